@@ -1,0 +1,41 @@
+"""What the benchmarks share: the reference cases, and fair timing."""
+
+import json
+import math
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+ROOT = Path(__file__).parent.parent
+CASES: dict[str, Any] = json.loads((ROOT / "tests" / "cases.json").read_text())
+
+
+def best_time(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return math.exp(np.mean(np.log(list(values))))
+
+
+def reference_error(name: str, left: ArrayLike, right: ArrayLike, infected: ArrayLike) -> float:
+    """Relative, at the case's listed times: in the fronts or, with none, in the total infected."""
+    series = CASES[name]["expected"]["series"]
+    if "right" not in series:
+        wanted = np.array(series["total"]["I"])
+        return float(np.abs(np.asarray(infected) - wanted).max() / wanted.max())
+    found = {"left": left, "right": right}
+    return max(
+        float(np.abs(np.asarray(found[end]) / series[end] - 1).max())
+        for end in found
+        if end in series
+    )

@@ -1,0 +1,35 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class ScenarioError(ValueError):
+    """Bad input. `field` is the path of the value at fault, such as `parameters.recovery`."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(field, problem)
+        self.field = field
+        self.problem = problem
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.problem}"
+
+
+def quoted(value: object, limit: int = 40) -> str:
+    """A user's value, made short and printable enough for a one-line message."""
+    if isinstance(value, dict | list | tuple):
+        return "a table" if isinstance(value, dict) else "a list"
+    return f"“{printable(str(value), limit)}”"
+
+
+def printable(text: str, limit: int = 40) -> str:
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:limit])
+    return shown + ("…" if len(text) > limit else "")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Name the nearest known word, then all of them."""
+    by_lower = {name.lower(): name for name in known}
+    nearest = get_close_matches(word[:60].lower(), by_lower, n=1, cutoff=0.0)[0]
+    return f"Did you mean {by_lower[nearest]}? Known here: {', '.join(by_lower.values())}."

@@ -1,0 +1,27 @@
+"""Private, per-user folders for what Epifront keeps between runs."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+
+def private_folder(name: str) -> Path:
+    """The first place that is this user's own and writable."""
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    for root in (user_cache_path("epifront"), Path(tempfile.gettempdir(), f"epifront-{user}")):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root.lstat().st_uid == user:  # compiled code is loaded from here
+                (root / name).mkdir(mode=0o700, parents=True, exist_ok=True)
+                if os.access(root / name, os.W_OK):
+                    return root / name
+        except OSError:
+            continue
+    last_resort = tempfile.mkdtemp(prefix="epifront-")
+    creator = os.getpid()
+    atexit.register(lambda: os.getpid() == creator and shutil.rmtree(last_resort, True))
+    return Path(last_resort)

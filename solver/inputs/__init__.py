@@ -1,0 +1,1 @@
+"""From what people type, save and share to a validated `Scenario`."""

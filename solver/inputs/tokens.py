@@ -1,0 +1,88 @@
+"""Split typed mathematics into tokens, accepting the ways that people really write it."""
+
+import re
+from typing import Literal, NamedTuple
+
+from solver.errors import quoted
+
+
+class FormulaError(ValueError):
+    """Text that is not a formula; the message says what to write instead."""
+
+
+class Token(NamedTuple):
+    kind: Literal["number", "name", "sign", "end"]
+    text: str
+
+
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑－", "-")
+    | dict.fromkeys("×·⋅∙∗＊", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("[{（", "(")
+    | dict.fromkeys("]}）", ")")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"π": " pi ", "√": " sqrt ", "₀": "0", "％": "%"}
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUPERSCRIPT_RUN = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
+_TIMES_TEN = re.compile(r"(?<=\d) ?x ?(?=10 ?\^)")
+_SCIENTIFIC = re.compile(r"([\d.,]+) ?\* ?10 ?\^ ?(?:([-+]?\d+)|\(([-+]?\d+)\))")
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:[ ']\d{3})+|(?:,\d{3}){2,}|,\d{3}(?=\.))(?:\.\d+)?")
+_AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
+_POINT_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
+_COMMA_NUMBER = re.compile(r"\d+,\d+(?:e[-+]?\d+)?")
+_NAME = re.compile(r"[a-z][a-z0-9_]*")
+_TWO_ARGUMENTS = ("min", "max")
+
+
+def tokenise(typed: str) -> list[Token]:
+    text = _tidy(typed)
+    tokens: list[Token] = []
+    # Inside min(…) and max(…) a comma parts the arguments, unless a semicolon does that job.
+    comma_parts = [False]
+    position = 0
+    while position < len(text):
+        letter = text[position]
+        if letter == " ":
+            position += 1
+            continue
+        decimal_comma = None if comma_parts[-1] else _COMMA_NUMBER.match(text, position)
+        if match := decimal_comma or _POINT_NUMBER.match(text, position):
+            tokens.append(Token("number", _plain_number(match[0])))
+        elif match := _NAME.match(text, position):
+            tokens.append(Token("name", match[0]))
+        elif letter in "+-*/^(),;%":
+            if letter == "(":
+                listed = bool(tokens) and tokens[-1].text in _TWO_ARGUMENTS
+                comma_parts.append(listed and ";" not in text)
+            elif letter == ")" and len(comma_parts) > 1:
+                comma_parts.pop()
+            tokens.append(Token("sign", "," if letter == ";" else letter))
+        else:
+            raise FormulaError(
+                f"{quoted(letter)} is not allowed. Use numbers, + - * / ^ and brackets."
+            )
+        position = match.end() if match else position + 1
+    return [*tokens, Token("end", "")]
+
+
+def _tidy(typed: str) -> str:
+    text = _SUPERSCRIPT_RUN.sub(lambda run: f"^({run[0].translate(_SUPERSCRIPTS)})", typed)
+    text = " ".join(text.lower().translate(_LOOKALIKES).replace("**", "^").split())
+    text = _TIMES_TEN.sub("*", text)
+    if _GROUPED.fullmatch(text):
+        return re.sub("[ ',]", "", text)
+    if match := _SCIENTIFIC.fullmatch(text):
+        # As one literal it rounds as 1.3e-6 does; as a product it is off in the last digit.
+        return f"{_plain_number(match[1])}e{match[2] or match[3]}"
+    return text
+
+
+def _plain_number(text: str) -> str:
+    if _AMBIGUOUS_COMMA.fullmatch(text):
+        raise FormulaError(
+            f"{quoted(text)} is ambiguous: the comma could mark thousands or decimals. "
+            f"Write {text.replace(',', '')} or {text.replace(',', '.')}."
+        )
+    return text.replace(",", ".")

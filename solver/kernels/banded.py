@@ -1,0 +1,93 @@
+"""Matrices with the mesh's skyline: assembly, and LU without pivoting.
+
+Not pivoting keeps the band, and keeps round-off local, so tiny densities stay accurate.
+"""
+
+from solver.arrays import Floats
+from solver.kernels.basis import Basis
+from solver.kernels.jit import ix, loop
+from solver.kernels.mesh import Geometry, Mesh
+
+
+@loop
+def subtract_transport(
+    matrix: Floats,
+    mesh: Mesh,
+    basis: Basis,
+    geometry: Geometry,
+    k: int,
+    elements: tuple[int, int],
+    diffusion: float,
+    velocity: Floats,
+) -> None:
+    """Subtract the operator diffusion·u_xx + velocity·u_x of compartment k."""
+    order = basis.order
+    for e in range(elements[0], elements[1]):
+        start = k * mesh.nodes + e * order
+        conductance = diffusion / geometry.width[e]
+        for i in range(order + 1):
+            row = mesh.unknown[ix(start + i)]
+            if row < 0:
+                continue
+            node = ix(e * order + i)
+            spread = geometry.inverse_mass[node] * conductance
+            carry = geometry.inverse_mass[node] * basis.weights[i] * velocity[node]
+            base = mesh.base[ix(row)]
+            for j in range(order + 1):
+                column = mesh.unknown[ix(start + j)]
+                if column >= 0:
+                    entry = spread * basis.stiffness[i, j] - carry * basis.derivative[i, j]
+                    matrix[ix(base + column)] += entry
+
+
+@loop
+def add_local(matrix: Floats, mesh: Mesh, local: Floats, factor: float) -> None:
+    """Add factor × local[k, source, node], which couples the compartments at each node."""
+    for k in range(local.shape[0]):
+        for source in range(local.shape[0]):
+            for node in range(mesh.nodes):
+                row = mesh.unknown[ix(k * mesh.nodes + node)]
+                column = mesh.unknown[ix(source * mesh.nodes + node)]
+                if row >= 0 and column >= 0:
+                    matrix[ix(mesh.base[ix(row)] + column)] += factor * local[k, source, node]
+
+
+@loop
+def factorise(matrix: Floats, mesh: Mesh) -> bool:
+    """In place, with inverted pivots on the diagonal. True if every pivot is positive."""
+    base, high = mesh.base, mesh.high
+    positive = True
+    for k in range(base.size):
+        pivot_row = base[k] + k
+        positive &= matrix[ix(pivot_row)] > 0.0
+        inverse = 1.0 / matrix[ix(pivot_row)]
+        matrix[ix(pivot_row)] = inverse
+        count = high[k] - k
+        for i in range(count):
+            row = base[ix(k + 1 + i)] + k
+            factor = matrix[ix(row)] * inverse
+            if factor != 0.0:
+                matrix[ix(row)] = factor
+                for j in range(1, count + 1):
+                    matrix[ix(row + j)] -= factor * matrix[ix(pivot_row + j)]
+    return positive
+
+
+@loop
+def solve(matrix: Floats, mesh: Mesh, vector: Floats, packed: Floats) -> None:
+    """Solve in place for a vector laid out as y is; `packed` is scratch."""
+    base, low, high, slot = mesh.base, mesh.low, mesh.high, mesh.slot
+    for i in range(base.size):
+        total = vector[ix(slot[i])]
+        row = base[i]
+        for j in range(low[i], i):
+            total -= matrix[ix(row + j)] * packed[ix(j)]
+        packed[i] = total
+    for i in range(base.size - 1, -1, -1):
+        total = packed[ix(i)]
+        row = base[ix(i)]
+        for j in range(high[ix(i)], i, -1):
+            total -= matrix[ix(row + j)] * packed[ix(j)]
+        total *= matrix[ix(row + i)]
+        packed[ix(i)] = total
+        vector[ix(slot[ix(i)])] = total

@@ -1,0 +1,70 @@
+"""Compile kernels with Numba and keep the machine code between runs."""
+
+import hashlib
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from solver.folders import private_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An index cast to this needs no test for a negative value, which lets loops vectorise.
+ix = cast(Callable[[Any], int], numba.uint64)
+
+# Not "nnan" or "ninf": a step that overflows has to be seen and rejected.
+_OPTIONS = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
+
+
+def _cache_folder() -> Path:
+    """Keyed on every kernel's source, because Numba misses a change in a callee's file."""
+    here = Path(__file__).parent
+    sources = [*sorted(here.glob("*.py")), here.parent / "formula.py"]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
+    digest.update(f"{numba.__version__} {here}".encode())
+    name = f"kernels-{digest.hexdigest()[:16]}"
+    if not (chosen := os.environ.get("EPIFRONT_KERNEL_DIR")):
+        return private_folder(name)
+    prebuilt = Path(chosen, name)
+    with suppress(OSError):
+        prebuilt.mkdir(parents=True, exist_ok=True)
+    if os.access(prebuilt, os.W_OK):
+        return prebuilt
+    # Numba reads only from a folder that it can write to.
+    copy = private_folder(name)
+    for source in prebuilt.glob("*/*"):
+        target = copy / source.relative_to(prebuilt)
+        if not target.exists():
+            target.parent.mkdir(exist_ok=True)
+            shutil.copyfile(source, target)
+    return copy
+
+
+CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """An entry point: called from Python, cached on disk, and run without the GIL."""
+    config: Any = numba.config
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER)
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = theirs
+
+
+def helper(function: Function) -> Function:
+    """Called only by other kernels, so it needs no Python wrapper and compiles faster."""
+    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return cast(Function, compile_it(function))
+
+
+def loop(function: Function) -> Function:
+    """A hot helper that allocates nothing, so it can skip reference counting."""
+    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
+    return cast(Function, compile_it(function))

@@ -1,0 +1,145 @@
+"""Solve (c − J)k = r, where the Jacobian J is banded apart from the two ends.
+
+Every node depends on where the ends are and how fast they move. Eliminating that border costs
+one banded solve for each moving end and a 2 × 2 Schur complement.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.kernels.banded import add_local, factorise, solve, subtract_transport
+from solver.kernels.basis import Basis
+from solver.kernels.data import Problem
+from solver.kernels.jit import helper, ix, loop
+from solver.kernels.mesh import Mesh, inner_share
+from solver.kernels.reactions import differentiate_reactions
+from solver.kernels.system import (
+    LEFT,
+    RIGHT,
+    Workspace,
+    elements_of,
+    end_element,
+    end_moves,
+    evaluate,
+    inner_nodes,
+    size_of,
+)
+
+
+class Linearised(NamedTuple):
+    matrix: Floats
+    local: Floats  # derivatives of the reactions
+    by_speed: Floats  # [end]: the derivative of y' with respect to that end's speed
+    response: Floats  # [end]: how the nodes answer a move of that end
+    speed_gradient: Floats
+    schur: Floats
+    packed: Floats
+
+
+@helper
+def linearise(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    y: Floats,
+    log_size: float,
+    shift: float,
+    diagonal: float,
+    work: Workspace,
+    slope: Floats,
+) -> Linearised:
+    """Factorise `diagonal` − J at y, and write y' to `slope`."""
+    compartments, nodes = problem.diffusion.size, mesh.nodes
+    evaluate(problem, basis, mesh, y, log_size, shift, work, slope)
+    system = Linearised(
+        np.zeros(mesh.entries),
+        np.zeros((compartments, compartments, nodes)),
+        np.zeros((2, y.size)),
+        np.zeros((2, y.size)),
+        work.speed_gradient.copy(),
+        np.zeros((2, 2)),
+        np.empty(mesh.slot.size),
+    )
+    inner = inner_nodes(mesh, basis)
+    size = size_of(log_size)
+    differentiate_reactions(problem, y, size, work.fields, inner, work.flow, system.local)
+    _fill_band(problem, basis, mesh, shift, diagonal, work, system)
+    factorise(system.matrix, mesh)
+
+    moved = y.copy()
+    for end in range(2):
+        system.schur[end, end] = diagonal
+        if end_moves(problem, end):
+            response = system.response[end]
+            moved[end - 2] += 1e-7 * (y[-1] - y[-2])
+            evaluate(problem, basis, mesh, moved, log_size, shift, work, response)
+            nudge = moved[end - 2] - y[end - 2]
+            moved[end - 2] = y[end - 2]
+            for j in range(y.size):
+                response[j] = (response[j] - slope[j]) / nudge
+            for other in range(2):
+                system.schur[other, end] -= response[other - 2]
+            for j in range(y.size - 2):
+                response[j] += system.by_speed[LEFT, j] * system.schur[LEFT, end]
+                response[j] += system.by_speed[RIGHT, j] * system.schur[RIGHT, end]
+            solve(system.matrix, mesh, response, system.packed)
+            for other in range(2):
+                system.schur[other, end] -= _speed_change(basis, mesh, system, other, response)
+    return system
+
+
+@loop
+def _fill_band(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    shift: float,
+    diagonal: float,
+    work: Workspace,
+    system: Linearised,
+) -> None:
+    nodes, velocity = mesh.nodes, work.flow
+    add_local(system.matrix, mesh, system.local, -1.0)
+    for k in range(problem.diffusion.size):
+        diffusion, elements = problem.diffusion[k], elements_of(problem, mesh, k)
+        for node in range(nodes):
+            velocity[node] = work.velocity[node] + diffusion * work.geometry.bend[node]
+            at = ix(k * nodes + node)
+            row = mesh.unknown[at]
+            if row >= 0:
+                system.matrix[mesh.base[row] + row] += diagonal + shift * problem.infected[k]
+                far_end = mesh.s[node] == -1.0 or mesh.s[node] == 2.0
+                if not far_end:
+                    share = inner_share(mesh.s[node])
+                    system.by_speed[LEFT, at] = (1.0 - share) * work.slope[at]
+                    system.by_speed[RIGHT, at] = share * work.slope[at]
+        subtract_transport(
+            system.matrix, mesh, basis, work.geometry, k, elements, diffusion, velocity
+        )
+
+
+@loop
+def _speed_change(basis: Basis, mesh: Mesh, system: Linearised, end: int, change: Floats) -> float:
+    start, total = end_element(mesh, end) * basis.order, 0.0
+    for k in range(system.speed_gradient.shape[1]):
+        for j in range(basis.order + 1):
+            total += system.speed_gradient[end, k, j] * change[ix(k * mesh.nodes + start + j)]
+    return total
+
+
+@loop
+def solve_linearised(basis: Basis, mesh: Mesh, system: Linearised, vector: Floats) -> None:
+    left, right, schur = vector[-2], vector[-1], system.schur
+    for j in range(vector.size - 2):
+        vector[j] -= system.by_speed[LEFT, j] * left + system.by_speed[RIGHT, j] * right
+    solve(system.matrix, mesh, vector, system.packed)
+    left += _speed_change(basis, mesh, system, LEFT, vector)
+    right += _speed_change(basis, mesh, system, RIGHT, vector)
+    determinant = schur[0, 0] * schur[1, 1] - schur[0, 1] * schur[1, 0]
+    left_move = (schur[1, 1] * left - schur[0, 1] * right) / determinant
+    right_move = (schur[0, 0] * right - schur[1, 0] * left) / determinant
+    for j in range(vector.size - 2):
+        vector[j] += system.response[LEFT, j] * left_move + system.response[RIGHT, j] * right_move
+    vector[-2], vector[-1] = left_move, right_move

@@ -1,0 +1,141 @@
+"""The table of flows, evaluated on the nodes, and its derivatives.
+
+`size` is the factor by which the stored infected compartments must be multiplied.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.kernels.data import Problem
+from solver.kernels.jit import ix, loop
+
+
+@loop
+def add_reactions(
+    problem: Problem,
+    y: Floats,
+    size: float,
+    fields: Floats,
+    inner: tuple[int, int],
+    flow: Floats,
+    out: Floats,
+) -> None:
+    nodes = flow.size
+    for f in range(problem.flow_rate.size):
+        start, count = _extent(problem, f, inner, nodes)
+        _prefactor(problem, f, y, size, fields, start, count, flow)
+        for which in range(2):
+            factor = problem.flow_factors[f, which]
+            if factor >= 0:
+                for j in range(count):
+                    flow[j] *= y[ix(factor * nodes + start + j)]
+        for k in range(problem.diffusion.size):
+            gain = _gain(problem, f, k, size)
+            if gain != 0.0:
+                for j in range(count):
+                    out[ix(k * nodes + start + j)] += gain * flow[j]
+
+
+@loop
+def differentiate_reactions(
+    problem: Problem,
+    y: Floats,
+    size: float,
+    fields: Floats,
+    inner: tuple[int, int],
+    flow: Floats,
+    local: Floats,
+) -> None:
+    """Add to local[k, source, node] the derivative of reaction k with respect to `source`."""
+    nodes, compartments = flow.size, problem.diffusion.size
+    for f in range(problem.flow_rate.size):
+        start, count = _extent(problem, f, inner, nodes)
+        _prefactor(problem, f, y, size, fields, start, count, flow)
+        a, b = problem.flow_factors[f, 0], problem.flow_factors[f, 1]
+        for source in range(compartments):
+            crowding = problem.flow_divisor[f, source] * _unit(problem, source, size)
+            if source != a and source != b and crowding == 0.0:
+                continue
+            for k in range(compartments):
+                gain = _gain(problem, f, k, size)
+                if gain == 0.0:
+                    continue
+                for j in range(count):
+                    node = start + j
+                    first = y[ix(a * nodes + node)]
+                    second = y[ix(b * nodes + node)] if b >= 0 else 1.0
+                    slope = (source == a) * second + (source == b) * first
+                    if crowding != 0.0:
+                        divisor = _divisor(problem, f, y, size, nodes, node)
+                        slope -= first * second * crowding / divisor
+                    local[k, source, ix(node)] += gain * flow[j] * slope
+
+
+@loop
+def local_growth(problem: Problem, local: Floats, node: int) -> float:
+    """How fast a trace of infection would grow at one place, after what drift sweeps away."""
+    first = last = -1
+    for k in range(problem.infected.size):
+        if problem.infected[k]:
+            first, last = (k if first < 0 else first), k
+    mean = (local[first, first, node] + local[last, last, node]) / 2
+    coupling = local[first, last, node] * local[last, first, node] if first != last else 0.0
+    growth = mean + np.sqrt(max((local[first, first, node] - mean) ** 2 + coupling, 0.0))
+    swept = problem.advection**2 / (4 * max(problem.diffusion[first], problem.diffusion[last]))
+    return growth - swept
+
+
+@loop
+def _extent(problem: Problem, f: int, inner: tuple[int, int], nodes: int) -> tuple[int, int]:
+    """Births and deaths of S happen everywhere; every other flow needs the infected region."""
+    if max(problem.flow_factors[f, 0], problem.flow_factors[f, 1]) < problem.unbounded:
+        return 0, nodes
+    return inner[0], inner[1] - inner[0]
+
+
+@loop
+def _unit(problem: Problem, k: int, size: float) -> float:
+    return size if problem.infected[k] else 1.0
+
+
+@loop
+def _gain(problem: Problem, f: int, k: int, size: float) -> float:
+    powers = -int(problem.infected[k])
+    for which in range(2):
+        factor = problem.flow_factors[f, which]
+        powers += factor >= 0 and problem.infected[factor]
+    return problem.flow_moves[f, k] * (size if powers > 0 else 1.0) * (size if powers > 1 else 1.0)
+
+
+@loop
+def _divisor(problem: Problem, f: int, y: Floats, size: float, nodes: int, node: int) -> float:
+    compartments = problem.diffusion.size
+    total = problem.flow_divisor[f, compartments] + 1e-150
+    for k in range(compartments):
+        total += problem.flow_divisor[f, k] * _unit(problem, k, size) * abs(y[ix(k * nodes + node)])
+    return total
+
+
+@loop
+def _prefactor(
+    problem: Problem,
+    f: int,
+    y: Floats,
+    size: float,
+    fields: Floats,
+    start: int,
+    count: int,
+    flow: Floats,
+) -> None:
+    rate, field = problem.flow_rate[f], problem.flow_field[f]
+    if field < 0:
+        for j in range(count):
+            flow[j] = rate
+    else:
+        for j in range(count):
+            flow[j] = rate * fields[field, ix(start + j)]
+    for k in range(problem.diffusion.size):
+        if problem.flow_divisor[f, k] != 0.0:
+            for j in range(count):
+                flow[j] /= _divisor(problem, f, y, size, flow.size, start + j)
+            return

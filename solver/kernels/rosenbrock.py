@@ -1,0 +1,118 @@
+"""One step of Rodas5P (Steinebach 2023): order 5, stiffly accurate, with dense output."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.kernels.basis import Basis
+from solver.kernels.data import Problem
+from solver.kernels.jit import helper, loop
+from solver.kernels.linearised import linearise, solve_linearised
+from solver.kernels.mesh import Mesh
+from solver.kernels.system import Workspace, evaluate
+
+ORDER = 5
+_STAGES = 8
+_GAMMA = 0.21193756319429014
+
+
+def _triangle(*rows: tuple[float, ...]) -> Floats:
+    return np.array([[*row, *[0.0] * (_STAGES - len(row))] for row in rows])
+
+
+# fmt: off
+_SIXTH = (-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256,
+          0.030198172008377946)
+_TO_STATE = _triangle(
+    (), (3.0,), (2.849394379747939, 0.45842242204463923),
+    (-6.954028509809101, 2.489845061869568, -10.358996098473584),
+    (2.8029986275628964, 0.5072464736228206, -0.3988312541770524, -0.04721187230404641),
+    _SIXTH, (*_SIXTH, 1.0), (*_SIXTH, 1.0, 1.0),
+)
+_TO_SLOPE = _triangle(
+    (), (-14.155112264123755,), (-17.97296035885952, -2.859693295451294),
+    (147.12150275711716, -1.41221402718213, 71.68940251302358),
+    (165.43517024871676, -0.4592823456491126, 42.90938336958603, -5.961986721573306),
+    (24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125,
+     -0.6610691825249471),
+    (30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783,
+     -19.097331116725623, -28.087943162872662),
+    (37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047,
+     -40.06618937091002, -54.66780262877968, -9.48861652309627),
+)
+_TIMES = np.array([0.0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716,
+                   0.4288403609558664, 1.0, 1.0, 1.0])
+_TIME_WEIGHTS = np.array([_GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734,
+                          2.325825639765069, 0.0, 0.0, 0.0])
+_TO_DENSE = _triangle(
+    (25.948786856663858, -2.5579724845846235, 10.433815404888879, -2.3679251022685204,
+     0.524948541321073, 1.1241088310450404, 0.4272876194431874, -0.17202221070155493),
+    (-9.91568850695171, -0.9689944594115154, 3.0438037242978453, -24.495224566215796,
+     20.176138334709044, 15.98066361424651, -6.789040303419874, -6.710236069923372),
+    (11.419903575922262, 2.8879645146136994, 72.92137995996029, 80.12511834622643,
+     -52.072871366152654, -59.78993625266729, -0.15582684282751913, 4.883087185713722),
+)
+# fmt: on
+
+
+class Step(NamedTuple):
+    y: Floats
+    stages: Floats  # the last is the error estimate
+    local: Floats  # derivatives of the reactions at the start
+
+
+@helper
+def take_step(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    y: Floats,
+    log_size: float,
+    shift: float,
+    dt: float,
+    work: Workspace,
+) -> Step:
+    stages = np.empty((_STAGES, y.size))
+    system = linearise(problem, basis, mesh, y, log_size, shift, 1 / (_GAMMA * dt), work, stages[0])
+    in_time = np.zeros(y.size)  # time enters only through log_size
+    if shift != 0.0:
+        evaluate(problem, basis, mesh, y, log_size + 1e-6, shift, work, in_time)
+        for j in range(y.size):
+            in_time[j] = (in_time[j] - stages[0, j]) * shift * 1e6
+    trial = np.empty(y.size)
+    for i in range(_STAGES):
+        stage = stages[i]
+        if i > 0:
+            for j in range(y.size):
+                trial[j] = y[j]
+            for earlier in range(i):
+                _add(trial, _TO_STATE[i, earlier], stages[earlier])
+            size_then = log_size + shift * dt * _TIMES[i]
+            evaluate(problem, basis, mesh, trial, size_then, shift, work, stage)
+            for earlier in range(i):
+                _add(stage, _TO_SLOPE[i, earlier] / dt, stages[earlier])
+        _add(stage, _TIME_WEIGHTS[i] * dt, in_time)
+        solve_linearised(basis, mesh, system, stage)
+    _add(trial, 1.0, stages[-1])
+    return Step(trial, stages, system.local)
+
+
+@helper
+def dense_output(y: Floats, step: Step) -> Floats:
+    """Rows of coefficients, lowest power first, of y as a quartic in the share of the step."""
+    quartic = np.zeros((5, y.size))
+    _add(quartic[0], 1.0, y)
+    _add(quartic[1], 1.0, step.y)
+    _add(quartic[1], -1.0, y)
+    for power in range(3):
+        for i in range(_STAGES):
+            _add(quartic[power + 1], _TO_DENSE[power, i], step.stages[i])
+            _add(quartic[power + 2], -_TO_DENSE[power, i], step.stages[i])
+    return quartic
+
+
+@loop
+def _add(target: Floats, factor: float, source: Floats) -> None:
+    for j in range(target.size):
+        target[j] += factor * source[j]

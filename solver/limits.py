@@ -1,0 +1,13 @@
+"""How large an input may be. These hold everywhere: page, API, command line and Python."""
+
+FILE_BYTES = 65_536
+LINK_CHARACTERS = 30_000
+FORMULA_CHARACTERS = 400
+FORMULA_NESTING = 20
+LABEL_CHARACTERS = 60
+UNIT_CHARACTERS = 20
+FRAMES = 2001
+INTERVENTIONS = 24
+
+# Work is counted in unknowns times steps, not in seconds, so a result is the same on any machine.
+WORK_PER_SOLVE = 6_000_000
