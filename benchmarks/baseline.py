@@ -16,6 +16,7 @@ from solver.arrays import Floats
 from solver.formula import evaluate, varies
 
 Rates = Mapping[str, Any]
+_MOST_CALLS = 30_000
 
 
 def _sir(p: Rates, s: Floats, i: Floats, r: Floats) -> list[Floats]:
@@ -88,7 +89,7 @@ class Solution:
 
 class Baseline:
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
-        self.scenario, self.settings = scenario, settings
+        self.scenario, self.settings, self.calls = scenario, settings, 0
         stage = self.stage = scenario.first_stage
         self.names, self.fronts = scenario.model.compartments, scenario.habitat.fronts
         self.rates: dict[str, Any] = {key: stage.number(key) for key in stage.values}
@@ -127,6 +128,9 @@ class Baseline:
         return float(-self.rates["expansion"] * rise / (far - near))
 
     def slope(self, _t: float, y: Floats) -> Floats:
+        self.calls += 1
+        if self.calls > _MOST_CALLS:
+            raise ArithmeticError("the baseline has stalled")
         x = y[-2] + (y[-1] - y[-2]) * self.share + self.offset
         u = [y[a:b] for a, b in zip(self.cuts, self.cuts[1:], strict=False)]
         inner_x = x[self.inner]

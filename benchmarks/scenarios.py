@@ -1,6 +1,5 @@
 """Seeded random scenarios over every model, habitat and slider, corners included."""
 
-import math
 import random
 from typing import Any
 
@@ -24,9 +23,8 @@ def draw(seed: int) -> Scenario:
     has_space = habitat.kind != "well-mixed"
 
     def slide(parameter: Parameter) -> float:
-        low, high, log = parameter.slider
         share = rng.choice((0.0, 1.0)) if rng.random() < end_share else rng.random()
-        value = low * math.exp(share * math.log(high / low)) if log else low + share * (high - low)
+        value = parameter.slider.at(share)
         return round(value) if parameter.whole else float(f"{value:.3g}")
 
     def varied(parameter: Parameter) -> float | str:

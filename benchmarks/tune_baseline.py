@@ -17,7 +17,7 @@ from solver import load_scenario
 
 SETTINGS_FILE = ROOT / "benchmarks" / "baseline_settings.json"
 TARGET = 1e-4
-_CELLS = [round(12 * 2 ** (step / 2)) for step in range(19)]
+_CELLS = [round(12 * 2 ** (step / 2)) for step in range(17)]
 
 
 def measure(name: str, settings: Settings) -> tuple[float, float]:
@@ -39,23 +39,32 @@ def cheapest(name: str) -> Settings:
     has_fronts = scenario.habitat.fronts > 0
     gradings = (0.5, 1.5, 2.5, 3.5) if has_fronts else (1.0,)
     shares = (0.25, 1.0) if has_fronts and "S" in scenario.initial else (0.0,)
-    best: tuple[float, Settings] | None = None
-    for cells in _CELLS:
-        quickest = math.inf
-        for grading, share in itertools.product(gradings, shares):
-            settings = Settings(cells, grading, share, 3e-6)
-            error, seconds = measure(name, settings)
-            quickest = min(quickest, seconds)
-            for rtol in (3e-6, 1e-5, 3e-5, 1e-4, 3e-4, 1e-3) if error <= 2 * TARGET else ():
-                error, seconds = measure(name, replace(settings, rtol=rtol))
-                if error <= TARGET and (best is None or seconds < best[0]):
-                    best = seconds, replace(settings, rtol=rtol)
-        if best is not None and (cells >= 2 * best[1].cells or quickest > 2.5 * best[0]):
-            break
-    if best is None:
+    meshes = [Settings(0, *shape, 3e-6) for shape in itertools.product(gradings, shares)]
+
+    def effort(mesh: Settings) -> float:
+        """Unknowns needed to reach the target, if the error falls with the square of them."""
+        return math.sqrt(measure(name, replace(mesh, cells=68))[0]) * (3 + mesh.outer_share)
+
+    found = []
+    for mesh in sorted(meshes, key=effort)[:2]:
+        sizes_that_pass = 0
+        for cells in _CELLS:
+            if measure(name, replace(mesh, cells=cells, rtol=1e-6))[0] > 1.5 * TARGET:
+                continue
+            for rtol in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
+                settings = replace(mesh, cells=cells, rtol=rtol)
+                error, seconds = measure(name, settings)
+                if error <= TARGET:
+                    found.append((min(seconds, measure(name, settings)[1]), settings))
+                    sizes_that_pass += 1
+                    break
+            if sizes_that_pass == 2:
+                break
+    if not found:
         raise SystemExit(f"{name}: no settings reach {TARGET}")
-    print(f"{name}: {best[0] * 1e3:.0f} ms with {best[1]}", flush=True)
-    return best[1]
+    seconds, settings = min(found, key=lambda each: each[0])
+    print(f"{name}: {seconds * 1e3:.0f} ms with {settings}", flush=True)
+    return settings
 
 
 if __name__ == "__main__":

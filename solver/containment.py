@@ -37,10 +37,10 @@ class _Guard:
 
 
 class Containment:
-    """Tests a run in its last stage. Keeps its guard for as long as that still serves."""
+    """Tests a run in its last stage. Keeps its guards for as long as they serve."""
 
     def __init__(self) -> None:
-        self._guard: _Guard | None = None
+        self._guards: dict[Risk, _Guard | None] = {}
 
     def bounds(self, run: Run) -> tuple[float, float] | None:
         """Positions that the left and right ends never pass, if the test holds now."""
@@ -57,16 +57,16 @@ class Containment:
 
     def _guard_for(self, run: Run) -> _Guard | None:
         risk = risk_at(run.setup.scenario.last_stage, _most_susceptibles(run))
-        (left, right), guard = run.ends, self._guard
-        if guard is not None and guard.risk is risk and right < guard.right:
+        (left, right), guard = run.ends, self._guards.get(risk)
+        if guard is not None and right < guard.right:
             on_the_left, on_the_right = left - guard.left, guard.right - right
             if not left or 0.3 * on_the_right < on_the_left < 3 * on_the_right:
                 return guard
         if not risk.index(left, right)[0] < 1:
             return None
         room = _room(risk, left, right)
-        self._guard = _make_guard(risk, left - room if left else 0.0, right + room)
-        return self._guard
+        self._guards[risk] = _make_guard(risk, left - room if left else 0.0, right + room)
+        return self._guards[risk]
 
 
 def _most_susceptibles(run: Run) -> float:
@@ -87,10 +87,10 @@ def _room(risk: Risk, left: float, right: float) -> float:
     """How far each front can move out before the region becomes critical."""
     span, critical = right - left, risk.critical_size if not left or risk.has_closed_form else None
     if critical is None and left and not risk.has_closed_form:
-        room = first_crossing(lambda d: risk.index(left - d, right + d)[0], span / 2, 1e-5, 6)
+        room = first_crossing(lambda d: risk.index(left - d, right + d)[0], span / 2, 1e-3, 6)
     else:
         room = None if critical is None else critical - span / (2 if left else 1)
-    return 4 * span if room is None else room * (1 - 1e-4)
+    return 4 * span if room is None else room * 0.997
 
 
 def _make_guard(risk: Risk, left: float, right: float) -> _Guard | None:

@@ -9,6 +9,11 @@ from solver.result import Accuracy, Series, Verdict
 from solver.risk import initial_susceptibles, risk_of, within_theory
 from solver.scenario import Scenario
 
+_UNSETTLED_TOTALS = (
+    "The fronts meet the tolerance, but the densities behind them were still changing when the "
+    "solver stopped refining. Treat the profiles and totals as approximate."
+)
+
 
 def figure(value: float, digits: int = 3) -> str:
     """A number for a sentence. Near 1 it keeps the digits that tell it from 1."""
@@ -93,10 +98,11 @@ def _reason(scenario: Scenario, decision: Decision, bound: float | None) -> str:
 
 
 def notes_on(
-    scenario: Scenario, series: Series, decision: Decision, accuracy: Accuracy, lost_tail: bool
+    scenario: Scenario, series: Series, decision: Decision, accuracy: Accuracy, lost_tail: bool, totals_met: bool
 ) -> tuple[str, ...]:
     notes = (
         _shortfall(scenario, series, accuracy, lost_tail),
+        "" if totals_met or not accuracy.met else _UNSETTLED_TOTALS,
         _dormancy(scenario, series, decision),
         _outside_theory(scenario),
         _unresolved_index(series),
@@ -119,8 +125,6 @@ def _shortfall(scenario: Scenario, series: Series, accuracy: Accuracy, lost_tail
         )
     if accuracy.estimate is None:
         return "The solver used up its work budget before it could check this run's accuracy."
-    if accuracy.estimate <= scenario.tolerance:
-        return "The fronts meet the tolerance, but the totals of infection have not converged."
     return (
         f"The estimated error is {figure(accuracy.estimate, 2)}, above the tolerance of "
         f"{figure(scenario.tolerance)}, and the solver could refine no further."

@@ -17,8 +17,8 @@ from solver.scenario import Scenario
 Outcome = Literal["spreading", "vanishing", "endemic", "undecided"]
 Basis = Literal["theorem", "certificate", "observed", "none"]
 
-LOOK_AHEAD_WORK = 250_000
-_WATCHED_LEG, _LONG_LEG = 10, 400  # steps
+LOOK_AHEAD_WORK = 500_000
+_LONG_LEG = 100  # steps
 _HORIZON = 1e15  # in units of the fastest time scale
 _ON_THE_THRESHOLD = 1e-12
 
@@ -95,13 +95,13 @@ def _fixed_region(number: float) -> Decision:
 class Judge:
     """Looks at a run after each leg of its last stage, until a rule holds."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, containment: Containment) -> None:
         self.stage = scenario.last_stage
         self.start = scenario.stages[-1][0]
         self.risk = risk_of(scenario, self.stage)
         self.decision = decide_without_running(scenario)
         self.index: float | None = None
-        self._containment = Containment()
+        self._containment = containment
         self._earlier: tuple[float, float, float] | None = None
 
     def look(self, run: Run) -> None:
@@ -110,24 +110,20 @@ class Judge:
         if self.risk is None or not within_theory(self.stage):
             self.decision = self._observe(run)
             return
-        self.index = float(self.risk.index(*run.ends)[0])
+        if not math.isnan(self.index or 0.0):  # once it cannot be resolved, it never can
+            self.index = float(self.risk.index(*run.ends)[0])
+        if self.index is None or math.isnan(self.index):
+            return
         if not self.stage.front_moves:
             self.decision = _fixed_region(self.index)
         elif self.index >= 1:
             self.decision = Decision(Rule.INDEX_REACHED_ONE, _crossing(self.risk, run), self.index)
-        elif run.state.growth <= 0 and (bounds := self._containment.bounds(run)):
+        elif _is_slowing(run) and (bounds := self._containment.bounds(run)):
             self.decision = Decision(Rule.CONTAINED, run.state.t, self.index, bounds)
         elif self.risk.advection and self.index < 0.999 and self.risk.critical_size is None:
             # Drift can carry an outbreak away for ever with R0^F < 1, which no theorem covers.
             seen = self._observe(run)
             self.decision = seen if seen and seen.rule == Rule.SEEN_SPREADING else None
-
-    def tighten(self, run: Run) -> None:
-        """A later test gives a closer bound on the fronts."""
-        if self.decision is not None and (first := self.decision.bounds):
-            later = self._containment.bounds(run) or first
-            bounds = max(first[0], later[0]), min(first[1], later[1])
-            self.decision = replace(self.decision, bounds=bounds)
 
     def conclude(self, run: Run) -> Decision:
         return self.decision or Decision(Rule.TOO_CLOSE, run.state.t, self.index)
@@ -140,7 +136,7 @@ class Judge:
         can_return = self.stage.turnover[0] > 0 and any(flow.infects for flow in self.stage.flows)
         if faded and state.growth < 0 and not can_return:
             return Decision(Rule.SEEN_FADING, state.t)
-        if age * run.scales.rate < 30 or (self._earlier and age < 2 * self._earlier[0]):
+        if age * run.scales.reaction_rate < 30 or (self._earlier and age < 2 * self._earlier[0]):
             return None
         earlier, self._earlier = self._earlier, (age, right - left, state.log_size)
         if earlier is None or faded:
@@ -148,16 +144,38 @@ class Judge:
         change = state.log_size - earlier[2]
         if self.stage.front_moves:
             pace = math.log((right - left) / earlier[1]) / math.log(age / earlier[0])
-            return Decision(Rule.SEEN_SPREADING, state.t) if pace > 0.8 and change > -0.1 else None
+            speed = (right - left - earlier[1]) / (age - earlier[0])
+            steady = pace > 0.8 and change > -0.1 and speed > self._washout_speed()
+            return Decision(Rule.SEEN_SPREADING, state.t) if steady else None
         steady = abs(change) < 1e-3 and abs(state.growth) * age < 1e-3
         return Decision(Rule.SEEN_SETTLING, state.t) if steady else None
+
+    def _washout_speed(self) -> float:
+        """How fast drift drives the outbreak's rear; a slower front is overtaken by it."""
+        if self.risk is None or not self.risk.advection:
+            return 0.0
+        rates = self.risk.far_field or self.risk.most_favourable
+        return abs(self.risk.advection) - self.risk.linear_speed(rates)
+
+
+def _is_slowing(run: Run) -> bool:
+    """Whether the containment test is worth trying: the fronts would soon coast to a halt."""
+    if not len(run.track):
+        return True
+    start, now = float(run.track[-1, 0]), run.state.t
+    (left, right), (left_before, right_before) = run.ends, run.ends_at(start)
+    moved = (right - left) - (right_before - left_before)
+    return moved <= -0.3 * run.state.growth * (now - start) * (right - left)
 
 
 def _crossing(risk: Risk, run: Run) -> float:
     """When in the latest leg the risk index reached 1."""
 
     def excess(t: float) -> float:
-        return float(risk.index(*run.ends_at(t))[0]) - 1
+        left, right = run.ends_at(t)
+        if risk.critical_size and (risk.has_closed_form or not left):  # size alone decides
+            return (right - left) / risk.stage.habitat.fronts - risk.critical_size
+        return float(risk.index(left, right)[0]) - 1
 
     if not len(run.track):
         return run.state.t
@@ -176,11 +194,11 @@ class Attempt:
     lost_tail: bool  # infection fell further than floats can follow, and may have returned
 
 
-def attempt(setup: Setup, resolution: Resolution, budget: float, times: Floats) -> Attempt:
+def attempt(setup: Setup, resolution: Resolution, budget: float, times: Floats, containment: Containment) -> Attempt:
     """Run through the frames and on until decided, starting again if the floor is too high."""
     scenario, spent = setup.scenario, 0.0
     while True:
-        run, judge = Run(setup, resolution, budget - spent, times), Judge(scenario)
+        run, judge = Run(setup, resolution, budget - spent, times), Judge(scenario, containment)
         lost_tail = _follow(run, judge)
         spent += run.state.work
         if not lost_tail or resolution.floor <= DEEPEST_FLOOR or spent >= budget:
@@ -188,12 +206,30 @@ def attempt(setup: Setup, resolution: Resolution, budget: float, times: Floats) 
         resolution = replace(resolution, floor=max(resolution.floor**3, DEEPEST_FLOOR))
 
 
+def _watched_leg(run: Run) -> int:
+    return 10 + run.state.steps // 8
+
+
+def _regrowth(run: Run, decision: Decision, t_end: float) -> float:
+    """The most e-folds by which any infection can still grow before `t_end`."""
+    regrowth = run.fastest_growth * (t_end - run.state.t)
+    if decision.rule != Rule.CONTAINED:
+        return regrowth
+    # Contained infection grows only on its way downstream.
+    (left, right), slowest = run.ends, run.scales.risk.diffusion.min()
+    return min(regrowth, abs(run.problem.advection) * (right - left) / (2 * slowest))
+
+
 def _follow(run: Run, judge: Judge) -> bool:
     """Returns whether the floor proved too high."""
     can_deepen = run.resolution.floor > DEEPEST_FLOOR
     t_end = float(run.times[-1]) if run.times.size else 0.0
     while not run.has_all_frames and not run.exhausted:
-        run.advance(_LONG_LEG if judge.decision and not run.state.blind_growth else _WATCHED_LEG, t_end)
+        if judge.decision is not None:
+            run.neglect_below(_regrowth(run, judge.decision, t_end))
+            if judge.decision.rule.outcome == "vanishing":
+                run.extinguish_if_negligible()
+        run.advance(_LONG_LEG if judge.decision else _watched_leg(run), t_end)
         judge.look(run)
         if can_deepen and run.floor_too_high(t_end):
             return True
@@ -204,10 +240,8 @@ def _follow(run: Run, judge: Judge) -> bool:
     run.budget = min(run.budget, run.state.work + LOOK_AHEAD_WORK * run.basis.order / 5)
     horizon = judge.start + _HORIZON / run.scales.rate
     while judge.decision is None and not run.exhausted and run.state.t < horizon:
-        run.advance(_WATCHED_LEG)
+        run.advance(_watched_leg(run))
         judge.look(run)
-    if run.times.size:
-        judge.tighten(run)
     decision = judge.decision
     if decision is not None and decision.rests_on_run and run.state.t > t_end:
         return lost_tail or run.floor_too_high(run.state.t)

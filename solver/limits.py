@@ -10,4 +10,6 @@ FRAMES = 2001
 INTERVENTIONS = 24
 
 # Work is counted in unknowns times steps, not in seconds, so a result is the same on any machine.
-WORK_PER_SOLVE = 6_000_000
+WORK_PER_SOLVE = 12_000_000
+# A backstop for what that count leaves out, such as eigenvalue problems.
+SECONDS_PER_WORK = 5 / WORK_PER_SOLVE

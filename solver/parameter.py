@@ -1,5 +1,6 @@
 """One declaration per input; controls, links, validation and docs all come from it."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,14 @@ class Slider(NamedTuple):
     low: float
     high: float
     log: bool = False
+
+    def at(self, share: float) -> float:
+        """The value this share of the way along."""
+        if share >= 1:
+            return self.high
+        if self.log:
+            return float(self.low * (self.high / self.low) ** share)
+        return self.low + share * (self.high - self.low)
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,20 @@ class Parameter:
     spatial: bool = False  # may be a formula in x
     primary: bool = False  # shown before the rest
     whole: bool = False
+
+    def slider_around(self, value: float) -> Slider:
+        """The usual range or, for a value outside it, one that holds the value."""
+        low, high, log = self.slider
+        if low <= value <= high and not (low == 0 and 0 < value < high / 300):
+            return self.slider
+        if value == 0 or self.is_fraction:
+            return self.slider
+        if self.whole or self.valid[0] < 0:
+            return Slider(min(low, -abs(2 * value)) if low < 0 else low, min(abs(2 * value), self.valid[1]))
+        decade = 10.0 ** round(math.log10(value))
+        if log and low / 3 < value < 3 * high:
+            return Slider(min(low, value), max(high, value), log)
+        return Slider(max(decade / 30, self.valid[0]), min(decade * 30, self.valid[1]), log=True)
 
     @property
     def is_fraction(self) -> bool:

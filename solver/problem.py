@@ -1,24 +1,28 @@
 """Translate a scenario into the engine's arrays, and find its natural scales."""
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver import limits
 from solver.arrays import Floats
 from solver.formula import varies
 from solver.kernels.data import Problem
 from solver.kernels.programs import pack_programs
-from solver.risk import initial_susceptibles, leading_eigenvalue, risk_at
+from solver.risk import Risk, initial_susceptibles, leading_eigenvalue, risk_at
 from solver.scenario import Scenario, Stage
 from solver.survey import merged_landmarks, survey
 
 
 @dataclass(frozen=True)
 class Scales:
-    rate: float  # the fastest rate of change
+    reaction_rate: float  # the fastest
+    rate: float  # the same, with drift counted too
     length: float  # the shortest distance over which infection changes
     growth: float  # the fastest that a trace of infection can grow
+    risk: Risk  # at the most susceptibles that there can be
 
 
 @dataclass(frozen=True)
@@ -31,9 +35,10 @@ class Setup:
     initial_programs: Floats
     initial_landmarks: Floats
     reach: float
+    deadline: float  # on this thread's processor clock
 
 
-def set_up(scenario: Scenario) -> Setup:
+def set_up(scenario: Scenario, budget: float = limits.WORK_PER_SOLVE) -> Setup:
     stages = [stage for _, stage in scenario.stages]
     first = stages[0]
     initial = {name: survey(value, first.home(name)) for name, value in scenario.initial.items()}
@@ -46,7 +51,7 @@ def set_up(scenario: Scenario) -> Setup:
     reach = math.inf
     if varies(scenario.initial.get("S", 0.0)):
         reach = max(_memory_range(scenario, *pair) for pair in pairs)
-        outer_length = max(outer_length, 4 * reach)
+        outer_length = max(outer_length, 16 * reach)
     infected = scenario.ever_infected
     return Setup(
         scenario=scenario,
@@ -55,6 +60,7 @@ def set_up(scenario: Scenario) -> Setup:
         initial_programs=pack_programs(list(scenario.initial.values()), first.size),
         initial_landmarks=merged_landmarks(initial.values()),
         reach=reach,
+        deadline=time.thread_time() + max(budget * limits.SECONDS_PER_WORK, 1.0),
     )
 
 
@@ -84,9 +90,10 @@ def _scales(scenario: Scenario, stage: Stage, susceptibles: float, infected: flo
     crowded_gain = gain * (1 + infected / susceptibles) if susceptibles else gain
     rate = float((crowded_gain + np.abs(loss)).sum(axis=0).max()) + stage.turnover[1]
     slowest = float(risk.diffusion.min())
-    rate = max(rate + risk.advection**2 / (4 * slowest), 1e-3 / scenario.t_end)
+    reaction_rate = max(rate, 1e-3 / scenario.t_end)
+    rate = reaction_rate + risk.advection**2 / (4 * slowest)
     growth = leading_eigenvalue(np.subtract(*risk.most_favourable))
-    return Scales(rate, math.sqrt(slowest / rate), max(growth, 0.0))
+    return Scales(reaction_rate, rate, math.sqrt(slowest / rate), max(growth, 0.0), risk)
 
 
 def _depletion_range(scenario: Scenario, stage: Stage, scales: Scales) -> float:
@@ -102,11 +109,12 @@ def _memory_range(scenario: Scenario, stage: Stage, scales: Scales) -> float:
     """From how far away a pattern in the initial S can meet a front before it has faded."""
     deaths = stage.turnover[1]
     memory = max(*_moments(scenario), 50 / scales.rate)
-    memory = min(memory, 12 / deaths) if deaths else memory
+    if deaths:
+        memory = min(memory, math.log(1 + 0.1 / scenario.tolerance) / deaths)
     widest = max(stage.diffusion(name) for name in stage.infected)
-    speed = 2 * math.sqrt(widest * scales.growth) * stage.front_moves
-    spread = 6 * math.sqrt(max(widest, stage.diffusion("S")) * memory)
-    return (speed + abs(stage.number("advection"))) * memory + spread + stage.size
+    free = scales.risk.linear_speed(scales.risk.far_field or scales.risk.most_favourable)
+    speed = max(free * stage.front_moves, abs(stage.number("advection")))
+    return speed * memory + 4 * math.sqrt(max(widest, stage.diffusion("S")) * memory)
 
 
 def _problem(stage: Stage, infected: str, outer_length: float) -> Problem:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -22,20 +23,25 @@ FIRST_ZERO = (math.pi / 2, 2.404825557695773, math.pi)
 
 
 def spectral_radius(gain: Floats, loss: Floats) -> Floats:
-    """ρ(FV⁻¹) for stacks of matrices; infinite where cases never end."""
+    """ρ(FV⁻¹) for stacks of 1 × 1 or 2 × 2 matrices; infinite where cases never end."""
     with np.errstate(all="ignore"):
         if gain.shape[-1] == 1:
             radius = (gain / loss)[..., 0, 0]
-        else:
-            # Nudged so that a singular V gives a huge radius and no exception.
-            loss = loss + np.eye(gain.shape[-1]) * (1e-15 * np.abs(loss) + 1e-100)
-            radius = np.abs(np.linalg.eigvals(np.linalg.solve(loss, gain))).max(axis=-1)
-            radius = np.where(radius > 1e13, np.inf, radius)
+        else:  # the larger root of det(F − ρV) = 0
+            (f, g), (h, k) = np.moveaxis(gain, (-2, -1), (0, 1))
+            (p, q), (r, s) = np.moveaxis(loss, (-2, -1), (0, 1))
+            square, half = np.maximum(p * s - q * r, 0.0), (f * s + k * p - g * r - h * q) / 2
+            radius = (half + np.sqrt(np.maximum(half**2 - square * (f * k - g * h), 0.0))) / square
+            # 0/0: one compartment is never left, but nothing enters it either.
+            radius = np.where(np.isnan(radius), np.fmax(f / p, k / s), radius)
     return np.where(gain.any(axis=(-2, -1)), radius, 0.0)
 
 
 def leading_eigenvalue(matrix: Floats) -> float:
-    return float(matrix[0, 0] if matrix.size == 1 else np.linalg.eigvals(matrix).real.max())
+    if matrix.size == 1:
+        return float(matrix[0, 0])
+    (a, b), (c, d) = matrix.tolist()
+    return float((a + d) / 2 + math.sqrt(max((a - d) ** 2 / 4 + b * c, 0.0)))
 
 
 class Risk:
@@ -122,12 +128,24 @@ class Risk:
     def index(self, left: ArrayLike, right: ArrayLike) -> Floats:
         """R0^F on each of a series of growing regions."""
         left, right = (np.array(end, dtype=float, ndmin=1) for end in (left, right))
+        if self._simplified is not self:
+            return self._simplified.index(left, right)
         if not self.has_closed_form:
             return eigen.radii(self.operator, EIGEN_BASIS, left, right)
         radius = (right - left) / self.stage.habitat.fronts
         wavenumber = FIRST_ZERO[self.stage.dimension - 1] / radius
         escape = wavenumber[:, None, None] ** 2 * np.diag(self.diffusion)
         return spectral_radius(self.gain, self._twisted_loss + escape)
+
+    @cached_property
+    def _simplified(self) -> "Risk":
+        """How a compartment moves is of no account if nobody enters it."""
+        entered = self.gain.any(axis=(0, 2)) | (self.loss < 0).any(axis=(0, 2))
+        if entered.sum() != 1 or np.ptp(self.diffusion) == 0:
+            return self
+        keys = [self.stage.model.diffusion[name] for name in self.stage.infected]
+        alike = self.stage.values | dict.fromkeys(keys, float(self.diffusion[entered][0]))
+        return Risk(replace(self.stage, values=alike), self.susceptibles)
 
     @cached_property
     def _twisted_loss(self) -> Floats:
@@ -140,11 +158,13 @@ class Risk:
     def critical_size(self) -> float | None:
         if not self.stage.habitat.fronts or self.highest_local_r0 <= 1:
             return None
+        if self._simplified is not self:
+            return self._simplified.critical_size
         if self.has_closed_form:
             return self._size_for(self.gain[-1] - self._twisted_loss)
         gain, loss = self.most_favourable
         smallest = self._size_for(gain - loss)
-        return None if smallest is None else first_crossing(self.centred_index, smallest, 1e-9)
+        return None if smallest is None else first_crossing(self.centred_index, smallest, 1e-8)
 
     def _size_for(self, growth: Floats) -> float | None:
         squared = leading_eigenvalue(growth / self.diffusion[:, None])

@@ -1,6 +1,7 @@
 """One integration at one resolution, advanced a leg at a time through the stages."""
 
 import math
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +9,11 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import basis_of_order
 from solver.kernels.data import Control, Problem
-from solver.kernels.frames import snapshot
+from solver.kernels import frames
 from solver.kernels.march import march
 from solver.kernels.start import initial_state
 from solver.problem import Scales, Setup
+from solver.start import start_of
 
 DEEPEST_FLOOR = 1e-250
 _NO_TIMES = np.empty(0)
@@ -47,7 +49,7 @@ class Run:
     ) -> None:
         self.setup = setup
         self.resolution = resolution
-        self.budget = budget
+        self.budget = float(budget)
         self.times = times
         self.basis = basis_of_order(resolution.order)
         self.summaries: list[Floats] = []
@@ -55,18 +57,12 @@ class Run:
         self.frames_done = 0
         self.track = np.empty((0, 12))  # of the latest leg only, so memory does not follow steps
         self._enter_stage(0)
-        size = setup.scenario.first_stage.size
-        self.state = initial_state(
-            self.problem,
-            self.control,
-            self.basis,
-            setup.initial_programs,
-            setup.initial_landmarks,
-            -size if self.problem.fronts == 2 else 0.0,
-            size,
-        )
+        start = start_of(setup, resolution.time_tolerance)
+        self.state = initial_state(self.problem, self.control, self.basis, start)
         if times.size:  # the first frame is the start, and needs no step
-            self._keep(*snapshot(self.problem, self.basis, self.state))
+            summaries, rows = frames.snapshot(self.problem, self.basis, self.state)
+            summaries[0, [frames.LEFT_END, frames.RIGHT_END]] = start.left, start.right
+            self._keep(summaries, rows)
 
     def _keep(self, summaries: Floats, rows: Floats) -> None:
         self.summaries.append(summaries)
@@ -86,6 +82,7 @@ class Run:
             length=self.scales.length,
             rate=self.scales.rate,
             reach=self.setup.reach * self.resolution.reach_factor,
+            log_negligible=-math.inf,
         )
 
     @property
@@ -102,15 +99,39 @@ class Run:
 
     @property
     def exhausted(self) -> bool:
-        return self.state.work >= self.budget
+        return self.state.work >= self.budget or time.thread_time() > self.setup.deadline
 
     def floor_too_high(self, horizon: float) -> bool:
-        """Whether infection that was cleared as noise could have grown back by `horizon`."""
-        grown = self.state.blind_growth
-        if grown < 2.0:
+        """Whether infection that was cleared as noise could come to matter by `horizon`."""
+        state, depth = self.state, -math.log(self.control.floor)
+        if state.log_size - depth < self.control.log_negligible:
             return False
-        fastest = max(scales.growth for scales in self.setup.scales)
-        return grown + fastest * max(horizon - self.state.t, 0) > -math.log(self.control.floor) - 10
+        # A wave that its tail pulls along feels a cut-off as exp(−depth²/4G) after G e-folds.
+        if 30 * state.edge_growth > depth**2:
+            return True
+        still_possible = self.fastest_growth * max(horizon - state.t, 0)
+        total = state.edge_growth + state.blind_growth + still_possible
+        return state.blind_growth > 2 and total > depth - 10
+
+    @property
+    def fastest_growth(self) -> float:
+        return max(scales.growth for scales in self.setup.scales[self.stage_number :])
+
+    def neglect_below(self, regrowth: float) -> None:
+        """Stop following infection that `regrowth` e-folds would leave too faint to matter."""
+        level = self.state.peaks[self.problem.infected].max()
+        for problem in self.setup.problems:
+            if problem.expansion:
+                level = min(level, problem.diffusion[problem.pushes].min() / problem.expansion)
+        negligible = math.log(1e-3 * self.resolution.time_tolerance * level) - regrowth
+        self.control = self.control._replace(log_negligible=negligible)
+
+    def extinguish_if_negligible(self) -> None:
+        """Set to zero what has fallen far below the negligible, so that steps can be long."""
+        if self.state.log_size < self.control.log_negligible - 12:
+            y = self.state.y.copy()
+            y[:-2].reshape(self.problem.infected.size, -1)[self.problem.infected] = 0.0
+            self.state = self.state._replace(y=y, growth=0.0)
 
     def advance(self, attempts: int, t_enough: float = math.inf) -> None:
         leg = march(

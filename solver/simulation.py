@@ -7,17 +7,21 @@ import numpy as np
 
 from solver import limits
 from solver.arrays import Floats
+from solver.containment import Containment
 from solver.explanation import notes_on, verdict_from
+from solver.formula import evaluate
 from solver.judge import Attempt, Decision, Rule, attempt
 from solver.kernels import frames
 from solver.problem import set_up
 from solver.profiles import Elements
 from solver.result import Accuracy, Period, Result, Series
 from solver.risk import risk_of
-from solver.run import Resolution
+from solver.run import DEEPEST_FLOOR, Resolution, Run
 from solver.scenario import Scenario
+from solver.warmup import warm_up
 
 _LEVELS = 6
+_PATIENCE = 1_000_000  # units of work
 _DENSITY_ALLOWANCE = 10.0  # totals may be off by this many tolerances
 
 
@@ -33,28 +37,30 @@ class _Solve:
 
 def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Result:
     """Solve a scenario to its tolerance, or say that `budget` units of work were not enough."""
-    setup = set_up(scenario)
+    warm_up()
+    containment = Containment()
+    setup = set_up(scenario, budget)
     times = np.linspace(0.0, scenario.t_end, scenario.frames)
 
-    def solve(level: int, allowed: float, floor: float) -> _Solve:
-        resolution = Resolution.for_level(scenario.tolerance, level)
-        resolution = replace(resolution, floor=min(resolution.floor, floor))
-        made = attempt(setup, resolution, allowed, times)
+    def solve(resolution: Resolution, allowed: float) -> _Solve:
+        made = attempt(setup, resolution, allowed, times, containment)
         return _Solve(made, np.concatenate(made.run.summaries))
 
-    best = solve(0, 0.45 * budget, 1.0)
+    best = solve(Resolution.for_level(scenario.tolerance, 0), 0.4 * budget)
     budget -= best.attempt.work
-    estimate, met, confirmed = None, False, False
+    estimate, met, totals_met, confirmed = None, False, True, False
     for level in range(1, _LEVELS):
-        if not best.complete or (met and confirmed) or budget < best.attempt.run.state.work:
+        # Beyond the fronts' tolerance, refining further is worth only so much waiting.
+        settled = met and ((confirmed and totals_met) or best.attempt.work > _PATIENCE)
+        if settled or not best.complete or budget < best.attempt.run.state.work:
             break
-        finer = solve(level, budget, best.attempt.run.resolution.floor)
+        finer = solve(_refined(best, level), budget)
         budget -= finer.attempt.work
         if not finer.complete:
             break
         estimate, densities = _differences(scenario, best.summaries, finer.summaries)
-        met = max(estimate, densities / _DENSITY_ALLOWANCE) <= scenario.tolerance
-        met = met and not finer.attempt.lost_tail
+        met = estimate <= scenario.tolerance and not finer.attempt.lost_tail
+        totals_met = densities <= _DENSITY_ALLOWANCE * scenario.tolerance
         confirmed = finer.attempt.decision.agrees_with(best.attempt.decision)
         best = finer
 
@@ -63,14 +69,29 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
         decision = Decision(Rule.UNRELIABLE)
     elif not confirmed and decision.rests_on_run:
         decision = replace(decision, rule=Rule.TOO_CLOSE, bounds=None)
-    return _assemble(scenario, best, times, decision, Accuracy(estimate, met))
+    elif decision.bounds and (later := containment.bounds(best.attempt.run)):
+        (left, right), (later_left, later_right) = decision.bounds, later
+        decision = replace(decision, bounds=(max(left, later_left), min(right, later_right)))
+    return _assemble(scenario, best, times, decision, Accuracy(estimate, met), totals_met)
+
+
+def _refined(last: _Solve, level: int) -> Resolution:
+    """The next level, with what the last one learnt about the floor and the plotted range."""
+    run = last.attempt.run
+    resolution = Resolution.for_level(run.setup.scenario.tolerance, level)
+    plotted = 1.2 * np.abs(last.summaries[-1, [frames.LEFT_END, frames.RIGHT_END]]).max()
+    return replace(
+        resolution,
+        floor=max(min(resolution.floor, run.resolution.floor**1.15), DEEPEST_FLOOR),
+        reach_factor=max(resolution.reach_factor, min(float(plotted) / run.setup.reach, 8.0)),
+    )
 
 
 def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[float, float]:
     """The relative gap between two solves in the fronts, and in the totals of infection."""
     names = scenario.model.compartments
     totals = [frames.TOTALS + names.index(name) for name in scenario.ever_infected]
-    gap = np.abs(coarse[:, totals] - fine[:, totals]).max()
+    gap = np.abs(coarse[1:, totals] - fine[1:, totals]).max()
     densities = float(gap / (np.abs(fine[:, totals]).max() + 1e-300))
     if not any(stage.front_moves for start, stage in scenario.stages if start < scenario.t_end):
         return densities, densities
@@ -79,9 +100,10 @@ def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[floa
 
 
 def _assemble(
-    scenario: Scenario, solve: _Solve, times: Floats, decision: Decision, accuracy: Accuracy
+    scenario: Scenario, solve: _Solve, times: Floats, decision: Decision, accuracy: Accuracy, totals_met: bool
 ) -> Result:
     run, summaries = solve.attempt.run, solve.summaries
+    summaries[0, frames.TOTALS :][: len(scenario.initial)] = _initial_totals(run)
     series = _series(scenario, times[: len(summaries)], summaries)
     periods = []
     for start, stage in scenario.stages:
@@ -93,9 +115,21 @@ def _assemble(
         verdict=verdict_from(scenario, decision, accuracy),
         accuracy=accuracy,
         series=series,
-        notes=notes_on(scenario, series, decision, accuracy, solve.attempt.lost_tail),
+        notes=notes_on(scenario, series, decision, accuracy, solve.attempt.lost_tail, totals_met),
         elements=Elements(run.basis.order, summaries, np.concatenate(run.rows)),
     )
+
+
+def _initial_totals(run: Run) -> list[float]:
+    """From the formulas, because the engine starts an instant later where they jump."""
+    scenario, stage, rows = run.setup.scenario, run.setup.scenario.first_stage, run.rows[0]
+    fronts = stage.habitat.fronts
+    ends = np.clip(rows[:, [frames.LOW, frames.HIGH]], -stage.size * (fronts == 2), stage.size)
+    widths = np.diff(ends)
+    x = ends[:, :1] + widths * run.basis.nodes
+    surface = frames.SURFACES[stage.dimension - 1] if fronts == 1 else 1.0
+    weights = surface * x ** (stage.dimension - 1) * widths * run.basis.weights
+    return [(evaluate(value, x, stage.size) * weights).sum() for value in scenario.initial.values()]
 
 
 def _series(scenario: Scenario, t: Floats, summaries: Floats) -> Series:

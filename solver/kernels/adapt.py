@@ -6,7 +6,7 @@ from solver.arrays import Floats, Ints
 from solver.kernels.allowance import allowances, element_maxima
 from solver.kernels.basis import Basis, interpolation_weights, unresolved_part
 from solver.kernels.data import Control, Problem
-from solver.kernels.jit import helper, loop
+from solver.kernels.jit import inline, helper, loop
 from solver.kernels.mesh import element_width, hides_landmark, position
 
 KEEP, HALVE, JOIN = 0, 1, 2  # JOIN joins an element to the next
@@ -24,6 +24,7 @@ def roughness(
     y: Floats,
     fields: Floats,
     peaks: Floats,
+    log_size: float,
 ) -> Floats:
     """For each element, its error as a share of what is allowed. `fields` is laid out as y is."""
     order, elements, compartments = basis.order, edges.size - 1, problem.diffusion.size
@@ -31,7 +32,7 @@ def roughness(
     maxima = element_maxima(y, compartments, elements, order)
     field_maxima = element_maxima(fields, problem.programs.shape[0], elements, order)
     allowed = allowances(
-        problem, control, control.space_tolerance, edges, right - left, maxima, peaks
+        problem, control, control.space_tolerance, edges, right - left, maxima, peaks, log_size
     )
     rough = np.zeros(elements)
     for e in range(elements):
@@ -57,10 +58,39 @@ def roughness(
                 rough[e] = max(rough[e], 2.0)
         if _outgrows_neighbours(problem, control, edges, right - left, e):
             rough[e] = max(rough[e], 2.0)
+        if problem.fronts > 0 and edges[e + 1] == 1.0:
+            rough[e] = max(rough[e], _front_layer(problem, control, basis, y, nodes, e, 1, width, log_size))
+        if problem.fronts > 1 and edges[e] == 0.0:
+            rough[e] = max(rough[e], _front_layer(problem, control, basis, y, nodes, e, 0, width, log_size))
     return rough
 
 
-@loop
+@inline
+def _front_layer(
+    problem: Problem,
+    control: Control,
+    basis: Basis,
+    y: Floats,
+    nodes: int,
+    e: int,
+    end: int,
+    width: float,
+    log_size: float,
+) -> float:
+    """A fast front sits in a layer D/speed wide, where densities are too low to look rough."""
+    if width < 0.01 * control.time_tolerance * abs(y[end - 2]):
+        return 0.0
+    push, slowest = 0.0, np.inf
+    beside = e * basis.order + (basis.order - 1 if end else 1)
+    for k in range(problem.diffusion.size):
+        if problem.pushes[k]:
+            push += abs(y[k * nodes + beside])
+            slowest = min(slowest, problem.diffusion[k])
+    peclet = problem.expansion * np.exp(log_size) * push / (basis.nodes[1] * slowest)
+    return min(peclet / (1.5 * basis.order), 2.0)
+
+
+@inline
 def _outgrows_neighbours(
     problem: Problem, control: Control, edges: Floats, span: float, e: int
 ) -> bool:
@@ -92,6 +122,7 @@ def add_joins(
     y: Floats,
     fields: Floats,
     peaks: Floats,
+    log_size: float,
     rough: Floats,
     plan: Ints,
 ) -> None:
@@ -107,7 +138,7 @@ def add_joins(
     joined_y = transfer(basis, y, problem.diffusion.size, trial)
     joined_fields = transfer(basis, fields, problem.programs.shape[0], trial)
     joined = roughness(
-        problem, control, basis, new_edges(edges, trial), joined_y, joined_fields, peaks
+        problem, control, basis, new_edges(edges, trial), joined_y, joined_fields, peaks, log_size
     )
     joins_so_far = 0
     for e in range(rough.size):

@@ -4,11 +4,12 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.kernels.data import Control, Problem
-from solver.kernels.jit import helper, ix, loop
+from solver.kernels.jit import inline, helper, ix, loop
 from solver.kernels.mesh import element_width, position
 
-# The relative error allowed in the deepest tail: small enough that no value changes sign.
-TAIL_ACCURACY = 0.01
+NOISE = 0.01  # as a share of the floor
+_LOOSEST = 0.02  # relative error; more could change a density's sign
+_TAIL_SLACK = 30.0  # the deepest tails may be off by this many tolerances
 _BULK_DEPTH = 1e-3
 
 
@@ -26,7 +27,7 @@ def element_maxima(y: Floats, compartments: int, elements: int, order: int) -> F
     return maxima
 
 
-@loop
+@inline
 def infected_maximum(problem: Problem, maxima: Floats, column: int) -> float:
     largest = 0.0
     for k in range(problem.infected.size):
@@ -44,6 +45,7 @@ def allowances(
     span: float,
     maxima: Floats,
     peaks: Floats,
+    log_size: float,
 ) -> Floats:
     """[0] is for the bulk of the solution; [1] also follows infection's tails to the floor."""
     compartments, elements = problem.diffusion.size, edges.size - 1
@@ -52,6 +54,13 @@ def allowances(
     for k in range(compartments):
         if problem.infected[k]:
             highest_ever = max(highest_ever, peaks[k])
+    negligible = np.exp(min(control.log_negligible - log_size, 0.0))
+    # A very mobile front is pushed by densities as low as D/μ, far down the profile.
+    pushing_depth = 1.0
+    for k in range(compartments):
+        if problem.pushes[k]:
+            push = problem.expansion * infected_peak * np.exp(log_size) + 1e-300
+            pushing_depth = min(pushing_depth, 30.0 * problem.diffusion[k] / push)
     for e in range(elements):
         # An error in an element far smaller than the solution's own scale soon diffuses away.
         width = element_width(edges[e], edges[e + 1], span, problem.outer_length)
@@ -62,10 +71,11 @@ def allowances(
             if problem.infected[k]:
                 peak = maxima[k, elements] + 0.01 * infected_peak + 1e-300
                 depth = (maxima[k, e] + 0.01 * infected_here) / peak
-                bulk = slack * peak * _three_quarters(max(depth, _BULK_DEPTH))
-                tail = min(slack * _three_quarters(depth), TAIL_ACCURACY * depth)
-                tail = peak * max(tail, TAIL_ACCURACY * control.floor)
-                allowed[0, k, e], allowed[1, k, e] = bulk, min(bulk, tail)
+                least = max(NOISE * control.floor * peak, min(negligible, _LOOSEST * peak))
+                for tails in range(2):
+                    counted = depth if tails else max(depth, _BULK_DEPTH * pushing_depth)
+                    relative = _relative(slack, counted / pushing_depth)
+                    allowed[tails, k, e] = max(peak * counted * relative, least)
                 continue
             if beyond * problem.outer_length > control.reach:
                 scale = np.inf
@@ -78,8 +88,7 @@ def allowances(
     return allowed
 
 
-@loop
-def _three_quarters(depth: float) -> float:
+@inline
+def _relative(tolerance: float, depth: float) -> float:
     """Tails get a relative tolerance that loosens slowly with their depth."""
-    root = np.sqrt(depth)
-    return root * np.sqrt(root)
+    return min(tolerance / min(max(np.sqrt(np.sqrt(depth)), 1 / _TAIL_SLACK), 1.0), _LOOSEST)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from solver.arrays import Floats
-from solver.kernels.jit import loop
+from solver.kernels.jit import inline, loop
 
 
 class Basis(NamedTuple):
@@ -36,7 +36,7 @@ def basis_of_order(order: int) -> Basis:
     return Basis(order, nodes, weights, derivative, stiffness, tail, barycentric)
 
 
-@loop
+@inline
 def interpolation_weights(basis: Basis, position: float, weights: Floats) -> None:
     """The share of each node in the value at `position`."""
     total = 0.0
@@ -48,7 +48,7 @@ def interpolation_weights(basis: Basis, position: float, weights: Floats) -> Non
         weights[j] /= total
 
 
-@loop
+@inline
 def unresolved_part(basis: Basis, values: Floats, start: int) -> float:
     """The size of the top Legendre modes of the element whose values begin at `start`."""
     previous = last = 0.0

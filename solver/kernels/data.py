@@ -36,6 +36,7 @@ class Control(NamedTuple):
     length: float  # the shortest natural length
     rate: float  # the fastest natural rate
     reach: float  # S further than this beyond a front cannot matter
+    log_negligible: float  # infection below this density cannot matter any more
 
 
 class State(NamedTuple):
@@ -51,6 +52,7 @@ class State(NamedTuple):
     dt: float
     log_size: float
     growth: float  # of `log_size`, over the last step
-    blind_growth: float  # e-folds by which infection below the floor may have grown
+    edge_growth: float  # e-folds of growth where infection meets the floor
+    blind_growth: float  # further e-folds by which what lies under the floor may have grown
     work: float
     steps: int

@@ -14,6 +14,8 @@ from solver.kernels.mesh import Geometry, Mesh, build_mesh, hides_landmark, new_
 from solver.kernels.programs import new_stack, run_programs
 
 _NARROWEST = 1e-9
+_MOST_ELEMENTS = 600
+_MOST_ELEMENTS_IN_ALL = 100_000
 
 
 class Operator(NamedTuple):
@@ -63,7 +65,7 @@ def principal(operator: Operator, basis: Basis, edges: Floats, above: float) -> 
             above = radius * 1.0001
             _add_roughness(operator, basis, mesh, vector, operator.depth, rough)
         plan = plan_halving(rough)
-        if not changes_anything(plan):
+        if not changes_anything(plan) or rough.size > _MOST_ELEMENTS:
             break
         shares = new_edges(shares, plan)
     for j in range(shares.size):
@@ -75,10 +77,15 @@ def principal(operator: Operator, basis: Basis, edges: Floats, above: float) -> 
 def radii(operator: Operator, basis: Basis, left: Floats, right: Floats) -> Floats:
     """The radius on each of a series of growing intervals; each starts from the last one's mesh."""
     found = np.empty(left.size)
-    edges = np.empty(2)
+    edges, elements = np.empty(2), 0
     for i in range(left.size):
         if i > 0 and (right[i] - left[i]) - (edges[-1] - edges[0]) < 1e-9 * (right[i] - left[i]):
             found[i] = found[i - 1]
+            continue
+        elements += edges.size
+        # A larger region would only be harder.
+        if i > 0 and (np.isnan(found[i - 1]) or elements > _MOST_ELEMENTS_IN_ALL):
+            found[i] = np.nan
             continue
         edges[0], edges[-1] = left[i], right[i]
         above = found[i - 1] + 1.2 * (found[i - 1] - found[i - 2]) if i > 1 else 0.0
@@ -145,7 +152,7 @@ def _iterate(
     vector = np.ones(compartments * nodes)
     _apply(gain, mesh, vector, source)
     safe, shift, estimate = 0.0, 1.0 / above if 0.0 < above < np.inf else 0.0, np.inf
-    for _ in range(200):
+    for _ in range(60):
         matrix = losses.copy()
         add_local(matrix, mesh, gain, -shift)
         if not factorise(matrix, mesh) and shift > 0.0:

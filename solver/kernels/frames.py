@@ -5,13 +5,14 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis, interpolation_weights
 from solver.kernels.data import Problem, State
-from solver.kernels.jit import helper, ix, kernel, loop
+from solver.kernels.jit import inline, helper, ix, kernel, loop
 from solver.kernels.mesh import Mesh, build_mesh, position
 
 # Columns of a summary; each compartment's total follows, then each one's value at the origin.
 LEFT_END, RIGHT_END, LEFT_SPEED, RIGHT_SPEED, LOG_SIZE, ELEMENTS, TOTALS = range(7)
 # Columns of an element's row; each compartment's stored nodal values follow.
 LOW, HIGH, VALUES = range(3)
+SURFACES = (2.0, 2 * np.pi, 4 * np.pi)  # of the unit ball in dimension 1, 2 and 3
 
 
 @loop
@@ -27,7 +28,7 @@ def summarise(
     order, compartments, left, right = basis.order, problem.diffusion.size, y[-2], y[-1]
     summary[LEFT_END], summary[RIGHT_END] = left, right
     summary[LOG_SIZE], summary[ELEMENTS] = log_size, mesh.edges.size - 1
-    surface = (2.0, 2 * np.pi, 4 * np.pi)[problem.dimension - 1] if problem.fronts == 1 else 1.0
+    surface = SURFACES[problem.dimension - 1] if problem.fronts == 1 else 1.0
     origin = -left / (right - left)
     for e in range(mesh.first, mesh.stop):
         low, high = mesh.edges[e], mesh.edges[e + 1]
@@ -46,7 +47,7 @@ def summarise(
             summary[TOTALS + compartments + k] *= size
 
 
-@loop
+@inline
 def _add_weighted(
     basis: Basis, mesh: Mesh, y: Floats, e: int, weights: Floats, summary: Floats, column: int
 ) -> None:

@@ -68,3 +68,9 @@ def loop(function: Function) -> Function:
     """A hot helper that allocates nothing, so it can skip reference counting."""
     compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
     return cast(Function, compile_it(function))
+
+
+def inline(function: Function) -> Function:
+    """A helper so small that passing its arguments would cost more than its work."""
+    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)
+    return cast(Function, compile_it(function))

@@ -12,7 +12,7 @@ from solver.arrays import Floats
 from solver.kernels.banded import add_local, factorise, solve, subtract_transport
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import helper, ix, loop
+from solver.kernels.jit import inline, helper, ix, loop
 from solver.kernels.mesh import Mesh, inner_share
 from solver.kernels.reactions import differentiate_reactions
 from solver.kernels.system import (
@@ -120,7 +120,7 @@ def _fill_band(
         )
 
 
-@loop
+@inline
 def _speed_change(basis: Basis, mesh: Mesh, system: Linearised, end: int, change: Floats) -> float:
     start, total = end_element(mesh, end) * basis.order, 0.0
     for k in range(system.speed_gradient.shape[1]):

@@ -14,7 +14,7 @@ from solver.kernels.adapt import (
     roughness,
     transfer,
 )
-from solver.kernels.allowance import TAIL_ACCURACY, allowances, element_maxima, infected_maximum
+from solver.kernels.allowance import NOISE, allowances, element_maxima, infected_maximum
 from solver.kernels.basis import Basis
 from solver.kernels.data import Control, Problem, State
 from solver.kernels.jit import helper, kernel, loop
@@ -53,7 +53,7 @@ def march(
     compartments = problem.diffusion.size
     mesh = build_mesh(state.edges, basis, compartments, problem.unbounded, problem.fronts)
     work = new_workspace(problem, basis, mesh)
-    _, y, peaks, t, dt, log_size, growth, blind_growth, spent, steps = state
+    _, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps = state
     peaks = peaks.copy()
     summaries = np.zeros((times.size, frames.TOTALS + 2 * compartments))
     rows = frames.new_rows(problem, basis, 0)
@@ -70,7 +70,7 @@ def march(
         step = take_step(problem, basis, mesh, y, log_size, shift, dt, work)
         spent += _cost(problem, basis, mesh)
         maxima = element_maxima(step.y, compartments, mesh.edges.size - 1, basis.order)
-        error = _step_error(problem, control, basis, mesh, step, maxima, peaks, dt)
+        error = _step_error(problem, control, basis, mesh, step, maxima, peaks, log_size + shift * dt, dt)
         factor = min(max(0.9 * (error + 1e-10) ** (-1 / ORDER), 0.1), 1.0 if rejected else 6.0)
         rejected = not error <= 1.0
         if rejected:
@@ -78,8 +78,8 @@ def march(
             continue
 
         lay_out(problem, basis, mesh, step.y, work)
-        fields = work.fields.ravel()
-        rough = roughness(problem, control, basis, mesh.edges, step.y, fields, peaks)
+        fields, size_next = work.fields.ravel(), log_size + shift * dt
+        rough = roughness(problem, control, basis, mesh.edges, step.y, fields, peaks, size_next)
         plan = plan_halving(rough)
         if not (changes_anything(plan) and rough.max() > _REDO_ROUGHNESS):
             t_next = t_stop if last else t + dt
@@ -95,10 +95,12 @@ def march(
                 spent += rough.size * rows.shape[1] / 2  # so that the budget bounds memory too
                 frame += 1
 
-            blind_growth += dt * _growth_below_floor(problem, control, basis, mesh, step, maxima)
+            at_floor, under_floor = _growth_near_floor(problem, control, basis, mesh, step, maxima)
+            edge_growth += dt * at_floor
+            blind_growth += dt * max(under_floor - at_floor, 0.0)
             stretch = ((step.y[-1] - step.y[-2]) / (y[-1] - y[-2]) - 1.0) / _LARGEST_STRETCH
             if steps % 3 == 0:
-                add_joins(problem, control, basis, mesh.edges, step.y, fields, peaks, rough, plan)
+                add_joins(problem, control, basis, mesh.edges, step.y, fields, peaks, size_next, rough, plan)
             growth = shift + _normalise(problem, control, mesh, y, step.y, maxima) / dt
             log_size += growth * dt
             _raise_peaks(problem, maxima, log_size, peaks)
@@ -110,7 +112,7 @@ def march(
             mesh = build_mesh(edges, basis, compartments, problem.unbounded, problem.fronts)
             work = new_workspace(problem, basis, mesh)
 
-    state = State(mesh.edges, y, peaks, t, dt, log_size, growth, blind_growth, spent, steps)
+    state = State(mesh.edges, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps)
     return Leg(state, summaries[:frame], rows[:row_count], track[:accepted])
 
 
@@ -147,13 +149,14 @@ def _step_error(
     step: Step,
     maxima: Floats,
     peaks: Floats,
+    log_size: float,
     dt: float,
 ) -> float:
     estimate, y, elements = step.stages[-1], step.y, mesh.edges.size - 1
     if not np.isfinite(y.sum()) or y[-1] <= 0.0 or y[-2] > 0.0:
         return np.inf
     tolerance = control.time_tolerance
-    allowed = allowances(problem, control, tolerance, mesh.edges, y[-1] - y[-2], maxima, peaks)
+    allowed = allowances(problem, control, tolerance, mesh.edges, y[-1] - y[-2], maxima, peaks, log_size)
     errors = element_maxima(estimate, problem.diffusion.size, elements, basis.order)
     bulk = max(abs(estimate[-1]) / y[-1], abs(estimate[-2]) / (1e-300 - y[-2])) / tolerance
     tails = 0.0
@@ -166,15 +169,22 @@ def _step_error(
 
 
 @loop
-def _growth_below_floor(
+def _growth_near_floor(
     problem: Problem, control: Control, basis: Basis, mesh: Mesh, step: Step, maxima: Floats
-) -> float:
-    floor, fastest = control.floor * infected_maximum(problem, maxima, -1), 0.0
+) -> tuple[float, float]:
+    """The fastest growth where infection sinks through the floor, and anywhere under it."""
+    floor = control.floor * infected_maximum(problem, maxima, -1)
+    at_floor = under_floor = 0.0
     for e in range(mesh.first, mesh.stop):
         if infected_maximum(problem, maxima, e) < floor:
+            fastest = 0.0
             for node in range(e * basis.order, (e + 1) * basis.order + 1):
                 fastest = max(fastest, local_growth(problem, step.local, node))
-    return fastest
+            under_floor = max(under_floor, fastest)
+            for other in (e - 1, e + 1):
+                if mesh.first <= other < mesh.stop and infected_maximum(problem, maxima, other) >= floor:
+                    at_floor = max(at_floor, fastest)
+    return at_floor, under_floor
 
 
 @loop
@@ -185,19 +195,20 @@ def _normalise(
 
     What lies under the floor is noise, which would seed a false wave, so it is cleared.
     """
-    peak = infected_maximum(problem, maxima, -1) + 1e-300
+    peak = infected_maximum(problem, maxima, -1)
+    peak = peak if peak > 0.0 else 1.0
     for k in range(problem.infected.size):
         if problem.infected[k]:
             for at in range(k * mesh.nodes, (k + 1) * mesh.nodes):
                 value = y[at] / peak
-                y[at] = value if value > TAIL_ACCURACY * control.floor else 0.0
+                y[at] = value if value > NOISE * control.floor else 0.0
     y[-2], y[-1] = min(y[-2], before[-2]), max(y[-1], before[-1])
     return np.log(peak)
 
 
 @loop
 def _raise_peaks(problem: Problem, maxima: Floats, log_size: float, peaks: Floats) -> None:
-    unit = np.exp(log_size) / (infected_maximum(problem, maxima, -1) + 1e-300)
+    unit = np.exp(log_size) / max(infected_maximum(problem, maxima, -1), 1e-100)
     for k in range(peaks.size):
         peaks[k] = max(peaks[k], maxima[k, -1] * (unit if problem.infected[k] else 1.0))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.basis import Basis
-from solver.kernels.jit import helper, loop
+from solver.kernels.jit import inline, helper, loop
 
 
 class Mesh(NamedTuple):
@@ -83,19 +83,19 @@ def new_geometry(mesh: Mesh) -> Geometry:
     return Geometry(np.empty(nodes), np.empty(mesh.edges.size - 1), np.empty(nodes), np.zeros(nodes))
 
 
-@loop
+@inline
 def inner_share(s: float) -> float:
     """How much of the right end's motion a node follows; the rest is the left end's."""
     return min(max(s, 0.0), 1.0)
 
 
-@loop
+@inline
 def position(s: float, left: float, right: float, outer_length: float) -> float:
     share = inner_share(s)
     return left + (right - left) * share + (s - share) * outer_length
 
 
-@loop
+@inline
 def element_width(low: float, high: float, span: float, outer_length: float) -> float:
     return (high - low) * (span if 0.0 <= low < 1.0 else outer_length)
 

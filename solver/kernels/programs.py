@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.formula import Formula, Op, Value
-from solver.kernels.jit import helper, loop
+from solver.kernels.jit import inline, helper, loop
 
 
 def pack_programs(values: Sequence[Value], h0: float) -> Floats:
@@ -54,7 +54,7 @@ def run_programs(
             out[row, j] = stack[0, j]
 
 
-@loop
+@inline
 def _binary(op: int, a: float, b: float) -> float:
     if op == Op.ADD:
         return a + b
@@ -69,7 +69,7 @@ def _binary(op: int, a: float, b: float) -> float:
     return min(a, b) if op == Op.MIN else max(a, b)
 
 
-@loop
+@inline
 def _unary(op: int, a: float) -> float:
     if op == Op.NEGATE:
         return -a

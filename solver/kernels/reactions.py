@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.kernels.data import Problem
-from solver.kernels.jit import ix, loop
+from solver.kernels.jit import inline, ix, loop
 
 
 @loop
@@ -71,21 +71,19 @@ def differentiate_reactions(
                     local[k, source, ix(node)] += gain * flow[j] * slope
 
 
-@loop
+@inline
 def local_growth(problem: Problem, local: Floats, node: int) -> float:
-    """How fast a trace of infection would grow at one place, after what drift sweeps away."""
+    """How fast a trace of infection would grow at one place."""
     first = last = -1
     for k in range(problem.infected.size):
         if problem.infected[k]:
             first, last = (k if first < 0 else first), k
     mean = (local[first, first, node] + local[last, last, node]) / 2
     coupling = local[first, last, node] * local[last, first, node] if first != last else 0.0
-    growth = mean + np.sqrt(max((local[first, first, node] - mean) ** 2 + coupling, 0.0))
-    swept = problem.advection**2 / (4 * max(problem.diffusion[first], problem.diffusion[last]))
-    return growth - swept
+    return mean + np.sqrt(max((local[first, first, node] - mean) ** 2 + coupling, 0.0))
 
 
-@loop
+@inline
 def _extent(problem: Problem, f: int, inner: tuple[int, int], nodes: int) -> tuple[int, int]:
     """Births and deaths of S happen everywhere; every other flow needs the infected region."""
     if max(problem.flow_factors[f, 0], problem.flow_factors[f, 1]) < problem.unbounded:
@@ -93,12 +91,12 @@ def _extent(problem: Problem, f: int, inner: tuple[int, int], nodes: int) -> tup
     return inner[0], inner[1] - inner[0]
 
 
-@loop
+@inline
 def _unit(problem: Problem, k: int, size: float) -> float:
     return size if problem.infected[k] else 1.0
 
 
-@loop
+@inline
 def _gain(problem: Problem, f: int, k: int, size: float) -> float:
     powers = -int(problem.infected[k])
     for which in range(2):
@@ -107,7 +105,7 @@ def _gain(problem: Problem, f: int, k: int, size: float) -> float:
     return problem.flow_moves[f, k] * (size if powers > 0 else 1.0) * (size if powers > 1 else 1.0)
 
 
-@loop
+@inline
 def _divisor(problem: Problem, f: int, y: Floats, size: float, nodes: int, node: int) -> float:
     compartments = problem.diffusion.size
     total = problem.flow_divisor[f, compartments] + 1e-150
@@ -116,7 +114,7 @@ def _divisor(problem: Problem, f: int, y: Floats, size: float, nodes: int, node:
     return total
 
 
-@loop
+@inline
 def _prefactor(
     problem: Problem,
     f: int,

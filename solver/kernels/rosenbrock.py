@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import helper, loop
+from solver.kernels.jit import inline, helper, loop
 from solver.kernels.linearised import linearise, solve_linearised
 from solver.kernels.mesh import Mesh
 from solver.kernels.system import Workspace, evaluate
@@ -112,7 +112,7 @@ def dense_output(y: Floats, step: Step) -> Floats:
     return quartic
 
 
-@loop
+@inline
 def _add(target: Floats, factor: float, source: Floats) -> None:
     for j in range(target.size):
         target[j] += factor * source[j]

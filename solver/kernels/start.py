@@ -1,5 +1,8 @@
 """The first mesh, refined until it resolves the initial data."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.arrays import Floats
@@ -7,22 +10,26 @@ from solver.kernels.adapt import changes_anything, new_edges, plan_halving, roug
 from solver.kernels.allowance import element_maxima, infected_maximum
 from solver.kernels.basis import Basis
 from solver.kernels.data import Control, Problem, State
-from solver.kernels.jit import helper, kernel, loop
+from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.mesh import Mesh, build_mesh, hides_landmark
 from solver.kernels.programs import new_stack, run_programs
-from solver.kernels.system import Workspace, inner_nodes, lay_out, new_workspace
+from solver.kernels.system import Workspace, lay_out, new_workspace
+
+
+class Start(NamedTuple):
+    """The initial data, and the moment `t` up to which `solver.start` has solved exactly."""
+
+    programs: Floats
+    landmarks: Floats
+    left: float
+    right: float
+    t: float
+    left_lead: float  # how far each front has moved by then
+    right_lead: float
 
 
 @kernel
-def initial_state(
-    problem: Problem,
-    control: Control,
-    basis: Basis,
-    programs: Floats,
-    landmarks: Floats,
-    left: float,
-    right: float,
-) -> State:
+def initial_state(problem: Problem, control: Control, basis: Basis, start: Start) -> State:
     compartments = problem.diffusion.size
     outer_sides = problem.fronts * problem.unbounded
     edges = np.empty(2 + outer_sides)
@@ -31,21 +38,20 @@ def initial_state(
     while True:
         mesh = build_mesh(edges, basis, compartments, problem.unbounded, problem.fronts)
         work = new_workspace(problem, basis, mesh)
-        y, at_fronts = _sample(problem, basis, mesh, programs, left, right, work)
+        y = _sample(problem, basis, mesh, start, work)
         maxima = element_maxima(y, compartments, edges.size - 1, basis.order)
         peaks = maxima[:, -1].copy()
-        rough = roughness(problem, control, basis, edges, y, work.fields.ravel(), peaks)
+        rough = roughness(problem, control, basis, edges, y, work.fields.ravel(), peaks, 0.0)
         for e in range(rough.size):
             low, high = work.geometry.x[e * basis.order], work.geometry.x[(e + 1) * basis.order]
-            matters = low < right + control.reach and high > left - control.reach
-            if matters and hides_landmark(landmarks, low, high):
+            matters = low < start.right + control.reach and high > start.left - control.reach
+            if matters and hides_landmark(start.landmarks, low, high):
                 rough[e] = 2.0
         plan = plan_halving(rough)
         if not changes_anything(plan):
             break
         edges = new_edges(edges, plan)
 
-    _keep_mass(problem, basis, mesh, at_fronts, y)
     size = infected_maximum(problem, maxima, -1) + 1e-300
     for k in range(compartments):
         if problem.infected[k]:
@@ -55,42 +61,37 @@ def initial_state(
     for k in range(compartments):
         for e in range(mesh.first, mesh.stop):
             dt = min(dt, 0.003 * work.geometry.width[e] ** 2 / problem.diffusion[k])
-    return State(edges, y, peaks, 0.0, dt, np.log(size), 0.0, 0.0, 0.0, 0)
+    return State(edges, y, peaks, start.t, dt, np.log(size), 0.0, 0.0, 0.0, 0.0, 0)
 
 
 @helper
 def _sample(
-    problem: Problem,
-    basis: Basis,
-    mesh: Mesh,
-    programs: Floats,
-    left: float,
-    right: float,
-    work: Workspace,
-) -> tuple[Floats, Floats]:
-    """The initial data on the nodes, and what had to be set to zero at each front."""
+    problem: Problem, basis: Basis, mesh: Mesh, start: Start, work: Workspace
+) -> Floats:
     compartments, nodes = problem.diffusion.size, mesh.nodes
     y = np.zeros(compartments * nodes + 2)
-    y[-2], y[-1] = left, right
+    y[-2], y[-1] = start.left - start.left_lead, start.right + start.right_lead
     lay_out(problem, basis, mesh, y, work)
-    values = np.empty((compartments, nodes))
-    run_programs(programs, work.geometry.x, 0, nodes, new_stack(programs, nodes), values)
-    start, stop = inner_nodes(mesh, basis)
-    at_fronts = np.zeros((compartments, 2))
+    x, stack = work.geometry.x, new_stack(start.programs, nodes)
+    everywhere, inside = np.empty((compartments, nodes)), np.empty((compartments, nodes))
+    run_programs(start.programs, x, 0, nodes, stack, everywhere)
+    within = np.empty(nodes)
+    for node in range(nodes):
+        within[node] = min(max(x[node], start.left), start.right)
+    run_programs(start.programs, within, 0, nodes, stack, inside)
     for k in range(compartments):
+        spread = 2 * np.sqrt(problem.diffusion[k] * start.t)
         for node in range(nodes):
+            value = everywhere[k, node] if k < problem.unbounded else inside[k, node]
+            if k >= problem.unbounded and spread > 0.0:
+                value *= _layer((x[node] - start.right) / spread, start.right_lead / spread)
+                if problem.fronts == 2:
+                    value *= _layer((start.left - x[node]) / spread, start.left_lead / spread)
             if mesh.unknown[k * nodes + node] >= 0:
-                y[k * nodes + node] = max(values[k, node], 0.0)
-            elif node == start or node == stop - 1:
-                at_fronts[k, int(node != start)] = values[k, node]
-    return y, at_fronts
+                y[k * nodes + node] = max(value, 0.0)
+    return y
 
 
-@loop
-def _keep_mass(problem: Problem, basis: Basis, mesh: Mesh, at_fronts: Floats, y: Floats) -> None:
-    """A flat start loses the front node's share of its mass; the next node takes it over."""
-    start, stop = inner_nodes(mesh, basis)
-    share = basis.weights[0] / basis.weights[1]
-    for k in range(problem.diffusion.size):
-        y[k * mesh.nodes + start + 1] += share * at_fronts[k, 0]
-        y[k * mesh.nodes + stop - 2] += share * at_fronts[k, 1]
+@inline
+def _layer(beyond: float, front: float) -> float:
+    return (math.erfc(beyond) - math.erfc(front)) / math.erfc(-front)

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import helper, ix, loop
+from solver.kernels.jit import inline, helper, ix, loop
 from solver.kernels.mesh import Geometry, Mesh, inner_share, new_geometry, place
 from solver.kernels.programs import new_stack, run_programs
 from solver.kernels.reactions import add_reactions
@@ -41,32 +41,32 @@ def new_workspace(problem: Problem, basis: Basis, mesh: Mesh) -> Workspace:
     )
 
 
-@loop
+@inline
 def end_moves(problem: Problem, end: int) -> bool:
     return problem.expansion > 0.0 and problem.fronts >= 2 - end
 
 
-@loop
+@inline
 def end_element(mesh: Mesh, end: int) -> int:
     return mesh.stop - 1 if end == RIGHT else mesh.first
 
 
-@loop
+@inline
 def elements_of(problem: Problem, mesh: Mesh, k: int) -> tuple[int, int]:
     return (0, mesh.edges.size - 1) if k < problem.unbounded else (mesh.first, mesh.stop)
 
 
-@loop
+@inline
 def inner_nodes(mesh: Mesh, basis: Basis) -> tuple[int, int]:
     return mesh.first * basis.order, mesh.stop * basis.order + 1
 
 
-@loop
+@inline
 def size_of(log_size: float) -> float:
     return np.exp(log_size) if log_size > -200.0 else 0.0  # spares the hardware slow denormals
 
 
-@loop
+@inline
 def lay_out(problem: Problem, basis: Basis, mesh: Mesh, y: Floats, work: Workspace) -> None:
     """Place the mesh between the ends in y and read the varying rates there."""
     place(mesh, basis, y[-2], y[-1], problem.outer_length, problem.dimension, work.geometry)
@@ -113,7 +113,7 @@ def evaluate(
             out[k * nodes + inner[1] - 1] = 0.0
 
 
-@loop
+@inline
 def _transport(
     problem: Problem,
     basis: Basis,
@@ -149,7 +149,7 @@ def _transport(
         out[at] = out[at] * geometry.inverse_mass[node] + velocity * slope[at] - shift * y[at]
 
 
-@loop
+@inline
 def _front_speed(
     problem: Problem, basis: Basis, mesh: Mesh, y: Floats, size: float, end: int, work: Workspace
 ) -> float:

@@ -1,0 +1,1 @@
+"""Questions that take many solves: thresholds, phase maps, sensitivity and front speed."""

@@ -1,0 +1,85 @@
+"""The numbers of a scenario that a search or a sweep can turn."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from solver.errors import ScenarioError
+from solver.explanation import figure
+from solver.formula import Formula, as_text, scaled
+from solver.habitats import INTERVENTION_TIME
+from solver.inputs.links import from_fields, to_fields
+from solver.inputs.values import read_choice, read_number
+from solver.parameter import Parameter, Slider
+from solver.scenario import Scenario, initial_parameter
+
+OUTBREAK_SIZE = Parameter(
+    "outbreak_size", "×", "Size of the first outbreak",
+    "A factor on the density of cases at the start.",
+    1.0, Slider(0.001, 100, log=True), unit="", valid=(1e-12, 1e12),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Knob:
+    parameter: Parameter  # its key is the name of the field in links
+    value: float
+
+    @property
+    def key(self) -> str:
+        return self.parameter.key
+
+    @property
+    def slider(self) -> Slider:
+        return self.parameter.slider_around(self.value)
+
+    def show(self, value: float, digits: int = 3) -> str:
+        if self.parameter.is_fraction:
+            return f"{figure(100 * value, digits)}%"
+        return figure(value, digits) + ("×" if self.parameter is OUTBREAK_SIZE else "")
+
+    def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
+        """A typed range. With `log` None, a wide positive range is logarithmic."""
+        start, stop = (read_number(end, self.parameter, field) for end in (low, high))
+        if not start < stop:
+            raise ScenarioError(field, "The range is empty. Put the smaller value first.")
+        if log and start <= 0:
+            raise ScenarioError(field, "A logarithmic range cannot reach 0. Start above it.")
+        return Slider(start, stop, 0 < start < stop / 20 if log is None else log)
+
+
+def knobs_of(scenario: Scenario) -> dict[str, Knob]:
+    numbers = [(each, scenario.values[key]) for key, each in scenario.parameters.items()]
+    numbers.append((OUTBREAK_SIZE, 1.0))
+    if "S" in scenario.initial:
+        numbers.append((replace(initial_parameter("S"), key="S0"), scenario.initial["S"]))
+    for number, each in enumerate(scenario.interventions, start=1):
+        title = each.name or f"Intervention {number}"
+        span = Slider(0, max(scenario.t_end, each.t))
+        timing = replace(INTERVENTION_TIME, key=f"i{number}.t", label=f"{title}: time", slider=span)
+        numbers.append((timing, each.t))
+        for key, value in each.changes.items():
+            declared = scenario.parameters[key]
+            label = f"{title}: {declared.label.lower()}"
+            numbers.append((replace(declared, key=f"i{number}.{key}", label=label), value))
+    return {
+        parameter.key: Knob(parameter, value)
+        for parameter, value in numbers
+        if not isinstance(value, Formula)
+    }
+
+
+def find_knob(scenario: Scenario, key: object, field: str, *, whole: bool = False) -> Knob:
+    """`whole` admits the knobs that take whole numbers only."""
+    knobs = {k: knob for k, knob in knobs_of(scenario).items() if whole or not knob.parameter.whole}
+    if isinstance(key, str) and isinstance(scenario.values.get(key), Formula):
+        raise ScenarioError(field, f"{key} is a formula here. Choose a plain number to vary.")
+    return knobs[read_choice(key, knobs, field)]
+
+
+def turned(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
+    """The scenario with these knobs set, validated afresh."""
+    fields = to_fields(scenario) | {key: as_text(value) for key, value in settings.items()}
+    if fields.pop(OUTBREAK_SIZE.key, None) is not None:
+        for name in scenario.first_stage.infected:
+            fields[f"{name}0"] = as_text(scaled(scenario.initial[name], settings[OUTBREAK_SIZE.key]))
+    return from_fields(fields)

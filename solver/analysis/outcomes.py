@@ -1,0 +1,21 @@
+"""The outcome alone, from a run that stops as soon as it is decided."""
+
+import numpy as np
+
+from solver.containment import Containment
+from solver.judge import Decision, Rule, attempt, decide_without_running
+from solver.problem import set_up
+from solver.run import Resolution
+from solver.scenario import Scenario
+from solver.warmup import warm_up
+
+_BUDGET = 2_000_000
+
+
+def decide(scenario: Scenario, level: int, containment: Containment) -> Decision:
+    if (decision := decide_without_running(scenario)) is not None:
+        return decision
+    warm_up()
+    resolution = Resolution.for_level(min(scenario.tolerance, 1e-4), level)
+    made = attempt(set_up(scenario, _BUDGET), resolution, _BUDGET, np.empty(0), containment)
+    return Decision(Rule.UNRELIABLE) if made.lost_tail else made.decision

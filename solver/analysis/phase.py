@@ -1,0 +1,131 @@
+"""The outcome over a plane of two knobs, coarse first and then along the boundary.
+
+A map's whole state is one string, a letter for each point, so any worker can do the next batch.
+"""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from solver.analysis.knobs import Knob, turned
+from solver.analysis.outcomes import decide
+from solver.analysis.sensitivity import numbers_with
+from solver.arrays import Floats
+from solver.containment import Containment
+from solver.errors import ScenarioError
+from solver.parameter import Slider
+from solver.scenario import Scenario
+from solver.warmup import warm_up
+
+CELLS = 64
+SIDE = CELLS + 1
+UNKNOWN = "."
+LETTERS = {"vanishing": "v", "undecided": "u", "endemic": "e", "spreading": "s"}
+BLANK = UNKNOWN * SIDE**2
+_FIRST_STRIDE = 8
+_CURVE_CELLS = 24
+
+Point = tuple[int, int]  # row (along y), column (along x)
+
+
+@dataclass(frozen=True)
+class Axis:
+    knob: Knob
+    span: Slider
+
+    def values(self, cells: int = CELLS) -> list[float]:
+        return [self.span.at(step / cells) for step in range(cells + 1)]
+
+
+def is_grid(grid: object) -> bool:
+    allowed = {UNKNOWN, *LETTERS.values()}
+    return isinstance(grid, str) and len(grid) == SIDE**2 and set(grid) <= allowed
+
+
+def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> tuple[str, float]:
+    """Decide more points for about this long. Returns the grid and the progress, 1 when done."""
+    warm_up()
+    deadline, letters, containment = time.thread_time() + seconds, list(grid), Containment()
+    xs, ys = x.values(), y.values()
+    for progress, (row, column) in _wanted(letters):
+        if time.thread_time() > deadline:
+            return "".join(letters), progress
+        try:
+            there = turned(scenario, {x.knob.key: xs[column], y.knob.key: ys[row]})
+            outcome = decide(there, 0, containment).rule.outcome
+        except ScenarioError:  # such as initial data that turn negative in a wider region
+            outcome = "undecided"
+        letters[row * SIDE + column] = LETTERS[outcome]
+    return "".join(letters), 1.0
+
+
+def _wanted(letters: list[str]) -> Iterator[tuple[float, Point]]:
+    """The points still to decide, in order. Reads `letters` as the caller fills it in."""
+    done = 0.0
+    for stride, share in ((16, 0.04), (_FIRST_STRIDE, 0.1), (4, 0.13), (2, 0.25), (1, 0.48)):
+        if stride >= _FIRST_STRIDE:
+            points = set(product(range(0, SIDE, stride), repeat=2))
+        else:
+            points = {
+                (row + down, column + across)
+                for row, column in _mixed_cells(letters, 2 * stride)
+                for down, across in product((0, stride, 2 * stride), repeat=2)
+            }
+        for count, (row, column) in enumerate(sorted(points)):
+            if letters[row * SIDE + column] == UNKNOWN:
+                yield done + share * count / len(points), (row, column)
+        done += share
+
+
+def _mixed_cells(letters: list[str], size: int) -> Iterator[Point]:
+    """Cells whose corners, as far as they are known, do not all agree."""
+    for row, column in product(range(0, CELLS, size), repeat=2):
+        corners = {letters[(row + a) * SIDE + column + b] for a, b in product((0, size), repeat=2)}
+        if len(corners - {UNKNOWN}) > 1:
+            yield row, column
+
+
+def filled(grid: str) -> list[str]:
+    """The rows of the map, with each undone point given the outcome of the nearest done one."""
+    from scipy.ndimage import distance_transform_edt
+
+    letters = np.array(list(grid)).reshape(SIDE, SIDE)
+    nearest = distance_transform_edt(letters == UNKNOWN, return_distances=False, return_indices=True)
+    return ["".join(row) for row in letters[tuple(nearest)]]
+
+
+def unit_curves(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
+    """The curves R0 = 1 and R0^F(0) = 1, each as segments [segment, end, (x, y)]."""
+    cells = _CURVE_CELLS // (2 if scenario.first_stage.varying else 1)
+    numbers = np.array(
+        [
+            [
+                numbers_with(scenario, scenario.first_stage, {x.knob.key: across, y.knob.key: up})
+                for across in x.values(cells)
+            ]
+            for up in y.values(cells)
+        ]
+    )
+    # Bounded, and nearly straight where it crosses zero whether the axes are linear or not.
+    excess = 1 - 2 / (1 + numbers)
+    r0, risk = (
+        [[(x.span.at(column / cells), y.span.at(row / cells)) for row, column in segment]
+         for segment in _zero_segments(excess[:, :, which])]
+        for which in range(2)
+    )  # fmt: skip
+    return np.array(r0).reshape(-1, 2, 2), np.array(risk).reshape(-1, 2, 2)
+
+
+def _zero_segments(field: Floats) -> Iterator[list[tuple[float, float]]]:
+    for row, column in product(range(len(field) - 1), repeat=2):
+        ring = [(row, column), (row, column + 1), (row + 1, column + 1), (row + 1, column)]
+        crossings = []
+        for a, b in zip(ring, ring[1:] + ring[:1], strict=True):
+            if field[a] < 0 <= field[b] or field[b] < 0 <= field[a]:
+                share = field[a] / (field[a] - field[b])
+                crossings.append((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])))
+        for first in range(0, len(crossings) - 1, 2):
+            yield crossings[first : first + 2]

@@ -1,0 +1,8 @@
+"""What each source paper proves and prints. The engine knows none of it."""
+
+from solver.papers import chen, ding, kim, li, zhu
+from solver.papers.base import Paper
+
+PAPERS: dict[str, Paper] = {
+    module.PAPER.key: module.PAPER for module in (kim, chen, li, ding, zhu)
+}

@@ -1,0 +1,139 @@
+"""A paper's theorems as hypotheses that can be checked, and its examples as runs."""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from solver.explanation import figure
+from solver.formula import evaluate
+from solver.result import Result
+from solver.scenario import Scenario
+from solver.survey import survey
+
+Status = Literal["met", "not met", "not applicable", "not quantified"]
+_RELATIONS = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    text: str
+    status: Status
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Theorem:
+    name: str
+    concludes: str | None  # an outcome; None for a standing hypothesis
+    hypotheses: tuple[Hypothesis, ...]
+
+    @property
+    def status(self) -> Status:
+        found = {each.status for each in self.hypotheses}
+        worst_first: tuple[Status, ...] = ("not applicable", "not met", "not quantified")
+        return next((status for status in worst_first if status in found), "met")
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    preset: str
+    stated: str
+    computed: Callable[[Result], str]
+    remark: str = ""  # set where the two differ, or the paper had to be interpreted
+
+
+@dataclass(frozen=True)
+class Paper:
+    key: str
+    citation: str
+    title: str
+    covers: Callable[[Scenario], bool]
+    theorems: Callable[[Result], tuple[Theorem, ...]]
+    examples: tuple[Example, ...]
+    remarks: tuple[str, ...] = ()
+
+
+def compare(text: str, left: float, relation: str, right: float) -> Hypothesis:
+    if math.isnan(left) or math.isnan(right):
+        return Hypothesis(text, "not applicable", "undefined for these values")
+    met = _RELATIONS[relation](left, right)
+    detail = f"{figure(left, 4)} against {figure(right, 4)}"
+    return Hypothesis(text, "met" if met else "not met", detail)
+
+
+def setting(text: str, holds: bool) -> Hypothesis:
+    """A condition that says which problem a theorem is about."""
+    return Hypothesis(text, "met" if holds else "not applicable")
+
+
+def unquantified(text: str) -> Hypothesis:
+    return Hypothesis(text, "not quantified", "the theorem gives no number to check")
+
+
+def ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom > 0 else math.nan
+
+
+def root(value: float) -> float:
+    return math.sqrt(value) if value >= 0 else math.nan
+
+
+def largest(scenario: Scenario, name: str) -> float:
+    return survey(scenario.initial[name], scenario.first_stage.home(name)).high
+
+
+def standing(scenario: Scenario, *positive: str, constant_rates: bool = True) -> Hypothesis:
+    """What every theorem of a paper takes for granted. `positive` names rates that must be."""
+    stage, broken = scenario.first_stage, []
+    if len(scenario.stages) > 1 or stage.values != scenario.values:
+        broken.append("there are interventions")
+    if constant_rates and stage.varying:
+        broken.append("rates vary in space")
+    broken += [
+        f"{scenario.parameters[key].symbol} is 0"
+        for key in positive
+        if not survey(stage.values[key], stage.space).high > 0
+    ]
+    ends = (-stage.size, stage.size)[2 - stage.habitat.fronts :]
+    if ends and any(
+        evaluate(value, ends, stage.size).max() > 1e-9 * largest(scenario, name)
+        for name, value in scenario.initial.items()
+        if name != "S"
+    ):
+        broken.append("the initial data do not fall to 0 at the front")
+    status: Status = "not applicable" if broken else "met"
+    return Hypothesis("The paper's setting", status, "; ".join(broken))
+
+
+def small_outbreak(
+    scenario: Scenario, removal: float, diffusion: float, slowest: float
+) -> tuple[Hypothesis, Hypothesis]:
+    """The two bounds of the vanishing theorem that Kim proves, and Li and Ding adapt."""
+    stage = scenario.first_stage
+    most = max(largest(scenario, "S"), stage.disease_free_level or 0.0)
+    growth = stage.number("transmission") * most - removal
+    size = root(ratio(diffusion, 16 * max(growth, stage.number("recovery"))))
+    peak = 4 / 3 * max(largest(scenario, "I"), largest(scenario, "R"))
+    return (
+        compare("h₀ ≤ √(D / 16 max(growth rate, recovery))", stage.size, "≤", size),
+        compare(
+            "front mobility ≤ D / 8M, with M = 4/3 of the initial peak",
+            stage.number("expansion"), "≤", ratio(slowest, 8 * peak),
+        ),
+    )  # fmt: skip
+
+
+def or_nan(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def outcome_and_r0(result: Result) -> str:
+    return f"{result.verdict.outcome.capitalize()}, with R₀ = {figure(or_nan(result.r0), 4)}."
+
+
+def index_at(result: Result, frame: int) -> float:
+    index = result.series.risk_index
+    return math.nan if index is None else float(index[frame])

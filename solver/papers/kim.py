@@ -1,0 +1,46 @@
+"""Kim, Lin and Zhang (2013): SIR with one radial front."""
+
+from solver.analysis.speed import late_speeds, linear_bounds
+from solver.explanation import figure
+from solver.papers import base
+from solver.papers.base import Example, Paper, Theorem, compare, or_nan
+from solver.result import Result
+
+
+def theorems(result: Result) -> tuple[Theorem, ...]:
+    scenario, stage = result.scenario, result.scenario.first_stage
+    standing = base.standing(scenario, "recruitment", "death_S", "death_I", "recovery", "expansion")
+    above = compare("R₀ > 1", or_nan(result.r0), ">", 1)
+    removal, diffusion = stage.number("recovery") + stage.number("death_I"), stage.diffusion("I")
+    small = base.small_outbreak(scenario, removal, diffusion, min(diffusion, stage.diffusion("S")))
+    large = compare("h₀ > h₀*, the critical size", stage.size, ">", or_nan(result.critical_size))
+    return (
+        Theorem("Theorem 3.1", "vanishing", (standing, compare("R₀ < 1", or_nan(result.r0), "<", 1))),
+        Theorem("Theorem 4.2", "vanishing", (standing, above, *small)),
+        Theorem("Theorem 4.4", "spreading", (standing, above, large)),
+    )
+
+
+def _speed(result: Result) -> str:
+    bound = (linear_bounds(result.scenario) or (0.0, 0.0))[1]
+    return (
+        f"For our example the front settles at {figure(late_speeds(result.scenario).right, 4)}, "
+        f"below the linear speed of {figure(bound, 4)}."
+    )
+
+
+PAPER = Paper(
+    key="kim",
+    citation="Kim, Lin and Zhang (2013)",
+    title="An SIR epidemic model with free boundary",
+    covers=lambda scenario: scenario.model.key == "sir" and scenario.habitat.kind == "radial",
+    theorems=theorems,
+    examples=(
+        Example(
+            "Section 5: the spreading speed",
+            "sir-disc-spreads",
+            "The paper prints no numerical example, and leaves the speed as an open question.",
+            _speed,
+        ),
+    ),
+)

@@ -1,0 +1,31 @@
+"""Compile or load every kernel, so that no solve is charged for it."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from solver.inputs.loading import build_scenario
+from solver.kernels import eigen, frames
+from solver.kernels.jit import CACHE_FOLDER
+from solver.problem import set_up
+from solver.risk import EIGEN_BASIS, risk_at
+from solver.run import Resolution, Run
+
+_KERNELS = 6
+
+
+def is_compiled() -> bool:
+    return len(list(CACHE_FOLDER.glob("*/*.nbi"))) >= _KERNELS
+
+
+@cache
+def warm_up() -> None:
+    scenario = build_scenario({"model": "sir", "parameters": {"recovery": "1+exp(-x^2)"}})
+    run = Run(set_up(scenario, math.inf), Resolution.for_level(1e-2, 0), math.inf, np.zeros(1))
+    run.advance(1)
+    rows = run.rows[0]
+    frames.sample(run.basis, rows, np.array([0.0, len(rows)]), np.zeros((1, 1)))
+    risk = risk_at(scenario.first_stage, 1.0)
+    eigen.principal(risk.operator, EIGEN_BASIS, np.array([0.0, 1.0]), 0.0)
+    risk.centred_index(1.0)
