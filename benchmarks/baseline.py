@@ -16,7 +16,7 @@ from solver.arrays import Floats
 from solver.formula import evaluate, varies
 
 Rates = Mapping[str, Any]
-_MOST_CALLS = 30_000
+_MOST_CALLS = 20_000
 
 
 def _sir(p: Rates, s: Floats, i: Floats, r: Floats) -> list[Floats]:
@@ -96,6 +96,7 @@ class Baseline:
         rates = self.rates
         self.births = rates.get("recruitment", 0.0) * (1 - rates.get("vaccination", 0.0))
         self.deaths = rates.get("death_S", rates.get("death", 0.0))
+        self.length = stage.size
         self.advection, self.dimension = rates.get("advection", 0.0), stage.dimension
         self.diffusion = [stage.diffusion(name) for name in self.names]
         self.pushers = [self.names.index(name) for name in scenario.model.pushers]
@@ -131,7 +132,8 @@ class Baseline:
         self.calls += 1
         if self.calls > _MOST_CALLS:
             raise ArithmeticError("the baseline has stalled")
-        x = y[-2] + (y[-1] - y[-2]) * self.share + self.offset
+        left, right = y[-2] if self.fronts == 2 else 0.0, y[-1] if self.fronts else self.length
+        x = left + (right - left) * self.share + self.offset
         u = [y[a:b] for a, b in zip(self.cuts, self.cuts[1:], strict=False)]
         inner_x = x[self.inner]
         out = np.zeros(y.size)
@@ -201,7 +203,7 @@ class Baseline:
             method="BDF",
             t_eval=times,
             rtol=self.settings.rtol,
-            atol=1e-3 * self.settings.rtol * start[infected].max(),
+            atol=1e-2 * self.settings.rtol * start[infected].max(),
             jac_sparsity=self.sparsity(),
         )
         if not solved.success:

@@ -14,6 +14,7 @@ from solver.formula import evaluate
 from solver.kernels import eigen
 from solver.kernels.basis import basis_of_order
 from solver.kernels.programs import pack_programs
+from solver.pacing import check_in
 from solver.scenario import Scenario, Stage
 from solver.survey import Survey, merged_landmarks, survey
 
@@ -131,6 +132,7 @@ class Risk:
         if self._simplified is not self:
             return self._simplified.index(left, right)
         if not self.has_closed_form:
+            check_in()
             return eigen.radii(self.operator, EIGEN_BASIS, left, right)
         radius = (right - left) / self.stage.habitat.fronts
         wavenumber = FIRST_ZERO[self.stage.dimension - 1] / radius

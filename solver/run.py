@@ -12,6 +12,7 @@ from solver.kernels.data import Control, Problem
 from solver.kernels import frames
 from solver.kernels.march import march
 from solver.kernels.start import initial_state
+from solver.pacing import check_in
 from solver.problem import Scales, Setup
 from solver.start import start_of
 
@@ -134,6 +135,7 @@ class Run:
             self.state = self.state._replace(y=y, growth=0.0)
 
     def advance(self, attempts: int, t_enough: float = math.inf) -> None:
+        check_in()
         leg = march(
             self.problem,
             self.control,

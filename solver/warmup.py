@@ -1,6 +1,7 @@
 """Compile or load every kernel, so that no solve is charged for it."""
 
 import math
+import sys
 from functools import cache
 
 import numpy as np
@@ -15,8 +16,10 @@ from solver.run import Resolution, Run
 _KERNELS = 6
 
 
-def is_compiled() -> bool:
-    return len(list(CACHE_FOLDER.glob("*/*.nbi"))) >= _KERNELS
+def announce_and_warm_up() -> None:
+    if len(list(CACHE_FOLDER.glob("*/*.nbi"))) < _KERNELS:
+        print("Compiling the solver. This takes about a minute, once.", file=sys.stderr, flush=True)
+    warm_up()
 
 
 @cache

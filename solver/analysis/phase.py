@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
 
 from solver.analysis.knobs import Knob, turned
 from solver.analysis.outcomes import decide
@@ -90,8 +91,6 @@ def _mixed_cells(letters: list[str], size: int) -> Iterator[Point]:
 
 def filled(grid: str) -> list[str]:
     """The rows of the map, with each undone point given the outcome of the nearest done one."""
-    from scipy.ndimage import distance_transform_edt
-
     letters = np.array(list(grid)).reshape(SIDE, SIDE)
     nearest = distance_transform_edt(letters == UNKNOWN, return_distances=False, return_indices=True)
     return ["".join(row) for row in letters[tuple(nearest)]]

@@ -12,7 +12,7 @@ from solver.habitats import HABITATS, RUN_PARAMETERS
 from solver.inputs.loading import build_scenario, check_version
 from solver.inputs.values import fold, read_choice
 from solver.models import MODELS
-from solver.scenario import FORMAT, Scenario
+from solver.scenario import FORMAT, Scenario, changeable_parameters
 
 Fields: TypeAlias = dict[str, str]
 
@@ -52,17 +52,41 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
     declared = (*model.parameters, *HABITATS[kind].parameters, *RUN_PARAMETERS)
     known = [each.key for each in declared] + [f"{name}0" for name in model.compartments]
     names = {fold(key): key for key in ("v", "model", "habitat", *known, *_UNIT_KEYS)}
+    settable = {fold(k): k for k in ("t", "name", *changeable_parameters(model, HABITATS[kind]))}
 
     proper = {}
     for key, text in folded.items():
         if match := _INTERVENTION_KEY.fullmatch(key):
-            proper[f"i{match[1]}.{names.get(match[2], match[2])}"] = text
+            if match[2] not in settable:
+                hint = suggestion(match[2], settable.values())
+                raise ScenarioError(printable(key), f"This key is not known. {hint}")
+            proper[f"i{match[1]}.{settable[match[2]]}"] = text
         elif key in names:
             proper[names[key]] = text
         else:
             hint = suggestion(key, names.values())
             raise ScenarioError(printable(key), f"This key is not known. {hint}")
-    return proper | {"model": model.key, "habitat": kind}
+    interventions = intervention_fields(proper).values()
+    if len(interventions) > limits.INTERVENTIONS:
+        raise ScenarioError("interventions", f"There are too many. Use at most {limits.INTERVENTIONS}.")
+    return with_interventions(proper, interventions) | {"model": model.key, "habitat": kind}
+
+
+def intervention_fields(fields: Mapping[str, str]) -> dict[int, Fields]:
+    """The fields of each intervention, without their prefix, by its number."""
+    entries: dict[int, Fields] = {}
+    for key, text in fields.items():
+        if match := _INTERVENTION_KEY.fullmatch(key):
+            entries.setdefault(int(match[1]), {})[match[2]] = text
+    return dict(sorted(entries.items()))
+
+
+def with_interventions(fields: Mapping[str, str], entries: Iterable[Fields]) -> Fields:
+    """The fields with these interventions in place of their own, numbered from 1."""
+    kept = {key: text for key, text in fields.items() if not _INTERVENTION_KEY.fullmatch(key)}
+    for number, entry in enumerate(entries, start=1):
+        kept |= {f"i{number}.{key}": text for key, text in entry.items()}
+    return kept
 
 
 def _nest(fields: Fields) -> dict[str, Any]:
@@ -71,18 +95,17 @@ def _nest(fields: Fields) -> dict[str, Any]:
     def pick(names: Mapping[str, str]) -> Fields:
         return {name: fields[key] for key, name in names.items() if key in fields}
 
-    interventions: dict[int, dict[str, Any]] = {}
-    for key, text in fields.items():
-        if match := _INTERVENTION_KEY.fullmatch(key):
-            entry = interventions.setdefault(int(match[1]), {"set": {}})
-            (entry if match[2] in ("t", "name") else entry["set"])[match[2]] = text
+    interventions = [
+        {**{key: entry.pop(key) for key in ("t", "name") if key in entry}, "set": entry}
+        for entry in intervention_fields(fields).values()
+    ]
     return {
         "model": model.key,
         **pick({each.key: each.key for each in RUN_PARAMETERS}),
         "habitat": {"kind": habitat.kind, **pick({p.key: p.key for p in habitat.parameters})},
         "parameters": pick({each.key: each.key for each in model.parameters}),
         "initial": pick({f"{name}0": name for name in model.compartments}),
-        "interventions": [interventions[number] for number in sorted(interventions)],
+        "interventions": interventions,
         "units": pick(_UNIT_KEYS),
     }
 

@@ -1,0 +1,78 @@
+// Small helpers for a page that React, through Dash, owns most of.
+
+export const byId = (id) => document.getElementById(id);
+export const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
+export const nextFrame = () => new Promise(requestAnimationFrame);
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+export const isShown = (element) => element.getClientRects().length > 0;
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
+
+export function create(tag, properties = {}) {
+  return Object.assign(document.createElement(tag), properties);
+}
+
+/** Resolves with what `find` returns, as soon as the page has it. */
+export function appeared(find) {
+  return new Promise((resolve) => {
+    const observer = new MutationObserver(look);
+    function look() {
+      const found = find();
+      if (!found) return;
+      observer.disconnect();
+      resolve(found);
+    }
+    observer.observe(document, { childList: true, subtree: true });
+    look();
+  });
+}
+
+const filled = new Map();
+
+/** Puts the server's components into their slots, skipping those that have not changed. */
+export function fill(slots = {}) {
+  for (const [id, children] of Object.entries(slots)) {
+    const text = JSON.stringify(children);
+    if (filled.get(id) !== text) setProps(id, { children });
+    filled.set(id, text);
+  }
+}
+
+let stamps = 0;
+
+/** Replaces a slot's content with new elements, and resolves once they are on the page. */
+export async function rebuild(id, children) {
+  const stamp = `${id}-${++stamps}`;
+  const wrapper = { namespace: "dash_html_components", type: "Div", props: { id: stamp, children } };
+  setProps(id, { children: wrapper });
+  await appeared(() => byId(stamp));
+}
+
+const actions = new Map();
+
+/** Handles clicks on every element, present or future, with this `data-action`. */
+export function onAction(name, handler) {
+  actions.set(name, handler);
+}
+
+document.addEventListener("click", (event) => {
+  const element = event.target.closest?.("[data-action]");
+  if (element) actions.get(element.dataset.action)?.(element.dataset, element);
+});
+
+export function setOptions(select, labels, fallback) {
+  const kept = select.value in labels ? select.value : fallback;
+  const current = Object.fromEntries([...select.options].map((each) => [each.value, each.text]));
+  if (JSON.stringify(current) !== JSON.stringify(labels)) {
+    select.replaceChildren(...Object.entries(labels).map(([key, text]) => new Option(text, key)));
+  }
+  select.value = kept in labels ? kept : Object.keys(labels)[0];
+}
+
+export function say(id, text, isError = false) {
+  const element = byId(id);
+  if (!element) return;
+  element.textContent = text;
+  element.classList.toggle("error", isError);
+}

@@ -1,0 +1,124 @@
+// The pictures of a result, and what in them moves with the clock.
+
+import { all, byId, isShown, onAction, rounded } from "./dom.js";
+import { Frames } from "./frames.js";
+import { drawMap } from "./map.js";
+import { currentTime } from "./player.js";
+import { show } from "./plots.js";
+import { on, setView, state } from "./state.js";
+
+const HEATMAP_PLACES = 160;
+const STILL = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+
+let runs = []; // the current run, then the pinned one
+let isInView = true;
+
+const periodAt = (t) => state.result.periods.findLast((period) => period.start <= t);
+
+function uprights(places, top) {
+  return {
+    x: places.flatMap((x) => [x, x, null]),
+    y: places.flatMap(() => [0, top, null]),
+  };
+}
+
+/** The x and y of each trace of the profile figure at time t. */
+function tracesAt(t) {
+  const moments = runs.map((run) => run.at(t));
+  const critical = periodAt(t).critical_size;
+  return state.result.profiles.data.map(({ meta }) => {
+    if (meta.role === "front") return uprights(moments[0].fronts, meta.top);
+    if (meta.role === "critical") {
+      return uprights(critical ? [critical, -critical].slice(0, runs[0].fronts) : [], meta.top);
+    }
+    return { x: moments[meta.run].x, y: moments[meta.run].density[meta.name] };
+  });
+}
+
+function profilesFigure() {
+  const { data, layout } = state.result.profiles;
+  const traces = tracesAt(currentTime());
+  return { data: data.map((trace, k) => ({ ...trace, ...traces[k] })), layout };
+}
+
+function withGrid({ data: [grid, ...lines], layout }) {
+  const cells = runs[0].grid("I", layout.yaxis.range, HEATMAP_PLACES);
+  return { data: [{ ...grid, ...cells }, ...lines], layout };
+}
+
+export function mapAt(element, t) {
+  drawMap(element, runs[0], t, periodAt(t).critical_size, state.result);
+}
+
+function showRiskAt(t) {
+  const [{ risk }, element] = [state.result, byId("risk-now")];
+  if (!risk || !element) return;
+  const place = (t / (runs[0].end || 1)) * (risk.length - 1);
+  const [before, after] = [risk[Math.floor(place)], risk[Math.ceil(place)] ?? risk.at(-1)];
+  const value = before + (place % 1) * (after - before);
+  // Never round to 1 what is not 1.
+  const digits = Math.abs(value - 1) < 0.005 ? 5 : 3;
+  const text = value < 1000 ? value.toPrecision(digits) : String(rounded(value));
+  element.textContent = before === null || after === null ? "none" : text;
+}
+
+function moveTo(t) {
+  showRiskAt(t);
+  const profiles = byId("profiles");
+  if (!isInView) return;
+  if (isShown(byId("map"))) mapAt(byId("map"), t);
+  if (isShown(profiles) && profiles.data?.length === state.result.profiles.data.length) {
+    // Interrupting an animation rejects its promise, which is no fault.
+    Plotly.animate(profiles, { data: tracesAt(t) }, STILL).catch(() => {});
+  }
+}
+
+function showView() {
+  const hasMap = Boolean(state.result?.hasMap);
+  const view = hasMap && state.view.view === "map" ? "map" : "profile";
+  byId("stage").dataset.view = view;
+  byId("views").hidden = !hasMap;
+  for (const button of all("#views button")) {
+    button.setAttribute("aria-pressed", String(button.dataset.view === view));
+  }
+}
+
+function showResult() {
+  const { result } = state;
+  runs = result.frames.map((packed) => new Frames(packed));
+  showView();
+  byId("mini-verdict").textContent = result.headline;
+  byId("mini-verdict").dataset.outcome = result.outcome;
+  byId("tab-speed").hidden = !runs[0].fronts;
+  show("profiles", profilesFigure, { now: true });
+  for (const [id, figure] of Object.entries(result.timeline)) {
+    byId(`${id}-card`).hidden = !figure;
+    show(id, figure && (() => (id === "heatmap" ? withGrid(figure) : figure)));
+  }
+  refresh();
+}
+
+function refresh() {
+  // A frame later, because React has yet to draw the numbers.
+  requestAnimationFrame(() => {
+    if (!state.result) return;
+    showRiskAt(currentTime());
+    if (isShown(byId("map"))) mapAt(byId("map"), currentTime());
+  });
+}
+
+export function startStage() {
+  on("result", showResult);
+  on("time", moveTo);
+  on("theme", refresh);
+  on("view", () => {
+    showView();
+    if (state.result) show("profiles", profilesFigure);
+    refresh();
+  });
+  onAction("view", ({ view }) => setView({ view: view === "map" ? view : "" }));
+  new IntersectionObserver((entries) => {
+    isInView = entries.at(-1).isIntersecting;
+    if (state.result) moveTo(currentTime());
+  }).observe(byId("stage"));
+}

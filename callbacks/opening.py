@@ -1,0 +1,55 @@
+"""From the address bar to a scenario, a pinned run and a view."""
+
+from dataclasses import dataclass
+
+from callbacks.edits import completed
+from layouts.lessons import LESSONS
+from layouts.panels import PANELS
+from solver.inputs.links import Fields, from_query, proper_fields, to_fields
+from solver.inputs.values import fold, read_choice
+from solver.presets import DEFAULT, PRESETS
+
+_PIN = "pin."
+_VIEW_KEYS = ("tab", "mode", "view", "lesson", "step")
+
+
+@dataclass(frozen=True)
+class Opening:
+    fields: Fields
+    pinned: Fields
+    view: Fields
+    missing: list[str]  # what the link should have spelled out, and did not
+
+
+def open_link(query: str) -> Opening:
+    given: Fields = {}
+    pinned: Fields = {}
+    asked: Fields = {}
+    for key, text in from_query(query).items():
+        if fold(key) in _VIEW_KEYS:
+            asked[fold(key)] = text
+        elif fold(key).startswith(_PIN):
+            pinned[fold(key).removeprefix(_PIN)] = text
+        else:
+            given[key] = text
+    view = _read_view(asked)
+    if not given:
+        step = LESSONS[view["lesson"]].steps[int(view["step"]) - 1] if "lesson" in view else None
+        given = step.fields if step else to_fields(PRESETS[DEFAULT].scenario)
+        pinned = pinned or (step.pinned if step else {})
+        view = ({"tab": step.tab} if step and step.tab else {}) | view
+
+    missing = []
+    for prefix, part in (("", given), (_PIN, pinned)):
+        if part:
+            missing += [prefix + key for key in completed(part) if key not in proper_fields(part)]
+    return Opening(completed(given), pinned and completed(pinned), view, missing)
+
+
+def _read_view(asked: Fields) -> Fields:
+    choices = {"tab": PANELS, "mode": ("present", "embed"), "view": ("profile", "map"), "lesson": LESSONS}
+    view = {key: read_choice(asked[key], known, key) for key, known in choices.items() if key in asked}
+    if "lesson" in view:
+        steps = [str(number + 1) for number in range(len(LESSONS[view["lesson"]].steps))]
+        view["step"] = read_choice(asked.get("step", "1"), steps, "step")
+    return view

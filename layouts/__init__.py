@@ -1,0 +1,1 @@
+"""Components and figures: pure functions from data to page."""

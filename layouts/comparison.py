@@ -1,0 +1,67 @@
+"""What differs between a pinned run and the current one."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.controls import declared_fields
+from layouts.parts import table
+from layouts.wording import shown
+from solver import Result
+from solver.formula import as_text
+from solver.inputs.links import to_fields
+
+_PLAIN_LABELS = {
+    "model": "Disease",
+    "habitat": "Place",
+    "time_unit": "Unit of time",
+    "distance_unit": "Unit of distance",
+}
+
+
+def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
+    """A label and the text of every field."""
+    fields = to_fields(result.scenario)
+    declared, inputs = declared_fields(fields), {}
+    for key, text in fields.items():
+        label = _PLAIN_LABELS.get(key, "Name")
+        if key in declared:
+            label = f"{declared[key].label} {declared[key].symbol}".strip()
+        if "." in key:
+            label = f"Intervention {key[1:].partition('.')[0]}: {label[0].lower()}{label[1:]}"
+        if key != "v":
+            inputs[key] = label, text
+    return inputs
+
+
+def outcomes_of(result: Result) -> dict[str, str]:
+    series, units, verdict = result.series, result.scenario.units, result.verdict
+    found = {"Outcome": f"{verdict.outcome} ({verdict.basis})", "R₀": shown(result.r0)}
+    if series.risk_index is not None:
+        found["Risk index at the start"] = shown(series.risk_index[0])
+        found["Risk index at the end"] = shown(series.risk_index[-1])
+        found["Critical size"] = shown(result.critical_size, unit=units.distance)
+    for label, front in (("Left front", series.left), ("Front", series.right)):
+        if front is not None:
+            found[f"{label} at the end"] = shown(front[-1], unit=units.distance)
+    if (infected := series.total["I"]) is not None:
+        found["Most infected at once"] = shown(infected.max())
+        found["Infected at the end"] = shown(infected[-1])
+    found["End of the plot"] = f"{as_text(round(series.t[-1], 9))} {units.time}".strip()
+    return found | {"Accuracy met": "yes" if result.accuracy.met else "no"}
+
+
+def comparison(pinned: Result, current: Result) -> Component:
+    inputs = inputs_of(pinned), inputs_of(current)
+    outcomes = ({k: (k, text) for k, text in outcomes_of(r).items()} for r in (pinned, current))
+    if inputs[0] == inputs[1]:
+        return html.P("Pinned. Now change something to see the difference.", className="status")
+    return html.Div([_differences("Inputs", *inputs), _differences("Outcomes", *outcomes)], className="pair")
+
+
+def _differences(title: str, *sides: dict[str, tuple[str, str]]) -> Component:
+    rows = []
+    for key, (label, _) in (sides[0] | sides[1]).items():
+        before, after = (side.get(key, ("", "–"))[1] for side in sides)
+        if before != after or key == "Outcome":
+            rows.append((label, before, after))
+    return table((title, "Pinned", "Now"), rows)

@@ -1,0 +1,108 @@
+"""The phase map and the sensitivity figures."""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from layouts.figures import style
+from layouts.figures.style import Json, axis, colour_of, compact, guide, line, span_axis
+from layouts.wording import unit_of
+from solver import Scenario
+from solver.analysis.knobs import Knob
+from solver.analysis.phase import CELLS, LETTERS, Axis, filled
+from solver.analysis.sensitivity import Numbers
+from solver.arrays import Flags
+from solver.parameter import Slider
+
+_R0 = "R<sub>0</sub>"
+_DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
+
+
+def _knob_axis(scenario: Scenario, knob: Knob, span: Slider) -> Json:
+    label = escape(f"{knob.parameter.label} {knob.parameter.symbol}", quote=False)
+    return span_axis(label, span, unit_of(knob.parameter, scenario.units))
+
+
+def phase_figure(scenario: Scenario, x: Axis, y: Axis, grid: str, curves: Sequence[Sequence[Sequence[Sequence[float]]]]) -> Json:
+    """The last trace is the current scenario, which the browser moves."""
+    rows, letters = filled(grid), list(LETTERS.values())
+    steps = [
+        [(number + edge) / len(LETTERS), colour_of(f"{outcome}-area")]
+        for number, outcome in enumerate(LETTERS)
+        for edge in (0, 1)
+    ]
+    z = np.array([[letters.index(letter) for letter in row] for row in rows])
+    traces: list[Json] = [
+        {
+            "type": "heatmap", "x": _cell_edges(x.span), "y": _cell_edges(y.span), "z": z.tolist(),
+            "zmin": -0.5, "zmax": len(LETTERS) - 0.5, "colorscale": steps, "showscale": False,
+            "hovertemplate": "%{x:.3~g}, %{y:.3~g}<extra></extra>",
+        }
+    ]  # fmt: skip
+    labels = [_region_label(outcome, z == n) for n, outcome in enumerate(LETTERS) if (z == n).any()]
+    for name, segments, dash in zip((f"{_R0} = 1", f"{style.RISK}(0) = 1"), curves, ("solid", "dot"), strict=False):
+        if segments:
+            points = [point for segment in segments for point in (*segment, (None, None))]
+            traces.append(guide(name, [p[0] for p in points], [p[1] for p in points], dash, style.INK))
+    marker = {"size": 13, "color": style.INK, "line": {"color": style.SURFACE, "width": 2}}
+    traces.append(
+        {"type": "scatter", "mode": "markers", "name": "This scenario", "x": [x.knob.value],
+         "y": [y.knob.value], "marker": marker, "hoverinfo": "skip"}
+    )  # fmt: skip
+    return style.figure(
+        traces,
+        xaxis=_knob_axis(scenario, x.knob, x.span),
+        yaxis=_knob_axis(scenario, y.knob, y.span),
+        annotations=labels,
+        hovermode="closest",
+    )
+
+
+def _cell_edges(span: Slider) -> list[float]:
+    return [span.low, *(span.at((step + 0.5) / CELLS) for step in range(CELLS)), span.high]
+
+
+def _region_label(outcome: str, inside: Flags) -> Json:
+    """Named in words at its deepest point, so that the map does not rest on colour."""
+    depth = distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
+    row, column = np.unravel_index(depth.argmax(), depth.shape)
+    return {
+        "text": f"<b>{outcome.capitalize()}</b>", "showarrow": False, "font": {"color": style.INK},
+        "xref": "paper", "yref": "paper", "x": int(column) / CELLS, "y": int(row) / CELLS,
+    }  # fmt: skip
+
+
+def curves_figure(scenario: Scenario, x: Axis, values: Sequence[float], curves: Mapping[str, Sequence[Numbers]]) -> Json:
+    """R0 above, and the risk index at the start below where there is a front."""
+    panels = [(0, _R0, "y2"), (1, f"{style.RISK}(0)", "y")] if scenario.habitat.fronts else [(0, _R0, "y")]
+    domains = {"y": [0, 0.47 if len(panels) == 2 else 1], "y2": [0.53, 1]}
+    traces, axes = [], {}
+    for which, label, panel in panels:
+        traces += [
+            line(name, colour_of(f"series-{number % 4}"), _DASHES[number], x=values, yaxis=panel,
+                 y=compact([each[which] for each in numbers]), showlegend=panel == "y")
+            for number, (name, numbers) in enumerate(curves.items())
+        ]  # fmt: skip
+        traces.append(guide("Threshold", [values[0], values[-1]], [1, 1], yaxis=panel, showlegend=False))
+        axes[panel.replace("y", "yaxis")] = axis(label, rangemode="tozero", domain=domains[panel])
+    return style.figure(traces, xaxis=_knob_axis(scenario, x.knob, x.span), **axes)
+
+
+def elasticity_figure(scenario: Scenario, ranked: Mapping[str, Numbers]) -> Json:
+    labels = [scenario.parameters[key].label for key in ranked]
+    bars = [
+        {
+            "type": "bar", "orientation": "h", "name": name, "y": labels,
+            "x": compact([each[which] for each in ranked.values()]),
+            "marker": {"color": colour_of(f"series-{which}")}, "xhoverformat": ".3f",
+        }
+        for which, name in enumerate((_R0, f"{style.RISK}(0)")[: 1 + bool(scenario.habitat.fronts)])
+    ]  # fmt: skip
+    return style.figure(
+        bars,
+        xaxis=axis("% change for a 1% rise", zeroline=True, zerolinecolor=style.MUTED),
+        yaxis=axis("", autorange="reversed", automargin=True, ticksuffix=" "),
+        hovermode="y unified",
+    )

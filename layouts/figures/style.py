@@ -1,0 +1,91 @@
+"""What all figures share."""
+
+from html import escape
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from layouts.wording import with_unit
+from solver.parameter import Slider
+
+Json: TypeAlias = dict[str, Any]
+
+INK, MUTED, GRID, SURFACE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--surface)"
+ACCENT, THRESHOLD = "var(--accent)", "var(--threshold)"
+RISK = "R<sub>0</sub><sup>F</sup>"
+PINNED = "dash"
+
+
+def colour_of(name: str) -> str:
+    """Of a compartment or an outcome."""
+    return f"var(--{name})"
+
+
+def title(label: str, unit: str = "") -> Json:
+    """Plotly reads tags in text, so a user's unit is escaped."""
+    return {"text": with_unit(label, escape(unit, quote=False)), "standoff": 6}
+
+
+def axis(label: str, unit: str = "", **extra: Any) -> Json:
+    return {
+        "title": title(label, unit),
+        "gridcolor": GRID,
+        "linecolor": GRID,
+        "zeroline": False,
+        "fixedrange": True,
+        "automargin": False,
+        "exponentformat": "power",
+        **extra,
+    }
+
+
+def span_axis(label: str, span: Slider, unit: str = "") -> Json:
+    ends = [span.low, span.high]
+    if not span.log:
+        return axis(label, unit, range=ends)
+    ticks = 1 if span.high > 300 * span.low else "D2"
+    return axis(label, unit, type="log", range=np.log10(ends).tolist(), dtick=ticks, minorloglabels="complete")
+
+
+def figure(traces: list[Json], **layout: Any) -> Json:
+    return {
+        "data": traces,
+        "layout": {
+            "margin": {"l": 58, "r": 14, "t": 28, "b": 42},
+            "paper_bgcolor": SURFACE,
+            "plot_bgcolor": SURFACE,
+            "font": {"color": MUTED},
+            "showlegend": True,
+            "legend": {
+                "orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "bgcolor": "transparent",
+                "itemclick": False, "itemdoubleclick": False, "font": {"color": INK},
+            },
+            "hovermode": "x unified",
+            "hoverlabel": {"bgcolor": SURFACE, "bordercolor": GRID, "font": {"color": INK}},
+            "dragmode": False,
+            **layout,
+        },
+    }  # fmt: skip
+
+
+def line(name: str, colour: str, dash: str = "solid", width: float = 2.5, **extra: Any) -> Json:
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "name": name,
+        "line": {"color": colour, "width": width, "dash": dash, "simplify": False},
+        "yhoverformat": ".5~g",
+        **extra,
+    }
+
+
+def guide(name: str, x: Any, y: Any, dash: str = "dot", colour: str = THRESHOLD, **extra: Any) -> Json:
+    """A line to measure against."""
+    return line(name, colour, dash, 2, x=x, y=y, hoverinfo="skip", **extra)
+
+
+def compact(values: ArrayLike) -> Any:
+    """Seven digits are plenty for a plot, and halve the reply."""
+    with np.errstate(under="ignore", over="ignore"):
+        return np.ascontiguousarray(values, dtype=np.float32)

@@ -1,0 +1,150 @@
+"""The figures that run along time."""
+
+from typing import Any
+
+import numpy as np
+
+from layouts.figures import style
+from layouts.figures.style import Json, axis, colour_of, compact, guide, line
+from solver import Result
+from solver.analysis.speed import linear_bounds
+from solver.arrays import Floats
+from solver.explanation import figure as figure_text
+from solver.models.base import COMPARTMENT_LABELS
+from solver.papers.chen import printed_index
+
+
+def timeline_figures(result: Result, pinned: Result | None) -> dict[str, Json | None]:
+    """None for a figure that means nothing in this habitat."""
+    return {
+        "fronts": _fronts(result, pinned) if result.series.right is not None else None,
+        "risk": _risk(result, pinned) if result.series.risk_index is not None else None,
+        "totals": _totals(result, pinned),
+        "heatmap": _heatmap(result) if result.scenario.habitat.kind != "well-mixed" else None,
+    }
+
+
+def _series(result: Result, name: str, values: Floats, colour: str, *look: Any, **extra: Any) -> Json:
+    step = result.scenario.t_end / (result.scenario.frames - 1)
+    return line(name, colour, *look, x0=0, dx=step, y=compact(values), **extra)
+
+
+def _over_time(result: Result, pinned: Result | None, traces: list[Json], yaxis: Json, **layout: Any) -> Json:
+    scenario = result.scenario
+    end = max(scenario.t_end, pinned.scenario.t_end if pinned else 0.0)
+    marks = [
+        {"type": "line", "x0": each.t, "x1": each.t, "yref": "paper", "y0": 0, "y1": 1,
+         "line": {"color": style.ACCENT, "width": 1.5, "dash": "dashdot"}}
+        for each in scenario.interventions
+    ]  # fmt: skip
+    time = axis("Time", scenario.units.time, range=[0, end], hoverformat=".4~g")
+    return style.figure(traces, xaxis=time, yaxis=yaxis, shapes=marks, **layout)
+
+
+def _ends(result: Result, label: str, colour: str, *look: Any, **extra: Any) -> list[Json]:
+    series = result.series
+    if series.right is None:
+        return []
+    if series.left is None:
+        return [_series(result, label or "Front h(t)", series.right, colour, *look, **extra)]
+    return [
+        _series(result, label or "Fronts g(t), h(t)", series.right, colour, *look, **extra),
+        _series(result, label or "Left front", series.left, colour, *look, **extra | {"showlegend": False}),
+    ]
+
+
+def _fronts(result: Result, pinned: Result | None) -> Json:
+    traces = _ends(result, "", style.INK)
+    x: list[float | None] = []
+    y: list[float | None] = []
+    t_end = result.scenario.t_end
+    stops = [*(period.start for period in result.periods[1:]), t_end]
+    for period, stop in zip(result.periods, stops, strict=True):
+        if period.critical_size and period.start < t_end:
+            for sign in (1, -1)[: result.scenario.habitat.fronts]:
+                x += [period.start, min(stop, t_end), None]
+                y += [sign * period.critical_size] * 2 + [None]
+    if x:
+        traces.append(guide("Critical size", x, y))
+    if pinned:
+        traces += _ends(pinned, "Pinned", style.MUTED, style.PINNED)
+    return _over_time(result, pinned, traces, axis("Distance", result.scenario.units.distance, rangemode="tozero"))
+
+
+def _risk(result: Result, pinned: Result | None) -> Json:
+    scenario, series, verdict = result.scenario, result.series, result.verdict
+    traces = [
+        _series(run, name, run.series.risk_index, *look)
+        for run, name, look in (
+            (result, f"{style.RISK}(t)", (style.INK,)),
+            (pinned, "Pinned", (style.MUTED, style.PINNED)),
+        )
+        if run and run.series.risk_index is not None
+    ]
+    traces.append(guide("Threshold", [0, scenario.t_end], [1, 1]))
+    if series.right is not None and (printed := printed_index(scenario, series.right)) is not None:
+        traces.append(_series(result, "As Chen prints it", printed, style.MUTED, "solid", 1.5))
+    proved_at = verdict.time if (verdict.outcome, verdict.basis) == ("spreading", "theorem") else None
+    if proved_at is not None and result.periods[-1].start < proved_at <= scenario.t_end:
+        late = proved_at > 0.6 * scenario.t_end
+        traces.append(
+            {
+                "type": "scatter", "mode": "markers+text", "name": "Crossing", "x": [proved_at], "y": [1],
+                "text": [f"reaches 1 at t = {figure_text(proved_at)}"], "cliponaxis": False,
+                "textposition": "top left" if late else "bottom right", "textfont": {"color": style.INK},
+                "marker": {"size": 10, "color": colour_of("spreading")},
+                "showlegend": False, "hoverinfo": "skip",
+            }
+        )  # fmt: skip
+    return _over_time(result, pinned, traces, axis(style.RISK, rangemode="tozero"))
+
+
+def _totals(result: Result, pinned: Result | None) -> Json:
+    traces = [
+        _series(result, COMPARTMENT_LABELS[name], values, colour_of(name))
+        for name, values in result.series.total.items()
+        if values is not None
+    ]
+    if pinned:
+        traces += [
+            _series(pinned, f"{COMPARTMENT_LABELS[name]}, pinned", values, colour_of(name), style.PINNED, 1.5, showlegend=False)
+            for name, values in pinned.series.total.items()
+            if values is not None
+        ]
+    return _over_time(result, pinned, traces, axis("People", rangemode="tozero"))
+
+
+def _heatmap(result: Result) -> Json:
+    """The browser fills the grid from the frames that it already has."""
+    grid = {
+        "type": "heatmap",
+        "meta": {"role": "grid"},
+        "colorscale": [[0, style.SURFACE], [0.6, colour_of("I")], [1, colour_of("I-deep")]],
+        "zmin": 0,
+        "zsmooth": "fast",
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "exponentformat": "power"},
+        "hovertemplate": "t = %{x:.3~g}, x = %{y:.3~g}<br>Infected: %{z:.3~g}<extra></extra>",
+    }
+    traces = [grid, *_ends(result, "", style.INK, "solid", 1.5, hoverinfo="skip")]
+    place = axis("Position", result.scenario.units.distance, range=list(result.window))
+    return _over_time(result, None, traces, place, hovermode="closest")
+
+
+def speed_figure(result: Result) -> Json:
+    scenario, series = result.scenario, result.series
+    bounds = linear_bounds(scenario) or (None, None)
+    start, traces, top = min(result.periods[-1].start, scenario.t_end), [], 0.0
+    for name, speed, bound, colour in (
+        ("Front speed h′(t)", series.right_speed, bounds[1], style.INK),
+        ("Left front −g′(t)", series.left_speed, bounds[0], style.ACCENT),
+    ):
+        if speed is None:
+            continue
+        traces.append(_series(result, name, np.abs(speed), colour))
+        # The first instants can be arbitrarily fast, and would flatten the rest.
+        top = max(top, bound or 0.0, np.nan_to_num(np.abs(speed[speed.size // 50 :])).max())
+        if bound:
+            traces.append(guide("Linear bound", [start, scenario.t_end], [bound, bound], colour=colour))
+    units = scenario.units
+    unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
+    return _over_time(result, None, traces, axis("Speed", unit, range=[0, 1.1 * top or 1]))

@@ -1,0 +1,80 @@
+"""Tipping points and late-time speeds, in words."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.glossary import explained
+from layouts.parts import card, table
+from layouts.wording import shown
+from solver import Result, Scenario
+from solver.analysis.sensitivity import coverage_for_r0_of_one
+from solver.analysis.speed import LateSpeeds, endemic_state, linear_bounds
+from solver.analysis.threshold import Tipping
+from solver.explanation import moment
+from solver.models.base import COMPARTMENT_LABELS
+
+_STOPPED = 1e-4  # of the faster front's speed
+
+
+def tipping_row(scenario: Scenario, tipping: Tipping) -> Component:
+    knob = tipping.knob
+    lines = [html.P(tipping.summary)]
+    coverage = coverage_for_r0_of_one(scenario) if knob.key == "vaccination" else None
+    if coverage is not None:
+        lines.append(html.P(f"Bringing R₀ below 1 takes a coverage above {knob.show(coverage)}."))
+    brackets = [
+        f"{flip.below} at {knob.show(flip.low, 6)}, {flip.above} at {knob.show(flip.high, 6)}"
+        for flip in tipping.flips
+    ]
+    if brackets:
+        lines.append(html.P(f"Bracket: {'; '.join(brackets)}.", className="hint"))
+    heading = html.Header([html.H3(knob.parameter.label), html.Span(f"now {knob.show(knob.value)}", className="hint")])
+    return html.Div([heading, *lines], className="tipping found" if brackets else "tipping")
+
+
+def speed_facts(result: Result, speeds: LateSpeeds | None) -> list[Component]:
+    if speeds is None:
+        why = {"vanishing": "The front comes to a stop", "endemic": "The front is held still"}
+        reason = why.get(result.verdict.outcome, "The outcome is undecided")
+        return [card("In the long run", html.P(f"{reason}, so there is no late-time speed."))]
+    return [_late_speeds(result, speeds), _left_behind(result)]
+
+
+def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
+    scenario, series = result.scenario, result.series
+    units = scenario.units
+    unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
+    bounds = linear_bounds(scenario) or (None, None)
+    fastest = max(speeds.left or 0.0, speeds.right)
+    rows, reached = [], True
+    for side, late, now, bound in (
+        ("Left", speeds.left, series.left_speed, bounds[0]),
+        ("Right" if speeds.left is not None else "Front", speeds.right, series.right_speed, bounds[1]),
+    ):
+        if late is not None and now is not None:
+            reached &= abs(abs(now[-1]) - late) < 0.01 * fastest
+            text = "stops" if late < _STOPPED * fastest else shown(late, 4, unit)
+            rows.append((side, text if speeds.settled else "not settled", shown(bound, 4, unit)))
+    until = moment(scenario, speeds.until)
+    if not speeds.settled:
+        remark = f"The speed had not settled by {until}, where the solver stopped."
+    else:
+        remark = f"Measured by running on to {until}."
+        remark += " The plotted run has not settled yet." * (not reached)
+    return card("In the long run", table(("Outwards", "Late-time speed", "Linear bound"), rows), html.P(remark, className="hint"))
+
+
+def _left_behind(result: Result) -> Component:
+    state = endemic_state(result.scenario.last_stage)
+    if state is None:
+        return card("Behind the front", html.P("These rates have no uniform endemic state."))
+    rows = [
+        (COMPARTMENT_LABELS[name], shown(level), shown(result.series.at_origin[name][-1]))
+        for name, level in state.items()
+    ]
+    where = " It uses the rates far from the centre." * bool(result.scenario.last_stage.varying)
+    return card(
+        "Behind the front",
+        table(("Density", "Endemic state", "At the centre, end of plot"), rows),
+        html.P(explained(f"The endemic state is the balance in which nothing changes.{where}"), className="hint"),
+    )

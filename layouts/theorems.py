@@ -1,0 +1,47 @@
+"""A paper's theorems, checked against the current numbers."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.parts import card
+from solver import Result
+from solver.papers import PAPERS
+from solver.papers.base import Status, Theorem
+
+_SIGNS: dict[Status, str] = {"met": "✓", "not met": "✗", "not applicable": "–", "not quantified": "?"}
+_SUMMARIES: dict[Status, str] = {
+    "met": "applies",
+    "not met": "does not apply",
+    "not applicable": "not applicable",
+    "not quantified": "may apply",
+}
+
+
+def theorems(result: Result) -> Component:
+    paper = next((each for each in PAPERS.values() if each.covers(result.scenario)), None)
+    if paper is None:
+        return card("What the paper says", hint="None of the five papers covers this disease in this place.")
+    return card(
+        "What the paper says",
+        html.Div([_theorem(each) for each in paper.theorems(result)], className="theorems"),
+        *(html.P(remark, className="note") for remark in paper.remarks),
+        hint=f"{paper.citation}, “{paper.title}”, checked against the current numbers.",
+    )
+
+
+def _theorem(theorem: Theorem) -> Component:
+    hypotheses = [
+        html.Li(
+            [
+                html.Span(_SIGNS[each.status], className=f"sign {each.status.replace(' ', '-')}"),
+                html.Span([each.text, html.Small(each.status + f": {each.detail}" * bool(each.detail))]),
+            ]
+        )
+        for each in theorem.hypotheses
+    ]
+    title = theorem.name + f": {theorem.concludes}" * bool(theorem.concludes)
+    summary = _SUMMARIES[theorem.status] if theorem.concludes else theorem.status
+    return html.Div(
+        [html.Header([html.H3(title), html.Span(summary, className="basis")]), html.Ul(hypotheses)],
+        className="theorem applies" if theorem.status == "met" else "theorem",
+    )

@@ -1,0 +1,51 @@
+"""The verdict, the numbers beside it, and the notes under it."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.glossary import explained, term
+from layouts.parts import Children, attributes, risk_symbol
+from layouts.wording import BASES, HEADLINES, accuracy_line, shown
+from solver import Result
+
+
+def outcome_mark(outcome: str) -> Component:
+    return html.Span(className=f"mark {outcome}", **attributes(aria_hidden="true"))
+
+
+def verdict(result: Result) -> list[Component]:
+    outcome = result.verdict.outcome
+    heading = [html.H2(HEADLINES[outcome])]
+    if basis := BASES.get(result.verdict.basis):
+        heading.append(html.Span(term(*basis), className="basis"))
+    reason = html.P(explained(result.verdict.reason))
+    return [outcome_mark(outcome), html.Div([html.Header(heading), reason])]
+
+
+def numbers(result: Result) -> Component:
+    def number(label: Children, name: str, value: str | None, **extra: str) -> Component:
+        return html.Div([html.Dt(term(label, name)), html.Dd(value, **attributes(**extra))])
+
+    def changing(values: list[float | None], unit: str = "") -> str:
+        """The first value and, if interventions alter it, the last."""
+        ends = dict.fromkeys(shown(value, 3) for value in (values[0], values[-1]))
+        return " → ".join(ends) + f" {unit}" * bool(unit and values[-1])
+
+    periods, index = result.periods, result.series.risk_index
+    entries = [number(["R", html.Sub("0")], "R₀", changing([each.r0 for each in periods]), id="r0")]
+    if index is not None:
+        sizes = changing([each.critical_size for each in periods], result.scenario.units.distance)
+        entries += [
+            number([*risk_symbol(), " at start"], "risk index", shown(index[0], 3), id="risk-start"),
+            number([*risk_symbol(), " now"], "risk index", None, id="risk-now"),
+            number("Critical size", "critical size", sizes, id="critical-size"),
+        ]
+    return html.Dl(entries)
+
+
+def notes(result: Result) -> list[Component]:
+    kind = "note" if result.accuracy.met else "note warning"
+    return [
+        *(html.P(explained(note), className=kind) for note in result.notes),
+        html.P(accuracy_line(result), id="accuracy", className="hint"),
+    ]

@@ -1,0 +1,51 @@
+"""Words and numbers as the page and the report show them."""
+
+import math
+
+from solver import Result
+from solver.explanation import figure
+from solver.parameter import Parameter
+from solver.scenario import Units
+
+HEADLINES = {
+    "spreading": "The disease spreads",
+    "vanishing": "The disease vanishes",
+    "endemic": "The disease stays endemic",
+    "undecided": "The outcome is undecided",
+}
+BASES = {
+    "theorem": ("Proved by theorem", "theorem"),
+    "certificate": ("Numerical certificate", "numerical certificate"),
+    "observed": ("Observed, not proved", "observed"),
+}
+
+
+def shown(value: float | None, digits: int = 4, unit: str = "") -> str:
+    if value is None or math.isnan(value):
+        return "none"
+    return f"{figure(value, digits)} {unit}".strip()
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def unit_of(parameter: Parameter, units: Units) -> str:
+    """Empty unless the user has named every unit that it needs."""
+    if any(f"{{{name}}}" in parameter.unit and not label for name, label in vars(units).items()):
+        return ""
+    # "per days" reads badly, but "per ms" must keep its s.
+    time = units.time
+    if "per {time}" in parameter.unit and len(time) > 3:
+        time = time.removesuffix("s")
+    return parameter.unit.format(time=time, distance=units.distance) if "{" in parameter.unit else ""
+
+
+def accuracy_line(result: Result) -> str:
+    estimate, tolerance = result.accuracy.estimate, figure(result.scenario.tolerance)
+    if estimate is None:
+        return f"Accuracy not checked; the tolerance of {tolerance} is not met."
+    right = result.series.right
+    of = "totals" if right is None or right[0] == right[-1] else "fronts"
+    status = "within" if result.accuracy.met else "but that does not meet"
+    return f"Estimated relative error in the {of}: {figure(estimate, 1)}, {status} the tolerance of {tolerance}."

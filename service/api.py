@@ -1,0 +1,48 @@
+"""The HTTP API and the health check."""
+
+from flask import Blueprint, Response, abort, request
+
+from service.http import json_response
+from service.schema import result_schema, scenario_schema
+from service.solving import Service
+from solver import limits, simulate
+from solver.inputs.files import read_bytes
+from solver.inputs.loading import build_scenario
+from solver.inputs.values import read_choice, read_table
+
+_SMALLEST_SOLVE = {"model": "sis", "habitat": {"kind": "well-mixed"}, "t_end": 0.1, "frames": 2}
+_FLAGS = ("true", "1", "false", "0")
+
+
+def api_routes(service: Service) -> Blueprint:
+    routes = Blueprint("api", __name__)
+
+    @routes.post("/api/v1/simulate")
+    def solve() -> Response:
+        options = read_table(request.args, ("profiles",), "")
+        flag = read_choice(options.get("profiles", "false"), _FLAGS, "profiles")
+        if len(request.get_data()) > limits.FILE_BYTES:
+            abort(413, f"The scenario is too large. Keep it under {limits.FILE_BYTES // 1024} kB.")
+        result = service.solve(build_scenario(read_bytes(request.get_data())))
+        return json_response(result.to_dict(profiles=flag in _FLAGS[:2]))
+
+    @routes.get("/api/v1/schema/<name>.json")
+    def schema(name: str) -> Response:
+        schemas = {"scenario": scenario_schema, "result": result_schema}
+        if name not in schemas:
+            abort(404, "Ask for scenario.json or result.json.")
+        return json_response(schemas[name]())
+
+    @routes.get("/api/<path:_rest>")
+    def unknown(_rest: str) -> Response:
+        """Otherwise Dash would answer with the page."""
+        if _rest == "v1/simulate":
+            abort(405, description="POST a scenario to this address.", valid_methods=["POST"])
+        abort(404, "There is no such route. POST a scenario to /api/v1/simulate.")
+
+    @routes.get("/healthz")
+    def health() -> Response:
+        works = simulate(build_scenario(_SMALLEST_SOLVE)).accuracy.met
+        return json_response({"status": "ok" if works else "failing"}, 200 if works else 503)
+
+    return routes

@@ -1,0 +1,77 @@
+"""Checksummed bytes under hashed keys. Any fault of the cache is a miss."""
+
+import hashlib
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from flask import Flask
+from flask_caching import Cache
+
+from service.settings import Settings
+
+_LOG = logging.getLogger("epifront")
+_CHECKSUM_BYTES = 32
+_COMPLAINT_INTERVAL = 60.0
+
+
+class ByteCache:
+    def __init__(self, server: Flask, settings: Settings) -> None:
+        url = settings.cache_url
+        store = "RedisStore" if url.startswith(("redis://", "rediss://", "unix://")) else "DiskStore"
+        options = {"url": url, "most_bytes": settings.cache_bytes, "workers": settings.workers}
+        config = {"CACHE_TYPE": f"service.stores.{store}", "CACHE_OPTIONS": options}
+        if url == "none":
+            config = {"CACHE_TYPE": "NullCache"}
+        cache = Cache(server, with_jinja2_ext=False, config=config | {"CACHE_NO_NULL_WARNING": True})
+        with server.app_context():
+            self._store = cache.cache
+        self._in_flight: dict[str, Future[bytes]] = {}
+        self._lock = threading.Lock()
+        self._complained = -_COMPLAINT_INTERVAL
+
+    def fetch(self, description: str, compute: Callable[[], bytes]) -> bytes:
+        """The cached value. Callers that miss together share one computation."""
+        key = hashlib.sha256(description.encode()).hexdigest()
+        mine: Future[bytes] = Future()
+        with self._lock:
+            shared = self._in_flight.setdefault(key, mine)
+        if shared is mine:
+            try:
+                mine.set_result(self._read(key) or self._write(key, compute()))
+            except BaseException as error:
+                mine.set_exception(error)
+            finally:
+                with self._lock:
+                    del self._in_flight[key]
+        return shared.result()
+
+    def _read(self, key: str) -> bytes | None:
+        try:
+            stored = self._store.get(key) or b""
+        except Exception as error:
+            self._complain(error)
+            return None
+        value = stored[_CHECKSUM_BYTES:]
+        return value if stored[:_CHECKSUM_BYTES] == _checksum(key, value) else None
+
+    def _write(self, key: str, value: bytes) -> bytes:
+        try:
+            self._store.set(key, _checksum(key, value) + value)
+        except Exception as error:
+            self._complain(error)
+        return value
+
+    def _complain(self, error: Exception) -> None:
+        if time.monotonic() - self._complained > _COMPLAINT_INTERVAL:
+            self._complained = time.monotonic()
+            _LOG.warning("The cache is not working, so answers are computed afresh: %s", error)
+
+
+def _checksum(key: str, value: bytes) -> bytes:
+    """Covers the key too, so that a sound entry under the wrong name is a miss."""
+    digest = hashlib.sha256(key.encode())
+    digest.update(value)
+    return digest.digest()

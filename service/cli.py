@@ -1,0 +1,208 @@
+"""The `epifront` command."""
+
+import argparse
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import replace
+from pathlib import Path
+from typing import NoReturn
+
+from service.settings import SettingError, available_cores, read_settings
+from service.sweep import Sweep, read_dimension, run_sweep
+from solver import Result, Scenario, ScenarioError, load_scenario, simulate
+from solver.analysis.knobs import find_knob
+from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities
+from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
+from solver.analysis.threshold import find_tipping
+from solver.errors import quoted, suggestion
+from solver.explanation import distance, figure, moment
+from solver.habitats import TOLERANCE
+from solver.inputs.values import fold, read_number
+from solver.papers import PAPERS
+from solver.presets import PRESETS
+from solver.warmup import announce_and_warm_up
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"epifront: {message}. See {self.prog} --help.\n")
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,5}", text) or not 0 < int(text) < 65536:
+        raise argparse.ArgumentTypeError(f"{quoted(text)} is not a whole number from 1 to 65535")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="epifront", description="Epidemics with a moving front.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(action: Callable[[argparse.Namespace], None], summary: str, takes_scenario: bool = True) -> argparse.ArgumentParser:
+        made = commands.add_parser(action.__name__.lstrip("_"), help=summary, description=summary)
+        made.set_defaults(action=action)
+        if takes_scenario:
+            made.add_argument("scenario", metavar="FILE|PRESET")
+            made.add_argument("--tolerance", help="relative error allowed in the fronts")
+        return made
+
+    serve = command(_serve, "serve the dashboard", takes_scenario=False)
+    serve.add_argument("--host", default="127.0.0.1")
+    serve.add_argument("--port", type=_count, default=os.environ.get("PORT") or "8050")
+    serve.add_argument("--workers", type=_count)
+    run = command(_run, "solve one scenario")
+    run.add_argument("--json", action="store_true", help="print the whole result")
+    run.add_argument("--profiles", action="store_true", help="add the profiles to the JSON")
+    command(_presets, "list the ready-made scenarios", takes_scenario=False)
+    threshold = command(_threshold, "find where the outcome flips")
+    threshold.add_argument("--parameter", required=True, metavar="KEY")
+    threshold.add_argument("--between", nargs=2, metavar=("LO", "HI"))
+    threshold.add_argument("--json", action="store_true")
+    command(_explain, "show front speeds, elasticities and the paper's theorems")
+    sweep = command(_sweep, "solve a grid of scenarios to CSV; run it again to resume")
+    sweep.add_argument(
+        "--vary", action="append", required=True, metavar="KEY=LO:HI:N[:log]|KEY=A,B,C"
+    )
+    sweep.add_argument("--out", type=Path, required=True, metavar="FILE.csv")
+    sweep.add_argument("--workers", type=_count, default=available_cores())
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="replace")  # a legacy console has no R₀
+    try:
+        options.action(options)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (ScenarioError, SettingError, OSError) as error:
+        print(f"epifront: {error}", file=sys.stderr)
+        return 2
+    except (KeyboardInterrupt, BrokenExecutor):
+        print("epifront: interrupted. A sweep resumes when run again.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _scenario(options: argparse.Namespace) -> Scenario:
+    """Read it, then make ready to solve it: bad input should not wait for a compiler."""
+    source = options.scenario
+    presets = {fold(name): preset for name, preset in PRESETS.items()}
+    if os.path.exists(source) or re.search(r"[./\\]", source):
+        scenario = load_scenario(source)
+    elif fold(source) in presets:
+        scenario = presets[fold(source)].scenario
+    else:
+        nearest = suggestion(source, PRESETS).partition(" Known")[0]
+        raise ScenarioError(
+            "scenario", f"{quoted(source)} is no file or preset. {nearest} See epifront presets."
+        )
+    if options.tolerance is not None:
+        tolerance = read_number(options.tolerance, TOLERANCE, "--tolerance")
+        scenario = replace(scenario, tolerance=tolerance)
+    announce_and_warm_up()
+    return scenario
+
+
+def _serve(options: argparse.Namespace) -> None:
+    if options.workers:
+        os.environ["EPIFRONT_WORKERS"] = str(options.workers)
+    settings = read_settings()
+    from app import server  # only this command needs Dash
+    from service.server import serve
+
+    print(f"Epifront is at http://{options.host}:{options.port}{settings.prefix}", flush=True)
+    serve(server, options.host, options.port, settings.workers)
+
+
+def _presets(_options: argparse.Namespace) -> None:
+    for name, preset in PRESETS.items():
+        print(f"{name:29}{preset.group}: {preset.title}")
+
+
+def _run(options: argparse.Namespace) -> None:
+    result = simulate(_scenario(options))
+    if options.json or options.profiles:
+        print(json.dumps(result.to_dict(profiles=options.profiles), allow_nan=False))
+    else:
+        _print_summary(result)
+
+
+def _print_summary(result: Result) -> None:
+    scenario, series, verdict = result.scenario, result.series, result.verdict
+    print(f"{verdict.outcome.capitalize()} ({verdict.basis}). {verdict.reason}")
+    end = moment(scenario, series.t[-1])
+    if result.r0 is not None:
+        print(f"R0: {figure(result.r0, 6)}")
+    if series.risk_index is not None:
+        first, last = (figure(series.risk_index[frame], 6) for frame in (0, -1))
+        print(f"Risk index: {first} at the start, {last} at {end}")
+    if result.critical_size is not None:
+        print(f"Critical size: {distance(scenario, result.critical_size, 6)}")
+    for name, front in (("Left front", series.left), ("Front", series.right)):
+        if front is not None:
+            print(f"{name} at {end}: {distance(scenario, front[-1], 6)}")
+    if result.accuracy.estimate is not None:
+        print(f"Estimated relative error: {result.accuracy.estimate:.1e}")
+    for note in result.notes:
+        print(note)
+
+
+def _threshold(options: argparse.Namespace) -> None:
+    scenario = _scenario(options)
+    knob = find_knob(scenario, options.parameter, "--parameter")
+    span = knob.slider
+    if options.between:
+        span = knob.read_range(options.between[0], options.between[1], None, "--between")
+    tipping = find_tipping(scenario, knob, span)
+    coverage = coverage_for_r0_of_one(scenario) if knob.key == "vaccination" else None
+    if options.json:
+        print(json.dumps(tipping.to_dict() | {"coverage_for_r0_of_one": coverage}))
+        return
+    print(tipping.summary)
+    for flip in tipping.flips:
+        print(f"{flip.below} at {flip.low:.7g}, {flip.above} at {flip.high:.7g}")
+    if coverage is not None:
+        print(f"R0 falls below 1 above a coverage of {knob.show(coverage)}.")
+
+
+def _explain(options: argparse.Namespace) -> None:
+    scenario = _scenario(options)
+    result = simulate(scenario)
+    _print_summary(result)
+    if result.verdict.outcome == "spreading":
+        speeds, bounds = late_speeds(scenario), linear_bounds(scenario) or (float("nan"),) * 2
+        print("\nLate-time speed" + ("" if speeds.settled else " (it has not settled)"))
+        for side, speed, bound in zip(("left", "right"), (speeds.left, speeds.right), bounds, strict=True):
+            if speed is not None:
+                print(f"  {side}: {figure(speed, 5)}; linear bound {figure(bound, 5)}")
+        if state := endemic_state(scenario.last_stage):
+            levels = ", ".join(f"{name} = {figure(value, 5)}" for name, value in state.items())
+            print(f"  endemic state: {levels}")
+    print(f"\n{'Elasticity of':18}{'R0':>8}{'R0^F(0)':>9}")
+    for key, numbers in elasticities(scenario).items():
+        print(f"  {key:16}{numbers.r0:8.3f}{numbers.risk_index:9.3f}".replace("nan", "  -"))
+    for paper in PAPERS.values():
+        if paper.covers(scenario):
+            print(f"\n{paper.citation}")
+            for theorem in paper.theorems(result):
+                print(f"  {theorem.name} ({theorem.concludes or 'assumed'}): {theorem.status}")
+                for each in theorem.hypotheses:
+                    print(f"    {each.text}: {each.status}" + f" ({each.detail})" * bool(each.detail))
+
+
+def _sweep(options: argparse.Namespace) -> None:
+    scenario = _scenario(options)
+    sweep = Sweep(scenario, tuple(read_dimension(scenario, text) for text in options.vary))
+    run_sweep(sweep, options.out, options.workers, options.scheduler)
+    print(f"{sweep.size} rows are in {options.out}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,110 @@
+"""What holds for every route: size limits, errors as JSON, security headers and compression."""
+
+import gzip
+import logging
+import threading
+from collections.abc import Iterable
+
+import orjson
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException
+from werkzeug.middleware.proxy_fix import ProxyFix
+
+from service.admission import BusyError
+from service.settings import Settings
+from solver import ScenarioError
+
+_LOG = logging.getLogger("epifront")
+_COMPRESSIBLE = ("text/", "application/json", "application/javascript", "application/schema", "image/svg")
+_SMALLEST_COMPRESSED = 1024
+_MOST_STATIC_FILES = 200
+INTERNAL_FAULT = "Something went wrong on the server. Try again, or change the scenario."
+
+
+def json_response(data: object, status: int = 200) -> Response:
+    return Response(orjson.dumps(data), status, mimetype="application/json")
+
+
+def error_response(status: int, message: str, field: str | None = None) -> Response:
+    return json_response({"error": {"field": field, "message": message}}, status)
+
+
+def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> None:
+    # One byte over, because a body of unstated length is cut off silently at this size.
+    server.config["MAX_CONTENT_LENGTH"] = settings.request_bytes + 1
+    if settings.proxies:
+        proxied = ProxyFix(server.wsgi_app, x_for=settings.proxies, x_proto=0)
+        server.wsgi_app = proxied  # type: ignore[method-assign]
+    policy = (
+        f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; "
+        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors "
+    )
+
+    @server.before_request
+    def refuse_oversized() -> None:
+        if "Content-Encoding" in request.headers:  # Dash would inflate it past the limit
+            abort(415, "Send the request uncompressed.")
+        most = settings.request_bytes
+        if (request.content_length or 0) > most or len(request.get_data()) > most:
+            abort(413, f"The request is too large. Keep it under {most // 1024} kB.")
+
+    @server.errorhandler(Exception)
+    def explain(error: Exception) -> Response:
+        if isinstance(error, ScenarioError):
+            return error_response(400, str(error), error.field)
+        if isinstance(error, BusyError):
+            response = error_response(error.status, f"{error} Try again shortly.")
+            response.headers["Retry-After"] = str(error.retry_after)
+            return response
+        if isinstance(error, HTTPException):
+            response = error_response(error.code or 500, error.description or "")
+            response.headers.extend(pair for pair in error.get_headers() if pair[0] == "Allow")
+            return response
+        if request.path.endswith("/_dash-update-component"):  # our callbacks catch their own faults
+            return error_response(400, "This is not a request that the page makes.")
+        _LOG.error("Fault on %r", request.path, exc_info=error)
+        return error_response(500, INTERNAL_FAULT)
+
+    @server.after_request
+    def add_headers(response: Response) -> Response:
+        embedded = request.args.get("mode") == "embed"
+        ancestors = settings.embed_origins if embedded else "'self'"
+        response.headers["Content-Security-Policy"] = policy + ancestors
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Referrer-Policy"] = "no-referrer"
+        response.headers["Permissions-Policy"] = "camera=(), microphone=(), geolocation=()"
+        return response
+
+
+def compress(server: Flask, static_prefixes: tuple[str, ...]) -> None:
+    """Files under `static_prefixes` carry a version in their path, and are compressed once."""
+    compressed: dict[str, bytes] = {}
+    lock = threading.Lock()
+
+    @server.after_request
+    def shrink(response: Response) -> Response:
+        if response.status_code != 200:
+            return response
+        is_static = request.path.startswith(static_prefixes)
+        if is_static and not server.debug and not response.headers.get("Cache-Control", "").startswith("max-age"):
+            response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
+        if not (response.mimetype or "").startswith(_COMPRESSIBLE):
+            return response
+        response.vary.add("Accept-Encoding")
+        if not request.accept_encodings["gzip"]:
+            return response
+        response.direct_passthrough = False
+        if is_static and not server.debug:
+            with lock:
+                body = compressed.get(request.path) or gzip.compress(response.get_data(), 6)
+                if len(compressed) < _MOST_STATIC_FILES:
+                    compressed[request.path] = body
+            response.close()
+        elif len(response.get_data()) >= _SMALLEST_COMPRESSED:
+            body = gzip.compress(response.get_data(), 1)
+        else:
+            return response
+        response.set_data(body)
+        response.headers["Content-Encoding"] = "gzip"
+        return response

@@ -1,0 +1,104 @@
+"""JSON Schemas of the scenario and the result, derived from the models' declarations."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from solver import limits
+from solver.habitats import HABITATS, INTERVENTION_TIME, RUN_PARAMETERS
+from solver.models import MODELS
+from solver.models.base import Model
+from solver.parameter import Parameter
+from solver.scenario import FORMAT, changeable_parameters, initial_parameter
+
+Schema = dict[str, Any]
+_DIALECT = "https://json-schema.org/draft/2020-12/schema"
+
+
+def _table(properties: Schema, *required: str) -> Schema:
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": list(required),
+        "additionalProperties": False,
+    }
+
+
+def _values(parameters: Iterable[Parameter]) -> Schema:
+    return {
+        each.key: {
+            "description": f"{each.label}. {each.help}" + " May be a formula in x." * each.spatial,
+            "type": ["integer" if each.whole else "number", "string"],
+            "minimum": each.valid[0],
+            "maximum": each.valid[1],
+            "maxLength": limits.FORMULA_CHARACTERS,
+        }
+        for each in parameters
+    }
+
+
+def _text(most: int) -> Schema:
+    return {"type": "string", "maxLength": most}
+
+
+def _scenario_of(model: Model) -> Schema:
+    habitats = [HABITATS[kind] for kind in model.habitats]
+    changeable = (p for habitat in habitats for p in changeable_parameters(model, habitat).values())
+    intervention = _table(
+        {
+            **_values([INTERVENTION_TIME]),
+            "name": _text(limits.LABEL_CHARACTERS),
+            "set": _table(_values(changeable)),
+        },
+        "t",
+    )
+    properties = {
+        "format": {"const": FORMAT},
+        "model": {"const": model.key},
+        **_values(RUN_PARAMETERS),
+        "habitat": {
+            "anyOf": [_table({"kind": {"const": h.kind}, **_values(h.parameters)}) for h in habitats]
+        },
+        "parameters": _table(_values(model.parameters)),
+        "initial": _table(_values(map(initial_parameter, model.compartments))),
+        "interventions": {"type": "array", "items": intervention, "maxItems": limits.INTERVENTIONS},
+        "units": _table(dict.fromkeys(("time", "distance"), _text(limits.UNIT_CHARACTERS))),
+    }
+    return {"title": model.label, **_table(properties, "model")}
+
+
+def scenario_schema() -> Schema:
+    choices = [_scenario_of(model) for model in MODELS.values()]
+    return {"$schema": _DIALECT, "title": "Epifront scenario", "oneOf": choices}
+
+
+def result_schema() -> Schema:
+    """Later releases may add keys, so no object here is closed."""
+
+    def record(**properties: Schema) -> Schema:
+        return {"type": "object", "properties": properties, "required": list(properties)}
+
+    number = {"type": ["number", "null"]}
+    series = {"type": ["array", "null"], "items": number}
+    by_compartment = {"type": "object", "additionalProperties": series}
+    schema = record(
+        format={"const": FORMAT},
+        scenario={"oneOf": scenario_schema()["oneOf"]},
+        r0=number,
+        critical_size=number,
+        verdict=record(
+            outcome={"enum": ["spreading", "vanishing", "endemic", "undecided"]},
+            basis={"enum": ["theorem", "certificate", "observed", "none"]},
+            time=number,
+            front_bound=number,
+            reason={"type": "string"},
+        ),
+        accuracy=record(estimate=number, met={"type": "boolean"}),
+        series=record(
+            t=series, left=series, right=series, risk_index=series,
+            total=by_compartment, at_origin=by_compartment,
+        ),
+        notes={"type": "array", "items": {"type": "string"}},
+    )  # fmt: skip
+    grids = {"type": "array", "items": series}
+    schema["properties"]["profiles"] = {"type": "object", "additionalProperties": grids}
+    return {"$schema": _DIALECT, "title": "Epifront result", **schema}

@@ -1,0 +1,51 @@
+"""The one door to the solver for everything served: cached, shared and admitted."""
+
+import json
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numba
+import numpy as np
+import scipy
+from flask import Flask, has_request_context, request
+
+from service import codec
+from service.admission import Admission
+from service.cache import ByteCache
+from service.settings import Settings
+from service.version import fingerprint
+from solver import Result, Scenario, simulate
+
+
+class Service:
+    def __init__(self, server: Flask, settings: Settings) -> None:
+        self.settings = settings
+        self._cache = ByteCache(server, settings)
+        self._admission = Admission()
+        libraries = " ".join(library.__version__ for library in (np, scipy, numba))
+        self._version = fingerprint("solver", "service", "layouts", "callbacks", extra=libraries)
+
+    def solve(self, scenario: Scenario) -> Result:
+        work = self.settings.work
+        stored = self._fetch(
+            ["result", scenario.to_dict(), work],
+            lambda: codec.encode(simulate(scenario, budget=work)),
+        )
+        return codec.decode(stored, scenario)
+
+    def remember(self, question: list[Any], answer: Callable[[], Any]) -> Any:
+        """Any other costly answer. Both it and the question must be plain JSON data."""
+        return json.loads(self._fetch(question, lambda: json.dumps(answer()).encode()))
+
+    def admitted(self) -> AbstractContextManager[None]:
+        """For costly work that is not worth caching."""
+        address = request.remote_addr if has_request_context() else None
+        return self._admission.admit(address or "")
+
+    def _fetch(self, question: list[Any], compute: Callable[[], bytes]) -> bytes:
+        def admitted() -> bytes:
+            with self.admitted():
+                return compute()
+
+        return self._cache.fetch(json.dumps([self._version, question], sort_keys=True), admitted)

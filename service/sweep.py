@@ -1,0 +1,215 @@
+"""A grid of scenarios to CSV, in parallel, resumable.
+
+Rows are written in the grid's order, so the file itself says where to carry on.
+"""
+
+import csv
+import hashlib
+import io
+import json
+import math
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from tqdm import tqdm
+
+from solver import Scenario, ScenarioError, simulate
+from solver.analysis.knobs import find_knob, turned
+from solver.errors import quoted
+from solver.inputs.values import read_number
+from solver.parameter import Parameter, Slider
+from solver.result import strict_json
+
+_POINTS = Parameter("n", "", "", "", 2, Slider(2, 2), valid=(2, 1e9), whole=True)
+_RESULT_COLUMNS = (
+    "outcome", "basis", "decided_at", "r0", "critical_size", "risk_index_at_start",
+    "left", "right", "total_I", "error_estimate", "accuracy_met", "problem",
+)  # fmt: skip
+_ROWS_PER_TASK = 8
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """Listed values or, so that a grid of any size takes no memory, a range."""
+
+    key: str
+    count: int
+    values: tuple[float, ...] | Slider
+
+    def value(self, index: int) -> float:
+        if isinstance(self.values, Slider):
+            return float(f"{self.values.at(index / (self.count - 1)):.12g}")
+        return self.values[index]
+
+
+def read_dimension(scenario: Scenario, text: str) -> Dimension:
+    key, _, spec = text.partition("=")
+    knob = find_knob(scenario, key, "--vary", whole=True)
+    field, parts = f"--vary {knob.key}", [part.strip().lower() for part in spec.split(":")]
+    if len(parts) == 1 and spec:
+        listed = spec.split(";" if ";" in spec else ",")
+        values = tuple(read_number(each, knob.parameter, field) for each in listed)
+        return Dimension(knob.key, len(values), values)
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ScenarioError(field, "Write KEY=LOW:HIGH:COUNT, KEY=LOW:HIGH:COUNT:log or KEY=A,B,C.")
+    span = knob.read_range(parts[0], parts[1], bool(parts[3:]), field)
+    return Dimension(knob.key, int(read_number(parts[2], _POINTS, f"{field} count")), span)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    scenario: Scenario
+    dimensions: tuple[Dimension, ...]
+
+    def __post_init__(self) -> None:
+        if len({each.key for each in self.dimensions}) < len(self.dimensions):
+            raise ScenarioError("--vary", "A parameter is given twice. Remove one.")
+
+    @property
+    def size(self) -> int:
+        return math.prod(each.count for each in self.dimensions)
+
+    @property
+    def name(self) -> str:
+        """Stands in every row, so that one sweep is never continued by another."""
+        described = json.dumps([self.scenario.to_dict(), repr(self.dimensions)], sort_keys=True)
+        return "s" + hashlib.sha256(described.encode()).hexdigest()[:10]
+
+    @property
+    def header(self) -> bytes:
+        return _line(["sweep", "row", *(each.key for each in self.dimensions), *_RESULT_COLUMNS])
+
+    def rows(self, numbers: range) -> bytes:
+        name = self.name
+        return b"".join(_line([name, number, *self._row(number)]) for number in numbers)
+
+    def _row(self, number: int) -> list[object]:
+        settings: dict[str, float] = {}
+        for each in reversed(self.dimensions):
+            number, index = divmod(number, each.count)
+            settings = {each.key: each.value(index)} | settings
+        try:
+            result = simulate(turned(self.scenario, settings))
+        except ScenarioError as error:
+            problem = str(error).replace(";", ",")
+            return [*settings.values(), *[None] * (len(_RESULT_COLUMNS) - 1), problem]
+        series, verdict, accuracy = result.series, result.verdict, result.accuracy
+        complete = series.t.size == result.scenario.frames
+        at_end = (series.left, series.right, series.total["I"])
+        found = [
+            verdict.outcome, verdict.basis, verdict.time, result.r0, result.critical_size,
+            None if series.risk_index is None else series.risk_index[0],
+            *(values[-1] if complete and values is not None else None for values in at_end),
+            accuracy.estimate, accuracy.met, None if accuracy.met else result.notes[0],
+        ]  # fmt: skip
+        return [*settings.values(), *strict_json(found)]
+
+
+def _line(cells: Sequence[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(cells)
+    return text.getvalue().encode()
+
+
+def run_sweep(sweep: Sweep, path: Path, workers: int, scheduler: str | None) -> None:
+    with path.open("a+b") as file:
+        _claim(file)
+        done = _resume(sweep, file)
+        if done == sweep.size:
+            return
+        with (
+            _executor(workers, scheduler) as (executor, slots),
+            tqdm(total=sweep.size, initial=done, unit="run") as progress,
+        ):
+            pending: deque[Future[bytes]] = deque()
+
+            def write_oldest() -> None:
+                rows = pending.popleft().result()
+                file.write(rows)
+                file.flush()
+                progress.update(rows.count(b"\n"))
+
+            for start in range(done, sweep.size, _ROWS_PER_TASK):
+                numbers = range(start, min(start + _ROWS_PER_TASK, sweep.size))
+                pending.append(executor.submit(sweep.rows, numbers))
+                while pending and (len(pending) >= 16 * slots or pending[0].done()):
+                    write_oldest()
+            while pending:
+                write_oldest()
+
+
+def _claim(file: BinaryIO) -> None:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ScenarioError("--out", "Another sweep is writing this file. Wait for it.") from None
+
+
+def _resume(sweep: Sweep, file: BinaryIO) -> int:
+    """Count the whole rows already there, and cut off a half-written last line."""
+    file.seek(0)
+    name, whole_lines, whole_bytes = sweep.name, 0, 0
+    for line in file:
+        start = f"{name},{whole_lines - 1},".encode() if whole_lines else sweep.header
+        is_whole = line.endswith(b"\n")
+        if not (line.startswith(start) or (not is_whole and start.startswith(line))):
+            raise ScenarioError(
+                "--out",
+                f"Line {whole_lines + 1} of {quoted(file.name, 200)} is not from this sweep. "
+                "Choose another file, or remove this one.",
+            )
+        if is_whole:
+            whole_lines, whole_bytes = whole_lines + 1, whole_bytes + len(line)
+    file.truncate(whole_bytes)
+    if not whole_lines:
+        file.write(sweep.header)
+    return max(whole_lines - 1, 0)
+
+
+@contextmanager
+def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
+    """Something that runs tasks, and how many it runs at once."""
+    if scheduler is None:
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+        try:
+            yield pool, workers
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ScenarioError("--scheduler", 'Dask is missing. Run pip install ".[dask]".') from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError):
+        raise ScenarioError(
+            "--scheduler", f"No Dask scheduler answers at {quoted(scheduler)}. Check the address."
+        ) from None
+    with client:
+        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def wait() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()

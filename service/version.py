@@ -1,0 +1,15 @@
+"""Fingerprints of the code, so that nothing cached outlives what made it."""
+
+import hashlib
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+def fingerprint(*folders: str, extra: str = "") -> str:
+    digest = hashlib.sha256(extra.encode())
+    for folder in folders:
+        for path in sorted((ROOT / folder).rglob("*")):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(path.read_bytes())
+    return digest.hexdigest()[:12]
