@@ -51,7 +51,7 @@ def cheapest(name: str) -> Settings:
         for cells in _CELLS:
             if measure(name, replace(mesh, cells=cells, rtol=1e-6))[0] > 1.5 * TARGET:
                 continue
-            for rtol in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
+            for rtol in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
                 settings = replace(mesh, cells=cells, rtol=rtol)
                 error, seconds = measure(name, settings)
                 if error <= TARGET:

@@ -1,7 +1,5 @@
 """The main exchange: the form's fields in; the verdict, the figures and the frames out."""
 
-import re
-
 from callbacks.edits import EDITS, errors_in
 from callbacks.message import Message, Reply
 from callbacks.opening import open_link
@@ -61,6 +59,7 @@ def _solve_pinned(service: Service, pinned: Fields) -> Result | None:
 
 def _present(result: Result, pinned: Result | None) -> Reply:
     scenario, index = result.scenario, result.series.risk_index
+    runs = [result, pinned] if pinned else [result]
     preset = next((name for name, each in PRESETS.items() if each.scenario == scenario), "")
     return {
         "outcome": result.verdict.outcome,
@@ -75,9 +74,9 @@ def _present(result: Result, pinned: Result | None) -> Reply:
             "notes": verdict.notes(result),
             "comparison": pinned and comparison(pinned, result),
         },
-        "profiles": profiles_figure(result, pinned),
+        "profiles": profiles_figure(runs),
         "timeline": timeline_figures(result, pinned),
-        "frames": [packed_frames(run) for run in (result, pinned) if run],
+        "frames": packed_frames(runs),
         "risk": None if index is None else compact(index),
         "periods": [vars(period) for period in result.periods],
         "interventions": [{"t": each.t, "name": each.name} for each in scenario.interventions],
@@ -92,7 +91,7 @@ def _knobs(scenario: Scenario) -> Reply:
         key: {
             "label": knob.parameter.label,
             "value": knob.value,
-            "primary": knob.parameter.primary and not re.match(r"i\d", key),
+            "primary": knob.parameter.primary and key in scenario.values,
             "isRate": key in scenario.values,
             **knob.slider._asdict(),
         }

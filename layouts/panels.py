@@ -85,7 +85,7 @@ def _sensitivity() -> list[Component]:
     )
     hint = "The elasticity of each parameter: the per cent change for a 1% rise in it."
     ranked = card("What matters most", plot("elasticities", hint), hint=explained(hint))
-    return [curves, ranked]
+    return [html.Div([curves, ranked], className="pair")]
 
 
 def _speed() -> list[Component]:

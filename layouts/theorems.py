@@ -34,7 +34,7 @@ def _theorem(theorem: Theorem) -> Component:
         html.Li(
             [
                 html.Span(_SIGNS[each.status], className=f"sign {each.status.replace(' ', '-')}"),
-                html.Span([each.text, html.Small(each.status + f": {each.detail}" * bool(each.detail))]),
+                html.Span([each.text, " ", html.Small(each.status + f": {each.detail}" * bool(each.detail))]),
             ]
         )
         for each in theorem.hypotheses

@@ -32,13 +32,13 @@ def numbers(result: Result) -> Component:
         return " → ".join(ends) + f" {unit}" * bool(unit and values[-1])
 
     periods, index = result.periods, result.series.risk_index
-    entries = [number(["R", html.Sub("0")], "R₀", changing([each.r0 for each in periods]), id="r0")]
+    entries = [number(["R", html.Sub("0")], "R₀", changing([each.r0 for each in periods]), id="r0", title=shown(result.r0, 7))]
     if index is not None:
         sizes = changing([each.critical_size for each in periods], result.scenario.units.distance)
         entries += [
-            number([*risk_symbol(), " at start"], "risk index", shown(index[0], 3), id="risk-start"),
+            number([*risk_symbol(), " at start"], "risk index", shown(index[0], 3), id="risk-start", title=shown(index[0], 7)),
             number([*risk_symbol(), " now"], "risk index", None, id="risk-now"),
-            number("Critical size", "critical size", sizes, id="critical-size"),
+            number("Critical size", "critical size", sizes, id="critical-size", title=shown(result.critical_size, 7)),
         ]
     return html.Dl(entries)
 

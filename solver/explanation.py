@@ -147,10 +147,13 @@ def _dormancy(scenario: Scenario, series: Series, decision: Decision) -> str:
         needed = level / index if index and index > 1 else 0.0
         if now < 0.9 * needed:
             wait = math.log((level - now) / (level - needed)) / stage.turnover[1]
+            back = series.t[-1] + wait
+            in_days = scenario.units.time.lower() in ("day", "days")
+            years = f" ({figure(back / 365.25)} years)" if in_days and back > 730 else ""
             return note + (
                 f"It lies dormant because too few people are susceptible: {figure(now)} at the "
                 f"centre, where it needs about {figure(needed)}. Births alone restore that at "
-                f"about {moment(scenario, series.t[-1] + wait)}, and the model's last trace of "
+                f"about {moment(scenario, back)}{years}, and the model's last trace of "
                 "infection then grows again. A real outbreak could die out in the meantime."
             )
     return note + "The verdict is about the long run, in which even a trace can grow again."

@@ -44,7 +44,7 @@ class Parameter:
             return Slider(min(low, -abs(2 * value)) if low < 0 else low, min(abs(2 * value), self.valid[1]))
         decade = 10.0 ** round(math.log10(value))
         if log and low / 3 < value < 3 * high:
-            return Slider(min(low, value), max(high, value), log)
+            return Slider(min(low, value), high if value < high else 2 * value, log)
         return Slider(max(decade / 30, self.valid[0]), min(decade * 30, self.valid[1]), log=True)
 
     @property

@@ -85,7 +85,7 @@ def curves_figure(scenario: Scenario, x: Axis, values: Sequence[float], curves: 
                  y=compact([each[which] for each in numbers]), showlegend=panel == "y")
             for number, (name, numbers) in enumerate(curves.items())
         ]  # fmt: skip
-        traces.append(guide("Threshold", [values[0], values[-1]], [1, 1], yaxis=panel, showlegend=False))
+        traces.append(guide("Threshold", [values[0], values[-1]], [1, 1], "solid", style.RULE, yaxis=panel, showlegend=False))
         axes[panel.replace("y", "yaxis")] = axis(label, rangemode="tozero", domain=domains[panel])
     return style.figure(traces, xaxis=_knob_axis(scenario, x.knob, x.span), **axes)
 

@@ -1,6 +1,7 @@
 """The animated profiles. The browser fills the traces from the packed frames as it plays."""
 
 import base64
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,28 @@ from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line
 from solver import Result
 from solver.models.base import COMPARTMENT_LABELS
+from solver.profiles import sample_profiles
 
 _MOST_FRAMES = 201
 _DENSITY_STEPS = 2**13 - 1
 _POSITION_STEPS = 2**16 - 1
 
 
-def packed_frames(result: Result) -> Json:
+def _shared_window(runs: Sequence[Result]) -> tuple[float, float]:
+    return min(run.window[0] for run in runs), max(run.window[1] for run in runs)
+
+
+def packed_frames(runs: Sequence[Result]) -> list[Json]:
+    """Each run's frames, carried on to the edges of the window that they share."""
+    window = _shared_window(runs)
+    return [_pack(run, window if run.scenario.habitat.fronts else run.window) for run in runs]
+
+
+def _pack(result: Result, window: tuple[float, float]) -> Json:
     """Every frame as 16-bit shares of its own peak, coded so that it compresses well."""
-    profiles, (low, high) = result.profiles, result.window
+    profiles, (low, high) = result.profiles, window
+    if window != result.window:
+        profiles = sample_profiles(result.scenario, result.elements, window)
     count = result.series.t.size
     kept = np.unique(np.linspace(0, count - 1, min(count, _MOST_FRAMES)).round().astype(int))
     densities = np.array([values[kept] for values in profiles.density.values()])
@@ -49,9 +63,9 @@ def _encode(levels: Any) -> str:
     return base64.b64encode(folded.view(np.uint8).reshape(-1, 2).T.tobytes()).decode()
 
 
-def profiles_figure(result: Result, pinned: Result | None) -> Json:
+def profiles_figure(runs: Sequence[Result]) -> Json:
     """Cases get a panel and a scale of their own, so that a large S cannot hide them."""
-    runs = [result, pinned] if pinned else [result]
+    result = runs[0]
     peaks: dict[str, float] = {}
     for run in runs:
         for name, values in run.profiles.density.items():
@@ -75,7 +89,7 @@ def profiles_figure(result: Result, pinned: Result | None) -> Json:
             meta = {"role": "critical", "top": tops["y"]}
             traces.append(guide("Critical size", [], [], meta=meta))
 
-    window = [min(run.window[0] for run in runs), max(run.window[1] for run in runs)]
+    window = list(_shared_window(runs))
     scenario = result.scenario
     label = "Distance from the centre" if scenario.habitat.fronts == 1 else "Position"
     axes = {

@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import math
 from html import escape
 from typing import Any, TypeAlias
 
@@ -7,12 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from layouts.wording import with_unit
+from solver import explanation
 from solver.parameter import Slider
 
 Json: TypeAlias = dict[str, Any]
 
 INK, MUTED, GRID, SURFACE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--surface)"
-ACCENT, THRESHOLD = "var(--accent)", "var(--threshold)"
+ACCENT, THRESHOLD, RULE = "var(--accent)", "var(--threshold)", "var(--field-border)"
 RISK = "R<sub>0</sub><sup>F</sup>"
 PINNED = "dash"
 
@@ -44,8 +46,13 @@ def span_axis(label: str, span: Slider, unit: str = "") -> Json:
     ends = [span.low, span.high]
     if not span.log:
         return axis(label, unit, range=ends)
-    ticks = 1 if span.high > 300 * span.low else "D2"
-    return axis(label, unit, type="log", range=np.log10(ends).tolist(), dtick=ticks, minorloglabels="complete")
+    low, high = np.log10(ends).tolist()
+    if high - low < 0.8:
+        return axis(label, unit, type="log", range=[low, high])
+    decades = range(math.floor(low), math.ceil(high) + 1, 1 + int((high - low) / 7))
+    ticks = [lead * 10.0**decade for decade in decades for lead in ((1,) if high - low > 2.5 else (1, 2, 5))]
+    texts = [explanation.figure(tick) for tick in ticks]
+    return axis(label, unit, type="log", range=[low, high], tickvals=ticks, ticktext=texts)
 
 
 def figure(traces: list[Json], **layout: Any) -> Json:

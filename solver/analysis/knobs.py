@@ -30,7 +30,11 @@ class Knob:
 
     @property
     def slider(self) -> Slider:
-        return self.parameter.slider_around(self.value)
+        return self.parameter.slider if self.is_time else self.parameter.slider_around(self.value)
+
+    @property
+    def is_time(self) -> bool:
+        return self.key.endswith(".t")
 
     def show(self, value: float, digits: int = 3) -> str:
         if self.parameter.is_fraction:
@@ -54,7 +58,9 @@ def knobs_of(scenario: Scenario) -> dict[str, Knob]:
         numbers.append((replace(initial_parameter("S"), key="S0"), scenario.initial["S"]))
     for number, each in enumerate(scenario.interventions, start=1):
         title = each.name or f"Intervention {number}"
-        span = Slider(0, max(scenario.t_end, each.t))
+        # Moved past a later intervention, it would be a different plan: one that is never lifted.
+        later = [other.t for other in scenario.interventions if other.t > each.t]
+        span = Slider(0, min(later) * (1 - 1e-6) if later else max(scenario.t_end, each.t))
         timing = replace(INTERVENTION_TIME, key=f"i{number}.t", label=f"{title}: time", slider=span)
         numbers.append((timing, each.t))
         for key, value in each.changes.items():

@@ -61,7 +61,7 @@ class Tipping:
             return f"The outcome flips more than once as {name} rises: {', then '.join(changes)}."
         if self.flips:
             flip = self.flips[0]
-            if self.knob.key.endswith(".t") and flip.below == "vanishing":
+            if self.knob.is_time and flip.below == "vanishing":
                 return f"The latest time at which this still works is {self._place(flip)}."
             side = "is below" if flip.below == "vanishing" else "exceeds"
             return f"Stopped if {name} {side} {self._place(flip)}."
@@ -69,6 +69,9 @@ class Tipping:
         decided = set(self.outcomes) - {"undecided"}
         if not decided:
             return f"No flip found for {name} {span}."
+        if self.knob.is_time:
+            works = "works at every" if decided == {"vanishing"} else "does not stop the disease at any"
+            return f"No flip: this {works} time tried, {span}."
         return f"No flip: the outcome is {decided.pop()} at every decided value {span}."
 
     def _place(self, flip: Flip) -> str:

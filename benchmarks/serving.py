@@ -1,0 +1,92 @@
+"""A real server on loopback and a real browser, for the benchmarks and the tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from playwright.sync_api import Browser, sync_playwright
+
+from benchmarks.common import ROOT
+
+_STARTUP_SECONDS = 300  # the first start compiles
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    port: int
+    process: subprocess.Popen[bytes]
+    cache: str
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def is_healthy(url: str) -> bool:
+    with suppress(OSError), _DIRECT.open(f"{url}healthz", timeout=5):
+        return True
+    return False
+
+
+@contextmanager
+def running(
+    command: Sequence[str], is_ready: Callable[[], bool], **options: Any
+) -> Iterator[subprocess.Popen[bytes]]:
+    """A process that is ready on entry, and stopped on exit."""
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(command, stdout=log, stderr=log, **options)
+        try:
+            deadline = time.monotonic() + _STARTUP_SECONDS
+            while not is_ready():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    log.seek(0)
+                    raise RuntimeError(f"{command[0]} did not start:\n{log.read().decode()}")
+                time.sleep(0.05)
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(15)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+
+@contextmanager
+def epifront(port: int | None = None, **settings: str) -> Iterator[Server]:
+    """`epifront serve` with two workers and an empty cache. Keywords are EPIFRONT_ settings."""
+    port = port or free_port()
+    with tempfile.TemporaryDirectory() as cache:
+        settings = {"CACHE_URL": cache, "WORKERS": "2"} | settings
+        environment = os.environ | {f"EPIFRONT_{name}": value for name, value in settings.items()}
+        command = [sys.executable, "-m", "service.cli", "serve", "--port", str(port)]
+        url = f"http://127.0.0.1:{port}/"
+        with running(command, lambda: is_healthy(url), env=environment, cwd=ROOT) as process:
+            yield Server(url, port, process, cache)
+
+
+def system_chromium() -> str | None:
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The system's Chromium if there is one, or else Playwright's own."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=system_chromium())
+        yield browser
+        browser.close()
