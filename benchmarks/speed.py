@@ -19,7 +19,6 @@ from solver.kernels import frames
 from solver.problem import Setup, set_up
 from solver.risk import risk_at
 from solver.run import Resolution, Run
-from solver.survey import survey
 from solver.warmup import warm_up
 
 _ROUNDS = 7
@@ -43,7 +42,6 @@ def integrate(name: str, setup: Setup, resolution: Resolution) -> float:
 
 def simulate_afresh(scenario: Scenario, with_profiles: bool = False) -> None:
     risk_at.cache_clear()
-    survey.cache_clear()
     result = simulate(replace(scenario))
     if with_profiles:
         _ = result.profiles

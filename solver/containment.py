@@ -62,7 +62,7 @@ class Containment:
             on_the_left, on_the_right = left - guard.left, guard.right - right
             if not left or 0.3 * on_the_right < on_the_left < 3 * on_the_right:
                 return guard
-        if not risk.index(left, right)[0] < 1:
+        if not risk.index_on(left, right) < 1:
             return None
         room = _room(risk, left, right)
         self._guards[risk] = _make_guard(risk, left - room if left else 0.0, right + room)
@@ -87,7 +87,7 @@ def _room(risk: Risk, left: float, right: float) -> float:
     """How far each front can move out before the region becomes critical."""
     span, critical = right - left, risk.critical_size if not left or risk.has_closed_form else None
     if critical is None and left and not risk.has_closed_form:
-        room = first_crossing(lambda d: risk.index(left - d, right + d)[0], span / 2, 1e-3, 6)
+        room = first_crossing(lambda d: risk.index_on(left - d, right + d), span / 2, 1e-3, 6)
     else:
         room = None if critical is None else critical - span / (2 if left else 1)
     return 4 * span if room is None else room * 0.997

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,8 +57,15 @@ class Formula:
     text: str
     program: tuple[Instruction, ...]
 
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    @cached_property
+    def _operations(self) -> frozenset[Op]:
+        return frozenset(op for op, _ in self.program)
+
     def uses(self, op: Op) -> bool:
-        return any(step[0] == op for step in self.program)
+        return op in self._operations
 
     def scaled(self, factor: float) -> "Formula":
         program = ((Op.NUMBER, factor), *self.program, (Op.MULTIPLY, 0.0))

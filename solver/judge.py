@@ -79,7 +79,7 @@ def decide_without_running(scenario: Scenario) -> Decision | None:
         return Decision(Rule.SUBCRITICAL, number=risk.highest_local_r0, rests_on_run=False)
     start = scenario.stages[-1][0]
     # The region never shrinks, so its index is at least that of the first region.
-    index = risk.centred_index(stage.size)
+    index = risk.first_index
     has_moved = any(earlier.front_moves for _, earlier in scenario.stages[:-1])
     if stage.front_moves:
         return Decision(Rule.INDEX_REACHED_ONE, start, index, None, False) if index >= 1 else None
@@ -111,7 +111,7 @@ class Judge:
             self.decision = self._observe(run)
             return
         if not math.isnan(self.index or 0.0):  # once it cannot be resolved, it never can
-            self.index = float(self.risk.index(*run.ends)[0])
+            self.index = self.risk.index_on(*run.ends)
         if self.index is None or math.isnan(self.index):
             return
         if not self.stage.front_moves:
@@ -162,7 +162,7 @@ def _is_slowing(run: Run) -> bool:
     """Whether the containment test is worth trying: the fronts would soon coast to a halt."""
     if not len(run.track):
         return True
-    start, now = float(run.track[-1, 0]), run.state.t
+    start, now = float(run.track[-1, 0, 0]), run.state.t
     (left, right), (left_before, right_before) = run.ends, run.ends_at(start)
     moved = (right - left) - (right_before - left_before)
     return moved <= -0.3 * run.state.growth * (now - start) * (right - left)
@@ -175,13 +175,13 @@ def _crossing(risk: Risk, run: Run) -> float:
         left, right = run.ends_at(t)
         if risk.critical_size and (risk.has_closed_form or not left):  # size alone decides
             return (right - left) / risk.stage.habitat.fronts - risk.critical_size
-        return float(risk.index(left, right)[0]) - 1
+        return risk.index_on(left, right) - 1
 
     if not len(run.track):
         return run.state.t
-    start = float(run.track[0, 0])
+    start = float(run.track[0, 0, 0])
     try:
-        return float(brentq(excess, start, run.state.t, rtol=1e-6))
+        return float(brentq(excess, start, run.state.t, rtol=1e-5))
     except ValueError:  # round-off put the crossing on an end of the leg
         return start if excess(start) >= 0 else run.state.t
 
@@ -207,7 +207,7 @@ def attempt(setup: Setup, resolution: Resolution, budget: float, times: Floats, 
 
 
 def _watched_leg(run: Run) -> int:
-    return 10 + run.state.steps // 8
+    return 12 + run.state.steps // 6
 
 
 def _regrowth(run: Run, decision: Decision, t_end: float) -> float:

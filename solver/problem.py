@@ -121,9 +121,8 @@ def _problem(stage: Stage, infected: str, outer_length: float) -> Problem:
     names, flows = stage.model.compartments, stage.flows
     factors = [[*map(names.index, flow.factors), -1, -1][:2] for flow in flows]
     varying = [stage.values[key] for key in stage.varying]
-    drives = {
-        name for flow in flows for name in flow.factors if flow.moves.keys() - {name}
-    }
+    drives = {name for flow in flows for name in flow.factors if flow.moves.keys() - {name}}
+    drives.update(infected, stage.model.pushers)
 
     def table(rows: list[list[float]], columns: int) -> Floats:
         return np.array(rows, dtype=float).reshape(len(flows), columns)
@@ -132,13 +131,13 @@ def _problem(stage: Stage, infected: str, outer_length: float) -> Problem:
         fronts=stage.habitat.fronts,
         dimension=stage.dimension,
         unbounded=int(names[0] == "S"),
+        coupled=1 + max(map(names.index, drives)),
         outer_length=float(outer_length),
         advection=float(stage.number("advection")),
         expansion=float(stage.number("expansion")),
         diffusion=np.array([stage.diffusion(name) for name in names]),
         infected=np.array([name in infected for name in names]),
         pushes=np.array([name in stage.model.pushers for name in names]),
-        feeds_back=np.array([name in drives for name in names]),
         flow_rate=np.array([flow.rate for flow in flows], dtype=float),
         flow_field=np.array(
             [stage.varying.index(f.varying) if f.varying in stage.varying else -1 for f in flows],

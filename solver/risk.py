@@ -29,8 +29,8 @@ def spectral_radius(gain: Floats, loss: Floats) -> Floats:
         if gain.shape[-1] == 1:
             radius = (gain / loss)[..., 0, 0]
         else:  # the larger root of det(F − ρV) = 0
-            (f, g), (h, k) = np.moveaxis(gain, (-2, -1), (0, 1))
-            (p, q), (r, s) = np.moveaxis(loss, (-2, -1), (0, 1))
+            f, g, h, k = gain[..., 0, 0], gain[..., 0, 1], gain[..., 1, 0], gain[..., 1, 1]
+            p, q, r, s = loss[..., 0, 0], loss[..., 0, 1], loss[..., 1, 0], loss[..., 1, 1]
             square, half = np.maximum(p * s - q * r, 0.0), (f * s + k * p - g * r - h * q) / 2
             radius = (half + np.sqrt(np.maximum(half**2 - square * (f * k - g * h), 0.0))) / square
             # 0/0: one compartment is never left, but nothing enters it either.
@@ -53,11 +53,14 @@ class Risk:
         self.susceptibles = susceptibles
         self.advection = stage.number("advection")
         self.diffusion = np.array([stage.diffusion(name) for name in stage.infected])
+        self._move_alike = len(set(self.diffusion.tolist())) == 1
         self.surveys = [survey(stage.values[key], stage.space) for key in stage.varying]
         self.gain, self.loss = _linearise(stage, susceptibles)
 
     def matrices(self, rates: ArrayLike) -> tuple[Floats, Floats]:
         """F and V where the varying rates take these values (along the last axis)."""
+        if not self.surveys:
+            return self.gain[-1], self.loss[-1]
         weights = np.asarray(rates, dtype=float)[..., None, None]
         gain = (weights * self.gain[:-1]).sum(axis=-3) + self.gain[-1]
         return gain, (weights * self.loss[:-1]).sum(axis=-3) + self.loss[-1]
@@ -78,7 +81,7 @@ class Risk:
         if self.stage.varying and not self.stage.habitat.fronts:
             if not self.loss.any():
                 return math.inf
-            return float(self.index(0.0, self.stage.size)[0])
+            return self.index_on(0.0, self.stage.size)
         return None if self.far_field is None else float(spectral_radius(*self.far_field))
 
     @cached_property
@@ -94,7 +97,7 @@ class Risk:
     def twist(self) -> float:
         """Writing u = exp(twist·x)·v takes the drift, or most of it, out of the operator."""
         slowest = self.advection / (2 * self.diffusion.max())
-        if not self.advection or np.ptp(self.diffusion) == 0:
+        if not self.advection or self._move_alike:
             return float(slowest)
         gain, loss = self.most_favourable
         trials = np.geomspace(slowest, self.advection / (2 * self.diffusion.min()), 64)
@@ -107,7 +110,7 @@ class Risk:
 
     @cached_property
     def has_closed_form(self) -> bool:
-        return not self.stage.varying and (not self.advection or np.ptp(self.diffusion) == 0)
+        return not self.stage.varying and (not self.advection or self._move_alike)
 
     @cached_property
     def operator(self) -> eigen.Operator:
@@ -139,11 +142,20 @@ class Risk:
         escape = wavenumber[:, None, None] ** 2 * np.diag(self.diffusion)
         return spectral_radius(self.gain, self._twisted_loss + escape)
 
+    def index_on(self, left: float, right: float) -> float:
+        """R0^F on one region. The usual case skips NumPy, because runs ask at every leg."""
+        if self.diffusion.size > 1 or not self.has_closed_form:
+            return float(self.index(left, right)[0])
+        wavenumber = FIRST_ZERO[self.stage.dimension - 1] * self.stage.habitat.fronts / (right - left)
+        return self.gain.item() / (self._twisted_loss.item() + self.diffusion.item() * wavenumber**2)
+
     @cached_property
     def _simplified(self) -> "Risk":
         """How a compartment moves is of no account if nobody enters it."""
+        if self._move_alike:
+            return self
         entered = self.gain.any(axis=(0, 2)) | (self.loss < 0).any(axis=(0, 2))
-        if entered.sum() != 1 or np.ptp(self.diffusion) == 0:
+        if entered.sum() != 1:
             return self
         keys = [self.stage.model.diffusion[name] for name in self.stage.infected]
         alike = self.stage.values | dict.fromkeys(keys, float(self.diffusion[entered][0]))
@@ -153,8 +165,13 @@ class Risk:
     def _twisted_loss(self) -> Floats:
         return np.asarray(self.loss[-1] + self._drift_loss(self.twist))
 
+    @cached_property
+    def first_index(self) -> float:
+        """On the region at the start."""
+        return self.centred_index(self.stage.size)
+
     def centred_index(self, size: float) -> float:
-        return float(self.index(-size if self.stage.habitat.fronts == 2 else 0.0, size)[0])
+        return self.index_on(-size if self.stage.habitat.fronts == 2 else 0.0, size)
 
     @cached_property
     def critical_size(self) -> float | None:
@@ -176,7 +193,7 @@ class Risk:
         """How fast a trace of infection would invade with no front to hold it, before drift."""
         growth = matrices[0] - matrices[1]
         rate = leading_eigenvalue(growth)
-        if rate <= 0 or np.ptp(self.diffusion) == 0:
+        if rate <= 0 or self._move_alike:
             return 2 * math.sqrt(self.diffusion[0] * max(rate, 0.0))
         spread = np.diag(self.diffusion)
         middle = math.log(rate / self.diffusion.max()) / 2

@@ -1,5 +1,6 @@
 """One integration at one resolution, advanced a leg at a time through the stages."""
 
+import bisect
 import math
 import time
 from dataclasses import dataclass
@@ -27,20 +28,21 @@ class Resolution:
     space_tolerance: float
     floor: float
     reach_factor: float = 1.0
+    keeps_profiles: bool = True
 
     @classmethod
     def for_level(cls, tolerance: float, level: int) -> "Resolution":
-        """Level 0 aims just inside the tolerance, and each level after it ten times closer.
+        """Level 0 aims at about the tolerance, and each level after it several times closer.
 
         The order changes at every level, so that no two levels share a mesh or its errors.
         """
-        target = tolerance * 10.0**-level
+        target = tolerance * 7.0**-level
         return cls(
             order=5 + level + max(round((-4 - math.log10(tolerance)) / 2), 0),
-            time_tolerance=max(2.0 * target, 1e-12),
-            space_tolerance=0.6 * target**0.6,
+            time_tolerance=max(8.0 * target, 1e-12),
+            space_tolerance=2.0 * target**0.7,
             floor=1e-10 * 0.01**level,
-            reach_factor=1.0 + 0.2 * level,
+            reach_factor=0.85 + 0.25 * level,
         )
 
 
@@ -56,7 +58,7 @@ class Run:
         self.summaries: list[Floats] = []
         self.rows: list[Floats] = []
         self.frames_done = 0
-        self.track = np.empty((0, 12))  # of the latest leg only, so memory does not follow steps
+        self.track = np.empty((0, 6, 2))  # of the latest leg only, so memory does not follow steps
         self._enter_stage(0)
         start = start_of(setup, resolution.time_tolerance)
         self.state = initial_state(self.problem, self.control, self.basis, start)
@@ -67,7 +69,7 @@ class Run:
 
     def _keep(self, summaries: Floats, rows: Floats) -> None:
         self.summaries.append(summaries)
-        self.rows.append(rows.copy())  # the original may have spare room
+        self.rows.append(rows)
         self.frames_done += len(summaries)
 
     def _enter_stage(self, number: int) -> None:
@@ -146,6 +148,7 @@ class Run:
             attempts,
             self.times[self.frames_done :],
             self.budget,
+            self.resolution.keeps_profiles,
         )
         self.state, self.track = leg.state, leg.track
         if len(leg.summaries):
@@ -157,7 +160,9 @@ class Run:
 
     def ends_at(self, t: float) -> tuple[float, float]:
         """The ends at a time within the latest leg."""
-        step = max(int(np.searchsorted(self.track[:, 0], t)) - 1, 0)
-        start, dt = self.track[step, :2]
-        left, right = self.track[step, 2:].reshape(2, 5) @ ((t - start) / dt) ** np.arange(5)
-        return float(left), float(right)
+        step = max(bisect.bisect_left(self.track[:, 0, 0].tolist(), t) - 1, 0)
+        (start, dt), *quartics = self.track[step].tolist()
+        left = right = 0.0
+        for of_left, of_right in reversed(quartics):
+            left, right = left * (t - start) / dt + of_left, right * (t - start) / dt + of_right
+        return left, right

@@ -19,6 +19,7 @@ class Values(Mapping[str, Value]):
 
     def __init__(self, values: Mapping[str, Value]) -> None:
         self._values = dict(values)
+        self._hash = hash(frozenset(self._values.items()))
 
     def __getitem__(self, key: str) -> Value:
         return self._values[key]
@@ -30,7 +31,13 @@ class Values(Mapping[str, Value]):
         return len(self._values)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._values.items()))
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Values) and self._values == other._values
+
+    def __reduce__(self) -> tuple[type["Values"], tuple[dict[str, Value]]]:
+        return Values, (self._values,)  # a hash of text holds in one process only
 
     def __or__(self, changes: Mapping[str, Value]) -> "Values":
         return Values({**self._values, **changes})
@@ -72,20 +79,20 @@ class Stage:
         value = self.values.get(key, absent)
         return value if isinstance(value, int | float) else float(evaluate(value, 0.0, self.size))
 
-    @property
+    @cached_property
     def size(self) -> float:
         """h0, or the length of a closed habitat."""
         return self.number("h0" if self.habitat.fronts else "length", 1.0)
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return int(self.number("dimension", 1))
 
-    @property
+    @cached_property
     def front_moves(self) -> bool:
         return self.number("expansion") > 0
 
-    @property
+    @cached_property
     def space(self) -> Region:
         fronts = self.habitat.fronts
         return Region(self.size, two_sided=fronts == 2, unbounded=fronts > 0)

@@ -12,7 +12,7 @@ from solver.explanation import notes_on, verdict_from
 from solver.formula import evaluate
 from solver.judge import Attempt, Decision, Rule, attempt
 from solver.kernels import frames
-from solver.problem import set_up
+from solver.problem import Setup, set_up
 from solver.profiles import Elements
 from solver.result import Accuracy, Period, Result, Series
 from solver.risk import risk_of
@@ -20,7 +20,9 @@ from solver.run import DEEPEST_FLOOR, Resolution, Run
 from solver.scenario import Scenario
 from solver.warmup import warm_up
 
-_LEVELS = 6
+_LEVELS = 7
+_CHEAP = 400_000  # units of work
+_LEAST_GAIN = 3.0  # the estimate assumes that a level divides the error by at least this
 _PATIENCE = 1_000_000  # units of work
 _DENSITY_ALLOWANCE = 10.0  # totals may be off by this many tolerances
 
@@ -42,11 +44,15 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
     setup = set_up(scenario, budget)
     times = np.linspace(0.0, scenario.t_end, scenario.frames)
 
-    def solve(resolution: Resolution, allowed: float) -> _Solve:
+    def solve(resolution: Resolution, allowed: float, setup: Setup = setup) -> _Solve:
         made = attempt(setup, resolution, allowed, times, containment)
         return _Solve(made, np.concatenate(made.run.summaries))
 
-    best = solve(Resolution.for_level(scenario.tolerance, 0), 0.4 * budget)
+    # The first level is only a check, unless it is so costly that it may be the only one.
+    first = Resolution.for_level(scenario.tolerance, 0)
+    best = solve(replace(first, keeps_profiles=False), min(_CHEAP, 0.1 * budget))
+    if best.attempt.work >= min(_CHEAP, 0.1 * budget):
+        best = solve(first, 0.4 * budget)
     budget -= best.attempt.work
     estimate, met, totals_met, confirmed = None, False, True, False
     for level in range(1, _LEVELS):
@@ -58,12 +64,15 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
         budget -= finer.attempt.work
         if not finer.complete:
             break
-        estimate, densities = _differences(scenario, best.summaries, finer.summaries)
+        gaps = _differences(scenario, best.summaries, finer.summaries)
+        estimate, densities = (gap / (_LEAST_GAIN - 1) for gap in gaps)
         met = estimate <= scenario.tolerance and not finer.attempt.lost_tail
         totals_met = densities <= _DENSITY_ALLOWANCE * scenario.tolerance
         confirmed = finer.attempt.decision.agrees_with(best.attempt.decision)
         best = finer
 
+    if not best.attempt.run.resolution.keeps_profiles:
+        best = solve(first, _CHEAP, set_up(scenario))
     decision = best.attempt.decision
     if decision.rests_on_run and not met:
         decision = Decision(Rule.UNRELIABLE)
@@ -88,13 +97,17 @@ def _refined(last: _Solve, level: int) -> Resolution:
 
 
 def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[float, float]:
-    """The relative gap between two solves in the fronts, and in the totals of infection."""
+    """The relative gap between two solves in the fronts, and in the totals and central densities."""
     names = scenario.model.compartments
     totals = [frames.TOTALS + names.index(name) for name in scenario.ever_infected]
     gap = np.abs(coarse[1:, totals] - fine[1:, totals]).max()
-    densities = float(gap / (np.abs(fine[:, totals]).max() + 1e-300))
+    in_totals = float(gap / (np.abs(fine[:, totals]).max() + 1e-300))
+    origin = slice(frames.TOTALS + len(names), None)
+    levels = fine[:, origin].max(axis=0)
+    gaps = np.abs(coarse[1:, origin] - fine[1:, origin]).max(axis=0)
+    densities = max(in_totals, float((gaps / (levels + 0.01 * levels.max() + 1e-300)).max()))
     if not any(stage.front_moves for start, stage in scenario.stages if start < scenario.t_end):
-        return densities, densities
+        return in_totals, densities
     ends = [frames.RIGHT_END, frames.LEFT_END][: scenario.habitat.fronts]
     return float(np.abs(coarse[:, ends] / fine[:, ends] - 1).max()), densities
 

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from solver.formula import evaluate
 from solver.kernels.start import Start
 from solver.problem import Setup
+from solver.scenario import Values
 
 _ROUNDING = 1e-12  # cos(π/2) is not quite zero
 
@@ -19,7 +20,7 @@ def start_of(setup: Setup, tolerance: float) -> Start:
     scenario, stage = setup.scenario, setup.scenario.first_stage
     size, fronts = stage.size, stage.habitat.fronts
     left = -size if fronts == 2 else 0.0
-    jumps = [_jumps(setup, x) if present else {} for x, present in ((left, fronts == 2), (size, fronts))]
+    jumps = [_jumps(scenario.initial, x, size) if present else {} for x, present in ((left, fronts == 2), (size, fronts))]
     t = 0.0
     if any(jumps):
         widest = max(map(stage.diffusion, stage.model.compartments))
@@ -29,13 +30,13 @@ def start_of(setup: Setup, tolerance: float) -> Start:
     return Start(setup.initial_programs, setup.initial_landmarks, left, size, t, *leads)
 
 
-def _jumps(setup: Setup, x: float) -> dict[str, float]:
-    stage = setup.scenario.first_stage
+def _jumps(initial: Values, x: float, size: float) -> dict[str, float]:
     jumps = {}
-    for name, value in setup.scenario.initial.items():
-        centre, at_front = evaluate(value, (0.0, x), stage.size)
-        if name != "S" and at_front > _ROUNDING * centre:
-            jumps[name] = float(at_front)
+    for name, value in initial.items():
+        if name != "S" and value:
+            centre, at_front = evaluate(value, (0.0, x), size).tolist()
+            if at_front > _ROUNDING * centre:
+                jumps[name] = at_front
     return jumps
 
 

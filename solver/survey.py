@@ -57,11 +57,11 @@ def survey(value: Value, region: Region) -> Survey:
         return Survey(0.0, 0.0, 0.0, 0.0, nearest, False, None, np.empty((0, 2)))
 
     landmarks = _landmarks(x, y)
-    low_at, low = _zoom(value, region, x, int(np.argmin(y)), -1.0)
-    high_at, high = _zoom(value, region, x, int(np.argmax(y)), 1.0)
+    low_at, low = _zoom(value, region, x, y, int(np.argmin(y)), -1.0)
+    high_at, high = _zoom(value, region, x, y, int(np.argmax(y)), 1.0)
     if landmarks.size:  # a weak pole is not the largest sample, but it is the sharpest
         sharpest = int(np.searchsorted(x, landmarks[np.argmin(landmarks[:, 1]), 0]))
-        high, high_at = max((high, high_at), _zoom(value, region, x, sharpest, 1.0)[::-1])
+        high, high_at = max((high, high_at), _zoom(value, region, x, y, sharpest, 1.0)[::-1])
     if (y < -1e-12 * high).any():  # report the first place, not the worst
         first = np.argmin(np.where(y < -1e-12 * high, np.abs(x), np.inf))
         low_at = float(x[first])
@@ -80,15 +80,19 @@ def survey(value: Value, region: Region) -> Survey:
 
 
 def _zoom(
-    formula: Formula, region: Region, x: Floats, index: int, sign: float
+    formula: Formula, region: Region, x: Floats, y: Floats, index: int, sign: float
 ) -> tuple[float, float]:
     """Close in on the extreme near a sample, to find what hides between samples."""
+    scale, best = np.abs(y).max(), sign * y[index]
     for _ in range(5):
         left, right = x[max(index - 1, 0)], x[min(index + 1, x.size - 1)]
         x = np.sort(np.append(left + (right - left) * _ZOOM_STEPS, x[index]))
-        y = sign * formula(x, region.size)
-        index = int(np.argmax(np.nan_to_num(y, nan=np.inf)))
-    return float(x[index]), float(sign * np.nan_to_num(y[index], nan=1e300))
+        y = np.fmin(sign * formula(x, region.size), 1e300)  # NaN counts as extreme too
+        index = int(y.argmax())
+        gain, best = y[index] - best, y[index]
+        if gain <= 1e-7 * scale:
+            break
+    return float(x[index]), float(sign * best)
 
 
 def _far_value(formula: Formula, region: Region) -> float | None:

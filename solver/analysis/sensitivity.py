@@ -28,7 +28,7 @@ def numbers_with(scenario: Scenario, stage: Stage, changes: Mapping[str, Value])
         return Numbers(math.nan, math.nan)
     return Numbers(
         math.nan if risk.r0 is None else risk.r0,
-        risk.centred_index(stage.size) if stage.habitat.fronts else math.nan,
+        risk.first_index if stage.habitat.fronts else math.nan,
     )
 
 

@@ -12,6 +12,7 @@ from solver.kernels.mesh import element_width, hides_landmark, position
 KEEP, HALVE, JOIN = 0, 1, 2  # JOIN joins an element to the next
 MOST_ELEMENTS = 1500
 _NARROWEST = 2.0**-42
+_JOINED_ROUGHNESS = 0.3  # well under 1, so that a join is not undone at once
 _GRADING = 4.0  # the largest ratio of widths between neighbours
 
 
@@ -133,19 +134,22 @@ def add_joins(
         siblings = width < 1.0 and edges[e + 2] - edges[e + 1] == width
         if siblings and edges[e] % (2 * width) == 0.0 and max(rough[e], rough[e + 1]) < 0.1:
             trial[e] = JOIN
-    if not changes_anything(trial):
-        return
-    joined_y = transfer(basis, y, problem.diffusion.size, trial)
-    joined_fields = transfer(basis, fields, problem.programs.shape[0], trial)
-    joined = roughness(
-        problem, control, basis, new_edges(edges, trial), joined_y, joined_fields, peaks, log_size
-    )
-    joins_so_far = 0
+    # Dropping one join can leave its neighbour too large, so go on until all that remain pass.
+    while changes_anything(trial):
+        joined_y = transfer(basis, y, problem.diffusion.size, trial)
+        joined_fields = transfer(basis, fields, problem.programs.shape[0], trial)
+        joined_edges = new_edges(edges, trial)
+        joined = roughness(problem, control, basis, joined_edges, joined_y, joined_fields, peaks, log_size)
+        joins_so_far, all_pass = 0, True
+        for e in range(rough.size):
+            if trial[e] == JOIN:
+                if not joined[e - joins_so_far] < _JOINED_ROUGHNESS:
+                    trial[e], all_pass = KEEP, False
+                joins_so_far += 1
+        if all_pass:
+            break
     for e in range(rough.size):
-        if trial[e] == JOIN:
-            if joined[e - joins_so_far] < 0.4:
-                plan[e] = JOIN
-            joins_so_far += 1
+        plan[e] = max(plan[e], trial[e])
 
 
 @loop

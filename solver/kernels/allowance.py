@@ -18,12 +18,15 @@ def element_maxima(y: Floats, compartments: int, elements: int, order: int) -> F
     """The largest magnitude [compartment, element]; a last column holds the overall largest."""
     maxima = np.zeros((compartments, elements + 1))
     for k in range(compartments):
+        overall = 0.0
         for e in range(elements):
             start, largest = k * (elements * order + 1) + e * order, 0.0
             for j in range(order + 1):
-                largest = max(largest, abs(y[ix(start + j)]))
+                size = abs(y[ix(start + j)])
+                largest = size if size > largest else largest
             maxima[k, e] = largest
-            maxima[k, elements] = max(maxima[k, elements], largest)
+            overall = largest if largest > overall else overall
+        maxima[k, elements] = overall
     return maxima
 
 
@@ -68,6 +71,9 @@ def allowances(
         beyond = max(position(edges[e], 0.0, 0.0, 1.0), -position(edges[e + 1], 0.0, 0.0, 1.0))
         infected_here = infected_maximum(problem, maxima, e)
         for k in range(compartments):
+            if k >= problem.unbounded and not 0.0 <= edges[e] < 1.0:
+                allowed[0, k, e] = allowed[1, k, e] = np.inf
+                continue
             if problem.infected[k]:
                 peak = maxima[k, elements] + 0.01 * infected_peak + 1e-300
                 depth = (maxima[k, e] + 0.01 * infected_here) / peak
@@ -79,7 +85,7 @@ def allowances(
                 continue
             if beyond * problem.outer_length > control.reach:
                 scale = np.inf
-            elif problem.feeds_back[k]:
+            elif k < problem.coupled:
                 scale = maxima[k, e] + 0.05 * maxima[k, elements] + 1e-3 * peaks[k]
                 scale += 1e-4 * highest_ever
             else:

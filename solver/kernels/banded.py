@@ -5,7 +5,7 @@ Not pivoting keeps the band, and keeps round-off local, so tiny densities stay a
 
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
-from solver.kernels.jit import ix, loop
+from solver.kernels.jit import ix, loop, short_loops
 from solver.kernels.mesh import Geometry, Mesh
 
 
@@ -42,9 +42,11 @@ def subtract_transport(
 
 @loop
 def add_local(matrix: Floats, mesh: Mesh, local: Floats, factor: float) -> None:
-    """Add factor × local[k, source, node], which couples the compartments at each node."""
+    """Add factor × local[k, source, node], within each diagonal block."""
     for k in range(local.shape[0]):
         for source in range(local.shape[0]):
+            if (k < mesh.coupled) != (source < mesh.coupled):
+                continue
             for node in range(mesh.nodes):
                 row = mesh.unknown[ix(k * mesh.nodes + node)]
                 column = mesh.unknown[ix(source * mesh.nodes + node)]
@@ -52,12 +54,12 @@ def add_local(matrix: Floats, mesh: Mesh, local: Floats, factor: float) -> None:
                     matrix[ix(mesh.base[ix(row)] + column)] += factor * local[k, source, node]
 
 
-@loop
+@short_loops
 def factorise(matrix: Floats, mesh: Mesh) -> bool:
     """In place, with inverted pivots on the diagonal. True if every pivot is positive."""
     base, high = mesh.base, mesh.high
     positive = True
-    for k in range(base.size):
+    for k in range(mesh.slot.size):
         pivot_row = base[k] + k
         positive &= matrix[ix(pivot_row)] > 0.0
         inverse = 1.0 / matrix[ix(pivot_row)]
@@ -73,21 +75,21 @@ def factorise(matrix: Floats, mesh: Mesh) -> bool:
     return positive
 
 
-@loop
-def solve(matrix: Floats, mesh: Mesh, vector: Floats, packed: Floats) -> None:
-    """Solve in place for a vector laid out as y is; `packed` is scratch."""
+@short_loops
+def solve(matrix: Floats, mesh: Mesh, block: tuple[int, int], vector: Floats, packed: Floats) -> None:
+    """Solve a diagonal block in place, for a vector laid out as y is; `packed` is scratch."""
     base, low, high, slot = mesh.base, mesh.low, mesh.high, mesh.slot
-    for i in range(base.size):
-        total = vector[ix(slot[i])]
-        row = base[i]
-        for j in range(low[i], i):
+    for i in range(block[0], block[1]):
+        total, row, j = vector[ix(slot[ix(i)])], base[ix(i)], low[ix(i)]
+        while j < i:
             total -= matrix[ix(row + j)] * packed[ix(j)]
-        packed[i] = total
-    for i in range(base.size - 1, -1, -1):
-        total = packed[ix(i)]
-        row = base[ix(i)]
-        for j in range(high[ix(i)], i, -1):
+            j += 1
+        packed[ix(i)] = total
+    for i in range(block[1] - 1, block[0] - 1, -1):
+        total, row, j = packed[ix(i)], base[ix(i)], high[ix(i)]
+        while j > i:
             total -= matrix[ix(row + j)] * packed[ix(j)]
+            j -= 1
         total *= matrix[ix(row + i)]
         packed[ix(i)] = total
         vector[ix(slot[ix(i)])] = total

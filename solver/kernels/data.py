@@ -11,13 +11,13 @@ class Problem(NamedTuple):
     fronts: int
     dimension: int
     unbounded: int
+    coupled: int  # the compartments after this many affect no other
     outer_length: float  # of the mesh that carries S beyond each front
     advection: float
     expansion: float
     diffusion: Floats
     infected: Flags
     pushes: Flags
-    feeds_back: Flags  # false for a compartment that no other depends on
     flow_rate: Floats
     flow_field: Ints  # the row of `programs` that multiplies the rate, or -1
     flow_factors: Ints  # two compartments a flow, -1 for none

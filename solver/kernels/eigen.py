@@ -48,7 +48,7 @@ def principal(operator: Operator, basis: Basis, edges: Floats, above: float) -> 
         shares[j] = (edges[j] - left) / (right - left) if j < edges.size - 1 else 1.0
     radius, vector = np.nan, np.zeros(0)
     while True:
-        mesh = build_mesh(shares, basis, compartments, 0, operator.fronts)
+        mesh = build_mesh(shares, basis, compartments, compartments, 0, operator.fronts)
         geometry = new_geometry(mesh)
         place(mesh, basis, left, right, 0.0, operator.dimension, geometry)
         fields = np.ones((operator.programs.shape[0] + 1, mesh.nodes))
@@ -186,7 +186,7 @@ def _improve(
     for j in range(vector.size):
         vector[j] = source[j]
     scratch = np.empty(vector.size)
-    solve(matrix, mesh, vector, scratch)
+    solve(matrix, mesh, (0, mesh.slot.size), vector, scratch)
     peak = 1e-300
     for j in range(vector.size):
         peak = vector[j] if abs(vector[j]) > abs(peak) else peak

@@ -1,12 +1,15 @@
 """What is kept of a moment: a row of summary figures, and a row for each element."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.arrays import Floats
 from solver.kernels.basis import Basis, interpolation_weights
 from solver.kernels.data import Problem, State
-from solver.kernels.jit import inline, helper, ix, kernel, loop
-from solver.kernels.mesh import Mesh, build_mesh, position
+from solver.kernels.jit import inline, helper, ix, kernel
+from solver.kernels.mesh import Mesh, mesh_for, position
+from solver.kernels.rosenbrock import Step, dense_output
 
 # Columns of a summary; each compartment's total follows, then each one's value at the origin.
 LEFT_END, RIGHT_END, LEFT_SPEED, RIGHT_SPEED, LOG_SIZE, ELEMENTS, TOTALS = range(7)
@@ -15,7 +18,43 @@ LOW, HIGH, VALUES = range(3)
 SURFACES = (2.0, 2 * np.pi, 4 * np.pi)  # of the unit ball in dimension 1, 2 and 3
 
 
-@loop
+class Moments(NamedTuple):
+    """The frames that fall within one step."""
+
+    times: Floats
+    start: float
+    dt: float
+    log_size: float
+    shift: float
+
+
+@helper
+def record(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    before: Floats,
+    step: Step,
+    moments: Moments,
+    summaries: Floats,
+    rows: Floats,
+) -> None:
+    q, y, weights = np.empty((5, before.size)), np.empty(before.size), np.empty(basis.order + 1)
+    dense_output(before, step, q)
+    for frame in range(moments.times.size):
+        s, summary = (moments.times[frame] - moments.start) / moments.dt, summaries[frame]
+        for j in range(y.size):
+            y[j] = q[0, j] + s * (q[1, j] + s * (q[2, j] + s * (q[3, j] + s * q[4, j])))
+        for j in (-2, -1):
+            rise = q[1, j] + s * (2 * q[2, j] + s * (3 * q[3, j] + s * 4 * q[4, j]))
+            summary[RIGHT_SPEED + 1 + j] = rise / moments.dt
+        log_size = moments.log_size + moments.shift * s * moments.dt
+        summarise(problem, basis, mesh, y, log_size, weights, summary)
+        if rows.size:
+            write_elements(problem, basis, mesh, y, rows[frame * (mesh.edges.size - 1) :])
+
+
+@inline
 def summarise(
     problem: Problem,
     basis: Basis,
@@ -58,7 +97,7 @@ def _add_weighted(
         summary[column + k] += total
 
 
-@loop
+@inline
 def write_elements(problem: Problem, basis: Basis, mesh: Mesh, y: Floats, rows: Floats) -> None:
     order = basis.order
     for e in range(mesh.edges.size - 1):
@@ -78,7 +117,7 @@ def new_rows(problem: Problem, basis: Basis, count: int) -> Floats:
 def snapshot(problem: Problem, basis: Basis, state: State) -> tuple[Floats, Floats]:
     """The summary and the rows of a state. With no step to take them from, speeds are NaN."""
     compartments = problem.diffusion.size
-    mesh = build_mesh(state.edges, basis, compartments, problem.unbounded, problem.fronts)
+    mesh = mesh_for(problem, basis, state.edges)
     summaries = np.zeros((1, TOTALS + 2 * compartments))
     weights = np.empty(basis.order + 1)
     summarise(problem, basis, mesh, state.y, state.log_size, weights, summaries[0])

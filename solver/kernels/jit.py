@@ -70,6 +70,11 @@ def loop(function: Function) -> Function:
     return cast(Function, compile_it(function))
 
 
+def short_loops(function: Function) -> Function:
+    """A `loop` too short to vectorise. Strict arithmetic keeps the compiler from trying."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS | {"fastmath": {"contract"}})(function))
+
+
 def inline(function: Function) -> Function:
     """A helper so small that passing its arguments would cost more than its work."""
     compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)

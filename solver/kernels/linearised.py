@@ -29,6 +29,7 @@ from solver.kernels.system import (
 
 
 class Linearised(NamedTuple):
+    has_border: bool
     matrix: Floats
     local: Floats  # derivatives of the reactions
     by_speed: Floats  # [end]: the derivative of y' with respect to that end's speed
@@ -54,6 +55,7 @@ def linearise(
     compartments, nodes = problem.diffusion.size, mesh.nodes
     evaluate(problem, basis, mesh, y, log_size, shift, work, slope)
     system = Linearised(
+        end_moves(problem, RIGHT),
         np.zeros(mesh.entries),
         np.zeros((compartments, compartments, nodes)),
         np.zeros((2, y.size)),
@@ -84,7 +86,7 @@ def linearise(
             for j in range(y.size - 2):
                 response[j] += system.by_speed[LEFT, j] * system.schur[LEFT, end]
                 response[j] += system.by_speed[RIGHT, j] * system.schur[RIGHT, end]
-            solve(system.matrix, mesh, response, system.packed)
+            _solve_band(mesh, system, response)
             for other in range(2):
                 system.schur[other, end] -= _speed_change(basis, mesh, system, other, response)
     return system
@@ -121,6 +123,17 @@ def _fill_band(
 
 
 @inline
+def _solve_band(mesh: Mesh, system: Linearised, vector: Floats) -> None:
+    nodes = mesh.nodes
+    solve(system.matrix, mesh, (0, mesh.coupled_unknowns), vector, system.packed)
+    for k in range(mesh.coupled, system.local.shape[0]):
+        for source in range(mesh.coupled):
+            for node in range(nodes):
+                vector[ix(k * nodes + node)] += system.local[k, source, node] * vector[ix(source * nodes + node)]
+    solve(system.matrix, mesh, (mesh.coupled_unknowns, mesh.slot.size), vector, system.packed)
+
+
+@inline
 def _speed_change(basis: Basis, mesh: Mesh, system: Linearised, end: int, change: Floats) -> float:
     start, total = end_element(mesh, end) * basis.order, 0.0
     for k in range(system.speed_gradient.shape[1]):
@@ -129,12 +142,15 @@ def _speed_change(basis: Basis, mesh: Mesh, system: Linearised, end: int, change
     return total
 
 
-@loop
+@inline
 def solve_linearised(basis: Basis, mesh: Mesh, system: Linearised, vector: Floats) -> None:
     left, right, schur = vector[-2], vector[-1], system.schur
+    if not system.has_border:
+        _solve_band(mesh, system, vector)
+        return
     for j in range(vector.size - 2):
         vector[j] -= system.by_speed[LEFT, j] * left + system.by_speed[RIGHT, j] * right
-    solve(system.matrix, mesh, vector, system.packed)
+    _solve_band(mesh, system, vector)
     left += _speed_change(basis, mesh, system, LEFT, vector)
     right += _speed_change(basis, mesh, system, RIGHT, vector)
     determinant = schur[0, 0] * schur[1, 1] - schur[0, 1] * schur[1, 0]

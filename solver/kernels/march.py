@@ -18,7 +18,7 @@ from solver.kernels.allowance import NOISE, allowances, element_maxima, infected
 from solver.kernels.basis import Basis
 from solver.kernels.data import Control, Problem, State
 from solver.kernels.jit import helper, kernel, loop
-from solver.kernels.mesh import Mesh, build_mesh
+from solver.kernels.mesh import Mesh, mesh_for
 from solver.kernels.reactions import local_growth
 from solver.kernels.rosenbrock import ORDER, Step, dense_output, take_step
 from solver.kernels.system import lay_out, new_workspace
@@ -34,7 +34,7 @@ class Leg(NamedTuple):
     state: State
     summaries: Floats
     rows: Floats
-    track: Floats  # for each step: start, length, and the quartics of the left and right ends
+    track: Floats  # for each step: its start and length, then the quartics of both ends
 
 
 @kernel
@@ -48,16 +48,17 @@ def march(
     attempts: int,
     times: Floats,
     budget: float,
+    keep_rows: bool,
 ) -> Leg:
     """Try up to `attempts` steps, never past `t_stop`, and pause once past `t_enough`."""
     compartments = problem.diffusion.size
-    mesh = build_mesh(state.edges, basis, compartments, problem.unbounded, problem.fronts)
+    mesh = mesh_for(problem, basis, state.edges)
     work = new_workspace(problem, basis, mesh)
     _, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps = state
     peaks = peaks.copy()
     summaries = np.zeros((times.size, frames.TOTALS + 2 * compartments))
     rows = frames.new_rows(problem, basis, 0)
-    track = np.empty((attempts, 12))
+    track = np.empty((attempts, 6, 2))
     frame = row_count = accepted = 0
     rejected = False
 
@@ -70,7 +71,8 @@ def march(
         step = take_step(problem, basis, mesh, y, log_size, shift, dt, work)
         spent += _cost(problem, basis, mesh)
         maxima = element_maxima(step.y, compartments, mesh.edges.size - 1, basis.order)
-        error = _step_error(problem, control, basis, mesh, step, maxima, peaks, log_size + shift * dt, dt)
+        size_next = log_size + shift * dt
+        error = _step_error(problem, control, basis, mesh, step, maxima, peaks, size_next, dt)
         factor = min(max(0.9 * (error + 1e-10) ** (-1 / ORDER), 0.1), 1.0 if rejected else 6.0)
         rejected = not error <= 1.0
         if rejected:
@@ -78,22 +80,23 @@ def march(
             continue
 
         lay_out(problem, basis, mesh, step.y, work)
-        fields, size_next = work.fields.ravel(), log_size + shift * dt
+        fields = work.fields.ravel()
         rough = roughness(problem, control, basis, mesh.edges, step.y, fields, peaks, size_next)
         plan = plan_halving(rough)
         if not (changes_anything(plan) and rough.max() > _REDO_ROUGHNESS):
             t_next = t_stop if last else t + dt
-            quartic = dense_output(y, step)
-            _write_track(t, dt, quartic, track[accepted])
+            track[accepted, 0, 0], track[accepted, 0, 1] = t, dt
+            dense_output(y, step, track[accepted, 1:])
+            first = frame
             while frame < times.size and times[frame] <= t_next and spent < budget:
-                share = (times[frame] - t) / dt
-                size_then = log_size + shift * share * dt
-                moment = _moment(problem, basis, mesh, quartic, share, dt, size_then, summaries[frame])
-                rows = _with_room(rows, row_count, rough.size)
-                frames.write_elements(problem, basis, mesh, moment, rows[row_count:])
-                row_count += rough.size
-                spent += rough.size * rows.shape[1] / 2  # so that the budget bounds memory too
                 frame += 1
+                spent += rough.size * rows.shape[1] / 2  # so that the budget bounds memory too
+            if frame > first:
+                wanted = (frame - first) * rough.size * keep_rows
+                rows = _with_room(rows, row_count, wanted, (times.size - frame) * rough.size)
+                moments = frames.Moments(times[first:frame], t, dt, log_size, shift)
+                frames.record(problem, basis, mesh, y, step, moments, summaries[first:], rows[row_count:])
+                row_count += wanted
 
             at_floor, under_floor = _growth_near_floor(problem, control, basis, mesh, step, maxima)
             edge_growth += dt * at_floor
@@ -109,7 +112,7 @@ def march(
         if changes_anything(plan):
             y = transfer(basis, y, compartments, plan)
             edges = new_edges(mesh.edges, plan)
-            mesh = build_mesh(edges, basis, compartments, problem.unbounded, problem.fronts)
+            mesh = mesh_for(problem, basis, edges)
             work = new_workspace(problem, basis, mesh)
 
     state = State(mesh.edges, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps)
@@ -213,42 +216,13 @@ def _raise_peaks(problem: Problem, maxima: Floats, log_size: float, peaks: Float
         peaks[k] = max(peaks[k], maxima[k, -1] * (unit if problem.infected[k] else 1.0))
 
 
-@loop
-def _write_track(t: float, dt: float, quartic: Floats, row: Floats) -> None:
-    row[0], row[1] = t, dt
-    for power in range(5):
-        row[2 + power], row[7 + power] = quartic[power, -2], quartic[power, -1]
-
-
 @helper
-def _moment(
-    problem: Problem,
-    basis: Basis,
-    mesh: Mesh,
-    quartic: Floats,
-    share: float,
-    dt: float,
-    log_size: float,
-    summary: Floats,
-) -> Floats:
-    """Write the summary of a moment within a step, and return its y."""
-    y = np.zeros(quartic.shape[1])
-    for power in range(4, -1, -1):
-        for end in range(2):  # Horner's rule for the derivative runs one row behind
-            summary[frames.LEFT_SPEED + end] *= share
-            summary[frames.LEFT_SPEED + end] += y[end - 2] / dt
-        for j in range(y.size):
-            y[j] = y[j] * share + quartic[power, j]
-    frames.summarise(problem, basis, mesh, y, log_size, np.empty(basis.order + 1), summary)
-    return y
-
-
-@helper
-def _with_room(rows: Floats, used: int, wanted: int) -> Floats:
+def _with_room(rows: Floats, used: int, wanted: int, likely: int) -> Floats:
+    """Room for `wanted` more rows and, within reason, for the `likely` ones after them."""
     if used + wanted <= rows.shape[0]:
         return rows
-    larger = np.empty((2 * used + 16 * wanted, rows.shape[1]))
-    for row in range(used):
-        for column in range(rows.shape[1]):
-            larger[row, column] = rows[row, column]
+    larger = np.empty((used + wanted + min(likely * 3 // 2, max(used, 4096)), rows.shape[1]))
+    old, new = rows.ravel(), larger.ravel()
+    for j in range(used * rows.shape[1]):
+        new[j] = old[j]
     return larger

@@ -10,7 +10,8 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.kernels.basis import Basis
-from solver.kernels.jit import inline, helper, loop
+from solver.kernels.data import Problem
+from solver.kernels.jit import ix, inline, helper, loop
 
 
 class Mesh(NamedTuple):
@@ -21,6 +22,10 @@ class Mesh(NamedTuple):
     s: Floats
     unknown: Ints  # for each value in y its unknown, or -1 where it is held at zero
     slot: Ints  # for each unknown its place in y
+    # Compartments after the first `coupled` affect no other. They form a second diagonal block,
+    # which keeps the band of the first narrow.
+    coupled: int
+    coupled_unknowns: int
     # Row i of a matrix has columns low[i] to high[i]; entry (i, j) is stored at base[i] + j.
     low: Ints
     high: Ints
@@ -38,7 +43,7 @@ class Geometry(NamedTuple):
 
 
 @helper
-def build_mesh(edges: Floats, basis: Basis, compartments: int, unbounded: int, fronts: int) -> Mesh:
+def build_mesh(edges: Floats, basis: Basis, compartments: int, coupled: int, unbounded: int, fronts: int) -> Mesh:
     order, elements = basis.order, edges.size - 1
     nodes = elements * order + 1
     first = stop = 0
@@ -51,30 +56,38 @@ def build_mesh(edges: Floats, basis: Basis, compartments: int, unbounded: int, f
     free_from = first * order + (fronts == 2)
     free_to = stop * order - (fronts > 0)
 
-    unknown = np.empty(compartments * nodes, np.int64)
-    slot = np.empty(compartments * nodes, np.int64)
+    size = compartments * nodes
+    unknown, slot = np.empty(size, np.int64), np.empty(size, np.int64)
+    low, high, base = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     before = np.empty(nodes + 1, np.int64)
-    count = 0
-    for node in range(nodes):
-        before[node] = count
-        for k in range(compartments):
-            unknown[k * nodes + node] = -1
-            if k < unbounded or free_from <= node <= free_to:
-                unknown[k * nodes + node] = count
-                slot[count] = k * nodes + node
-                count += 1
-    before[nodes] = count
+    count = entries = coupled_unknowns = 0
+    for block_start, block_stop in ((0, coupled), (coupled, compartments)):
+        coupled_unknowns = count
+        for node in range(nodes):
+            before[node] = count
+            for k in range(block_start, block_stop):
+                unknown[k * nodes + node] = -1
+                if k < unbounded or free_from <= node <= free_to:
+                    unknown[k * nodes + node] = count
+                    slot[count] = k * nodes + node
+                    count += 1
+        before[nodes] = count
+        for node in range(nodes):
+            leftmost = max(node - 1, 0) // order * order
+            rightmost = min((node // order + 1) * order, nodes - 1)
+            for i in range(before[node], before[node + 1]):
+                low[i], high[i] = before[leftmost], before[rightmost + 1] - 1
+                base[i] = entries - low[i]
+                entries += high[i] - low[i] + 1
+    return Mesh(
+        edges, first, stop, nodes, s, unknown, slot[:count], coupled, coupled_unknowns, low, high, base, entries
+    )
 
-    low, high, base = np.empty(count, np.int64), np.empty(count, np.int64), np.empty(count, np.int64)
-    entries = 0
-    for node in range(nodes):
-        leftmost = max(node - 1, 0) // order * order
-        rightmost = min((node // order + 1) * order, nodes - 1)
-        for i in range(before[node], before[node + 1]):
-            low[i], high[i] = before[leftmost], before[rightmost + 1] - 1
-            base[i] = entries - low[i]
-            entries += high[i] - low[i] + 1
-    return Mesh(edges, first, stop, nodes, s, unknown, slot[:count], low, high, base, entries)
+
+@helper
+def mesh_for(problem: Problem, basis: Basis, edges: Floats) -> Mesh:
+    compartments = problem.diffusion.size
+    return build_mesh(edges, basis, compartments, problem.coupled, problem.unbounded, problem.fronts)
 
 
 @helper
@@ -100,7 +113,7 @@ def element_width(low: float, high: float, span: float, outer_length: float) -> 
     return (high - low) * (span if 0.0 <= low < 1.0 else outer_length)
 
 
-@loop
+@inline
 def place(
     mesh: Mesh,
     basis: Basis,
@@ -118,7 +131,7 @@ def place(
     for e in range(width.size):
         width[e] = element_width(mesh.edges[e], mesh.edges[e + 1], right - left, outer_length)
         for j in range(order):
-            inverse_mass[e * order + j] = width[e] * basis.weights[j]
+            inverse_mass[ix(e * order + j)] = width[e] * basis.weights[j]
         inverse_mass[e * order] += shared
         shared = width[e] * basis.weights[order]
     inverse_mass[mesh.nodes - 1] = shared
@@ -127,7 +140,7 @@ def place(
     if dimension > 1:
         inverse_mass[0] *= dimension  # at the centre the Laplacian is n·u_rr
         for node in range(1, mesh.nodes):
-            bend[node] = (dimension - 1) / x[node]
+            bend[ix(node)] = (dimension - 1) / x[ix(node)]
 
 
 @loop

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.formula import Formula, Op, Value
-from solver.kernels.jit import inline, helper, loop
+from solver.kernels.jit import ix, inline, helper, loop
 
 
 def pack_programs(values: Sequence[Value], h0: float) -> Floats:
@@ -33,48 +33,58 @@ def run_programs(
     programs: Floats, x: Floats, start: int, stop: int, stack: Floats, out: Floats
 ) -> None:
     """Fill out[row, start:stop] with each program's value at x[start:stop]."""
+    count = stop - start
     for row in range(programs.shape[0]):
         top = -1
         for step in range(programs.shape[1]):
-            op = int(programs[row, step, 0])
+            op, number = int(programs[row, step, 0]), programs[row, step, 1]
             if op == Op.END:
                 break
-            if op <= Op.X:
-                top += 1
-                for j in range(start, stop):
-                    stack[top, j] = x[j] if op == Op.X else programs[row, step, 1]
+            top += int(op <= Op.X) - int(Op.ADD <= op <= Op.MAX)
+            values = stack[top]
+            # The cheap operations have loops of their own, which vectorise.
+            if op == Op.NUMBER:
+                for j in range(count):
+                    values[j] = number
+            elif op == Op.X:
+                for j in range(count):
+                    values[j] = x[ix(start + j)]
             elif op <= Op.MAX:
-                top -= 1
-                for j in range(start, stop):
-                    stack[top, j] = _binary(op, stack[top, j], stack[top + 1, j])
+                _combine(op, values, stack[top + 1], count)
+            elif op == Op.SQUARE:
+                for j in range(count):
+                    values[j] *= values[j]
             else:
-                for j in range(start, stop):
-                    stack[top, j] = _unary(op, stack[top, j])
-        for j in range(start, stop):
-            out[row, j] = stack[0, j]
+                for j in range(count):
+                    values[j] = _unary(op, values[j])
+        for j in range(count):
+            out[row, ix(start + j)] = stack[0, j]
 
 
 @inline
-def _binary(op: int, a: float, b: float) -> float:
-    if op == Op.ADD:
-        return a + b
-    if op == Op.SUBTRACT:
-        return a - b
-    if op == Op.MULTIPLY:
-        return a * b
-    if op == Op.DIVIDE:
-        return a / b
-    if op == Op.POWER:
-        return np.power(a, b)
-    return min(a, b) if op == Op.MIN else max(a, b)
+def _combine(op: int, left: Floats, right: Floats, count: int) -> None:
+    if op <= Op.SUBTRACT:
+        sign = 1.0 if op == Op.ADD else -1.0
+        for j in range(count):
+            left[j] += sign * right[j]
+    elif op == Op.MULTIPLY:
+        for j in range(count):
+            left[j] *= right[j]
+    elif op == Op.DIVIDE:
+        for j in range(count):
+            left[j] /= right[j]
+    elif op == Op.POWER:
+        for j in range(count):
+            left[j] = np.power(left[j], right[j])
+    else:
+        for j in range(count):
+            left[j] = min(left[j], right[j]) if op == Op.MIN else max(left[j], right[j])
 
 
 @inline
 def _unary(op: int, a: float) -> float:
     if op == Op.NEGATE:
         return -a
-    if op == Op.SQUARE:
-        return a * a
     if op == Op.ABS:
         return abs(a)
     if op == Op.SQRT:

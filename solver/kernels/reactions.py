@@ -10,7 +10,7 @@ from solver.kernels.data import Problem
 from solver.kernels.jit import inline, ix, loop
 
 
-@loop
+@inline
 def add_reactions(
     problem: Problem,
     y: Floats,

@@ -7,8 +7,8 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import inline, helper, loop
-from solver.kernels.linearised import linearise, solve_linearised
+from solver.kernels.jit import ix, inline, helper, loop
+from solver.kernels.linearised import Linearised, linearise, solve_linearised
 from solver.kernels.mesh import Mesh
 from solver.kernels.system import Workspace, evaluate
 
@@ -81,6 +81,26 @@ def take_step(
         for j in range(y.size):
             in_time[j] = (in_time[j] - stages[0, j]) * shift * 1e6
     trial = np.empty(y.size)
+    _solve_stages(problem, basis, mesh, y, log_size, shift, dt, work, system, in_time, stages, trial)
+    return Step(trial, stages, system.local)
+
+
+@loop
+def _solve_stages(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    y: Floats,
+    log_size: float,
+    shift: float,
+    dt: float,
+    work: Workspace,
+    system: Linearised,
+    in_time: Floats,
+    stages: Floats,
+    trial: Floats,
+) -> None:
+    """Leaves the new y in `trial`."""
     for i in range(_STAGES):
         stage = stages[i]
         if i > 0:
@@ -92,24 +112,25 @@ def take_step(
             evaluate(problem, basis, mesh, trial, size_then, shift, work, stage)
             for earlier in range(i):
                 _add(stage, _TO_SLOPE[i, earlier] / dt, stages[earlier])
-        _add(stage, _TIME_WEIGHTS[i] * dt, in_time)
+        if shift != 0.0:
+            _add(stage, _TIME_WEIGHTS[i] * dt, in_time)
         solve_linearised(basis, mesh, system, stage)
     _add(trial, 1.0, stages[-1])
-    return Step(trial, stages, system.local)
 
 
-@helper
-def dense_output(y: Floats, step: Step) -> Floats:
-    """Rows of coefficients, lowest power first, of y as a quartic in the share of the step."""
-    quartic = np.zeros((5, y.size))
-    _add(quartic[0], 1.0, y)
-    _add(quartic[1], 1.0, step.y)
-    _add(quartic[1], -1.0, y)
-    for power in range(3):
+@loop
+def dense_output(y: Floats, step: Step, quartic: Floats) -> None:
+    """Write the last entries of y as quartics in the share of the step, lowest power first."""
+    stages, skipped = step.stages, y.size - quartic.shape[1]
+    for j in range(quartic.shape[1]):
+        at = ix(skipped + j)
+        first = second = third = 0.0
         for i in range(_STAGES):
-            _add(quartic[power + 1], _TO_DENSE[power, i], step.stages[i])
-            _add(quartic[power + 2], -_TO_DENSE[power, i], step.stages[i])
-    return quartic
+            first += _TO_DENSE[0, i] * stages[i, at]
+            second += _TO_DENSE[1, i] * stages[i, at]
+            third += _TO_DENSE[2, i] * stages[i, at]
+        quartic[0, j], quartic[1, j] = y[at], step.y[at] - y[at] + first
+        quartic[2, j], quartic[3, j], quartic[4, j] = second - first, third - second, -third
 
 
 @inline

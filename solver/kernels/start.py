@@ -11,7 +11,7 @@ from solver.kernels.allowance import element_maxima, infected_maximum
 from solver.kernels.basis import Basis
 from solver.kernels.data import Control, Problem, State
 from solver.kernels.jit import helper, inline, kernel
-from solver.kernels.mesh import Mesh, build_mesh, hides_landmark
+from solver.kernels.mesh import Mesh, mesh_for, hides_landmark
 from solver.kernels.programs import new_stack, run_programs
 from solver.kernels.system import Workspace, lay_out, new_workspace
 
@@ -36,7 +36,7 @@ def initial_state(problem: Problem, control: Control, basis: Basis, start: Start
     for j in range(edges.size):
         edges[j] = j - (outer_sides == 2)
     while True:
-        mesh = build_mesh(edges, basis, compartments, problem.unbounded, problem.fronts)
+        mesh = mesh_for(problem, basis, edges)
         work = new_workspace(problem, basis, mesh)
         y = _sample(problem, basis, mesh, start, work)
         maxima = element_maxima(y, compartments, edges.size - 1, basis.order)

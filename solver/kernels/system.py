@@ -13,11 +13,13 @@ from solver.kernels.programs import new_stack, run_programs
 from solver.kernels.reactions import add_reactions
 
 LEFT, RIGHT = 0, 1
+USUAL_ORDERS = (5, 6)
 
 
 class Workspace(NamedTuple):
     """Scratch. After `evaluate` it describes the state that was evaluated."""
 
+    ends: Floats  # for which `geometry` and `fields` hold
     geometry: Geometry
     fields: Floats
     stack: Floats
@@ -31,6 +33,7 @@ class Workspace(NamedTuple):
 def new_workspace(problem: Problem, basis: Basis, mesh: Mesh) -> Workspace:
     nodes, compartments = mesh.nodes, problem.diffusion.size
     return Workspace(
+        np.zeros(2),
         new_geometry(mesh),
         np.zeros((problem.programs.shape[0], nodes)),
         new_stack(problem.programs, nodes),
@@ -69,9 +72,13 @@ def size_of(log_size: float) -> float:
 @inline
 def lay_out(problem: Problem, basis: Basis, mesh: Mesh, y: Floats, work: Workspace) -> None:
     """Place the mesh between the ends in y and read the varying rates there."""
+    if y[-2] == work.ends[LEFT] and y[-1] == work.ends[RIGHT]:
+        return
+    work.ends[LEFT], work.ends[RIGHT] = y[-2], y[-1]
     place(mesh, basis, y[-2], y[-1], problem.outer_length, problem.dimension, work.geometry)
     start, stop = inner_nodes(mesh, basis)
-    run_programs(problem.programs, work.geometry.x, start, stop, work.stack, work.fields)
+    if problem.programs.size:
+        run_programs(problem.programs, work.geometry.x, start, stop, work.stack, work.fields)
 
 
 @loop
@@ -93,9 +100,9 @@ def evaluate(
     for end in range(2):
         if end_moves(problem, end):
             out[end - 2] = _front_speed(problem, basis, mesh, y, size, end, work)
+    at_left, rise = out[-2] - problem.advection, out[-1] - out[-2]
     for node in range(nodes):
-        velocity[node] = out[-2] + (out[-1] - out[-2]) * inner_share(mesh.s[node])
-        velocity[node] -= problem.advection
+        velocity[node] = at_left + rise * inner_share(mesh.s[node])
     # Where people stream in from beyond the outer mesh, nothing is known to carry in.
     if mesh.first > 0:
         velocity[0] = max(-problem.advection, 0.0)
@@ -103,6 +110,13 @@ def evaluate(
         velocity[nodes - 1] = min(-problem.advection, 0.0)
 
     for k in range(problem.diffusion.size):
+        # With the usual orders as constants, the compiler unrolls the element's loops.
+        if basis.order == USUAL_ORDERS[0]:
+            _differentiate(problem, basis, USUAL_ORDERS[0], mesh, y, k, work, out)
+        elif basis.order == USUAL_ORDERS[1]:
+            _differentiate(problem, basis, USUAL_ORDERS[1], mesh, y, k, work, out)
+        else:
+            _differentiate(problem, basis, basis.order, mesh, y, k, work, out)
         _transport(problem, basis, mesh, y, k, shift if problem.infected[k] else 0.0, work, out)
     inner = inner_nodes(mesh, basis)
     add_reactions(problem, y, size, work.fields, inner, work.flow, out)
@@ -114,17 +128,18 @@ def evaluate(
 
 
 @inline
-def _transport(
+def _differentiate(
     problem: Problem,
     basis: Basis,
+    order: int,
     mesh: Mesh,
     y: Floats,
     k: int,
-    shift: float,
     work: Workspace,
     out: Floats,
 ) -> None:
-    order, offset, diffusion = basis.order, k * mesh.nodes, problem.diffusion[k]
+    """The weak slope to `work.slope` and the weak diffusion to `out`, element by element."""
+    offset, diffusion = k * mesh.nodes, problem.diffusion[k]
     geometry, slope = work.geometry, work.slope
     first, stop = elements_of(problem, mesh, k)
     shared_slope = shared_flux = 0.0
@@ -142,6 +157,22 @@ def _transport(
             out[ix(start + i)] = shared_flux - conductance * flux
             shared_slope = shared_flux = 0.0
         shared_slope, shared_flux = slope[ix(start + order)], out[ix(start + order)]
+
+
+@inline
+def _transport(
+    problem: Problem,
+    basis: Basis,
+    mesh: Mesh,
+    y: Floats,
+    k: int,
+    shift: float,
+    work: Workspace,
+    out: Floats,
+) -> None:
+    order, offset, diffusion = basis.order, k * mesh.nodes, problem.diffusion[k]
+    geometry, slope = work.geometry, work.slope
+    first, stop = elements_of(problem, mesh, k)
     for j in range((stop - first) * order + 1):
         node, at = ix(first * order + j), ix(offset + first * order + j)
         slope[at] *= geometry.inverse_mass[node]
