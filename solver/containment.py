@@ -12,8 +12,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.kernels import eigen, frames
-from solver.problem import susceptible_bound
-from solver.risk import EIGEN_BASIS, Risk, first_crossing, risk_at
+from solver.risk import EIGEN_BASIS, Risk, first_crossing
 from solver.run import Run
 
 _SAFETY = 2.0  # W must fit this many times over
@@ -56,7 +55,7 @@ class Containment:
         return None if left_bound is None else (left_bound, right_bound)
 
     def _guard_for(self, run: Run) -> _Guard | None:
-        risk = risk_at(run.setup.scenario.last_stage, _most_susceptibles(run))
+        risk = run.greatest_risk()
         (left, right), guard = run.ends, self._guards.get(risk)
         if guard is not None and right < guard.right:
             on_the_left, on_the_right = left - guard.left, guard.right - right
@@ -67,20 +66,6 @@ class Containment:
         room = _room(risk, left, right)
         self._guards[risk] = _make_guard(risk, left - room if left else 0.0, right + room)
         return self._guards[risk]
-
-
-def _most_susceptibles(run: Run) -> float:
-    """A bound on S from now on, rounded up so that one guard serves for a while."""
-    scenario, state = run.setup.scenario, run.state
-    level = scenario.last_stage.disease_free_level
-    if not scenario.model.risk_needs_susceptibles or not level:
-        return 1.0
-    names = scenario.model.compartments
-    units = np.where(run.problem.infected, math.exp(state.log_size), 1.0)
-    units *= [name in scenario.model.bounds_susceptibles for name in names]
-    highest = (units @ state.y[:-2].reshape(len(names), -1)).max()
-    excess = max(highest, susceptible_bound(scenario, state.t)) / level - 1
-    return level * (1 + 2.0 ** math.ceil(math.log2(max(excess, 1e-6))))
 
 
 def _room(risk: Risk, left: float, right: float) -> float:

@@ -11,7 +11,7 @@ from solver.arrays import Floats
 from solver.formula import varies
 from solver.kernels.data import Problem
 from solver.kernels.programs import pack_programs
-from solver.risk import Risk, initial_susceptibles, leading_eigenvalue, risk_at
+from solver.risk import Risk, initial_susceptibles, risk_at
 from solver.scenario import Scenario, Stage
 from solver.survey import merged_landmarks, survey
 
@@ -21,7 +21,6 @@ class Scales:
     reaction_rate: float  # the fastest
     rate: float  # the same, with drift counted too
     length: float  # the shortest distance over which infection changes
-    growth: float  # the fastest that a trace of infection can grow
     risk: Risk  # at the most susceptibles that there can be
 
 
@@ -92,8 +91,7 @@ def _scales(scenario: Scenario, stage: Stage, susceptibles: float, infected: flo
     slowest = float(risk.diffusion.min())
     reaction_rate = max(rate, 1e-3 / scenario.t_end)
     rate = reaction_rate + risk.advection**2 / (4 * slowest)
-    growth = leading_eigenvalue(np.subtract(*risk.most_favourable))
-    return Scales(reaction_rate, rate, math.sqrt(slowest / rate), max(growth, 0.0), risk)
+    return Scales(reaction_rate, rate, math.sqrt(slowest / rate), risk)
 
 
 def _depletion_range(scenario: Scenario, stage: Stage, scales: Scales) -> float:

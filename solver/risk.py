@@ -77,6 +77,10 @@ class Risk:
         return gain, self.matrices([found.low for found in self.surveys])[1]
 
     @cached_property
+    def fastest_growth(self) -> float:
+        return max(leading_eigenvalue(np.subtract(*self.most_favourable)), 0.0)
+
+    @cached_property
     def r0(self) -> float | None:
         if self.stage.varying and not self.stage.habitat.fronts:
             if not self.loss.any():

@@ -14,10 +14,12 @@ from solver.kernels import frames
 from solver.kernels.march import march
 from solver.kernels.start import initial_state
 from solver.pacing import check_in
-from solver.problem import Scales, Setup
+from solver.problem import Scales, Setup, susceptible_bound
+from solver.risk import Risk, risk_at
 from solver.start import start_of
 
 DEEPEST_FLOOR = 1e-250
+_FEW_STEPS = 60  # a run this short is not worth a closer bound
 _NO_TIMES = np.empty(0)
 
 
@@ -118,7 +120,24 @@ class Run:
 
     @property
     def fastest_growth(self) -> float:
-        return max(scales.growth for scales in self.setup.scales[self.stage_number :])
+        """Of any infection, anywhere, from now on."""
+        has_turnover = self.setup.scenario.last_stage.disease_free_level is not None
+        if self.in_last_stage and has_turnover and self.state.steps > _FEW_STEPS:
+            return self.greatest_risk().fastest_growth
+        return max(scales.risk.fastest_growth for scales in self.setup.scales[self.stage_number :])
+
+    def greatest_risk(self) -> Risk:
+        """In the last stage: at a bound on S from now on, rounded up so that it serves a while."""
+        scenario, state = self.setup.scenario, self.state
+        stage, model = scenario.last_stage, scenario.model
+        if not model.risk_needs_susceptibles:
+            return risk_at(stage, 1.0)
+        units = np.where(self.problem.infected, math.exp(state.log_size), 1.0)
+        units *= [name in model.bounds_susceptibles for name in model.compartments]
+        highest = (units @ state.y[:-2].reshape(units.size, -1)).max()
+        level = stage.disease_free_level or 0.0
+        excess = max(max(highest, susceptible_bound(scenario, state.t)) - level, 1e-6 * level, 1e-300)
+        return risk_at(stage, level + 2.0 ** math.ceil(math.log2(excess)))
 
     def neglect_below(self, regrowth: float) -> None:
         """Stop following infection that `regrowth` e-folds would leave too faint to matter."""

@@ -13,6 +13,7 @@ KEEP, HALVE, JOIN = 0, 1, 2  # JOIN joins an element to the next
 MOST_ELEMENTS = 1500
 _NARROWEST = 2.0**-42
 _JOINED_ROUGHNESS = 0.3  # well under 1, so that a join is not undone at once
+_FRONT_WIDTHS = 4.0  # natural lengths
 _GRADING = 4.0  # the largest ratio of widths between neighbours
 
 
@@ -59,10 +60,12 @@ def roughness(
                 rough[e] = max(rough[e], 2.0)
         if _outgrows_neighbours(problem, control, edges, right - left, e):
             rough[e] = max(rough[e], 2.0)
-        if problem.fronts > 0 and edges[e + 1] == 1.0:
-            rough[e] = max(rough[e], _front_layer(problem, control, basis, y, nodes, e, 1, width, log_size))
-        if problem.fronts > 1 and edges[e] == 0.0:
-            rough[e] = max(rough[e], _front_layer(problem, control, basis, y, nodes, e, 0, width, log_size))
+        for end in range(2 - problem.fronts, 2):
+            if edges[e + end] == end and problem.expansion > 0.0:
+                # The front feels the slope, whose error a wide element's top modes understate.
+                rough[e] *= min(max(width / (_FRONT_WIDTHS * control.length), 1.0), 30.0)
+                layer = _front_layer(problem, control, basis, y, nodes, e, end, width, log_size)
+                rough[e] = max(rough[e], layer)
     return rough
 
 

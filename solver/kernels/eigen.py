@@ -90,6 +90,8 @@ def radii(operator: Operator, basis: Basis, left: Floats, right: Floats) -> Floa
         edges[0], edges[-1] = left[i], right[i]
         above = found[i - 1] + 1.2 * (found[i - 1] - found[i - 2]) if i > 1 else 0.0
         found[i], edges, _ = principal(operator, basis, edges, above * 1.000001)
+        if i > 0 and np.isnan(found[i]):  # what it inherited may be what misled it
+            found[i], edges, _ = principal(operator, basis, np.array([left[i], right[i]]), 0.0)
     return found
 
 

@@ -23,7 +23,7 @@ from solver.kernels.reactions import local_growth
 from solver.kernels.rosenbrock import ORDER, Step, dense_output, take_step
 from solver.kernels.system import lay_out, new_workspace
 
-_REDO_ROUGHNESS = 30.0  # a step that ends this far under-resolved is taken again
+_REDO_ROUGHNESS = 8.0  # a step that ends this far under-resolved is taken again
 _LARGEST_STRETCH = 0.5  # of the region in one step
 _FADED = np.log(0.05)
 
