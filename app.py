@@ -26,7 +26,7 @@ def create_app(settings: Settings) -> Dash:
     flask = Flask(__name__, static_folder=None)
     dashboard = Dash(
         __name__,
-        server=flask,
+        server=flask,  # type: ignore[arg-type]
         url_base_pathname=prefix,
         assets_folder=str(ROOT / "assets"),
         assets_url_path=assets,
@@ -42,8 +42,6 @@ def create_app(settings: Settings) -> Dash:
     callbacks.register(dashboard, service)
 
     flask.register_blueprint(api_routes(service), url_prefix=prefix)
-    if prefix != "/":  # a container's health check does not know the prefix
-        flask.add_url_rule("/healthz", view_func=flask.view_functions["api.health"])
 
     @flask.get(f"{prefix}{assets}/plotly.min.js")
     def plotly_js() -> Response:

@@ -210,5 +210,7 @@ class Baseline:
             raise ArithmeticError(solved.message)
         density = solved.y[self.cuts[infected] : self.cuts[infected + 1]]
         r = solved.y[-2] + (solved.y[-1] - solved.y[-2]) * self.inner_share[:, None]
-        surface = (2, 2 * np.pi * r, 4 * np.pi * r**2)[self.dimension - 1] if self.fronts == 1 else 1
+        surface = (
+            (2, 2 * np.pi * r, 4 * np.pi * r**2)[self.dimension - 1] if self.fronts == 1 else 1
+        )
         return Solution(solved.y[-2], solved.y[-1], np.trapezoid(surface * density, r, axis=0))

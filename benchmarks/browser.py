@@ -66,7 +66,10 @@ def weight(page: Page, finished: list[Request]) -> None:
         sizes[name] = _bytes([answer.value])
         page.wait_for_selector("#explorer:not(.solving)")
     largest = max(sizes, key=lambda name: sizes[name])
-    print(f"A result: median {statistics.median(sizes.values()) / 1e3:.0f} kB, most {sizes[largest] / 1e3:.0f} kB ({largest})")
+    print(
+        f"A result: median {statistics.median(sizes.values()) / 1e3:.0f} kB, "
+        f"most {sizes[largest] / 1e3:.0f} kB ({largest})"
+    )
 
 
 def latency(page: Page) -> None:
@@ -74,9 +77,15 @@ def latency(page: Page) -> None:
     for position in range(121, 161):
         times.append(page.evaluate(_MOVE_SLIDER, position))
         page.wait_for_timeout(400)
-    print(f"Slider to repaint, uncached, while playing: median {statistics.median(times):.0f} ms, most {max(times):.0f} ms")
+    print(
+        f"Slider to repaint, uncached, while playing: median {statistics.median(times):.0f} ms, "
+        f"most {max(times):.0f} ms"
+    )
 
-    page.evaluate("window.paints = 0; document.getElementById('profiles').on('plotly_react', () => paints++); 0")
+    page.evaluate(
+        "window.paints = 0; "
+        "document.getElementById('profiles').on('plotly_relayout', () => paints++); 0"
+    )
     box = page.locator("#slider-expansion").bounding_box()
     assert box is not None
     page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + box["height"] / 2)
@@ -89,7 +98,11 @@ def latency(page: Page) -> None:
 
 
 def playback(page: Page, finished: list[Request]) -> None:
-    for name, view in (("sir-disc-spreads", "map"), ("sir-disc-spreads", "profile"), ("siar-spreads", "")):
+    for name, view in (
+        ("sir-disc-spreads", "map"),
+        ("sir-disc-spreads", "profile"),
+        ("siar-spreads", ""),
+    ):
         page.select_option("#preset", name)
         page.wait_for_timeout(1000)
         if view:

@@ -56,7 +56,10 @@ class Student:
             raise OSError(f"{channel}: no {expected.decode()} in the reply")
 
     def change(self, rng: random.Random) -> None:
-        changed = {"transmission": str(rng.uniform(0.4, 3)), "expansion": str(10 ** rng.uniform(-1, 2))}
+        changed = {
+            "transmission": str(rng.uniform(0.4, 3)),
+            "expansion": str(10 ** rng.uniform(-1, 2)),
+        }
         self.ask("solve", {"fields": FIELDS | changed}, b'"outcome"')
 
 
@@ -73,7 +76,11 @@ def _timed(work: Callable[[], None], since: float) -> float:
 def _report(what: str, seconds: list[float]) -> None:
     median, slow = np.nanpercentile(seconds, [50, 95]) * 1e3
     errors = int(np.isnan(seconds).sum())
-    print(f"{what}: {errors} errors in {len(seconds)}; median {median:.0f} ms, 95th percentile {slow:.0f} ms", flush=True)
+    print(
+        f"{what}: {errors} errors in {len(seconds)}; "
+        f"median {median:.0f} ms, 95th percentile {slow:.0f} ms",
+        flush=True,
+    )
 
 
 def lesson(server: Server, what: str, duration: int) -> None:
@@ -95,7 +102,7 @@ def lesson_with_heavy_user(server: Server) -> None:
         student, rng = Student(server), random.Random(seed)
         while not finished.is_set():
             costly = {"transmission": f"{rng.uniform(2, 3)}+sin(20*x)", "t_end": "5000"}
-            student.ask("solve", {"fields": FIELDS | costly}, b"ticket")
+            student.ask("solve", {"fields": FIELDS | costly}, b"solve-reply")
 
     with ThreadPoolExecutor(4) as pool:
         pestering = [pool.submit(pester, seed) for seed in range(4)]
@@ -137,7 +144,10 @@ def endurance(server: Server) -> None:
         for batch in range(5):
             list(pool.map(solve_many, range(4 * batch, 4 * batch + 4)))
             sizes = " and ".join(f"{worker.memory_info().rss / 1e6:.0f}" for worker in workers)
-            print(f"After {2000 * (batch + 1)} more distinct solves, the workers hold {sizes} MB", flush=True)
+            print(
+                f"After {2000 * (batch + 1)} more distinct solves, the workers hold {sizes} MB",
+                flush=True,
+            )
 
 
 def main() -> None:

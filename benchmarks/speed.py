@@ -52,7 +52,9 @@ def compare(name: str) -> list[float]:
     setup, baseline = set_up(scenario, math.inf), Baseline(scenario, BASELINE[name])
     answer = Resolution.for_level(scenario.tolerance, 1)
     # Like the baseline, the loosest of a ladder of settings that still reaches the target.
-    ladder = (Resolution.for_level(tolerance, 0) for tolerance in (3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5))
+    ladder = (
+        Resolution.for_level(tolerance, 0) for tolerance in (3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5)
+    )
     cheapest = next(each for each in ladder if integrate(name, setup, each) <= TARGET)
     if measure(name, BASELINE[name])[0] > TARGET:
         raise SystemExit(f"{name}: the baseline misses {TARGET}; run benchmarks.tune_baseline")
@@ -71,7 +73,10 @@ def compare(name: str) -> list[float]:
     # In turns, so that a slow spell of the machine falls on all alike.
     seconds = np.min([[best_time(each, 2) for each in contenders] for _ in range(_ROUNDS)], axis=0)
     ratios = (seconds[0] / seconds[1:]).tolist()
-    print(f"| {name} | {seconds[0] * 1e3:.0f} | {seconds[3] * 1e3:.1f} | {_cells(ratios)} |", flush=True)
+    print(
+        f"| {name} | {seconds[0] * 1e3:.0f} | {seconds[3] * 1e3:.1f} | {_cells(ratios)} |",
+        flush=True,
+    )
     return list(ratios)
 
 
@@ -101,7 +106,8 @@ def scaling() -> None:
 
     usual = peak()
     print(
-        f"Peak memory of a solve: {usual / 1e6:.2f} MB; {peak(frames=2001) / usual:.1f} × with 10 × "
+        f"Peak memory of a solve: {usual / 1e6:.2f} MB; "
+        f"{peak(frames=2001) / usual:.1f} × with 10 × "
         f"the frames, {peak(t_end=300) / usual:.1f} × with 10 × t_end, "
         f"{peak(tolerance=1e-8) / usual:.1f} × at a tolerance of 1e-8"
     )
@@ -119,7 +125,9 @@ def plot() -> None:
             seconds = best_time(lambda r=resolution, n=name, s=setup: integrate(n, s, r), 5)  # type: ignore[misc]
             ours.append((integrate(name, setup, resolution), seconds))
         for factor in (0.25, 0.5, 1, 2, 4):
-            settings = replace(tuned, cells=round(tuned.cells * factor), rtol=tuned.rtol / factor**3)
+            settings = replace(
+                tuned, cells=round(tuned.cells * factor), rtol=tuned.rtol / factor**3
+            )
             theirs.append(min(measure(name, settings) for _ in range(3)))
         for label, points, look in (("Epifront", ours, "o-"), ("SciPy baseline", theirs, "s--")):
             errors, times = np.array(points).T

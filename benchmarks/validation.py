@@ -58,7 +58,7 @@ def _is_sound(result: Result) -> bool:
     series = result.series
     densities = [*result.profiles.density.values(), *series.at_origin.values()]
     densities += [v for v in (*series.total.values(), series.risk_index) if v is not None]
-    widths = [] if series.right is None else np.abs(_measured(result))
+    widths = [np.abs(end) for end in (series.left, series.right) if end is not None]
     return all(np.isfinite(v).all() and (v >= 0).all() for v in densities) and all(
         np.isfinite(v).all() and (np.diff(v) >= 0).all() for v in widths
     )

@@ -1,8 +1,8 @@
 """Wiring from the page to the service and the layouts.
 
-The browser asks a question by writing to a channel's request store, and one Dash callback for
-each channel answers in its reply store. The browser decides when to ask, so a drag keeps only
-one request in flight and long work proceeds in batches that stop when the tab closes.
+Each channel is one Dash callback, from a request store to a reply store. The browser decides
+when to ask, so a drag keeps only one request in flight, and long work proceeds in batches that
+stop when the tab closes.
 """
 
 import logging
@@ -26,7 +26,6 @@ CHANNELS: dict[str, Handler] = {
     "example": pages.example,
     "solve": solve.solve,
     "tipping": analysis.tipping,
-    "latest": analysis.tipping,
     "phase": analysis.phase_batch,
     "sensitivity": analysis.sensitivity,
     "speed": analysis.speed,
@@ -34,7 +33,6 @@ CHANNELS: dict[str, Handler] = {
     "download": files.download,
     "qr": files.qr_code,
 }
-_DELIVER = "reply => { document.dispatchEvent(new CustomEvent('reply', { detail: reply })); }"
 
 
 def register(app: Dash, service: Service) -> None:
@@ -43,18 +41,15 @@ def register(app: Dash, service: Service) -> None:
         app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)(
             partial(answer, handler, service)
         )
-        app.clientside_callback(_DELIVER, Input(reply, "data"), prevent_initial_call=True)
 
 
 def answer(handler: Handler, service: Service, data: Any) -> Reply:
-    message = Message(data)
     try:
-        reply = handler(service, message)
+        return handler(service, Message(data))
     except ScenarioError as error:
-        reply = {"refusal": str(error)}
+        return {"refusal": str(error)}
     except BusyError as error:
-        reply = {"busy": error.retry_after}
+        return {"busy": error.retry_after}
     except Exception:
         logging.getLogger("epifront").exception("Fault in %s", handler.__name__)
-        reply = {"refusal": INTERNAL_FAULT}
-    return reply | {"ticket": message.ticket}
+        return {"refusal": INTERNAL_FAULT}

@@ -1,16 +1,14 @@
 """The tabs that ask more of a scenario than one solve."""
 
-import json
 import re
 from dataclasses import asdict, replace
-
-from plotly.io.json import to_json_plotly
 
 from callbacks.message import Message, Reply
 from layouts import findings
 from layouts.equations import equations_markup, symbols
 from layouts.figures.analysis import curves_figure, elasticity_figure, phase_figure
 from layouts.figures.timeline import speed_figure
+from layouts.markup import slots, to_html
 from layouts.theorems import theorems
 from service.solving import Service
 from solver import Scenario, ScenarioError
@@ -34,7 +32,9 @@ def _axis(scenario: Scenario, message: Message, name: str) -> phase.Axis:
     log = {"log": True, "linear": False}.get(message.text(f"{name}Scale"))
     if not (low or high or log is not None):
         return phase.Axis(knob, knob.slider)
-    span = knob.read_range(low or knob.slider.low, high or knob.slider.high, log, knob.parameter.label)
+    span = knob.read_range(
+        low or knob.slider.low, high or knob.slider.high, log, knob.parameter.label
+    )
     return phase.Axis(knob, span)
 
 
@@ -45,12 +45,14 @@ def tipping(service: Service, message: Message) -> Reply:
     def search() -> Reply:
         found = find_tipping(scenario, axis.knob, axis.span, _TIPPING_SECONDS)
         return {
-            "row": json.loads(to_json_plotly(findings.tipping_row(scenario, found))),
+            "row": to_html(findings.tipping_row(scenario, found)),
             "summary": found.summary,
             "flips": [flip.value for flip in found.flips],
         }
 
-    reply: Reply = service.remember(["tipping", scenario.to_dict(), axis.knob.key, axis.span], search)
+    reply: Reply = service.remember(
+        ["tipping", scenario.to_dict(), axis.knob.key, axis.span], search
+    )
     # The outbreak's size has no slider of its own, but it scales those of the initial cases.
     scales = [f"{name}0" for name in scenario.first_stage.infected]
     return reply | {"scales": scales if axis.knob.parameter is OUTBREAK_SIZE else []}
@@ -67,7 +69,8 @@ def phase_batch(service: Service, message: Message) -> Reply:
     curves = []
     if grid != phase.BLANK:  # the first picture does not wait for them
         curves = service.remember(
-            ["curves", *question], lambda: [each.tolist() for each in phase.unit_curves(scenario, x, y)]
+            ["curves", *question],
+            lambda: [each.tolist() for each in phase.unit_curves(scenario, x, y)],
         )
     grid, progress = service.remember(
         ["phase", *question, grid], lambda: phase.refine(scenario, x, y, grid, _BATCH_SECONDS)
@@ -103,7 +106,9 @@ def sensitivity(service: Service, message: Message) -> Reply:
 def _levels(knob: Knob, typed: str) -> list[float]:
     pieces = [piece for piece in re.split(r";|,\s", typed) if piece.strip()]
     if len(pieces) > _MOST_CURVES:
-        raise ScenarioError("At these values", f"Give at most {_MOST_CURVES}, with semicolons between.")
+        raise ScenarioError(
+            "At these values", f"Give at most {_MOST_CURVES}, with semicolons between."
+        )
     if pieces:
         return [read_number(piece, knob.parameter, "At these values") for piece in pieces]
     if knob.parameter.is_fraction or not knob.value:
@@ -120,12 +125,10 @@ def speed(service: Service, message: Message) -> Reply:
         question = ["speed", replace(scenario, frames=2).to_dict()]
         speeds = LateSpeeds(**service.remember(question, lambda: asdict(late_speeds(scenario))))
     facts = findings.speed_facts(result, speeds)
-    return {"figures": {"speeds": speed_figure(result)}, "slots": {"speed-facts": facts}}
+    return {"figures": {"speeds": speed_figure(result)}, "slots": slots({"speed-facts": facts})}
 
 
 def theory(service: Service, message: Message) -> Reply:
     scenario = message.scenario()
-    return {
-        "equations": equations_markup(scenario.model, scenario.habitat),
-        "slots": {"symbols": symbols(scenario), "theorems": theorems(service.solve(scenario))},
-    }
+    filled = slots({"symbols": symbols(scenario), "theorems": theorems(service.solve(scenario))})
+    return {"slots": filled | {"equations": equations_markup(scenario.model, scenario.habitat)}}

@@ -69,7 +69,10 @@ def _upload(message: Message) -> Fields:
 
 def _model(message: Message) -> Fields:
     """The new disease at its own defaults, in the same place; or as the user last left it."""
-    model, fields = MODELS[read_choice(message.text("value"), MODELS, "model")], completed(message.fields())
+    model, fields = (
+        MODELS[read_choice(message.text("value"), MODELS, "model")],
+        completed(message.fields()),
+    )
     if remembered := message.fields("remembered"):
         return completed(remembered)
     kind = fields["habitat"] if fields["habitat"] in model.habitats else model.habitats[0]
@@ -84,9 +87,17 @@ def _habitat(message: Message) -> Fields:
     habitat = HABITATS[read_choice(message.text("value"), model.habitats, "habitat")]
     fresh, remembered = defaults(model.key, habitat.kind), message.fields("remembered")
     kept = {key: text for key, text in fields.items() if key in fresh or key in _LABELS}
-    # What the old place had to replace by its own default goes back to what it was here.
-    untouched = defaults(model.key, fields["habitat"]).items() - fresh.items()
-    kept = {key: text for key, text in kept.items() if (key, text) not in untouched}
+    # A default that the old place put in, by itself or for a misfit, is not the user's choice.
+    placed = defaults(model.key, fields["habitat"])
+    misfits = set(
+        errors_in(
+            fields
+            | {key: remembered[key] for key in remembered if key in placed and key != "habitat"}
+        )
+    )
+    for key, text in placed.items():
+        if kept.get(key) == text and (key in misfits or fresh[key] != text):
+            del kept[key]
     fallback = fresh | {key: text for key, text in remembered.items() if key in fresh}
     settable = {"t", "name", *changeable_parameters(model, habitat)}
     moved = with_interventions(

@@ -7,6 +7,7 @@ import segno
 from dash import html
 
 from callbacks.message import Message, Reply
+from layouts.markup import slots
 from layouts.report import report
 from service import exports
 from service.solving import Service
@@ -29,7 +30,11 @@ def download(service: Service, message: Message) -> Reply:
     result = service.solve(message.scenario())
     with service.admitted():
         text = write(result)
-    return {"name": f"{exports.file_stem(result)}-{kind}.{extension}", "type": media_type, "text": text}
+    return {
+        "name": f"{exports.file_stem(result)}-{kind}.{extension}",
+        "type": media_type,
+        "text": text,
+    }
 
 
 def qr_code(service: Service, message: Message) -> Reply:
@@ -38,4 +43,6 @@ def qr_code(service: Service, message: Message) -> Reply:
         raise ScenarioError("QR code", "This link is too long for one. Copy the link instead.")
     with service.admitted():
         picture = segno.make_qr(link, error="l").svg_data_uri(scale=8, light="white")
-    return {"slots": {"qr": html.Img(src=picture, alt="QR code of the link to this scenario")}}
+    return {
+        "slots": slots({"qr": html.Img(src=picture, alt="QR code of the link to this scenario")})
+    }

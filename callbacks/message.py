@@ -12,12 +12,6 @@ class Message:
     def __init__(self, data: object) -> None:
         self._data = data if isinstance(data, dict) else {}
 
-    @property
-    def ticket(self) -> int:
-        """Pairs a reply with its request."""
-        ticket = self._data.get("ticket")
-        return ticket if isinstance(ticket, int) and abs(ticket) < 2**53 else 0
-
     def text(self, name: str) -> str:
         value = self._data.get(name, "")
         if not _is_text(value):

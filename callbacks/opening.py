@@ -47,8 +47,15 @@ def open_link(query: str) -> Opening:
 
 
 def _read_view(asked: Fields) -> Fields:
-    choices = {"tab": PANELS, "mode": ("present", "embed"), "view": ("profile", "map"), "lesson": LESSONS}
-    view = {key: read_choice(asked[key], known, key) for key, known in choices.items() if key in asked}
+    choices = {
+        "tab": PANELS,
+        "mode": ("present", "embed"),
+        "view": ("profile", "map"),
+        "lesson": LESSONS,
+    }
+    view = {
+        key: read_choice(asked[key], known, key) for key, known in choices.items() if key in asked
+    }
     if "lesson" in view:
         steps = [str(number + 1) for number in range(len(LESSONS[view["lesson"]].steps))]
         view["step"] = read_choice(asked.get("step", "1"), steps, "step")

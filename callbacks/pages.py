@@ -32,7 +32,9 @@ def page(service: Service, message: Message) -> Reply:
     if name not in pages:
         name = "not found"
     missing = [html.H1("There is no such page"), html.P(html.A("Go to the explorer", href=prefix))]
-    content = html.Div(pages[name]() if name in pages else missing, className="reading", id="reading")
+    content = html.Div(
+        pages[name]() if name in pages else missing, className="reading", id="reading"
+    )
     return {"name": name, "title": f"{name.capitalize()} · Epifront", "content": content}
 
 
@@ -40,4 +42,4 @@ def example(service: Service, message: Message) -> Reply:
     name = read_choice(message.text("name"), _EXAMPLES, "name")
     result = service.solve(PRESETS[_EXAMPLES[name].preset].scenario)
     computed = service.remember(["example", name], lambda: _EXAMPLES[name].computed(result))
-    return {"slots": {f"computed-{name}": computed}}
+    return {"text": computed}

@@ -10,6 +10,7 @@ from layouts.figures.style import compact
 from layouts.figures.timeline import timeline_figures
 from layouts.lessons import LESSONS
 from layouts.lessons.pages import lesson_card
+from layouts.markup import slots
 from layouts.sliders import slider_states
 from layouts.wording import HEADLINES
 from service.exports import file_stem
@@ -40,14 +41,20 @@ def solve(service: Service, message: Message) -> Reply:
         reply["form"] = {
             "fields": fields,
             "habitats": MODELS[fields["model"]].habitats,
-            "slots": {"form": controls.form(fields), "interventions": controls.intervention_form(fields)},
+            "parts": {
+                "form": controls.form(fields),
+                "interventions": controls.intervention_form(fields),
+            },
         }
     reply["sliders"] = slider_states(fields)
     try:
         scenario = from_fields(fields)
     except ScenarioError:
         return reply | {"errors": errors_in(fields)}
-    return reply | {"errors": {}, "result": _present(service.solve(scenario), _solve_pinned(service, pinned))}
+    return reply | {
+        "errors": {},
+        "result": _present(service.solve(scenario), _solve_pinned(service, pinned)),
+    }
 
 
 def _solve_pinned(service: Service, pinned: Fields) -> Result | None:
@@ -68,12 +75,14 @@ def _present(result: Result, pinned: Result | None) -> Reply:
         "fileStem": file_stem(result),
         "preset": preset,
         "about": PRESETS[preset].description if preset else scenario.model.summary,
-        "slots": {
-            "verdict": verdict.verdict(result),
-            "numbers": verdict.numbers(result),
-            "notes": verdict.notes(result),
-            "comparison": pinned and comparison(pinned, result),
-        },
+        "slots": slots(
+            {
+                "verdict": verdict.verdict(result),
+                "numbers": verdict.numbers(result),
+                "notes": verdict.notes(result),
+                "comparison": pinned and comparison(pinned, result),
+            }
+        ),
         "profiles": profiles_figure(runs),
         "timeline": timeline_figures(result, pinned),
         "frames": packed_frames(runs),

@@ -55,7 +55,9 @@ def comparison(pinned: Result, current: Result) -> Component:
     outcomes = ({k: (k, text) for k, text in outcomes_of(r).items()} for r in (pinned, current))
     if inputs[0] == inputs[1]:
         return html.P("Pinned. Now change something to see the difference.", className="status")
-    return html.Div([_differences("Inputs", *inputs), _differences("Outcomes", *outcomes)], className="pair")
+    return html.Div(
+        [_differences("Inputs", *inputs), _differences("Outcomes", *outcomes)], className="pair"
+    )
 
 
 def _differences(title: str, *sides: dict[str, tuple[str, str]]) -> Component:

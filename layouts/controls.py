@@ -49,7 +49,9 @@ def _field(key: str, label: list[Any], text: str, *below: Component, **extra: An
 def _control(key: str, parameter: Parameter, fields: Mapping[str, str]) -> Component:
     units = Units(fields.get("time_unit", ""), fields.get("distance_unit", ""))
     unit = unit_of(parameter, units)
-    slider = dcc.Input(id=f"slider-{key}", type="range", min=0, max=SLIDER_STEPS, step=1, value=0)
+    slider = dcc.Input(
+        id=f"slider-{key}", type="range", min=0, max=SLIDER_STEPS, step=1, value=0, debounce=True
+    )
     return _field(
         key,
         [parameter.label, " ", html.Span(parameter.symbol, className="symbol")],
@@ -79,9 +81,17 @@ def form(fields: Mapping[str, str]) -> list[Component]:
     formulas = [html.P(_FORMULA_HELP, className="hint")] * (habitat.kind != "well-mixed")
     return [
         *controls(*(key for key, each in parameters.items() if each.primary)),
-        fold("more", "More parameters", controls(*(k for k, p in parameters.items() if not p.primary))),
+        fold(
+            "more",
+            "More parameters",
+            controls(*(k for k, p in parameters.items() if not p.primary)),
+        ),
         fold("start", "At the start", formulas + controls(*(f"{n}0" for n in model.compartments))),
-        fold("run", "Time, units and accuracy", controls("t_end") + labels + controls("tolerance", "frames")),
+        fold(
+            "run",
+            "Time, units and accuracy",
+            controls("t_end") + labels + controls("tolerance", "frames"),
+        ),
     ]
 
 
@@ -117,8 +127,15 @@ def _intervention(
             html.Span(str(number), className="flag"),
             _field(prefix + "name", ["Name"], entry.get("name", "")),
             more,
-            button("Latest time that works", "latest-time", data_intervention=number, id=f"latest-{number}"),
-            button("Remove", "remove-intervention", data_intervention=number, id=f"remove-{number}"),
+            button(
+                "Latest time that works",
+                "latest-time",
+                data_intervention=number,
+                id=f"latest-{number}",
+            ),
+            button(
+                "Remove", "remove-intervention", data_intervention=number, id=f"remove-{number}"
+            ),
         ],
         className="row",
     )
@@ -130,7 +147,9 @@ def _intervention(
     return html.Div(
         [
             heading,
-            html.Div([_control(prefix + "t", INTERVENTION_TIME, fields), *changes], className="changes"),
+            html.Div(
+                [_control(prefix + "t", INTERVENTION_TIME, fields), *changes], className="changes"
+            ),
             html.P(id=f"latest-{number}-status", className="status", role="status"),
         ],
         className="intervention",

@@ -35,7 +35,9 @@ def _boundary_rows(model: Model, habitat: Habitat) -> list[str]:
         return []
     along = "r" if habitat.fronts == 1 else "x"
     slope = " + ".join(f"{name}_{along}" for name in model.pushers)
-    push = rf"-{model.expansion_symbol[1]} \, " + (f"({slope})" if len(model.pushers) > 1 else slope)
+    push = rf"-{model.expansion_symbol[1]} \, " + (
+        f"({slope})" if len(model.pushers) > 1 else slope
+    )
     rows = [_row("The front", f"h'(t) = {push}", rf"\text{{at }} {along} = h(t)")]
     if habitat.fronts == 2:
         rows.append(_row("The left front", f"g'(t) = {push}", r"\text{at } x = g(t)"))
@@ -49,7 +51,9 @@ def _boundary_rows(model: Model, habitat: Habitat) -> list[str]:
 
 def _row(label: str, *pieces: str) -> str:
     """In pieces, so that a narrow screen can break the line between them."""
-    maths = "".join(convert(piece).replace('display="inline"', 'displaystyle="true"') for piece in pieces)
+    maths = "".join(
+        convert(piece).replace('display="inline"', 'displaystyle="true"') for piece in pieces
+    )
     return f'<div class="equation"><span>{label}</span><div>{maths}</div></div>'
 
 

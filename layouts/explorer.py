@@ -38,7 +38,7 @@ def _summary() -> Component:
     return html.Section(
         [
             html.Div(id="problem", role="alert"),
-            html.Div(html.P("Solving…", className="hint"), id="verdict", role="status", **live),
+            html.Div(id="verdict", role="status", **live),
             html.Div(id="numbers"),
             html.Div(id="notes"),
         ],
@@ -74,16 +74,27 @@ def _stage() -> Component:
     )
     player = html.Div(
         [
-            button(html.Span(className="icon"), "play", "primary square", id="play", aria_label="Play"),
+            button(
+                html.Span(className="icon"), "play", "primary square", id="play", aria_label="Play"
+            ),
             html.Div(id="scrubber"),
             html.Output(id="clock", **attributes(aria_live="off")),
             html.Select(options(_SPEEDS), id="speed", **attributes(aria_label="Playback speed")),
         ],
         className="player",
     )
-    heading = html.Header([html.H2("Who is where"), html.Span(id="mini-verdict"), html.Div(id="profiles-legend"), views])
+    heading = html.Header(
+        [
+            html.H2("Who is where"),
+            html.Span(id="mini-verdict"),
+            html.Div(id="profiles-legend"),
+            views,
+        ]
+    )
     pictures = [plot("profiles", "Density of each group against distance"), plot("map", "Map")]
-    return html.Section([heading, html.Div(pictures, className="pictures"), player], id="stage", className="card")
+    return html.Section(
+        [heading, html.Div(pictures, className="pictures"), player], id="stage", className="card"
+    )
 
 
 def _controls() -> Component:
@@ -116,7 +127,11 @@ def _timeline() -> Component:
     return html.Div(
         [
             chart("fronts", "How far it has reached", "The front against the critical size."),
-            chart("risk", ["Risk index ", *risk_symbol()], "Once the risk index reaches 1, the region sustains the disease."),
+            chart(
+                "risk",
+                ["Risk index ", *risk_symbol()],
+                "Once the risk index reaches 1, the region sustains the disease.",
+            ),
             chart("totals", "How many people", "Each group, added up over the whole region."),
             chart("heatmap", "Where and when", "The density of cases; stronger colour means more."),
         ],

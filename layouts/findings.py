@@ -28,7 +28,9 @@ def tipping_row(scenario: Scenario, tipping: Tipping) -> Component:
     ]
     if brackets:
         lines.append(html.P(f"Bracket: {'; '.join(brackets)}.", className="hint"))
-    heading = html.Header([html.H3(knob.parameter.label), html.Span(f"now {knob.show(knob.value)}", className="hint")])
+    heading = html.Header(
+        [html.H3(knob.parameter.label), html.Span(f"now {knob.show(knob.value)}", className="hint")]
+    )
     return html.Div([heading, *lines], className="tipping found" if brackets else "tipping")
 
 
@@ -49,7 +51,12 @@ def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
     rows, reached = [], True
     for side, late, now, bound in (
         ("Left", speeds.left, series.left_speed, bounds[0]),
-        ("Right" if speeds.left is not None else "Front", speeds.right, series.right_speed, bounds[1]),
+        (
+            "Right" if speeds.left is not None else "Front",
+            speeds.right,
+            series.right_speed,
+            bounds[1],
+        ),
     ):
         if late is not None and now is not None:
             reached &= abs(abs(now[-1]) - late) < 0.01 * fastest
@@ -61,7 +68,11 @@ def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
     else:
         remark = f"Measured by running on to {until}."
         remark += " The plotted run has not settled yet." * (not reached)
-    return card("In the long run", table(("Outwards", "Late-time speed", "Linear bound"), rows), html.P(remark, className="hint"))
+    return card(
+        "In the long run",
+        table(("Outwards", "Late-time speed", "Linear bound"), rows),
+        html.P(remark, className="hint"),
+    )
 
 
 def _left_behind(result: Result) -> Component:
@@ -76,5 +87,8 @@ def _left_behind(result: Result) -> Component:
     return card(
         "Behind the front",
         table(("Density", "Endemic state", "At the centre, end of plot"), rows),
-        html.P(explained(f"The endemic state is the balance in which nothing changes.{where}"), className="hint"),
+        html.P(
+            explained(f"The endemic state is the balance in which nothing changes.{where}"),
+            className="hint",
+        ),
     )

@@ -28,11 +28,15 @@ def _status(name: str) -> Component:
 
 def _intervene() -> list[Component]:
     hint = "Change something part-way through. Drag a numbered flag on a plot to move its time."
-    return [card("Interventions", html.Div(id="interventions"), _status("interventions"), hint=hint)]
+    return [
+        card("Interventions", html.Div(id="interventions"), _status("interventions"), hint=hint)
+    ]
 
 
 def _compare() -> list[Component]:
-    actions = _row(button("Pin this run", "pin", "primary", id="pin"), button("Unpin", "unpin", id="unpin"))
+    actions = _row(
+        button("Pin this run", "pin", "primary", id="pin"), button("Unpin", "unpin", id="unpin")
+    )
     hint = "Pin this run, then change something. The pinned run stays on the plots, dashed."
     return [card("Compare two runs", actions, html.Div(id="comparison"), hint=hint)]
 
@@ -91,7 +95,9 @@ def _sensitivity() -> list[Component]:
 def _speed() -> list[Component]:
     hint = "The speed of the front over time, and the linear speed that it cannot keep up."
     return [
-        card("How fast the front moves", _status("speed"), plot("speeds", hint), hint=explained(hint)),
+        card(
+            "How fast the front moves", _status("speed"), plot("speeds", hint), hint=explained(hint)
+        ),
         html.Div(id="speed-facts", className="pair"),
     ]
 
@@ -103,7 +109,9 @@ def _theory() -> list[Component]:
 
 def _save() -> list[Component]:
     files = [
-        button(label, "download", "primary" * (kind == "report"), data_kind=kind, id=f"download-{kind}")
+        button(
+            label, "download", "primary" * (kind == "report"), data_kind=kind, id=f"download-{kind}"
+        )
         for kind, label in _DOWNLOADS.items()
     ]
     pictures = [
@@ -112,9 +120,17 @@ def _save() -> list[Component]:
     ]
     return [
         _status("save"),
-        card("Take it away", _row(*files), hint="The report is one file that works offline and prints well."),
+        card(
+            "Take it away",
+            _row(*files),
+            hint="The report is one file that works offline and prints well.",
+        ),
         card("Figures", _row(picker("figure-choice", "Figure"), *pictures)),
-        card("Open a scenario", html.Div(id="upload"), hint="A TOML or JSON file, such as one saved above."),
+        card(
+            "Open a scenario",
+            html.Div(id="upload"),
+            hint="A TOML or JSON file, such as one saved above.",
+        ),
     ]
 
 
@@ -132,13 +148,21 @@ PANELS: dict[str, tuple[str, Callable[[], list[Component]]]] = {
 
 def share_dialog() -> Component:
     def copyable(name: str, label: str) -> list[Component]:
-        box = html.Textarea(id=f"share-{name}", readOnly=True, rows=2)
-        copy = button("Copy", "copy", "primary" * (name == "link"), data_source=f"share-{name}", id=f"copy-{name}")
+        box = html.Textarea(id=f"share-{name}", readOnly="readOnly", rows=2)
+        copy = button(
+            "Copy",
+            "copy",
+            "primary" * (name == "link"),
+            data_source=f"share-{name}",
+            id=f"copy-{name}",
+        )
         return [html.Label(label, htmlFor=f"share-{name}"), _row(box, copy)]
 
     return html.Dialog(
         [
-            html.Header([html.H2("Share this scenario", id="share-title"), button("Close", "close-share")]),
+            html.Header(
+                [html.H2("Share this scenario", id="share-title"), button("Close", "close-share")]
+            ),
             html.Div(id="qr"),
             *copyable("link", "Link"),
             *copyable("embed", "Embed in a course page"),

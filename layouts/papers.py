@@ -37,7 +37,7 @@ def _example(prefix: str, name: str, example: Example) -> Component:
     link = f"{prefix}?{to_query(to_fields(PRESETS[example.preset].scenario))}"
     columns: Sequence[Component] = (
         html.Div([html.Dt("The paper"), html.Dd(example.stated)]),
-        html.Div([html.Dt("Epifront"), html.Dd("Computing…", id=f"computed-{name}", className="computed")]),
+        html.Div([html.Dt("Epifront"), html.Dd(id=f"computed-{name}", className="computed")]),
     )
     return html.Div(
         [

@@ -32,7 +32,13 @@ def picker(element_id: str, label: str, choices: Sequence[Component] = ()) -> Co
 def text_box(element_id: str, value: str = "", **extra: Any) -> Component:
     """Never type="number", which misreads 0,5 and 1/14 without a word."""
     return dcc.Input(
-        id=element_id, type="text", value=value, autoComplete="off", spellCheck=False, **extra
+        id=element_id,
+        type="text",
+        value=value,
+        autoComplete="off",
+        spellCheck=False,
+        debounce=True,
+        **extra,
     )
 
 

@@ -38,7 +38,13 @@ def shell(prefix: str, channels: Iterable[str]) -> Component:
     tools = [
         button("Share", "share", "explorer-only"),
         button("Present", "present", "explorer-only wide-only", id="present"),
-        button(html.Span(className="icon icon-theme"), "theme", "square", aria_label="Dark theme", id="theme"),
+        button(
+            html.Span(className="icon icon-theme"),
+            "theme",
+            "square",
+            aria_label="Dark theme",
+            id="theme",
+        ),
     ]
     header = html.Header(
         [

@@ -8,7 +8,12 @@ from solver import Result
 from solver.papers import PAPERS
 from solver.papers.base import Status, Theorem
 
-_SIGNS: dict[Status, str] = {"met": "✓", "not met": "✗", "not applicable": "–", "not quantified": "?"}
+_SIGNS: dict[Status, str] = {
+    "met": "✓",
+    "not met": "✗",
+    "not applicable": "–",
+    "not quantified": "?",
+}
 _SUMMARIES: dict[Status, str] = {
     "met": "applies",
     "not met": "does not apply",
@@ -20,7 +25,9 @@ _SUMMARIES: dict[Status, str] = {
 def theorems(result: Result) -> Component:
     paper = next((each for each in PAPERS.values() if each.covers(result.scenario)), None)
     if paper is None:
-        return card("What the paper says", hint="None of the five papers covers this disease in this place.")
+        return card(
+            "What the paper says", hint="None of the five papers covers this disease in this place."
+        )
     return card(
         "What the paper says",
         html.Div([_theorem(each) for each in paper.theorems(result)], className="theorems"),
@@ -34,7 +41,13 @@ def _theorem(theorem: Theorem) -> Component:
         html.Li(
             [
                 html.Span(_SIGNS[each.status], className=f"sign {each.status.replace(' ', '-')}"),
-                html.Span([each.text, " ", html.Small(each.status + f": {each.detail}" * bool(each.detail))]),
+                html.Span(
+                    [
+                        each.text,
+                        " ",
+                        html.Small(each.status + f": {each.detail}" * bool(each.detail)),
+                    ]
+                ),
             ]
         )
         for each in theorem.hypotheses

@@ -15,7 +15,7 @@ def outcome_mark(outcome: str) -> Component:
 
 def verdict(result: Result) -> list[Component]:
     outcome = result.verdict.outcome
-    heading = [html.H2(HEADLINES[outcome])]
+    heading: list[Component] = [html.H2(HEADLINES[outcome])]
     if basis := BASES.get(result.verdict.basis):
         heading.append(html.Span(term(*basis), className="basis"))
     reason = html.P(explained(result.verdict.reason))
@@ -32,13 +32,33 @@ def numbers(result: Result) -> Component:
         return " → ".join(ends) + f" {unit}" * bool(unit and values[-1])
 
     periods, index = result.periods, result.series.risk_index
-    entries = [number(["R", html.Sub("0")], "R₀", changing([each.r0 for each in periods]), id="r0", title=shown(result.r0, 7))]
+    entries = [
+        number(
+            ["R", html.Sub("0")],
+            "R₀",
+            changing([each.r0 for each in periods]),
+            id="r0",
+            title=shown(result.r0, 7),
+        )
+    ]
     if index is not None:
         sizes = changing([each.critical_size for each in periods], result.scenario.units.distance)
         entries += [
-            number([*risk_symbol(), " at start"], "risk index", shown(index[0], 3), id="risk-start", title=shown(index[0], 7)),
+            number(
+                [*risk_symbol(), " at start"],
+                "risk index",
+                shown(index[0], 3),
+                id="risk-start",
+                title=shown(index[0], 7),
+            ),
             number([*risk_symbol(), " now"], "risk index", None, id="risk-now"),
-            number("Critical size", "critical size", sizes, id="critical-size", title=shown(result.critical_size, 7)),
+            number(
+                "Critical size",
+                "critical size",
+                sizes,
+                id="critical-size",
+                title=shown(result.critical_size, 7),
+            ),
         ]
     return html.Dl(entries)
 

@@ -38,7 +38,9 @@ def unit_of(parameter: Parameter, units: Units) -> str:
     time = units.time
     if "per {time}" in parameter.unit and len(time) > 3:
         time = time.removesuffix("s")
-    return parameter.unit.format(time=time, distance=units.distance) if "{" in parameter.unit else ""
+    return (
+        parameter.unit.format(time=time, distance=units.distance) if "{" in parameter.unit else ""
+    )
 
 
 def accuracy_line(result: Result) -> str:
@@ -48,4 +50,5 @@ def accuracy_line(result: Result) -> str:
     right = result.series.right
     of = "totals" if right is None or right[0] == right[-1] else "fronts"
     status = "within" if result.accuracy.met else "but that does not meet"
-    return f"Estimated relative error in the {of}: {figure(estimate, 1)}, {status} the tolerance of {tolerance}."
+    error = figure(estimate, 2)
+    return f"Estimated relative error in the {of}: {error}, {status} the tolerance of {tolerance}."

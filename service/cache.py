@@ -20,12 +20,16 @@ _COMPLAINT_INTERVAL = 60.0
 class ByteCache:
     def __init__(self, server: Flask, settings: Settings) -> None:
         url = settings.cache_url
-        store = "RedisStore" if url.startswith(("redis://", "rediss://", "unix://")) else "DiskStore"
+        store = (
+            "RedisStore" if url.startswith(("redis://", "rediss://", "unix://")) else "DiskStore"
+        )
         options = {"url": url, "most_bytes": settings.cache_bytes, "workers": settings.workers}
         config = {"CACHE_TYPE": f"service.stores.{store}", "CACHE_OPTIONS": options}
         if url == "none":
             config = {"CACHE_TYPE": "NullCache"}
-        cache = Cache(server, with_jinja2_ext=False, config=config | {"CACHE_NO_NULL_WARNING": True})
+        cache = Cache(
+            server, with_jinja2_ext=False, config=config | {"CACHE_NO_NULL_WARNING": True}
+        )
         with server.app_context():
             self._store = cache.cache
         self._in_flight: dict[str, Future[bytes]] = {}

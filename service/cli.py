@@ -42,7 +42,9 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="epifront", description="Epidemics with a moving front.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(action: Callable[[argparse.Namespace], None], summary: str, takes_scenario: bool = True) -> argparse.ArgumentParser:
+    def command(
+        action: Callable[[argparse.Namespace], None], summary: str, takes_scenario: bool = True
+    ) -> argparse.ArgumentParser:
         made = commands.add_parser(action.__name__.lstrip("_"), help=summary, description=summary)
         made.set_defaults(action=action)
         if takes_scenario:
@@ -179,7 +181,9 @@ def _explain(options: argparse.Namespace) -> None:
     if result.verdict.outcome == "spreading":
         speeds, bounds = late_speeds(scenario), linear_bounds(scenario) or (float("nan"),) * 2
         print("\nLate-time speed" + ("" if speeds.settled else " (it has not settled)"))
-        for side, speed, bound in zip(("left", "right"), (speeds.left, speeds.right), bounds, strict=True):
+        for side, speed, bound in zip(
+            ("left", "right"), (speeds.left, speeds.right), bounds, strict=True
+        ):
             if speed is not None:
                 print(f"  {side}: {figure(speed, 5)}; linear bound {figure(bound, 5)}")
         if state := endemic_state(scenario.last_stage):
@@ -194,7 +198,9 @@ def _explain(options: argparse.Namespace) -> None:
             for theorem in paper.theorems(result):
                 print(f"  {theorem.name} ({theorem.concludes or 'assumed'}): {theorem.status}")
                 for each in theorem.hypotheses:
-                    print(f"    {each.text}: {each.status}" + f" ({each.detail})" * bool(each.detail))
+                    print(
+                        f"    {each.text}: {each.status}" + f" ({each.detail})" * bool(each.detail)
+                    )
 
 
 def _sweep(options: argparse.Namespace) -> None:

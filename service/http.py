@@ -4,6 +4,7 @@ import gzip
 import logging
 import threading
 from collections.abc import Iterable
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import orjson
 from flask import Flask, Response, abort, request
@@ -15,7 +16,13 @@ from service.settings import Settings
 from solver import ScenarioError
 
 _LOG = logging.getLogger("epifront")
-_COMPRESSIBLE = ("text/", "application/json", "application/javascript", "application/schema", "image/svg")
+_COMPRESSIBLE = (
+    "text/",
+    "application/json",
+    "application/javascript",
+    "application/schema",
+    "image/svg",
+)
 _SMALLEST_COMPRESSED = 1024
 _MOST_STATIC_FILES = 200
 INTERNAL_FAULT = "Something went wrong on the server. Try again, or change the scenario."
@@ -29,12 +36,23 @@ def error_response(status: int, message: str, field: str | None = None) -> Respo
     return json_response({"error": {"field": field, "message": message}}, status)
 
 
+def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:
+    """Some proxies pass the prefix on and some strip it; a health check never has it."""
+
+    def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if not path.startswith(prefix):
+            environ["PATH_INFO"] = prefix + path.removeprefix("/") * (f"{path}/" != prefix)
+        return application(environ, start_response)
+
+    return prefixed
+
+
 def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> None:
     # One byte over, because a body of unstated length is cut off silently at this size.
     server.config["MAX_CONTENT_LENGTH"] = settings.request_bytes + 1
-    if settings.proxies:
-        proxied = ProxyFix(server.wsgi_app, x_for=settings.proxies, x_proto=0)
-        server.wsgi_app = proxied  # type: ignore[method-assign]
+    proxied = ProxyFix(server.wsgi_app, x_for=settings.proxies, x_proto=0)
+    server.wsgi_app = _under(settings.prefix, proxied)  # type: ignore[method-assign, assignment]
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; "
         "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -87,7 +105,11 @@ def compress(server: Flask, static_prefixes: tuple[str, ...]) -> None:
         if response.status_code != 200:
             return response
         is_static = request.path.startswith(static_prefixes)
-        if is_static and not server.debug and not response.headers.get("Cache-Control", "").startswith("max-age"):
+        if (
+            is_static
+            and not server.debug
+            and not response.headers.get("Cache-Control", "").startswith("max-age")
+        ):
             response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
         if not (response.mimetype or "").startswith(_COMPRESSIBLE):
             return response

@@ -56,7 +56,9 @@ def _scenario_of(model: Model) -> Schema:
         "model": {"const": model.key},
         **_values(RUN_PARAMETERS),
         "habitat": {
-            "anyOf": [_table({"kind": {"const": h.kind}, **_values(h.parameters)}) for h in habitats]
+            "anyOf": [
+                _table({"kind": {"const": h.kind}, **_values(h.parameters)}) for h in habitats
+            ]
         },
         "parameters": _table(_values(model.parameters)),
         "initial": _table(_values(map(initial_parameter, model.compartments))),

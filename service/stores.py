@@ -42,7 +42,9 @@ end
 
 class _Store(BaseCache):
     @classmethod
-    def factory(cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]) -> Any:
+    def factory(
+        cls, app: Flask, config: dict[str, Any], args: list[Any], kwargs: dict[str, Any]
+    ) -> Any:
         return cls(**config["CACHE_OPTIONS"])
 
 
@@ -51,7 +53,9 @@ class DiskStore(_Store):
 
     def __init__(self, url: str, most_bytes: int, workers: int) -> None:
         super().__init__()
-        self.folder = private_folder("results") if url == "disk" else Path(url.removeprefix("file://"))
+        self.folder = (
+            private_folder("results") if url == "disk" else Path(url.removeprefix("file://"))
+        )
         # Each worker may add this much between two prunings, and the bound still holds.
         self._allowance = most_bytes // (4 * workers)
         self._kept = most_bytes - workers * self._allowance

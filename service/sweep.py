@@ -155,7 +155,9 @@ def _claim(file: BinaryIO) -> None:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise ScenarioError("--out", "Another sweep is writing this file. Wait for it.") from None
+            raise ScenarioError(
+                "--out", "Another sweep is writing this file. Wait for it."
+            ) from None
 
 
 def _resume(sweep: Sweep, file: BinaryIO) -> int:

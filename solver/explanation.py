@@ -98,7 +98,12 @@ def _reason(scenario: Scenario, decision: Decision, bound: float | None) -> str:
 
 
 def notes_on(
-    scenario: Scenario, series: Series, decision: Decision, accuracy: Accuracy, lost_tail: bool, totals_met: bool
+    scenario: Scenario,
+    series: Series,
+    decision: Decision,
+    accuracy: Accuracy,
+    lost_tail: bool,
+    totals_met: bool,
 ) -> tuple[str, ...]:
     notes = (
         _shortfall(scenario, series, accuracy, lost_tail),

@@ -22,6 +22,10 @@ def private_folder(name: str) -> Path:
         except OSError:
             continue
     last_resort = tempfile.mkdtemp(prefix="epifront-")
-    creator = os.getpid()
-    atexit.register(lambda: os.getpid() == creator and shutil.rmtree(last_resort, True))
+    atexit.register(_remove, last_resort, os.getpid())
     return Path(last_resort)
+
+
+def _remove(folder: str, creator: int) -> None:
+    if os.getpid() == creator:  # not a forked worker, whose siblings still use it
+        shutil.rmtree(folder, ignore_errors=True)

@@ -59,7 +59,9 @@ def measures_for(model: Model, habitat: Habitat) -> dict[str, Measure]:
 def with_measure(scenario: Scenario, measure: Measure) -> Scenario:
     """Adds the measure after all the others, a quarter of the way to the end of the plot."""
     if len(scenario.interventions) >= limits.INTERVENTIONS:
-        raise ScenarioError("interventions", f"{limits.INTERVENTIONS} is the most. Remove one first.")
+        raise ScenarioError(
+            "interventions", f"{limits.INTERVENTIONS} is the most. Remove one first."
+        )
     last = max((each.t for each in scenario.interventions), default=0.0)
     t = max(float(f"{last + max(scenario.t_end - last, 0) / 4:.3g}"), last)
     added = Intervention(t, Values(measure.changes(scenario)), measure.label)

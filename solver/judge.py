@@ -39,13 +39,11 @@ class Rule(Enum):
 
     @property
     def outcome(self) -> Outcome:
-        outcome: Outcome = self.value[0]  # type: ignore[assignment]
-        return outcome
+        return self.value[0]
 
     @property
     def basis(self) -> Basis:
-        basis: Basis = self.value[1]  # type: ignore[assignment]
-        return basis
+        return self.value[1]
 
 
 @dataclass(frozen=True)
@@ -194,7 +192,9 @@ class Attempt:
     lost_tail: bool  # infection fell further than floats can follow, and may have returned
 
 
-def attempt(setup: Setup, resolution: Resolution, budget: float, times: Floats, containment: Containment) -> Attempt:
+def attempt(
+    setup: Setup, resolution: Resolution, budget: float, times: Floats, containment: Containment
+) -> Attempt:
     """Run through the frames and on until decided, starting again if the floor is too high."""
     scenario, spent = setup.scenario, 0.0
     while True:

@@ -41,7 +41,9 @@ class Parameter:
         if value == 0 or self.is_fraction:
             return self.slider
         if self.whole or self.valid[0] < 0:
-            return Slider(min(low, -abs(2 * value)) if low < 0 else low, min(abs(2 * value), self.valid[1]))
+            return Slider(
+                min(low, -abs(2 * value)) if low < 0 else low, min(abs(2 * value), self.valid[1])
+            )
         decade = 10.0 ** round(math.log10(value))
         if log and low / 3 < value < 3 * high:
             return Slider(min(low, value), high if value < high else 2 * value, log)

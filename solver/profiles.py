@@ -34,7 +34,9 @@ class Profiles:
     inner: slice  # the points from front to front
 
 
-def sample_profiles(scenario: Scenario, elements: Elements, window: tuple[float, float]) -> Profiles:
+def sample_profiles(
+    scenario: Scenario, elements: Elements, window: tuple[float, float]
+) -> Profiles:
     summaries, stage = elements.summaries, scenario.first_stage
     left, right = summaries[:, frames.LEFT_END, None], summaries[:, frames.RIGHT_END, None]
     starts = np.concatenate(([0.0], np.cumsum(summaries[:, frames.ELEMENTS])))

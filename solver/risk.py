@@ -150,8 +150,12 @@ class Risk:
         """R0^F on one region. The usual case skips NumPy, because runs ask at every leg."""
         if self.diffusion.size > 1 or not self.has_closed_form:
             return float(self.index(left, right)[0])
-        wavenumber = FIRST_ZERO[self.stage.dimension - 1] * self.stage.habitat.fronts / (right - left)
-        return self.gain.item() / (self._twisted_loss.item() + self.diffusion.item() * wavenumber**2)
+        wavenumber = (
+            FIRST_ZERO[self.stage.dimension - 1] * self.stage.habitat.fronts / (right - left)
+        )
+        return self.gain.item() / (
+            self._twisted_loss.item() + self.diffusion.item() * wavenumber**2
+        )
 
     @cached_property
     def _simplified(self) -> "Risk":

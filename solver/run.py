@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Floats
+from solver.kernels import frames
 from solver.kernels.basis import basis_of_order
 from solver.kernels.data import Control, Problem
-from solver.kernels import frames
 from solver.kernels.march import march
 from solver.kernels.start import initial_state
 from solver.pacing import check_in
@@ -136,7 +136,9 @@ class Run:
         units *= [name in model.bounds_susceptibles for name in model.compartments]
         highest = (units @ state.y[:-2].reshape(units.size, -1)).max()
         level = stage.disease_free_level or 0.0
-        excess = max(max(highest, susceptible_bound(scenario, state.t)) - level, 1e-6 * level, 1e-300)
+        excess = max(
+            max(highest, susceptible_bound(scenario, state.t)) - level, 1e-6 * level, 1e-300
+        )
         return risk_at(stage, level + 2.0 ** math.ceil(math.log2(excess)))
 
     def neglect_below(self, regrowth: float) -> None:

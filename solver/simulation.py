@@ -97,7 +97,7 @@ def _refined(last: _Solve, level: int) -> Resolution:
 
 
 def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[float, float]:
-    """The relative gap between two solves in the fronts, and in the totals and central densities."""
+    """The relative gaps between two solves: in the fronts, and in the densities."""
     names = scenario.model.compartments
     totals = [frames.TOTALS + names.index(name) for name in scenario.ever_infected]
     gap = np.abs(coarse[1:, totals] - fine[1:, totals]).max()
@@ -113,7 +113,12 @@ def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[floa
 
 
 def _assemble(
-    scenario: Scenario, solve: _Solve, times: Floats, decision: Decision, accuracy: Accuracy, totals_met: bool
+    scenario: Scenario,
+    solve: _Solve,
+    times: Floats,
+    decision: Decision,
+    accuracy: Accuracy,
+    totals_met: bool,
 ) -> Result:
     run, summaries = solve.attempt.run, solve.summaries
     summaries[0, frames.TOTALS :][: len(scenario.initial)] = _initial_totals(run)

@@ -20,11 +20,16 @@ def start_of(setup: Setup, tolerance: float) -> Start:
     scenario, stage = setup.scenario, setup.scenario.first_stage
     size, fronts = stage.size, stage.habitat.fronts
     left = -size if fronts == 2 else 0.0
-    jumps = [_jumps(scenario.initial, x, size) if present else {} for x, present in ((left, fronts == 2), (size, fronts))]
+    jumps = [
+        _jumps(scenario.initial, x, size) if present else {}
+        for x, present in ((left, fronts == 2), (size, fronts))
+    ]
     t = 0.0
     if any(jumps):
         widest = max(map(stage.diffusion, stage.model.compartments))
-        first_event = min([scenario.t_end / (scenario.frames - 1), *(s for s, _ in scenario.stages[1:])])
+        first_event = min(
+            [scenario.t_end / (scenario.frames - 1), *(s for s, _ in scenario.stages[1:])]
+        )
         t = 0.1 * tolerance * min(first_event, 1 / setup.scales[0].rate, size**2 / widest)
     leads = (2 * _similarity_constant(setup, at_front) * math.sqrt(t) for at_front in jumps)
     return Start(setup.initial_programs, setup.initial_landmarks, left, size, t, *leads)
@@ -50,10 +55,14 @@ def _similarity_constant(setup: Setup, jumps: dict[str, float]) -> float:
 
     def imbalance(constant: float) -> float:
         return constant - sum(
-            push * math.exp(-((constant / root) ** 2)) / (math.sqrt(math.pi) * root * math.erfc(-constant / root))
+            push
+            * math.exp(-((constant / root) ** 2))
+            / (math.sqrt(math.pi) * root * math.erfc(-constant / root))
             for push, root in pushers
         )
 
     if not pushers:
         return 0.0
-    return float(brentq(imbalance, 0.0, 30 * max(root for _, root in pushers), xtol=1e-300, rtol=1e-10))
+    return float(
+        brentq(imbalance, 0.0, 30 * max(root for _, root in pushers), xtol=1e-300, rtol=1e-10)
+    )

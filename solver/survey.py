@@ -83,16 +83,15 @@ def _zoom(
     formula: Formula, region: Region, x: Floats, y: Floats, index: int, sign: float
 ) -> tuple[float, float]:
     """Close in on the extreme near a sample, to find what hides between samples."""
-    scale, best = np.abs(y).max(), sign * y[index]
+    scale = np.abs(y).max()
     for _ in range(5):
         left, right = x[max(index - 1, 0)], x[min(index + 1, x.size - 1)]
-        x = np.sort(np.append(left + (right - left) * _ZOOM_STEPS, x[index]))
+        x = np.unique(np.append(left + (right - left) * _ZOOM_STEPS, x[index]))
         y = np.fmin(sign * formula(x, region.size), 1e300)  # NaN counts as extreme too
         index = int(y.argmax())
-        gain, best = y[index] - best, y[index]
-        if gain <= 1e-7 * scale:
+        if y[index] - y[max(index - 2, 0) : index + 3].min() <= 1e-4 * scale:  # flat on top
             break
-    return float(x[index]), float(sign * best)
+    return float(x[index]), float(sign * y[index])
 
 
 def _far_value(formula: Formula, region: Region) -> float | None:

@@ -1,6 +1,9 @@
-// Questions to the server, as promises, over Dash's request and reply stores.
+// Questions to the server's Dash callbacks, as promises.
+//
+// They are posted directly. Going through Dash's own store costs over 100 ms a round, because
+// every change to it is offered to every component, and it reports no failed request.
 
-import { byId, pause, say, setProps } from "./dom.js";
+import { byId, pause, say } from "./dom.js";
 
 const PATIENCE_MS = 30_000;
 const RETRY_MS = 1500;
@@ -8,47 +11,30 @@ const OFFLINE = "The connection to the server is lost. Your inputs are kept; try
 const BUSY = "The server is busy. Trying again…";
 const TOO_LARGE = "This is too large for the server. Shorten it, or choose a smaller file.";
 
-const waiting = new Map();
-const queues = new Map();
-let tickets = 0;
-
-document.addEventListener("reply", ({ detail }) => waiting.get(detail?.ticket)?.(detail));
-
-// Dash tells nobody when a callback's request fails, so watch the requests themselves.
-const plainFetch = window.fetch;
-window.fetch = async (url, options) => {
-  const ticket = String(url).includes("_dash-update-component")
-    ? JSON.parse(options.body).inputs?.[0]?.value?.ticket
-    : undefined;
-  if (ticket === undefined) return plainFetch(url, options);
-  let reply = { offline: true };
+async function send(channel, question) {
+  const [request, reply] = [`${channel}-request`, `${channel}-reply`];
   try {
-    const response = await plainFetch(url, options);
-    if (response.ok) return new Response(await response.blob(), response);
-    if (response.status === 413) reply = { refusal: TOO_LARGE };
-    if (response.status === 429) reply = { busy: 2 };
+    const response = await fetch(`${byId("shell").dataset.prefix}_dash-update-component`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      signal: AbortSignal.timeout(PATIENCE_MS),
+      body: JSON.stringify({
+        output: `${reply}.data`,
+        outputs: { id: reply, property: "data" },
+        inputs: [{ id: request, property: "data", value: question }],
+        changedPropIds: [`${request}.data`],
+      }),
+    });
+    if (response.status === 413) return { refusal: TOO_LARGE };
+    if (response.status === 429) return { busy: true };
+    return (await response.json()).response[reply].data;
   } catch {
-    // Reported as offline below.
+    return { offline: true };
   }
-  waiting.get(ticket)?.(reply);
-  return new Response(null, { status: 204 });
-};
-
-function send(channel, question) {
-  const ticket = ++tickets;
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => settle({ offline: true }), PATIENCE_MS);
-    function settle(reply) {
-      clearTimeout(timer);
-      waiting.delete(ticket);
-      resolve(reply);
-    }
-    waiting.set(ticket, settle);
-    setProps(`${channel}-request`, { data: { ...question, ticket } });
-  });
 }
 
-async function insist(channel, question, isWanted) {
+/** Asks until the server answers. Resolves with null if `isWanted` turns false before then. */
+export async function ask(channel, question, isWanted = () => true) {
   while (isWanted()) {
     const reply = await send(channel, question);
     const trouble = reply.offline ? OFFLINE : reply.busy ? BUSY : "";
@@ -57,16 +43,6 @@ async function insist(channel, question, isWanted) {
     // Jittered, so that a whole class does not come back at the same instant.
     await pause(RETRY_MS * (0.5 + Math.random()));
   }
+  say("connection", "");
   return null;
-}
-
-/**
- * Asks until the server answers. A channel carries one question at a time.
- * Resolves with null if `isWanted` turns false before there is an answer.
- */
-export function ask(channel, question, isWanted = () => true) {
-  const earlier = queues.get(channel) ?? Promise.resolve();
-  const answer = earlier.then(() => insist(channel, question, isWanted));
-  queues.set(channel, answer);
-  return answer;
 }

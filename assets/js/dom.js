@@ -2,7 +2,6 @@
 
 export const byId = (id) => document.getElementById(id);
 export const all = (selector, root = document) => [...root.querySelectorAll(selector)];
-export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 export const nextFrame = () => new Promise(requestAnimationFrame);
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export const isShown = (element) => element.getClientRects().length > 0;
@@ -30,22 +29,34 @@ export function appeared(find) {
 
 const filled = new Map();
 
-/** Puts the server's components into their slots, skipping those that have not changed. */
+/** Puts the server's markup, which has all text escaped, into slots that React leaves empty. */
 export function fill(slots = {}) {
-  for (const [id, children] of Object.entries(slots)) {
-    const text = JSON.stringify(children);
-    if (filled.get(id) !== text) setProps(id, { children });
-    filled.set(id, text);
+  for (const [id, markup] of Object.entries(slots)) {
+    if (filled.get(id) !== markup) byId(id).innerHTML = markup;
+    filled.set(id, markup);
   }
+}
+
+const writeValue = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set;
+
+/** An input event that the page made itself, not the user. */
+export class OwnInput extends Event {}
+
+/** Sets one of Dash's inputs as typing would, so that React does not put the old value back. */
+export function setValue(id, value) {
+  const input = byId(id);
+  if (!input || input.value === String(value)) return;
+  writeValue.call(input, value);
+  input.dispatchEvent(new OwnInput("input", { bubbles: true }));
 }
 
 let stamps = 0;
 
-/** Replaces a slot's content with new elements, and resolves once they are on the page. */
+/** Has Dash render components afresh in an element, and resolves once they are on the page. */
 export async function rebuild(id, children) {
   const stamp = `${id}-${++stamps}`;
   const wrapper = { namespace: "dash_html_components", type: "Div", props: { id: stamp, children } };
-  setProps(id, { children: wrapper });
+  window.dash_clientside.set_props(id, { children: wrapper });
   await appeared(() => byId(stamp));
 }
 

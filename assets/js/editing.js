@@ -1,7 +1,7 @@
 // Turns what the user does to the form into edits and actions.
 
-import { byId, onAction, say } from "./dom.js";
-import { fieldOf, sliderOf, textAt, writeField } from "./form.js";
+import { byId, onAction, OwnInput, say, setValue } from "./dom.js";
+import { fieldOf, sliderOf, textAt } from "./form.js";
 import { act, edit } from "./session.js";
 import { on, state } from "./state.js";
 
@@ -13,7 +13,7 @@ const typing = new Map();
 export function setFields(changes) {
   for (const [key, text] of Object.entries(changes)) {
     clearTimeout(typing.get(key));
-    writeField(key, text);
+    setValue(`param-${key}`, text);
   }
   edit(changes);
 }
@@ -24,9 +24,10 @@ function commit(key) {
   if (text !== undefined && text !== (state.fields[key] ?? "")) edit({ [key]: text });
 }
 
-function onInput({ target }) {
+function onInput(event) {
+  const { target } = event;
   const key = fieldOf(target);
-  if (!key) return;
+  if (!key || event instanceof OwnInput) return;
   if (target.type !== "range") {
     clearTimeout(typing.get(key));
     typing.set(key, setTimeout(() => commit(key), TYPING_MS));

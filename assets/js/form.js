@@ -1,6 +1,6 @@
 // Shows the fields, their sliders and their errors.
 
-import { all, byId, clamp, rebuild, rounded, setProps } from "./dom.js";
+import { all, byId, clamp, rebuild, rounded, setValue } from "./dom.js";
 import { state } from "./state.js";
 
 const STEPS = 200;
@@ -22,20 +22,16 @@ export function textAt(key, position) {
   return (Math.abs(value) < 1e-9 * (high - low) && !log ? 0 : rounded(value)) + rest;
 }
 
-export function writeField(key, text) {
-  setProps(`param-${key}`, { value: text });
-}
-
-export async function showForm({ slots, habitats }) {
+export async function showForm({ parts, habitats }) {
   const unfolded = all("#form details[open]").map((fold) => fold.id);
   const focused = document.activeElement?.id;
-  await Promise.all(Object.entries(slots).map(([id, children]) => rebuild(id, children)));
+  await Promise.all(Object.entries(parts).map(([id, children]) => rebuild(id, children)));
   sliders.clear();
   for (const id of unfolded) byId(id).open = true;
   for (const control of all("[data-field]")) {
     const key = control.dataset.field;
     const box = byId(`param-${key}`);
-    if (box.value !== (state.fields[key] ?? "")) writeField(key, state.fields[key] ?? "");
+    setValue(box.id, state.fields[key] ?? "");
     box.setAttribute("aria-describedby", `error-${key} ${byId(`help-${key}`)?.id ?? ""}`.trim());
     byId(`slider-${key}`)?.setAttribute("aria-label", `${labelOf(key)} slider`);
   }
@@ -63,10 +59,9 @@ export function showSliders(states, fields) {
     sliders.set(key, slider);
     input.setAttribute("aria-valuetext", String(found.value));
     const steps = slider.whole ? Math.min(slider.high - slider.low, STEPS) : STEPS;
-    const isThere = Number(input.max) === steps && textAt(key, input.valueAsNumber) === fields[key];
-    const value = Math.round(steps * clamp(shareOf(slider, slider.value), 0, 1));
-    if (!isThere && (value !== input.valueAsNumber || Number(input.max) !== steps)) {
-      setProps(input.id, { max: steps, value });
+    input.max = steps;
+    if (textAt(key, input.valueAsNumber) !== fields[key]) {
+      setValue(input.id, Math.round(steps * clamp(shareOf(slider, slider.value), 0, 1)));
     }
   }
 }

@@ -1,6 +1,6 @@
 // Pickers that choose one of the scenario's numbers, with boxes for a range.
 
-import { byId, rounded, setOptions, setProps } from "./dom.js";
+import { byId, rounded, setOptions, setValue } from "./dom.js";
 import { state } from "./state.js";
 
 export function knobLabels(isWanted = () => true) {
@@ -22,13 +22,10 @@ export function offerPair(labels, ...pickers) {
 export function hintRange(pickerId, boxPrefix) {
   const knob = state.result.knobs[byId(pickerId).value];
   for (const end of ["low", "high"]) {
-    const placeholder = String(rounded(knob[end]));
-    if (byId(`${boxPrefix}-${end}`).placeholder !== placeholder) {
-      setProps(`${boxPrefix}-${end}`, { placeholder });
-    }
+    byId(`${boxPrefix}-${end}`).placeholder = rounded(knob[end]);
   }
 }
 
 export function clearRange(boxPrefix) {
-  for (const end of ["low", "high"]) setProps(`${boxPrefix}-${end}`, { value: "" });
+  for (const end of ["low", "high"]) setValue(`${boxPrefix}-${end}`, "");
 }

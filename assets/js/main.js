@@ -1,7 +1,7 @@
 // Asks the server for the page at this address, and brings it to life.
 
 import { ask } from "./channel.js";
-import { all, appeared, byId, fill, onAction, rebuild } from "./dom.js";
+import { all, appeared, byId, onAction, rebuild } from "./dom.js";
 import { startExplorer } from "./explorer.js";
 import { emit } from "./state.js";
 import { startTerms } from "./terms.js";
@@ -25,8 +25,8 @@ function toggleTheme() {
 
 async function computeExamples() {
   for (const { id } of all(".computed")) {
-    const { slots, refusal } = await ask("example", { name: id.replace("computed-", "") });
-    fill(slots ?? { [id]: refusal });
+    const { text, refusal } = await ask("example", { name: id.replace("computed-", "") });
+    byId(id).textContent = text ?? refusal;
   }
 }
 

@@ -1,7 +1,7 @@
 // The tabs that need one answer each: sensitivity, front speed and equations; and pinning.
 
 import { ask } from "./channel.js";
-import { byId, fill, nextFrame, onAction, say, setProps } from "./dom.js";
+import { byId, fill, onAction, say, setValue } from "./dom.js";
 import { knobLabels, offerPair } from "./knobs.js";
 import { showForNow } from "./plots.js";
 import { refresh } from "./session.js";
@@ -20,8 +20,6 @@ function answerInTab(tab, question = () => ({})) {
     panel.classList.toggle("refused", Boolean(reply.refusal));
     fill(reply.slots);
     for (const [id, figure] of Object.entries(reply.figures ?? {})) showForNow(id, figure);
-    // Markup from the models' own declarations; nothing that a user typed is in it.
-    if (reply.equations) byId("equations").innerHTML = reply.equations;
   });
 }
 
@@ -40,9 +38,8 @@ function startSensitivity() {
       ["sensitivity-by", ["vaccination", "recovery"]],
     );
   });
-  byId("panel-sensitivity").addEventListener("change", async ({ target }) => {
-    if (target.id === "sensitivity-by") setProps("sensitivity-values", { value: "" });
-    await nextFrame(); // for React to update the box
+  byId("panel-sensitivity").addEventListener("change", ({ target }) => {
+    if (target.id === "sensitivity-by") setValue("sensitivity-values", "");
     check();
   });
 }

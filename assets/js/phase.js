@@ -1,7 +1,7 @@
 // The phase map. The browser asks for one short batch after another, so closing the tab ends it.
 
 import { ask } from "./channel.js";
-import { byId, nextFrame, onAction, rounded, say } from "./dom.js";
+import { byId, onAction, rounded, say } from "./dom.js";
 import { setFields } from "./editing.js";
 import { clearRange, hintRange, knobLabels, offerPair } from "./knobs.js";
 import { showForNow } from "./plots.js";
@@ -102,12 +102,11 @@ export function startPhaseMap() {
     byId(id).removeAllListeners("plotly_click");
     byId(id).on("plotly_click", loadPoint);
   });
-  byId("panel-stop").addEventListener("change", async ({ target }) => {
+  byId("panel-stop").addEventListener("change", ({ target }) => {
     if (!target.id.startsWith("phase-")) return;
     const axis = target.id.slice("phase-".length);
     if (AXES.includes(axis)) resetAxis(axis);
     isCancelled = false;
-    await nextFrame(); // for React to update the boxes
     check();
   });
   onAction("toggle-phase", () => {

@@ -32,6 +32,7 @@ export function themed(figure, element) {
 }
 
 export const hasFigure = (id) => figures.has(id) && (madeFor.get(id) ?? signature()) === signature();
+export const isDrawn = (id) => figures.has(id) && !outdated.has(id);
 export const figureOf = (id) => figures.get(id)();
 
 const resizes = new ResizeObserver((entries) => {

@@ -1,11 +1,13 @@
 // Keeps the result in step with the fields: one request in flight, and the newest values next.
 
 import { ask } from "./channel.js";
-import { byId, fill, rebuild, setProps } from "./dom.js";
+import { byId, fill, rebuild } from "./dom.js";
 import { showErrors, showForm, showSliders } from "./form.js";
 import { emit, state } from "./state.js";
 
 const STALE = "The result shown is out of date.";
+
+const SLOW_MS = 600; // after which the old result is greyed while the new one is awaited
 
 const actions = [];
 let isDirty = false;
@@ -55,7 +57,12 @@ async function exchange(action) {
   editsSince = {};
   let fields = { ...state.fields };
   const question = { ...action?.question, fields, pinned: state.pinned };
+  const slow = setTimeout(() => byId("explorer").classList.add("slow"), SLOW_MS);
+  state.askedAt = performance.now();
   const reply = await ask("solve", question, () => Boolean(action) || !isDirty);
+  state.askedAt = -Infinity;
+  clearTimeout(slow);
+  if (reply) byId("explorer").classList.remove("slow");
   if (!reply) return;
   if (reply.refusal) {
     // A refused action leaves the scenario, and so the result, as they were.
@@ -86,7 +93,7 @@ async function exchange(action) {
 
 function showResult(result, fields) {
   Object.assign(state, { result, solvedFields: fields, isCurrent: !isDirty && !actions.length });
-  setProps("verdict", { "data-outcome": result.outcome, "data-basis": result.basis });
+  Object.assign(byId("verdict").dataset, { outcome: result.outcome, basis: result.basis });
   fill(result.slots);
   emit("result");
 }

@@ -19,7 +19,7 @@ async function share() {
     `<iframe src="${source}" title="Epifront" width="100%" height="720" style="border:0"></iframe>`;
   const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
   say("share-status", isLocal ? "This address works only on this computer. Deploy Epifront to share it." : "");
-  fill({ qr: null });
+  fill({ qr: "" });
   byId("share").showModal();
   const { slots, refusal } = await ask("qr", { link });
   if (refusal) say("share-status", refusal, true);

@@ -4,13 +4,15 @@ import { all, byId, isShown, onAction, rounded } from "./dom.js";
 import { Frames } from "./frames.js";
 import { drawMap } from "./map.js";
 import { currentTime } from "./player.js";
-import { show } from "./plots.js";
+import { isDrawn, show } from "./plots.js";
 import { on, setView, state } from "./state.js";
 
+const YIELD_MS = 120;
 const HEATMAP_PLACES = 160;
 const STILL = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
 
 let runs = []; // the current run, then the pinned one
+let drawnOutline = "";
 let isInView = true;
 
 const periodAt = (t) => state.result.periods.findLast((period) => period.start <= t);
@@ -63,14 +65,17 @@ function showRiskAt(t) {
 }
 
 function moveTo(t) {
+  // A new result is about to replace this frame, and gets here sooner with the processor free.
+  if (performance.now() - state.askedAt < YIELD_MS) return;
   showRiskAt(t);
-  const profiles = byId("profiles");
   if (!isInView) return;
-  if (isShown(byId("map"))) mapAt(byId("map"), t);
-  if (isShown(profiles) && profiles.data?.length === state.result.profiles.data.length) {
-    // Interrupting an animation rejects its promise, which is no fault.
-    Plotly.animate(profiles, { data: tracesAt(t) }, STILL).catch(() => {});
-  }
+  if (byId("stage").dataset.view === "map") mapAt(byId("map"), t);
+  else if (isDrawn("profiles")) animate(t);
+}
+
+function animate(t) {
+  // Interrupting an animation rejects its promise, which is no fault.
+  Plotly.animate(byId("profiles"), { data: tracesAt(t) }, STILL).catch(() => {});
 }
 
 function showView() {
@@ -83,6 +88,22 @@ function showView() {
   }
 }
 
+const outline = (figure) =>
+  JSON.stringify(figure, (key, value) => (key === "range" || key === "top" ? undefined : value));
+
+/** Moving the axes of the figure that is there takes half the time of drawing a new one. */
+function showProfiles() {
+  const [element, { profiles }] = [byId("profiles"), state.result];
+  const canReuse = isDrawn("profiles") && isShown(element) && outline(profiles) === drawnOutline;
+  drawnOutline = outline(profiles);
+  if (!canReuse) return show("profiles", profilesFigure, { now: true });
+  const axes = Object.entries(profiles.layout).filter(([, axis]) => axis.range);
+  const layout = Object.fromEntries(axes.map(([name, { range }]) => [`${name}.range`, range]));
+  tracesAt(currentTime()).forEach((trace, k) => Object.assign(element.data[k], trace));
+  Plotly.relayout(element, layout);
+  animate(currentTime());
+}
+
 function showResult() {
   const { result } = state;
   runs = result.frames.map((packed) => new Frames(packed));
@@ -90,7 +111,7 @@ function showResult() {
   byId("mini-verdict").textContent = result.headline;
   byId("mini-verdict").dataset.outcome = result.outcome;
   byId("tab-speed").hidden = !runs[0].fronts;
-  show("profiles", profilesFigure, { now: true });
+  showProfiles();
   for (const [id, figure] of Object.entries(result.timeline)) {
     byId(`${id}-card`).hidden = !figure;
     show(id, figure && (() => (id === "heatmap" ? withGrid(figure) : figure)));
@@ -99,12 +120,9 @@ function showResult() {
 }
 
 function refresh() {
-  // A frame later, because React has yet to draw the numbers.
-  requestAnimationFrame(() => {
-    if (!state.result) return;
-    showRiskAt(currentTime());
-    if (isShown(byId("map"))) mapAt(byId("map"), currentTime());
-  });
+  if (!state.result) return;
+  showRiskAt(currentTime());
+  if (isShown(byId("map"))) mapAt(byId("map"), currentTime());
 }
 
 export function startStage() {

@@ -7,6 +7,7 @@ export const state = {
   result: null,
   solvedFields: {}, // those that `result` is for
   isCurrent: false, // whether `result` is for the fields as they stand
+  askedAt: -Infinity, // when the request now in flight was sent
 };
 
 const bus = new EventTarget();

@@ -12,9 +12,9 @@ let extra = null; // the question that the user asked
 
 const holdsFor = (key) => signature(key, "t_end");
 
-async function search(channel, question, isWanted) {
+async function search(question, isWanted) {
   const holds = holdsFor(question.x);
-  const reply = await ask(channel, { fields: state.solvedFields, ...question }, isWanted);
+  const reply = await ask("tipping", { fields: state.solvedFields, ...question }, isWanted);
   if (reply?.flips) found.set(question.x, { ...reply, holdsFor: holds });
   showMarks();
   return reply;
@@ -48,11 +48,11 @@ async function searchAll(isWanted) {
   byId("tipping-list").classList.add("outdated");
   for (const question of questions) {
     say("tipping-status", `Searching along “${state.result.knobs[question.x].label}”…`);
-    const reply = await search("tipping", question, isWanted);
+    const reply = await search(question, isWanted);
     if (!isWanted()) return;
     if (reply.refusal) refusal += `${state.result.knobs[question.x].label}: ${reply.refusal} `;
     else rows.push(reply.row);
-    fill({ "tipping-list": [...rows] });
+    fill({ "tipping-list": rows.join("") });
     byId("tipping-list").classList.remove("outdated");
   }
   say("tipping-status", refusal, true);
@@ -63,7 +63,7 @@ async function findLatestTime({ intervention }) {
   if (!state.isCurrent) return say(status, "Wait for the result, or correct the marked field.", true);
   const holds = holdsFor(x);
   say(status, "Searching…");
-  const reply = await search("latest", { x });
+  const reply = await search({ x });
   if (holds !== holdsFor(x)) return say(status, "");
   say(status, reply.refusal ?? reply.summary, Boolean(reply.refusal));
   byId(status).dataset.holdsFor = holds;

@@ -25,7 +25,13 @@ def _knob_axis(scenario: Scenario, knob: Knob, span: Slider) -> Json:
     return span_axis(label, span, unit_of(knob.parameter, scenario.units))
 
 
-def phase_figure(scenario: Scenario, x: Axis, y: Axis, grid: str, curves: Sequence[Sequence[Sequence[Sequence[float]]]]) -> Json:
+def phase_figure(
+    scenario: Scenario,
+    x: Axis,
+    y: Axis,
+    grid: str,
+    curves: Sequence[Sequence[Sequence[Sequence[float]]]],
+) -> Json:
     """The last trace is the current scenario, which the browser moves."""
     rows, letters = filled(grid), list(LETTERS.values())
     steps = [
@@ -42,10 +48,14 @@ def phase_figure(scenario: Scenario, x: Axis, y: Axis, grid: str, curves: Sequen
         }
     ]  # fmt: skip
     labels = [_region_label(outcome, z == n) for n, outcome in enumerate(LETTERS) if (z == n).any()]
-    for name, segments, dash in zip((f"{_R0} = 1", f"{style.RISK}(0) = 1"), curves, ("solid", "dot"), strict=False):
+    for name, segments, dash in zip(
+        (f"{_R0} = 1", f"{style.RISK}(0) = 1"), curves, ("solid", "dot"), strict=False
+    ):
         if segments:
             points = [point for segment in segments for point in (*segment, (None, None))]
-            traces.append(guide(name, [p[0] for p in points], [p[1] for p in points], dash, style.INK))
+            traces.append(
+                guide(name, [p[0] for p in points], [p[1] for p in points], dash, style.INK)
+            )
     marker = {"size": 13, "color": style.INK, "line": {"color": style.SURFACE, "width": 2}}
     traces.append(
         {"type": "scatter", "mode": "markers", "name": "This scenario", "x": [x.knob.value],
@@ -74,9 +84,15 @@ def _region_label(outcome: str, inside: Flags) -> Json:
     }  # fmt: skip
 
 
-def curves_figure(scenario: Scenario, x: Axis, values: Sequence[float], curves: Mapping[str, Sequence[Numbers]]) -> Json:
+def curves_figure(
+    scenario: Scenario, x: Axis, values: Sequence[float], curves: Mapping[str, Sequence[Numbers]]
+) -> Json:
     """R0 above, and the risk index at the start below where there is a front."""
-    panels = [(0, _R0, "y2"), (1, f"{style.RISK}(0)", "y")] if scenario.habitat.fronts else [(0, _R0, "y")]
+    panels = (
+        [(0, _R0, "y2"), (1, f"{style.RISK}(0)", "y")]
+        if scenario.habitat.fronts
+        else [(0, _R0, "y")]
+    )
     domains = {"y": [0, 0.47 if len(panels) == 2 else 1], "y2": [0.53, 1]}
     traces, axes = [], {}
     for which, label, panel in panels:
@@ -85,7 +101,17 @@ def curves_figure(scenario: Scenario, x: Axis, values: Sequence[float], curves: 
                  y=compact([each[which] for each in numbers]), showlegend=panel == "y")
             for number, (name, numbers) in enumerate(curves.items())
         ]  # fmt: skip
-        traces.append(guide("Threshold", [values[0], values[-1]], [1, 1], "solid", style.RULE, yaxis=panel, showlegend=False))
+        traces.append(
+            guide(
+                "Threshold",
+                [values[0], values[-1]],
+                [1, 1],
+                "solid",
+                style.RULE,
+                yaxis=panel,
+                showlegend=False,
+            )
+        )
         axes[panel.replace("y", "yaxis")] = axis(label, rangemode="tozero", domain=domains[panel])
     return style.figure(traces, xaxis=_knob_axis(scenario, x.knob, x.span), **axes)
 

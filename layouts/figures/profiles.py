@@ -72,7 +72,9 @@ def profiles_figure(runs: Sequence[Result]) -> Json:
             peaks[name] = max(peaks.get(name, 0.0), float(values.max()))
     upper = _upper_panel(peaks)
     panels = {"y2": upper, "y": [name for name in peaks if name not in upper]}
-    tops = {key: 1.06 * max(peaks[n] for n in names) or 1.0 for key, names in panels.items() if names}
+    tops = {
+        key: 1.06 * max(peaks[n] for n in names) or 1.0 for key, names in panels.items() if names
+    }
 
     traces = [
         _profile(name, number, "y2" if name in upper else "y")
@@ -97,7 +99,9 @@ def profiles_figure(runs: Sequence[Result]) -> Json:
         "yaxis": axis("Cases", range=[0, tops["y"]], domain=[0, 0.54 if upper else 1], nticks=5),
     }
     if scenario.habitat.kind == "well-mixed":
-        axes["xaxis"] = axis("The same everywhere", range=window, showticklabels=False, showgrid=False)
+        axes["xaxis"] = axis(
+            "The same everywhere", range=window, showticklabels=False, showgrid=False
+        )
     if upper:
         axes["yaxis2"] = axis("Healthy", range=[0, tops["y2"]], domain=[0.61, 1], nticks=4)
     return style.figure(traces, hoversubplots="axis", **axes)

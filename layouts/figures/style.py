@@ -50,7 +50,11 @@ def span_axis(label: str, span: Slider, unit: str = "") -> Json:
     if high - low < 0.8:
         return axis(label, unit, type="log", range=[low, high])
     decades = range(math.floor(low), math.ceil(high) + 1, 1 + int((high - low) / 7))
-    ticks = [lead * 10.0**decade for decade in decades for lead in ((1,) if high - low > 2.5 else (1, 2, 5))]
+    ticks = [
+        lead * 10.0**decade
+        for decade in decades
+        for lead in ((1,) if high - low > 2.5 else (1, 2, 5))
+    ]
     texts = [explanation.figure(tick) for tick in ticks]
     return axis(label, unit, type="log", range=[low, high], tickvals=ticks, ticktext=texts)
 
@@ -87,7 +91,9 @@ def line(name: str, colour: str, dash: str = "solid", width: float = 2.5, **extr
     }
 
 
-def guide(name: str, x: Any, y: Any, dash: str = "dot", colour: str = THRESHOLD, **extra: Any) -> Json:
+def guide(
+    name: str, x: Any, y: Any, dash: str = "dot", colour: str = THRESHOLD, **extra: Any
+) -> Json:
     """A line to measure against."""
     return line(name, colour, dash, 2, x=x, y=y, hoverinfo="skip", **extra)
 

@@ -24,12 +24,16 @@ def timeline_figures(result: Result, pinned: Result | None) -> dict[str, Json | 
     }
 
 
-def _series(result: Result, name: str, values: Floats, colour: str, *look: Any, **extra: Any) -> Json:
+def _series(
+    result: Result, name: str, values: Floats, colour: str, *look: Any, **extra: Any
+) -> Json:
     step = result.scenario.t_end / (result.scenario.frames - 1)
     return line(name, colour, *look, x0=0, dx=step, y=compact(values), **extra)
 
 
-def _over_time(result: Result, pinned: Result | None, traces: list[Json], yaxis: Json, **layout: Any) -> Json:
+def _over_time(
+    result: Result, pinned: Result | None, traces: list[Json], yaxis: Json, **layout: Any
+) -> Json:
     scenario = result.scenario
     end = max(scenario.t_end, pinned.scenario.t_end if pinned else 0.0)
     marks = [
@@ -49,7 +53,14 @@ def _ends(result: Result, label: str, colour: str, *look: Any, **extra: Any) -> 
         return [_series(result, label or "Front h(t)", series.right, colour, *look, **extra)]
     return [
         _series(result, label or "Fronts g(t), h(t)", series.right, colour, *look, **extra),
-        _series(result, label or "Left front", series.left, colour, *look, **extra | {"showlegend": False}),
+        _series(
+            result,
+            label or "Left front",
+            series.left,
+            colour,
+            *look,
+            **extra | {"showlegend": False},
+        ),
     ]
 
 
@@ -68,7 +79,9 @@ def _fronts(result: Result, pinned: Result | None) -> Json:
         traces.append(guide("Critical size", x, y))
     if pinned:
         traces += _ends(pinned, "Pinned", style.MUTED, style.PINNED)
-    return _over_time(result, pinned, traces, axis("Distance", result.scenario.units.distance, rangemode="tozero"))
+    return _over_time(
+        result, pinned, traces, axis("Distance", result.scenario.units.distance, rangemode="tozero")
+    )
 
 
 def _risk(result: Result, pinned: Result | None) -> Json:
@@ -84,14 +97,17 @@ def _risk(result: Result, pinned: Result | None) -> Json:
     traces.append(guide("Threshold", [0, scenario.t_end], [1, 1]))
     if series.right is not None and (printed := printed_index(scenario, series.right)) is not None:
         traces.append(_series(result, "As Chen prints it", printed, style.MUTED, "solid", 1.5))
-    proved_at = verdict.time if (verdict.outcome, verdict.basis) == ("spreading", "theorem") else None
+    proved_at = (
+        verdict.time if (verdict.outcome, verdict.basis) == ("spreading", "theorem") else None
+    )
     if proved_at is not None and result.periods[-1].start < proved_at <= scenario.t_end:
         late = proved_at > 0.6 * scenario.t_end
         traces.append(
             {
-                "type": "scatter", "mode": "markers+text", "name": "Crossing", "x": [proved_at], "y": [1],
+                "type": "scatter", "mode": "markers+text", "x": [proved_at], "y": [1],
                 "text": [f"reaches 1 at t = {figure_text(proved_at)}"], "cliponaxis": False,
-                "textposition": "top left" if late else "bottom right", "textfont": {"color": style.INK},
+                "textposition": "top left" if late else "bottom right",
+                "textfont": {"color": style.INK},
                 "marker": {"size": 10, "color": colour_of("spreading")},
                 "showlegend": False, "hoverinfo": "skip",
             }
@@ -107,7 +123,15 @@ def _totals(result: Result, pinned: Result | None) -> Json:
     ]
     if pinned:
         traces += [
-            _series(pinned, f"{COMPARTMENT_LABELS[name]}, pinned", values, colour_of(name), style.PINNED, 1.5, showlegend=False)
+            _series(
+                pinned,
+                f"{COMPARTMENT_LABELS[name]}, pinned",
+                values,
+                colour_of(name),
+                style.PINNED,
+                1.5,
+                showlegend=False,
+            )
             for name, values in pinned.series.total.items()
             if values is not None
         ]
@@ -122,7 +146,13 @@ def _heatmap(result: Result) -> Json:
         "colorscale": [[0, style.SURFACE], [0.6, colour_of("I")], [1, colour_of("I-deep")]],
         "zmin": 0,
         "zsmooth": "fast",
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 4, "ypad": 0, "exponentformat": "power"},
+        "colorbar": {
+            "thickness": 10,
+            "outlinewidth": 0,
+            "xpad": 4,
+            "ypad": 0,
+            "exponentformat": "power",
+        },
         "hovertemplate": "t = %{x:.3~g}, x = %{y:.3~g}<br>Infected: %{z:.3~g}<extra></extra>",
     }
     traces = [grid, *_ends(result, "", style.INK, "solid", 1.5, hoverinfo="skip")]
@@ -144,7 +174,9 @@ def speed_figure(result: Result) -> Json:
         # The first instants can be arbitrarily fast, and would flatten the rest.
         top = max(top, bound or 0.0, np.nan_to_num(np.abs(speed[speed.size // 50 :])).max())
         if bound:
-            traces.append(guide("Linear bound", [start, scenario.t_end], [bound, bound], colour=colour))
+            traces.append(
+                guide("Linear bound", [start, scenario.t_end], [bound, bound], colour=colour)
+            )
     units = scenario.units
     unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
     return _over_time(result, None, traces, axis("Speed", unit, range=[0, 1.1 * top or 1]))

@@ -13,15 +13,26 @@ def lessons_page(prefix: str) -> list[Component]:
     return [
         html.H1("Lessons"),
         html.P(f"{lead} {DISCLAIMER}", className="lead"),
-        html.Div([_entry(prefix, n, each) for n, each in enumerate(LESSONS.values(), 1)], className="pair"),
+        html.Div(
+            [_entry(prefix, n, each) for n, each in enumerate(LESSONS.values(), 1)],
+            className="pair",
+        ),
     ]
 
 
 def _entry(prefix: str, number: int, lesson: Lesson) -> Component:
     link = f"{prefix}?lesson={lesson.key}"
     starts = [
-        html.A(label, href=href, className=f"button {kind}", **attributes(aria_label=f"{label}: {lesson.title}"))
-        for label, href, kind in (("Start", link, "primary"), ("Present", f"{link}&mode=present", "wide-only"))
+        html.A(
+            label,
+            href=href,
+            className=f"button {kind}",
+            **attributes(aria_label=f"{label}: {lesson.title}"),
+        )
+        for label, href, kind in (
+            ("Start", link, "primary"),
+            ("Present", f"{link}&mode=present", "wide-only"),
+        )
     ]
     notes = html.Ul([html.Li(note) for note in lesson.teacher_notes])
     return card(
@@ -57,8 +68,14 @@ def lesson_card(lesson: Lesson, number: int) -> Component:
             html.Div(choices, className="row"),
             html.P(id="lesson-mark", role="status"),
             html.P(explained(step.reveal), className="reveal"),
-            html.P("You have changed the scenario; the text describes the original.", id="lesson-changed", className="hint"),
-            html.Div([*moves, button("Leave the lesson", "leave-lesson", "quiet")], className="row"),
+            html.P(
+                "You have changed the scenario; the text describes the original.",
+                id="lesson-changed",
+                className="hint",
+            ),
+            html.Div(
+                [*moves, button("Leave the lesson", "leave-lesson", "quiet")], className="row"
+            ),
         ],
         id=f"lesson-{lesson.key}-{number}",
         className="card lesson",

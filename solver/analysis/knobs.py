@@ -87,5 +87,7 @@ def turned(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
     fields = to_fields(scenario) | {key: as_text(value) for key, value in settings.items()}
     if fields.pop(OUTBREAK_SIZE.key, None) is not None:
         for name in scenario.first_stage.infected:
-            fields[f"{name}0"] = as_text(scaled(scenario.initial[name], settings[OUTBREAK_SIZE.key]))
+            fields[f"{name}0"] = as_text(
+                scaled(scenario.initial[name], settings[OUTBREAK_SIZE.key])
+            )
     return from_fields(fields)

@@ -27,7 +27,7 @@ UNKNOWN = "."
 LETTERS = {"vanishing": "v", "undecided": "u", "endemic": "e", "spreading": "s"}
 BLANK = UNKNOWN * SIDE**2
 _FIRST_STRIDE = 8
-_CURVE_CELLS = 24
+_CURVE_CELLS = 32
 
 Point = tuple[int, int]  # row (along y), column (along x)
 
@@ -92,7 +92,9 @@ def _mixed_cells(letters: list[str], size: int) -> Iterator[Point]:
 def filled(grid: str) -> list[str]:
     """The rows of the map, with each undone point given the outcome of the nearest done one."""
     letters = np.array(list(grid)).reshape(SIDE, SIDE)
-    nearest = distance_transform_edt(letters == UNKNOWN, return_distances=False, return_indices=True)
+    nearest = distance_transform_edt(
+        letters == UNKNOWN, return_distances=False, return_indices=True
+    )
     return ["".join(row) for row in letters[tuple(nearest)]]
 
 

@@ -102,4 +102,6 @@ def endemic_state(stage: Stage) -> dict[str, float] | None:
         )
         return made / math.exp(log_cases) - 1
 
-    return state_at(brentq(surplus, -80, 80, xtol=1e-13)) if surplus(-80) > 0 > surplus(80) else None
+    return (
+        state_at(brentq(surplus, -80, 80, xtol=1e-13)) if surplus(-80) > 0 > surplus(80) else None
+    )

@@ -70,13 +70,17 @@ class Tipping:
         if not decided:
             return f"No flip found for {name} {span}."
         if self.knob.is_time:
-            works = "works at every" if decided == {"vanishing"} else "does not stop the disease at any"
+            works = (
+                "works at every" if decided == {"vanishing"} else "does not stop the disease at any"
+            )
             return f"No flip: this {works} time tried, {span}."
         return f"No flip: the outcome is {decided.pop()} at every decided value {span}."
 
     def _place(self, flip: Flip) -> str:
         show = self.knob.show
-        if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(abs(flip.value), 1e-3 * self.span.high):
+        if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(
+            abs(flip.value), 1e-3 * self.span.high
+        ):
             return show(flip.value)
         return f"a value between {show(flip.low, 4)} and {show(flip.high, 4)}"
 

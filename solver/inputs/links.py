@@ -68,7 +68,9 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
             raise ScenarioError(printable(key), f"This key is not known. {hint}")
     interventions = intervention_fields(proper).values()
     if len(interventions) > limits.INTERVENTIONS:
-        raise ScenarioError("interventions", f"There are too many. Use at most {limits.INTERVENTIONS}.")
+        raise ScenarioError(
+            "interventions", f"There are too many. Use at most {limits.INTERVENTIONS}."
+        )
     return with_interventions(proper, interventions) | {"model": model.key, "habitat": kind}
 
 

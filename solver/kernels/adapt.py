@@ -6,7 +6,7 @@ from solver.arrays import Floats, Ints
 from solver.kernels.allowance import allowances, element_maxima
 from solver.kernels.basis import Basis, interpolation_weights, unresolved_part
 from solver.kernels.data import Control, Problem
-from solver.kernels.jit import inline, helper, loop
+from solver.kernels.jit import helper, inline, loop
 from solver.kernels.mesh import element_width, hides_landmark, position
 
 KEEP, HALVE, JOIN = 0, 1, 2  # JOIN joins an element to the next
@@ -142,7 +142,9 @@ def add_joins(
         joined_y = transfer(basis, y, problem.diffusion.size, trial)
         joined_fields = transfer(basis, fields, problem.programs.shape[0], trial)
         joined_edges = new_edges(edges, trial)
-        joined = roughness(problem, control, basis, joined_edges, joined_y, joined_fields, peaks, log_size)
+        joined = roughness(
+            problem, control, basis, joined_edges, joined_y, joined_fields, peaks, log_size
+        )
         joins_so_far, all_pass = 0, True
         for e in range(rough.size):
             if trial[e] == JOIN:

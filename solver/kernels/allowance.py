@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.kernels.data import Control, Problem
-from solver.kernels.jit import inline, helper, ix, loop
+from solver.kernels.jit import helper, inline, ix
 from solver.kernels.mesh import element_width, position
 
 NOISE = 0.01  # as a share of the floor

@@ -5,7 +5,7 @@ Not pivoting keeps the band, and keeps round-off local, so tiny densities stay a
 
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
-from solver.kernels.jit import ix, loop, short_loops
+from solver.kernels.jit import ix, loop
 from solver.kernels.mesh import Geometry, Mesh
 
 
@@ -54,7 +54,7 @@ def add_local(matrix: Floats, mesh: Mesh, local: Floats, factor: float) -> None:
                     matrix[ix(mesh.base[ix(row)] + column)] += factor * local[k, source, node]
 
 
-@short_loops
+@loop
 def factorise(matrix: Floats, mesh: Mesh) -> bool:
     """In place, with inverted pivots on the diagonal. True if every pivot is positive."""
     base, high = mesh.base, mesh.high
@@ -75,8 +75,10 @@ def factorise(matrix: Floats, mesh: Mesh) -> bool:
     return positive
 
 
-@short_loops
-def solve(matrix: Floats, mesh: Mesh, block: tuple[int, int], vector: Floats, packed: Floats) -> None:
+@loop
+def solve(
+    matrix: Floats, mesh: Mesh, block: tuple[int, int], vector: Floats, packed: Floats
+) -> None:
     """Solve a diagonal block in place, for a vector laid out as y is; `packed` is scratch."""
     base, low, high, slot = mesh.base, mesh.low, mesh.high, mesh.slot
     for i in range(block[0], block[1]):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from solver.arrays import Floats
-from solver.kernels.jit import inline, loop
+from solver.kernels.jit import inline
 
 
 class Basis(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis, interpolation_weights
 from solver.kernels.data import Problem, State
-from solver.kernels.jit import inline, helper, ix, kernel
+from solver.kernels.jit import helper, inline, ix, kernel
 from solver.kernels.mesh import Mesh, mesh_for, position
 from solver.kernels.rosenbrock import Step, dense_output
 

@@ -18,7 +18,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 ix = cast(Callable[[Any], int], numba.uint64)
 
 # Not "nnan" or "ninf": a step that overflows has to be seen and rejected.
-_OPTIONS = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
+# Not "reassoc": the last digits would then depend on where in memory an array lies.
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"contract", "nsz"},
+    "error_model": "numpy",
+}
 
 
 def _cache_folder() -> Path:
@@ -48,34 +52,30 @@ def _cache_folder() -> Path:
 CACHE_FOLDER = _cache_folder()
 
 
+def _compile(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(**_OPTIONS | options)(function))
+
+
 def kernel(function: Function) -> Function:
     """An entry point: called from Python, cached on disk, and run without the GIL."""
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(CACHE_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return _compile(function, cache=True, nogil=True)
     finally:
         config.CACHE_DIR = theirs
 
 
-def helper(function: Function) -> Function:
+def helper(function: Function, **options: Any) -> Function:
     """Called only by other kernels, so it needs no Python wrapper and compiles faster."""
-    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_it(function))
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
 
 
 def loop(function: Function) -> Function:
     """A hot helper that allocates nothing, so it can skip reference counting."""
-    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)
-    return cast(Function, compile_it(function))
-
-
-def short_loops(function: Function) -> Function:
-    """A `loop` too short to vectorise. Strict arithmetic keeps the compiler from trying."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS | {"fastmath": {"contract"}})(function))
+    return helper(function, _nrt=False)
 
 
 def inline(function: Function) -> Function:
-    """A helper so small that passing its arguments would cost more than its work."""
-    compile_it = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)
-    return cast(Function, compile_it(function))
+    """A `loop` whose arguments would cost more to pass than its work does."""
+    return helper(function, _nrt=False, forceinline=True)

@@ -12,7 +12,7 @@ from solver.arrays import Floats
 from solver.kernels.banded import add_local, factorise, solve, subtract_transport
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import inline, helper, ix, loop
+from solver.kernels.jit import helper, inline, ix, loop
 from solver.kernels.mesh import Mesh, inner_share
 from solver.kernels.reactions import differentiate_reactions
 from solver.kernels.system import (
@@ -129,7 +129,9 @@ def _solve_band(mesh: Mesh, system: Linearised, vector: Floats) -> None:
     for k in range(mesh.coupled, system.local.shape[0]):
         for source in range(mesh.coupled):
             for node in range(nodes):
-                vector[ix(k * nodes + node)] += system.local[k, source, node] * vector[ix(source * nodes + node)]
+                vector[ix(k * nodes + node)] += (
+                    system.local[k, source, node] * vector[ix(source * nodes + node)]
+                )
     solve(system.matrix, mesh, (mesh.coupled_unknowns, mesh.slot.size), vector, system.packed)
 
 

@@ -95,7 +95,9 @@ def march(
                 wanted = (frame - first) * rough.size * keep_rows
                 rows = _with_room(rows, row_count, wanted, (times.size - frame) * rough.size)
                 moments = frames.Moments(times[first:frame], t, dt, log_size, shift)
-                frames.record(problem, basis, mesh, y, step, moments, summaries[first:], rows[row_count:])
+                frames.record(
+                    problem, basis, mesh, y, step, moments, summaries[first:], rows[row_count:]
+                )
                 row_count += wanted
 
             at_floor, under_floor = _growth_near_floor(problem, control, basis, mesh, step, maxima)
@@ -103,7 +105,18 @@ def march(
             blind_growth += dt * max(under_floor - at_floor, 0.0)
             stretch = ((step.y[-1] - step.y[-2]) / (y[-1] - y[-2]) - 1.0) / _LARGEST_STRETCH
             if steps % 3 == 0:
-                add_joins(problem, control, basis, mesh.edges, step.y, fields, peaks, size_next, rough, plan)
+                add_joins(
+                    problem,
+                    control,
+                    basis,
+                    mesh.edges,
+                    step.y,
+                    fields,
+                    peaks,
+                    size_next,
+                    rough,
+                    plan,
+                )
             growth = shift + _normalise(problem, control, mesh, y, step.y, maxima) / dt
             log_size += growth * dt
             _raise_peaks(problem, maxima, log_size, peaks)
@@ -115,7 +128,9 @@ def march(
             mesh = mesh_for(problem, basis, edges)
             work = new_workspace(problem, basis, mesh)
 
-    state = State(mesh.edges, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps)
+    state = State(
+        mesh.edges, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps
+    )
     return Leg(state, summaries[:frame], rows[:row_count], track[:accepted])
 
 
@@ -159,7 +174,9 @@ def _step_error(
     if not np.isfinite(y.sum()) or y[-1] <= 0.0 or y[-2] > 0.0:
         return np.inf
     tolerance = control.time_tolerance
-    allowed = allowances(problem, control, tolerance, mesh.edges, y[-1] - y[-2], maxima, peaks, log_size)
+    allowed = allowances(
+        problem, control, tolerance, mesh.edges, y[-1] - y[-2], maxima, peaks, log_size
+    )
     errors = element_maxima(estimate, problem.diffusion.size, elements, basis.order)
     bulk = max(abs(estimate[-1]) / y[-1], abs(estimate[-2]) / (1e-300 - y[-2])) / tolerance
     tails = 0.0
@@ -185,7 +202,10 @@ def _growth_near_floor(
                 fastest = max(fastest, local_growth(problem, step.local, node))
             under_floor = max(under_floor, fastest)
             for other in (e - 1, e + 1):
-                if mesh.first <= other < mesh.stop and infected_maximum(problem, maxima, other) >= floor:
+                if (
+                    mesh.first <= other < mesh.stop
+                    and infected_maximum(problem, maxima, other) >= floor
+                ):
                     at_floor = max(at_floor, fastest)
     return at_floor, under_floor
 

@@ -11,7 +11,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import ix, inline, helper, loop
+from solver.kernels.jit import helper, inline, ix, loop
 
 
 class Mesh(NamedTuple):
@@ -43,7 +43,9 @@ class Geometry(NamedTuple):
 
 
 @helper
-def build_mesh(edges: Floats, basis: Basis, compartments: int, coupled: int, unbounded: int, fronts: int) -> Mesh:
+def build_mesh(
+    edges: Floats, basis: Basis, compartments: int, coupled: int, unbounded: int, fronts: int
+) -> Mesh:
     order, elements = basis.order, edges.size - 1
     nodes = elements * order + 1
     first = stop = 0
@@ -80,20 +82,36 @@ def build_mesh(edges: Floats, basis: Basis, compartments: int, coupled: int, unb
                 base[i] = entries - low[i]
                 entries += high[i] - low[i] + 1
     return Mesh(
-        edges, first, stop, nodes, s, unknown, slot[:count], coupled, coupled_unknowns, low, high, base, entries
+        edges,
+        first,
+        stop,
+        nodes,
+        s,
+        unknown,
+        slot[:count],
+        coupled,
+        coupled_unknowns,
+        low,
+        high,
+        base,
+        entries,
     )
 
 
 @helper
 def mesh_for(problem: Problem, basis: Basis, edges: Floats) -> Mesh:
     compartments = problem.diffusion.size
-    return build_mesh(edges, basis, compartments, problem.coupled, problem.unbounded, problem.fronts)
+    return build_mesh(
+        edges, basis, compartments, problem.coupled, problem.unbounded, problem.fronts
+    )
 
 
 @helper
 def new_geometry(mesh: Mesh) -> Geometry:
     nodes = mesh.nodes
-    return Geometry(np.empty(nodes), np.empty(mesh.edges.size - 1), np.empty(nodes), np.zeros(nodes))
+    return Geometry(
+        np.empty(nodes), np.empty(mesh.edges.size - 1), np.empty(nodes), np.zeros(nodes)
+    )
 
 
 @inline

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.formula import Formula, Op, Value
-from solver.kernels.jit import ix, inline, helper, loop
+from solver.kernels.jit import helper, inline, ix, loop
 
 
 def pack_programs(values: Sequence[Value], h0: float) -> Floats:

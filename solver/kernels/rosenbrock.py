@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import ix, inline, helper, loop
+from solver.kernels.jit import helper, inline, ix, loop
 from solver.kernels.linearised import Linearised, linearise, solve_linearised
 from solver.kernels.mesh import Mesh
 from solver.kernels.system import Workspace, evaluate
@@ -81,7 +81,9 @@ def take_step(
         for j in range(y.size):
             in_time[j] = (in_time[j] - stages[0, j]) * shift * 1e6
     trial = np.empty(y.size)
-    _solve_stages(problem, basis, mesh, y, log_size, shift, dt, work, system, in_time, stages, trial)
+    _solve_stages(
+        problem, basis, mesh, y, log_size, shift, dt, work, system, in_time, stages, trial
+    )
     return Step(trial, stages, system.local)
 
 

@@ -11,7 +11,7 @@ from solver.kernels.allowance import element_maxima, infected_maximum
 from solver.kernels.basis import Basis
 from solver.kernels.data import Control, Problem, State
 from solver.kernels.jit import helper, inline, kernel
-from solver.kernels.mesh import Mesh, mesh_for, hides_landmark
+from solver.kernels.mesh import Mesh, hides_landmark, mesh_for
 from solver.kernels.programs import new_stack, run_programs
 from solver.kernels.system import Workspace, lay_out, new_workspace
 
@@ -65,9 +65,7 @@ def initial_state(problem: Problem, control: Control, basis: Basis, start: Start
 
 
 @helper
-def _sample(
-    problem: Problem, basis: Basis, mesh: Mesh, start: Start, work: Workspace
-) -> Floats:
+def _sample(problem: Problem, basis: Basis, mesh: Mesh, start: Start, work: Workspace) -> Floats:
     compartments, nodes = problem.diffusion.size, mesh.nodes
     y = np.zeros(compartments * nodes + 2)
     y[-2], y[-1] = start.left - start.left_lead, start.right + start.right_lead

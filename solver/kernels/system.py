@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
-from solver.kernels.jit import inline, helper, ix, loop
+from solver.kernels.jit import helper, inline, ix, loop
 from solver.kernels.mesh import Geometry, Mesh, inner_share, new_geometry, place
 from solver.kernels.programs import new_stack, run_programs
 from solver.kernels.reactions import add_reactions

@@ -3,6 +3,4 @@
 from solver.papers import chen, ding, kim, li, zhu
 from solver.papers.base import Paper
 
-PAPERS: dict[str, Paper] = {
-    module.PAPER.key: module.PAPER for module in (kim, chen, li, ding, zhu)
-}
+PAPERS: dict[str, Paper] = {module.PAPER.key: module.PAPER for module in (kim, chen, li, ding, zhu)}

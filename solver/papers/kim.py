@@ -15,7 +15,9 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     small = base.small_outbreak(scenario, removal, diffusion, min(diffusion, stage.diffusion("S")))
     large = compare("h₀ > h₀*, the critical size", stage.size, ">", or_nan(result.critical_size))
     return (
-        Theorem("Theorem 3.1", "vanishing", (standing, compare("R₀ < 1", or_nan(result.r0), "<", 1))),
+        Theorem(
+            "Theorem 3.1", "vanishing", (standing, compare("R₀ < 1", or_nan(result.r0), "<", 1))
+        ),
         Theorem("Theorem 4.2", "vanishing", (standing, above, *small)),
         Theorem("Theorem 4.4", "spreading", (standing, above, large)),
     )

@@ -21,7 +21,9 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     fixed = (
         standing,
         base.setting("a closed region", not has_front),
-        compare("S + I + R ≤ Λ/μ at the start", everyone.max(), "≤", or_nan(stage.disease_free_level)),
+        compare(
+            "S + I + R ≤ Λ/μ at the start", everyone.max(), "≤", or_nan(stage.disease_free_level)
+        ),
     )
     no_return = stage.number("direct_return") == stage.number("waning") == 0
     free = (

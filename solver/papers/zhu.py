@@ -26,13 +26,14 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     first = Hypothesis("β and γ have positive limits far away", "met" if alike else "not met")
     second = (
         compare("the growth rate far away > 0", growth, ">", 0),
-        compare("drift < 2√(growth rate)", abs(stage.number("advection")), "<", 2 * base.root(growth)),
+        compare(
+            "drift < 2√(growth rate)", abs(stage.number("advection")), "<", 2 * base.root(growth)
+        ),
     )
     starts_low = compare("R₀ᶠ(0) < 1", base.index_at(result, 0), "<", 1)
     few = compare("S₀ ≤ b/μ₁", base.largest(scenario, "S"), "≤", level)
     sparse, slow, fast = (
-        base.unquantified(text)
-        for text in ("I₀ small enough", "μ small enough", "μ large enough")
+        base.unquantified(text) for text in ("I₀ small enough", "μ small enough", "μ large enough")
     )
     stays_low = _from_run("R₀ᶠ(∞) < 1", result, "vanishing")
     reaches_one = _from_run("R₀ᶠ(t) ≥ 1 at some t", result, "spreading")
@@ -58,7 +59,7 @@ def _from_run(text: str, result: Result, outcome: str) -> Hypothesis:
 
 def _final_fronts(result: Result) -> str:
     left, right = (
-        figure(end[-1], 6) for end in (result.series.left, result.series.right) if end is not None
+        figure(end[-1], 5) for end in (result.series.left, result.series.right) if end is not None
     )
     return (
         f"{result.verdict.outcome.capitalize()}: the fronts end at {left} and {right}. R₀ᶠ rises "

@@ -1,0 +1,41 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8050
+BIN := .venv/bin
+
+.PHONY: run test lint bench validate
+
+run: .venv/runtime.stamp
+	$(BIN)/epifront serve --host $(HOST) --port $(PORT)
+
+test: .venv/dev.stamp
+	sh .ci/ensure-browser
+	$(BIN)/python -m pytest
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: export OMP_NUM_THREADS = 1
+bench: export OPENBLAS_NUM_THREADS = 1
+bench: .venv/dev.stamp
+	sh .ci/ensure-browser
+	$(BIN)/python -m benchmarks.speed --plot
+	$(BIN)/python -m benchmarks.analysis
+	$(BIN)/python -m benchmarks.browser
+	$(BIN)/python -m benchmarks.load
+
+validate: .venv/dev.stamp
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.validation
+
+.venv/runtime.stamp: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Epifront needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/dev.stamp: requirements-dev.txt .venv/runtime.stamp
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@

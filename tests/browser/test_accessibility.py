@@ -1,0 +1,86 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from layouts.panels import PANELS
+
+READY = {
+    "watch": "#heatmap image",
+    "intervene": "#fronts .flag",
+    "compare": "#comparison table",
+    "stop": "#phase image",
+    "sensitivity": "#elasticities .bars",
+    "speed": "#speed-facts table",
+    "theory": ".theorem",
+    "save": "#upload-file",
+}
+LOOKS = pytest.mark.parametrize(
+    ("theme", "width"), [("light", 1440), ("dark", 1440), ("light", 360)]
+)
+
+
+def faults(page):
+    found = Axe().run(page.page).response["violations"]
+    serious = [
+        (each["id"], each["nodes"][0]["html"])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+    overflow = page.page.evaluate("document.documentElement.scrollWidth - innerWidth")
+    return serious + ["scrolls sideways"] * (overflow > 0)
+
+
+@LOOKS
+def test_every_tab(visit, theme, width):
+    page = visit(width=width, color_scheme=theme).choose("preset", "siar-spreads")
+    page.click("#tab-compare").click("#pin").click("#tab-intervene").click("#add-contacts")
+    for tab in PANELS:
+        page.click(f"#tab-{tab}")
+        expect(page(READY[tab]).first).to_be_visible()
+        assert faults(page) == [], tab
+    page.click("#tab-watch").type("death", "many")
+    assert faults(page) == []
+    page.click("[data-action=share]")
+    expect(page("#qr img")).to_be_visible()
+    assert faults(page) == []
+
+
+@LOOKS
+def test_every_other_page(visit, theme, width):
+    page = visit(width=width, color_scheme=theme)
+    others = (
+        "lessons",
+        "papers",
+        "glossary",
+        "nowhere",
+        "?mode=present&view=map",
+        "?mode=embed",
+        "?v=9",
+    )
+    for address in (*others, "?lesson=early-or-late&step=4"):
+        assert faults(page.open(address)) == [], address
+    assert faults(page.click(".choice")) == []
+
+
+def test_the_theme_is_kept_and_reaches_the_plots(visit):
+    page = visit().click("#theme")
+    expect(page("#fronts .main-svg").first).to_have_css("background-color", "rgb(26, 33, 43)")
+    expect(page.open()("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_the_keyboard_alone_is_enough_and_the_verdict_is_announced(visit):
+    page = visit()
+    keyboard, reached = page.page.keyboard, []
+    for _ in range(45):
+        keyboard.press("Tab")
+        reached.append(page.page.evaluate("document.activeElement.id"))
+    assert {"tab-watch", "play", "scrub", "speed", "preset", "param-h0", "slider-h0"} <= set(
+        reached
+    )
+    page("#slider-transmission").press("Home")
+    expect(
+        page.page.get_by_role("status").filter(has_text="The disease vanishes")
+    ).to_have_attribute("aria-live", "polite")
+    page("#tab-watch").press("ArrowRight")
+    expect(page("#tab-intervene")).to_be_focused()
+    expect(page("#add-cordon")).to_be_visible()

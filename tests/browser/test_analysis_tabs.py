@@ -1,0 +1,108 @@
+import pytest
+from playwright.sync_api import expect
+
+
+def finished(page):
+    expect(page("#phase-status")).to_contain_text("Finished")
+    return page
+
+
+def test_tipping_points_are_listed_marked_and_withdrawn(visit):
+    page = visit().choose("preset", "sir-disc-contained").click("#tab-stop")
+    expect(page("#tipping-list")).to_contain_text("Stopped if front mobility is below 2.38.")
+    page.click("#tab-watch").type("expansion", "2.38")
+    mark, slider = page("#marks-expansion .tip").bounding_box(), page("#slider-expansion")
+    track, share = slider.bounding_box(), int(slider.input_value()) / 200
+    assert mark["x"] + 6 == pytest.approx(track["x"] + 8 + share * (track["width"] - 16), abs=2)
+    page.type("recovery", "0.7")
+    expect(page("#marks-expansion .tip")).to_have_count(0)
+
+
+def test_both_coverages_and_a_parameter_of_ones_own(visit):
+    page = visit().choose("preset", "siar-spreads").click("#tab-stop")
+    expect(page("#tipping-list")).to_contain_text("exceeds 62.7%")
+    expect(page("#tipping-list")).to_contain_text("coverage above 65.7%")
+    page.choose("tipping-parameter", "diffusion_R").click("#tipping-find")
+    expect(page(".tipping").last).to_contain_text("Movement: recovered")
+    expect(page(".tipping").last).to_contain_text("No flip")
+
+
+def test_a_click_on_the_phase_map_loads_that_point(visit):
+    page = finished(visit().click("#tab-stop"))
+    expect(page("#phase")).to_contain_text("Vanishing")
+    expect(page("#phase .legend")).to_contain_text("(0) = 1")
+    area = page("#phase .nsewdrag").bounding_box()
+    page.page.mouse.click(area["x"] + 0.2 * area["width"], area["y"] + 0.8 * area["height"])
+    page.expect_outcome("vanishing")
+    assert float(page.fields()["param-expansion"]) == pytest.approx(0.1, rel=0.2)
+    finished(page)
+
+
+def test_other_axes_and_a_bad_range(visit):
+    page = (
+        visit()
+        .click("#tab-stop")
+        .choose("phase-x", "transmission")
+        .choose("phase-x-scale", "linear")
+    )
+    expect(page("#phase .legend .traces")).to_have_count(3)
+    assert finished(page).page.evaluate("phase.layout.xaxis.range") == [0.05, 10]
+    page("#phase-x-low").fill("20")
+    page("#phase-x-low").press("Enter")
+    expect(page("#phase-status")).to_contain_text("smaller value first")
+
+
+def test_cancel_stops_the_map_and_the_page_stays_live(visit):
+    page = visit().choose("preset", "zhu-expansion-1000").click("#tab-stop")
+    batches = []
+    page.page.on(
+        "request", lambda each: "phase-request" in (each.post_data or "") and batches.append(each)
+    )
+    expect(page("#phase image")).to_have_count(1)
+    page.click("#phase-toggle")
+    expect(page("#phase-status")).to_contain_text("Cancelled")
+    asked = len(batches)
+    page.type("expansion", "20").expect_outcome("vanishing")
+    page.page.wait_for_timeout(1000)
+    assert len(batches) == asked
+    with page.page.expect_request(lambda each: "phase-request" in (each.post_data or "")):
+        page.click("#phase-toggle")
+
+
+def test_sensitivity_gives_chens_figure_2(visit):
+    page = visit().choose("preset", "chen-covid-rates")
+    expect(page("#risk .legend")).to_contain_text("As Chen prints it")
+    page.click("#tab-sensitivity")
+    expect(page("#curves .legend")).to_contain_text("ν = 80%")
+    assert page.page.evaluate("curves.data[0].y[8]") == pytest.approx(3.001219, rel=1e-5)
+    expect(page("#elasticities")).to_contain_text("Transmission")
+    page("#sensitivity-values").fill("10%; 0,5")
+    page("#sensitivity-values").press("Enter")
+    expect(page("#curves .legend")).to_contain_text("ν = 50%")
+
+
+def test_front_speed_and_the_state_behind(visit):
+    page = visit().choose("preset", "siar-spreads").click("#tab-speed")
+    for text in ("0.4789", "2.072", "0.2286"):
+        expect(page("#speed-facts")).to_contain_text(text)
+    expect(page("#speeds .legend")).to_contain_text("Linear bound")
+    page.type("vaccination", "80%")
+    expect(page("#speed-facts")).to_contain_text("comes to a stop")
+
+
+def test_theorems_follow_the_numbers(visit):
+    page = visit().click("#tab-theory")
+    expect(page(".theorem")).to_have_count(3)
+    expect(page(".theorem.applies")).to_have_count(0)
+    page.type("h0", "2")
+    expect(page(".theorem.applies")).to_contain_text("Theorem 4.4")
+
+
+def test_the_papers_page_computes_and_links(visit):
+    page = visit("papers")
+    expect(page(".computed:empty")).to_have_count(0)
+    expect(page("#computed-zhu-1")).to_contain_text("Vanishing")
+    page(
+        ".example",
+    ).filter(has_text="Example 6.2").get_by_role("link").click()
+    expect(page("#param-expansion")).to_have_value("40")

@@ -1,0 +1,184 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.serving import epifront, free_port
+from solver import load_scenario, simulate
+from solver.models import MODELS
+
+
+def test_it_opens_on_a_spreading_outbreak_that_plays_without_the_server(visit):
+    page = visit(reduced_motion="no-preference")
+    page.expect_outcome("spreading")
+    expect(page("#play")).to_have_attribute("aria-label", "Pause")
+    expect(page("#heatmap image")).to_have_count(1)
+    before, cursor = page.shape(), page("#risk .cursor").get_attribute("style")
+    page.requests.clear()
+    expect(page("#clock")).to_have_text(re.compile(r"t = [1-9]\d\."))
+    assert page.shape() != before
+    assert page("#risk .cursor").get_attribute("style") != cursor
+    assert page.requests == []
+
+
+def test_reduced_motion_opens_paused_and_the_player_works(visit):
+    page = visit()
+    expect(page("#play")).to_have_attribute("aria-label", "Play")
+    halfway = page.shape()
+    page("#scrub").fill("200")
+    expect(page("#clock")).to_have_text("t = 30.0")
+    expect(page("#risk-now")).to_have_text("2.63")
+    assert page.shape() != halfway
+    front = page.page.evaluate("profiles.data.find(trace => trace.meta.role === 'front').x[0]")
+    assert front == pytest.approx(20.44207, rel=1e-4)
+    page.choose("speed", "4").click("#play")
+    expect(page("#clock")).to_have_text(re.compile(r"t = 1\d\."))
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_each_model_draws_in_each_habitat(visit, model):
+    page = visit().choose("model", model)
+    for kind in MODELS[model].habitats:
+        page.choose("habitat", kind)
+        wanted = simulate(load_scenario({"model": model, "habitat": {"kind": kind}}))
+        page.expect_outcome(wanted.verdict.outcome)
+        drawn = page.page.evaluate(
+            "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.y.length > 99])"
+        )
+        assert drawn == [[name, True] for name in MODELS[model].compartments]
+        expect(page("#fronts")).to_be_visible(visible=kind in ("radial", "line"))
+        expect(page("#risk")).to_be_visible(visible=kind in ("radial", "line"))
+        expect(page("#heatmap")).to_be_visible(visible=kind != "well-mixed")
+        page.click("#tab-theory")
+        expect(page(".equation").first).to_contain_text("∂" if kind != "well-mixed" else "d")
+        assert page("#equations math").count() >= 2 * len(MODELS[model].compartments)
+        assert "\\" not in page("#equations").inner_text()
+        page.click("#tab-watch")
+
+
+@pytest.mark.parametrize(
+    "preset", ["sir-disc-spreads", "siar-spreads", "sirs-ball-saturated", "siri-relapse-only"]
+)
+def test_each_slider_changes_the_result(visit, preset):
+    page = visit().choose("preset", preset)
+    if preset == "siri-relapse-only":
+        page.choose("habitat", "line")
+    page("#form details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    for slider in page("#form input[type=range]").all():
+        before = page.shape(), page("#accuracy").inner_text(), page.fields()
+        position, most = int(slider.input_value()), int(slider.get_attribute("max"))
+        step = most // 10 + 1
+        slider.fill(str(position + step if position + step <= most else position - step))
+        page.settle()
+        assert page.fields() != before[2]
+        assert (page.shape(), page("#accuracy").inner_text()) != before[:2], slider.get_attribute(
+            "id"
+        )
+
+
+def test_a_drag_updates_on_the_way_and_the_last_value_wins(visit):
+    page = visit()
+    box = page("#slider-transmission").bounding_box()
+    mouse, y, seen = page.page.mouse, box["y"] + box["height"] / 2, set()
+    mouse.move(box["x"] + 0.6 * box["width"], y)
+    mouse.down()
+    for step in range(60, 10, -1):
+        mouse.move(box["x"] + step / 100 * box["width"], y)
+        seen.add(page("#r0").inner_text())
+    mouse.up()
+    page.settle()
+    assert len(seen) > 2
+    assert float(page("#r0").inner_text()) == pytest.approx(
+        float(page.fields()["param-transmission"]) / 0.45, rel=5e-3
+    )
+    page.expect_outcome("vanishing")
+
+
+def test_a_link_restores_every_field(visit):
+    page = visit().choose("preset", "zhu-expansion-40")
+    typed = {
+        "death_R": "1/14",
+        "advection": "−0,5",
+        "I0": "80% cos(πx/2)²",
+        "time_unit": "days & nights",
+        "t_end": "3",
+    }
+    for key, text in typed.items():
+        page.type(key, text)
+    page.click("#tab-intervene").click("#add-cordon").type("i1.t", "0.5")
+    elsewhere = visit(page.link(**typed, **{"i1.t": "0.5"}))
+    assert elsewhere.fields() == page.fields()
+    assert elsewhere("#verdict").inner_text() == page("#verdict").inner_text()
+    assert page.page.evaluate("history.length") == 2
+
+
+def test_a_scenario_too_long_for_a_server_still_lives_in_the_address(visit):
+    formula = "0.6" + "%20%2B%200*x" * 60
+    changes = "".join(
+        f"&i{number}.t={number}&i{number}.recovery={formula}" for number in range(1, 15)
+    )
+    page = visit(f"#v=1&model=sir{changes}").type("h0", "2")
+    page.page.wait_for_url(re.compile("#.*h0=2&"))
+    assert len(page.page.url) > 8190
+    assert visit(page.page.url).fields() == page.fields()
+
+
+def test_bad_input_is_marked_kept_and_survives_a_reload(visit):
+    page = visit().type("diffusion_I", "1,000")
+    expect(page("#param-diffusion_I")).to_have_attribute("aria-invalid", "true")
+    expect(page("#error-diffusion_I")).to_contain_text("Write 1000 or 1.000")
+    expect(page("#problem")).to_contain_text("out of date")
+    page.expect_outcome("spreading")
+    again = visit(page.link(diffusion_I="1,000"))
+    expect(again("#param-diffusion_I")).to_have_value("1,000")
+    expect(again("#error-diffusion_I")).to_be_visible()
+    page.type("diffusion_I", "20")
+    page.expect_outcome("vanishing")
+    expect(page("#problem")).to_be_empty()
+
+
+def test_switching_the_model_and_back_loses_nothing(visit):
+    page = visit().type("recovery", "0.777")
+    before = page.fields()
+    assert page.choose("model", "sis").choose("model", "sir").fields() == before
+
+
+@pytest.mark.parametrize(
+    ("query", "cause"),
+    [
+        ("v=2&model=sir", "newer version"),
+        ("v=1&mod", "cut short"),
+        ("v=1&model=sir&recovry=1", "Did you mean recovery"),
+    ],
+)
+def test_a_bad_link_says_so_and_shows_no_result(visit, query, cause):
+    page = visit(f"?{query}")
+    expect(page("#link-notice")).to_contain_text(cause)
+    expect(page("#verdict")).to_be_hidden()
+    assert page.page.url.endswith(query)
+
+
+def test_an_incomplete_link_names_what_it_lacks(visit):
+    expect(visit("?v=1&model=sir&recovery=1")("#link-notice")).to_contain_text("transmission")
+
+
+def test_on_a_phone_the_plot_and_any_slider_share_the_screen(visit):
+    page = visit(width=390, height=664, has_touch=True)
+    page("#form details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    for key in ("transmission", "diffusion_R", "t_end"):
+        page(f"#slider-{key}").evaluate("slider => slider.scrollIntoView({ block: 'end' })")
+        plot, slider = page("#profiles").bounding_box(), page(f"#control-{key}").bounding_box()
+        assert 0 <= plot["y"] < plot["y"] + plot["height"] < slider["y"] < 664
+
+
+def test_a_dropped_connection_is_reported_and_the_inputs_are_kept(visit):
+    port = free_port()
+    with epifront(port) as first:
+        page = visit(base=first.url)
+    page("#param-transmission").fill("0.3")
+    expect(page("#connection")).to_contain_text("connection to the server is lost")
+    expect(page("#param-transmission")).to_have_value("0.3")
+    with epifront(port):
+        page.expect_outcome("vanishing")
+        expect(page("#connection")).to_be_empty()
+    page.errors[:] = [error for error in page.errors if "net::ERR_" not in error]

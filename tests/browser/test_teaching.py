@@ -1,0 +1,192 @@
+import http.server
+import json
+import threading
+import tomllib
+from xml.etree import ElementTree
+
+import pytest
+import segno
+from playwright.sync_api import expect
+
+from layouts.lessons import LESSONS
+from solver.presets import PRESETS
+
+HOSTILE = "<a href=x>y</a>"
+
+
+def test_an_intervention_is_added_moved_and_removed(visit):
+    page = visit().click("#tab-intervene").click("#add-contacts")
+    page.expect_outcome("spreading")
+    for plot in ("fronts", "risk", "totals", "heatmap"):
+        expect(page(f"#{plot} .flag")).to_have_attribute("aria-valuenow", "7.5")
+    page("#fronts .flag").press("ArrowRight")
+    expect(page(r"#param-i1\.t")).to_have_value("7.8")
+
+    area = page.settle()("#fronts .overlay").bounding_box()
+    page("#fronts .flag").hover()
+    page.page.mouse.down()
+    page.page.mouse.move(area["x"] + area["width"] / 30, area["y"] + 10, steps=8)
+    page.page.mouse.up()
+    page.expect_outcome("vanishing")
+    assert float(page.fields()["param-i1.t"]) == pytest.approx(1, abs=0.1)
+
+    page.settle().click("#latest-1")
+    expect(page("#latest-1-status")).to_contain_text(
+        "The latest time at which this still works is 3."
+    )
+    page.choose("extend-1", "expansion")
+    expect(page(r"#param-i1\.expansion")).to_have_value("4")
+    page.click("#remove-1").expect_outcome("spreading")
+    expect(page("#fronts .flag")).to_have_count(0)
+
+
+def test_a_pinned_run_is_drawn_tabled_and_carried_by_the_link(visit):
+    page = visit().click("#tab-compare").click("#pin").type("expansion", "0.1")
+    elsewhere = visit(page.link(expansion="0.1", **{"pin.expansion": "4"}))
+    for each in (page, elsewhere):
+        expect(each("#comparison tbody tr").first).to_have_text("Front mobility μ40.1")
+        expect(each("#comparison")).to_contain_text("vanishing (certificate)")
+        expect(each("#fronts .legend")).to_contain_text("Pinned")
+    page.click("#unpin")
+    expect(page("#fronts .legend")).not_to_contain_text("Pinned")
+
+
+def test_the_map_follows_the_clock(visit):
+    page = visit().click("#view-map")
+    page("#scrub").fill("200")
+    expect(page("#map .front-size")).to_contain_text("20.4")
+    radii = [float(page(f"#map .{name}").get_attribute("r")) for name in ("disc", "ring")]
+    assert radii[0] / radii[1] == pytest.approx(20.44207 / 1.756236, rel=1e-3)
+    page.type("dimension", "3")
+    expect(page("#map")).to_be_hidden()
+    expect(page("#profiles")).to_be_visible()
+
+
+@pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
+def test_a_lesson_asks_before_it_reveals(visit, lesson):
+    page = visit("lessons")
+    page.page.get_by_role("link", name=f"Start: {lesson.title}").click()
+    for number, step in enumerate(lesson.steps, start=1):
+        expect(page("#lesson-title")).to_have_text(step.title)
+        page.settle()
+        for hidden in ("#verdict", ".reveal", "#fronts", "#speeds"):
+            expect(page(hidden)).to_be_hidden()
+        page.page.get_by_role("button", name=step.answer, exact=True).click()
+        expect(page("#lesson-mark")).to_contain_text("Right")
+        expect(page("#verdict")).to_be_visible()
+        expect(page("#lesson-changed")).to_be_hidden()
+        page.expect_outcome(step.claims["outcome"])
+        if number < len(lesson.steps):
+            page.click(".onward")
+
+
+def test_a_term_explains_itself(visit):
+    page = visit()
+    page("#verdict p .term").first.press("Enter")
+    expect(page("#definition")).to_contain_text("region of limited size")
+    page.page.keyboard.press("Escape")
+    expect(page("#definition")).to_be_empty()
+
+
+def test_units_carry_through_as_plain_text(visit):
+    page = visit().type("time_unit", "days").type("distance_unit", HOSTILE)
+    expect(page("#fronts")).to_contain_text(f"Distance ({HOSTILE})")
+    expect(page("#critical-size")).to_have_text(f"1.76 {HOSTILE}")
+    expect(page("#verdict")).to_contain_text("0.239 days")
+    expect(page("#help-recovery")).to_contain_text("per day")
+    page.click("#view-map")
+    expect(page("#map")).to_contain_text(HOSTILE)
+    expect(page("main a")).to_have_count(0)
+    assert page.click("#tab-save").download("#download-series")[1].startswith(b"t (days),")
+
+
+def test_projector_mode(visit):
+    page = visit()
+
+    def size():
+        return page("#verdict p").evaluate("text => parseFloat(getComputedStyle(text).fontSize)")
+
+    usual = size()
+    page.click("#present").link(mode="present")
+    assert size() > 1.3 * usual
+    expect(page("#tabs")).to_be_hidden()
+    expect(page("#form input[type=range]:visible")).to_have_count(4)
+    expect(page("#play")).to_be_in_viewport()
+
+
+def test_sharing_by_link_qr_code_and_iframe(visit):
+    page = visit(permissions=["clipboard-read", "clipboard-write"]).type("h0", "0.5")
+    page.click("[data-action=share]").click("#copy-link")
+    link = page.page.evaluate("navigator.clipboard.readText()")
+    assert link == page.link(h0="0.5")
+    expect(page("#qr img")).to_have_attribute(
+        "src", segno.make_qr(link, error="l").svg_data_uri(scale=8, light="white")
+    )
+    course = page("#share-embed").input_value().encode()
+
+    class CoursePage(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.wfile.write(b"HTTP/1.0 200 OK\r\nContent-Type: text/html\r\n\r\n" + course)
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), CoursePage) as school:
+        threading.Thread(target=school.serve_forever, daemon=True).start()
+        other = page.page.context.new_page()
+        other.goto(f"http://127.0.0.1:{school.server_port}/")
+        frame = other.frame_locator("iframe")
+        expect(frame.locator("#verdict")).to_have_attribute("data-outcome", "vanishing")
+        expect(frame.locator(".masthead")).to_be_hidden()
+        school.shutdown()
+
+
+def test_data_files(visit):
+    page = visit().click("#tab-save")
+    name, content = page.download("#download-result")
+    assert name == "epifront-sir-radial-spreading-result.json"
+    assert json.loads(content)["series"]["right"][-1] == pytest.approx(20.44207, rel=1e-4)
+    assert page.download("#download-profiles")[1].startswith(b"t,x,S,I,R\r\n")
+    assert (
+        tomllib.loads(page.download("#download-scenario")[1].decode())["habitat"]["expansion"] == 4
+    )
+
+
+@pytest.mark.parametrize("figure", ["profiles", "heatmap", "map"])
+def test_figures(visit, figure):
+    page = visit(color_scheme="dark").click("#tab-save").choose("figure-choice", figure)
+    name, picture = page.download("#download-png")
+    assert (name, picture[:4]) == (f"epifront-sir-radial-spreading-{figure}.png", b"\x89PNG")
+    assert len(picture) > 20_000
+    assert ElementTree.fromstring(page.download("#download-svg")[1]).tag.endswith("svg")
+
+
+def test_a_saved_scenario_opens_again_and_a_bad_file_changes_nothing(visit):
+    def upload(content):
+        page("#upload-file").set_input_files(
+            {"name": "a.toml", "mimeType": "text/plain", "buffer": content}
+        )
+
+    page = visit().click("#tab-intervene").click("#add-treatment").click("#tab-save")
+    saved, fields = page.download("#download-scenario")[1], page.fields()
+    upload(PRESETS["allen-hot-spot"].path.read_text("utf-8").encode("utf-16"))
+    page.expect_outcome("endemic")
+    upload(b"model = 'sir'\nrecovery = 1")
+    expect(page("#save-status")).to_contain_text("a.toml was not opened. recovery:")
+    page.settle().expect_outcome("endemic")
+    upload(saved)
+    expect(page("#save-status")).to_have_text("Opened a.toml")
+    assert page.fields() == fields
+
+
+def test_the_report_works_offline_and_prints(visit, browser, tmp_path):
+    (tmp_path / "report.html").write_bytes(
+        visit().click("#tab-save").download("#download-report")[1]
+    )
+    report = browser.new_context(offline=True).new_page()
+    report.goto((tmp_path / "report.html").as_uri())
+    for text in ("The disease spreads", "Front mobility", "Estimated relative error", "Kim, Lin"):
+        expect(report.locator("body")).to_contain_text(text)
+    assert report.locator("math").count() > 6
+    assert (
+        report.locator("img").evaluate_all("all => all.map(each => each.naturalWidth > 0)")
+        == [True] * 5
+    )
+    assert 1 <= report.pdf().count(b"/Type /Page\n") <= 3

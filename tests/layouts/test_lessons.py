@@ -1,0 +1,88 @@
+"""Every claim of every lesson, against the solver."""
+
+import re
+
+import pytest
+
+from layouts.lessons import LESSONS
+from solver import simulate
+from solver.analysis.knobs import find_knob
+from solver.analysis.sensitivity import coverage_for_r0_of_one
+from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
+from solver.analysis.threshold import find_tipping
+from solver.inputs.links import from_fields, with_interventions
+
+STEPS = {
+    f"{key} {n}": step for key, each in LESSONS.items() for n, step in enumerate(each.steps, 1)
+}
+QUANTITIES = {
+    "outcome": lambda r: r.verdict.outcome,
+    "basis": lambda r: r.verdict.basis,
+    "decided_at": lambda r: r.verdict.time,
+    "r0": lambda r: r.r0,
+    "r0_after": lambda r: r.periods[-1].r0,
+    "critical_size": lambda r: r.critical_size,
+    "critical_size_after": lambda r: r.periods[-1].critical_size,
+    "risk_index_at_start": lambda r: r.series.risk_index[0],
+    "final_front": lambda r: r.series.right[-1],
+    "final_left": lambda r: r.series.left[-1],
+    "cases_at_origin": lambda r: r.series.at_origin["I"][-1],
+    "speed": lambda r: late_speeds(r.scenario).right,
+    "left_speed": lambda r: late_speeds(r.scenario).left,
+    "linear_speed": lambda r: linear_bounds(r.scenario)[1],
+    "endemic_cases": lambda r: endemic_state(r.scenario.last_stage)["I"],
+    "coverage_for_r0_of_one": lambda r: coverage_for_r0_of_one(r.scenario),
+}
+NUMBER = re.compile(r"−?\d+(?:\.\d+)?%?")
+
+
+def measure(name, step):
+    fields = step.fields
+    if name.endswith("_before"):
+        fields = step.pinned
+    elif name.endswith("_unchecked"):
+        fields = with_interventions(fields, [])
+    scenario = from_fields(fields)
+    if name.startswith("tipping_"):
+        knob = find_knob(scenario, name.removeprefix("tipping_"), name)
+        (flip,) = find_tipping(scenario, knob, knob.slider).flips
+        return flip.value
+    return QUANTITIES[name.removesuffix("_before").removesuffix("_unchecked")](simulate(scenario))
+
+
+def as_number(text):
+    return float(text.replace("−", "-").removesuffix("%")) / (100 if text.endswith("%") else 1)
+
+
+@pytest.mark.parametrize("step", STEPS.values(), ids=STEPS)
+def test_claims_hold_to_the_digits_shown(step):
+    assert "outcome" in step.claims
+    for name, claimed in step.claims.items():
+        found = measure(name, step)
+        if not isinstance(found, str):
+            is_share = claimed.endswith("%")
+            decimals = len(claimed.removesuffix("%").partition(".")[2])
+            found = (
+                f"{found * (100 if is_share else 1):.{decimals}f}".replace("-", "−")
+                + "%" * is_share
+            )
+        assert found == claimed, name
+
+
+@pytest.mark.parametrize("step", STEPS.values(), ids=STEPS)
+def test_every_figure_in_the_text_is_an_input_or_a_checked_claim(step):
+    sources = (*step.claims.values(), *step.fields.values(), *step.pinned.values(), "1")
+    known = {as_number(text) for text in sources if NUMBER.fullmatch(text)}
+    assert {as_number(text) for text in NUMBER.findall(f"{step.text} {step.reveal}")} <= known
+
+
+@pytest.mark.parametrize("step", STEPS.values(), ids=STEPS)
+def test_the_right_answer_is_the_outcome(step):
+    answers = {"It spreads": "spreading", "It vanishes": "vanishing", "It stays endemic": "endemic"}
+    assert step.answer in step.choices
+    assert answers.get(step.answer, step.claims["outcome"]) == step.claims["outcome"]
+
+
+def test_each_lesson_has_a_goal_and_notes():
+    assert len(LESSONS) >= 6
+    assert all(each.goal and each.teacher_notes and each.steps for each in LESSONS.values())

@@ -1,0 +1,84 @@
+import base64
+import re
+
+import numpy as np
+import pytest
+from dash import html
+from pytest import approx  # noqa: PT013
+
+from benchmarks.common import ROOT
+from layouts.figures.profiles import packed_frames
+from layouts.markup import to_html
+from layouts.report import report
+from layouts.sliders import slider_states
+from solver import simulate
+from solver.explanation import figure
+from solver.habitats import HABITATS, RUN_PARAMETERS
+from solver.inputs.links import to_fields
+from solver.models import MODELS
+
+HOSTILE = '<img src=x onerror="a">'
+
+
+def test_packed_frames_unpack_to_the_profiles(case):
+    result = simulate(case("sis-logistic-drift"))
+    (packed,) = packed_frames([result])
+    low, high = (
+        np.frombuffer(base64.b64decode(packed["levels"]), np.uint8).reshape(2, -1).astype(int)
+    )
+    folded = (low | high << 8).reshape(2, 201, -1)
+    x, infected = ((folded >> 1) ^ -(folded & 1)).cumsum(axis=2).cumsum(axis=1) % 2**16
+    assert packed["origin"] + x * packed["positionStep"] == approx(result.profiles.x, abs=1e-3)
+    assert infected * packed["densitySteps"][0][:, None] == approx(
+        result.profiles.density["I"], abs=1e-4
+    )
+
+
+def test_markup_escapes_text_and_attributes():
+    markup = to_html(html.P(HOSTILE, title=HOSTILE))
+    assert "<img" not in markup
+    assert markup.count('"') == 2
+
+
+def test_users_text_stays_text_in_the_report(case):
+    scenario = case(units={"time": "<b>days</b>"}, interventions=[{"t": 1, "name": HOSTILE}])
+    page = report(simulate(scenario))
+    assert "&lt;img" in page
+    assert "<img" not in page
+    assert "<b>" not in page
+
+
+@pytest.mark.parametrize(
+    ("text", "factor"),
+    [("0.3*(1+cos(x))", 0.3), ("2*exp(-x)/3", 2), ("2*x+1", None), ("2**x", None)],
+)
+def test_a_slider_moves_a_formulas_factor_only(case, text, factor):
+    state = slider_states(to_fields(case()) | {"transmission": text})["transmission"]
+    assert (state and state["value"]) == factor
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0.99996, "0.99996"),
+        (1.0004, "1.0004"),
+        (2.6667, "2.67"),
+        (-1.3e-6, "−1.3×10⁻⁶"),
+        (42612.0, "42600"),
+    ],
+)
+def test_figures_are_never_rounded_to_the_threshold(value, text):
+    assert figure(value) == text
+
+
+def test_the_docs_list_every_parameter_with_its_default():
+    manual = (ROOT / "docs" / "models.md").read_text("utf-8")
+    tables = [(f"`{key}`", model.parameters) for key, model in MODELS.items()]
+    tables.append(
+        ("Habitats", [each for habitat in HABITATS.values() for each in habitat.parameters])
+    )
+    tables.append(("The run", RUN_PARAMETERS))
+    for heading, parameters in tables:
+        section = re.search(rf"^#+ {heading}.*?(?=^#|\Z)", manual, re.DOTALL | re.MULTILINE)[0]
+        for each in parameters:
+            assert re.search(rf"\| `{each.key}` \|.*\| {each.default:g} \|", section), each.key
