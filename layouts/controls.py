@@ -1,10 +1,10 @@
-"""The form: a label, a text box, a slider and help for each field."""
+"""The form: a label, a text box, a track for the browser's slider, and help for each field."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from layouts.parts import attributes, button, options, text_box
@@ -16,7 +16,6 @@ from solver.models import MODELS
 from solver.parameter import Parameter
 from solver.scenario import Units, changeable_parameters, declared_parameters, initial_parameter
 
-SLIDER_STEPS = 200
 _FORMULA_HELP = "Numbers or formulas in x and h0, such as 0.5*exp(-x^2)."
 
 
@@ -48,15 +47,12 @@ def _field(key: str, label: list[Any], text: str, *below: Component, **extra: An
 
 def _control(key: str, parameter: Parameter, fields: Mapping[str, str]) -> Component:
     units = Units(fields.get("time_unit", ""), fields.get("distance_unit", ""))
-    unit = unit_of(parameter, units)
-    slider = dcc.Input(
-        id=f"slider-{key}", type="range", min=0, max=SLIDER_STEPS, step=1, value=0, debounce=True
-    )
+    unit, marks = unit_of(parameter, units), html.Div(id=f"marks-{key}", className="marks")
     return _field(
         key,
         [parameter.label, " ", html.Span(parameter.symbol, className="symbol")],
         fields.get(key, ""),
-        html.Div([slider, html.Div(id=f"marks-{key}", className="marks")], className="track"),
+        html.Div([html.Div(id=f"track-{key}"), marks], className="track"),
         html.P(parameter.help + f" ({unit})" * bool(unit), id=f"help-{key}", className="hint"),
     )
 

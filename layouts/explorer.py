@@ -85,7 +85,7 @@ def _stage() -> Component:
     )
     heading = html.Header(
         [
-            html.H2("Who is where"),
+            html.H2("Who is where", id="stage-title"),
             html.Span(id="mini-verdict"),
             html.Div(id="profiles-legend"),
             views,

@@ -22,7 +22,6 @@ def index_page(assets: str) -> str:
 <link rel="icon" href="{assets}/logo.svg">
 <script src="{assets}/js/first-paint.js"></script>
 {{%css%}}{styles}
-<script defer src="{assets}/plotly.min.js"></script>
 <script type="module" src="{assets}/js/main.js"></script>
 </head>
 <body>

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solver.judge import Decision, Rule
+from solver.refinement import Refined
 from solver.result import Accuracy, Series, Verdict
 from solver.risk import initial_susceptibles, risk_of, within_theory
 from solver.scenario import Scenario
@@ -98,16 +99,11 @@ def _reason(scenario: Scenario, decision: Decision, bound: float | None) -> str:
 
 
 def notes_on(
-    scenario: Scenario,
-    series: Series,
-    decision: Decision,
-    accuracy: Accuracy,
-    lost_tail: bool,
-    totals_met: bool,
+    scenario: Scenario, series: Series, decision: Decision, refined: Refined
 ) -> tuple[str, ...]:
     notes = (
-        _shortfall(scenario, series, accuracy, lost_tail),
-        "" if totals_met or not accuracy.met else _UNSETTLED_TOTALS,
+        _shortfall(scenario, series, refined.accuracy, refined.attempt.lost_tail),
+        _UNSETTLED_TOTALS if refined.accuracy.met and not refined.densities_met else "",
         _dormancy(scenario, series, decision),
         _outside_theory(scenario),
         _unresolved_index(series),
@@ -171,7 +167,7 @@ def _outside_theory(scenario: Scenario) -> str:
     if stage.turnover[0]:
         return "With births but no deaths, S grows for ever, so there is no R₀ or risk index."
     level = figure(initial_susceptibles(scenario).high)
-    return f"With no births or deaths, R₀ and the risk index use the initial S of {level}."
+    return f"With no births or deaths, R₀ is counted at the initial S of {level}."
 
 
 def _unresolved_index(series: Series) -> str:

@@ -12,6 +12,13 @@ export function create(tag, properties = {}) {
   return Object.assign(document.createElement(tag), properties);
 }
 
+/** The browser's own slider. Dash's passes every move through its store, which is slow. */
+export function createSlider(id, label, steps) {
+  const slider = create("input", { id, type: "range", min: 0, max: steps, value: 0 });
+  slider.setAttribute("aria-label", label);
+  return slider;
+}
+
 /** Resolves with what `find` returns, as soon as the page has it. */
 export function appeared(find) {
   return new Promise((resolve) => {
@@ -55,7 +62,11 @@ let stamps = 0;
 /** Has Dash render components afresh in an element, and resolves once they are on the page. */
 export async function rebuild(id, children) {
   const stamp = `${id}-${++stamps}`;
-  const wrapper = { namespace: "dash_html_components", type: "Div", props: { id: stamp, children } };
+  const wrapper = {
+    namespace: "dash_html_components",
+    type: "Div",
+    props: { id: stamp, children },
+  };
   window.dash_clientside.set_props(id, { children: wrapper });
   await appeared(() => byId(stamp));
 }

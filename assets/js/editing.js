@@ -30,7 +30,10 @@ function onInput(event) {
   if (!key || event instanceof OwnInput) return;
   if (target.type !== "range") {
     clearTimeout(typing.get(key));
-    typing.set(key, setTimeout(() => commit(key), TYPING_MS));
+    typing.set(
+      key,
+      setTimeout(() => commit(key), TYPING_MS),
+    );
   } else if (sliderOf(key)) {
     setFields({ [key]: textAt(key, target.valueAsNumber) });
   }
@@ -68,7 +71,9 @@ export function startEditing() {
   explorer.addEventListener("input", onInput);
   explorer.addEventListener("change", onChange);
   onAction("add-intervention", ({ measure }) => changeInterventions("add", measure));
-  onAction("remove-intervention", ({ intervention }) => changeInterventions("remove", intervention));
+  onAction("remove-intervention", ({ intervention }) =>
+    changeInterventions("remove", intervention),
+  );
   on("result", () => {
     byId("preset").value = state.result.preset;
     byId("about").textContent = state.result.about;

@@ -9,6 +9,7 @@ import { startOverlays } from "./overlays.js";
 import { startPanels } from "./panels.js";
 import { startPhaseMap } from "./phase.js";
 import { startPlayer } from "./player.js";
+import { fetchPlotly, loadPlotly } from "./plots.js";
 import { act } from "./session.js";
 import { startSharing } from "./sharing.js";
 import { startStage } from "./stage.js";
@@ -23,18 +24,33 @@ function reportMissing({ missing }) {
 
 function refuseLink(reason) {
   byId("explorer").classList.add("unopened");
-  const restart = create("a", { href: location.pathname, textContent: "Start from the first example" });
+  const restart = create("a", {
+    href: location.pathname,
+    textContent: "Start from the first example",
+  });
   byId("link-notice").append(`This link could not be opened. ${reason} `, restart);
 }
 
 export async function startExplorer() {
   // The stage is first, so that a new result reaches the main plot before anything else.
   const parts = [
-    startStage, startPlayer, startOverlays, startEditing, startTabs, startTipping,
-    startPhaseMap, startPanels, startFiles, startSharing, startLessons, keepAddress,
+    startStage,
+    startPlayer,
+    startOverlays,
+    startEditing,
+    startTabs,
+    startTipping,
+    startPhaseMap,
+    startPanels,
+    startFiles,
+    startSharing,
+    startLessons,
+    keepAddress,
   ];
+  fetchPlotly();
   for (const start of parts) start();
   on("opened", reportMissing);
   const { refusal } = await act("open", readAddress());
   if (refusal) refuseLink(refusal);
+  loadPlotly();
 }

@@ -58,8 +58,9 @@ async function pngOf(svg) {
 }
 
 function isReady() {
-  if (!state.isCurrent) say("save-status", "Wait for the result, or correct the marked field.", true);
-  return state.isCurrent;
+  const ready = state.isCurrent && Boolean(window.Plotly);
+  if (!ready) say("save-status", "Wait for the result, or correct the marked field.", true);
+  return ready;
 }
 
 async function saveFigure({ kind }) {
@@ -98,8 +99,15 @@ async function upload({ target }) {
   // One byte over the limit is enough for the server to refuse it.
   const bytes = new Uint8Array(await file.slice(0, LARGEST_UPLOAD + 1).arrayBuffer());
   target.value = "";
-  const { refusal } = await act("upload", btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")));
-  say("save-status", refusal ? `${file.name} was not opened. ${refusal}` : `Opened ${file.name}`, Boolean(refusal));
+  const { refusal } = await act(
+    "upload",
+    btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")),
+  );
+  say(
+    "save-status",
+    refusal ? `${file.name} was not opened. ${refusal}` : `Opened ${file.name}`,
+    Boolean(refusal),
+  );
 }
 
 function offerFigures() {

@@ -1,6 +1,6 @@
 // Shows the fields, their sliders and their errors.
 
-import { all, byId, clamp, rebuild, rounded, setValue } from "./dom.js";
+import { all, byId, clamp, createSlider, rebuild, rounded, setValue } from "./dom.js";
 import { state } from "./state.js";
 
 const STEPS = 200;
@@ -33,7 +33,7 @@ export async function showForm({ parts, habitats }) {
     const box = byId(`param-${key}`);
     setValue(box.id, state.fields[key] ?? "");
     box.setAttribute("aria-describedby", `error-${key} ${byId(`help-${key}`)?.id ?? ""}`.trim());
-    byId(`slider-${key}`)?.setAttribute("aria-label", `${labelOf(key)} slider`);
+    byId(`track-${key}`)?.append(createSlider(`slider-${key}`, `${labelOf(key)} slider`, STEPS));
   }
   if (focused && document.activeElement === document.body) byId(focused)?.focus();
   byId("model").value = state.fields.model;
@@ -41,7 +41,8 @@ export async function showForm({ parts, habitats }) {
   for (const option of byId("habitat").options) option.disabled = !habitats.includes(option.value);
 }
 
-const labelOf = (key) => byId(`control-${key}`)?.querySelector("label").firstChild.textContent ?? key;
+const labelOf = (key) =>
+  byId(`control-${key}`)?.querySelector("label").firstChild.textContent ?? key;
 
 /** `fields` are those that the server read; a slider that has moved on since is left alone. */
 export function showSliders(states, fields) {
@@ -61,7 +62,7 @@ export function showSliders(states, fields) {
     const steps = slider.whole ? Math.min(slider.high - slider.low, STEPS) : STEPS;
     input.max = steps;
     if (textAt(key, input.valueAsNumber) !== fields[key]) {
-      setValue(input.id, Math.round(steps * clamp(shareOf(slider, slider.value), 0, 1)));
+      input.value = steps * clamp(shareOf(slider, slider.value), 0, 1);
     }
   }
 }
@@ -76,5 +77,7 @@ export function showErrors(errors) {
     box.setAttribute("aria-invalid", String(Boolean(message)));
     if (message) control.closest("details")?.setAttribute("open", "");
   }
-  return Object.entries(errors).map(([key, text]) => `${labelOf(key)}: ${text}`).join(" ");
+  return Object.entries(errors)
+    .map(([key, text]) => `${labelOf(key)}: ${text}`)
+    .join(" ");
 }

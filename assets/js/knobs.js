@@ -12,7 +12,9 @@ export function knobLabels(isWanted = () => true) {
 export function offerPair(labels, ...pickers) {
   let taken;
   for (const [id, preferences] of pickers) {
-    const free = [...preferences, ...Object.keys(labels)].find((key) => key in labels && key !== taken);
+    const free = [...preferences, ...Object.keys(labels)].find(
+      (key) => key in labels && key !== taken,
+    );
     setOptions(byId(id), labels, free);
     taken = byId(id).value;
   }

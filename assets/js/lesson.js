@@ -23,7 +23,8 @@ function predict({ correct }, chosen) {
   for (const choice of all(".choice")) choice.setAttribute("aria-disabled", "true");
   chosen.classList.add("chosen");
   const answer = document.querySelector(".choice[data-correct=true]").textContent;
-  byId("lesson-mark").textContent = correct === "true" ? "✓ Right." : `✗ Not quite. The answer: ${answer}.`;
+  byId("lesson-mark").textContent =
+    correct === "true" ? "✓ Right." : `✗ Not quite. The answer: ${answer}.`;
   setHidden(false);
   setView({});
 }
@@ -46,9 +47,10 @@ export function startLessons() {
   });
   on("result", () => {
     const note = byId("lesson-changed");
-    if (note) note.hidden = Object.entries({ ...original, ...state.fields }).every(
-      ([key]) => original[key] === state.fields[key],
-    );
+    if (note)
+      note.hidden = Object.entries({ ...original, ...state.fields }).every(
+        ([key]) => original[key] === state.fields[key],
+      );
   });
   onAction("predict", predict);
   onAction("lesson-step", goTo);

@@ -35,7 +35,9 @@ showTheme();
 onAction("theme", toggleTheme);
 startTerms();
 const here = location.pathname.replace(/\/?$/, "/");
-all("nav a").find((link) => link.pathname.replace(/\/?$/, "/") === here)?.setAttribute("aria-current", "page");
+all("nav a")
+  .find((link) => link.pathname.replace(/\/?$/, "/") === here)
+  ?.setAttribute("aria-current", "page");
 
 const page = await ask("page", { path: here.slice(prefix.length) });
 document.title = page.title;

@@ -6,7 +6,14 @@ import { currentTime, seek, setPlaying } from "./player.js";
 import { on, state } from "./state.js";
 
 const TIME_PLOTS = ["fronts", "risk", "totals", "heatmap", "speeds"];
-const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
+const KEY_STEPS = {
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  ArrowRight: 1,
+  ArrowUp: 1,
+  PageDown: -10,
+  PageUp: 10,
+};
 
 const overlays = new Map(); // plot id → { layer, cursor, width, end }
 

@@ -25,7 +25,11 @@ function answerInTab(tab, question = () => ({})) {
 
 function startSensitivity() {
   const value = (name) => byId(`sensitivity-${name}`).value;
-  const check = answerInTab("sensitivity", () => ({ x: value("x"), by: value("by"), values: value("values") }));
+  const check = answerInTab("sensitivity", () => ({
+    x: value("x"),
+    by: value("by"),
+    values: value("values"),
+  }));
   let model;
   on("result", () => {
     if (model !== state.solvedFields.model) {

@@ -54,7 +54,11 @@ async function refine(isWanted) {
   const mine = map;
   showProgress("Refining along the boundary…", true);
   while (!mine.done) {
-    const reply = await ask("phase", { fields: mine.fields, ...mine.axes, grid: mine.grid }, isWanted);
+    const reply = await ask(
+      "phase",
+      { fields: mine.fields, ...mine.axes, grid: mine.grid },
+      isWanted,
+    );
     if (!isWanted()) return;
     if (reply.refusal) return showProgress(reply.refusal, false, true);
     Object.assign(mine, { grid: reply.grid, done: reply.done, figure: reply.figures.phase });
@@ -67,7 +71,9 @@ async function refine(isWanted) {
 
 function loadPoint({ points: [point] }) {
   if (map.key !== mapKey()) return;
-  setFields(Object.fromEntries(AXES.map((axis) => [map.axes[axis], String(rounded(point[axis], 4))])));
+  setFields(
+    Object.fromEntries(AXES.map((axis) => [map.axes[axis], String(rounded(point[axis], 4))])),
+  );
 }
 
 function resetAxis(axis) {

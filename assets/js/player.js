@@ -1,13 +1,13 @@
 // The clock: play, pause, scrub and speed. Playing asks nothing of the server.
 
-import { byId, clamp, create, onAction } from "./dom.js";
+import { byId, clamp, createSlider, onAction } from "./dom.js";
 import { emit, on, state } from "./state.js";
 
 const RUN_MS = 10_000; // at normal speed
 const HOLD_MS = 1200; // on the last frame, before starting again
 const SCRUB_STEPS = 200;
 
-const scrubber = create("input", { type: "range", id: "scrub", min: 0, max: SCRUB_STEPS, value: 0 });
+const scrubber = createSlider("scrub", "Time", SCRUB_STEPS);
 let share = 0;
 let held = 0;
 let request = null;
@@ -53,7 +53,6 @@ export function restart() {
 }
 
 export function startPlayer() {
-  scrubber.setAttribute("aria-label", "Time");
   byId("scrubber").append(scrubber);
   scrubber.addEventListener("input", () => {
     const to = scrubber.valueAsNumber / SCRUB_STEPS;

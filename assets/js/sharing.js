@@ -18,7 +18,10 @@ async function share() {
   byId("share-embed").value =
     `<iframe src="${source}" title="Epifront" width="100%" height="720" style="border:0"></iframe>`;
   const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-  say("share-status", isLocal ? "This address works only on this computer. Deploy Epifront to share it." : "");
+  say(
+    "share-status",
+    isLocal ? "This address works only on this computer. Deploy Epifront to share it." : "",
+  );
   fill({ qr: "" });
   byId("share").showModal();
   const { slots, refusal } = await ask("qr", { link });
@@ -34,7 +37,10 @@ async function copy({ source }) {
     say("share-status", "Copied.");
   } catch {
     // Pages served over plain HTTP have only the older way.
-    say("share-status", document.execCommand("copy") ? "Copied." : "Selected. Press Ctrl+C to copy.");
+    say(
+      "share-status",
+      document.execCommand("copy") ? "Copied." : "Selected. Press Ctrl+C to copy.",
+    );
   }
 }
 
@@ -48,7 +54,9 @@ export function startSharing() {
   onAction("share", share);
   onAction("close-share", () => byId("share").close());
   onAction("copy", copy);
-  onAction("present", () => setView({ mode: state.view.mode === "present" ? "" : "present", tab: "" }));
+  onAction("present", () =>
+    setView({ mode: state.view.mode === "present" ? "" : "present", tab: "" }),
+  );
   on("view", showMode);
   on("settled", () => {
     if (state.fields.v) byId("open-full").href = linkAs("");

@@ -9,7 +9,11 @@ import { on, setView, state } from "./state.js";
 
 const YIELD_MS = 120;
 const HEATMAP_PLACES = 160;
-const STILL = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+const STILL = {
+  transition: { duration: 0 },
+  frame: { duration: 0, redraw: false },
+  mode: "immediate",
+};
 
 let runs = []; // the current run, then the pinned one
 let drawnOutline = "";
@@ -29,6 +33,7 @@ function tracesAt(t) {
   const moments = runs.map((run) => run.at(t));
   const critical = periodAt(t).critical_size;
   return state.result.profiles.data.map(({ meta }) => {
+    if (meta.role === "bar") return { x: [0, moments[0].density[meta.name][0]] };
     if (meta.role === "front") return uprights(moments[0].fronts, meta.top);
     if (meta.role === "critical") {
       return uprights(critical ? [critical, -critical].slice(0, runs[0].fronts) : [], meta.top);
@@ -110,6 +115,9 @@ function showResult() {
   showView();
   byId("mini-verdict").textContent = result.headline;
   byId("mini-verdict").dataset.outcome = result.outcome;
+  byId("stage-title").textContent = result.timeline.heatmap
+    ? "Who is where"
+    : "Who is in each group";
   byId("tab-speed").hidden = !runs[0].fronts;
   showProfiles();
   for (const [id, figure] of Object.entries(result.timeline)) {

@@ -32,5 +32,9 @@ export const currentTab = () => state.view.tab ?? "watch";
 /** Identifies the scenario, apart from the named fields and those that only affect the plots. */
 export function signature(...ignored) {
   const skipped = new Set([...ignored, "frames"]);
-  return JSON.stringify(Object.entries(state.fields).filter(([key]) => !skipped.has(key)).sort());
+  return JSON.stringify(
+    Object.entries(state.fields)
+      .filter(([key]) => !skipped.has(key))
+      .sort(),
+  );
 }

@@ -41,7 +41,9 @@ function showMarks() {
 async function searchAll(isWanted) {
   const hasFront = state.result.frames[0].fronts > 0;
   const usual = knobLabels((knob, key) => knob.primary || (hasFront && key === "outbreak_size"));
-  const questions = Object.keys(usual).filter((x) => x !== extra?.x).map((x) => ({ x }));
+  const questions = Object.keys(usual)
+    .filter((x) => x !== extra?.x)
+    .map((x) => ({ x }));
   if (extra?.x in state.result.knobs) questions.push(extra);
   const rows = [];
   let refusal = "";
@@ -60,7 +62,8 @@ async function searchAll(isWanted) {
 
 async function findLatestTime({ intervention }) {
   const [x, status] = [`i${intervention}.t`, `latest-${intervention}-status`];
-  if (!state.isCurrent) return say(status, "Wait for the result, or correct the marked field.", true);
+  if (!state.isCurrent)
+    return say(status, "Wait for the result, or correct the marked field.", true);
   const holds = holdsFor(x);
   say(status, "Searching…");
   const reply = await search({ x });

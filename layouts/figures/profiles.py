@@ -70,6 +70,8 @@ def profiles_figure(runs: Sequence[Result]) -> Json:
     for run in runs:
         for name, values in run.profiles.density.items():
             peaks[name] = max(peaks.get(name, 0.0), float(values.max()))
+    if result.scenario.habitat.kind == "well-mixed":
+        return _bars({name: peaks[name] for name in result.profiles.density})
     upper = _upper_panel(peaks)
     panels = {"y2": upper, "y": [name for name in peaks if name not in upper]}
     tops = {
@@ -98,13 +100,39 @@ def profiles_figure(runs: Sequence[Result]) -> Json:
         "xaxis": axis(label, scenario.units.distance, range=window, hoverformat=".4~g"),
         "yaxis": axis("Cases", range=[0, tops["y"]], domain=[0, 0.54 if upper else 1], nticks=5),
     }
-    if scenario.habitat.kind == "well-mixed":
-        axes["xaxis"] = axis(
-            "The same everywhere", range=window, showticklabels=False, showgrid=False
-        )
     if upper:
         axes["yaxis2"] = axis("Healthy", range=[0, tops["y2"]], domain=[0.61, 1], nticks=4)
     return style.figure(traces, hoversubplots="axis", **axes)
+
+
+def _bars(peaks: dict[str, float]) -> Json:
+    """With no space there is no profile. Thick lines, because they redraw faster than bars."""
+    labels = [COMPARTMENT_LABELS[name] for name in peaks]
+    traces = [
+        line(
+            label,
+            colour_of(name),
+            width=22,
+            y=[name] * 2,
+            showlegend=False,
+            hoverinfo="skip",
+            meta={"role": "bar", "name": name},
+        )
+        for name, label in zip(peaks, labels, strict=True)
+    ]
+    groups = axis(
+        "",
+        tickvals=list(peaks),
+        ticktext=labels,
+        range=[len(peaks) - 0.5, -0.5],
+        showgrid=False,
+        ticksuffix=" ",
+    )
+    figure = style.figure(
+        traces, xaxis=axis("People", range=[0, 1.06 * max(peaks.values())]), yaxis=groups
+    )
+    figure["layout"]["margin"]["l"] = 100
+    return figure
 
 
 def _upper_panel(peaks: dict[str, float]) -> list[str]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from solver.attempt import attempt
 from solver.containment import Containment
-from solver.judge import Decision, Rule, attempt, decide_without_running
+from solver.judge import Decision, Rule, decide_without_running
 from solver.problem import set_up
 from solver.run import Resolution
 from solver.scenario import Scenario

@@ -26,6 +26,8 @@ class Visitor:
         self.page.wait_for_selector(
             "#verdict[data-outcome], .reading, .unopened, .stale", state="attached"
         )
+        if self("#verdict[data-outcome]").count():
+            self.page.wait_for_function("() => window.Plotly")
         return self.settle()
 
     def settle(self):

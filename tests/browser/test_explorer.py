@@ -21,6 +21,14 @@ def test_it_opens_on_a_spreading_outbreak_that_plays_without_the_server(visit):
     assert page.requests == []
 
 
+def test_changing_the_figure_while_it_plays(visit):
+    page = visit(reduced_motion="no-preference")
+    for preset in ("kermack-mckendrick", "siar-spreads", "fisher-stefan", "allen-hot-spot") * 2:
+        before = page.choose("preset", preset).shape()
+        page.page.wait_for_timeout(400)
+        assert page.shape() != before
+
+
 def test_reduced_motion_opens_paused_and_the_player_works(visit):
     page = visit()
     expect(page("#play")).to_have_attribute("aria-label", "Play")
@@ -43,7 +51,7 @@ def test_each_model_draws_in_each_habitat(visit, model):
         wanted = simulate(load_scenario({"model": model, "habitat": {"kind": kind}}))
         page.expect_outcome(wanted.verdict.outcome)
         drawn = page.page.evaluate(
-            "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.y.length > 99])"
+            "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.x.some(x => x > 0)])"
         )
         assert drawn == [[name, True] for name in MODELS[model].compartments]
         expect(page("#fronts")).to_be_visible(visible=kind in ("radial", "line"))
@@ -64,16 +72,21 @@ def test_each_slider_changes_the_result(visit, preset):
     if preset == "siri-relapse-only":
         page.choose("habitat", "line")
     page("#form details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+
+    def shown():
+        frames = page.page.evaluate("fronts.data[0].y.length")
+        return page.shape(), page("#accuracy").inner_text(), frames
+
+    expect(page("#fronts .js-line").first).to_be_attached()
     for slider in page("#form input[type=range]").all():
-        before = page.shape(), page("#accuracy").inner_text(), page.fields()
+        before, name = shown(), slider.get_attribute("id")
         position, most = int(slider.input_value()), int(slider.get_attribute("max"))
         step = most // 10 + 1
         slider.fill(str(position + step if position + step <= most else position - step))
         page.settle()
-        assert page.fields() != before[2]
-        assert (page.shape(), page("#accuracy").inner_text()) != before[:2], slider.get_attribute(
-            "id"
-        )
+        if name == "slider-frames":  # seen only in a plot that is drawn later
+            page.page.wait_for_function("was => fronts.data[0].y.length !== was", arg=before[2])
+        assert shown() != before, name
 
 
 def test_a_drag_updates_on_the_way_and_the_last_value_wins(visit):

@@ -32,7 +32,7 @@ def test_an_intervention_is_added_moved_and_removed(visit):
 
     page.settle().click("#latest-1")
     expect(page("#latest-1-status")).to_contain_text(
-        "The latest time at which this still works is 3."
+        "The latest time at which this still works is 1.2"
     )
     page.choose("extend-1", "expansion")
     expect(page(r"#param-i1\.expansion")).to_have_value("4")

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 from dash import html
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from benchmarks.common import ROOT
 from layouts.figures.profiles import packed_frames

@@ -131,7 +131,7 @@ def test_redis_is_shared_and_bounded(redis_server, case, solves):
     cache = ByteCache(Flask(__name__), settings(url))
     for number in range(100):
         cache.fetch(str(number), lambda: bytes(100_000))
-    sizes = [client.strlen(key) for key in client.keys() if client.type(key) == b"string"]
+    sizes = [client.strlen(key) for key in client.scan_iter() if client.type(key) == b"string"]
     assert 3 * 2**20 < sum(sizes) <= 4 * 2**20
 
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy.optimize import brentq
 
 from benchmarks.analysis import SPEEDS, THRESHOLDS, variant

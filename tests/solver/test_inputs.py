@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from benchmarks.scenarios import draw
 from service.exports import scenario_toml
@@ -27,12 +27,28 @@ QUERY = to_query(to_fields(PRESETS[DEFAULT].scenario))
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("0,5", 0.5), ("0,125", 0.125), ("1/14", 1 / 14), ("1.3e-6", 1.3e-6), ("1.3E−6", 1.3e-6),
-        ("1.3×10^-6", 1.3e-6), ("1,3 x 10^-6", 1.3e-6), ("1.3·10⁻⁶", 1.3e-6), ("80%", 0.8),
-        ("80 %", 0.8), ("\u00a0 .5 ", 0.5), ("200 000", 2e5), ("1,000,000", 1e6), ("1,000.5", 1000.5),
-        ("2π", 2 * math.pi), ("2**3", 8), ("2^3^2", 512), ("5−2^2", 1), ("max(0,5)", 5), ("max(0,5; 0)", 0.5),
+        ("0,5", 0.5),
+        ("0,125", 0.125),
+        ("1/14", 1 / 14),
+        ("1.3e-6", 1.3e-6),
+        ("1.3E−6", 1.3e-6),
+        ("1.3×10^-6", 1.3e-6),
+        ("1,3 x 10^-6", 1.3e-6),
+        ("1.3·10⁻⁶", 1.3e-6),
+        ("80%", 0.8),
+        ("80 %", 0.8),
+        ("\u00a0 .5 ", 0.5),
+        ("200 000", 2e5),
+        ("1,000,000", 1e6),
+        ("1,000.5", 1000.5),
+        ("2π", 2 * math.pi),
+        ("2**3", 8),
+        ("2^3^2", 512),
+        ("5−2^2", 1),
+        ("max(0,5)", 5),
+        ("max(0,5; 0)", 0.5),
     ],
-)  # fmt: skip
+)
 def test_numbers_as_typed(case, text, value):
     assert case(parameters={"recruitment": text}).values["recruitment"] == value
 
@@ -58,16 +74,38 @@ def test_formulas_as_typed(text, value):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("1,000", "ambiguous"), ("1/2x", "ambiguous"), ("", "empty"), ("nan", "finite"), ("-inf", "finite"),
-        ("9^9^9^9", "finite"), ("1e999", "finite"), ("1/0", "finite"), (math.nan, "finite"), (10**400, "finite"),
-        (-1, "from 0 to"), (True, "not a number"), (None, "not a number"), ([1], "not a number"),
-        ("(" * 30 + "1" + ")" * 30, "nested"), ("-" * 99 + "1", "nested"), ("1+" * 300 + "1", "Shorten"),
-        ("sinn(x)", "Did you mean sin"), ("sin x", "brackets"), ("1 2", "out of place"), ("(1", "missing"),
-        ("__import__('os')", "not allowed"), ("x.real", "not allowed"), ("max(0,5,x)", "two values"),
-        ("cos(x)", "negative near x = 1.5"), ("2-0.001x", "negative"), ("1/x", "infinite"),
-        ("1/(x-0.1234)^2", "infinite"), ("sqrt(5-x)", "undefined"), ("1+x", "without bound"),
+        ("1,000", "ambiguous"),
+        ("1/2x", "ambiguous"),
+        ("", "empty"),
+        ("nan", "finite"),
+        ("-inf", "finite"),
+        ("9^9^9^9", "finite"),
+        ("1e999", "finite"),
+        ("1/0", "finite"),
+        (math.nan, "finite"),
+        (10**400, "finite"),
+        (-1, "from 0 to"),
+        (True, "not a number"),
+        (None, "not a number"),
+        ([1], "not a number"),
+        ("(" * 30 + "1" + ")" * 30, "nested"),
+        ("-" * 99 + "1", "nested"),
+        ("1+" * 300 + "1", "Shorten"),
+        ("sinn(x)", "Did you mean sin"),
+        ("sin x", "brackets"),
+        ("1 2", "out of place"),
+        ("(1", "missing"),
+        ("__import__('os')", "not allowed"),
+        ("x.real", "not allowed"),
+        ("max(0,5,x)", "two values"),
+        ("cos(x)", "negative near x = 1.5"),
+        ("2-0.001x", "negative"),
+        ("1/x", "infinite"),
+        ("1/(x-0.1234)^2", "infinite"),
+        ("sqrt(5-x)", "undefined"),
+        ("1+x", "without bound"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_value_names_its_field_and_cause(case, text, cause):
     with pytest.raises(ScenarioError, match=cause) as caught:
         case(parameters={"transmission": text})
@@ -155,12 +193,18 @@ def test_toml_values_without_quotes():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "empty"), (b"#" * 70_000, "over 64 kB"), ("# π\né".encode("cp1253", "replace"), "Line 1"),
-        (b"[habitat\n", "line 1"), (b'{"model": "sir", "model": "sis"}', "twice"), (b"[" * 9000, "not valid|nested"),
-        (b'{"a":' * 9000, "nested"), (b"a." * 30_000 + b"a = 1", "nested"), (b"[]", "table"),
+        (b"", "empty"),
+        (b"#" * 70_000, "over 64 kB"),
+        ("# π\né".encode("cp1253", "replace"), "Line 1"),
+        (b"[habitat\n", "line 1"),
+        (b'{"model": "sir", "model": "sis"}', "twice"),
+        (b"[" * 9000, "not valid|nested"),
+        (b'{"a":' * 9000, "nested"),
+        (b"a." * 30_000 + b"a = 1", "nested"),
+        (b"[]", "table"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_bad_files(content, cause):
     with pytest.raises(ScenarioError, match=cause):
         build_scenario(read_bytes(content))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy.integrate import simpson
 from scipy.optimize import brentq
 from scipy.special import erf, lambertw

@@ -1,7 +1,7 @@
 from collections import Counter
 
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from benchmarks.scenarios import draw
 from solver import ScenarioError, load_scenario, simulate

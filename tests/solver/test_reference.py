@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 
 from benchmarks.common import CASES
 from solver import simulate

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs, splu
 
