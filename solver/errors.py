@@ -18,6 +18,8 @@ class ScenarioError(ValueError):
 
 def quoted(value: object, limit: int = 40) -> str:
     """A user's value, made short and printable enough for a one-line message."""
+    if value is None:
+        return "null"
     if isinstance(value, dict | list | tuple):
         return "a table" if isinstance(value, dict) else "a list"
     return f"“{printable(str(value), limit)}”"

@@ -1,6 +1,6 @@
 // Draws the server's figures with Plotly, in the page's colours, when they can be seen.
 
-import { byId, create, isShown, nextFrame } from "./dom.js";
+import { byId, create, isShown, nextFrame, pause } from "./dom.js";
 import { emit, on, signature } from "./state.js";
 
 const CONFIG = {
@@ -9,10 +9,17 @@ const CONFIG = {
   doubleClick: false,
   showTips: false,
 };
+const AT_ONCE = {
+  transition: { duration: 0 },
+  frame: { duration: 0, redraw: false },
+  mode: "immediate",
+};
+const LONGEST_FRAME_MS = 250;
 
 const figures = new Map(); // id → a function that makes the figure
 const outdated = new Set();
 const madeFor = new Map();
+const animations = new Map();
 const sizes = new WeakMap();
 let isCatchingUp = false;
 
@@ -89,8 +96,6 @@ function draw(id) {
   sizes.set(element, `${width} ${height}`);
   const { data, layout } = themed(figureOf(id), element);
   if (byId(`${id}-legend`)) moveLegend(data, layout, byId(`${id}-legend`));
-  // An animation frame still queued for the old figure would be applied to the new one.
-  if (element.data) Plotly.animate(element, [], { mode: "immediate" }).catch(() => {});
   Plotly.react(element, data, { ...layout, width, height }, CONFIG).then(() => emit("drawn", id));
 }
 
@@ -104,6 +109,8 @@ async function catchUp() {
       await new Promise(setTimeout); // after the browser has painted
       const id = [...outdated].find((each) => figures.has(each) && isShown(byId(each)));
       if (!id) break;
+      // A frame still on its way to the old figure would be applied to the new one.
+      await Promise.race([animations.get(id), pause(LONGEST_FRAME_MS)]);
       draw(id);
     }
   } finally {
@@ -112,16 +119,24 @@ async function catchUp() {
 }
 
 /** `make` returns the figure; null removes it. */
-export function show(id, make, { now = false } = {}) {
+export function show(id, make) {
   if (!make) {
     figures.delete(id);
     return;
   }
   figures.set(id, make);
   outdated.add(id);
-  if (now) draw(id);
   resizes.observe(byId(id));
   catchUp();
+}
+
+/** Gives the traces of a drawn figure new points, and changes nothing else. */
+export function animate(id, data) {
+  // Interrupting a frame rejects its promise, which is no fault.
+  animations.set(
+    id,
+    Plotly.animate(byId(id), { data }, AT_ONCE).catch(() => {}),
+  );
 }
 
 /** Shows a figure that a tab made for this scenario; it is not offered for saving after that. */

@@ -4,16 +4,11 @@ import { all, byId, isShown, onAction, rounded } from "./dom.js";
 import { Frames } from "./frames.js";
 import { drawMap } from "./map.js";
 import { currentTime } from "./player.js";
-import { isDrawn, show } from "./plots.js";
+import { animate, isDrawn, show } from "./plots.js";
 import { on, setView, state } from "./state.js";
 
 const YIELD_MS = 120;
 const HEATMAP_PLACES = 160;
-const STILL = {
-  transition: { duration: 0 },
-  frame: { duration: 0, redraw: false },
-  mode: "immediate",
-};
 
 let runs = []; // the current run, then the pinned one
 let drawnOutline = "";
@@ -32,8 +27,8 @@ function uprights(places, top) {
 function tracesAt(t) {
   const moments = runs.map((run) => run.at(t));
   const critical = periodAt(t).critical_size;
-  return state.result.profiles.data.map(({ meta }) => {
-    if (meta.role === "bar") return { x: [0, moments[0].density[meta.name][0]] };
+  return state.result.profiles.data.map(({ meta, y }) => {
+    if (meta.role === "bar") return { x: [0, moments[0].density[meta.name][0]], y };
     if (meta.role === "front") return uprights(moments[0].fronts, meta.top);
     if (meta.role === "critical") {
       return uprights(critical ? [critical, -critical].slice(0, runs[0].fronts) : [], meta.top);
@@ -75,12 +70,7 @@ function moveTo(t) {
   showRiskAt(t);
   if (!isInView) return;
   if (byId("stage").dataset.view === "map") mapAt(byId("map"), t);
-  else if (isDrawn("profiles")) animate(t);
-}
-
-function animate(t) {
-  // Interrupting an animation rejects its promise, which is no fault.
-  Plotly.animate(byId("profiles"), { data: tracesAt(t) }, STILL).catch(() => {});
+  else if (isDrawn("profiles")) animate("profiles", tracesAt(t));
 }
 
 function showView() {
@@ -101,12 +91,13 @@ function showProfiles() {
   const [element, { profiles }] = [byId("profiles"), state.result];
   const canReuse = isDrawn("profiles") && isShown(element) && outline(profiles) === drawnOutline;
   drawnOutline = outline(profiles);
-  if (!canReuse) return show("profiles", profilesFigure, { now: true });
+  if (!canReuse) return show("profiles", profilesFigure);
   const axes = Object.entries(profiles.layout).filter(([, axis]) => axis.range);
   const layout = Object.fromEntries(axes.map(([name, { range }]) => [`${name}.range`, range]));
-  tracesAt(currentTime()).forEach((trace, k) => Object.assign(element.data[k], trace));
+  const traces = tracesAt(currentTime());
+  traces.forEach((trace, k) => Object.assign(element.data[k], trace));
   Plotly.relayout(element, layout);
-  animate(currentTime());
+  animate("profiles", traces);
 }
 
 function showResult() {

@@ -40,6 +40,8 @@ def read_bytes(content: bytes) -> Any:
             "file", f"This is over {limits.FILE_BYTES // 1024} kB. Choose a scenario file."
         )
     text = re.sub("\r+\n?", "\n", _decode(content)).lstrip("\ufeff")
+    if fenced := re.fullmatch(r"\s*```\w*\n(.*)```\s*", text, re.DOTALL):  # pasted from a page
+        text = "\n" + fenced[1]
     if not text.strip():
         raise ScenarioError("file", "This is empty. Choose a scenario in TOML or JSON.")
     is_json = re.match(r"\s*(\{|\[\s*[{\]])", text)

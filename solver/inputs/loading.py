@@ -163,5 +163,5 @@ def _read_intervention(raw: object, stage: Stage, field: str) -> Intervention:
     return Intervention(
         t=read_number(given["t"], INTERVENTION_TIME, f"{field}.t"),
         changes=Values(changes),
-        name=read_label(given.get("name", ""), limits.LABEL_CHARACTERS, f"{field}.name"),
+        name=read_label(given.get("name") or "", limits.LABEL_CHARACTERS, f"{field}.name"),
     )

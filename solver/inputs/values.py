@@ -1,6 +1,7 @@
 """Read and check one value: a number, a formula, a label or a table of named values."""
 
 import math
+import unicodedata
 from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any, cast
@@ -88,21 +89,25 @@ def read_label(raw: object, limit: int, field: str) -> str:
     if not isinstance(raw, str):
         raise ScenarioError(field, f"Found {quoted(raw)}, not text. Put it in quotes.")
     label = " ".join(raw.split())
-    if len(label) > limit or not label.isprintable():
-        raise ScenarioError(field, f"Use at most {limit} printable characters.")
+    if len(label) > limit:
+        raise ScenarioError(field, f"This is too long. Use at most {limit} characters.")
+    if not label.replace("\u200d", "").isprintable():  # that one joins emoji
+        raise ScenarioError(field, "This has a hidden character. Use printable ones only.")
     return label
 
 
 def fold(name: str) -> str:
     """Names match whatever their case, outer spaces and choice of hyphen or underscore."""
-    return "_".join(name.casefold().replace("-", " ").replace("_", " ").split())
+    return "_".join(
+        unicodedata.normalize("NFKC", name).casefold().replace("-", " ").replace("_", " ").split()
+    )
 
 
 def read_choice(raw: object, choices: Collection[str], field: str) -> str:
     for choice in choices:
         if isinstance(raw, str) and fold(raw) == fold(choice):
             return choice
-    if raw is None:
+    if raw is None or raw == "":
         raise ScenarioError(field, f"This is missing. Choose one of: {', '.join(choices)}.")
     typed = raw if isinstance(raw, str) else ""
     raise ScenarioError(field, f"{quoted(raw)} is not known. {suggestion(typed, choices)}")

@@ -28,6 +28,7 @@ class Visitor:
         )
         if self("#verdict[data-outcome]").count():
             self.page.wait_for_function("() => window.Plotly")
+            self.page.wait_for_timeout(100)
         return self.settle()
 
     def settle(self):
@@ -65,9 +66,9 @@ class Visitor:
         raise AssertionError(f"{wanted} is not in {self.page.url}")
 
     def shape(self, plot="profiles"):
-        """What is really drawn, two frames from now."""
+        """What is really drawn, a few frames from now."""
         self.page.evaluate(
-            "async () => { for (const _ of 'ab') await new Promise(requestAnimationFrame) }"
+            "async () => { for (const _ of 'abcde') await new Promise(requestAnimationFrame) }"
         )
         return self(f"#{plot} .js-line").evaluate_all(
             "lines => lines.map(l => l.getAttribute('d')).join()"

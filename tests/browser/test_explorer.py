@@ -50,6 +50,7 @@ def test_each_model_draws_in_each_habitat(visit, model):
         page.choose("habitat", kind)
         wanted = simulate(load_scenario({"model": model, "habitat": {"kind": kind}}))
         page.expect_outcome(wanted.verdict.outcome)
+        page.shape()
         drawn = page.page.evaluate(
             "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.x.some(x => x > 0)])"
         )

@@ -176,7 +176,8 @@ def test_files_in_any_encoding(tmp_path, text, encoding, line_end):
 
 
 def test_toml_values_without_quotes():
-    text = "model = siar\n[parameters]\nrecovery_I = 1/14  # a fortnight\nvaccination = 80%\ndeath = 0,5\n"
+    text = "model = siar\n[parameters]\nrecovery_I = 1/14  # a fortnight\n"
+    text += "vaccination = 80%\ndeath = 0,5\n"
     text += "[[interventions]]\nt = 2,5\nset = { death = 0,25, vaccination = 90% }\n"
     scenario = build_scenario(read_bytes(text.encode()))
     assert [scenario.values[key] for key in ("recovery_I", "vaccination", "death")] == [
