@@ -64,12 +64,12 @@ def _reason(scenario: Scenario, decision: Decision, bound: float | None) -> str:
         case Rule.INDEX_REACHED_ONE if decision.time == scenario.stages[-1][0]:
             return (
                 "The infected region is already large enough to sustain itself (its risk index "
-                "is 1 or more), so the front never stops."
+                "is 1 or more), so it never stops growing."
             )
         case Rule.INDEX_REACHED_ONE:
             return (
                 f"The infected region grows large enough to sustain itself: its risk index "
-                f"reaches 1 at {when}{beyond}. From then on the front never stops."
+                f"reaches 1 at {when}{beyond}. From then on it never stops growing."
             )
         case Rule.CONTAINED:
             step = 10.0 ** (math.floor(math.log10(bound or 1.0)) - 3)

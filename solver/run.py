@@ -20,6 +20,7 @@ from solver.start import start_of
 
 DEEPEST_FLOOR = 1e-250
 _FEW_STEPS = 60  # a run this short is not worth a closer bound
+_VALUES_PER_LEG = 60_000  # so that a large mesh checks in often too
 _NO_TIMES = np.empty(0)
 
 
@@ -159,6 +160,7 @@ class Run:
 
     def advance(self, attempts: int, t_enough: float = math.inf) -> None:
         check_in()
+        attempts = min(attempts, 4 + _VALUES_PER_LEG // self.state.y.size)
         leg = march(
             self.problem,
             self.control,

@@ -69,7 +69,8 @@ def _initial_totals(run: Run) -> list[float]:
     x = ends[:, :1] + widths * run.basis.nodes
     surface = frames.SURFACES[stage.dimension - 1] if fronts == 1 else 1.0
     weights = surface * x ** (stage.dimension - 1) * widths * run.basis.weights
-    return [(evaluate(value, x, stage.size) * weights).sum() for value in scenario.initial.values()]
+    initial = scenario.initial.values()
+    return [float(np.vdot(evaluate(value, x, stage.size), weights)) for value in initial]
 
 
 def _series(scenario: Scenario, t: Floats, summaries: Floats) -> Series:

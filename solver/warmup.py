@@ -1,8 +1,10 @@
 """Compile or load every kernel, so that no solve is charged for it."""
 
 import math
+import subprocess
 import sys
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -19,6 +21,9 @@ _KERNELS = 6
 def announce_and_warm_up() -> None:
     if len(list(CACHE_FOLDER.glob("*/*.nbi"))) < _KERNELS:
         print("Compiling the solver. This takes about a minute, once.", file=sys.stderr, flush=True)
+        # Elsewhere, because the compiler's memory would otherwise stay with every worker.
+        command = [sys.executable, "-c", "from solver.warmup import warm_up; warm_up()"]
+        subprocess.run(command, cwd=Path(__file__).parent.parent, check=False)
     warm_up()
 
 

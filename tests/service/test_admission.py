@@ -11,7 +11,8 @@ from solver.pacing import check_in
 
 @pytest.fixture
 def gate(monkeypatch):
-    monkeypatch.setattr(admission, "QUICK_SECONDS", -1)  # whatever checks in is slow
+    for allowance in ("QUICK_SECONDS", "_QUICK_SECONDS_BESIDE_SLOW"):
+        monkeypatch.setattr(admission, allowance, -1)  # whatever checks in is slow
     return Admission()
 
 
