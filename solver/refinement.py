@@ -14,7 +14,6 @@ from solver.run import DEEPEST_FLOOR, Resolution
 from solver.scenario import Scenario
 
 _LEVELS = 7
-_EARLY_FRAMES = 16
 _UNCHECKED = Accuracy(None, False)
 _LEAST_GAIN = 3.0  # the estimate assumes that a level divides the error by at least this
 _DENSITY_ALLOWANCE = 10.0  # densities may be off by this many tolerances
@@ -41,9 +40,7 @@ def refine(scenario: Scenario, times: Floats, budget: float, containment: Contai
     setup = set_up(scenario, budget)
     # The first level is only a check, unless it is so costly that it may be the only one.
     first, cheap = Resolution.for_level(scenario.tolerance, 0), min(_CHEAP, 0.1 * budget)
-    check = attempt(
-        setup, replace(first, keeps_profiles=False), cheap, _thinned(times), containment
-    )
+    check = attempt(setup, replace(first, keeps_profiles=False), cheap, times, containment)
     if check.work >= cheap:
         check = attempt(setup, first, 0.4 * budget, times, containment)
 
@@ -62,15 +59,9 @@ def refine(scenario: Scenario, times: Floats, budget: float, containment: Contai
     return best
 
 
-def _thinned(times: Floats) -> Floats:
-    """Every early frame, where errors change quickly, then every fourth, and the last."""
-    return np.concatenate((times[:-1][:_EARLY_FRAMES], times[_EARLY_FRAMES:-1:4], times[-1:]))
-
-
 def _compare(coarse: Attempt, fine: Attempt) -> Refined:
     scenario = fine.run.setup.scenario
-    shared = np.searchsorted(fine.run.times, coarse.run.times)
-    gaps = _differences(scenario, coarse.summaries, fine.summaries[shared])
+    gaps = _differences(scenario, coarse.summaries, fine.summaries)
     estimate, densities = (gap / (_LEAST_GAIN - 1) for gap in gaps)
     return Refined(
         attempt=fine,
