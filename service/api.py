@@ -24,7 +24,10 @@ def api_routes(service: Service) -> Blueprint:
         if len(request.get_data()) > limits.FILE_BYTES:
             abort(413, f"The scenario is too large. Keep it under {limits.FILE_BYTES // 1024} kB.")
         result = service.solve(build_scenario(read_bytes(request.get_data())))
-        return json_response(result.to_dict(profiles=flag in _FLAGS[:2]))
+        if flag not in _FLAGS[:2]:
+            return json_response(result.to_dict())
+        with service.admitted():  # profiles are costly to write out, even from the cache
+            return json_response(result.to_dict(profiles=True))
 
     @routes.get("/api/v1/schema/<name>.json")
     def schema(name: str) -> Response:

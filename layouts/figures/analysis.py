@@ -97,7 +97,8 @@ def curves_figure(
     traces, axes = [], {}
     for which, label, panel in panels:
         traces += [
-            line(name, colour_of(f"series-{number % 4}"), _DASHES[number], x=values, yaxis=panel,
+            line(escape(name, quote=False), colour_of(f"series-{number % 4}"), _DASHES[number],
+                 x=values, yaxis=panel,
                  y=compact([each[which] for each in numbers]), showlegend=panel == "y")
             for number, (name, numbers) in enumerate(curves.items())
         ]  # fmt: skip

@@ -23,6 +23,7 @@ OUTBREAK_SIZE = Parameter(
 class Knob:
     parameter: Parameter  # its key is the name of the field in links
     value: float
+    unit: str = ""  # the user's label, for a plain time or distance
 
     @property
     def key(self) -> str:
@@ -39,7 +40,8 @@ class Knob:
     def show(self, value: float, digits: int = 3) -> str:
         if self.parameter.is_fraction:
             return f"{figure(100 * value, digits)}%"
-        return figure(value, digits) + ("×" if self.parameter is OUTBREAK_SIZE else "")
+        unit = "×" if self.parameter is OUTBREAK_SIZE else f" {self.unit}".rstrip()
+        return figure(value, digits) + unit
 
     def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
         """A typed range. With `log` None, a wide positive range is logarithmic."""
@@ -67,8 +69,9 @@ def knobs_of(scenario: Scenario) -> dict[str, Knob]:
             declared = scenario.parameters[key]
             label = f"{title}: {declared.label.lower()}"
             numbers.append((replace(declared, key=f"i{number}.{key}", label=label), value))
+    units = {"{time}": scenario.units.time, "{distance}": scenario.units.distance}
     return {
-        parameter.key: Knob(parameter, value)
+        parameter.key: Knob(parameter, value, units.get(parameter.unit, ""))
         for parameter, value in numbers
         if not isinstance(value, Formula)
     }

@@ -68,6 +68,10 @@ def test_the_latest_cordon_is_when_the_risk_index_reaches_one(case):
     assert found.summary == "The latest time at which this still works is 0.239."
 
 
+def test_a_tipping_point_has_its_unit(case):
+    assert tipping(case(units={"distance": "km"}), "h0").summary.endswith("below 0.853 km.")
+
+
 def test_out_of_time_nothing_is_claimed(case):
     found = tipping(case(), "expansion", Slider(0.1, 10), seconds=-1)
     assert not found.flips
