@@ -120,6 +120,7 @@ def shared_link(server: Server) -> None:
     files = re.findall(r'(?:src|href)="(/[^"]+)"', page)
     folder = next(path for path in files if path.endswith("main.js")).removesuffix("main.js")
     files += [folder + path.name for path in (ROOT / "assets" / "js").glob("*.js")]
+    files.append(folder.removesuffix("js/") + "plotly.min.js")
 
     def visit() -> None:
         student = Student(server)

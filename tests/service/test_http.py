@@ -114,7 +114,8 @@ def test_security_headers_and_who_may_embed():
 
 
 def test_static_files_are_compressed_and_cached(client):
-    path = next(part for part in client.get("/").text.split('"') if part.endswith("plotly.min.js"))
+    path = next(part for part in client.get("/").text.split('"') if part.endswith("js/main.js"))
+    path = path.replace("js/main.js", "plotly.min.js")
     plain = client.get(path).data
     for _ in range(2):
         response = client.get(path, headers={"Accept-Encoding": "gzip"})
