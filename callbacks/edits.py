@@ -9,6 +9,7 @@ from solver.formula import as_text
 from solver.habitats import HABITATS, RUN_PARAMETERS
 from solver.inputs.files import read_bytes
 from solver.inputs.links import (
+    UNIT_KEYS,
     Fields,
     field_of,
     from_fields,
@@ -24,7 +25,6 @@ from solver.models import MODELS
 from solver.presets import PRESETS
 from solver.scenario import changeable_parameters
 
-_LABELS = ("time_unit", "distance_unit")
 _MOST_ERRORS = 8
 
 
@@ -69,14 +69,12 @@ def _upload(message: Message) -> Fields:
 
 def _model(message: Message) -> Fields:
     """The new disease at its own defaults, in the same place; or as the user last left it."""
-    model, fields = (
-        MODELS[read_choice(message.text("value"), MODELS, "model")],
-        completed(message.fields()),
-    )
+    model = MODELS[read_choice(message.text("value"), MODELS, "model")]
+    fields = completed(message.fields())
     if remembered := message.fields("remembered"):
         return completed(remembered)
     kind = fields["habitat"] if fields["habitat"] in model.habitats else model.habitats[0]
-    kept = {each.key for each in (*HABITATS[kind].parameters, *RUN_PARAMETERS)}.union(_LABELS)
+    kept = {each.key for each in (*HABITATS[kind].parameters, *RUN_PARAMETERS)}.union(UNIT_KEYS)
     return defaults(model.key, kind) | {key: fields[key] for key in fields if key in kept}
 
 
@@ -86,7 +84,7 @@ def _habitat(message: Message) -> Fields:
     model = MODELS[fields["model"]]
     habitat = HABITATS[read_choice(message.text("value"), model.habitats, "habitat")]
     fresh, remembered = defaults(model.key, habitat.kind), message.fields("remembered")
-    kept = {key: text for key, text in fields.items() if key in fresh or key in _LABELS}
+    kept = {key: text for key, text in fields.items() if key in fresh or key in UNIT_KEYS}
     # A default that the old place put in, by itself or for a misfit, is not the user's choice.
     placed = defaults(model.key, fields["habitat"])
     misfits = set(

@@ -39,11 +39,15 @@ def open_link(query: str) -> Opening:
         pinned = pinned or (step.pinned if step else {})
         view = ({"tab": step.tab} if step and step.tab else {}) | view
 
-    missing = []
-    for prefix, part in (("", given), (_PIN, pinned)):
-        if part:
-            missing += [prefix + key for key in completed(part) if key not in proper_fields(part)]
-    return Opening(completed(given), pinned and completed(pinned), view, missing)
+    fields, missing = _fill_in(given)
+    pinned, missing_pinned = _fill_in(pinned) if pinned else ({}, [])
+    return Opening(fields, pinned, view, missing + [_PIN + key for key in missing_pinned])
+
+
+def _fill_in(given: Fields) -> tuple[Fields, list[str]]:
+    """Every field, and the names of those that had to take a default."""
+    fields, spelled_out = completed(given), proper_fields(given)
+    return fields, [key for key in fields if key not in spelled_out]
 
 
 def _read_view(asked: Fields) -> Fields:

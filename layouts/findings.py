@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from layouts.glossary import explained
 from layouts.parts import card, table
-from layouts.wording import shown
+from layouts.wording import shown, speed_unit
 from solver import Result, Scenario
 from solver.analysis.sensitivity import coverage_for_r0_of_one
 from solver.analysis.speed import LateSpeeds, endemic_state, linear_bounds
@@ -44,8 +44,7 @@ def speed_facts(result: Result, speeds: LateSpeeds | None) -> list[Component]:
 
 def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
     scenario, series = result.scenario, result.series
-    units = scenario.units
-    unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
+    unit = speed_unit(scenario.units)
     bounds = linear_bounds(scenario) or (None, None)
     fastest = max(speeds.left or 0.0, speeds.right)
     rows, reached = [], True

@@ -30,6 +30,10 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def speed_unit(units: Units) -> str:
+    return f"{units.distance}/{units.time}" if units.distance and units.time else ""
+
+
 def unit_of(parameter: Parameter, units: Units) -> str:
     """Empty unless the user has named every unit that it needs."""
     if any(f"{{{name}}}" in parameter.unit and not label for name, label in vars(units).items()):

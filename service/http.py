@@ -20,7 +20,6 @@ _COMPRESSIBLE = (
     "text/",
     "application/json",
     "application/javascript",
-    "application/schema",
     "image/svg",
 )
 _SMALLEST_COMPRESSED = 1024

@@ -6,6 +6,7 @@ import numpy as np
 
 from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line
+from layouts.wording import speed_unit
 from solver import Result
 from solver.analysis.speed import linear_bounds
 from solver.arrays import Floats
@@ -177,6 +178,5 @@ def speed_figure(result: Result) -> Json:
             traces.append(
                 guide("Linear bound", [start, scenario.t_end], [bound, bound], colour=colour)
             )
-    units = scenario.units
-    unit = f"{units.distance}/{units.time}" if units.distance and units.time else ""
+    unit = speed_unit(scenario.units)
     return _over_time(result, None, traces, axis("Speed", unit, range=[0, 1.1 * top or 1]))

@@ -17,7 +17,7 @@ from solver.scenario import FORMAT, Scenario, changeable_parameters
 Fields: TypeAlias = dict[str, str]
 
 _INTERVENTION_KEY = re.compile(r"i([1-9]\d{0,2})\.(.+)")
-_UNIT_KEYS = {"time_unit": "time", "distance_unit": "distance"}
+UNIT_KEYS = {"time_unit": "time", "distance_unit": "distance"}
 _BROKEN_ESCAPE = re.compile(r"%(?![0-9a-fA-F]{2})(?!&|$)")
 _PLUS_IS_SPACE = re.compile(r"%2[8ABF]|%5E|\+[*/^)=]|[*/^(=]\+|^\+|\+$|(name|unit)=", re.IGNORECASE)
 
@@ -33,7 +33,7 @@ def to_fields(scenario: Scenario) -> Fields:
             fields[f"i{number}.name"] = each.name
         fields |= {f"i{number}.{key}": as_text(value) for key, value in each.changes.items()}
     units = vars(scenario.units)
-    fields |= {key: units[name] for key, name in _UNIT_KEYS.items() if units[name]}
+    fields |= {key: units[name] for key, name in UNIT_KEYS.items() if units[name]}
     return fields | {p.key: as_text(getattr(scenario, p.key)) for p in RUN_PARAMETERS}
 
 
@@ -51,7 +51,7 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
     kind = read_choice(folded.get("habitat", model.habitats[0]), HABITATS, "habitat")
     declared = (*model.parameters, *HABITATS[kind].parameters, *RUN_PARAMETERS)
     known = [each.key for each in declared] + [f"{name}0" for name in model.compartments]
-    names = {fold(key): key for key in ("v", "model", "habitat", *known, *_UNIT_KEYS)}
+    names = {fold(key): key for key in ("v", "model", "habitat", *known, *UNIT_KEYS)}
     settable = {fold(k): k for k in ("t", "name", *changeable_parameters(model, HABITATS[kind]))}
 
     proper = {}
@@ -108,7 +108,7 @@ def _nest(fields: Fields) -> dict[str, Any]:
         "parameters": pick({each.key: each.key for each in model.parameters}),
         "initial": pick({f"{name}0": name for name in model.compartments}),
         "interventions": interventions,
-        "units": pick(_UNIT_KEYS),
+        "units": pick(UNIT_KEYS),
     }
 
 
