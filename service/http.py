@@ -4,7 +4,8 @@ import gzip
 import logging
 import threading
 from collections.abc import Iterable
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+from contextlib import suppress
+from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
 import orjson
 from flask import Flask, Response, abort, request
@@ -24,6 +25,7 @@ _COMPRESSIBLE = (
 )
 _SMALLEST_COMPRESSED = 1024
 _MOST_STATIC_FILES = 200
+_MOST_DISCARDED, _DISCARDED_AT_ONCE = 32 * 2**20, 2**16
 INTERNAL_FAULT = "Something went wrong on the server. Try again, or change the scenario."
 
 
@@ -47,6 +49,14 @@ def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:
     return prefixed
 
 
+def _discard(body: InputStream) -> None:
+    """Closing on unread data resets the connection, which a proxy takes for a dead server."""
+    with suppress(OSError):
+        for _ in range(_MOST_DISCARDED // _DISCARDED_AT_ONCE):
+            if not body.read(_DISCARDED_AT_ONCE):
+                break
+
+
 def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> None:
     # One byte over, because a body of unstated length is cut off silently at this size.
     server.config["MAX_CONTENT_LENGTH"] = settings.request_bytes + 1
@@ -65,6 +75,13 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
         most = settings.request_bytes
         if (request.content_length or 0) > most or len(request.get_data()) > most:
             abort(413, f"The request is too large. Keep it under {most // 1024} kB.")
+
+    @server.after_request
+    def discard_refused_body(response: Response) -> Response:
+        if response.status_code in (413, 415) and request.environ.get("wsgi.input_terminated"):
+            body = request.input_stream
+            response.call_on_close(lambda: _discard(body))  # the refusal goes out first
+        return response
 
     @server.errorhandler(Exception)
     def explain(error: Exception) -> Response:

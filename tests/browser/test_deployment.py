@@ -60,4 +60,19 @@ def test_everything_works_under_a_prefix_and_outlives_a_replica(
     with requests.Session() as web:
         web.trust_env = False
         assert web.post(f"{url}api/v1/simulate", json=data()).json()["r0"] == pytest.approx(8 / 3)
-        assert web.post(f"{url}api/v1/simulate", data=b" " * 400_000).json()["error"]["message"]
+
+
+@pytest.mark.parametrize(
+    ("size", "headers", "status"),
+    [(1_000_000, {}, 413), (3_000_000, {}, 413), (1_000_000, {"Content-Encoding": "gzip"}, 415)],
+    ids=["refused by the app", "refused by the proxy", "compressed"],
+)
+def test_refused_bodies_do_not_take_the_replicas_out(deployment, size, headers, status):
+    url, _ = deployment
+    with requests.Session() as web:
+        web.trust_env = False
+        for _ in range(40):
+            response = web.post(f"{url}api/v1/simulate", data=b" " * size, headers=headers)
+            assert response.status_code == status
+            assert response.json()["error"]["message"]
+    assert is_healthy(url)
