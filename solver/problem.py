@@ -8,12 +8,14 @@ import numpy as np
 
 from solver import limits
 from solver.arrays import Floats
-from solver.formula import varies
+from solver.formula import evaluate, varies
 from solver.kernels.data import Problem
 from solver.kernels.programs import pack_programs
 from solver.risk import Risk, initial_susceptibles, risk_at
 from solver.scenario import Scenario, Stage
 from solver.survey import merged_landmarks, survey
+
+_ROUNDING = 1e-12  # cos(π/2) is not quite zero
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Setup:
     scales: tuple[Scales, ...]
     initial_programs: Floats
     initial_landmarks: Floats
+    jumps: tuple[dict[str, float], ...]  # initial values that drop to zero at the left, the right
     reach: float
     deadline: float  # on this thread's processor clock
 
@@ -58,9 +61,23 @@ def set_up(scenario: Scenario, budget: float = limits.WORK_PER_SOLVE) -> Setup:
         scales=scales,
         initial_programs=pack_programs(list(scenario.initial.values()), first.size),
         initial_landmarks=merged_landmarks(initial.values()),
+        jumps=tuple(
+            _jumps(scenario, side * first.size) if first.habitat.fronts >= needed else {}
+            for side, needed in ((-1, 2), (1, 1))
+        ),
         reach=reach,
         deadline=time.thread_time() + max(budget * limits.SECONDS_PER_WORK, 1.0),
     )
+
+
+def _jumps(scenario: Scenario, front: float) -> dict[str, float]:
+    jumps = {}
+    for name, value in scenario.initial.items():
+        if name != "S" and value:
+            centre, at_front = evaluate(value, (0.0, front), abs(front)).tolist()
+            if at_front > _ROUNDING * centre:
+                jumps[name] = at_front
+    return jumps
 
 
 def _moments(scenario: Scenario) -> list[float]:

@@ -75,11 +75,12 @@ def _next_resolution(last: Attempt, level: int) -> Resolution:
     """The next level, with what the last one learnt about the floor and the plotted range."""
     run = last.run
     resolution = Resolution.for_level(run.setup.scenario.tolerance, level)
-    plotted = 1.2 * np.abs(last.summaries[-1, [frames.LEFT_END, frames.RIGHT_END]]).max()
+    final = last.summaries[-1].tolist()
+    plotted = 1.2 * max(-final[frames.LEFT_END], final[frames.RIGHT_END])
     return replace(
         resolution,
         floor=max(min(resolution.floor, run.resolution.floor**1.15), DEEPEST_FLOOR),
-        reach_factor=max(resolution.reach_factor, min(float(plotted) / run.setup.reach, 8.0)),
+        reach_factor=max(resolution.reach_factor, min(plotted / run.setup.reach, 8.0)),
     )
 
 
@@ -87,13 +88,13 @@ def _differences(scenario: Scenario, coarse: Floats, fine: Floats) -> tuple[floa
     """The relative gaps between two solves: in the fronts, and in the densities."""
     names = scenario.model.compartments
     totals = [frames.TOTALS + names.index(name) for name in scenario.ever_infected]
-    gap = np.abs(coarse[1:, totals] - fine[1:, totals]).max()
-    in_totals = float(gap / (np.abs(fine[:, totals]).max() + 1e-300))
-    origin = slice(frames.TOTALS + len(names), None)
-    levels = fine[:, origin].max(axis=0)
-    gaps = np.abs(coarse[1:, origin] - fine[1:, origin]).max(axis=0)
-    densities = max(in_totals, float((gaps / (levels + 0.01 * levels.max() + 1e-300)).max()))
+    gaps = np.abs(coarse[1:] - fine[1:]).max(axis=0).tolist()
+    levels = np.abs(fine).max(axis=0).tolist()
+    in_totals = max(gaps[k] for k in totals) / (max(levels[k] for k in totals) + 1e-300)
+    origin = range(frames.TOTALS + len(names), len(levels))
+    least = 0.01 * max(levels[k] for k in origin) + 1e-300
+    densities = max(in_totals, *(gaps[k] / (levels[k] + least) for k in origin))
     if not any(stage.front_moves for start, stage in scenario.stages if start < scenario.t_end):
         return in_totals, densities
-    ends = [frames.RIGHT_END, frames.LEFT_END][: scenario.habitat.fronts]
+    ends = slice(frames.RIGHT_END + 1 - scenario.habitat.fronts, frames.RIGHT_END + 1)
     return float(np.abs(coarse[:, ends] / fine[:, ends] - 1).max()), densities

@@ -67,7 +67,7 @@ class Run:
         self.state = initial_state(self.problem, self.control, self.basis, start)
         if times.size:  # the first frame is the start, and needs no step
             summaries, rows = frames.snapshot(self.problem, self.basis, self.state)
-            summaries[0, [frames.LEFT_END, frames.RIGHT_END]] = start.left, start.right
+            summaries[0, frames.LEFT_END], summaries[0, frames.RIGHT_END] = start.left, start.right
             self._keep(summaries, rows)
 
     def _keep(self, summaries: Floats, rows: Floats) -> None:

@@ -28,7 +28,8 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
     refined = refine(scenario, times, budget, containment)
     decision = _trusted_decision(refined, containment)
     run, summaries = refined.attempt.run, refined.attempt.summaries
-    summaries[0, frames.TOTALS :][: len(scenario.initial)] = _initial_totals(run)
+    if any(run.setup.jumps):
+        summaries[0, frames.TOTALS :][: len(scenario.initial)] = _initial_totals(run)
     series = _series(scenario, times[: len(summaries)], summaries)
     return Result(
         scenario=scenario,

@@ -112,5 +112,8 @@ def _landmarks(x: Floats, y: Floats) -> Floats:
 
 
 def merged_landmarks(surveys: Iterable[Survey]) -> Floats:
-    landmarks = np.concatenate([np.empty((0, 2)), *(found.landmarks for found in surveys)])
+    tables = [found.landmarks for found in surveys if found.landmarks.size]
+    if len(tables) < 2:  # each is in order already
+        return tables[0] if tables else np.empty((0, 2))
+    landmarks = np.concatenate(tables)
     return landmarks[np.argsort(landmarks[:, 0])]

@@ -81,17 +81,21 @@ def solve(
 ) -> None:
     """Solve a diagonal block in place, for a vector laid out as y is; `packed` is scratch."""
     base, low, high, slot = mesh.base, mesh.low, mesh.high, mesh.slot
+    latest = 0.0  # each row waits for the one before, which is quicker to hand over in a register
     for i in range(block[0], block[1]):
         total, row, j = vector[ix(slot[ix(i)])], base[ix(i)], low[ix(i)]
-        while j < i:
-            total -= matrix[ix(row + j)] * packed[ix(j)]
-            j += 1
-        packed[ix(i)] = total
+        if j < i:
+            while j < i - 1:
+                total -= matrix[ix(row + j)] * packed[ix(j)]
+                j += 1
+            total -= matrix[ix(row + j)] * latest
+        packed[ix(i)] = latest = total
     for i in range(block[1] - 1, block[0] - 1, -1):
         total, row, j = packed[ix(i)], base[ix(i)], high[ix(i)]
-        while j > i:
-            total -= matrix[ix(row + j)] * packed[ix(j)]
-            j -= 1
-        total *= matrix[ix(row + i)]
-        packed[ix(i)] = total
-        vector[ix(slot[ix(i)])] = total
+        if j > i:
+            while j > i + 1:
+                total -= matrix[ix(row + j)] * packed[ix(j)]
+                j -= 1
+            total -= matrix[ix(row + j)] * latest
+        latest = total * matrix[ix(row + i)]
+        packed[ix(i)] = vector[ix(slot[ix(i)])] = latest

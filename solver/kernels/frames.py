@@ -9,7 +9,6 @@ from solver.kernels.basis import Basis, interpolation_weights
 from solver.kernels.data import Problem, State
 from solver.kernels.jit import helper, inline, ix, kernel
 from solver.kernels.mesh import Mesh, mesh_for, position
-from solver.kernels.rosenbrock import Step, dense_output
 
 # Columns of a summary; each compartment's total follows, then each one's value at the origin.
 LEFT_END, RIGHT_END, LEFT_SPEED, RIGHT_SPEED, LOG_SIZE, ELEMENTS, TOTALS = range(7)
@@ -33,68 +32,76 @@ def record(
     problem: Problem,
     basis: Basis,
     mesh: Mesh,
-    before: Floats,
-    step: Step,
+    quartics: Floats,
     moments: Moments,
     summaries: Floats,
     rows: Floats,
 ) -> None:
-    q, y, weights = np.empty((5, before.size)), np.empty(before.size), np.empty(basis.order + 1)
-    dense_output(before, step, q)
+    """Write each frame's summary and, unless `rows` is empty, its rows, from y as quartics."""
+    compartments, q = problem.diffusion.size, quartics
+    y, weights = np.empty(q.shape[1]), np.empty(basis.order + 1)
+    integrals = np.zeros((q.shape[0], compartments))
+    _integrate(problem, basis, mesh, q, weights, integrals)
+    surface = SURFACES[problem.dimension - 1] if problem.fronts == 1 else 1.0
     for frame in range(moments.times.size):
         s, summary = (moments.times[frame] - moments.start) / moments.dt, summaries[frame]
-        for j in range(y.size):
-            y[j] = q[0, j] + s * (q[1, j] + s * (q[2, j] + s * (q[3, j] + s * q[4, j])))
         for j in (-2, -1):
             rise = q[1, j] + s * (2 * q[2, j] + s * (3 * q[3, j] + s * 4 * q[4, j]))
+            summary[RIGHT_END + 1 + j] = _value(q, j, s)
             summary[RIGHT_SPEED + 1 + j] = rise / moments.dt
-        log_size = moments.log_size + moments.shift * s * moments.dt
-        summarise(problem, basis, mesh, y, log_size, weights, summary)
+        summary[LOG_SIZE] = moments.log_size + moments.shift * s * moments.dt
+        summary[ELEMENTS] = mesh.edges.size - 1
+        left, right, size = summary[LEFT_END], summary[RIGHT_END], np.exp(summary[LOG_SIZE])
+        volume = surface * (right - left) * right ** (problem.dimension - 1)
+        first, count = _weigh_origin(basis, mesh, -left / (right - left), weights)
+        for k in range(compartments):
+            unit, at_origin = size if problem.infected[k] else 1.0, 0.0
+            for j in range(count):
+                at_origin += weights[j] * _value(q, k * mesh.nodes + first + j, s)
+            summary[TOTALS + k] = unit * volume * _value(integrals, k, s)
+            summary[TOTALS + compartments + k] = unit * at_origin
         if rows.size:
+            for j in range(y.size):
+                y[j] = _value(q, ix(j), s)
             write_elements(problem, basis, mesh, y, rows[frame * (mesh.edges.size - 1) :])
 
 
 @inline
-def summarise(
-    problem: Problem,
-    basis: Basis,
-    mesh: Mesh,
-    y: Floats,
-    log_size: float,
-    weights: Floats,
-    summary: Floats,
-) -> None:
-    order, compartments, left, right = basis.order, problem.diffusion.size, y[-2], y[-1]
-    summary[LEFT_END], summary[RIGHT_END] = left, right
-    summary[LOG_SIZE], summary[ELEMENTS] = log_size, mesh.edges.size - 1
-    surface = SURFACES[problem.dimension - 1] if problem.fronts == 1 else 1.0
-    origin = -left / (right - left)
-    for e in range(mesh.first, mesh.stop):
-        low, high = mesh.edges[e], mesh.edges[e + 1]
-        for j in range(order + 1):
-            weights[j] = surface * (high - low) * (right - left) * basis.weights[j]
-            for _ in range(problem.dimension - 1):
-                weights[j] *= right * mesh.s[e * order + j]
-        _add_weighted(basis, mesh, y, e, weights, summary, TOTALS)
-        if low <= origin < high:
-            interpolation_weights(basis, (origin - low) / (high - low), weights)
-            _add_weighted(basis, mesh, y, e, weights, summary, TOTALS + compartments)
-    size = np.exp(log_size)
-    for k in range(compartments):
-        if problem.infected[k]:
-            summary[TOTALS + k] *= size
-            summary[TOTALS + compartments + k] *= size
+def _value(q: Floats, j: int, s: float) -> float:
+    return q[0, j] + s * (q[1, j] + s * (q[2, j] + s * (q[3, j] + s * q[4, j])))
 
 
 @inline
-def _add_weighted(
-    basis: Basis, mesh: Mesh, y: Floats, e: int, weights: Floats, summary: Floats, column: int
+def _integrate(
+    problem: Problem, basis: Basis, mesh: Mesh, q: Floats, weights: Floats, integrals: Floats
 ) -> None:
-    for k in range((summary.size - TOTALS) // 2):
-        total = 0.0
-        for j in range(basis.order + 1):
-            total += weights[j] * y[ix(k * mesh.nodes + e * basis.order + j)]
-        summary[column + k] += total
+    """Over the infected region in the mesh's own coordinate, which serves every frame of a step."""
+    order = basis.order
+    for e in range(mesh.first, mesh.stop):
+        for j in range(order + 1):
+            weights[j] = (mesh.edges[e + 1] - mesh.edges[e]) * basis.weights[j]
+            for _ in range(problem.dimension - 1):
+                weights[j] *= mesh.s[e * order + j]
+        for power in range(q.shape[0]):
+            for k in range(integrals.shape[1]):
+                total = 0.0
+                for j in range(order + 1):
+                    total += weights[j] * q[power, ix(k * mesh.nodes + e * order + j)]
+                integrals[power, k] += total
+
+
+@inline
+def _weigh_origin(basis: Basis, mesh: Mesh, origin: float, weights: Floats) -> tuple[int, int]:
+    """The first of the nodes that give the value at s = `origin`, and how many there are."""
+    e = mesh.first
+    while e < mesh.stop - 1 and mesh.edges[e + 1] <= origin:
+        e += 1
+    share = (origin - mesh.edges[e]) / (mesh.edges[e + 1] - mesh.edges[e])
+    if share == 0.0:
+        weights[0] = 1.0
+        return e * basis.order, 1
+    interpolation_weights(basis, share, weights)
+    return e * basis.order, basis.order + 1
 
 
 @inline
@@ -119,11 +126,13 @@ def snapshot(problem: Problem, basis: Basis, state: State) -> tuple[Floats, Floa
     compartments = problem.diffusion.size
     mesh = mesh_for(problem, basis, state.edges)
     summaries = np.zeros((1, TOTALS + 2 * compartments))
-    weights = np.empty(basis.order + 1)
-    summarise(problem, basis, mesh, state.y, state.log_size, weights, summaries[0])
-    summaries[0, LEFT_SPEED] = summaries[0, RIGHT_SPEED] = np.nan
     rows = new_rows(problem, basis, state.edges.size - 1)
-    write_elements(problem, basis, mesh, state.y, rows)
+    constant = np.zeros((5, state.y.size))
+    for j in range(state.y.size):
+        constant[0, j] = state.y[j]
+    now = Moments(np.zeros(1), 0.0, 1.0, state.log_size, 0.0)
+    record(problem, basis, mesh, constant, now, summaries, rows)
+    summaries[0, LEFT_SPEED] = summaries[0, RIGHT_SPEED] = np.nan
     return summaries, rows
 
 

@@ -40,6 +40,22 @@ class Linearised(NamedTuple):
 
 
 @helper
+def new_linearised(problem: Problem, mesh: Mesh, work: Workspace) -> Linearised:
+    compartments = problem.diffusion.size
+    size = compartments * mesh.nodes + 2
+    return Linearised(
+        end_moves(problem, RIGHT),
+        np.empty(mesh.entries),
+        np.empty((compartments, compartments, mesh.nodes)),
+        np.zeros((2, size)),
+        np.zeros((2, size)),
+        np.empty_like(work.speed_gradient),
+        np.empty((2, 2)),
+        np.empty(mesh.slot.size),
+    )
+
+
+@loop
 def linearise(
     problem: Problem,
     basis: Basis,
@@ -49,36 +65,29 @@ def linearise(
     shift: float,
     diagonal: float,
     work: Workspace,
+    system: Linearised,
     slope: Floats,
-) -> Linearised:
-    """Factorise `diagonal` − J at y, and write y' to `slope`."""
-    compartments, nodes = problem.diffusion.size, mesh.nodes
+) -> None:
+    """Factorise `diagonal` − J at y into `system`, and write y' to `slope`.
+
+    The ends in y are nudged on the way, and put back.
+    """
     evaluate(problem, basis, mesh, y, log_size, shift, work, slope)
-    system = Linearised(
-        end_moves(problem, RIGHT),
-        np.zeros(mesh.entries),
-        np.zeros((compartments, compartments, nodes)),
-        np.zeros((2, y.size)),
-        np.zeros((2, y.size)),
-        work.speed_gradient.copy(),
-        np.zeros((2, 2)),
-        np.empty(mesh.slot.size),
-    )
+    for j in range(work.speed_gradient.size):
+        system.speed_gradient.flat[j] = work.speed_gradient.flat[j]
     inner = inner_nodes(mesh, basis)
     size = size_of(log_size)
     differentiate_reactions(problem, y, size, work.fields, inner, work.flow, system.local)
     _fill_band(problem, basis, mesh, shift, diagonal, work, system)
     factorise(system.matrix, mesh)
 
-    moved = y.copy()
     for end in range(2):
-        system.schur[end, end] = diagonal
+        system.schur[end, end], system.schur[1 - end, end] = diagonal, 0.0
         if end_moves(problem, end):
-            response = system.response[end]
-            moved[end - 2] += 1e-7 * (y[-1] - y[-2])
-            evaluate(problem, basis, mesh, moved, log_size, shift, work, response)
-            nudge = moved[end - 2] - y[end - 2]
-            moved[end - 2] = y[end - 2]
+            response, place = system.response[end], y[end - 2]
+            y[end - 2] += 1e-7 * (y[-1] - y[-2])
+            evaluate(problem, basis, mesh, y, log_size, shift, work, response)
+            nudge, y[end - 2] = y[end - 2] - place, place
             for j in range(y.size):
                 response[j] = (response[j] - slope[j]) / nudge
             for other in range(2):
@@ -89,7 +98,6 @@ def linearise(
             _solve_band(mesh, system, response)
             for other in range(2):
                 system.schur[other, end] -= _speed_change(basis, mesh, system, other, response)
-    return system
 
 
 @loop
@@ -103,6 +111,7 @@ def _fill_band(
     system: Linearised,
 ) -> None:
     nodes, velocity = mesh.nodes, work.flow
+    system.matrix.fill(0.0)
     add_local(system.matrix, mesh, system.local, -1.0)
     for k in range(problem.diffusion.size):
         diffusion, elements = problem.diffusion[k], elements_of(problem, mesh, k)

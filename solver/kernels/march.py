@@ -20,7 +20,7 @@ from solver.kernels.data import Control, Problem, State
 from solver.kernels.jit import helper, kernel, loop
 from solver.kernels.mesh import Mesh, mesh_for
 from solver.kernels.reactions import local_growth
-from solver.kernels.rosenbrock import ORDER, Step, dense_output, take_step
+from solver.kernels.rosenbrock import ORDER, Step, dense_output, new_step, take_step
 from solver.kernels.system import lay_out, new_workspace
 
 _REDO_ROUGHNESS = 8.0  # a step that ends this far under-resolved is taken again
@@ -54,8 +54,9 @@ def march(
     compartments = problem.diffusion.size
     mesh = mesh_for(problem, basis, state.edges)
     work = new_workspace(problem, basis, mesh)
+    step = new_step(problem, mesh, work)
     _, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps = state
-    peaks = peaks.copy()
+    y, peaks = y.copy(), peaks.copy()
     summaries = np.zeros((times.size, frames.TOTALS + 2 * compartments))
     rows = frames.new_rows(problem, basis, 0)
     track = np.empty((attempts, 6, 2))
@@ -68,7 +69,7 @@ def march(
         shift, dt = _shift_and_step(problem, peaks, log_size, growth, dt)
         last = t + 1.05 * dt >= t_stop
         dt = t_stop - t if last else dt
-        step = take_step(problem, basis, mesh, y, log_size, shift, dt, work)
+        take_step(problem, basis, mesh, y, log_size, shift, dt, work, step)
         spent += _cost(problem, basis, mesh)
         maxima = element_maxima(step.y, compartments, mesh.edges.size - 1, basis.order)
         size_next = log_size + shift * dt
@@ -83,7 +84,8 @@ def march(
         fields = work.fields.ravel()
         rough = roughness(problem, control, basis, mesh.edges, step.y, fields, peaks, size_next)
         plan = plan_halving(rough)
-        if not (changes_anything(plan) and rough.max() > _REDO_ROUGHNESS):
+        must_redo = changes_anything(plan) and rough.max() > _REDO_ROUGHNESS
+        if not must_redo:
             t_next = t_stop if last else t + dt
             track[accepted, 0, 0], track[accepted, 0, 1] = t, dt
             dense_output(y, step, track[accepted, 1:])
@@ -95,8 +97,10 @@ def march(
                 wanted = (frame - first) * rough.size * keep_rows
                 rows = _with_room(rows, row_count, wanted, (times.size - frame) * rough.size)
                 moments = frames.Moments(times[first:frame], t, dt, log_size, shift)
+                quartics = np.empty((5, y.size))
+                dense_output(y, step, quartics)
                 frames.record(
-                    problem, basis, mesh, y, step, moments, summaries[first:], rows[row_count:]
+                    problem, basis, mesh, quartics, moments, summaries[first:], rows[row_count:]
                 )
                 row_count += wanted
 
@@ -120,13 +124,14 @@ def march(
             growth = shift + _normalise(problem, control, mesh, y, step.y, maxima) / dt
             log_size += growth * dt
             _raise_peaks(problem, maxima, log_size, peaks)
-            y, t, steps, accepted = step.y, t_next, steps + 1, accepted + 1
+            y, t, steps, accepted = step.y.copy(), t_next, steps + 1, accepted + 1
             dt *= min(factor, 1.0 / max(stretch, 1e-3))
         if changes_anything(plan):
             y = transfer(basis, y, compartments, plan)
             edges = new_edges(mesh.edges, plan)
             mesh = mesh_for(problem, basis, edges)
             work = new_workspace(problem, basis, mesh)
+            step = new_step(problem, mesh, work)
 
     state = State(
         mesh.edges, y, peaks, t, dt, log_size, growth, edge_growth, blind_growth, spent, steps
@@ -199,7 +204,7 @@ def _growth_near_floor(
         if infected_maximum(problem, maxima, e) < floor:
             fastest = 0.0
             for node in range(e * basis.order, (e + 1) * basis.order + 1):
-                fastest = max(fastest, local_growth(problem, step.local, node))
+                fastest = max(fastest, local_growth(problem, step.system.local, node))
             under_floor = max(under_floor, fastest)
             for other in (e - 1, e + 1):
                 if (

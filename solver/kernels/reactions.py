@@ -23,17 +23,22 @@ def add_reactions(
     nodes = flow.size
     for f in range(problem.flow_rate.size):
         start, count = _extent(problem, f, inner, nodes)
-        _prefactor(problem, f, y, size, fields, start, count, flow)
-        for which in range(2):
-            factor = problem.flow_factors[f, which]
-            if factor >= 0:
-                for j in range(count):
-                    flow[j] *= y[ix(factor * nodes + start + j)]
+        a, b = problem.flow_factors[f, 0], problem.flow_factors[f, 1]
+        is_plain = problem.flow_field[f] < 0 and not _saturates(problem, f)
+        if is_plain and a >= 0 > b:  # the commonest kind needs no pass of its own
+            rate, values = problem.flow_rate[f], y[a * nodes + start :]
+        else:
+            _prefactor(problem, f, y, size, fields, start, count, flow)
+            for factor in (a, b):
+                if factor >= 0:
+                    for j in range(count):
+                        flow[j] *= y[ix(factor * nodes + start + j)]
+            rate, values = 1.0, flow
         for k in range(problem.diffusion.size):
-            gain = _gain(problem, f, k, size)
+            gain = rate * _gain(problem, f, k, size)
             if gain != 0.0:
                 for j in range(count):
-                    out[ix(k * nodes + start + j)] += gain * flow[j]
+                    out[ix(k * nodes + start + j)] += gain * values[j]
 
 
 @loop
@@ -46,7 +51,8 @@ def differentiate_reactions(
     flow: Floats,
     local: Floats,
 ) -> None:
-    """Add to local[k, source, node] the derivative of reaction k with respect to `source`."""
+    """local[k, source, node] becomes the derivative of reaction k with respect to `source`."""
+    local.fill(0.0)
     nodes, compartments = flow.size, problem.diffusion.size
     for f in range(problem.flow_rate.size):
         start, count = _extent(problem, f, inner, nodes)
@@ -132,8 +138,14 @@ def _prefactor(
     else:
         for j in range(count):
             flow[j] = rate * fields[field, ix(start + j)]
+    if _saturates(problem, f):
+        for j in range(count):
+            flow[j] /= _divisor(problem, f, y, size, flow.size, start + j)
+
+
+@inline
+def _saturates(problem: Problem, f: int) -> bool:
+    saturates = False
     for k in range(problem.diffusion.size):
-        if problem.flow_divisor[f, k] != 0.0:
-            for j in range(count):
-                flow[j] /= _divisor(problem, f, y, size, flow.size, start + j)
-            return
+        saturates |= problem.flow_divisor[f, k] != 0.0
+    return saturates

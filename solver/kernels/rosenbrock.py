@@ -8,7 +8,7 @@ from solver.arrays import Floats
 from solver.kernels.basis import Basis
 from solver.kernels.data import Problem
 from solver.kernels.jit import helper, inline, ix, loop
-from solver.kernels.linearised import Linearised, linearise, solve_linearised
+from solver.kernels.linearised import Linearised, linearise, new_linearised, solve_linearised
 from solver.kernels.mesh import Mesh
 from solver.kernels.system import Workspace, evaluate
 
@@ -57,12 +57,22 @@ _TO_DENSE = _triangle(
 
 
 class Step(NamedTuple):
+    """Room for the steps on one mesh. After `take_step` it describes that step."""
+
     y: Floats
     stages: Floats  # the last is the error estimate
-    local: Floats  # derivatives of the reactions at the start
+    in_time: Floats  # the derivative of y' with respect to time
+    system: Linearised
 
 
 @helper
+def new_step(problem: Problem, mesh: Mesh, work: Workspace) -> Step:
+    size = problem.diffusion.size * mesh.nodes + 2
+    system = new_linearised(problem, mesh, work)
+    return Step(np.empty(size), np.empty((_STAGES, size)), np.empty(size), system)
+
+
+@loop
 def take_step(
     problem: Problem,
     basis: Basis,
@@ -72,48 +82,23 @@ def take_step(
     shift: float,
     dt: float,
     work: Workspace,
-) -> Step:
-    stages = np.empty((_STAGES, y.size))
-    system = linearise(problem, basis, mesh, y, log_size, shift, 1 / (_GAMMA * dt), work, stages[0])
-    in_time = np.zeros(y.size)  # time enters only through log_size
-    if shift != 0.0:
+    step: Step,
+) -> None:
+    trial, stages, in_time, system = step
+    linearise(problem, basis, mesh, y, log_size, shift, 1 / (_GAMMA * dt), work, system, stages[0])
+    if shift != 0.0:  # time enters only through log_size
         evaluate(problem, basis, mesh, y, log_size + 1e-6, shift, work, in_time)
         for j in range(y.size):
             in_time[j] = (in_time[j] - stages[0, j]) * shift * 1e6
-    trial = np.empty(y.size)
-    _solve_stages(
-        problem, basis, mesh, y, log_size, shift, dt, work, system, in_time, stages, trial
-    )
-    return Step(trial, stages, system.local)
-
-
-@loop
-def _solve_stages(
-    problem: Problem,
-    basis: Basis,
-    mesh: Mesh,
-    y: Floats,
-    log_size: float,
-    shift: float,
-    dt: float,
-    work: Workspace,
-    system: Linearised,
-    in_time: Floats,
-    stages: Floats,
-    trial: Floats,
-) -> None:
-    """Leaves the new y in `trial`."""
     for i in range(_STAGES):
         stage = stages[i]
         if i > 0:
             for j in range(y.size):
                 trial[j] = y[j]
-            for earlier in range(i):
-                _add(trial, _TO_STATE[i, earlier], stages[earlier])
+            _add_earlier(trial, _TO_STATE[i], 1.0, stages, i)
             size_then = log_size + shift * dt * _TIMES[i]
             evaluate(problem, basis, mesh, trial, size_then, shift, work, stage)
-            for earlier in range(i):
-                _add(stage, _TO_SLOPE[i, earlier] / dt, stages[earlier])
+            _add_earlier(stage, _TO_SLOPE[i], 1 / dt, stages, i)
         if shift != 0.0:
             _add(stage, _TIME_WEIGHTS[i] * dt, in_time)
         solve_linearised(basis, mesh, system, stage)
@@ -133,6 +118,17 @@ def dense_output(y: Floats, step: Step, quartic: Floats) -> None:
             third += _TO_DENSE[2, i] * stages[i, at]
         quartic[0, j], quartic[1, j] = y[at], step.y[at] - y[at] + first
         quartic[2, j], quartic[3, j], quartic[4, j] = second - first, third - second, -third
+
+
+@inline
+def _add_earlier(target: Floats, weights: Floats, scale: float, stages: Floats, count: int) -> None:
+    """Two stages at a time, which halves the passes over `target`."""
+    if count % 2:
+        _add(target, scale * weights[0], stages[0])
+    for i in range(count % 2, count, 2):
+        first, second = scale * weights[i], scale * weights[i + 1]
+        for j in range(target.size):
+            target[j] += first * stages[ix(i), j] + second * stages[ix(i + 1), j]
 
 
 @inline
