@@ -112,6 +112,13 @@ def playback(page: Page, finished: list[Request]) -> None:
         rate = page.evaluate(_COUNT_FRAMES)
         print(f"Playback of {name} {view}: {rate:.0f} frames a second, {len(finished)} requests")
 
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+    print(f"With the processor four times slower: {page.evaluate(_COUNT_FRAMES):.0f}")
+    devtools.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+    page.hover("#profiles")
+    print(f"With the pointer on the plot: {page.evaluate(_COUNT_FRAMES):.0f}")
+
 
 def main() -> None:
     warm_up()

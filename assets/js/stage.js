@@ -3,6 +3,7 @@
 import { all, byId, isShown, onAction, rounded } from "./dom.js";
 import { Frames } from "./frames.js";
 import { drawMap } from "./map.js";
+import { movePaths } from "./paths.js";
 import { currentTime } from "./player.js";
 import { animate, isDrawn, show } from "./plots.js";
 import { on, setView, state } from "./state.js";
@@ -13,6 +14,7 @@ const HEATMAP_PLACES = 160;
 let runs = []; // the current run, then the pinned one
 let drawnOutline = "";
 let isInView = true;
+let isPointedAt = false;
 
 const periodAt = (t) => state.result.periods.findLast((period) => period.start <= t);
 
@@ -40,7 +42,7 @@ function tracesAt(t) {
 function profilesFigure() {
   const { data, layout } = state.result.profiles;
   const traces = tracesAt(currentTime());
-  return { data: data.map((trace, k) => ({ ...trace, ...traces[k] })), layout };
+  return { data: data.map((trace, k) => ({ ...trace, ...traces[k], uid: `p${k}` })), layout };
 }
 
 function withGrid({ data: [grid, ...lines], layout }) {
@@ -64,13 +66,21 @@ function showRiskAt(t) {
   element.textContent = before === null || after === null ? "none" : text;
 }
 
+/** The quick way, unless someone may be reading values off the plot. */
+function moveProfiles(t) {
+  if (!isDrawn("profiles")) return;
+  const [element, traces] = [byId("profiles"), tracesAt(t)];
+  const isRead = isPointedAt || element.querySelector(".hoverlayer > *");
+  if (isRead || !movePaths(element, traces)) animate("profiles", traces);
+}
+
 function moveTo(t) {
   // A new result is about to replace this frame, and gets here sooner with the processor free.
   if (performance.now() - state.askedAt < YIELD_MS) return;
   showRiskAt(t);
   if (!isInView) return;
   if (byId("stage").dataset.view === "map") mapAt(byId("map"), t);
-  else if (isDrawn("profiles")) animate("profiles", tracesAt(t));
+  else moveProfiles(t);
 }
 
 function showView() {
@@ -94,10 +104,7 @@ function showProfiles() {
   if (!canReuse) return show("profiles", profilesFigure);
   const axes = Object.entries(profiles.layout).filter(([, axis]) => axis.range);
   const layout = Object.fromEntries(axes.map(([name, { range }]) => [`${name}.range`, range]));
-  const traces = tracesAt(currentTime());
-  traces.forEach((trace, k) => Object.assign(element.data[k], trace));
-  Plotly.relayout(element, layout);
-  animate("profiles", traces);
+  Plotly.relayout(element, layout).then(() => moveProfiles(currentTime()));
 }
 
 function showResult() {
@@ -134,6 +141,11 @@ export function startStage() {
     refresh();
   });
   onAction("view", ({ view }) => setView({ view: view === "map" ? view : "" }));
+  byId("profiles").addEventListener("pointerenter", () => {
+    isPointedAt = true;
+    moveProfiles(currentTime());
+  });
+  byId("profiles").addEventListener("pointerleave", () => (isPointedAt = false));
   new IntersectionObserver((entries) => {
     isInView = entries.at(-1).isIntersecting;
     if (state.result) moveTo(currentTime());

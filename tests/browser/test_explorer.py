@@ -37,10 +37,38 @@ def test_reduced_motion_opens_paused_and_the_player_works(visit):
     expect(page("#clock")).to_have_text("t = 30.0")
     expect(page("#risk-now")).to_have_text("2.63")
     assert page.shape() != halfway
+    page("#profiles").hover()
+    expect(page("#profiles .hoverlayer")).to_contain_text("Infected")
     front = page.page.evaluate("profiles.data.find(trace => trace.meta.role === 'front').x[0]")
     assert front == pytest.approx(20.44207, rel=1e-4)
     page.choose("speed", "4").click("#play")
     expect(page("#clock")).to_have_text(re.compile(r"t = 1\d\."))
+
+
+OUTLINES = """() => [...profiles.querySelectorAll(".scatterlayer .trace")].flatMap((trace) => {
+  const lengths = [...trace.querySelectorAll(".js-line")].map((line) => line.getTotalLength());
+  const { x, y, width, height } = trace.getBBox();
+  const fill = trace.querySelector(".js-fill");
+  const covers = [0.1, 0.4, 0.6, 0.9].flatMap((across, _, downs) => downs.map((down) =>
+    Number(fill?.isPointInFill(new DOMPoint(x + across * width, y + down * height)) ?? 0)));
+  return [x, y, width, height, ...covers, lengths.reduce((sum, each) => sum + each, 0)];
+})"""
+
+
+def test_moved_lines_lie_where_plotly_draws_them(visit):
+    page = visit()
+    for preset in ("siar-spreads", "sis-logistic-drift", "kermack-mckendrick", "allen-hot-spot"):
+        page.choose("preset", preset).shape()
+        page("#scrub").fill("30")
+        page.type("t_end", "17").shape()  # the same figure, on new axes
+        page("#scrub").fill("160")
+        page.shape()
+        moved, known = page.page.evaluate(OUTLINES), page.page.evaluate("profiles.data")
+        page("#profiles").hover()
+        page.shape()
+        assert page.page.evaluate("profiles.data") != known
+        assert page.page.evaluate(OUTLINES) == pytest.approx(moved, abs=0.5)
+        page.page.mouse.move(0, 0)
 
 
 @pytest.mark.parametrize("model", MODELS)
