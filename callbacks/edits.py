@@ -84,22 +84,10 @@ def _habitat(message: Message) -> Fields:
     model = MODELS[fields["model"]]
     habitat = HABITATS[read_choice(message.text("value"), model.habitats, "habitat")]
     fresh, remembered = defaults(model.key, habitat.kind), message.fields("remembered")
-    kept = {key: text for key, text in fields.items() if key in fresh or key in UNIT_KEYS}
-    # A default that the old place put in, by itself or for a misfit, is not the user's choice.
-    placed = defaults(model.key, fields["habitat"])
-    misfits = set(
-        errors_in(
-            fields
-            | {key: remembered[key] for key in remembered if key in placed and key != "habitat"}
-        )
-    )
-    for key, text in placed.items():
-        if kept.get(key) == text and (key in misfits or fresh[key] != text):
-            del kept[key]
     fallback = fresh | {key: text for key, text in remembered.items() if key in fresh}
     settable = {"t", "name", *changeable_parameters(model, habitat)}
     moved = with_interventions(
-        fallback | kept | {"habitat": habitat.kind},
+        fallback | _chosen(fields, fresh, remembered) | {"habitat": habitat.kind},
         (
             {key: text for key, text in entry.items() if key in settable}
             for entry in intervention_fields(fields).values()
@@ -107,6 +95,23 @@ def _habitat(message: Message) -> Fields:
     )
     misfits = errors_in(moved).keys() - errors_in(fields).keys()
     return moved | {key: fallback[key] for key in misfits if key in fallback}
+
+
+def _chosen(fields: Fields, fresh: Fields, remembered: Fields) -> Fields:
+    """The fields that the new place has too, less the defaults that the old place put in.
+
+    Such a default differs from the `fresh` one, or stood in for a `remembered` text that did not
+    fit the old place.
+    """
+    placed = defaults(fields["model"], fields["habitat"])
+    brought = {key: text for key, text in remembered.items() if key in placed and key != "habitat"}
+    stood_in = errors_in(fields | brought)
+
+    def was_put_in(key: str) -> bool:
+        return fields[key] == placed.get(key) and (key in stood_in or fresh[key] != placed[key])
+
+    shared = (key for key in fields if key in fresh or key in UNIT_KEYS)
+    return {key: fields[key] for key in shared if not was_put_in(key)}
 
 
 def _add_intervention(message: Message) -> Fields:
