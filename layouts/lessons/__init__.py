@@ -1,7 +1,7 @@
 """Guided lessons. Each TOML file here is one; the number in its name sets the order.
 
 A step starts from a preset and `set`s link fields. Its `claims` state every outcome and figure
-that its words use, and the tests check each against the solver.
+that its words use. The tests check each against the solver, and the words themselves too.
 """
 
 import tomllib

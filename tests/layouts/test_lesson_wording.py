@@ -1,0 +1,237 @@
+"""What the lessons claim in words rather than in figures, against the solver."""
+
+from math import isclose
+
+import numpy as np
+import pytest
+
+from layouts.lessons import LESSONS
+from solver import simulate
+from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
+from solver.formula import evaluate
+from solver.inputs.links import from_fields, to_fields, with_interventions
+
+R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING = list(LESSONS)[:7]
+
+
+def step_at(lesson, number):
+    return LESSONS[lesson].steps[number - 1]
+
+
+def run(lesson, number):
+    return simulate(from_fields(step_at(lesson, number).fields))
+
+
+def varied(result, **changes):
+    texts = {key: str(each) for key, each in changes.items()}
+    return simulate(from_fields(to_fields(result.scenario) | texts))
+
+
+def ratio(result, other, key):
+    return value(result, key) / value(other, key)
+
+
+def growth(result):
+    return result.series.right[-1] / result.series.right[0] - 1
+
+
+def value(result, key):
+    return result.scenario.first_stage.number(key)
+
+
+def changed(lesson, number):
+    """The inputs that differ from the step before, apart from the time shown."""
+    old, new = step_at(lesson, number - 1).fields, step_at(lesson, number).fields
+    return {key for key in new if old[key] != new[key]} - {"t_end"}
+
+
+def at(result, series, t):
+    return np.interp(t, result.series.t, series)
+
+
+def cases(result):
+    return result.series.total["I"]
+
+
+def speed(result):
+    return late_speeds(result.scenario).right
+
+
+def vanishes(result):
+    return result.verdict.outcome == "vanishing"
+
+
+def spreads(result):
+    return result.verdict.outcome == "spreading"
+
+
+def has_settled(series):
+    return abs(series[-1] - series[-20]) < 1e-3 * abs(series[-1])
+
+
+def cases_near_front(result):
+    """In each frame, the density one unit of distance behind the right front."""
+    frames = zip(result.series.right, result.profiles.x, result.profiles.density["I"], strict=True)
+    return [np.interp(front - 1, x, density) for front, x, density in frames]
+
+
+def local_r0(result):
+    """Along a closed SIS habitat, from left to right."""
+    stage = result.scenario.first_stage
+    x = np.linspace(0, stage.size, 401)
+    return evaluate(stage.values["transmission"], x, stage.size) / stage.number("recovery")
+
+
+def unchecked(result):
+    return simulate(from_fields(with_interventions(to_fields(result.scenario), [])))
+
+
+def transmission_left(result):
+    return result.scenario.stages[1][1].number("transmission") / value(result, "transmission")
+
+
+def settled(result):
+    return endemic_state(result.scenario.last_stage)["I"]
+
+
+def carriers_share(result):
+    total = result.series.total
+    return total["A"] / (total["A"] + total["I"])
+
+
+# Words of a step or of its lesson's notes, and what they say of the step's result.
+CLAIMS = [
+    (R0, 1, "The front rushes out at first", lambda r: at(r, r.series.right, 0.5) > 2),
+    (R0, 1, "No size of region can make up", lambda r: vanishes(varied(r, h0=100))),
+    (R0, 2, "transmission is higher", lambda r: r.r0 > run(R0, 1).r0),
+    (R0, 2, "front is much slower", lambda r: growth(r) < 0.1 * growth(run(R0, 1))),
+    (R0, 2, "Cases wander over the edge", lambda r: spreads(varied(r, diffusion_I=0.08))),
+    (R0, 2, "The front stops", lambda r: has_settled(r.series.right)),
+    (R0, 3, "Only front mobility", lambda _: changed(R0, 3) == {"expansion"}),
+    (SIZE, 1, "can hardly move", lambda r: growth(r) < 0.05),
+    (SIZE, 1, "The cases never run out", lambda r: cases(varied(r, t_end=3000))[1:].min() > 0.1),
+    (SIZE, 1, "on for ever", lambda r: speed(r) > 0),
+    (SIZE, 2, "more readily", lambda r: ratio(r, run(SIZE, 1), "expansion") > 1),
+    (SIZE, 2, "it would have lost", lambda r: vanishes(varied(r, h0=1.38))),
+    (SIZE, 3, "four times as much", lambda r: ratio(r, run(SIZE, 1), "diffusion_I") == 4),
+    (SIZE, 3, "doubles", lambda r: isclose(r.critical_size, 2 * run(SIZE, 1).critical_size)),
+    (SIZE, 3, "movement harms", lambda r: spreads(varied(r, diffusion_I=0.8))),
+    (SPEED, 1, "gives no immunity", lambda r: "R" not in r.scenario.model.compartments),
+    (SPEED, 1, "above the critical size", lambda r: r.series.right[0] > r.critical_size),
+    (SPEED, 1, "their number levels off", lambda r: has_settled(cases_near_front(r))),
+    (SPEED, 1, "At a steady speed", lambda r: has_settled(r.series.right_speed)),
+    (SPEED, 2, "About three times", lambda r: round(speed(r) / speed(run(SPEED, 1))) == 3),
+    (
+        SPEED,
+        2,
+        "thins out the cases",
+        lambda r: cases_near_front(r)[-1] < 0.5 * cases_near_front(run(SPEED, 1))[-1],
+    ),
+    (SPEED, 3, "No, there is a limit", lambda r: speed(r) < speed(varied(r, expansion=1e4)) < 2),
+    (
+        SPEED,
+        3,
+        "slow an established outbreak, yet not end it",
+        lambda r: 0 < speed(varied(r, expansion=0.01)) < speed(r),
+    ),
+    (SILENT, 1, "Most cases are silent", lambda r: carriers_share(r).min() > 0.5),
+    (SILENT, 1, "ten times as fast", lambda r: ratio(r, run(SILENT, 2), "recovery_I") == 10),
+    (SILENT, 1, "carriers keep it going", lambda r: vanishes(varied(r, recovery_A=5))),
+    (SILENT, 1, "beyond the critical size", lambda r: r.series.right[0] > r.critical_size),
+    (SILENT, 2, "the front is slow", lambda r: 0 < speed(r) < speed(varied(r, vaccination=0.2))),
+    (
+        SILENT,
+        2,
+        "protects newborns and newcomers only",
+        lambda r: (
+            r.scenario.first_stage.turnover == (0.5 * value(r, "recruitment"), value(r, "death"))
+        ),
+    ),
+    (SILENT, 3, "out of this outbreak’s reach", lambda r: r.verdict.front_bound < r.critical_size),
+    (
+        SILENT,
+        3,
+        "Any coverage above",
+        lambda r: all(vanishes(varied(r, vaccination=share)) for share in (0.628, 0.65, 0.8, 1)),
+    ),
+    (SILENT, 3, "A larger introduction could still spread", lambda r: spreads(varied(r, h0=7))),
+    (RELAPSE, 1, "Recovered people stay well", lambda r: value(r, "relapse") == 0),
+    (RELAPSE, 2, "Transmission is the same", lambda _: changed(RELAPSE, 2) == {"relapse"}),
+    (RELAPSE, 2, "a hidden reservoir", lambda r: spreads(varied(r, I0=1e-9))),
+    (
+        RELAPSE,
+        3,
+        "No, it stays endemic",
+        lambda r: isclose(r.series.at_origin["I"][-1], settled(r), rel_tol=0.01),
+    ),
+    (
+        RELAPSE,
+        3,
+        "Births, and recoveries that give no immunity",
+        lambda r: (
+            settled(varied(r, recruitment=0.5)) < settled(r) and value(r, "direct_return") > 0
+        ),
+    ),
+    (
+        RELAPSE,
+        4,
+        "The endemic level",
+        lambda r: settled(r) > settled(run(RELAPSE, 3)) and r.r0 == run(RELAPSE, 3).r0,
+    ),
+    (DRIFT, 1, "Yes, but more slowly", lambda r: 0 < late_speeds(r.scenario).left < speed(r)),
+    (
+        DRIFT,
+        1,
+        "faster than the current",
+        lambda r: linear_bounds(varied(r, advection=0).scenario)[1] > value(r, "advection"),
+    ),
+    (DRIFT, 2, "It is washed clean", lambda r: r.series.at_origin["I"][-1] < 1e-4),
+    (DRIFT, 2, "The left front stops", lambda r: has_settled(r.series.left)),
+    (DRIFT, 2, "The outbreak lives on", lambda r: cases(r)[-1] > cases(r)[100] > cases(r)[0]),
+    (DRIFT, 3, "recovery beats transmission on average", lambda r: local_r0(r).mean() < 1),
+    (DRIFT, 3, "Only the left end", lambda r: local_r0(r)[0] > 1 > local_r0(r)[200:].max()),
+    (DRIFT, 3, "seeds the rest", lambda r: r.profiles.density["I"][-1].min() > 1e-5),
+    (DRIFT, 4, "the same town", lambda _: changed(DRIFT, 4) == {"diffusion_I"}),
+    (
+        DRIFT,
+        4,
+        "the average is what counts",
+        lambda r: isclose(varied(r, diffusion_I=1e4).r0, local_r0(r).mean(), rel_tol=1e-3),
+    ),
+    (TIMING, 1, "past its critical size by time 2", lambda r: unchecked(r).verdict.time < 2),
+    (TIMING, 1, "halve transmission", lambda r: transmission_left(r) == 0.5),
+    (TIMING, 1, "stops short of it", lambda r: r.verdict.front_bound < r.periods[1].critical_size),
+    (TIMING, 2, "The very same measure", lambda _: changed(TIMING, 2) == {"i1.t"}),
+    (
+        TIMING,
+        2,
+        "already close",
+        lambda r: 0.9 < at(r, r.series.right, 8) / r.periods[1].critical_size < 1,
+    ),
+    (TIMING, 2, "push it over", lambda r: r.verdict.time > 8),
+    (TIMING, 1, "coasts on", lambda r: r.series.right[-1] > 1.1 * at(r, r.series.right, 2)),
+    (TIMING, 3, "to a quarter", lambda r: transmission_left(r) == 0.25),
+    (TIMING, 3, "no size is large enough", lambda r: r.periods[1].critical_size is None),
+    (TIMING, 4, "fallen a long way", lambda r: at(r, cases(r), 14) < 0.1 * at(r, cases(r), 8)),
+    (
+        TIMING,
+        4,
+        "above the old critical size",
+        lambda r: at(r, r.series.right, 14) > r.critical_size,
+    ),
+    (TIMING, 4, "they multiply again", lambda r: cases(r)[-1] > 10 * at(r, cases(r), 14)),
+]
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim[2])
+def test_the_words_are_true(claim):
+    lesson, number, words, holds = claim
+    step, notes = step_at(lesson, number), LESSONS[lesson].teacher_notes
+    assert words in " ".join((step.text, step.answer, step.reveal, *notes))
+    assert holds(run(lesson, number))
+
+
+def test_every_answer_that_is_no_outcome_is_among_them():
+    outcomes = ("It spreads", "It vanishes", "It stays endemic")
+    checked = {words for _, _, words, _ in CLAIMS}.union(outcomes)
+    assert {step.answer for each in LESSONS.values() for step in each.steps} <= checked
