@@ -1,6 +1,6 @@
 """Check random scenarios against a tighter solve, a longer run and the independent baseline.
 
-`python -m benchmarks.validation [COUNT]`
+`python -m benchmarks.validation [COUNT [FIRST_SEED]]`
 """
 
 import math
@@ -103,6 +103,8 @@ def against_baseline(seed: int) -> tuple[float, float]:
     """Our gap to the extrapolated baseline, and the baseline's own uncertainty."""
     scenario = replace(draw(seed), frames=11)
     result = simulate(scenario)
+    if result.series.t.size < scenario.frames:  # already counted as short of the tolerance
+        return math.nan, math.inf
     solves = []
     for cells in (400, 800):
         try:
@@ -117,11 +119,12 @@ def against_baseline(seed: int) -> tuple[float, float]:
     return _gap(result, ours, extrapolated), _gap(result, solves[1], extrapolated)
 
 
-def main(count: int) -> None:
+def main(count: int = 1200, first: int = 200_000) -> None:
+    seeds = range(first, first + count)
     simulate(draw(0))  # compile once, before the workers start
     with ProcessPoolExecutor() as pool:
-        findings = list(pool.map(check, range(count)))
-        sample = range(0, count, _BASELINE_EVERY)
+        findings = list(pool.map(check, seeds))
+        sample = seeds[::_BASELINE_EVERY]
         compared = dict(zip(sample, pool.map(against_baseline, sample), strict=True))
 
     def report(what: str, failures: list[int]) -> None:
@@ -145,4 +148,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 600)
+    main(*map(int, sys.argv[1:]))

@@ -26,13 +26,14 @@ class Refined:
 
     attempt: Attempt
     accuracy: Accuracy = _UNCHECKED
+    has_margin: bool = False  # the tolerance is met even if the last level only halved the error
     densities_met: bool = False
     decision_confirmed: bool = False
 
     @property
     def is_enough(self) -> bool:
         """Beyond the fronts' tolerance, refining further is worth only so much waiting."""
-        all_met = self.densities_met and self.decision_confirmed
+        all_met = self.has_margin and self.densities_met and self.decision_confirmed
         return self.accuracy.met and (all_met or self.attempt.work > _PATIENCE)
 
 
@@ -66,6 +67,7 @@ def _compare(coarse: Attempt, fine: Attempt) -> Refined:
     return Refined(
         attempt=fine,
         accuracy=Accuracy(estimate, estimate <= scenario.tolerance and not fine.lost_tail),
+        has_margin=gaps[0] <= scenario.tolerance,
         densities_met=densities <= _DENSITY_ALLOWANCE * scenario.tolerance,
         decision_confirmed=fine.decision.agrees_with(coarse.decision),
     )

@@ -104,13 +104,17 @@ class Risk:
         if not self.advection or self._move_alike:
             return float(slowest)
         gain, loss = self.most_favourable
-        trials = np.geomspace(slowest, self.advection / (2 * self.diffusion.min()), 64)
-        losses = np.array([loss + self._drift_loss(twist) for twist in trials])
-        stable = (np.diagonal(losses, axis1=1, axis2=2) > 0).all(axis=1)
-        return float(trials[stable][np.argmin(spectral_radius(gain[None], losses[stable]))])
+        low, high = slowest, self.advection / (2 * self.diffusion.min())
+        for _ in range(4):  # what drift is left over adds up along a long region
+            trials = np.geomspace(low, high, 64)
+            losses = loss + self._drift_loss(trials[:, None, None])
+            stable = (np.diagonal(losses, axis1=1, axis2=2) > 0).all(axis=1)
+            best = np.flatnonzero(stable)[np.argmin(spectral_radius(gain[None], losses[stable]))]
+            low, high = trials[max(best - 1, 0)], trials[min(best + 1, trials.size - 1)]
+        return float(trials[best])
 
-    def _drift_loss(self, twist: float) -> Floats:
-        return np.diag(self.advection * twist - self.diffusion * twist**2)
+    def _drift_loss(self, twist: float | Floats) -> Floats:
+        return (self.advection * twist - self.diffusion * twist**2) * np.eye(self.diffusion.size)
 
     @cached_property
     def has_closed_form(self) -> bool:

@@ -10,10 +10,12 @@ from scipy.integrate import simpson
 from scipy.optimize import brentq
 from scipy.special import erf, lambertw
 
+from benchmarks.scenarios import draw
 from benchmarks.validation import against_baseline, check
 from solver import load_scenario, simulate
 from solver.kernels import eigen, frames, march, start
 from solver.problem import set_up
+from solver.risk import risk_of
 from solver.run import Resolution, Run
 
 NO_REACTIONS = {"transmission": 0, "recovery": 0, "diffusion": 0.7}
@@ -197,6 +199,20 @@ def test_random_scenarios(seed):
     assert found.sound
     assert not found.contradicted
     assert found.within_tolerance or not found.met
+
+
+@pytest.mark.parametrize("seed", [100605, 100662, 101110])
+def test_an_estimate_just_under_the_tolerance_gets_another_level(seed):
+    assert check(seed).within_tolerance
+
+
+def test_the_risk_index_lasts_along_a_long_drift_with_unequal_movement():
+    scenario = draw(100896)
+    risk = risk_of(scenario, scenario.first_stage)
+    sizes = np.geomspace(1, 1e4, 40)
+    index = risk.index(-sizes, sizes)
+    assert (np.diff(index) > 0).all()
+    assert index[-1] == pytest.approx(index[-2], rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(6))
