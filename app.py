@@ -1,6 +1,5 @@
 """Builds the Dash app. Serve `app:server`, or run `python app.py` while developing."""
 
-import gc
 from importlib.metadata import version
 from importlib.resources import files
 
@@ -9,7 +8,7 @@ from flask import Flask, Response, send_file
 
 import callbacks
 from layouts.shell import index_page, shell
-from service import http
+from service import http, memory
 from service.api import api_routes
 from service.settings import Settings, read_settings
 from service.solving import Service
@@ -54,7 +53,7 @@ def create_app(settings: Settings) -> Dash:
 
 app = create_app(read_settings())
 server: Flask = app.server
-gc.freeze()  # what exists now lives for ever; scanning it would stall requests and unshare memory
+memory.settle()
 
 if __name__ == "__main__":
     app.run(debug=True, dev_tools_disable_version_check=True, dev_tools_ui=False)
