@@ -9,12 +9,14 @@ import { animate, isDrawn, show } from "./plots.js";
 import { on, setView, state } from "./state.js";
 
 const YIELD_MS = 120;
+const LABEL_MS = 250; // between updates of a hover label
 const HEATMAP_PLACES = 160;
 
 let runs = []; // the current run, then the pinned one
 let drawnOutline = "";
 let isInView = true;
 let isPointedAt = false;
+let labelTimer = null;
 
 const periodAt = (t) => state.result.periods.findLast((period) => period.start <= t);
 
@@ -66,12 +68,19 @@ function showRiskAt(t) {
   element.textContent = before === null || after === null ? "none" : text;
 }
 
-/** The quick way, unless someone may be reading values off the plot. */
-function moveProfiles(t) {
+/** The slow way to move the profiles, which their hover label needs. */
+function updatePlotly() {
+  clearTimeout(labelTimer);
+  labelTimer = null;
+  if (isDrawn("profiles")) animate("profiles", tracesAt(currentTime()));
+}
+
+function moveProfiles() {
   if (!isDrawn("profiles")) return;
-  const [element, traces] = [byId("profiles"), tracesAt(t)];
+  const element = byId("profiles");
   const isRead = isPointedAt || element.querySelector(".hoverlayer > *");
-  if (isRead || !movePaths(element, traces)) animate("profiles", traces);
+  if (!movePaths(element, tracesAt(currentTime()))) updatePlotly();
+  else if (isRead) labelTimer ??= setTimeout(updatePlotly, LABEL_MS);
 }
 
 function moveTo(t) {
@@ -80,7 +89,7 @@ function moveTo(t) {
   showRiskAt(t);
   if (!isInView) return;
   if (byId("stage").dataset.view === "map") mapAt(byId("map"), t);
-  else moveProfiles(t);
+  else moveProfiles();
 }
 
 function showView() {
@@ -104,7 +113,7 @@ function showProfiles() {
   if (!canReuse) return show("profiles", profilesFigure);
   const axes = Object.entries(profiles.layout).filter(([, axis]) => axis.range);
   const layout = Object.fromEntries(axes.map(([name, { range }]) => [`${name}.range`, range]));
-  Plotly.relayout(element, layout).then(() => moveProfiles(currentTime()));
+  Plotly.relayout(element, layout).then(moveProfiles);
 }
 
 function showResult() {
@@ -143,7 +152,7 @@ export function startStage() {
   onAction("view", ({ view }) => setView({ view: view === "map" ? view : "" }));
   byId("profiles").addEventListener("pointerenter", () => {
     isPointedAt = true;
-    moveProfiles(currentTime());
+    updatePlotly();
   });
   byId("profiles").addEventListener("pointerleave", () => (isPointedAt = false));
   new IntersectionObserver((entries) => {

@@ -41,6 +41,9 @@ def test_reduced_motion_opens_paused_and_the_player_works(visit):
     expect(page("#profiles .hoverlayer")).to_contain_text("Infected")
     front = page.page.evaluate("profiles.data.find(trace => trace.meta.role === 'front').x[0]")
     assert front == pytest.approx(20.44207, rel=1e-4)
+    label = page("#profiles .hoverlayer").text_content()
+    page("#scrub").fill("100")
+    expect(page("#profiles .hoverlayer")).not_to_have_text(label)
     page.choose("speed", "4").click("#play")
     expect(page("#clock")).to_have_text(re.compile(r"t = 1\d\."))
 
