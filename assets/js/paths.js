@@ -1,7 +1,7 @@
 // Moves the lines of a drawn Plotly figure by rewriting their SVG paths.
 //
-// Plotly's own animation works the whole figure out again for each frame, which a phone manages
-// about ten times a second. Plotly is not told of these moves, so its hover labels do not follow.
+// Plotly's own animation works the whole figure out again for each frame, which is too slow for
+// smooth playback. Plotly is not told of these moves, so its hover labels do not follow.
 
 const pixels = (axis, value) => axis.d2p(value).toFixed(2);
 
