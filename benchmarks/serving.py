@@ -7,18 +7,17 @@ import subprocess
 import sys
 import tempfile
 import time
-import urllib.request
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
+import requests
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.common import ROOT
 
 _STARTUP_SECONDS = 300  # the first start compiles
-_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,16 @@ def free_port() -> int:
         return int(probe.getsockname()[1])
 
 
+def direct_session() -> requests.Session:
+    """For loopback, so it ignores any proxy that the environment names."""
+    session = requests.Session()
+    session.trust_env = False
+    return session
+
+
 def is_healthy(url: str) -> bool:
-    with suppress(OSError), _DIRECT.open(f"{url}healthz", timeout=5):
-        return True
+    with suppress(OSError), direct_session() as web:
+        return web.get(f"{url}healthz", timeout=5).ok
     return False
 
 

@@ -10,11 +10,10 @@ import tempfile
 from pathlib import Path
 
 import pytest
-import requests
 
 from benchmarks.common import ROOT
 from benchmarks.load import callback_body
-from benchmarks.serving import free_port, is_healthy, running
+from benchmarks.serving import direct_session, free_port, is_healthy, running
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="slow; set CI=true to run")
 
@@ -32,8 +31,7 @@ def copy_checkout(target):
 
 
 def assert_serves_everything(url):
-    with requests.Session() as web:
-        web.trust_env = False
+    with direct_session() as web:
         files = re.findall(r'(?:src|href)="/([^"]+)"', web.get(url).text)
         assert len(files) > 10
         assert {web.get(url + name).status_code for name in files} == {200}

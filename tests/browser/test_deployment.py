@@ -3,11 +3,10 @@
 from contextlib import ExitStack
 
 import pytest
-import requests
 from playwright.sync_api import expect
 
 from benchmarks.common import ROOT
-from benchmarks.serving import epifront, free_port, is_healthy, running
+from benchmarks.serving import direct_session, epifront, free_port, is_healthy, running
 
 
 @pytest.fixture
@@ -57,8 +56,7 @@ def test_everything_works_under_a_prefix_and_outlives_a_replica(
     page.page.get_by_role("link", name="Lessons").click()
     page.page.get_by_role("link", name="Start").first.click()
     expect(page("#lesson-title")).to_have_text("Below 1")
-    with requests.Session() as web:
-        web.trust_env = False
+    with direct_session() as web:
         assert web.post(f"{url}api/v1/simulate", json=data()).json()["r0"] == pytest.approx(8 / 3)
 
 
@@ -69,8 +67,7 @@ def test_everything_works_under_a_prefix_and_outlives_a_replica(
 )
 def test_refused_bodies_do_not_take_the_replicas_out(deployment, size, headers, status):
     url, _ = deployment
-    with requests.Session() as web:
-        web.trust_env = False
+    with direct_session() as web:
         for _ in range(40):
             response = web.post(f"{url}api/v1/simulate", data=b" " * size, headers=headers)
             assert response.status_code == status

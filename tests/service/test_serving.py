@@ -6,13 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import requests
 
-from benchmarks.serving import epifront
+from benchmarks.serving import direct_session, epifront
 from solver import simulate
 
 
 def post(server, scenario):
-    with requests.Session() as session:
-        session.trust_env = False
+    with direct_session() as session:
         return session.post(f"{server.url}api/v1/simulate", json=scenario, timeout=60)
 
 
@@ -44,8 +43,7 @@ def test_a_worker_killed_mid_request_is_replaced(data, case):
 
 def test_a_body_of_unstated_length_is_limited_too(server):
     chunks = (b" " * 10_000 for _ in range(27))
-    with requests.Session() as session:
-        session.trust_env = False
+    with direct_session() as session:
         assert (
             session.post(f"{server.url}api/v1/simulate", data=chunks, timeout=60).status_code == 413
         )
