@@ -12,8 +12,10 @@ from flask import Flask, Response, redirect, send_file
 from werkzeug import Response as Redirect
 
 import callbacks
-from callbacks import data_reading, describing, outline, preview
 from callbacks.common import SERVICE, raise_as_http
+from callbacks.data import upload
+from callbacks.form import description, preview
+from callbacks.map import outline
 from layouts.shell import START_DASH, index_page, shell
 from service import compression, http, memory
 from service.api import api_routes
@@ -24,8 +26,8 @@ from solver.engines.warmup import announce_and_warm_up
 
 _PLOTLY_JS = files("plotly") / "package_data" / "plotly.min.js"
 
-for module in pkgutil.iter_modules(callbacks.__path__):
-    import_module(f"callbacks.{module.name}")
+for module in pkgutil.walk_packages(callbacks.__path__, "callbacks."):
+    import_module(module.name)
 
 
 def create_app(settings: Settings) -> Dash:
@@ -56,9 +58,9 @@ def create_app(settings: Settings) -> Dash:
     service = flask.extensions[SERVICE] = Service(flask, settings)
     flask.register_blueprint(api_routes(service), url_prefix=prefix)
     flask.register_blueprint(preview.routes, url_prefix=prefix)
-    flask.register_blueprint(describing.routes, url_prefix=prefix)
+    flask.register_blueprint(description.routes, url_prefix=prefix)
     flask.register_blueprint(outline.routes, url_prefix=prefix)
-    flask.register_blueprint(data_reading.routes, url_prefix=prefix)
+    flask.register_blueprint(upload.routes, url_prefix=prefix)
     _serve_plotly(flask, prefix, assets)
 
     # Dash adds its router's script before the first request, and the policy needs its hash.

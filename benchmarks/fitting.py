@@ -14,16 +14,16 @@ from typing import TypeVar
 import numpy as np
 
 from solver import Scenario, simulate
-from solver.analysis.fitting.draws import draws_from
-from solver.analysis.fitting.fit import Fit, fit
-from solver.analysis.fitting.target import align
 from solver.analysis.knobs import turned
-from solver.analysis.observations.digest import Digest, digest_of
-from solver.analysis.observations.reading import read_observations
-from solver.analysis.observations.selection import select
-from solver.analysis.observations.table import table_of
 from solver.analysis.uncertainty.bands import bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.draws import draws_from
+from solver.data.fitting.fit import Fit, fit
+from solver.data.fitting.target import align
+from solver.data.observations.digest import Digest, digest_of
+from solver.data.observations.reading import read_observations
+from solver.data.observations.selection import select
+from solver.data.observations.table import table_of
 from solver.engines.warmup import announce_and_warm_up
 from solver.formulas.arrays import Floats
 from solver.models.parameter import Slider

@@ -21,12 +21,12 @@ from solver.engines.line.run import LineRun
 from solver.engines.line.setup import Setup, set_up
 from solver.engines.line.spectrum import spectrum_of
 from solver.engines.warmup import warm_up
-from solver.scenarios.comparison import comparison_of
-from solver.scenarios.demography import demography_of
-from solver.scenarios.linearisation import linearised
-from solver.scenarios.population import population_of
 from solver.scenarios.presets import PRESETS
-from solver.scenarios.scales import scales_of
+from solver.theory.comparison import comparison_of
+from solver.theory.demography import demography_of
+from solver.theory.linearisation import linearised
+from solver.theory.population import population_of
+from solver.theory.scales import scales_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.reproduction import risk_at
 

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from callbacks.chart_choices import CHART_KEYS, chart_choices
-from callbacks.edits import completed
-from layouts.bands.ids import BANDS_KEYS
+from callbacks.explorer.chart_choices import CHART_KEYS, chart_choices
+from callbacks.form.edits import completed
+from layouts.analysis.uncertainty.ids import BANDS_KEYS
+from layouts.explorer.panels import PANELS
 from layouts.lessons import step_in
-from layouts.panels import PANELS
 from solver.errors import printable
 from solver.models.packing import PACKED, unpacked
 from solver.models.tables import fold, read_choice

@@ -85,7 +85,7 @@ def while_open(panel: Any) -> Pattern:
 
 
 def edit(action: Any, value: Any) -> Pattern:
-    """A button that makes one of `callbacks.edits`."""
+    """A button that makes one of `callbacks.form.edits`."""
     return {"edit": action, "value": value}
 
 

@@ -11,14 +11,14 @@ from tqdm import tqdm
 from service import observations_command
 from service.exports import scenario_toml
 from solver import Scenario
-from solver.analysis.fitting.caveats import caveats_data, estimate_rows
-from solver.analysis.fitting.fit import SCATTERS, fit
-from solver.analysis.fitting.journal import Journal
-from solver.analysis.fitting.rescaling import rescaled
-from solver.analysis.fitting.target import align
-from solver.analysis.observations.digest import digest_of
-from solver.analysis.observations.strays import stray_warnings
-from solver.analysis.observations.summary import summary_of
+from solver.data.fitting.caveats import caveats_data, estimate_rows
+from solver.data.fitting.fit import SCATTERS, fit
+from solver.data.fitting.journal import Journal
+from solver.data.fitting.rescaling import rescaled
+from solver.data.fitting.target import align
+from solver.data.observations.digest import digest_of
+from solver.data.observations.strays import stray_warnings
+from solver.data.observations.summary import summary_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,15 +8,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from solver import ScenarioError
-from solver.analysis.observations.dates import ORDERS
-from solver.analysis.observations.files import read_data_file
-from solver.analysis.observations.names import ROLES
-from solver.analysis.observations.numbers import DECIMAL_MARKS
-from solver.analysis.observations.reading import Reading, read_observations
-from solver.analysis.observations.selection import ROWS, Selection, Track, select
-from solver.analysis.observations.studies import STUDIES
-from solver.analysis.observations.summary import description, speed_rows, summary_of
-from solver.analysis.observations.table import table_of
+from solver.data.observations.dates import ORDERS
+from solver.data.observations.files import read_data_file
+from solver.data.observations.names import ROLES
+from solver.data.observations.numbers import DECIMAL_MARKS
+from solver.data.observations.reading import Reading, read_observations
+from solver.data.observations.selection import ROWS, Selection, Track, select
+from solver.data.observations.studies import STUDIES
+from solver.data.observations.summary import description, speed_rows, summary_of
+from solver.data.observations.table import table_of
 from solver.errors import quoted
 from solver.models.tables import fold
 

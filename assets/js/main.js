@@ -1,14 +1,18 @@
 // The clientside callbacks, under the names by which callbacks/ registers them.
 
 import "./network.js";
-import "./page/axes.js";
+import "./analysis/axes.js";
 import "./lessons/clicker.js";
 import "./page/terms.js";
-import "./plane/handling.js";
-import "./plane/outline.js";
-import "./data/bands.js";
+import "./map/handling.js";
+import "./map/outline.js";
+import "./analysis/uncertainty.js";
+import { showTwins } from "./analysis/side-by-side.js";
 import * as data from "./data/page.js";
 import { trigger } from "./dom.js";
+import { seekToClick, togglePlaying } from "./explorer/player.js";
+import * as view from "./explorer/view.js";
+import { changeScale, zoomToDrag } from "./explorer/zoom.js";
 import { showMarks } from "./form/controls.js";
 import { askAgain, load, loadPoint, pin, showChecked, showResult } from "./form/editing.js";
 import { keepDraft, showPicked } from "./lessons/maker.js";
@@ -17,15 +21,11 @@ import { followLesson, showControls, showMark, showStep } from "./lessons/steps.
 import { followModel, showDrafted } from "./model/editor.js";
 import { offerWritten } from "./model/kept.js";
 import { showModel } from "./model/pictures.js";
-import { learnLightColours } from "./page/printing.js";
-import * as saving from "./page/saving.js";
-import * as sharing from "./page/sharing.js";
 import { undoOrRedo } from "./page/undo.js";
-import { saveVideo } from "./page/video.js";
-import * as view from "./page/view.js";
-import { seekToClick, togglePlaying } from "./stage/player.js";
-import { showTwins } from "./stage/sides.js";
-import { changeScale, zoomToDrag } from "./stage/zoom.js";
+import * as sharing from "./sharing/dialog.js";
+import { learnLightColours } from "./sharing/printing.js";
+import * as saving from "./sharing/saving.js";
+import { saveVideo } from "./sharing/video.js";
 
 dash_clientside.epifront = {
   ...view,

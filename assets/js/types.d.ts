@@ -6,7 +6,7 @@ type Json = Record<string, any>;
 type Figure = { data: Json[]; layout: Json };
 type Download = { filename: string; type: string; content: string; base64?: boolean };
 
-/** layouts/sliders.py */
+/** layouts/form/sliders.py */
 type Slider = {
   value: number;
   low: number;
@@ -19,10 +19,10 @@ type Slider = {
 };
 type Sliders = Record<string, Slider | null>;
 
-/** layouts/description.py */
+/** layouts/form/description.py */
 type Traits = Record<string, { text: string; slider: Slider }>;
 
-/** callbacks/loading.py */
+/** callbacks/form/loading.py */
 type Loaded = {
   fields: Fields;
   sliders: Sliders;
@@ -35,7 +35,7 @@ type Loaded = {
   writtenName?: string;
 };
 
-/** callbacks/checking.py */
+/** callbacks/form/checking.py */
 type Checked = {
   fields: Fields;
   sliders: Sliders;
@@ -46,7 +46,7 @@ type Checked = {
   traits?: Traits | null;
 };
 
-/** callbacks/tipping.py */
+/** callbacks/analysis/tipping.py */
 type Marks = Record<string, { field: string; values: number[]; fields: Fields; free: string[] }>;
 
 /** layouts/figures/film.py */
@@ -62,7 +62,7 @@ type Packed = {
   levels: string;
 };
 
-/** layouts/stage.py */
+/** layouts/explorer/stage.py */
 type Picture = {
   fields: Fields;
   isWhole: boolean;
@@ -98,10 +98,10 @@ type LessonStep = {
   moves: Fields;
 };
 
-/** callbacks/lessons.py */
+/** callbacks/lessons/steps.py */
 type Marked = { view: Fields; words: string; isDone: boolean; changes?: Fields };
 
-/** layouts/side_by_side.py */
+/** layouts/analysis/side_by_side.py */
 type Side = { picture: Picture; counts: [string, number[]][]; isPeople: boolean };
 type Video = { sides: Side[]; names: string[]; stem: string };
 

@@ -8,11 +8,11 @@ from dash.development.base_component import Component
 
 from layouts.parts import table
 from layouts.wording import unit_of, with_unit
-from solver.analysis.fitting.caveats import estimate_rows, limits_of, method_notes, warnings_on
-from solver.analysis.fitting.fit import Fit
-from solver.analysis.observations.selection import Track
-from solver.analysis.observations.speeds import speed_caveats, speeds_of, why_they_differ
-from solver.analysis.observations.summary import description, speed_rows
+from solver.data.fitting.caveats import estimate_rows, limits_of, method_notes, warnings_on
+from solver.data.fitting.fit import Fit
+from solver.data.observations.selection import Track
+from solver.data.observations.speeds import speed_caveats, speeds_of, why_they_differ
+from solver.data.observations.summary import description, speed_rows
 
 Summary = Mapping[str, Sequence[str]]  # texts alone, so that the browser can hand them back
 

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from layouts.data.page import setter
 from layouts.glossary import explained
 from layouts.parts import attributes, row
-from solver.analysis.observations.studies import STUDIES
+from solver.data.observations.studies import STUDIES
 from solver.models.tables import read_choice
 from solver.scenarios.links import Fields, to_query
 

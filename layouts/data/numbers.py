@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from layouts.parts import Children, attributes, options
 from layouts.wording import shown, unit_of
 from solver import Scenario
-from solver.analysis.fitting.target import HABITATS
 from solver.analysis.knobs import Knob
+from solver.data.fitting.target import HABITATS
 from solver.scenarios.links import to_fields, to_query
 from solver.scenarios.presets import PRESETS
 

@@ -20,9 +20,9 @@ from layouts.parts import (
     slot,
     status,
 )
-from solver.analysis.fitting.fit import SCATTERS
-from solver.analysis.observations.selection import ROWS
-from solver.analysis.observations.studies import STUDIES
+from solver.data.fitting.fit import SCATTERS
+from solver.data.observations.selection import ROWS
+from solver.data.observations.studies import STUDIES
 
 _LEAD = (
     "Bring a table of where and when a disease was first seen. See how fast its front moves, fit "

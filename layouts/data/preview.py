@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 from layouts.data.page import setter
 from layouts.parts import attributes, options, row
 from solver import ScenarioError
-from solver.analysis.observations.names import ROLES
-from solver.analysis.observations.questions import AmbiguousError, counted, listed
-from solver.analysis.observations.reading import Observations
-from solver.analysis.observations.table import Table, tidy
+from solver.data.observations.names import ROLES
+from solver.data.observations.questions import AmbiguousError, counted, listed
+from solver.data.observations.reading import Observations
+from solver.data.observations.table import Table, tidy
 from solver.errors import printable, quoted
 
 _ROWS, _CELL_CHARACTERS = 5, 30

@@ -1,4 +1,4 @@
-"""A run's frames, packed for the browser; assets/js/stage/film.js unpacks them."""
+"""A run's frames, packed for the browser; assets/js/explorer/film.js unpacks them."""
 
 import base64
 from collections.abc import Sequence

@@ -10,13 +10,13 @@ import numpy as np
 from layouts.figures import style
 from layouts.figures.bands import band
 from layouts.figures.style import ACCENT, INK, RULE, SURFACE, Json, axis, colour_of, line
-from solver.analysis.fitting.prediction import Prediction
-from solver.analysis.observations.digest import Digest, Sample, sample_of, thinned
-from solver.analysis.observations.places import ring_around
-from solver.analysis.observations.selection import LEFT, Track
-from solver.analysis.observations.speeds import speeds_of
-from solver.analysis.observations.summary import REGRESSIONS
-from solver.analysis.observations.times import Clock
+from solver.data.fitting.prediction import Prediction
+from solver.data.observations.digest import Digest, Sample, sample_of, thinned
+from solver.data.observations.places import ring_around
+from solver.data.observations.selection import LEFT, Track
+from solver.data.observations.speeds import speeds_of
+from solver.data.observations.summary import REGRESSIONS
+from solver.data.observations.times import Clock
 from solver.formulas.arrays import Floats
 from solver.verdicts.wording import worded
 

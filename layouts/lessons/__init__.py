@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from layouts.lessons.lesson import Lesson, Step
-from layouts.lessons.reading import read_lesson
+from layouts.lessons.validation import read_lesson
 from solver.models.packing import PACKED, table_in
 from solver.models.tables import read_choice
 

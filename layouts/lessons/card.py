@@ -6,11 +6,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.form.sliders import slider_states, steps_and_position
 from layouts.glossary import explained
 from layouts.lessons import LESSONS, Lesson, Step
 from layouts.lessons.lesson import ILL
 from layouts.parts import attributes, button, card, graph, row, slider
-from layouts.sliders import slider_states, steps_and_position
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.links import SCALE, Fields, from_fields
 from solver.scenarios.phrases import counted_unit

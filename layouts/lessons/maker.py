@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.lessons.card import control_label
 from layouts.lessons.lesson import CHARTS, GOALS, SEEKS, STOPPED, Lesson, Step
-from layouts.lessons.reading import sliding_fields
+from layouts.lessons.validation import sliding_fields
 from layouts.parts import button, card, options, picker, row, slot, status, text_box
 from solver.formulas.formula import as_text
 from solver.scenarios.links import Fields

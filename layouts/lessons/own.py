@@ -6,7 +6,7 @@ from typing import Any
 import tomli_w
 
 from layouts.lessons.lesson import Lesson, Step
-from layouts.lessons.reading import read_lesson
+from layouts.lessons.validation import read_lesson
 from solver import ScenarioError, limits
 from solver.models.packing import pack
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from layouts.form.sliders import slider_states
 from layouts.lessons.lesson import STOPPED, Step, Task
-from layouts.sliders import slider_states
 from layouts.wording import HEADLINES, ending_of, shown
 from solver import Result, ScenarioError
 from solver.models.parameter import Slider

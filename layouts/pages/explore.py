@@ -1,9 +1,9 @@
-"""The explorer. It reads its link in `callbacks.loading`, because Dash's parser loses detail."""
+"""The explorer. `callbacks.form.loading` reads its link, because Dash's parser loses detail."""
 
 from dash import register_page
 from dash.development.base_component import Component
 
-from layouts.explorer import explorer
+from layouts.explorer.skeleton import explorer
 
 register_page(__name__, path="/", name="Explore", title="Epifront", order=0)
 

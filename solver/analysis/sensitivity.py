@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from solver.formulas.formula import Value, evaluate, scaled
 from solver.models.parameter import Role
-from solver.scenarios.demography import demography_of
 from solver.scenarios.interventions import Intervention
 from solver.scenarios.scenario import Scenario, Stage, Values, initial_keys
+from solver.theory.demography import demography_of
 from solver.verdicts.reproduction import risk_at, risk_of
 
 _NUDGE = 1e-4

@@ -14,10 +14,10 @@ from solver.formulas.arrays import Flags, Floats
 from solver.formulas.formula import evaluate
 from solver.formulas.survey import survey
 from solver.limits import deadline
-from solver.scenarios.demography import demography_of
-from solver.scenarios.linearisation import linearised
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario, Stage, Values
+from solver.theory.demography import demography_of
+from solver.theory.linearisation import linearised
+from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.terrain import Passage, prospect

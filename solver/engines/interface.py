@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 from solver.formulas.arrays import Floats, Ints
 from solver.scenarios.habitats import Habitat
-from solver.scenarios.linearisation import Linearisation
 from solver.scenarios.scenario import Scenario
+from solver.theory.linearisation import Linearisation
 
 
 class Extent(NamedTuple):

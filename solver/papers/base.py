@@ -11,8 +11,8 @@ import numpy as np
 from solver.formulas.formula import evaluate
 from solver.formulas.survey import survey
 from solver.results.result import Result
-from solver.scenarios.demography import demography_of
 from solver.scenarios.scenario import Scenario, Stage, Values
+from solver.theory.demography import demography_of
 from solver.verdicts.wording import worded
 
 Status = Literal["met", "not met", "not applicable", "not quantified"]

@@ -10,8 +10,8 @@ from solver.results.refinement import Refined
 from solver.results.result import Accuracy, Series, cases_in
 from solver.scenarios.doubts import doubts_about
 from solver.scenarios.phrases import at_time
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.population import population_of
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.rules import Decision, Rule
 from solver.verdicts.wording import breakdown_text, moment, worded

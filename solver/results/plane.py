@@ -14,9 +14,9 @@ from solver.results.grids import GAIN, Ladder
 from solver.results.notes import fading_out, level_used
 from solver.results.result import Accuracy, Burden, Period, Result, Series, Verdict
 from solver.scenarios.doubts import doubts_about
-from solver.scenarios.matrices import critical_escape
-from solver.scenarios.plane.patches import has_even_hosts
 from solver.scenarios.scenario import Scenario
+from solver.theory.matrices import critical_escape
+from solver.theory.patches import has_even_hosts
 from solver.verdicts.plane.wording import reason_on_map
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.wording import breakdown_text, distance, moment, worded

@@ -8,8 +8,8 @@ import numpy as np
 from solver.engines.interface import Run
 from solver.formulas.arrays import Floats
 from solver.results.result import Burden, Period, Series
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.population import population_of
 from solver.verdicts.judge import risk_after
 from solver.verdicts.reproduction import risk_of
 

@@ -24,7 +24,6 @@ from solver.models.tables import (
     read_value,
 )
 from solver.scenarios.checks import check_formula, check_model
-from solver.scenarios.demography import demography_of
 from solver.scenarios.files import read_file
 from solver.scenarios.habitats import (
     HABITATS,
@@ -45,6 +44,7 @@ from solver.scenarios.scenario import (
     initial_parameter,
 )
 from solver.scenarios.table import Values
+from solver.theory.demography import demography_of
 
 _FIRST_SHARE = 0.01  # of the susceptible, where a model says nothing of its first cases
 _SECTIONS = ("habitat", "parameters", "initial", "interventions", "units")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenarios.comparison import comparison_of
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario, Values
+from solver.theory.comparison import comparison_of
+from solver.theory.population import population_of
 from solver.verdicts.reproduction import deciding_risk
 
 

@@ -4,11 +4,11 @@ import math
 
 from solver.engines.interface import Run
 from solver.formulas.formula import evaluate
-from solver.scenarios.linearisation import linearised
-from solver.scenarios.matrices import spectral_radius
-from solver.scenarios.population import population_of
-from solver.scenarios.scales import scales_of
 from solver.scenarios.scenario import Scenario, Values
+from solver.theory.linearisation import linearised
+from solver.theory.matrices import spectral_radius
+from solver.theory.population import population_of
+from solver.theory.scales import scales_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.containment import front_bounds
 from solver.verdicts.patience import patience_for

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from solver.engines.interface import Run
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.containment import front_bounds
 from solver.verdicts.course import CourseWatch

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from solver.engines.interface import Extent, Run
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.patience import patience_for, settling_time
 from solver.verdicts.reproduction import deciding_risk

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver.formulas.formula import changes
 from solver.formulas.survey import survey
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario, Stage
+from solver.theory.population import population_of
 
 _LIFETIMES = 3  # of the slowest process
 _SETTLED = 1e-3  # of a rate's range

@@ -5,11 +5,11 @@ from functools import cached_property, lru_cache
 
 from solver.engines import engine_for
 from solver.engines.interface import Spectrum
-from solver.scenarios.demography import Levels
-from solver.scenarios.linearisation import linearised
-from solver.scenarios.matrices import spectral_radius
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario, Stage, Values
+from solver.theory.demography import Levels
+from solver.theory.linearisation import linearised
+from solver.theory.matrices import spectral_radius
+from solver.theory.population import population_of
 
 
 class Risk:

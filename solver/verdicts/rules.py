@@ -9,8 +9,8 @@ from enum import Enum
 from typing import Literal
 
 from solver.engines.interface import Breakdown
-from solver.scenarios.population import Population, population_of
 from solver.scenarios.scenario import Scenario, Values
+from solver.theory.population import Population, population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.reproduction import Risk, deciding_risk, risk_at
 

@@ -9,11 +9,11 @@ import numpy as np
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Value, evaluate, varies
 from solver.formulas.survey import survey
-from solver.scenarios.linearisation import local_matrices
-from solver.scenarios.matrices import leading_eigenvalue
-from solver.scenarios.population import population_of
-from solver.scenarios.scales import scales_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.linearisation import local_matrices
+from solver.theory.matrices import leading_eigenvalue
+from solver.theory.population import population_of
+from solver.theory.scales import scales_of
 from solver.verdicts.assumptions import assumptions_of
 
 _ACROSS = (np.arange(256) + 0.5) / 256

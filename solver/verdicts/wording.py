@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.engines.interface import Breakdown
 from solver.scenarios.phrases import counted_unit
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.patience import settling_time
 from solver.verdicts.rules import Decision, Rule

@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from layouts.panels import PANELS
+from layouts.explorer.panels import PANELS
 
 READY = {
     "watch": "#heatmap:has-text('Position')",

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import epifront
-from layouts.panels import PANELS
+from layouts.explorer.panels import PANELS
 from solver import simulate
 from solver.analysis.tally import headcount
 from solver.scenarios.presets import OPENING, PRESETS

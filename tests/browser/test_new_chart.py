@@ -9,7 +9,7 @@ from benchmarks.common import ROOT
 from benchmarks.serving import free_port, is_healthy, running
 
 PROGRAM = """
-from layouts.panels import PANELS
+from layouts.explorer.panels import PANELS
 
 {example}
 usual = PANELS["speed"].content

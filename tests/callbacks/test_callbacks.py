@@ -11,20 +11,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app import server
-from callbacks import (
-    checking,
-    loading,
-    model_editor,
-    phase,
-    result,
-    saving,
-    sensitivity,
-    sharing,
-    speed,
-    theory,
-)
+from callbacks.analysis import phase, sensitivity, speed
 from callbacks.common import service
-from callbacks.edits import edit, errors_in
+from callbacks.explorer import result
+from callbacks.form import checking, loading
+from callbacks.form.edits import edit, errors_in
+from callbacks.model import editor as model_editor
+from callbacks.model import equations as theory
+from callbacks.sharing import dialog as sharing
+from callbacks.sharing import saving
 from layouts import ids
 from service.admission import BusyError
 from solver import ScenarioError

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from callbacks.edits import edit, errors_in
+from callbacks.form.edits import edit, errors_in
 from solver import simulate
 from solver.analysis.description.describing import figures_of
 from solver.models import MODELS

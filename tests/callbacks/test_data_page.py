@@ -6,7 +6,7 @@ import json
 import pytest
 
 from app import server
-from callbacks.data_choosing import Question
+from callbacks.data.choosing import Question
 from callbacks.opening import open_link
 from solver import ScenarioError, limits
 

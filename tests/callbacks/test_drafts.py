@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from callbacks.drafts import first_table, read_draft, values_to_keep
-from callbacks.edits import completed, errors_in
-from layouts.controls import form
+from callbacks.form.edits import completed, errors_in
+from callbacks.model.drafts import first_table, read_draft, values_to_keep
+from layouts.form.controls import form
 from layouts.model.text import model_toml
 from solver import load_scenario, simulate
 from solver.models import MODELS

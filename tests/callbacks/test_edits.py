@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 
-from callbacks.edits import defaults, edit, errors_in
+from callbacks.form.edits import defaults, edit, errors_in
 from solver import ScenarioError
 from solver.models import MODELS
 from solver.scenarios.fields import additions, declared_fields

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from callbacks.edits import edit
+from callbacks.form.edits import edit
 from solver.analysis.description.describing import described, figures_of
 from solver.scenarios.links import from_fields, with_interventions
 

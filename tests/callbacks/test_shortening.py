@@ -3,7 +3,7 @@ from contextlib import suppress
 import pytest
 
 from callbacks.opening import open_link
-from callbacks.shortening import shortest
+from callbacks.sharing.shortening import shortest
 from layouts.lessons import LESSONS
 from solver import ScenarioError
 from solver.scenarios.links import to_fields, to_query, with_interventions

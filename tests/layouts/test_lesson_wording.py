@@ -10,8 +10,8 @@ from layouts.lessons import LESSONS
 from solver import simulate
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.formulas.formula import evaluate
-from solver.scenarios.demography import demography_of
 from solver.scenarios.links import from_fields, to_fields, with_interventions
+from solver.theory.demography import demography_of
 
 R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE = list(LESSONS)[:11]
 MAP = list(LESSONS)[-1]

@@ -7,14 +7,14 @@ from dash import html
 from pytest import approx
 
 from benchmarks.common import ROOT
-from callbacks.edits import completed
+from callbacks.form.edits import completed
 from layouts.figures.film import films
 from layouts.figures.profiles import profiles_figure
 from layouts.figures.style import colour_of, line
 from layouts.figures.style import figure as house_figure
 from layouts.figures.theme import TO_LIGHT, themed
-from layouts.report import report, to_html
-from layouts.sliders import slider_states
+from layouts.form.sliders import slider_states
+from layouts.sharing.report import report, to_html
 from layouts.wording import HEADLINES, speed_unit
 from solver import simulate
 from solver.analysis.phase import LETTERS

@@ -11,16 +11,16 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from callbacks.drafts import read_draft
+from callbacks.model.drafts import read_draft
 from callbacks.opening import open_link
-from layouts import stage
-from layouts.controls import form
-from layouts.equations import equations_markup
+from layouts.explorer import stage
 from layouts.figures.groups import shades_of
 from layouts.figures.theme import themed
+from layouts.form.controls import form
 from layouts.model.argument import ARGUMENTS, argument
 from layouts.model.diagram import diagram_of
-from layouts.report import report, to_html
+from layouts.model.equations import equations_markup
+from layouts.sharing.report import report, to_html
 from service import exports
 from service.sweep import Sweep, read_dimension
 from solver import load_scenario, simulate

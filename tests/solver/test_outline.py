@@ -7,9 +7,9 @@ import pyproj
 import pytest
 
 from solver import ScenarioError, load_scenario, simulate
+from solver.analysis.placing import within
 from solver.scenarios.links import from_fields, to_fields, to_query
 from solver.scenarios.plane.outline import read_outline
-from solver.scenarios.plane.placing import within
 
 EARTH = pyproj.Geod(ellps="WGS84")
 

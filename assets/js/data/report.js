@@ -1,12 +1,12 @@
 // The fit and the bands in a report. Only this browser has them, so it adds them.
 
 import { all, byId, create } from "../dom.js";
-import { captioned, lightSvg } from "../page/pictures.js";
-import { plotIn } from "../stage/graphs.js";
+import { plotIn } from "../explorer/graphs.js";
+import { captioned, lightSvg } from "../sharing/pictures.js";
 import { isCurrent } from "../state.js";
 import { recall } from "./memory.js";
 
-/** @typedef {{fields: Fields, section: string}} Fitted See callbacks/data_fitting.py. */
+/** @typedef {{fields: Fields, section: string}} Fitted See callbacks/data/fitting.py. */
 
 const [WIDTH, HEIGHT] = [430, 280];
 

@@ -1,13 +1,13 @@
 // Keeps the fields, and hands them to Dash whenever the user pauses.
 
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
+import { hold, rewind } from "../explorer/player.js";
+import { showPicture } from "../explorer/stage.js";
+import { openView } from "../explorer/view.js";
+import { unzoom } from "../explorer/zoom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";
 import { BUSY, backOff } from "../network.js";
 import { writeAddress } from "../page/address.js";
-import { openView } from "../page/view.js";
-import { hold, rewind } from "../stage/player.js";
-import { showPicture } from "../stage/stage.js";
-import { unzoom } from "../stage/zoom.js";
 import { isCurrent, state } from "../state.js";
 import { showErrors, showSliders, sliders, textAt } from "./controls.js";
 import { preview, timeForFilm } from "./preview.js";

@@ -1,10 +1,10 @@
-// The slider's round trip, by callbacks/preview.py: one request in flight, the newest values next.
+// The slider's round trip, by callbacks/form/preview.py: one request in flight, the newest values next.
 
 import { all, byId, isInView, pause, setProps } from "../dom.js";
+import { draw, soon } from "../explorer/graphs.js";
+import { clock, hold } from "../explorer/player.js";
+import { showPicture } from "../explorer/stage.js";
 import { attempt } from "../network.js";
-import { draw, soon } from "../stage/graphs.js";
-import { clock, hold } from "../stage/player.js";
-import { showPicture } from "../stage/stage.js";
 import { isCurrent, state } from "../state.js";
 
 const COSTLY_MS = 200; // such a solve is worth caching, for when the drag ends on it

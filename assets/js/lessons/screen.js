@@ -1,7 +1,7 @@
 // On a projector or a phone a lesson is one screen: its card, its chart and the verdict.
 
 import { all, byId } from "../dom.js";
-import { showMoment } from "../stage/stage.js";
+import { showMoment } from "../explorer/stage.js";
 import { state } from "../state.js";
 
 const SMALL = matchMedia("(max-width: 56rem), (max-height: 30rem)");

@@ -1,10 +1,10 @@
 // A lesson's step: what it hides, its sliders, and the way to the next.
 
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
+import { restart, setPlaying } from "../explorer/player.js";
+import { setView, tellLook } from "../explorer/view.js";
 import { positionOf, textAt } from "../form/controls.js";
 import { intercept } from "../inputs.js";
-import { setView, tellLook } from "../page/view.js";
-import { restart, setPlaying } from "../stage/player.js";
 import { isCurrent, state } from "../state.js";
 import { keepWordsFitted } from "./fitting.js";
 import { arrangeScreen } from "./screen.js";

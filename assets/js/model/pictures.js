@@ -1,7 +1,7 @@
 // The flow diagram and the equations: the draft's while it is edited, or else the scenario's.
 
 import { all, byId, create } from "../dom.js";
-import { clock, setPlaying, togglePlaying } from "../stage/player.js";
+import { clock, setPlaying, togglePlaying } from "../explorer/player.js";
 import { action, goTo } from "./form.js";
 
 const STEPS = 200;

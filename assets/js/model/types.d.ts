@@ -12,10 +12,10 @@ type Draft = {
   values: Fields;
 };
 
-/** callbacks/drafts.py */
+/** callbacks/model/drafts.py */
 type Fault = { where: string; text: string; name?: string; meant?: string };
 
-/** callbacks/model_editor.py */
+/** callbacks/model/editor.py */
 type Drafted = {
   revision: number;
   table: ModelTable | null;
@@ -30,7 +30,7 @@ type Drafted = {
   equations: string | null;
 };
 
-/** callbacks/theory.py */
+/** callbacks/model/equations.py */
 type ModelPictures = {
   diagram: string;
   equations: string;

@@ -11,10 +11,10 @@ from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate
 from solver.models.base import Model
 from solver.models.parameter import Parameter, Role, Slider
-from solver.scenarios.counting import is_counted_infection
 from solver.scenarios.habitats import Habitat
 from solver.scenarios.plane.land import is_one_whole_outbreak
 from solver.scenarios.scenario import Scenario, initial_keys
+from solver.theory.counting import is_counted_infection
 from solver.verdicts.reproduction import risk_of
 
 Settings = Mapping[str, Value]  # by the names of fields

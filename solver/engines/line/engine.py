@@ -13,9 +13,9 @@ from solver.engines.line.setup import set_up
 from solver.engines.line.spectrum import LineSpectrum, spectrum_of
 from solver.formulas.arrays import Floats, Ints
 from solver.scenarios.habitats import Habitat
-from solver.scenarios.linearisation import Linearisation
 from solver.scenarios.loading import build_scenario
 from solver.scenarios.scenario import Scenario
+from solver.theory.linearisation import Linearisation
 
 _WARM_UP = {"model": "sir", "parameters": {"recovery": "1+exp(-x^2)"}, "tolerance": 1e-2}
 

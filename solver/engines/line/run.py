@@ -24,9 +24,9 @@ from solver.formulas.arrays import Floats
 from solver.limits import check_in
 from solver.models.base import WRITTEN
 from solver.models.network import hosts_of
-from solver.scenarios.linearisation import Linearisation, linearised, local_matrices
-from solver.scenarios.matrices import spectral_radius
-from solver.scenarios.scales import Scales
+from solver.theory.linearisation import Linearisation, linearised, local_matrices
+from solver.theory.matrices import spectral_radius
+from solver.theory.scales import Scales
 
 _FEW_STEPS = 60  # a run this short is not worth a closer bound
 _VALUES_PER_LEG = 60_000  # so that a large mesh checks in often too

@@ -13,10 +13,10 @@ from solver.engines.line.translation import tables_of
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Value, evaluate
 from solver.formulas.survey import merged_landmarks, survey
-from solver.scenarios.demography import Demography
-from solver.scenarios.population import Population, population_of
-from solver.scenarios.scales import Scales, scales_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.demography import Demography
+from solver.theory.population import Population, population_of
+from solver.theory.scales import Scales, scales_of
 
 _ROUNDING = 1e-12  # cos(π/2) is not quite zero
 _STILL, _DAMPING = 0.01, 1.0  # ripples are damped below this share of the infection's D

@@ -16,9 +16,9 @@ from solver.engines.line.kernels.programs import pack_programs
 from solver.formulas.arrays import Floats
 from solver.formulas.survey import merged_landmarks
 from solver.limits import check_in
-from solver.scenarios.floquet import EscapeCurve
-from solver.scenarios.linearisation import CONSTANT, Linearisation
-from solver.scenarios.matrices import critical_escape, spectral_radius
+from solver.theory.floquet import EscapeCurve
+from solver.theory.linearisation import CONSTANT, Linearisation
+from solver.theory.matrices import critical_escape, spectral_radius
 
 EIGEN_BASIS = basis_of_order(8)
 # The first zero of the radial Laplacian's lowest mode, in dimension 1, 2 and 3.

@@ -14,8 +14,8 @@ from solver.formulas.expression import Expression, times
 from solver.formulas.formula import Op
 from solver.models.kinetics import Term
 from solver.models.network import Names, Network
-from solver.scenarios.counting import fatal_shares, is_counted_infection
 from solver.scenarios.stage import Stage
+from solver.theory.counting import fatal_shares, is_counted_infection
 
 _Row = tuple[int, int, int, int, int, int]  # the columns that `kernels.data` names
 

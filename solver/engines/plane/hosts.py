@@ -8,9 +8,9 @@ import numpy as np
 from solver.engines.plane.grid import Grid, cover
 from solver.engines.plane.terrain import Terrain
 from solver.formulas.arrays import Floats
-from solver.scenarios.plane.patches import has_even_hosts
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.patches import has_even_hosts
+from solver.theory.population import population_of
 
 Hosts = dict[str, Any]
 

@@ -11,8 +11,8 @@ from solver.formulas.arrays import Floats
 from solver.formulas.expression import Expression, times
 from solver.formulas.formula import Op
 from solver.models.kinetics import Term
-from solver.scenarios.counting import fatal_shares, is_counted_infection
 from solver.scenarios.stage import Stage
+from solver.theory.counting import fatal_shares, is_counted_infection
 
 _INSIDE = "#inside"
 _Product = tuple[Expression, Expression]

@@ -11,9 +11,9 @@ from solver import limits
 from solver.engines.plane.grid import Cells, Grid
 from solver.formulas.survey import survey
 from solver.scenarios.plane.land import Land
-from solver.scenarios.plane.patches import patches_of
-from solver.scenarios.scales import scales_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.patches import patches_of
+from solver.theory.scales import scales_of
 
 _CELLS_PER_LENGTH, _CELLS_PER_HALF_AXIS, _CELLS_PER_SIDE = 1.0, 3.0, 12  # at level 0
 _MOST_VALUES = 3 * limits.GRID_CELLS  # cells times compartments

@@ -14,8 +14,8 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 from solver.engines.plane.grid import connected
 from solver.engines.plane.terrain import Terrain
 from solver.formulas.arrays import Floats, Ints
-from solver.scenarios.linearisation import matrices_from
-from solver.scenarios.matrices import spectral_radius
+from solver.theory.linearisation import matrices_from
+from solver.theory.matrices import spectral_radius
 
 _BLOCKS = 700  # enough for a round region
 _BLOCKS_DEEP = 4  # at least so many go into twice the area over the perimeter

@@ -11,7 +11,7 @@ from solver.engines.plane.program import Reactions
 from solver.engines.plane.terrain import Terrain
 from solver.formulas.arrays import Flags, Floats, Ints
 from solver.formulas.expression import evaluator
-from solver.scenarios.demography import demography_of
+from solver.theory.demography import demography_of
 
 _STABLE = 2.5  # diffusion alone needs 2
 _COUNTED = 0.2  # reaction times between counts of the burden

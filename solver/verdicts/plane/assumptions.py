@@ -1,7 +1,7 @@
 """The assumptions of the rules on a map, as the page lists them."""
 
-from solver.scenarios.plane.patches import has_even_hosts, patches_of
 from solver.scenarios.scenario import Scenario
+from solver.theory.patches import has_even_hosts, patches_of
 from solver.verdicts.assumptions import Assumption, assumptions_of
 from solver.verdicts.plane.rules import hosts_recover
 

@@ -1,10 +1,10 @@
 """Which theorems hold on a map with zones. docs/plane.md gives the arguments."""
 
 from solver.formulas.survey import survey
-from solver.scenarios.linearisation import linearised
-from solver.scenarios.plane.patches import has_even_hosts, patches_of
-from solver.scenarios.population import population_of
 from solver.scenarios.scenario import Scenario, Values
+from solver.theory.linearisation import linearised
+from solver.theory.patches import has_even_hosts, patches_of
+from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.rules import ON_THE_THRESHOLD, Decision, Rule
 

@@ -12,21 +12,21 @@ from scipy.stats import t as student
 
 from benchmarks.fitting import EXPERIMENTS, Experiment, observed
 from solver import ScenarioError, load_scenario, simulate
-from solver.analysis.fitting.caveats import caveats_data, warnings_on
-from solver.analysis.fitting.diagnosis import favours_proportional, information_gain, straight_miss
-from solver.analysis.fitting.draws import draws_from
-from solver.analysis.fitting.fit import fit
-from solver.analysis.fitting.journal import Journal, Paused
-from solver.analysis.fitting.prediction import how_fast, predict, steady_rival
-from solver.analysis.fitting.rescaling import rescaled, simple_wave
-from solver.analysis.fitting.target import align
 from solver.analysis.knobs import turned
-from solver.analysis.observations.digest import digest_of
-from solver.analysis.observations.reading import read_observations
-from solver.analysis.observations.selection import RIGHT, select
-from solver.analysis.observations.studies import STUDIES
-from solver.analysis.observations.table import table_of
 from solver.analysis.uncertainty.bands import bands_of, solve_batch
+from solver.data.fitting.caveats import caveats_data, warnings_on
+from solver.data.fitting.diagnosis import favours_proportional, information_gain, straight_miss
+from solver.data.fitting.draws import draws_from
+from solver.data.fitting.fit import fit
+from solver.data.fitting.journal import Journal, Paused
+from solver.data.fitting.prediction import how_fast, predict, steady_rival
+from solver.data.fitting.rescaling import rescaled, simple_wave
+from solver.data.fitting.target import align
+from solver.data.observations.digest import digest_of
+from solver.data.observations.reading import read_observations
+from solver.data.observations.selection import RIGHT, select
+from solver.data.observations.studies import STUDIES
+from solver.data.observations.table import table_of
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import Units
 

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solver import ScenarioError, limits
-from solver.analysis.observations.files import text_of
-from solver.analysis.observations.questions import AmbiguousError
-from solver.analysis.observations.reading import Reading, read_observations
-from solver.analysis.observations.selection import select
-from solver.analysis.observations.summary import summary_of
-from solver.analysis.observations.table import table_of
+from solver.data.observations.files import text_of
+from solver.data.observations.questions import AmbiguousError
+from solver.data.observations.reading import Reading, read_observations
+from solver.data.observations.selection import select
+from solver.data.observations.summary import summary_of
+from solver.data.observations.table import table_of
 
 CLEAN = "site,date,distance_km\nSão José,2018-08-07,0.5\nÉtalle,2018-09-13,12.25\nVirton,2018-10-19,1234.5\n"  # noqa: E501
 DAYS = [(date(2018, m, d) - date(1970, 1, 1)).days for m, d in ((8, 7), (9, 13), (10, 19))]

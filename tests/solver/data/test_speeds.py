@@ -7,13 +7,13 @@ from scipy.stats import linregress
 from scipy.stats import t as student
 
 from solver import ScenarioError
-from solver.analysis.observations.places import ring_around
-from solver.analysis.observations.reading import read_observations
-from solver.analysis.observations.selection import LEFT, RIGHT, Selection, select
-from solver.analysis.observations.strays import stray_warnings
-from solver.analysis.observations.studies import STUDIES
-from solver.analysis.observations.summary import speed_rows, summary_of
-from solver.analysis.observations.table import table_of
+from solver.data.observations.places import ring_around
+from solver.data.observations.reading import read_observations
+from solver.data.observations.selection import LEFT, RIGHT, Selection, select
+from solver.data.observations.strays import stray_warnings
+from solver.data.observations.studies import STUDIES
+from solver.data.observations.summary import speed_rows, summary_of
+from solver.data.observations.table import table_of
 
 
 def track(text, **choices):

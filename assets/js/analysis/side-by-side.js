@@ -1,0 +1,78 @@
+// The pinned run beside the current one, both on the page's clock.
+
+import { byId, clamp, inputById, isInView, rounded, setProps, targetOf } from "../dom.js";
+import { paint } from "../explorer/canvas.js";
+import { Film } from "../explorer/film.js";
+import { draw } from "../explorer/graphs.js";
+import { clock, currentTime, setPlaying } from "../explorer/player.js";
+import { profilesAt, unseen, valueAt } from "../explorer/stage.js";
+
+/** @param {number} value */
+function headcount(value) {
+  return value > 0 && value < 0.5 ? "under 1" : Math.round(rounded(value)).toLocaleString("en");
+}
+
+/** A run that can be read at any time. One that ends before the clock does stays at its end. */
+export class Run {
+  /** @param {Side} side */
+  constructor({ picture, counts, isPeople }) {
+    this.picture = picture;
+    this.counts = counts;
+    this.isPeople = isPeople;
+    this.films = picture.films.map((packed) => new Film(packed));
+  }
+
+  /** @param {number} time */
+  figureAt(time) {
+    return profilesAt(this.picture, this.films, Math.min(time, this.picture.duration));
+  }
+
+  /** @type {(time: number) => [string, string][]} */
+  countsAt(time) {
+    return this.counts.map(([name, series]) => {
+      const value = valueAt(series, clamp(time / this.picture.duration, 0, 1));
+      return [name, this.isPeople ? headcount(value) : String(rounded(value))];
+    });
+  }
+}
+
+/** @type {Run[]} */
+let runs = [];
+
+function showMoment() {
+  if (!runs.length || (clock.isPlaying && !isInView(byId("twins")))) return;
+  runs.forEach((run, side) => {
+    const canvas = /** @type {HTMLCanvasElement} */ (byId(`twin-film-${side}`));
+    paint(canvas, run.figureAt(currentTime()));
+    run.countsAt(currentTime()).forEach(([, text], row) => {
+      const cell = byId(`twin-${side}-count-${row}`);
+      if (cell) cell.textContent = text;
+    });
+  });
+  byId("twins-clock").textContent = byId("clock").textContent;
+  inputById("twins-scrub").value = inputById("scrub").value;
+  const label = clock.isPlaying ? "Pause" : "Play";
+  if (byId("twins-play").textContent !== label) setProps("twins-play", { children: label });
+}
+
+const resizing = new ResizeObserver(showMoment);
+
+/**
+ * Plotly draws the axes once, and the canvases do the rest.
+ * @param {Side[] | null} sides
+ */
+export function showTwins(sides) {
+  runs = (sides ?? []).map((side) => new Run(side));
+  runs.forEach((run, side) => {
+    const { data, layout } = unseen(run.figureAt(0));
+    draw(`twin-${side}`, { data, layout: { ...layout, hovermode: false } });
+  });
+  resizing.observe(byId("twins"));
+  requestAnimationFrame(showMoment); // once the tables are there
+}
+
+clock.addEventListener("tick", showMoment);
+addEventListener("input", (event) => {
+  const { id, valueAsNumber, max } = targetOf(event);
+  if (id === "twins-scrub") setPlaying(false, valueAsNumber / Number(max));
+});

@@ -1,0 +1,112 @@
+// The browser's part in saving pictures and in opening files. Downloads go through dcc.Download.
+
+import { addBands, addFit } from "../data/report.js";
+import { byId, create, inputById, trigger } from "../dom.js";
+import { plotIn } from "../explorer/graphs.js";
+import { MAP_SIZE } from "../explorer/map.js";
+import { mapNow, profilesNow, withGrid } from "../explorer/stage.js";
+import { planeSvg } from "../map/board.js";
+import { isCurrent, state } from "../state.js";
+import { captioned, dataUrl, lightSvg } from "./pictures.js";
+
+/** @typedef {{titles: Fields, stem: string}} Offer See callbacks/sharing/saving.py. */
+/** @typedef {{text: string, width: number, height: number}} Svg */
+
+// One byte over the server's 64 kB, in base64: enough to refuse a file, or to find its scenario.
+const HEAD_CHARACTERS = 4 * Math.ceil((64 * 1024 + 1) / 3);
+const SIZES = { alone: [760, 420], leading: [880, 340], small: [430, 260] };
+const TITLED_MARGIN = 56;
+const PNG_SCALE = 3;
+const IN_REPORT = ["profiles", "fronts", "risk", "incidence", "totals", "heatmap"];
+
+/** Plotly reads tags in text, and the clock holds the user's unit. */
+const escaped = (/** @type {string | null} */ text) => create("p", { textContent: text }).innerHTML;
+
+/** @type {(id: string, picture: Picture) => Figure | null} */
+function figureOf(id, picture) {
+  if (id === "profiles" && picture.plane) return picture.profiles;
+  if (id === "profiles") {
+    const { data, layout } = profilesNow(picture);
+    const margin = { ...layout.margin, t: TITLED_MARGIN };
+    const title = { text: escaped(byId("clock").textContent), x: 0.98, y: 0.98, yanchor: "top" };
+    return { data, layout: { ...layout, showlegend: true, margin, title } };
+  }
+  if (id === "heatmap" && picture.heatmap) return withGrid(picture.heatmap, picture);
+  const plot = plotIn(id);
+  const isFresh = plot?.data.length && isCurrent(plot.layout.meta?.fields ?? picture.fields);
+  return plot && isFresh ? { data: plot.data, layout: plot.layout } : null;
+}
+
+/**
+ * Light whatever the page's theme, because it ends up on paper.
+ * @type {(id: string, picture: Picture, toLight: Fields, size: number[]) => Promise<Svg | null>}
+ */
+export async function svgOf(id, picture, toLight, [width, height]) {
+  if (id === "map") {
+    const paper = document.body.appendChild(create("div", { hidden: true }));
+    paper.dataset.theme = "light";
+    const drawn = picture.plane ? planeSvg(paper, picture, picture.plane) : mapNow(paper, picture);
+    paper.remove();
+    if (drawn) return drawn;
+    return { text: new XMLSerializer().serializeToString(paper.children[0]), ...MAP_SIZE };
+  }
+  const figure = figureOf(id, picture);
+  if (!figure) return null;
+  return { text: await lightSvg(figure, toLight, width, height), width, height };
+}
+
+/** @param {Svg} svg */
+export async function imageOf(svg) {
+  const image = create("img", { src: dataUrl(svg.text) });
+  await image.decode();
+  return image;
+}
+
+/** @param {Svg} svg */
+async function pngOf(svg) {
+  const image = await imageOf(svg);
+  const canvas = create("canvas", { width: PNG_SCALE * svg.width, height: PNG_SCALE * svg.height });
+  canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
+  return { type: "image/png", base64: true, content: canvas.toDataURL().split(",")[1] };
+}
+
+/** @type {(png: number, svg: number, offer: Offer, toLight: Fields) => Promise<[object, string]>} */
+export async function saveFigure(_png, _svg, offer, toLight) {
+  const [kind, id] = [trigger().replace("download-", ""), inputById("figure-choice").value];
+  const { picture } = state;
+  if (!(offer && window.Plotly && picture?.isWhole && isCurrent(picture.fields))) {
+    return [dash_clientside.no_update, "Wait for the result, or correct the marked field."];
+  }
+  const svg = await svgOf(id, picture, toLight, SIZES.alone);
+  if (!svg)
+    return [dash_clientside.no_update, "Open that figure's tab first, so that it is drawn."];
+  const file = kind === "png" ? await pngOf(svg) : { type: "image/svg+xml", content: svg.text };
+  const filename = `${offer.stem}-${id}.${kind}`;
+  return [{ ...file, filename }, `Saved ${filename}`];
+}
+
+/** @type {(file: Download, offer: Offer, toLight: Fields) => Promise<Download>} */
+export async function illustrateReport(file, { titles }, toLight) {
+  const report = new DOMParser().parseFromString(file.content, "text/html");
+  const ids = state.picture?.plane ? ["map", ...IN_REPORT] : IN_REPORT;
+  for (const id of ids.filter((each) => each in titles)) {
+    const isLeading = id === ids[0];
+    const size = isLeading ? SIZES.leading : SIZES.small;
+    const svg = state.picture && (await svgOf(id, state.picture, toLight, size));
+    if (!svg) continue;
+    const caption = isLeading ? `${titles[id]} at ${byId("clock").textContent}` : titles[id];
+    report.getElementById("figures")?.append(captioned(caption, svg.text));
+  }
+  addFit(report);
+  await addBands(report, toLight);
+  return { ...file, content: `<!DOCTYPE html>\n${report.documentElement.outerHTML}` };
+}
+
+/**
+ * It also empties the dcc.Upload, so that the same file can be opened again.
+ * @type {(contents: string, name: string) => unknown[]}
+ */
+export function headOfFile(contents, name) {
+  const content = (contents.split(",")[1] ?? "").slice(0, HEAD_CHARACTERS);
+  return [{ name, content }, null];
+}

@@ -1,0 +1,1 @@
+"""Callbacks of the tabs whose questions take many solves."""

@@ -1,0 +1,143 @@
+"""The Sensitivity tab."""
+
+import re
+from typing import Any
+
+from dash import Input, Output, State, no_update
+
+from callbacks.analysis.parameters import axis_of, knob_options, pair, smooth_knobs
+from callbacks.common import on, scenario_of, service, text_of
+from callbacks.sharing.tables import CSV_STYLE, DOWNLOAD, csv_file
+from layouts import ids
+from layouts.figures.analysis import curves_figure, elasticity_figure
+from layouts.figures.style import BLANK, Json, drawn_for
+from layouts.figures.theme import themed
+from layouts.parts import refusal
+from solver import Scenario, ScenarioError
+from solver.analysis.knobs import Knob
+from solver.analysis.sensitivity import Numbers, elasticities, numbers_with
+from solver.models.tables import read_number
+from solver.scenarios.habitats import EXPANSION
+from solver.scenarios.links import Fields
+from solver.scenarios.plane.refusals import refuse_on_map
+
+_CURVE_CELLS = 40
+_MOST_CURVES = 6
+_SCENARIO = Input(ids.while_open("sensitivity"), "data")
+_CHOICES = (
+    Input(ids.choice(ids.SENSITIVITY_X), "data"),
+    Input(ids.choice(ids.SENSITIVITY_BY), "data"),
+    Input(ids.SENSITIVITY_VALUES, "value"),
+)
+
+
+@on(
+    Output(ids.SENSITIVITY_X, "children"),
+    Output(ids.SENSITIVITY_BY, "children"),
+    Output(ids.SENSITIVITY_STATUS, "children"),
+    Output(ids.CURVES, "figure"),
+    _SCENARIO,
+    *_CHOICES,
+    State(ids.LOOK, "data"),
+)
+def draw_curves(fields: Fields, across: str, by: str, levels: str, look: Json) -> list[Any]:
+    scenario = scenario_of(fields)
+    knobs = _knobs(scenario)
+    x, second = pair(knobs, (across, by), _usual(scenario))
+    pickers = knob_options(knobs, x), knob_options(knobs, second)
+    try:
+        values, curves = _curves(scenario, x, second, text_of(levels))
+    except ScenarioError as error:
+        return [*pickers, refusal(error), BLANK]
+    symbol = second.parameter.symbol or second.key
+    named = {f"{symbol} = {second.show(level)}": curve for level, curve in curves.items()}
+    figure = curves_figure(scenario, axis_of(x), values, named)
+    return [*pickers, None, themed(drawn_for(fields, figure), look)]
+
+
+@on(
+    DOWNLOAD,
+    Input(ids.download(ids.CURVES), "n_clicks"),
+    *(State(each.component_id, each.component_property) for each in (_SCENARIO, *_CHOICES)),
+    CSV_STYLE,
+)
+def save_curves(_clicks: int, fields: Fields, across: str, by: str, levels: str, style: str) -> Any:
+    scenario = scenario_of(fields)
+    x, second = pair(_knobs(scenario), (across, by), _usual(scenario))
+    try:
+        values, curves = _curves(scenario, x, second, text_of(levels))
+    except ScenarioError:
+        return no_update  # the card already says why
+    rows = [
+        (value, level, *numbers)
+        for level, curve in curves.items()
+        for value, numbers in zip(values, curve, strict=True)
+    ]
+    return csv_file("sensitivity", (x.key, second.key, *Numbers._fields), rows, style)
+
+
+def _knobs(scenario: Scenario) -> dict[str, Knob]:
+    return {
+        key: knob
+        for key, knob in smooth_knobs(scenario).items()
+        if key in scenario.values and key != EXPANSION.key  # which is in neither number
+    }
+
+
+def _usual(scenario: Scenario) -> list[str]:
+    """One share against another where the model has two, as in Chen's Figure 2."""
+    main = [each for each in scenario.model.parameters if each.primary]
+    shares = [each for each in reversed(main) if each.is_fraction]
+    return [each.key for each in (shares if len(shares) > 1 else main)]
+
+
+def _curves(
+    scenario: Scenario, x: Knob, second: Knob, levels: str
+) -> tuple[list[float], dict[float, list[Numbers]]]:
+    """The values across, and the numbers at them for each level of the second knob."""
+    refuse_on_map(scenario, "Sensitivity")
+    if x.key == second.key:
+        raise ScenarioError("Sensitivity", "Both pickers show the same parameter. Choose two.")
+    values = axis_of(x).values(_CURVE_CELLS)
+    with service().admitted():
+        return values, {
+            level: [numbers_with(scenario, {x.key: value, second.key: level}) for value in values]
+            for level in _levels(second, levels)
+        }
+
+
+def _levels(knob: Knob, typed: str) -> list[float]:
+    pieces = [piece for piece in re.split(r";|,\s", typed) if piece.strip()]
+    if len(pieces) > _MOST_CURVES:
+        raise ScenarioError(
+            "At these values", f"Give at most {_MOST_CURVES}, with semicolons between."
+        )
+    if pieces:
+        return [read_number(piece, knob.parameter, "At these values") for piece in pieces]
+    if knob.parameter.is_fraction or not knob.value:
+        return [knob.slider.at(share) for share in (0.0, 0.4, 0.6, 0.8)]
+    return [knob.value * factor for factor in (0.5, 1, 2)]
+
+
+@on(Output(ids.ELASTICITIES, "figure"), _SCENARIO, State(ids.LOOK, "data"))
+def draw_elasticities(fields: Fields, look: Json) -> Json:
+    scenario = scenario_of(fields)
+    if scenario.drawing:  # the card above says why
+        return BLANK
+    with service().admitted():
+        ranked = elasticities(scenario)
+    return themed(drawn_for(fields, elasticity_figure(scenario, ranked)), look)
+
+
+@on(
+    DOWNLOAD,
+    Input(ids.download(ids.ELASTICITIES), "n_clicks"),
+    State(ids.while_open("sensitivity"), "data"),
+    CSV_STYLE,
+)
+def save_elasticities(_clicks: int, fields: Fields, style: str) -> Any:
+    if scenario_of(fields).drawing:
+        return no_update
+    with service().admitted():
+        rows = [(key, *numbers) for key, numbers in elasticities(scenario_of(fields)).items()]
+    return csv_file("elasticities", ("parameter", *Numbers._fields), rows, style)

@@ -1,0 +1,37 @@
+"""The Front speed tab."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from dash import Input, Output, State
+from dash.exceptions import PreventUpdate
+
+from callbacks.common import on, service, solved
+from layouts import ids
+from layouts.analysis.findings import speed_facts
+from layouts.figures.style import BLANK, Json, drawn_for
+from layouts.figures.theme import themed
+from layouts.figures.timeline import speed_figure
+from layouts.parts import card
+from solver.analysis.speed import LateSpeeds, late_speeds
+from solver.scenarios.links import Fields
+from solver.scenarios.plane.refusals import NOT_ON_A_MAP
+
+
+@on(
+    Output(ids.SPEEDS, "figure"),
+    Output(ids.SPEED_FACTS, "children"),
+    Input(ids.while_open("speed"), "data"),
+    State(ids.LOOK, "data"),
+)
+def show_speed(fields: Fields, look: Json) -> tuple[Json, Any]:
+    result, speeds = solved(fields), None
+    scenario = result.scenario
+    if not scenario.habitat.fronts:  # the tab is about to close
+        raise PreventUpdate
+    if scenario.drawing:
+        return BLANK, card("In the long run", hint=NOT_ON_A_MAP)
+    if result.verdict.outcome == "spreading":
+        question = ["speed", replace(scenario, frames=2).to_dict()]
+        speeds = LateSpeeds(**service().remember(question, lambda: asdict(late_speeds(scenario))))
+    return themed(drawn_for(fields, speed_figure(result)), look), speed_facts(result, speeds)

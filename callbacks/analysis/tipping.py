@@ -1,0 +1,170 @@
+"""Tipping points: found one parameter a request, listed, and marked on the sliders."""
+
+from typing import Any
+
+from dash import MATCH, Input, Output, Patch, State, ctx, no_update, set_props
+
+from callbacks.analysis.parameters import (
+    PLOT_KEYS,
+    apart_from,
+    axis_of,
+    knob_options,
+    range_hints,
+    smooth_knobs,
+)
+from callbacks.common import clicked, fields_of, in_browser, on, scenario_of, service
+from layouts import ids
+from layouts.analysis.findings import tipping_row
+from layouts.form.interventions import LATEST_TIME
+from layouts.form.sliders import slider_states
+from layouts.parts import refusal
+from solver import Scenario, ScenarioError
+from solver.analysis.actions import action_for, for_any_size, with_first_campaign
+from solver.analysis.drawn_knobs import is_strength
+from solver.analysis.knobs import OUTBREAK_SIZE, Knob, find_knob
+from solver.analysis.phase import Axis
+from solver.analysis.threshold import find_tipping
+from solver.models.parameter import Role
+from solver.scenarios.interventions import VACCINATE
+from solver.scenarios.links import Fields
+from solver.scenarios.scenario import initial_keys
+
+_SECONDS = 5.0
+_CAMPAIGN = "#campaign"  # a row that no field has
+_SCENARIO = Input(ids.while_open("stop"), "data")
+
+
+def _is_usual(scenario: Scenario, knob: Knob) -> bool:
+    if scenario.drawing:  # each search takes seconds there, so few start unasked
+        return is_strength(knob.key) or knob.key in scenario.model.keys_for(Role.CONTACTS)
+    if knob.parameter is OUTBREAK_SIZE:
+        return scenario.habitat.fronts > 0
+    is_of_measure = knob.is_time or knob.key.endswith(f".{VACCINATE.key}")
+    return is_of_measure or (knob.parameter.primary and knob.key in scenario.values)
+
+
+def _another(scenario: Scenario, chosen: str | None) -> Knob:
+    knobs = smooth_knobs(scenario)
+    unusual = (knob for knob in knobs.values() if not _is_usual(scenario, knob))
+    return knobs.get(chosen or "") or next(unusual, next(iter(knobs.values())))
+
+
+@on(
+    Output(ids.TIPPING_KNOB, "children"),
+    Output(ids.TIPPING_LOW, "placeholder"),
+    Output(ids.TIPPING_HIGH, "placeholder"),
+    _SCENARIO,
+    Input(ids.choice(ids.TIPPING_KNOB), "data"),
+)
+def offer_another(fields: Fields | None, chosen: str | None) -> list[Any]:
+    scenario = scenario_of(fields)
+    if ctx.triggered_id == ids.choice(ids.TIPPING_KNOB):
+        for box in (ids.TIPPING_LOW, ids.TIPPING_HIGH):
+            set_props(box, {"value": ""})
+    knob = _another(scenario, chosen)
+    return [knob_options(smooth_knobs(scenario), knob), *range_hints(knob)]
+
+
+@on(
+    Output(ids.TIPPING_SEARCH, "data"),
+    Output(ids.TIPPING_LIST, "children"),
+    Output(ids.TIPPING_LIST, "className"),
+    Output(ids.TIPPING_STATUS, "children"),
+    Output(ids.TIPPING_NEXT, "max_intervals"),
+    _SCENARIO,
+    Input(ids.TIPPING_FIND, "n_clicks"),
+    Input(ids.TIPPING_NEXT, "n_intervals"),
+    State(ids.TIPPING_SEARCH, "data"),
+    State(ids.choice(ids.TIPPING_KNOB), "data"),
+    State(ids.TIPPING_LOW, "value"),
+    State(ids.TIPPING_HIGH, "value"),
+)
+def search_next(
+    fields: Fields, clicks: int | None, batches: int, search: Any, chosen: str, *ends: str
+) -> tuple[Any, ...]:
+    """`search` holds what it is for, the user's `own` question, and how many are `done`."""
+    scenario, search = scenario_of(fields), search or {"own": {}, "clicks": None}
+    own = {_another(scenario, chosen).key: ends} if clicks != search["clicks"] else search["own"]
+    knobs = smooth_knobs(scenario)
+    keys = [key for key, knob in knobs.items() if _is_usual(scenario, knob) and key not in own]
+    keys.sort(key=lambda key: not is_strength(key))
+    keys += [key for key in own if key in knobs]
+    if campaign := None if scenario.drawn.zones else with_first_campaign(scenario):
+        keys.insert(1, _CAMPAIGN)
+        knobs[_CAMPAIGN] = campaign[1]
+    wanted = {"for": apart_from(fields), "own": own, "clicks": clicks}
+
+    rows: Any = no_update
+    if (search.get("for"), search["clicks"]) != (wanted["for"], clicks):
+        search = wanted | {"done": 0}
+    elif search["done"] < len(keys):
+        key = keys[search["done"]]
+        rows = Patch() if search["done"] else []
+        if campaign and key == _CAMPAIGN:
+            rows.append(_row(campaign[0], {}, knobs[key], ()))
+        else:
+            rows.append(_row(scenario, fields, knobs[key], own.get(key, ())))
+        search["done"] += 1
+    look = "" if search["done"] else "outdated"
+    if search["done"] >= len(keys):
+        return search, rows, look, None, no_update
+    status = f"Searching along “{knobs[keys[search['done']]].parameter.label}”…"
+    return search, rows, look, status, batches + 1
+
+
+def _row(scenario: Scenario, fields: Fields, knob: Knob, ends: tuple[str, ...]) -> Any:
+    """With no `fields` the scenario is not the form's, and no slider is marked."""
+    try:
+        found = _find(scenario, axis_of(knob, *ends))
+    except ScenarioError as error:
+        return refusal(error)
+    if fields:
+        _mark(scenario, fields, knob.key, found["flips"])
+    return tipping_row(scenario, knob, found["action"], found["summary"], found["brackets"])
+
+
+def _find(scenario: Scenario, axis: Axis) -> Any:
+    def search() -> dict[str, Any]:
+        found = find_tipping(scenario, axis.knob, axis.span, _SECONDS)
+        action = action_for(scenario, axis.knob, found.flips)
+        return {
+            "summary": f"{found.summary} {action and for_any_size(scenario, axis.knob)}".strip(),
+            "action": action,
+            "flips": [flip.value for flip in found.flips],
+            "brackets": [(flip.below, flip.low, flip.above, flip.high) for flip in found.flips],
+        }
+
+    return service().remember(["tipping", scenario.to_dict(), axis.knob.key, axis.span], search)
+
+
+def _mark(scenario: Scenario, fields: Fields, key: str, flips: list[float]) -> None:
+    """Marks go on a `field`'s slider, and last while only the `free` fields change."""
+    field, infected = key, scenario.first_stage.infected
+    # The outbreak's size has no slider, but where it scales only one field, that has one.
+    if key == OUTBREAK_SIZE.key and len(infected) == 1:
+        field = initial_keys(scenario.model)[infected[0]]
+        slider = slider_states(fields).get(field)
+        flips = [flip * slider["value"] for flip in flips] if slider else []
+    marks = Patch()
+    marks[key] = {"field": field, "values": flips, "fields": fields, "free": [key, *PLOT_KEYS]}
+    set_props(ids.MARKS, {"data": marks})
+
+
+@on(
+    Output(ids.latest("answer", MATCH), "children"),
+    Input(ids.latest("button", MATCH), "n_clicks"),
+    State(ids.FIELDS, "data"),
+    running=[(Output(ids.latest("button", MATCH), "children"), "Searching…", LATEST_TIME)],
+)
+def find_latest_time(_clicks: int, fields: Fields) -> Any:
+    key = f"i{clicked()['intervention']}.t"
+    try:
+        scenario = scenario_of(fields)
+        found = _find(scenario, axis_of(find_knob(scenario, key, "Intervention")))
+    except ScenarioError as error:
+        return refusal(error)
+    _mark(scenario, fields_of(fields), key, found["flips"])
+    return f"{found['action']}. {found['summary']}".removeprefix(". ")
+
+
+in_browser("showMarks", Input(ids.MARKS, "data"))

@@ -1,0 +1,1 @@
+"""Callbacks and routes of the Data page."""

@@ -1,0 +1,165 @@
+"""The fit, its draws and their bands. The browser asks for one short batch after another."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import Input, Output, State, ctx, get_relative_path, no_update, set_props
+
+from callbacks.analysis.sample_batches import BATCH_SECONDS, advance_bands
+from callbacks.common import in_browser, on, service, solved, text_of
+from callbacks.data.choosing import Question
+from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
+from layouts.data import findings, ids
+from layouts.data.findings import Outlook
+from layouts.figures.observations import fit_figure, residuals_figure
+from layouts.figures.style import Json
+from layouts.figures.theme import themed
+from layouts.parts import refusal
+from layouts.sharing.report import report, to_html
+from service import exports
+from solver import ScenarioError
+from solver.analysis.uncertainty.bands import Bands, batches
+from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.draws import draws_from
+from solver.data.fitting.fit import Fit, fit
+from solver.data.fitting.journal import Journal, Paused
+from solver.data.fitting.prediction import how_fast, how_it_went, predict, steady_rival
+from solver.data.observations.selection import LEFT
+from solver.scenarios.links import to_fields, to_query
+
+_FIT_SHARE = 0.75  # of the progress bar; the bands have the rest
+_CURVE_FRAMES = 401
+
+
+@on(
+    Output(ids.WORK, "data"),
+    Output(ids.FIT_STATUS, "children"),
+    Output(ids.NEXT, "max_intervals"),
+    Input(ids.QUESTION, "data"),
+    Input(ids.NEXT, "n_intervals"),
+    State(ids.WORK, "data"),
+)
+def advance(stored: Any, ticks: int, work: Any) -> tuple[Any, Any, Any]:
+    question = Question.of(stored)
+    if ids.QUESTION in ctx.triggered_prop_ids.values() or not isinstance(work, dict):
+        was_running, work = isinstance(work, dict), {}
+        set_props(ids.RESULT, {"hidden": True})
+    else:
+        was_running = True
+    if question is None or "run" not in question.choices:
+        _show_progress(None)
+        return None, "Cancelled." if was_running else None, no_update
+    try:
+        work, share, doing = _batch(question, stored, work)
+    except ScenarioError as error:
+        _show_progress(None)
+        return None, refusal(error.problem), no_update
+    _show_progress(share)
+    return (None, None, no_update) if share is None else (work, f"{doing}…", ticks + 1)
+
+
+def _show_progress(share: float | None) -> None:
+    set_props(ids.RUN, {"hidden": share is not None})
+    set_props(ids.RUNNING, {"hidden": share is None})
+    set_props(ids.PROGRESS, {"value": str(share or 0)})
+    for action in (ids.OPEN, ids.SAVE_REPORT):
+        set_props(action, {"disabled": share is not None})
+
+
+def _batch(question: Question, stored: Json, work: Json) -> tuple[Json, float | None, str]:
+    """The work so far, how much of the whole that is (None once done), and what comes next."""
+    aligned, keys, scatter = question.aligned, question.keys, question.choices.get("scatter", "")
+
+    def resume(journal: Journal) -> tuple[Fit | None, Draws | None]:
+        found = None
+        try:
+            found = fit(aligned, keys, scatter, journal)
+            return found, draws_from(found)
+        except Paused:
+            return found, None
+
+    def more_entries() -> Any:
+        journal = Journal(entries, BATCH_SECONDS)
+        resume(journal)
+        return journal.entries[len(entries) :]
+
+    entries = Journal(work.get("entries", [])).entries
+    if "bands" not in work:
+        asked = ["fit", aligned.scenario.to_dict(), question.data.to_dict(), keys, scatter, entries]
+        entries = entries + service().remember(asked, more_entries)
+    journal = Journal(entries, seconds=None)
+    with service().admitted():
+        found, draws = resume(journal)
+    if found and not work.get("is_shown"):
+        _show_fit(question, stored, found, None)
+    work = work | {"entries": entries, "is_shown": found is not None}
+    if not (found and draws):
+        return work, _FIT_SHARE * journal.progress, journal.doing
+    done, bands = advance_bands(found.scenario, draws, work.get("bands"))
+    if bands is None:
+        share = _FIT_SHARE + (1 - _FIT_SHARE) * done / batches(found.scenario, draws)
+        return work | {"bands": done}, share, f"Solving {len(draws)} draws for the bands"
+    outlook = _show_fit(question, stored, found, bands)
+    set_props(ids.FITTED, {"data": _fitted(stored, found, draws, outlook)})
+    return {}, None, ""
+
+
+def _show_fit(question: Question, stored: Json, found: Fit, bands: Bands | None) -> Outlook:
+    data, frame, look = question.data, found.aligned.frame, stored.get("look")
+    series = service().solve(replace(found.scenario, frames=_CURVE_FRAMES)).series
+    curves = {}
+    for side in data.groups.sides:
+        front = -series.left if side == LEFT and series.left is not None else series.right
+        assert front is not None
+        curves[side] = frame.data_time(series.t), front / frame.distance_factor
+    predictions, outlook = {}, Outlook()
+    if bands and bands.solved:
+        predictions = {side: predict(found, bands, side) for side in curves}
+        speed = f"{how_fast(data, predictions)} {steady_rival(found, data, predictions)}".strip()
+        outlook = Outlook(speed, how_it_went(data, predictions))
+    if bands and bands.solved < bands.count:
+        failed = f"{bands.count - bands.solved} of {bands.count} draws could not be solved"
+        outlook = outlook._replace(warnings=[f"{failed}; the bands lack them."])
+    set_props(ids.RESULT, {"hidden": False})
+    set_props(ids.FINDINGS, {"children": findings.estimates(found, outlook)})
+    set_props(ids.FORECAST, {"children": findings.forecast(outlook.test)})
+    set_props(ids.LIMITS, {"children": findings.limits(found)})
+    set_props(ids.FIT_PLOT, {"figure": themed(fit_figure(data, curves, predictions), look)})
+    set_props(ids.RESIDUALS, {"figure": themed(residuals_figure(data, curves), look)})
+    return outlook
+
+
+def _fitted(stored: Json, found: Fit, draws: Draws, outlook: Outlook) -> Json:
+    """`Fitted` in assets/js/data/report.js. The link holds values of the model, and no data."""
+    try:
+        summary = {
+            key: [text_of(each) for each in texts] for key, texts in stored["summary"].items()
+        }
+        section = to_html(findings.report_section(summary, found, outlook))
+    except (AttributeError, KeyError, TypeError):
+        raise ScenarioError("request", "This is not a summary. Reload the page.") from None
+    caveats = {
+        "misses": found.diagnosis.misses,
+        "streaks": found.diagnosis.streaks,
+        "open": any(None in each for each in found.estimates.values()),
+        "stretched": found.aligned.is_stretched,
+    }
+    fields = to_fields(found.scenario)
+    view = {DRAWS_KEY: draws.to_text(), CAVEATS_KEY: ",".join(k for k, v in caveats.items() if v)}
+    query = to_query({"tab": "bands"} | {key: text for key, text in view.items() if text})
+    link = f"{get_relative_path('/')}?{query}#{to_query(fields)}"
+    return {"fields": fields, "section": section, "link": link}
+
+
+@on(Output(ids.REPORT, "data"), Input(ids.SAVE_REPORT, "n_clicks"), State(ids.FITTED, "data"))
+def write_report(_clicks: int, fitted: Any) -> Json:
+    result = solved(fitted.get("fields") if isinstance(fitted, dict) else None)
+    with service().admitted():
+        content = report(result)
+    name = f"{exports.file_stem(result)}-fit-report.html"
+    return {"filename": name, "type": "text/html", "content": content}
+
+
+_FITTED = State(ids.FITTED, "data"), State(ids.TO_LIGHT, "data")
+in_browser("illustrateFit", Output(ids.DOWNLOAD, "data"), Input(ids.REPORT, "data"), *_FITTED)
+in_browser("openFit", Input(ids.OPEN, "n_clicks"), *_FITTED)

@@ -1,0 +1,1 @@
+"""Callbacks that show a result and switch the view."""

@@ -1,0 +1,66 @@
+"""The verdict and the charts of the scenario."""
+
+from typing import Any
+
+from dash import Input, Output, State, no_update, set_props
+
+from callbacks.common import baseline_of, in_browser, on, solved
+from layouts import ids
+from layouts.explorer import stage
+from layouts.explorer.verdict import summary
+from layouts.figures.style import BLANK, Json
+from layouts.form.description import trait_text
+from service.admission import BusyError
+from solver import Result
+from solver.analysis.description.pace import speed_of
+from solver.scenarios.links import Fields
+
+
+@on(
+    output={
+        "picture": Output(ids.PICTURE, "data"),
+        "summary": Output(ids.SUMMARY, "children"),
+        "title": Output(ids.STAGE_TITLE, "children"),
+        "legend": Output(ids.LEGEND, "children"),
+        "figures": [Output(name, "figure") for name in stage.TIME_FIGURES],
+        "absent": [Output(f"{name}-card", "hidden") for name in (*stage.TIME_FIGURES, ids.HEATMAP)],
+        "no_front": Output(ids.tab("speed"), "hidden"),
+    },
+    inputs=[Input(ids.SCENARIO, "data"), Input(ids.LOOK, "data"), State(ids.PINNED, "data")],
+)
+def show_result(fields: Fields, look: Json, pinned_fields: Fields | None) -> Any:
+    """One callback for all that is always in view, because each costs the server a request."""
+    try:
+        result, pinned = solved(fields), solved(pinned_fields) if pinned_fields else None
+        baseline = baseline_of(result.scenario)
+    except BusyError as error:
+        set_props(ids.BUSY, {"data": error.retry_after})  # the page asks again with newer values
+        return no_update
+    picture = stage.picture(result, pinned, look)
+    figures = [
+        stage.time_figure(name, result, pinned, baseline, look) for name in stage.TIME_FIGURES
+    ]
+    return {
+        "picture": picture | {"fields": fields, "frontSpeed": _speed_text(baseline or result)},
+        "summary": summary(result, baseline),
+        "title": "Who is where" if stage.has_space(result) else "Who is in each group",
+        "legend": stage.legend(picture["profiles"]),
+        "figures": [figure or BLANK for figure in figures],
+        "absent": [figure is None for figure in (*figures, picture["heatmap"])],
+        "no_front": not result.scenario.habitat.fronts,
+    }
+
+
+def _speed_text(result: Result) -> str:
+    speed = speed_of(result)
+    is_known = speed is not None and result.series.t.size == result.scenario.frames
+    return trait_text(speed or 0.0) if is_known else ""
+
+
+in_browser("showResult", Input(ids.PICTURE, "data"))
+in_browser("askAgain", Input(ids.BUSY, "data"))
+in_browser("togglePlaying", Input(ids.PLAY, "n_clicks"))
+in_browser(
+    "seekToClick",
+    *(Input(name, "clickData") for name in (*stage.TIME_FIGURES, ids.HEATMAP, ids.SPEEDS)),
+)

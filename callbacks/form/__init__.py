@@ -1,0 +1,1 @@
+"""Callbacks that fill, edit and check the form."""

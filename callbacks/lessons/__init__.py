@@ -1,0 +1,1 @@
+"""Callbacks that lead through a lesson and make one."""

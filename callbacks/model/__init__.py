@@ -1,0 +1,1 @@
+"""Callbacks of the Equations tab and the model editor."""

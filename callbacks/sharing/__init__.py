@@ -1,0 +1,1 @@
+"""Callbacks that save files and share links."""

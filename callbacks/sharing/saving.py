@@ -1,0 +1,101 @@
+"""The Save tab: data files from the server, and pictures from the browser."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, Output, State, ctx, no_update
+
+from callbacks.common import in_browser, on, service, solved, text_of
+from layouts import ids
+from layouts.explorer import stage
+from layouts.parts import options, refusal
+from layouts.sharing.report import report
+from service import exports
+from solver import Result, ScenarioError
+from solver.scenarios.links import Fields
+
+# The extension, the media type, and how to write it from a result and the choice of commas.
+_FILES: dict[str, tuple[str, str, Callable[[Result, bool], str]]] = {
+    "report": ("html", "text/html", lambda result, _: report(result)),
+    "series": ("csv", "text/csv", exports.series_csv),
+    "profiles": ("csv", "text/csv", exports.profiles_csv),
+    "result": ("json", "application/json", lambda result, _: json.dumps(result.to_dict())),
+    "scenario": ("toml", "application/toml", lambda run, _: exports.scenario_toml(run.scenario)),
+}
+_PICTURES = State(ids.FIGURES, "data"), State(ids.TO_LIGHT, "data")
+
+
+@on(
+    output=[
+        Output(ids.DOWNLOAD, "data"),
+        Output(ids.REPORT, "data"),
+        Output(ids.SAVE_STATUS, "children"),
+    ],
+    inputs=[
+        [Input(ids.download(kind), "n_clicks") for kind in _FILES],
+        State(ids.FIELDS, "data"),
+        State(ids.choice(ids.CSV_STYLE), "data"),
+    ],
+)
+def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list[Any]:
+    kind = next(kind for kind in _FILES if ids.download(kind) == ctx.triggered_id)
+    extension, media_type, write = _FILES[kind]
+    try:
+        result = solved(fields)
+    except ScenarioError as error:
+        return [no_update, no_update, refusal(f"Nothing was saved. {error}")]
+    with service().admitted():
+        content = write(result, csv_style == "comma")
+    name = f"{exports.file_stem(result)}-{kind}.{extension}"
+    file = {"filename": name, "type": media_type, "content": content}
+    if kind == "report":  # it still lacks its figures
+        return [no_update, file, f"Saved {name}"]
+    return [file, no_update, f"Saved {name}"]
+
+
+@on(
+    Output(ids.FIGURES, "data"),
+    Output(ids.FIGURE_CHOICE, "children"),
+    Input(ids.while_open("save"), "data"),
+    Input(ids.choice(ids.FIGURE_CHOICE), "data"),
+)
+def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any]:
+    result = solved(fields)
+    has_front = result.scenario.habitat.fronts > 0
+    figures = {
+        ids.PROFILES: ("Arrival times" if result.maps else "Profiles", True),
+        "map": ("Map", stage.has_space(result)),
+        ids.FRONTS: ("Area" if result.maps else "Fronts", has_front),
+        ids.RISK: ("Risk index", result.series.risk_index is not None),
+        ids.INCIDENCE: ("New cases", True),
+        ids.TOTALS: ("Totals", True),
+        ids.HEATMAP: ("Cases in space and time", stage.has_space(result)),
+        ids.PHASE: ("Phase map", True),
+        ids.CURVES: ("Sensitivity", True),
+        ids.ELASTICITIES: ("Elasticities", True),
+        ids.SPEEDS: ("Front speed", has_front),
+    }
+    lacking = (
+        (ids.HEATMAP, ids.PHASE, ids.CURVES, ids.ELASTICITIES, ids.SPEEDS) if result.maps else ()
+    )
+    titles = {k: title for k, (title, exists) in figures.items() if exists and k not in lacking}
+    chosen = chosen if text_of(chosen) in titles else ids.PROFILES
+    offer = {"titles": titles, "stem": exports.file_stem(result)}
+    return offer, options(titles, chosen)
+
+
+in_browser(
+    "saveFigure",
+    Output(ids.DOWNLOAD, "data", allow_duplicate=True),
+    Output(ids.SAVE_STATUS, "children", allow_duplicate=True),
+    Input(ids.SAVE_PNG, "n_clicks"),
+    Input(ids.SAVE_SVG, "n_clicks"),
+    *_PICTURES,
+)
+in_browser(
+    "illustrateReport",
+    Output(ids.DOWNLOAD, "data", allow_duplicate=True),
+    Input(ids.REPORT, "data"),
+    *_PICTURES,
+)

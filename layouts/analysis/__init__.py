@@ -1,0 +1,1 @@
+"""The tabs whose questions take many solves."""

@@ -1,0 +1,84 @@
+"""What differs between a pinned run and the current one."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.map.drawing_text import described
+from layouts.parts import table
+from layouts.wording import area_unit, ending_of, shown, spelled
+from solver import Result
+from solver.analysis.tally import tally
+from solver.formulas.formula import as_text
+from solver.models.packing import PACKED
+from solver.scenarios.fields import declared_fields
+from solver.scenarios.links import to_fields
+from solver.scenarios.plane.drawing import DRAWING_KEYS
+
+_PLAIN_LABELS = {
+    "name": "Name",
+    "lift": "Lifts all measures",
+    "model": "Disease",
+    "habitat": "Place",
+    "time_unit": "Unit of time",
+    "distance_unit": "Unit of distance",
+}
+
+
+def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
+    """A label and the text of every field."""
+    fields = to_fields(result.scenario)
+    declared, inputs = declared_fields(fields), {}
+    for key, text in fields.items():
+        label = _PLAIN_LABELS.get(key.rpartition(".")[2], key)
+        if key in declared:
+            label = f"{declared[key].label} {declared[key].symbol}".strip()
+        if key == "model" and text.startswith(PACKED):
+            # Two edits may share a name, so the end of the packed table tells them apart.
+            text = f"{result.scenario.model.label} (written, {text[-5:]})"
+        if "." in key and not key.startswith("start."):
+            label = f"Intervention {key[1:].partition('.')[0]}: {label[0].lower()}{label[1:]}"
+        if key != "v" and key not in DRAWING_KEYS:
+            inputs[key] = label, text
+    return inputs | (described(result.scenario) if result.scenario.drawing else {})
+
+
+def outcomes_of(result: Result) -> dict[str, str]:
+    series, units, verdict = result.series, result.scenario.units, result.verdict
+    found = {"Outcome": f"{spelled(ending_of(result))} ({verdict.basis})", "R₀": shown(result.r0)}
+    if series.risk_index is not None:
+        found["Risk index at the start"] = shown(series.risk_index[0])
+        found["Risk index at the end"] = shown(series.risk_index[-1])
+        found["Critical size"] = shown(result.critical_size, unit=units.distance)
+    if series.area is not None:
+        found["Infected area at the end"] = shown(series.area[-1], unit=area_unit(units))
+    for label, front in (("Left front", series.left), ("Front", series.right)):
+        if front is not None:
+            found[f"{label} at the end"] = shown(front[-1], unit=units.distance)
+    found |= {each.label: f"{each.text} {each.remark}" for each in tally(result)}
+    found["Infected at the end"] = shown(result.cases[-1])
+    if series.vaccinated is not None:
+        found["Vaccinated by the end"] = shown(series.vaccinated[-1])
+    found["End of the plot"] = f"{as_text(round(series.t[-1], 9))} {units.time}".strip()
+    return found | {"Accuracy met": "yes" if result.accuracy.met else "no"}
+
+
+def comparison(pinned: Result, current: Result) -> Component:
+    """Tables of the inputs and the outcomes that differ."""
+    inputs = inputs_of(pinned), inputs_of(current)
+    outcomes = ({k: (k, text) for k, text in outcomes_of(r).items()} for r in (pinned, current))
+    if inputs[0] == inputs[1]:
+        return html.P("Pinned. Now change something to see the difference.", className="status")
+    tables = [_differences("Inputs", *inputs), _differences("Outcomes", *outcomes)]
+    if not (pinned.maps or current.maps):
+        return html.Div(tables, className="pair")
+    why = "Two maps do not play side by side, so the pinned run is dashed in the charts below."
+    return html.Div([html.Div(tables, className="pair"), html.P(why, className="hint")])
+
+
+def _differences(title: str, *sides: dict[str, tuple[str, str]]) -> Component:
+    rows = []
+    for key, (label, _) in (sides[0] | sides[1]).items():
+        before, after = (side.get(key, ("", "–"))[1] for side in sides)
+        if before != after or key == "Outcome":
+            rows.append((label, before, after))
+    return table((title, "Pinned", "Now"), rows)

@@ -1,0 +1,82 @@
+"""What the bands say, in words."""
+
+from collections.abc import Iterable
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.wording import shown
+from solver import Scenario
+from solver.analysis.uncertainty.bands import Bands
+from solver.data.observations.questions import listed
+
+CAVEATS = {
+    "misses": "The model did not fit its data, so these bands mean little.",
+    "streaks": "The fit’s residuals ran in streaks, so these bands are too narrow.",
+    "open": "The data left a fitted number unbounded, so these bands may be too narrow.",
+    "stretched": "Only the front was fitted. The other numbers were stretched to the size of the "
+    "data, so R₀, the risk index and the cases are not those of the real disease.",
+}
+_LOOK_FURTHER = "To look further ahead, raise the time shown under “Time, units and accuracy”."
+_OUTCOMES = {
+    "spreading": "Spreads",
+    "endemic": "Stays endemic",
+    "burns-through": "Burns through, then vanishes",
+    "vanishing": "Vanishes",
+    "undecided": "Undecided",
+    "failed": "Could not be solved",
+}
+
+
+def shares(bands: Bands, has_front: bool) -> list[Component]:
+    """Of all draws, so that those in doubt count against certainty."""
+    count, outcomes = bands.count, bands.outcomes
+    lasting, verb = ("spreading", "spreads") if has_front else ("endemic", "stays endemic")
+    sure = outcomes.get(lasting, 0)
+    unsure = outcomes.get("undecided", 0) + outcomes.get("failed", 0)
+    share = _percent(sure / count) + f" to {_percent((sure + unsure) / count)}" * bool(unsure)
+    found = [(key, label) for key, label in _OUTCOMES.items() if outcomes.get(key)]
+    bar = [html.Span(className=key, style={"flexGrow": outcomes[key]}) for key, _ in found]
+    counts = [f"{label}: {outcomes[key]}." for key, label in found]
+    if not unsure:
+        counts.append("None undecided or failed.")
+    elif bands.solved < count:
+        counts.append(f"The bands rest on the {bands.solved} draws that were solved.")
+        counts.append(f"The first that failed: {bands.failure}")
+    return [
+        html.P(html.Strong(f"It {verb} in {share} of {count} draws.")),
+        html.Div(bar, className="shares"),
+        html.P(" ".join(counts), className="hint"),
+    ]
+
+
+def arrival(scenario: Scenario, bands: Bands, place: float) -> str:
+    """When the front reaches a place."""
+    (low, _, middle, _, high), arrived = bands.arrival(place)
+    where, end = (
+        shown(place, 4, scenario.units.distance),
+        shown(scenario.t_end, 4, scenario.units.time),
+    )
+    if not arrived:
+        return f"No draw reaches {where} by t = {end}. {_LOOK_FURTHER}"
+    count = f"{arrived} of {bands.solved} draws reach {where} by t = {end}"
+    if middle is None or low is None:
+        return f"Only {count}; the rest do so later or never. {_LOOK_FURTHER}"
+    usual = f"It reaches {where} at about t = {shown(middle, 3, scenario.units.time)}"
+    if high is None:
+        return f"{usual}, and in 95% of draws at {shown(low, 3)} or later. {count}."
+    return f"{usual}, and in 95% of draws between {shown(low, 3)} and {shown(high, 3)}."
+
+
+def fit_note(names: Iterable[str], caveats: str) -> list[Component]:
+    """Where the draws come from, and what the fit warned of."""
+    source = (
+        f"The draws come from a fit to data. They stand in for the scenario’s {listed(names)}; "
+        "its other numbers apply as you set them."
+    )
+    warnings = [text for key, text in CAVEATS.items() if key in caveats.split(",")]
+    return [html.P(source), *(html.P(text, className="note warning") for text in warnings)]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g}%"

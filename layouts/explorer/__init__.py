@@ -1,0 +1,1 @@
+"""The explorer's skeleton, its verdict and its animation."""

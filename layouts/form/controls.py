@@ -1,0 +1,151 @@
+"""The form: a label, a text box, a slider and help for each field."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.form.description import trait_controls
+from layouts.form.sliders import steps_and_position
+from layouts.map.tools import TEXT_LABELS, outline_controls
+from layouts.parts import attributes, slider, text_box
+from layouts.wording import unit_of
+from solver.models.parameter import Parameter
+from solver.scenarios.fields import declared_fields
+from solver.scenarios.habitats import HABITATS, HEIGHT, PERIOD, WIDTH
+from solver.scenarios.links import model_of
+from solver.scenarios.scenario import Units, declared_parameters, idle_keys, initial_keys
+
+_FORMULA_HELP = "Numbers or formulas in x and h0, such as 0.5*exp(-x^2)."
+_MAP_HELP = (
+    "Within each outbreak, x/h0 runs from 0 at its centre to 1 at its edge. Hosts may use x and y."
+)
+
+
+def field(key: str, label: list[Any], text: str, *below: Component, **extra: Any) -> Component:
+    """The text box of a link's field, with room for its error."""
+    return html.Div(
+        [
+            html.Label(label, htmlFor=f"param-{key}"),
+            text_box(f"param-{key}", text, **extra),
+            *below,
+            html.P(id=f"error-{key}", className="error"),
+        ],
+        id=f"control-{key}",
+        className="control",
+        disable_n_clicks=True,
+        **attributes(data_field=key),
+    )
+
+
+def control(key: str, parameter: Parameter, fields: Mapping[str, str]) -> Component:
+    """A field with a slider and a line of help."""
+    place = steps_and_position(key, parameter, fields.get(key, ""))
+    track = slider(f"slider-{key}", f"{parameter.label} slider", *place)
+    return field(
+        key,
+        [parameter.label, " ", html.Span(parameter.symbol, className="symbol")],
+        fields.get(key, ""),
+        html.Div([*track, html.Div(id=f"marks-{key}", className="marks")], className="track"),
+        html.P(_help(parameter, fields), id=f"help-{key}", className="hint"),
+    )
+
+
+def _help(parameter: Parameter, fields: Mapping[str, str]) -> str:
+    unit = unit_of(parameter, Units(fields.get("time_unit", ""), fields.get("distance_unit", "")))
+    return f"{parameter.help} ({unit})" if unit else parameter.help
+
+
+def help_lines(fields: Mapping[str, str]) -> dict[str, str]:
+    """The help under each slider, by its element's id. It names the user's units."""
+    return {f"help-{key}": _help(each, fields) for key, each in declared_fields(fields).items()}
+
+
+def form(fields: Mapping[str, str]) -> list[Component]:
+    """Every field but those of interventions: the main ones first, the rest folded away.
+
+    A disease in real units is described in everyday terms before its rates.
+    """
+    model, habitat = model_of(fields), HABITATS[fields["habitat"]]
+    declared, parameters = declared_fields(fields), declared_parameters(model, habitat)
+
+    idle = idle_keys(model, habitat) | (
+        {"distance_unit"} if habitat.kind == "well-mixed" else set()
+    )
+
+    def unless_idle(key: str, shown: Component) -> Component:
+        """An idle field stays in the link, and is shown only to mend an error in it."""
+        return html.Div(shown, className="idle") if key in idle else shown
+
+    def controls(*keys: str) -> list[Component]:
+        return [unless_idle(key, control(key, declared[key], fields)) for key in keys]
+
+    def fold(name: str, title: str, *children: Component | None) -> Component:
+        content = [html.Summary(title), *children]
+        return html.Details(content, id=f"fold-{name}", disable_n_clicks=True)
+
+    def unit(key: str, label: str, example: str) -> Component:
+        return unless_idle(key, field(key, [label], fields.get(key, ""), placeholder=example))
+
+    cycle = html.P(_help(PERIOD, fields), id=f"help-{PERIOD.key}", className="hint")
+    main = [key for key, each in parameters.items() if each.primary]
+    everyday = trait_controls(model, habitat)
+    if fields.get("time_unit"):
+        sizes = [key for key in main if parameters[key].unit == "{distance}"]
+        own = [key for key in main if parameters[key].label == key]  # typed in the model editor
+        rates = controls(*(key for key in main if key not in (*sizes, *own)))
+        first = [*controls(*own), *everyday, *controls(*sizes)]
+        first += [html.H3("The rates that follow"), *rates]
+    else:
+        first = [*controls(*main), fold("everyday", "In everyday terms", *everyday)]
+    return [
+        *first,
+        *([_map_fold(fields, controls(WIDTH.key, HEIGHT.key))] if habitat.is_plane else []),
+        fold(
+            "more",
+            "More parameters",
+            *controls(
+                *(
+                    key
+                    for key, each in parameters.items()
+                    if not each.primary and each not in (WIDTH, HEIGHT)
+                )
+            ),
+        ),
+        fold(
+            "start",
+            "At the start",
+            None
+            if habitat.kind == "well-mixed"
+            else html.P(_MAP_HELP if habitat.is_plane else _FORMULA_HELP, className="hint"),
+            *controls(*initial_keys(model).values()),
+        ),
+        fold(
+            "run",
+            "Time, units and accuracy",
+            *controls("t_end"),
+            field(
+                PERIOD.key, [PERIOD.label], fields.get(PERIOD.key, ""), cycle, placeholder="none"
+            ),
+            unit("time_unit", "Unit of time", "days"),
+            unit("distance_unit", "Unit of distance", "km"),
+            *controls("tolerance", "frames"),
+        ),
+    ]
+
+
+def _map_fold(fields: Mapping[str, str], sizes: list[Component]) -> Component:
+    texts = (field(key, [label], fields.get(key, "")) for key, label in TEXT_LABELS.items())
+    as_text = html.Details([html.Summary("The drawing as text"), *texts], disable_n_clicks=True)
+    content = [html.Summary("The map"), *sizes, *outline_controls(), as_text]
+    return html.Details(content, id="fold-map", open=True, disable_n_clicks=True)
+
+
+def places(fields: Mapping[str, str]) -> list[Component]:
+    """The options of the place's picker. Those that the disease cannot live in are disabled."""
+    allowed = model_of(fields).habitats
+    return [
+        html.Option(each.label, value=kind, disabled=kind not in allowed)
+        for kind, each in HABITATS.items()
+    ]

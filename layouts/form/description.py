@@ -1,0 +1,92 @@
+"""The form's everyday figures. They are no fields: they are read from the rates, and set them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.form.sliders import slider_state
+from layouts.parts import attributes, slider, text_box
+from layouts.wording import per_volume, singular, unit_of
+from solver import Scenario
+from solver.analysis.description.describing import FOR_LIFE, figures_of
+from solver.analysis.description.pace import SPEED
+from solver.analysis.description.traits import PER_VOLUME, traits_of
+from solver.formulas.formula import as_text
+from solver.models.base import Model
+from solver.models.parameter import Parameter
+from solver.scenarios.habitats import Habitat
+
+_DIGITS = 4
+_STEPS = 200
+
+
+def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
+    found = [trait.parameter for trait in traits_of(model, habitat).values()]
+    return [*found, SPEED] if habitat.fronts and not habitat.is_plane else found
+
+
+def trait_controls(model: Model, habitat: Habitat) -> list[Component]:
+    """Empty boxes, which assets/js/form/traits.js fills."""
+    return [_control(each) for each in _declared(model, habitat)]
+
+
+def _control(parameter: Parameter) -> Component:
+    key = f"trait-{parameter.key}"
+    label: list[Any] = [
+        parameter.label,
+        " ",
+        html.Span(parameter.symbol, className="symbol"),
+        html.Span(id=f"unit-{key}", className="unit"),
+    ]
+    track = html.Div(
+        slider(f"slider-{key}", f"{parameter.label} slider", _STEPS), className="track"
+    )
+    return html.Div(
+        [
+            html.Label(label, htmlFor=key),
+            text_box(key),
+            None if parameter is SPEED else track,  # each speed takes a search
+            html.P(_help(parameter, ""), id=f"help-{key}", className="hint"),
+            html.P(id=f"error-{key}", className="error", role="alert"),
+        ],
+        id=f"control-{key}",
+        className="control",
+        disable_n_clicks=True,
+        **attributes(data_trait=parameter.key),
+    )
+
+
+def _help(parameter: Parameter, time: str) -> str:
+    return parameter.help.format(time=singular(time) or "unit of time")
+
+
+def trait_texts(scenario: Scenario) -> dict[str, str]:
+    """Each unit and line of help, by its element's id."""
+    texts = {}
+    for each in _declared(scenario.model, scenario.habitat):
+        special = {PER_VOLUME: per_volume(scenario), "%": "%"}
+        texts[f"unit-trait-{each.key}"] = special.get(each.unit, unit_of(each, scenario.units))
+        texts[f"help-trait-{each.key}"] = _help(each, scenario.units.time)
+    return texts
+
+
+def trait_states(scenario: Scenario) -> Mapping[str, Any]:
+    """The text and the slider of each figure that is one number here."""
+    traits = traits_of(scenario.model, scenario.habitat)
+    return {
+        key: _state(traits[key].parameter, value) for key, value in figures_of(scenario).items()
+    }
+
+
+def _state(parameter: Parameter, value: float) -> dict[str, Any]:
+    if math.isinf(value):
+        return {"text": FOR_LIFE, "slider": slider_state(parameter, parameter.slider.high)}
+    return {"text": trait_text(value), "slider": slider_state(parameter, value)}
+
+
+def trait_text(value: float) -> str:
+    """As it can be typed again: whole people, or else four digits."""
+    return as_text(float(f"{value:.{6 if value >= 10**_DIGITS else _DIGITS}g}"))

@@ -1,0 +1,137 @@
+"""From a lesson's table, built in or a teacher's own, to a checked `Lesson`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from layouts.form.sliders import slider_states
+from layouts.lessons.lesson import CHARTS, GOALS, MOST_CONTROLS, SEEKS, STOPPED, Lesson, Step, Task
+from solver import ScenarioError
+from solver.errors import quoted
+from solver.formulas.formula import as_text
+from solver.models.parameter import Parameter, Slider
+from solver.models.tables import read_choice, read_flag, read_label, read_number, read_table
+from solver.scenarios.links import Fields, from_fields, proper_fields, to_fields
+from solver.scenarios.presets import PRESETS
+
+MOST_STEPS = 20
+_MOST_CHOICES = 4
+_MOST_NOTES = 20
+# In characters: what a projector's screen has room for.
+_LENGTHS = {"title": 60, "text": 240, "question": 120, "reveal": 240, "answer": 40, "goal": 400}
+_STEP_KEYS = (
+    "title", "text", "question", "choices", "answer", "reveal", "claims", "preset", "set",
+    "compare", "chart", "controls", "task",
+)  # fmt: skip
+_LIMIT = Parameter("below", "", "Limit", "", 1.0, Slider(0, 1), unit="", valid=(0, 1e15))
+
+
+def read_lesson(raw: object, key: str) -> Lesson:
+    """Bad input raises `ScenarioError`, whose field is such as `step 2: answer`."""
+    if not isinstance(raw, Mapping) or "steps" not in raw:
+        raise ScenarioError("lesson", "This has no steps. Give a lesson that Epifront saved.")
+    table = read_table(raw, ("title", "goal", "teacher_notes", "steps"), "lesson")
+    steps: list[Step] = []
+    for number, step in enumerate(_list(table, "steps", MOST_STEPS), start=1):
+        try:
+            steps.append(_read_step(step, steps[-1].fields if steps else {}))
+        except ScenarioError as error:
+            field = error.field.removeprefix("step.")
+            raise ScenarioError(f"step {number}: {field}", error.problem) from None
+    if not steps:
+        raise ScenarioError("steps", "There are none. Add a step.")
+    notes = _list(table, "teacher_notes", _MOST_NOTES)
+    notes = [read_label(note, _LENGTHS["goal"], "teacher_notes") for note in notes]
+    return Lesson(key, _text(table, "title") or "Lesson", _text(table, "goal"), notes, tuple(steps))
+
+
+def _text(table: Mapping[str, Any], key: str) -> str:
+    return _words(table.get(key, ""), _LENGTHS[key], key)
+
+
+def _words(raw: object, limit: int, field: str) -> str:
+    is_number = isinstance(raw, int | float) and not isinstance(raw, bool)
+    return read_label(str(raw) if is_number else raw, limit, field)
+
+
+def _list(table: Mapping[str, Any], key: str, most: int) -> list[Any]:
+    found = table.get(key, [])
+    if not isinstance(found, list):
+        raise ScenarioError(key, f"Found {quoted(found)}. Give a list, in square brackets.")
+    if len(found) > most:
+        raise ScenarioError(key, f"There are too many. Use at most {most}.")
+    return found
+
+
+def _read_step(raw: object, before: Fields) -> Step:
+    table = read_table(raw, _STEP_KEYS, "step")
+    texts = {key: _text(table, key) for key in ("title", "text", "question", "answer", "reveal")}
+    if not texts["title"]:
+        raise ScenarioError("title", "This is empty. Give the step a title.")
+    fields = _read_fields(table)
+    choices, controls = _read_choices(table, texts["answer"]), _read_controls(table, fields)
+    task = _read_task(table["task"]) if "task" in table else None
+    if task and choices:
+        raise ScenarioError("task", "A step has choices or a task. Remove one of the two.")
+    if task and not controls:
+        raise ScenarioError("controls", "A task needs a slider to move. Choose one.")
+    if (task or choices) and not texts["question"]:
+        raise ScenarioError("question", "This is empty. Say what the class should work out.")
+    return Step(
+        **texts,
+        choices=choices,
+        claims=table.get("claims", {}),
+        fields=fields,
+        pinned=before if read_flag(table.get("compare", False), "compare") else {},
+        chart=read_choice(table.get("chart", "stage"), CHARTS, "chart"),
+        controls=controls,
+        task=task,
+    )
+
+
+def _read_fields(table: Mapping[str, Any]) -> Fields:
+    """A preset's with some changes or, with no preset, all of them spelled out."""
+    given = table.get("set", {})
+    if not isinstance(given, Mapping) or any(
+        not isinstance(each, str | int | float) for each in given.values()
+    ):
+        raise ScenarioError("set", 'Give names and values, with dotted names in quotes: "i1.t".')
+    changes = {
+        key: as_text(value) if isinstance(value, float) else str(value)
+        for key, value in given.items()
+    }
+    if "preset" in table:
+        preset = PRESETS[read_choice(table["preset"], PRESETS, "preset")]
+        changes = to_fields(preset.scenario) | changes
+    elif not changes:
+        raise ScenarioError("preset", "The step has no scenario. Name an example here.")
+    return to_fields(from_fields(changes)) | proper_fields(changes)
+
+
+def _read_choices(table: Mapping[str, Any], answer: str) -> list[str]:
+    given = _list(table, "choices", _MOST_CHOICES)
+    choices = [_words(each, _LENGTHS["answer"], "choices") for each in given]
+    if (choices or answer) and (len(set(choices)) < max(len(choices), 2) or "" in choices):
+        raise ScenarioError("choices", "Give at least two, all different.")
+    if choices and answer not in choices:
+        raise ScenarioError("answer", "This is not among the choices. Say which one is right.")
+    return choices
+
+
+def _read_controls(table: Mapping[str, Any], fields: Fields) -> list[str]:
+    given = _list(table, "controls", MOST_CONTROLS)
+    known = sliding_fields(fields) if given else []
+    return list(dict.fromkeys(read_choice(each, known, "controls") for each in given))
+
+
+def sliding_fields(fields: Fields) -> list[str]:
+    """The keys that can be a step's controls."""
+    return [key for key, state in slider_states(fields).items() if state and key in fields]
+
+
+def _read_task(raw: object) -> Task:
+    table = read_table(raw, ("goal", "seek", "below"), "task")
+    goal = read_choice(table.get("goal", STOPPED), GOALS, "task.goal")
+    seek = read_choice(table.get("seek", SEEKS[0]), SEEKS, "task.seek")
+    if goal == STOPPED:
+        return Task(goal, seek)
+    return Task(goal, seek, read_number(table.get("below", ""), _LIMIT, "task.below"))

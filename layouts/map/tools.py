@@ -1,0 +1,88 @@
+"""The map's toolbar and its part of the form. assets/js/map/ gives them life."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.parts import attributes, options, slider, slot, text_box
+
+_TOOLS = {
+    "outbreak": "Outbreak",
+    "wall": "Wall",
+    "river": "River",
+    "belt": "Vaccine belt",
+    "town": "Town",
+}
+_STEPS = 100
+_COORDINATES = {
+    "auto": "Whichever fits",
+    "globe": "Longitude and latitude",
+    "plain": "Plain x and y",
+}
+TEXT_LABELS = {"outbreaks": "Outbreaks", "zones": "Zones", "outline": "Outline"}
+
+
+def _plain_button(label: str, **facts: object) -> Component:
+    """Its clicks are the scripts' business, so Dash need not count them."""
+    named = attributes(**facts)
+    return html.Button(label, type="button", className="button", disable_n_clicks=True, **named)
+
+
+def toolbar() -> Component:
+    """A button for each thing that can be drawn."""
+    tools = [_plain_button(label, data_tool=name) for name, label in _TOOLS.items()]
+    outline = _plain_button("Real place…", data_outline="open", title="Open a GeoJSON outline")
+    named = attributes(aria_label="Draw on the map")
+    return slot("plane-tools", [*tools, outline], role="group", **named)
+
+
+def board() -> list[Component]:
+    """The map, and the line under it for a hint or for the chosen shape's settings."""
+    named = attributes(aria_label="Map", aria_describedby="plane-hint")
+    return [slot("plane", className="plot", role="group", **named), _chosen()]
+
+
+def _chosen() -> Component:
+    def labelled(name: str, label: str, control: Component, kind: str = "") -> Component:
+        return html.Span([html.Label(label, htmlFor=f"zone-{name}", className=kind), control])
+
+    rate = html.Select(id="zone-rate", disable_n_clicks=True)
+    strength = [
+        *slider("zone-slider", "Strength of the zone, as a slider", _STEPS),
+        labelled(
+            "strength",
+            "Strength of the zone",
+            text_box("zone-strength"),
+            "visually-hidden",
+        ),
+    ]
+    parts = [
+        html.Span(
+            [labelled("rate", "The rate that it scales", rate, "visually-hidden"), "×"],
+            className="of-rate",
+        ),
+        html.Span(strength, className="of-strength"),
+        html.Span(
+            labelled("start", "from t =", text_box("zone-start")),
+            className="of-zone",
+        ),
+        html.Span(id="plane-hint", className="hint", role="status"),
+        _plain_button("Delete", id="zone-delete"),
+    ]
+    return slot("plane-chosen", parts, **attributes(data_kind=""))
+
+
+def outline_controls() -> list[Component]:
+    """For a GeoJSON file."""
+    hint = "Open a GeoJSON outline, and all outside it is blocked. The server does not keep it."
+    choice = html.Select(options(_COORDINATES), id="outline-kind", disable_n_clicks=True)
+    buttons = [
+        _plain_button("Open an outline…", data_outline="open"),
+        _plain_button("Remove it", data_outline="remove"),
+    ]
+    return [
+        html.P(hint, className="hint"),
+        html.Div(
+            [html.Label("Its coordinates", htmlFor="outline-kind"), choice], className="picker"
+        ),
+        html.Div(buttons, className="row"),
+    ]

@@ -1,0 +1,1 @@
+"""The report and the dialog for sharing."""

@@ -1,0 +1,99 @@
+"""Put a scenario on a map: one that suits it, or the outline of a real place."""
+
+import math
+from dataclasses import replace
+
+import shapely
+
+from solver.formulas.formula import as_text
+from solver.models.parameter import Parameter
+from solver.scenarios.habitats import EXPANSION, HEIGHT, WIDTH
+from solver.scenarios.links import Fields
+from solver.scenarios.plane.drawing import Drawing, Outbreak
+from solver.scenarios.plane.outline import Outline
+from solver.scenarios.scenario import Scenario
+from solver.theory.scales import scales_of
+
+_MARGIN = 1.04
+_LENGTHS, _LEAST_RADII = 75, 6  # across a map: of the wave's edge, and of the outbreak
+
+
+def _round(value: float, digits: int = 3) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def map_around(scenario: Scenario) -> Fields:
+    """For a scenario with a front: a map with room for its outbreak, small enough to solve fast."""
+    h0, length = scenario.first_stage.size, min(each.length for each in scales_of(scenario))
+    factor = min(max(_LENGTHS * length, _LEAST_RADII * h0) / WIDTH.default, h0 / Outbreak().a)
+    sides = {each.key: as_text(_round(each.default * factor, 2)) for each in (WIDTH, HEIGHT)}
+    return sides | Drawing((Outbreak(a=h0, b=h0),)).to_fields()
+
+
+def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
+    """The fields that change when a scenario on a map takes this outline, and what was done.
+
+    One with no unit of distance is scaled to the place, so that it runs the same course there.
+    """
+    west, south, east, north = outline.shape.bounds
+    width, height = (_round(2 * _MARGIN * max(pair)) for pair in ((-west, east), (-south, north)))
+    old, unit = scenario.land_at(0.0), " km" if outline.is_in_km else ""
+    fields = {WIDTH.key: as_text(width), HEIGHT.key: as_text(height)}
+    said = [
+        f"The outline has {sum(map(len, outline.rings))} points and an area of "
+        f"{_round(outline.shape.area):,.10g}{unit and ' km²'}."
+    ]
+    if abs(outline.area_change) > 0.01:
+        said.append(f"Simplifying it changed that by {100 * outline.area_change:+.1f}%.")
+    factor, movers = (
+        _round(math.sqrt(width * height / (old.width * old.height)), 2),
+        _movers(scenario),
+    )
+    if scenario.units.distance or not movers or 0.5 < factor < 2:
+        factor = 1.0
+    else:
+        own = replace(scenario.first_stage, values=scenario.values)
+        for each in movers:
+            fields[each.key] = as_text(_round(own.number(each.key) * factor**2, 6))
+        said.append(f"Distances were scaled by {factor:g} to suit it, and movement with them.")
+    if outline.is_in_km:
+        fields["distance_unit"] = "km"
+        if scenario.units.distance not in ("", "km"):
+            said.append("Distances are now in km, but the rates were not converted.")
+    drawing = _stretched(scenario.drawn, factor)
+    kept = [
+        each for each in drawing.outbreaks if shapely.contains_xy(outline.shape, each.x, each.y)
+    ]
+    if len(kept) < len(drawing.outbreaks):
+        said.append("Outbreaks that fell outside it were moved inland, as one.")
+        x, y = shapely.maximum_inscribed_circle(outline.shape).coords[0]
+        lost = next(each for each in drawing.outbreaks if each not in kept)
+        kept.append(replace(lost, x=_round(x), y=_round(y)))
+    drawing = replace(drawing, outbreaks=tuple(kept), outline=outline.rings)
+    return fields | drawing.to_fields(), " ".join(said)
+
+
+def _movers(scenario: Scenario) -> list[Parameter]:
+    """The rates that go with the square of a distance; none if scaling them would not be enough."""
+    given = {each.diffusion for each in scenario.model.groups.values() if each.diffusion}
+    is_plain = not any(stage.varying for _, stage in scenario.stages) and not any(
+        each.changes.keys() & {*given, EXPANSION.key} for each in scenario.interventions
+    )
+    if not (is_plain and all(isinstance(each, str) for each in given)):
+        return []
+    return [scenario.parameters[str(key)] for key in (*given, EXPANSION.key)]
+
+
+def _stretched(drawing: Drawing, factor: float) -> Drawing:
+    def times(value: float) -> float:
+        return _round(value * factor, 6)
+
+    outbreaks = (
+        replace(each, x=times(each.x), y=times(each.y), a=times(each.a), b=times(each.b))
+        for each in drawing.outbreaks
+    )
+    zones = (
+        replace(zone, points=tuple((times(x), times(y)) for x, y in zone.points))
+        for zone in drawing.zones
+    )
+    return Drawing(tuple(outbreaks), tuple(zones))

@@ -1,0 +1,238 @@
+"""Text as rows and columns: the separator, the header, and what is only a note."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from solver import limits
+from solver.data.observations.names import role_of
+from solver.data.observations.units import length_unit, time_unit
+from solver.errors import ScenarioError, printable, quoted
+
+SHEET_NOTE = "# Read the sheet "  # the last line of a workbook's text, if it has others
+
+Row = tuple[int, list[str]]  # its line in the file, and its cells
+
+_SEPARATORS = "\t;|, "  # a comma may be a decimal mark, and a space may be anything
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_VALUE = re.compile(r"[^\d;|\t]{0,12}\d[^;|\t]{0,40}")
+_NUMBER = re.compile(r"[-+−]?[\d.,]+([eE][-+]?\d+)?|\d[\d/.: T-]+")
+_NOT_A_ROW = re.compile(r"\s*(#(?![A-Z/]+[!?0A])|//|```|\"?sep=.\"?\s*$|[-|:+= ]+$)")
+_HIDDEN = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
+_HEAD_ROWS = 300
+_SAMPLE_ROWS = 300
+_LONGEST_LINE = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows are parsed anew when they are asked for, so that unused columns take no memory."""
+
+    text: str
+    separator: str
+    headings: tuple[str, ...]  # none is empty, and no two are alike
+    first_line: int  # of the data
+    has_header: bool
+
+    def rows(self) -> Iterator[Row]:
+        """Those below the header that are not blank. Each has a cell for every heading."""
+        width, count = len(self.headings), 0
+        for line, cells in _rows(self.text, self.separator):
+            if line >= self.first_line:
+                count += 1
+                if count > limits.DATA_ROWS:
+                    raise too_large()
+                yield line, cells + [""] * (width - len(cells))
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """The cells of each column, from rows spread over the whole table."""
+        stride = 1 + max(self.text.count("\n"), self.text.count("\r")) // _SAMPLE_ROWS
+        rows = [cells for _, cells in islice(self.rows(), 0, None, stride)]
+        return [[tidy(row[column]) for row in rows] for column in range(len(self.headings))]
+
+    @property
+    def sheet_note(self) -> str:
+        """Which of a workbook's sheets this is, if it has several."""
+        _, found, rest = self.text[-2000:].rpartition(SHEET_NOTE)
+        return f"{SHEET_NOTE[2:]}{printable(rest.strip(), 300)}" if found else ""
+
+    def column(self, name: str, field: str) -> int:
+        """The column with this heading, or with this number from 1."""
+        folded = [heading.casefold() for heading in self.headings]
+        if (typed := tidy(name).casefold()) in folded:
+            return folded.index(typed)
+        if re.fullmatch("[0-9]{1,3}", typed) and 0 < int(typed) <= len(folded):
+            return int(typed) - 1
+        known = ", ".join(map(quoted, self.headings[:20]))
+        raise ScenarioError(field, f"There is no column {quoted(name)}. Choose from {known}.")
+
+
+def too_large() -> ScenarioError:
+    """The refusal of more data than the limits allow."""
+    return ScenarioError(
+        "data",
+        f"This is too large. Keep it within {limits.DATA_BYTES // 10**6} MB, "
+        f"{limits.DATA_ROWS:,} rows and {limits.DATA_COLUMNS} columns.",
+    )
+
+
+def tidy(cell: str) -> str:
+    """With plain digits, single spaces and nothing hidden."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFKC", cell.translate(_HIDDEN).replace("º", "°"))
+    return " ".join(cell.split())
+
+
+def holds_table(text: str) -> bool:
+    """Whether text with tabs has a few rows of values."""
+    return sum(_is_data(cells) for _, cells in islice(_rows(text, "\t"), _HEAD_ROWS)) > 2
+
+
+def table_of(text: str) -> Table:
+    """Find the table in a file's text, or in pasted cells."""
+    if len(text) > limits.DATA_BYTES:
+        raise too_large()
+    separator = _separator(text)
+    head = list(islice(_rows(text, separator), _HEAD_ROWS))
+    data = [number for number, (_, cells) in enumerate(head) if _is_data(cells)]
+    if not data:
+        raise ScenarioError(
+            "data",
+            "There are no rows of numbers here. Each row needs a time, and a distance, two "
+            "fronts, an area or a place.",
+        )
+    names, first_line = _header(text, separator, head, data)
+    widths = sorted(_width(cells) for line, cells in head if line >= first_line and _is_data(cells))
+    width = widths[len(widths) // 2] if widths else 0
+    if max(width, len(names)) > limits.DATA_COLUMNS:
+        raise too_large()
+    if names and separator != "," and widths and widths[0] == widths[-1] == len(names) + 1:
+        first_cells = [head[number][1][0].strip() for number in data]
+        last_cells = [head[number][1][width - 1] for number in data]
+        if all(map(str.isdecimal, first_cells)) and all(map(_is_value, last_cells)):
+            names = ["row", *names]  # as R writes them
+    headings = _distinct(names + [""] * (0 if names else width))
+    return Table(text, separator, headings, first_line, bool(names))
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, match in enumerate(_LINE.finditer(text)):
+        if number % 2000 == 0:
+            limits.check_in()
+        if number > 8 * limits.DATA_ROWS or match.end() - match.start() > _LONGEST_LINE:
+            raise too_large()
+        yield match[0]
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines = ("" if _NOT_A_ROW.match(line) else line for line in _lines(text))
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if reader.line_num > line + 50:
+                raise csv.Error
+            if "".join(cells).strip():
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ScenarioError(
+            "data", f"A quotation mark in line {line} is never closed. Close or remove it."
+        ) from None
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_VALUE.fullmatch(cell.strip()))
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    values = [cell for cell in cells[: limits.DATA_COLUMNS] if _is_value(cell)]
+    return len(values) > 1 and any(re.match(r"\W*\d", cell) for cell in values)
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max(number for number, cell in enumerate(cells, start=1) if cell.strip())
+
+
+def _separator(text: str) -> str:
+    """The first that gives about as many rows of values as any."""
+    counts = {}
+    for separator in _SEPARATORS:
+        counts[separator] = 0
+        try:
+            for _, cells in islice(_rows(text, separator), _HEAD_ROWS):
+                # Under a comma, “1 2,5” falls into “1 2” and “5”.
+                is_split = separator == "," and any(re.search(r"^\d+ +\d\d?$", c) for c in cells)
+                counts[separator] += _is_data(cells) and not is_split
+        except ScenarioError:
+            continue
+    most = max(counts.values())
+    return next(each for each, count in counts.items() if count >= 0.6 * most)
+
+
+def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tuple[list[str], int]:
+    """The names of the columns, if there are any, and the line below them."""
+    above = [row for row in head[: data[len(data) // 2]] if _may_be_header(row[1])]
+    above += _commented(text, separator, head[data[0]][0])
+    if not above:
+        return [], head[data[0]][0]
+    usual = _width(head[data[len(data) // 2]][1])
+
+    def merit(row: Row) -> tuple[bool, int, bool, int]:
+        roles = {role_of(cell) for cell in row[1][: limits.DATA_COLUMNS]} - {""}
+        is_wide = _width(row[1]) >= usual - 1
+        return is_wide, min(len(roles), 3), not _is_units(row[1]), row[0]
+
+    line, cells = max(above, key=merit)
+    if line > head[data[0]][0] and merit((line, cells))[1] < 2:  # a note among the data
+        return [], head[data[0]][0]
+    names = [tidy(cell) for cell in cells[: _width(cells)]]
+    below = next((row for row in head if row[0] > line), None)
+    if below and _is_units(below[1]):
+        units = [tidy(cell).strip("()[]") for cell in below[1]] + [""] * len(names)
+        names = [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=False)]
+        line = below[0]
+    return names, line + 1
+
+
+def _commented(text: str, separator: str, before: int) -> list[Row]:
+    """A header behind a #, as NumPy writes it."""
+    comments = (
+        (number, line.lstrip("# "))
+        for number, line in enumerate(islice(_lines(text), before - 1), start=1)
+        if line.startswith("#")
+    )
+    rows = [
+        (number, line.split(separator.strip(" ") or None)) for number, line in list(comments)[-1:]
+    ]
+    return [row for row in rows if sum(bool(role_of(cell)) for cell in row[1]) > len(row[1]) / 2]
+
+
+def _may_be_header(cells: Sequence[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
+    return len(filled) > 1 and not numbers and not _is_data(cells)
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return not any(cell[0].isdigit() or len(cell) > 14 for cell in filled) and any(
+        (length_unit(cell) or time_unit(cell) or cell[0] in "[(°") and len(cell.split("_")) == 1
+        for cell in filled
+    ) and not any(role_of(c) and not (length_unit(c) or time_unit(c)) for c in filled)  # fmt: skip
+
+
+def _distinct(names: Sequence[str]) -> tuple[str, ...]:
+    headings: dict[str, str] = {}
+    for number, name in enumerate(names, start=1):
+        heading = printable(name, limits.LABEL_CHARACTERS) or f"Column {number}"
+        while heading.casefold() in headings:
+            heading += f" [{number}]"
+        headings[heading.casefold()] = heading
+    return tuple(headings.values())

@@ -1,0 +1,131 @@
+"""A column of times: plain numbers, years, seasons or dates."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.data.observations.dates import date_of, looks_like_date, read_dates
+from solver.data.observations.names import DATE_WORDS
+from solver.data.observations.numbers import read_numbers
+from solver.data.observations.table import tidy
+from solver.data.observations.units import time_unit, words_in
+from solver.errors import ScenarioError, quoted
+from solver.formulas.arrays import Floats
+
+_SEASON = re.compile(r"(?:[^\W\d]+ )?(\d{4}) ?[-–/] ?(\d\d|\d{4})")
+_ERA = re.compile(r"(?:(?:AD|CE) )?([\d., ]+?) ?(?:cal\.? ?)?(BCE?|BP|AD|CE|)", re.IGNORECASE)
+_COUNTED = re.compile(r"(?:day|week|month|year) ?(\d+)", re.IGNORECASE)
+_PRESENT = 1950  # of “before present”
+_SERIAL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
+_SERIALS, _YEARS = (10_000, 80_000), (1500, 2200)
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What the numbers of a time column mean."""
+
+    unit: str = ""
+    has_dates: bool = False  # then times are days since the start of 1970
+    is_calendar: bool = False  # so its zero is not the start of the outbreak
+
+    def show(self, time: float) -> str:
+        """A time as the user would write it."""
+        if self.has_dates:
+            return date_of(time).isoformat(" ", "minutes").removesuffix(" 00:00")
+        return f"{time:.10g}" if float(time).is_integer() else f"{time:.7g}"
+
+    def read(self, typed: str, field: str, order: str = "", *, is_end: bool = False) -> float:
+        """A time that the user typed. As an end, a year, month or day counts to its last moment."""
+        text = tidy(typed)
+        if not self.has_dates:
+            time = _number_or_year(text)
+            if math.isnan(time):
+                raise ScenarioError(field, f"{quoted(typed)} is not a time. Enter a number.")
+            return time
+        is_year = bool(re.fullmatch(r"\d{4}", text))
+        try:
+            time = read_dates([f"{text}-01" if is_year else text], order).item()
+        except ScenarioError:
+            time = math.nan
+        if math.isnan(time):
+            raise ScenarioError(
+                field, f"{quoted(typed)} is not a clear date. Write it as 2018-09-30."
+            )
+        if not is_end or not time.is_integer():
+            return time
+        step = "Y" if is_year else "M" if re.fullmatch(r"\d{4}\D\d\d?|\D+\d{4}", text) else "D"
+        following = np.datetime64(date_of(time), step) + 1  # type: ignore[call-overload]
+        return float(following.astype("datetime64[D]").astype(int)) - 1e-6
+
+
+def kind_of(cells: Sequence[str]) -> tuple[str, int]:
+    """Whether most cells are `seasons`, `dates` or `numbers`, and how many are."""
+    counts = {
+        "seasons": sum(not math.isnan(_season(cell)) for cell in cells),
+        "numbers": sum(not math.isnan(_number_or_year(cell)) for cell in cells),
+    }
+    counts["numbers"] -= counts["seasons"]
+    if max(counts.values()) < sum(map(bool, cells)):
+        counts["dates"] = sum(map(looks_like_date, cells))
+    kind = max(counts, key=counts.__getitem__)  # 2011-12 is a season among seasons only
+    return kind, counts[kind]
+
+
+def read_times(
+    cells: Sequence[str], heading: str, order: str, mark: Callable[[], str]
+) -> tuple[Floats, Clock]:
+    """NaN for what is no time. `mark` gives the decimal mark, if that is needed."""
+    filled = [cell for cell in cells if cell]
+    kind, _ = kind_of(filled[:: 1 + len(filled) // _SAMPLE])
+    dated = Clock("days", has_dates=True, is_calendar=True)
+    if kind == "dates":
+        return read_dates(cells, order), dated
+    words = set(words_in(heading))
+    if kind == "seasons" or any(_era(cell) for cell in filled[:_SAMPLE]):
+        years = {cell: _number_or_year(cell) for cell in set(cells)}
+        return np.array([years[cell] for cell in cells]), Clock("years", is_calendar=True)
+    unit = time_unit(heading) or (time_unit(filled[0]) if filled else "")
+    plain = [match[1] if (match := _COUNTED.fullmatch(cell)) else cell for cell in cells]
+    times, unit = read_numbers(plain, mark(), unit)
+    known = times[~np.isnan(times)]
+    if not known.size:
+        return times, Clock(unit)
+    if words & {"bp", "bc", "bce"}:
+        zero = _PRESENT if "bp" in words else 0
+        return zero - np.abs(times), Clock("years", is_calendar=True)
+    low, high = known.min(), known.max()
+    if low > 1e7 and np.isfinite(read_dates([f"{each:.0f}" for each in known[:_SAMPLE]])).all():
+        return read_dates(cells), dated  # 20180930
+    if words & DATE_WORDS and not unit and _SERIALS[0] < low <= high < _SERIALS[1]:
+        return times - _SERIAL_1970, dated
+    if not unit and _YEARS[0] < low <= high < _YEARS[1]:
+        unit = "years"
+    is_far_from_zero = low > 10 * (high - low) or (unit == "years" and low > 500)
+    return times, Clock(unit, is_calendar=bool(low < 0 or is_far_from_zero))
+
+
+def _season(cell: str) -> float:
+    """The year in which a season such as 2015-16 starts."""
+    match = _SEASON.fullmatch(cell)
+    if match and int(match[2]) == (int(match[1]) + 1) % 10 ** len(match[2]):
+        return float(match[1])
+    return math.nan
+
+
+def _era(cell: str) -> str:
+    match = _ERA.fullmatch(cell) if len(cell) < 30 else None
+    return match[2].upper() or "AD" * cell[0].isalpha() if match else ""
+
+
+def _number_or_year(cell: str) -> float:
+    if not math.isnan(season := _season(cell)):
+        return season
+    if era := _era(cell):
+        year = read_numbers([re.sub(r"[^\d.,]|\.(?=\D*$)", "", cell)], ".")[0].item()
+        return {"BP": _PRESENT - year, "BC": -year, "BCE": -year}.get(era, year)
+    match = _COUNTED.fullmatch(cell)
+    return float(read_numbers([match[1] if match else cell], ".")[0].item())

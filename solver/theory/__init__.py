@@ -1,0 +1,1 @@
+"""The disease-free state, the linearisation, and what each theorem assumes."""

@@ -1,0 +1,144 @@
+"""Growth rates and reproduction numbers where F and V are periodic in time."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from solver.formulas.arrays import Floats
+from solver.limits import check_in
+from solver.theory.matrices import spectral_radius
+
+# A commutator-free Magnus step of order 4 is two exponentials of these means of two Gauss points.
+_GAUSS = 0.5 + np.array([-1.0, 1.0]) * math.sqrt(3) / 6
+_WEIGHTS = 0.25 + np.array([[1.0, -1.0], [-1.0, 1.0]]) * math.sqrt(3) / 6
+_FEWEST_STEPS, _MOST_STEPS = 64, 1024
+_TAYLOR_TERMS, _TAYLOR_RADIUS = 7, 0.2
+_ITERATIONS = 40
+_PANEL = np.cos((np.arange(7) + 0.5) * math.pi / 7)
+
+
+class Seasons:
+    """`matrices` gives F and V at each of an array of times."""
+
+    def __init__(self, matrices: Callable[[Floats], tuple[Floats, Floats]], period: float) -> None:
+        self.period = period
+        fine = matrices(np.arange(_MOST_STEPS) * period / _MOST_STEPS)
+        self.mean_gain, self.mean_loss = (each.mean(axis=0) for each in fine)
+        steps = _steps_for(fine[0] - fine[1], period)
+        t = (np.arange(steps)[:, None] + _GAUSS) * period / steps
+        shape = (2 * steps, *self.mean_gain.shape)
+        self._gain, self._loss = (
+            np.einsum("ab,sbij->saij", _WEIGHTS, each.reshape(steps, 2, *shape[1:])).reshape(shape)
+            for each in matrices(t.ravel())
+        )
+
+    @cached_property
+    def r0(self) -> float:
+        """The factor by which F must be divided to make the Floquet multiplier 1."""
+        return float(self.radii(np.zeros((1, *self.mean_gain.shape)))[0])
+
+    def growth(self, extra_loss: Floats) -> float:
+        """The mean growth rate of a trace of infection, with this added to V."""
+        return float(self._growths(np.ones(1), extra_loss[None])[0])
+
+    def radii(self, extra_losses: Floats) -> Floats:
+        """As `r0`, with each of a stack of matrices added to V. NaN if it does not converge."""
+        radii = spectral_radius(self.mean_gain, self.mean_loss + extra_losses)
+        is_open = (radii > 0) & (radii < np.inf)
+        if self.mean_gain.size == 1 or not is_open.any():
+            return radii
+        extra, earlier = extra_losses[is_open], np.log(radii[is_open])
+        later, before = earlier - 0.05, self._growths(np.exp(-earlier), extra)
+        for _ in range(_ITERATIONS):  # the secant method, on a falling and convex function
+            check_in()
+            now = self._growths(np.exp(-later), extra)
+            change = np.where(now == before, np.inf, now - before)
+            step = np.clip(now * (earlier - later) / change, -1.0, 1.0)
+            earlier, later, before = later, later + step, now
+            if np.abs(step).max() < 1e-7:
+                break
+        radii[is_open] = np.where(np.abs(step) < 1e-7, np.exp(later), np.nan)
+        return radii
+
+    def critical_escape(self, diffusion: Floats, extra_loss: Floats) -> float:
+        """The λ at which V + λD stops all growth; infinite if none does."""
+
+        def growth(escape: float) -> float:
+            return self.growth(extra_loss + escape * np.diag(diffusion))
+
+        if (rate := growth(0.0)) <= 0:
+            return 0.0
+        for high in rate / (diffusion.max() or 1.0) * 8.0 ** np.arange(1, 8):
+            if growth(high) < 0:
+                return float(brentq(growth, 0.0, high, xtol=1e-300, rtol=1e-9))
+        return math.inf
+
+    def _growths(self, factors: Floats, extra_losses: Floats) -> Floats:
+        step = 2 * self.period / len(self._gain)
+        rates = factors[:, None, None, None] * self._gain - self._loss - extra_losses[:, None] / 2
+        product, logs = _exponentials(step * rates)
+        while product.shape[1] > 1:
+            product, logs = _rescaled(
+                product[:, 1::2] @ product[:, ::2], logs[:, 1::2] + logs[:, ::2]
+            )
+        multipliers = np.abs(np.linalg.eigvals(product[:, 0])).max(axis=-1)
+        return np.asarray((np.log(multipliers + 1e-300) + logs[:, 0]) / self.period)
+
+
+class EscapeCurve:
+    """The reproduction number against λ, where λD is added to V. It is asked for very often.
+
+    Its logarithm is smooth in that of λ, so it is interpolated, a panel at a time.
+    """
+
+    def __init__(self, seasons: Seasons, diffusion: Floats, extra_loss: Floats) -> None:
+        self._seasons, self._spread, self._extra = seasons, np.diag(diffusion), extra_loss
+        self._panels: dict[float, Floats] = {}
+
+    def _exact(self, escapes: Floats) -> Floats:
+        return self._seasons.radii(self._extra + escapes[:, None, None] * self._spread)
+
+    def __call__(self, escapes: Floats) -> Floats:
+        if not escapes.all() or not 0 < self._seasons.r0 < math.inf:
+            return self._exact(escapes)
+        logs, radii = np.log(escapes), np.empty(escapes.size)
+        middles = 2 * np.round(logs / 2)
+        for middle in set(middles.tolist()):
+            if middle not in self._panels:
+                values = np.log(self._exact(np.exp(middle + _PANEL)))
+                self._panels[middle] = np.linalg.solve(np.vander(_PANEL), values)
+            chosen = middles == middle
+            radii[chosen] = np.exp(np.polyval(self._panels[middle], logs[chosen] - middle))
+        return radii
+
+
+def _steps_for(growth: Floats, period: float) -> int:
+    """A power of two: enough for the swing of the rates, and for their sharpest turn."""
+    swing = np.ptp(growth, axis=0).max()
+    sharpness = np.abs(np.diff(growth, 2, axis=0)).max() / (swing + 1e-300)
+    wanted = max(period * swing, 8 * math.sqrt(sharpness) * len(growth), _FEWEST_STEPS)
+    return int(min(2 ** math.ceil(math.log2(wanted)), _MOST_STEPS))
+
+
+def _exponentials(rates: Floats) -> tuple[Floats, Floats]:
+    """Of a large stack at once, which SciPy does one by one; each with a logarithm taken out."""
+    norm = np.abs(rates).sum(axis=-1).max()
+    squarings = max(math.ceil(math.log2(norm / _TAYLOR_RADIUS + 1e-300)), 0)
+    small, identity = rates / 2.0**squarings, np.eye(rates.shape[-1])
+    power = identity + small / _TAYLOR_TERMS
+    for order in range(_TAYLOR_TERMS - 1, 0, -1):
+        power = identity + small @ power / order
+    logs = np.zeros(rates.shape[:2])
+    for squaring in range(squarings):
+        power, logs = power @ power, 2 * logs
+        if squaring > 6:
+            power, logs = _rescaled(power, logs)
+    return power, logs
+
+
+def _rescaled(matrices: Floats, logs: Floats) -> tuple[Floats, Floats]:
+    sizes = np.abs(matrices).max(axis=(-2, -1)) + 1e-300
+    return matrices / sizes[..., None, None], logs + np.log(sizes)

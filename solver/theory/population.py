@@ -1,0 +1,241 @@
+"""What can be said of the hosts through all the stages without solving for the disease."""
+
+import bisect
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from solver.formulas.arrays import Floats
+from solver.formulas.formula import Formula, Value, evaluate, scaled, varies
+from solver.formulas.survey import far_means, mean_over, survey
+from solver.models.network import Names, hosts_of
+from solver.scenarios.scenario import Scenario
+from solver.scenarios.table import Values
+from solver.theory.demography import Levels, demography_of
+
+_CUTS = np.geomspace(1e-4, 1.0, 13)  # heights above the far level, as shares of the greatest
+
+
+class Population:
+    """Made by `population_of`. Stages go by their number in `scenario.stages`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, model = scenario, scenario.model
+        self.starts = [start for start, _ in scenario.stages]
+        self._stages = [stage for _, stage in scenario.stages]
+        self.demographies = [demography_of(stage) for stage in self._stages]
+        self.last = self.demographies[-1]
+        self._helps = hosts_of(model)
+        self.needs_susceptibles = bool(self._helps)
+        self.names, self.returns = scenario.network.background, scenario.network.returning
+        self._highest = {
+            name: survey(value, self._stages[0].home(name)).high
+            for name, value in scenario.initial.items()
+        }
+        # Those whose initial data are there to stay, as opposed to being left by the outbreak.
+        self.residents = model.everywhere if scenario.habitat.fronts else self.names
+        self.patterns = [name for name in self.residents if varies(scenario.initial[name])]
+        self.is_uneven = bool(self.patterns) or any(life.varies for life in self.demographies)
+
+    def carry(
+        self, state: Mapping[str, Any], t: float, counts_campaigns: bool = True
+    ) -> dict[str, Any]:
+        """Hosts given at time 0 as they are at time t with no disease, after any campaign then."""
+        state, ends = dict(state), [*self.starts[1:], math.inf]
+        for number in range(bisect.bisect_right(self.starts, t)):
+            start, end = self.starts[number], min(ends[number], t)
+            if counts_campaigns or not start:
+                state = self.vaccinated(state, start)
+            if end > start and self.demographies[number].names:
+                state |= self.demographies[number].evolve(state, start, end)
+        return state
+
+    def vaccinated(self, state: Mapping[str, Any], t: float) -> dict[str, Any]:
+        """The state after any campaign at this time."""
+        spared = 1 - self._scenario.campaigns.get(t, 0.0)
+        reached = self._scenario.model.vaccinated
+        return {name: level * spared if name in reached else level for name, level in state.items()}
+
+    def _travel(self, t: float, pace: Callable[[Any], float]) -> float:
+        spans = zip(self._stages, self.starts, [*self.starts[1:], math.inf], strict=True)
+        return sum(pace(stage) * (min(end, t) - start) for stage, start, end in spans if start < t)
+
+    def undisturbed(self, x: Floats, t: Floats) -> dict[str, Any]:
+        """The hosts in the last stage with no disease, were their pattern not smoothed by movement.
+
+        Births and deaths alone must move them.
+        """
+        start, stage, initial = self.starts[-1], self._stages[-1], self._scenario.initial
+        shift = self._travel(start, lambda each: each.number("advection"))
+        origin = x - shift - stage.number("advection") * (t - start)
+        lasting = [
+            name for name in self.names if name in self.residents and name not in self.returns
+        ]
+        first = {name: evaluate(initial[name], origin, stage.size) for name in lasting}
+        return self.last.evolve(self.carry(first, start), start, t)  # type: ignore[arg-type]
+
+    def favourable(self, state: Mapping[str, Value]) -> Values:
+        """The hosts, less those whose presence only hinders infection."""
+        return Values({k: state.get(k, 0.0) if helps else 0.0 for k, helps in self._helps.items()})
+
+    def ceiling(self, t: float) -> dict[str, float]:
+        """The most of each host anywhere at time t, counting everyone who may return to it."""
+        own = {name: self._highest[name] for name in self.names if name not in self.returns}
+        state = self.carry(own, t, counts_campaigns=not self.returns)
+        for head, pool in self._scenario.network.pools.items():
+            state[head] += sum(self._highest[name] for name in pool if name != head)
+        return {name: float(level) for name, level in state.items()}
+
+    def undisturbed_ceiling(self, t: float) -> dict[str, float]:
+        """The most of each host at time t with no disease, in an unbounded habitat."""
+        highest = {name: self._highest[name] for name in self.names if name in self.residents}
+        if not self.last.forgetting and all(life.lines is not None for life in self.demographies):
+            for name in highest.keys() & self.patterns:
+                if (spread := self._travel(t, lambda each, k=name: each.diffusion(k))) > 0:  # type: ignore[misc]
+                    # The heat kernel spreads whatever lies above a cut over this volume at least.
+                    cuts, masses = self._masses_above[name]
+                    volume = (4 * math.pi * spread) ** (self._stages[0].dimension / 2)
+                    highest[name] = min(highest[name], float((cuts + masses / volume).min()))
+        return self.carry(highest, t)
+
+    @cached_property
+    def _masses_above(self) -> dict[str, tuple[Floats, Floats]]:
+        stage, found = self._stages[0], {}
+        for name in self.patterns:
+            initial = self._scenario.initial[name]
+            x = np.union1d(stage.space.samples(), [survey(initial, stage.space).high_at])
+            values = evaluate(initial, x, stage.size)
+            far = float(values[np.abs(x) > x[-1] / 10].max())
+            cuts = far + (self._highest[name] - far) * _CUTS
+            tops = np.maximum(values[:-1], values[1:])
+            masses = np.maximum(tops - cuts[:, None], 0.0) @ np.diff(stage.volume_within(x))
+            found[name] = cuts, masses
+        return found
+
+    def bound(self, t: float, highest: Callable[[Names], float]) -> Values | None:
+        """In the last stage: hosts at least as favourable as any from now on, anywhere.
+
+        `highest` gives the greatest sum of some compartments now. The bound is rounded up so that
+        it serves a while, and holds only if `comparison.is_bounded` does.
+        """
+        life, pools = self.last, self.last.network.pools
+        if life.fields or life.is_endless:
+            return None
+        beyond = self.undisturbed_ceiling(t) if self._scenario.habitat.fronts else {}
+        levels, most = self.resting_levels, {}
+        for head, pool in pools.items():
+            level = levels.get(head, 0.0)
+            most[head] = max(highest(pool), sum(beyond.get(name, 0.0) for name in pool))
+            excess = max(most[head] - level, 1e-6 * level, 1e-300)
+            # With no deaths the excess may never fade, so it is rounded by less.
+            steps = 1 if life.forgetting else 16
+            most[head] = level + 2.0 ** (math.ceil(steps * math.log2(excess)) / steps)
+        if life.lines is None and most:  # hosts that turn into each other rise together
+            factor = max(most[k] / levels[k] if levels.get(k) else 0.0 for k in most)
+            most = {k: max(level, factor * levels.get(k, 0.0)) for k, level in most.items()}
+        slopes = life.slope(most, life.stage.coefficients_at())
+        rounding = 1e-9 * life.rates.max() * max(most.values(), default=0.0)
+        return self.favourable(most) if all(slopes[k] <= rounding for k in most) else None
+
+    @cached_property
+    def resting_levels(self) -> dict[str, float]:
+        """The most of each host that is left anywhere in the end, with no disease; if known."""
+        states = [self.last.level] if self.last.level else self.far_limits(-1) or ()
+        names = {name for state in states for name in state}
+        return {
+            name: max(survey(state[name], self._stages[0].space).high for state in states)
+            for name in names
+        }
+
+    def far_limits(self, number: int) -> tuple[Values, ...] | None:
+        """Where a stage's hosts end up far away, on each open side. None if that is nowhere."""
+        stage, names = self._stages[0], [name for name in self.names if name in self.residents]
+        means = [far_means(self._scenario.initial[name], stage.space) for name in names]
+        if None in means or not stage.habitat.fronts:
+            return None
+        sides = [
+            {name: found[side] for name, found in zip(names, means, strict=True) if found}
+            for side in range(stage.habitat.fronts)
+        ]
+        life, start = self.demographies[number], self.starts[number]
+        limits = [life.limit(self.carry(side, start)) for side in sides]
+        return None if None in limits else tuple(each for each in limits if each is not None)
+
+    @cached_property
+    def first_means(self) -> dict[str, float]:
+        """Each compartment's mean density before any campaign, in a habitat with no front."""
+        space = self._stages[0].space
+        return {name: mean_over(value, space) for name, value in self._scenario.initial.items()}
+
+    def disease_free(self, number: int, means: Levels | None = None) -> Values | None:
+        """The hosts at which a stage's reproduction numbers are counted, if that is known.
+
+        `means` are the compartments' mean densities when the stage starts, as a run found them.
+        """
+        life, stage, start = self.demographies[number], self._stages[number], self.starts[number]
+        if not self.needs_susceptibles:
+            return Values({})
+        if life.level is not None or life.varies or life.is_endless:
+            return life.level
+        if stage.habitat.fronts:
+            sides = self.far_limits(number)
+            return _meeting(sides, stage.number("advection")) if sides else None
+        if life.network.returning:  # immunity wanes, so in the end the whole pool is susceptible
+            if means is None and (not start or self._keeps_first_pools(number)):
+                means = self.vaccinated(self.first_means, 0.0)
+            return None if means is None else life.limit(self._recovered(means, number))
+        if not start and self.patterns and life.lines is not None and not life.rates.any():
+            spared = self.vaccinated(dict.fromkeys(life.names, 1.0), 0.0)
+            return Values(
+                {k: scaled(self._scenario.initial[k], share) for k, share in spared.items()}
+            )
+        return life.limit(self.carry(self.first_means, start))
+
+    def _recovered(self, means: Levels, number: int) -> dict[str, float]:
+        """Once the cases that lead back to a lasting compartment have got there."""
+        state, infected = dict(means), self._scenario.model.infected
+        for head, pool in self.demographies[number].network.pools.items():
+            state[head] += sum(state.pop(name, 0.0) for name in pool if name in infected)
+        return {name: max(level, 0.0) for name, level in state.items()}
+
+    def _keeps_first_pools(self, number: int) -> bool:
+        """Whether the pools at the start of a stage are those at time 0, whatever the disease."""
+        pools, start = self.demographies[number].network.pools, self.starts[number]
+        is_kept = all(
+            life.network.pools == pools and all(map(life.network.is_conserved, pools))
+            for life in self.demographies[:number]
+        )
+        return is_kept and not any(0 < t <= start for t in self._scenario.campaigns)
+
+    @cached_property
+    def stays_infected(self) -> bool:
+        """Whether anybody is, or comes to be, in a trapped compartment in the last stage."""
+        if not self.last.network.trapped:
+            return False
+        empty = {name for name, highest in self._highest.items() if not highest > 0}
+        for start, stage in self._scenario.stages:
+            if self._scenario.campaigns.get(start) == 1:
+                empty.update(stage.model.vaccinated)
+            for term in stage.network.terms * len(empty):
+                if not term.needs(empty):
+                    empty -= {k for k in term.flow.moves if stage.network.gain(term, k) > 0}
+        return not empty.issuperset(self.last.network.trapped)
+
+
+@lru_cache(maxsize=32)
+def population_of(scenario: Scenario) -> Population:
+    """The same object for the same scenario."""
+    return Population(scenario)
+
+
+def _meeting(sides: tuple[Values, ...], advection: float) -> Values | None:
+    """What hosts tend to in any one place: what comes from upstream, or else a mix of the sides."""
+    left, right = sides[0], sides[-1]
+    if advection or left == right:
+        return left if advection > 0 else right
+    if any(isinstance(level, Formula) for side in sides for level in side.values()):
+        return None
+    return Values({name: (left[name] + right[name]) / 2 for name in left})  # type: ignore[operator]
