@@ -18,7 +18,7 @@ from solver.models.parameter import Parameter, Slider
 from solver.scenarios.doubts import taken_names
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
-from solver.theory.comparison import Trials
+from solver.scenarios.trials import Trials
 
 _SPARSE = 1e-3  # of the densities at the start; crowding cannot excuse a negative rate there
 _ANYTHING = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-math.inf, 1e30))
