@@ -15,8 +15,8 @@ from solver.formulas.formula import as_text
 from solver.formulas.parser import parse_rate
 from solver.formulas.tokens import FormulaError
 from solver.models.base import WRITTEN, Model
+from solver.models.builder import read_model
 from solver.models.defaults import symbol_for
-from solver.models.reading import read_model
 from solver.models.tables import read_table
 from solver.scenarios.carrying import carry_plan
 from solver.scenarios.files import read_bytes

@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from solver.models.reading import read_model
+from solver.models.builder import read_model
 
 _models = (
     read_model(tomllib.loads(path.read_text("utf-8")), key=path.stem)

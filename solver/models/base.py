@@ -1,7 +1,7 @@
 """A model, as read from its table. The engine, F and V are all derived from its flows."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -67,11 +67,6 @@ class Model:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and (self.key, self.text) == (other.key, other.text)
-
-    def __reduce__(self) -> tuple[Callable[[str, str], "Model"], tuple[str, str]]:
-        from solver.models.reading import model_from_text
-
-        return model_from_text, (self.text, self.key)
 
     @property
     def table(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from solver import limits
 from solver.errors import ScenarioError
 from solver.models import MODELS
 from solver.models.base import WRITTEN, Model
-from solver.models.reading import read_model
+from solver.models.builder import read_model
 from solver.models.tables import read_choice
 
 PACKED = "own-"

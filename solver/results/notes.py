@@ -8,9 +8,9 @@ from solver.formulas.arrays import Floats
 from solver.results.people import counts_heads, time_below_one_case
 from solver.results.refinement import Refined
 from solver.results.result import Accuracy, Series, cases_in
-from solver.scenarios.doubts import doubts_about
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
+from solver.scenarios.warnings import doubts_about
 from solver.theory.population import population_of
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.rules import Decision, Rule

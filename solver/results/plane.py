@@ -13,8 +13,8 @@ from solver.formulas.arrays import Floats
 from solver.results.grids import GAIN, Ladder
 from solver.results.notes import fading_out, level_used
 from solver.results.result import Accuracy, Burden, Period, Result, Series, Verdict
-from solver.scenarios.doubts import doubts_about
 from solver.scenarios.scenario import Scenario
+from solver.scenarios.warnings import doubts_about
 from solver.theory.matrices import critical_escape
 from solver.theory.patches import has_even_hosts
 from solver.verdicts.plane.wording import reason_on_map

@@ -15,10 +15,10 @@ from solver.formulas.survey import Region, Survey, survey
 from solver.models.base import WRITTEN, Flow, Model
 from solver.models.kinetics import TRACE
 from solver.models.parameter import Parameter, Slider
-from solver.scenarios.doubts import taken_names
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
 from solver.scenarios.trials import Trials
+from solver.scenarios.warnings import taken_names
 
 _SPARSE = 1e-3  # of the densities at the start; crowding cannot excuse a negative rate there
 _ANYTHING = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-math.inf, 1e30))

@@ -13,8 +13,8 @@ from solver.formulas.formula import Value, as_text, changes, evaluate
 from solver.formulas.survey import survey
 from solver.models import MODELS
 from solver.models.base import BUMP, Model
+from solver.models.builder import read_model
 from solver.models.parameter import Parameter
-from solver.models.reading import read_model
 from solver.models.tables import (
     fold,
     read_choice,
@@ -34,7 +34,7 @@ from solver.scenarios.habitats import (
     Habitat,
 )
 from solver.scenarios.plane.drawing import DRAWING_KEYS
-from solver.scenarios.plane.reading import check_drawing, read_drawing
+from solver.scenarios.plane.validation import check_drawing, read_drawing
 from solver.scenarios.plans import read_plan
 from solver.scenarios.scenario import (
     FORMAT,

@@ -10,10 +10,10 @@ from solver.errors import ScenarioError
 from solver.formulas.expression import names_in
 from solver.formulas.formula import as_text, evaluate
 from solver.models.base import Model
+from solver.models.builder import read_model
 from solver.models.defaults import derived_roles, divides_by_population
 from solver.models.packing import packed
 from solver.models.parameter import Role
-from solver.models.reading import read_model
 from solver.models.tables import read_value
 from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, T_END
 from solver.scenarios.links import UNIT_KEYS, Fields, from_fields, model_of

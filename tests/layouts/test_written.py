@@ -25,7 +25,7 @@ from service import exports
 from service.sweep import Sweep, read_dimension
 from solver import load_scenario, simulate
 from solver.models import MODELS
-from solver.models.reading import read_model
+from solver.models.builder import read_model
 from solver.results.flows import flow_totals
 from solver.scenarios.files import read_bytes
 from solver.scenarios.links import from_fields, to_fields, to_query

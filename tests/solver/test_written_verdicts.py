@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from benchmarks.common import WRITTEN
 from solver import load_scenario, simulate
 from solver.analysis.speed import endemic_state, linear_bounds
-from solver.scenarios.doubts import doubts_about
+from solver.scenarios.warnings import doubts_about
 from solver.verdicts.assumptions import assumptions_of
 from tests.writing import MIXED, STRIP, bump, model, written
 

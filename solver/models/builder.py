@@ -1,5 +1,6 @@
 """Read a `[model]` table. What depends on a scenario's values is checked with the scenario."""
 
+import copyreg
 import json
 import math
 import re
@@ -121,6 +122,10 @@ def model_from_text(text: str, key: str = WRITTEN) -> Model:
         vaccinated=() if why_no_vaccine else vaccinated,
         why_no_vaccine=why_no_vaccine,
     )
+
+
+# A model is pickled as its table, so that each process derives the rest once.
+copyreg.pickle(Model, lambda model: (model_from_text, (model.text, model.key)))
 
 
 def _sentence(table: Mapping[str, Any], key: str, field: str = "model") -> str:
