@@ -47,7 +47,12 @@ _TERMS = re.compile(
 
 
 def term(label: Children, name: str) -> Component:
-    named = attributes(data_definition=GLOSSARY[name])
+    return defined(label, GLOSSARY[name])
+
+
+def defined(label: Children, definition: str) -> Component:
+    """Makes a label a button that shows a definition."""
+    named = attributes(data_definition=definition)
     return html.Button(label, type="button", className="term", **named)
 
 

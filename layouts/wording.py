@@ -4,32 +4,23 @@ import math
 
 from solver import Result, Scenario
 from solver.models.parameter import Parameter
+from solver.results.outbreak import OUTBREAKS
+from solver.results.outbreak import ending_of as ending_of
 from solver.scenarios.scenario import Units
-from solver.verdicts.wording import worded
+from solver.verdicts.wording import beside, worded
 
 HEADLINES = {
     "spreading": "The disease spreads",
     "vanishing": "The disease vanishes",
-    "burns-through": "The epidemic burns through the population",
-    "fizzles": "The outbreak fizzles out",
     "endemic": "The disease stays endemic",
     "undecided": "The outcome is undecided",
+    **OUTBREAKS,
 }
 BASES = {
     "theorem": ("Proved by theorem", "theorem"),
     "certificate": ("Numerical certificate", "numerical certificate"),
     "observed": ("Observed, not proved", "observed"),
 }
-
-
-def ending_of(result: Result) -> str:
-    """The course where there is one, or else the outcome: a key of `HEADLINES`."""
-    return result.verdict.course or result.verdict.outcome
-
-
-def spelled(ending: str) -> str:
-    """An ending as words within a sentence."""
-    return ending.replace("-", " ")
 
 
 def shown(value: float | None, digits: int = 4, unit: str = "") -> str:
@@ -80,6 +71,10 @@ def accuracy_line(result: Result) -> str:
     right = result.series.right
     of = "totals" if right is None or right[0] == right[-1] else "fronts"
     of = of if result.series.area is None else "area"
-    status = "within" if result.accuracy.met else "but that does not meet"
-    error = worded(estimate, 2)
-    return f"Estimated relative error in the {of}: {error}, {status} the tolerance of {tolerance}."
+    start = f"Estimated relative error in the {of}"
+    if result.accuracy.met:
+        return f"{start}: {worded(estimate, 2)}, within the tolerance of {tolerance}."
+    if estimate <= result.scenario.tolerance:
+        return f"{start}: {worded(estimate, 2)}. It may be larger, for the reason in the note."
+    error = beside(estimate, result.scenario.tolerance)
+    return f"{start}: {error}, above the tolerance of {tolerance}."

@@ -17,16 +17,18 @@ from service.server import serve
 from service.settings import SettingError, read_settings
 from service.sweep import Sweep, read_dimension, run_sweep
 from solver import Result, Scenario, ScenarioError, load_scenario, simulate
+from solver.analysis.actions import cost_of_waiting
 from solver.analysis.knobs import find_knob
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities, why_coverage_is_idle
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
-from solver.analysis.tally import tally
+from solver.analysis.tally import tally, who_is_counted
 from solver.analysis.threshold import find_tipping, in_words
 from solver.engines.warmup import announce_and_warm_up
 from solver.errors import quoted, suggestion
 from solver.models.parameter import Role
 from solver.models.tables import fold, read_number
 from solver.papers import PAPERS
+from solver.results.outbreak import OUTBREAKS, ending_of
 from solver.scenarios.habitats import TOLERANCE
 from solver.scenarios.plane.refusals import NOT_ON_A_MAP
 from solver.scenarios.presets import PRESETS
@@ -145,8 +147,8 @@ def _run(options: argparse.Namespace) -> None:
 
 def _print_summary(result: Result) -> None:
     scenario, series, verdict = result.scenario, result.series, result.verdict
-    ending = f"{in_words(verdict.course)}, then vanishing" if verdict.course else verdict.outcome
-    print(f"{ending.capitalize()} ({verdict.basis}). {verdict.reason}")
+    headline = OUTBREAKS.get(ending_of(result), verdict.outcome.capitalize())
+    print(f"{headline} ({verdict.basis}). {verdict.reason}")
     end = moment(scenario, series.t[-1])
     if result.r0 is not None:
         print(f"R0: {worded(result.r0, 6)}")
@@ -159,7 +161,9 @@ def _print_summary(result: Result) -> None:
         if front is not None:
             print(f"{name} at {end}: {distance(scenario, front[-1], 6)}")
     for count in tally(result):
-        print(f"{count.label}: {count.text} {count.remark}")
+        print(f"{count.label}: {count.in_full}")
+    if whom := who_is_counted(result):
+        print(whom)
     if series.area is not None:
         unit = f" {scenario.units.distance}²" if scenario.units.distance else ""
         print(f"Infected area at {end}: {worded(series.area[-1], 4)}{unit}")
@@ -184,11 +188,10 @@ def _threshold(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(tipping.to_dict() | {"coverage_for_r0_of_one": coverage}))
         return
-    print(tipping.summary)
+    print(f"{tipping.summary} {cost_of_waiting(scenario, knob, tipping.flips)}".strip())
     for flip in tipping.flips:
-        print(
-            f"{in_words(flip.below)} at {flip.low:.7g}, {in_words(flip.above)} at {flip.high:.7g}"
-        )
+        below, above = in_words(flip.below), in_words(flip.above)
+        print(f"It {below} at {flip.low:.7g}, and {above} at {flip.high:.7g}.")
     if coverage is not None:
         print(f"R0 falls below 1 above a coverage of {knob.show(coverage)}.")
     elif knob.key in scenario.model.keys_for(Role.COVERAGE) and (

@@ -7,6 +7,7 @@ import numpy as np
 from solver import limits
 from solver.engines.warmup import warm_up
 from solver.results.notes import notes_on
+from solver.results.outbreak import with_outbreak
 from solver.results.plane import solve_on_map
 from solver.results.refinement import Refined, solve_to_tolerance
 from solver.results.result import Result, Verdict
@@ -25,8 +26,11 @@ _VERDICT_SHARE = 0.05  # of the budget, for each run that only decides
 def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Result:
     """Solve a scenario to its tolerance, or say that `budget` units of work were not enough."""
     warm_up()
-    if scenario.habitat.is_plane:
-        return solve_on_map(scenario, budget)
+    solve = solve_on_map if scenario.habitat.is_plane else _solve_along_a_line
+    return with_outbreak(solve(scenario, budget))
+
+
+def _solve_along_a_line(scenario: Scenario, budget: float) -> Result:
     times = np.linspace(0.0, scenario.t_end, scenario.frames)
     refined = solve_to_tolerance(scenario, times, budget)
     decision, run = _trusted_decision(scenario, refined, budget), refined.attempt.run
@@ -39,7 +43,7 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
         accuracy=refined.accuracy,
         series=series,
         burden=burden_of(scenario, run, series),
-        notes=notes_on(scenario, series, decision, refined),
+        notes=notes_on(scenario, series, decision, refined, periods[0].r0),
         periods=periods,
         fields=run.recording.fields,
     )

@@ -19,7 +19,7 @@ from layouts.form.interventions import LATEST_TIME
 from layouts.form.sliders import slider_states
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
-from solver.analysis.actions import action_for, for_any_size, with_first_campaign
+from solver.analysis.actions import action_for, cost_of_waiting, for_any_size, with_first_campaign
 from solver.analysis.drawn_knobs import is_strength
 from solver.analysis.knobs import OUTBREAK_SIZE, Knob, find_knob
 from solver.analysis.phase import Axis
@@ -127,8 +127,13 @@ def _find(scenario: Scenario, axis: Axis) -> Any:
     def search() -> dict[str, Any]:
         found = find_tipping(scenario, axis.knob, axis.span, _SECONDS)
         action = action_for(scenario, axis.knob, found.flips)
+        sentences = (
+            found.summary,
+            action and for_any_size(scenario, axis.knob),
+            cost_of_waiting(scenario, axis.knob, found.flips),
+        )
         return {
-            "summary": f"{found.summary} {action and for_any_size(scenario, axis.knob)}".strip(),
+            "summary": " ".join(filter(None, sentences)),
             "action": action,
             "flips": [flip.value for flip in found.flips],
             "brackets": [(flip.below, flip.low, flip.above, flip.high) for flip in found.flips],

@@ -5,11 +5,12 @@ from dash.development.base_component import Component
 
 from layouts.map.drawing_text import described
 from layouts.parts import table
-from layouts.wording import area_unit, ending_of, shown, spelled
+from layouts.wording import HEADLINES, area_unit, ending_of, shown
 from solver import Result
 from solver.analysis.tally import tally
 from solver.formulas.formula import as_text
 from solver.models.packing import PACKED
+from solver.results.people import amount
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.links import to_fields
 from solver.scenarios.plane.drawing import DRAWING_KEYS
@@ -44,7 +45,8 @@ def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
 
 def outcomes_of(result: Result) -> dict[str, str]:
     series, units, verdict = result.series, result.scenario.units, result.verdict
-    found = {"Outcome": f"{spelled(ending_of(result))} ({verdict.basis})", "R₀": shown(result.r0)}
+    basis = "" if verdict.basis == "none" else f" ({verdict.basis})"
+    found = {"Outcome": HEADLINES[ending_of(result)] + basis, "R₀": shown(result.r0)}
     if series.risk_index is not None:
         found["Risk index at the start"] = shown(series.risk_index[0])
         found["Risk index at the end"] = shown(series.risk_index[-1])
@@ -54,10 +56,10 @@ def outcomes_of(result: Result) -> dict[str, str]:
     for label, front in (("Left front", series.left), ("Front", series.right)):
         if front is not None:
             found[f"{label} at the end"] = shown(front[-1], unit=units.distance)
-    found |= {each.label: f"{each.text} {each.remark}" for each in tally(result)}
-    found["Infected at the end"] = shown(result.cases[-1])
+    found |= {each.label: each.in_full for each in tally(result)}
+    found["Infected at the end"] = amount(result.scenario, result.cases[-1])
     if series.vaccinated is not None:
-        found["Vaccinated by the end"] = shown(series.vaccinated[-1])
+        found["Vaccinated by the end"] = amount(result.scenario, series.vaccinated[-1])
     found["End of the plot"] = f"{as_text(round(series.t[-1], 9))} {units.time}".strip()
     return found | {"Accuracy met": "yes" if result.accuracy.met else "no"}
 

@@ -7,11 +7,12 @@ from dash.development.base_component import Component
 
 from layouts.glossary import explained
 from layouts.parts import card, table
-from layouts.wording import shown, speed_unit, spelled
+from layouts.wording import shown, speed_unit
 from solver import Result, Scenario
 from solver.analysis.knobs import Knob
 from solver.analysis.sensitivity import coverage_for_r0_of_one
 from solver.analysis.speed import LateSpeeds, endemic_state, linear_bounds
+from solver.analysis.threshold import in_words
 from solver.models.parameter import Role
 from solver.verdicts.wording import moment
 
@@ -36,11 +37,12 @@ def tipping_row(
     if coverage is not None:
         lines.append(html.P(f"Bringing R₀ below 1 takes a coverage above {knob.show(coverage)}."))
     brackets = [
-        f"{spelled(below)} at {knob.show(low, 6)}, {spelled(above)} at {knob.show(high, 6)}"
+        f"It {in_words(below)} at {knob.show(low, 6)}, and {in_words(above)} at "
+        f"{knob.show(high, 6)}."
         for below, low, above, high in flips
     ]
     if brackets:
-        lines.append(html.P(f"Bracket: {'; '.join(brackets)}.", className="hint"))
+        lines.append(html.P(" ".join(brackets), className="hint"))
     heading = html.Header(
         [html.H3(knob.parameter.label), html.Span(f"now {knob.show(knob.value)}", className="hint")]
     )

@@ -62,7 +62,8 @@ def burden_table(number: int, result: Result) -> Component:
 
 def _running_counts(result: Result) -> dict[str, Floats]:
     series = result.series
-    counts = {"cases": series.infections, "deaths": series.deaths, "peak": result.cases}
+    deaths = series.deaths if result.burden.deaths else None
+    counts = {"cases": series.infections, "deaths": deaths, "peak": result.cases}
     return {name: compact(values) for name, values in counts.items() if values is not None}
 
 

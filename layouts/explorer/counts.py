@@ -3,26 +3,29 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.glossary import term
-from layouts.parts import attributes
+from layouts.glossary import defined, term
+from layouts.parts import Children, attributes
 from layouts.wording import shown
 from solver import Result
-from solver.analysis.tally import Count, tally
-
-_EXPLAINED = {"attack-rate": "attack rate"}
+from solver.analysis.tally import Count, tally, who_is_counted
 
 
 def counts(result: Result, baseline: Result | None = None) -> Component:
-    """Cases, deaths, the peak and the attack rate; with a `baseline`, what measures averted."""
-    return html.Dl([_count(each) for each in tally(result, baseline)], className="counts")
+    """Shows each count and, given a `baseline`, what the measures changed."""
+    entries = [_count(result, each) for each in tally(result, baseline)]
+    return html.Dl(entries, className="counts")
 
 
-def _count(count: Count) -> Component:
-    label = term(count.label, _EXPLAINED[count.key]) if count.key in _EXPLAINED else count.label
+def _count(result: Result, count: Count) -> Component:
+    label: Children = count.label
+    if count.key == "attack-rate":
+        label = term(count.label, "attack rate")
+    elif count.key == "peak" and (whom := who_is_counted(result)):
+        label = defined(count.label, whom)
     return html.Div(
         [
             html.Dt(label),
             html.Dd(count.text, title=shown(count.value, 7), **attributes(data_count=count.key)),
-            html.Dd(count.remark, className="remark"),
+            *(html.Dd(each, className="remark") for each in (count.remark, count.when) if each),
         ]
     )

@@ -32,6 +32,8 @@ def summary(result: Result | None, baseline: Result | None = None) -> list[Compo
     facts = attributes(data_outcome=verdict.outcome, data_basis=verdict.basis)
     if verdict.course:
         facts |= attributes(data_course=verdict.course)
+    if verdict.outbreak:
+        facts |= attributes(data_outbreak=verdict.outbreak)
     return [
         slot("verdict", _verdict(result), **live, **facts),
         slot("counts", counts(result, baseline)),

@@ -1,19 +1,22 @@
 """The phase map and the sensitivity figures."""
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line, span_axis
-from layouts.wording import spelled, unit_of
+from layouts.wording import unit_of
 from solver import Scenario
 from solver.analysis.knobs import Knob
 from solver.analysis.phase import CELLS, LETTERS, Axis, filled
 from solver.analysis.sensitivity import Numbers
+from solver.analysis.threshold import in_words
 from solver.formulas.arrays import Flags
 from solver.models.parameter import Slider
+from solver.verdicts.rules import Course
 
 _R0 = "R<sub>0</sub>"
 _DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
@@ -78,8 +81,9 @@ def _region_label(outcome: str, inside: Flags) -> Json:
     """Named in words at its deepest point, so that the map does not rest on colour."""
     depth = distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
     row, column = np.unravel_index(depth.argmax(), depth.shape)
+    name = in_words(outcome) if outcome in get_args(Course) else outcome
     return {
-        "text": f"<b>{spelled(outcome).capitalize()}</b>", "showarrow": False,
+        "text": f"<b>{name.capitalize()}</b>", "showarrow": False,
         "font": {"color": style.INK},
         "xref": "paper", "yref": "paper", "x": int(column) / CELLS, "y": int(row) / CELLS,
     }  # fmt: skip

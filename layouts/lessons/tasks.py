@@ -9,6 +9,7 @@ from layouts.form.sliders import slider_states
 from layouts.lessons.lesson import STOPPED, Step, Task
 from layouts.wording import HEADLINES, ending_of, shown
 from solver import Result, ScenarioError
+from solver.analysis.threshold import is_stopped
 from solver.models.parameter import Slider
 from solver.scenarios.links import Fields
 
@@ -27,10 +28,13 @@ class Mark:
 
 
 def meets(task: Task, result: Result) -> bool | None:
-    """None if the solver cannot tell."""
+    """Says whether a result meets the goal, or returns None if the solver cannot tell."""
     if task.goal == STOPPED:
-        ending = ending_of(result)
-        return None if ending == "undecided" else ending in ("vanishing", "fizzles")
+        verdict = result.verdict
+        if verdict.outcome == "undecided":
+            return None
+        is_unchecked = verdict.outbreak in ("runs-its-course", "burns-through")
+        return is_stopped(verdict.ending) and not is_unchecked
     count = getattr(result.burden, task.goal)
     return None if count is None or not result.accuracy.met else bool(count < task.below)
 
@@ -103,6 +107,8 @@ def _has_room(step: Step, task: Task, fields: Fields, best: int) -> bool:
 
 
 def _finding(task: Task, result: Result) -> str:
+    if task.goal == STOPPED and result.verdict.outbreak == "stays-small":
+        return "The outbreak is small, but it still grows before it ends."
     if task.goal == STOPPED:
         return f"{HEADLINES[ending_of(result)]}."
     count = getattr(result.burden, task.goal)

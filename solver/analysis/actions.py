@@ -1,7 +1,7 @@
 """A tipping point as something to do. Every figure is rounded towards the side that works."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from scipy.optimize import brentq
@@ -12,12 +12,13 @@ from solver.analysis.drawn_knobs import is_strength
 from solver.analysis.knobs import OUTBREAK_SIZE, Knob, knobs_of, turned
 from solver.analysis.threshold import Flip, is_stopped
 from solver.models.parameter import Role
-from solver.results.people import counts_heads
+from solver.results.people import amount, counts_heads
 from solver.scenarios.habitats import EXPANSION, H0
 from solver.scenarios.interventions import VACCINATE, Intervention
 from solver.scenarios.links import SCALE
 from solver.scenarios.phrases import counted_unit
 from solver.scenarios.scenario import Scenario
+from solver.simulate import simulate
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.wording import distance, moment, worded
 
@@ -44,6 +45,19 @@ def action_for(scenario: Scenario, knob: Knob, flips: Iterable[Flip]) -> str:
     is_ceiling = is_stopped(stopping[0].below)
     limit = stopping[0].low if is_ceiling else stopping[0].high
     return (_at_most if is_ceiling else _at_least)(scenario, knob, limit)
+
+
+def cost_of_waiting(scenario: Scenario, knob: Knob, flips: Sequence[Flip]) -> str:
+    """Says how many catch it if a measure starts at the last moment, which can be very many."""
+    if not knob.is_time or len(flips) != 1 or not is_stopped(flips[0].below) or scenario.drawing:
+        return ""
+    result = simulate(turned(scenario, {knob.key: flips[0].low}))
+    if result.verdict.outbreak in (None, "never-takes-off") or not result.final_size:
+        return ""
+    if not counts_heads(scenario):
+        return ""
+    cases = amount(scenario, result.final_size.infections)
+    return f"Acting that late still lets {cases} catch it."
 
 
 def for_any_size(scenario: Scenario, knob: Knob) -> str:

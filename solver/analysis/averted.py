@@ -6,16 +6,18 @@ from solver.results.result import Result
 from solver.scenarios.scenario import Scenario
 
 _NOISE = 10  # tolerances: a smaller share of a count cannot be told from none
+_SLIGHT = 0.01  # of those averted; a smaller delay is not worth a mention
 
 
 @dataclass(frozen=True)
 class Averted:
-    """Up to the end of the plot. Negative where the measures add to the count."""
+    """The counts run to the end of the plot, and are negative where the measures add to them."""
 
     infections: float
     deaths: float | None
     is_accurate: bool  # both runs met their tolerance
     may_be_delay: bool  # the disease goes on despite the measures, so the gap may close
+    delayed: float | None  # how many of those infections come later instead, if that is known
 
 
 def without_measures(scenario: Scenario) -> Scenario | None:
@@ -40,9 +42,17 @@ def averted(result: Result, baseline: Result) -> Averted | None:
     is_unfinished = cases[-1] > 0.01 * ours.peak or (cases.size > 1 and cases[-1] > cases[-2])
     lasts = result.verdict.outcome in ("spreading", "endemic")
     may_catch_up = lasts or (is_unfinished and cases[-1] > baseline.cases[-1])
+    delayed = None
+    if result.final_size and baseline.final_size:
+        for_good = max(baseline.final_size.infections - result.final_size.infections, 0.0)
+        delayed = infections - for_good if for_good < (1 - _SLIGHT) * infections else 0.0
+    elif result.final_size:  # the baseline has at least as many as it shows
+        to_come = result.final_size.infections - ours.infections
+        may_catch_up = to_come > _SLIGHT * infections
     return Averted(
         infections,
         deaths,
         is_accurate=result.accuracy.met and baseline.accuracy.met,
-        may_be_delay=bool(infections > 0 and may_catch_up),
+        may_be_delay=bool(infections > 0 and delayed is None and may_catch_up),
+        delayed=delayed,
     )

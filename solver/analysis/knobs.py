@@ -1,6 +1,7 @@
 """The numbers of a scenario that a search or a sweep can turn."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
@@ -54,6 +55,17 @@ class Knob:
     @property
     def is_time(self) -> bool:
         return self.key.endswith(".t")
+
+    @property
+    def name(self) -> str:
+        """Names the knob within a sentence, with no colon."""
+        label = self.parameter.label
+        if not re.match(r"[izo]\d+\.", self.key) or ": " not in label:
+            what, _, whose = (label[0].lower() + label[1:]).partition(": ")
+            what = f"the {what}" if what.startswith(("share ", "size ")) else what
+            return f"{what} ({whose})" if whose else what
+        title, _, what = label.partition(": ")
+        return f"the {what.replace(': ', ', ')} in “{title}”"
 
     def show(self, value: float, digits: int = 3) -> str:
         if self.parameter.is_fraction:

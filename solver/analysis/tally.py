@@ -2,11 +2,17 @@
 
 from typing import NamedTuple
 
-from solver.analysis.averted import averted
-from solver.results.people import counts_heads, people_reached
+import numpy as np
+
+from solver.analysis.averted import Averted, averted
+from solver.results.people import amount, counts_heads, people_at_risk, percent
 from solver.results.result import Result
 from solver.scenarios.phrases import at_time
-from solver.verdicts.wording import worded
+from solver.scenarios.scenario import Scenario
+from solver.verdicts.course import gives_no_immunity
+
+_EVERYONE = 1.001
+_LONGEST = 24  # characters that fit under a count
 
 
 class Count(NamedTuple):
@@ -14,50 +20,93 @@ class Count(NamedTuple):
     label: str
     text: str
     value: float
-    remark: str = ""  # when, or against the run without measures
+    remark: str = ""  # whom it counts, or what the measures changed
+    when: str = ""
+
+    @property
+    def in_full(self) -> str:
+        """Joins the count and its remarks in one line."""
+        if self.remark[:1].isdigit() or self.remark.startswith(("none", "under", "over")):
+            return f"{self.text} ({f'{self.remark} {self.when}'.strip()})"
+        return " ".join(filter(None, (self.text, self.remark, self.when)))
 
 
 def tally(result: Result, baseline: Result | None = None) -> list[Count]:
-    """Cases, deaths, the peak and the attack rate, where they apply.
+    """Counts the cases, deaths, peak and attack rate, leaving out any that means nothing here.
 
     With the `baseline` that has no measures, each says what the measures changed.
     """
     burden, scenario = result.burden, result.scenario
-    saved = baseline and averted(result, baseline)
+    saved = averted(result, baseline) if baseline else None
     by_the_end = at_time(scenario, float(result.series.t[-1]), "by")
 
-    def amount(value: float) -> str:
-        return headcount(value) if counts_heads(scenario) else worded(value)
-
     def total(key: str, label: str, value: float, fewer: float | None) -> Count:
-        remark = by_the_end
-        if fewer is not None:
-            remark = f"{amount(abs(fewer))} {'averted' if fewer > 0 else 'added'}"
-        return Count(key, label, amount(value), value, "none averted" if fewer == 0 else remark)
+        change = ""
+        if saved and fewer is not None:
+            verb = "fewer" if saved.delayed or saved.may_be_delay else "averted"
+            change = f"{amount(scenario, abs(fewer))} {verb if fewer > 0 else 'more'}"
+            change = change if fewer else "none averted"
+        return Count(key, label, amount(scenario, value), value, change, by_the_end)
 
     counts = [total("cases", "Cases", burden.infections, saved.infections if saved else None)]
-    if burden.deaths is not None:
+    if burden.deaths is not None and (burden.deaths or (saved and saved.deaths)):
         counts.append(total("deaths", "Deaths", burden.deaths, saved.deaths if saved else None))
-    is_rising = burden.peak_time >= result.series.t[-1]
-    when = "and rising" if is_rising else at_time(scenario, burden.peak_time)
-    counts.append(Count("peak", "Most at once", amount(burden.peak), burden.peak, when))
-    if burden.attack_rate is not None:
-        without = baseline.burden.attack_rate if baseline and saved else None
-        remark = "of everyone" if without is None else f"{percent(without)} without"
-        counts.append(_attack_rate(burden.attack_rate, remark))
-    elif counts_heads(scenario) and (people := people_reached(scenario, result.series)):
-        counts.append(_attack_rate(burden.infections / people, "inside the front"))
+    counts.append(_peak(result))
+    if (rate := _attack_rate(result)) is not None:
+        remark = "inside the front" if burden.attack_rate is None else "of everyone"
+        if baseline and saved and burden.attack_rate is not None:
+            without = _attack_rate(baseline)
+            remark = remark if without is None else f"{percent(without)} without"
+        counts.append(Count("attack-rate", "Attack rate", percent(rate), rate, remark))
     return counts
 
 
-def _attack_rate(rate: float, remark: str) -> Count:
-    """More than everyone looks like a mistake, so its reason comes before any other remark."""
-    remark = "with repeats and newcomers" if rate > 1.001 else remark
-    return Count("attack-rate", "Attack rate", percent(rate), rate, remark)
+def _peak(result: Result) -> Count:
+    burden, scenario = result.burden, result.scenario
+    is_rising = burden.peak_time >= result.series.t[-1]
+    when = "and rising" if is_rising else at_time(scenario, burden.peak_time)
+    groups = [scenario.model.groups[name] for name in scenario.model.cases]
+    whom = " or ".join(each.label.lower() for each in groups)
+    if len(whom) > _LONGEST or any(each.label == each.name for each in groups):
+        whom = "infected, at any stage" if len(groups) > 1 else "infected"
+    return Count("peak", "Most at once", amount(scenario, burden.peak), burden.peak, whom, when)
+
+
+def _attack_rate(result: Result) -> float | None:
+    """It is a share of the people, so there is none where the same ones are counted again."""
+    scenario, burden = result.scenario, result.burden
+    rate = burden.attack_rate
+    if rate is None and counts_heads(scenario):
+        people = people_at_risk(scenario, result.series, burden)
+        rate = burden.infections / people if people else None
+    is_share = rate is not None and rate <= _EVERYONE
+    return rate if is_share and not gives_no_immunity(scenario.first_stage) else None
+
+
+def who_is_counted(result: Result) -> str:
+    """Says which kinds of case the peak adds up, and gives the main kind's own peak."""
+    scenario, model = result.scenario, result.scenario.model
+    totals = result.series.total.get(model.main_case)
+    if len(model.cases) < 2 or model.main_case not in model.cases or totals is None:
+        return ""
+    *others, last = (_label(scenario, name) for name in model.cases)
+    frame = int(np.argmax(totals))
+    most = float(totals[frame])
+    if 0 < frame < totals.size - 1:  # the top of a parabola, since the peak lies between frames
+        before, after = most - totals[frame - 1], most - totals[frame + 1]
+        most += (before - after) ** 2 / (8 * (before + after))
+    return (
+        f"“Most at once” adds up {', '.join(others)} and {last}. On its own, "
+        f"{_label(scenario, model.main_case)} reaches about {amount(scenario, most)}."
+    )
+
+
+def _label(scenario: Scenario, name: str) -> str:
+    return f"“{scenario.model.groups[name].label}”"
 
 
 def against_no_measures(result: Result, baseline: Result) -> str:
-    """What the same run comes to without its measures, and the caveats of comparing the two."""
+    """Says what the same run comes to without its measures, and how much they only delay."""
     saved = averted(result, baseline)
     if saved is None:
         return "One of the runs with and without the measures stopped early, so none is compared."
@@ -66,26 +115,23 @@ def against_no_measures(result: Result, baseline: Result) -> str:
         f"{counts[key].text} {key}" for key in ("cases", "deaths") if key in counts
     )
     sentences = [
-        f"Without the measures: {totals} {counts['cases'].remark}, with {counts['peak'].text} at "
-        f"once {counts['peak'].remark}."
+        f"Without the measures: {totals} {counts['cases'].when}, with {counts['peak'].text} at "
+        f"once {counts['peak'].when}.",
+        _delay(result.scenario, saved),
     ]
-    if saved.may_be_delay:
-        sentences.append("Some of those averted may only be delayed. Show a longer time to see.")
     if not saved.is_accurate:
         sentences.append("A run missed its accuracy, so the comparison is rough.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
-def headcount(value: float) -> str:
-    """Whole people, to three digits."""
-    if 0 < value < 0.5:
-        return "under 1"
-    rounded = round(float(f"{value:.3g}"))
-    return f"{rounded:,}" if rounded < 1e7 else f"{rounded / 1e6:,g} million"
-
-
-def percent(share: float) -> str:
-    """Never rounded up to everyone, nor down to nobody."""
-    if 0.9995 <= share < 1:
-        return "over 99.9%"
-    return "under 0.01%" if 0 < share < 1e-4 else f"{100 * share:,.{3 if share < 9 else 6}g}%"
+def _delay(scenario: Scenario, saved: Averted) -> str:
+    if saved.may_be_delay:
+        return "The disease goes on despite them, so the difference may only be delayed."
+    if not saved.delayed:
+        return ""
+    if saved.delayed >= saved.infections:
+        return "The measures only delay cases: in the end they avert none."
+    return (
+        f"In the end the measures avert {amount(scenario, saved.infections - saved.delayed)} "
+        f"cases; the other {amount(scenario, saved.delayed)} are only delayed."
+    )

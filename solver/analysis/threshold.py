@@ -21,7 +21,11 @@ _MAP_WIDTH = 1e-2
 _SMALLEST = 1e-6  # of the range; around zero, widths count against this
 _DECADES, _NEXT_TO_ZERO = 100.0, 1e-20
 _COURSES = get_args(Course)
-_PHRASES = {"burns-through": "burning through", "fizzles": "fizzling out"}
+# A course says what turns an epidemic and not how large it is, so these words claim no size.
+_VERBS = {
+    "spreading": "spreads", "endemic": "stays endemic", "vanishing": "vanishes",
+    "burns-through": "runs its course", "fizzles": "dies out early", "undecided": "is undecided",
+}  # fmt: skip
 
 
 def _gravity(ending: str) -> int:
@@ -35,8 +39,8 @@ def is_stopped(ending: str) -> bool:
 
 
 def in_words(ending: str) -> str:
-    """An outcome or a course, to follow "the outcome is"."""
-    return _PHRASES.get(ending, ending)
+    """Words an outcome or a course so that it can follow "it"."""
+    return _VERBS[ending]
 
 
 @dataclass(frozen=True)
@@ -83,41 +87,45 @@ class Tipping:
         """The finding and its caveats, in words."""
         caveats = []
         if undecided := self.outcomes.count("undecided"):
-            caveats.append(f"{undecided} of the {SCAN_POINTS} values tried were undecided.")
+            verb = "was" if undecided == 1 else "were"
+            caveats.append(f"{undecided} of the {SCAN_POINTS} values tried {verb} undecided.")
         if self.observed:
             caveats.append("This rests on observed outcomes, not proved ones.")
         return " ".join([self._finding(), *caveats])
 
     def _finding(self) -> str:
-        show, label = self.knob.show, self.knob.parameter.label
-        name = label[0].lower() + label[1:]
+        show, name = self.knob.show, self.knob.name
         if len(self.flips) > 1:
-            changes = (f"to {in_words(flip.above)} at {self._place(flip)}" for flip in self.flips)
-            return f"The outcome flips more than once as {name} rises: {', then '.join(changes)}."
+            changes = (f"{in_words(flip.above)} from {self._place(flip)}" for flip in self.flips)
+            first = in_words(self.flips[0].below)
+            return f"As {name} rises, it first {first}, then {', then '.join(changes)}."
         if self.flips:
             return self._one_flip(self.flips[0], name)
         span = f"from {show(self.span.low)} to {show(self.span.high)}"
         decided = set(self.outcomes) - {"undecided"}
         if not decided:
-            return f"No flip found for {name} {span}."
+            return f"No tipping point was found for {name} {span}."
         if self.knob.is_time:
-            stops = not any(map(_gravity, decided))
-            works = "works at every" if stops else "does not stop the disease at any"
-            return f"No flip: this {works} time tried, {span}."
+            if any(map(_gravity, decided)):
+                return f"No tipping point: this does not stop it at any time tried, {span}."
+            return f"No tipping point: it is stopped whenever this starts, {span}."
         outcome = " or ".join(sorted(map(in_words, decided)))
-        return f"No flip: the outcome is {outcome} at every decided value {span}."
+        return f"No tipping point: it {outcome} with {name} anywhere {span}."
 
     def _one_flip(self, flip: Flip, name: str) -> str:
         milder, graver = sorted((flip.below, flip.above), key=_gravity)
         side, place = "is below" if milder == flip.below else "exceeds", self._place(flip)
         if not flip.value:
             below, above = in_words(flip.below), in_words(flip.above)
-            return f"The outcome is {above} for any {name} above 0, and {below} at exactly 0."
+            return f"It {above} if {name} is above 0 at all, and {below} at exactly 0."
         if milder == "burns-through":
-            return f"It burns through and ends if {name} {side} {place}; otherwise it is {graver}."
+            return (
+                f"It runs its course and ends if {name} {side} {place}; otherwise it "
+                f"{in_words(graver)}."
+            )
         if self.knob.is_time and milder == flip.below:
             return f"The latest time at which this still works is {place}."
-        otherwise = "; otherwise it burns through" if graver == "burns-through" else ""
+        otherwise = "; otherwise it runs its course" if graver == "burns-through" else ""
         return f"Stopped if {name} {side} {place}{otherwise}."
 
     def _place(self, flip: Flip) -> str:

@@ -12,9 +12,10 @@ from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.warnings import doubts_about
 from solver.theory.population import population_of
+from solver.verdicts.course import vaccination_flows
 from solver.verdicts.reproduction import risk_of
 from solver.verdicts.rules import Decision, Rule
-from solver.verdicts.wording import breakdown_text, moment, worded
+from solver.verdicts.wording import beside, breakdown_text, moment, worded
 
 _UNSETTLED_TOTALS = (
     "The fronts meet the tolerance, but the densities behind them were still changing when the "
@@ -25,12 +26,13 @@ UNKNOWN_COURSE = (
 )
 _LOW = 0.1  # of the most infected at once
 _LEVEL = 0.8  # the lowest over the highest, in the last quarter of the plot
+_SIMMERING = 0.01  # of the most infected at once; above this it is not dormant
 _GONE = 1e-6  # of the most hosts at once
 _RISING = 1.0001  # from one frame to the next
 
 
 def notes_on(
-    scenario: Scenario, series: Series, decision: Decision, refined: Refined
+    scenario: Scenario, series: Series, decision: Decision, refined: Refined, r0: float | None
 ) -> tuple[str, ...]:
     """The notes that apply, the gravest first."""
     infected, breakdown = cases_in(scenario, series), refined.attempt.run.breakdown
@@ -42,7 +44,7 @@ def notes_on(
         fading_out(scenario, series, decision.rule.outcome),
         _dormancy(scenario, series, infected, decision),
         _lingering(scenario, infected, decision),
-        _why_no_numbers(scenario) or level_used(scenario),
+        _why_no_numbers(scenario) or level_used(scenario, r0),
         _unresolved_index(scenario, series),
         _extinction(scenario, series),
         *doubts_about(scenario),
@@ -66,8 +68,8 @@ def _shortfall(scenario: Scenario, series: Series, accuracy: Accuracy, lost_tail
     if accuracy.estimate is None:
         return "The solver used up its work budget before it could check this run's accuracy."
     return (
-        f"The estimated error is {worded(accuracy.estimate, 2)}, above the tolerance of "
-        f"{worded(scenario.tolerance)}, and the solver could refine no further."
+        f"The estimated error is {beside(accuracy.estimate, scenario.tolerance)}, above the "
+        f"tolerance of {worded(scenario.tolerance)}, and the solver could refine no further."
     )
 
 
@@ -95,6 +97,8 @@ def _dormancy(scenario: Scenario, series: Series, infected: Floats, decision: De
         cause = "The verdict counts the interventions that come after the plot ends."
     elif lately.size > 1 and lately.min() > _LEVEL * lately.max():
         cause = "It has about levelled off."
+    elif lately.min() > _SIMMERING * infected.max() and lately.argmin() < lately.size - 1:
+        cause = "It goes on in smaller waves."
     elif people.needs_susceptibles and not people.last.has_turnover:
         how = "wander in from outside" if scenario.habitat.fronts else "lose their immunity"
         cause = (
@@ -179,16 +183,21 @@ def _why_no_numbers(scenario: Scenario) -> str:
     return ""
 
 
-def level_used(scenario: Scenario) -> str:
-    """What R0 is counted at, where births and deaths set no level."""
+def level_used(scenario: Scenario, r0: float | None) -> str:
+    """Says what R0 is counted at, where births and deaths set no level."""
     people, risk = population_of(scenario), risk_of(scenario)
     life = people.demographies[0]
     if not people.needs_susceptibles or (life.level is not None and life.has_births):
         return ""
     if life.level is not None:
+        change = "Deaths with no births leave"
+        if vaccination_flows(scenario):
+            change = "Vaccination leaves"
+        if r0:
+            return f"R₀ is that of the start. {change} ever fewer to infect after that."
         return (
-            "With deaths but no births the population dwindles to nothing, so R₀, which is counted "
-            "in the long run, is 0. There can still be an epidemic on the way."
+            f"{change} nobody to infect in the end, so R₀, which is counted in the long run, is 0. "
+            "There can still be an epidemic on the way."
         )
     if life.has_rival_states and risk:
         return "The hosts can settle at more than one level. R₀ is counted at the one they reach."
@@ -199,6 +208,10 @@ def level_used(scenario: Scenario) -> str:
     if risk is None:
         return "With no births or deaths and no steady S far away, there is no R₀ or risk index."
     level = worded(risk.linear.susceptibles)
+    if counts_heads(scenario) and scenario.habitat.kind == "well-mixed":
+        # Unless a campaign comes first, R₀ is then what anyone would take it for.
+        left = f"R₀ counts the vaccination at the start, which leaves {level} susceptible."
+        return left if 0 in scenario.campaigns and not life.network.returning else ""
     counted_at = f"the initial S of {level}"
     if scenario.habitat.fronts and people.is_uneven:
         counted_at = f"the S far from the centre, {level}"

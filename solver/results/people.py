@@ -4,8 +4,9 @@ import numpy as np
 
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Formula, evaluate
-from solver.results.result import Series
+from solver.results.result import Burden, Series
 from solver.scenarios.scenario import Scenario
+from solver.verdicts.wording import worded
 
 _CROWD = 100  # a smaller population is more likely a density or a share
 
@@ -27,6 +28,33 @@ def people_reached(scenario: Scenario, series: Series) -> float | None:
     ends = np.array([0.0 if series.left is None else series.left[-1], series.right[-1]])
     volume = float(np.diff(scenario.first_stage.volume_within(ends))[0])
     return volume * sum(float(evaluate(level, 0.0, 1.0)) for level in levels)
+
+
+def people_at_risk(scenario: Scenario, series: Series, burden: Burden) -> float | None:
+    """Returns the number of people among whom an attack rate is counted, if there is one."""
+    if burden.attack_rate is None:
+        return people_reached(scenario, series)
+    return burden.infections / burden.attack_rate if burden.attack_rate else None
+
+
+def amount(scenario: Scenario, value: float) -> str:
+    """Writes a total as whole people, if the scenario counts heads."""
+    return headcount(value) if counts_heads(scenario) else worded(value)
+
+
+def headcount(value: float) -> str:
+    """Writes a number as whole people, to three digits."""
+    if 0 < value < 0.5:
+        return "under 1"
+    rounded = round(float(f"{value:.3g}"))
+    return f"{rounded:,}" if rounded < 1e7 else f"{rounded / 1e6:,g} million"
+
+
+def percent(share: float) -> str:
+    """Writes a share, never rounded up to everyone nor down to nobody."""
+    if 0.9995 <= share < 1:
+        return "over 99.9%"
+    return "under 0.01%" if 0 < share < 1e-4 else f"{100 * share:,.{3 if share < 9 else 6}g}%"
 
 
 def new_cases(series: Series) -> Floats:

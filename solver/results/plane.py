@@ -19,7 +19,7 @@ from solver.theory.matrices import critical_escape
 from solver.theory.patches import has_even_hosts
 from solver.verdicts.plane.wording import reason_on_map
 from solver.verdicts.reproduction import risk_of
-from solver.verdicts.wording import breakdown_text, distance, moment, worded
+from solver.verdicts.wording import beside, breakdown_text, distance, moment, worded
 
 _ROUGH_TOTALS = 10.0  # tolerances
 _BESSEL_ZERO = 2.404825557695773
@@ -46,8 +46,9 @@ def solve_on_map(scenario: Scenario, budget: float) -> Result:
         recording = _extrapolated(coarse.recording(), recording, scenario.land_at(0.0).shape.area)
     rule, reason = finding.decision.rule, reason_on_map(scenario, finding)
     verdict = Verdict(
-        rule.outcome, rule.basis, finding.decision.time, None, reason, None, rule.name
-    )
+        rule.outcome, rule.basis, finding.decision.time, None, reason, None, rule.name,
+        outbreak="held" if finding.is_held else None,
+    )  # fmt: skip
     met = estimate is not None and estimate <= scenario.tolerance and not run.flaw
     result = _result(scenario, run, recording, verdict, Accuracy(estimate, met))
     return replace(result, notes=_notes(result, run, in_totals))
@@ -154,7 +155,7 @@ def _notes(result: Result, run: PlaneRun, in_totals: float) -> tuple[str, ...]:
     if result.verdict.basis == "theorem":  # a front that has filled the map may be followed by none
         notes.append(fading_out(scenario, result.series, result.verdict.outcome))
     if result.periods[0].r0 is not None:
-        notes.append(level_used(scenario))
+        notes.append(level_used(scenario, result.r0))
     notes += [_why_no_index(result), *doubts_about(scenario)]
     return tuple(note for note in notes if note)
 
@@ -176,7 +177,7 @@ def _shortfall(result: Result, flaw: str) -> str:
     return (
         f"The grid is too coarse for the tolerance of {worded(100 * scenario.tolerance)}%: with "
         f"cells {distance(scenario, result.maps.spacing, 2)} wide, the area may be off by "
-        f"{worded(100 * estimate, 2)}%. {remedy}"
+        f"{beside(100 * estimate, 100 * scenario.tolerance)}%. {remedy}"
     )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from solver.formulas.arrays import Floats, Ints
 from solver.results.shape import INTERNAL, published, strict_json
 from solver.scenarios.scenario import FORMAT, Scenario
 from solver.verdicts.rules import Basis, Course, Outcome
+
+Outbreak = Literal[
+    "never-takes-off", "cut-short", "stays-small", "runs-its-course", "burns-through", "held"
+]
 
 _NEAR = 3  # a critical size within this many times the front's reach is shown too
 _MARGIN = 0.1
@@ -30,6 +34,7 @@ class Verdict:
     reason: str
     course: Course | None = None
     rule: str = field(default="", metadata=INTERNAL)  # the name of the `Rule` that gave it
+    outbreak: Outbreak | None = None  # what happens before the disease vanishes
 
     @property
     def ending(self) -> str:
@@ -90,6 +95,18 @@ class Burden:
     attack_rate: float | None  # infections for each person there at the start
 
 
+@dataclass(frozen=True)
+class FinalSize:
+    """The people counted over a whole epidemic, however soon its plot ends."""
+
+    infections: float
+    deaths: float | None
+    first_cases: float
+    peak: float
+    share: float | None  # infections for each person at risk
+    is_over: bool  # or else these are the counts so far
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Every plot, export and reply derives from one of these."""
@@ -105,6 +122,7 @@ class Result:
     periods: tuple[Period, ...] = field(metadata=INTERNAL)
     fields: Mapping[str, Floats] = field(metadata=INTERNAL)  # as the engine stored them
     maps: Maps | None = field(default=None, metadata=INTERNAL)  # in the plane, for profiles
+    final_size: FinalSize | None = field(default=None, metadata=INTERNAL)  # if it is known
 
     @cached_property
     def cases(self) -> Floats:

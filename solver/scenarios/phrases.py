@@ -37,8 +37,10 @@ def counted_unit(scenario: Scenario) -> str:
 
 
 def at_time(scenario: Scenario, t: float, preposition: str = "") -> str:
-    """Such as "on day 12" or, given a preposition, "by day 12"."""
+    """Writes a time as "on day 12" or, given a preposition, as "by day 12"."""
     unit = scenario.units.time
+    if 0 < t < 1:  # nobody says "on day 0.3"
+        return f"{preposition or 'at'} t = {_number(float(f'{t:.2g}'))} {unit}".rstrip()
     preposition = preposition or (_COUNTED.get(_singular(unit), "at") if t else "at")
     return f"{preposition} {_when(round(t) if t >= 10 else float(f'{t:.2g}'), unit)}"
 

@@ -4,7 +4,10 @@ import math
 
 from solver.engines.interface import Run
 from solver.formulas.formula import evaluate
+from solver.models.base import Flow
+from solver.models.network import struck_in
 from solver.scenarios.scenario import Scenario, Values
+from solver.scenarios.stage import Stage
 from solver.theory.linearisation import linearised
 from solver.theory.matrices import spectral_radius
 from solver.theory.population import population_of
@@ -20,6 +23,30 @@ _SLOW_TURNOVER = 0.01  # the death rate, over the rate at which cases end
 _SPENT = 25.0  # e-folds below the highest peak
 _INFECTION_SHARE = 0.5  # of the fall in the number, where deaths or movement lower S too
 _SURGE = 2.0  # a rise in cases that their passing from one compartment to another cannot explain
+
+
+def gives_no_immunity(stage: Stage) -> bool:
+    """Whether every case that ends, other than by an ordinary death, is susceptible at once."""
+    network, infected = stage.network, stage.model.infected
+    cases = stage.model.cases
+    ends = [term.flow for term in network.terms if term.flow.source in cases]
+    targets = {flow.target for flow in ends if flow.target or flow.kills}.difference(infected)
+    if not struck_in(stage.model):  # the model has no susceptibles to use up
+        return True
+    return bool(targets) and targets <= set(network.susceptible)
+
+
+def vaccination_flows(scenario: Scenario) -> list[Flow]:
+    """Finds the flows that, in the end, move the susceptible alive out of the disease's reach."""
+    network, model = scenario.last_stage.network, scenario.model
+    exposed = (None, *struck_in(model), *model.infected)
+    return [
+        term.flow
+        for term in network.quiet_terms
+        if term.flow.source in network.susceptible
+        and term.flow.target not in exposed
+        and network.signs[term] > 0
+    ]
 
 
 class _Surge:
@@ -68,7 +95,9 @@ class CourseWatch:
     def _can_burn(self, number: int) -> bool:
         people, (start, stage) = self._people, self._scenario.stages[number]
         life = people.demographies[number]
-        if not people.needs_susceptibles or (life.has_births and not self._is_one_wave(number)):
+        if not people.needs_susceptibles or gives_no_immunity(stage):
+            return False
+        if life.has_births and not self._is_one_wave(number):
             return False
         if not stage.network.is_mass_action or stage.changing or stage.network.reinfects:
             return True

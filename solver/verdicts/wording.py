@@ -9,6 +9,7 @@ from solver.scenarios.phrases import counted_unit
 from solver.scenarios.scenario import Scenario
 from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
+from solver.verdicts.course import vaccination_flows
 from solver.verdicts.patience import settling_time
 from solver.verdicts.rules import Decision, Rule
 
@@ -29,9 +30,15 @@ def worded(value: float, digits: int = 3) -> str:
     return f"{float(mantissa):.{digits}g}×10{power}".replace("-", "−")
 
 
+def beside(value: float, limit: float) -> str:
+    """Writes a number to two digits, or to as many as tell it from a limit."""
+    digits = next((n for n in range(2, 12) if worded(value, n) != worded(limit, n)), 2)
+    return worded(value, digits)
+
+
 def moment(scenario: Scenario, t: float) -> str:
     """A time for a sentence, in the user's unit."""
-    if unit := counted_unit(scenario):
+    if (unit := counted_unit(scenario)) and not 0 < t < 1:  # nobody says "day 0.3"
         return f"{unit} {worded(t)}"
     return f"t = {worded(t)} {scenario.units.time}".strip()
 
@@ -42,12 +49,15 @@ def distance(scenario: Scenario, x: float, digits: int = 3) -> str:
 
 
 def reason_for(scenario: Scenario, decision: Decision, bound: float | None) -> str:
-    """Why the outcome holds and, first, what course the epidemic takes."""
+    """Says why the outcome holds."""
     reason = _argument(scenario, decision, bound)
     has_measures = len(scenario.stages) > 1 or scenario.campaigns
-    if has_measures and decision.rule not in (Rule.UNRELIABLE, Rule.RUNS_OUT, Rule.BREAKS_DOWN):
-        reason = f"After the last intervention: {reason[0].lower()}{reason[1:]}"
-    return f"{_course(scenario, decision)} {reason}".strip()
+    is_argued = decision.rule.basis in ("theorem", "certificate")
+    if not (has_measures and is_argued) or decision.rule == Rule.RUNS_OUT:
+        return reason
+    since = "After the last intervention" if len(scenario.stages) > 1 else "After the vaccination"
+    first = reason[0] if reason.startswith("R₀") else reason[0].lower()
+    return f"{since}, {first}{reason[1:]}"
 
 
 def breakdown_text(scenario: Scenario, breakdown: Breakdown) -> str:
@@ -69,18 +79,20 @@ def breakdown_text(scenario: Scenario, breakdown: Breakdown) -> str:
     )
 
 
-def _course(scenario: Scenario, decision: Decision) -> str:
-    if decision.course == "burns-through":
-        how = "mainly" if len(scenario.stages) > 1 else "only"
-        return f"The epidemic grows, and turns {how} because so many people have caught it."
-    if decision.course != "fizzles" or decision.rule not in (Rule.RUNS_OUT, Rule.STARVES):
+def _by_vaccination(scenario: Scenario, decision: Decision, leaves_nobody: bool) -> str:
+    """Names vaccination as the reason, where a flow protects the susceptible."""
+    flows = vaccination_flows(scenario)
+    if not flows or decision.rule not in (Rule.SUBCRITICAL, Rule.FIXED_BELOW, Rule.RUNS_OUT):
         return ""
-    if len(scenario.stages) > 1 or scenario.campaigns:
-        return (
-            "With the measures, each case fails to replace itself before the disease has used up "
-            "the susceptible people."
-        )
-    return "Each case fails to replace itself, so there is no epidemic."
+    flow = f"the flow from {flows[0].source} to {flows[0].target}"
+    if leaves_nobody:
+        return f"Vaccination ({flow}) leaves nobody to infect in the end, so it dies out."
+    if not decision.number:
+        return ""
+    return (
+        f"With vaccination ({flow}), each case causes at most {worded(decision.number)} new "
+        "cases in the long run, so it dies out."
+    )
 
 
 def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> str:
@@ -100,6 +112,8 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
     if stage.changing and stage.period:
         name += " over a whole period"
     dwindles = people.last.level is not None and not any(people.last.level.values())
+    if reason := _by_vaccination(scenario, decision, dwindles):
+        return reason
     match decision.rule:
         case Rule.SUBCRITICAL | Rule.FIXED_BELOW if dwindles and people.needs_susceptibles:
             return (
@@ -139,17 +153,17 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
                 "is 1 or more), so it never stops growing."
             )
         case Rule.INDEX_REACHED_ONE:
-            at = "on" if counted_unit(scenario) == "day" else "at"
+            at = "on" if when.startswith("day") else "at"
             return (
                 f"The infected region grows large enough to sustain itself: its risk index "
                 f"reaches 1 {at} {when}{beyond}. From then on it never stops growing."
             )
         case Rule.CONTAINED:
-            step = 10.0 ** (math.floor(math.log10(bound or 1.0)) - 3)
-            limit = distance(scenario, math.ceil((bound or 0.0) / step) * step, 4)
+            step = 10.0 ** (math.floor(math.log10(bound or 1.0)) - 2)
+            limit = distance(scenario, math.ceil((bound or 0.0) / step) * step)
             return (
-                f"The region stays too small to sustain itself. By {when}{beyond}, too little "
-                f"infection is left to push a front further than {limit} from the centre."
+                "The infected region stays too small to sustain itself: there are too few cases "
+                f"to push its front further than {limit} from the centre."
             )
         case Rule.FIXED_ABOVE:
             return f"{place} case more than replaces itself ({name} is {number}), so it stays."

@@ -24,7 +24,7 @@ def test_both_coverages_and_a_parameter_of_ones_own(visit):
     expect(page("#tipping-list")).to_contain_text("coverage above 65.7%")
     page.choose("tipping-parameter", "diffusion_R").click("#tipping-find")
     expect(page(".tipping").last).to_contain_text("Movement: recovered")
-    expect(page(".tipping").last).to_contain_text("No flip")
+    expect(page(".tipping").last).to_contain_text("No tipping point")
 
 
 def test_a_click_on_the_phase_map_loads_that_point(visit):

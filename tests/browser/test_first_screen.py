@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from benchmarks.serving import epifront
 from layouts.explorer.panels import PANELS
 from solver import simulate
-from solver.analysis.tally import headcount
+from solver.results.people import headcount
 from solver.scenarios.presets import OPENING, PRESETS
 
 FLU = PRESETS[OPENING].scenario

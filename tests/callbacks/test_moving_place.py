@@ -39,7 +39,7 @@ def test_a_density_does_not_become_a_population():
     town, notice = edit("habitat", example("influenza-1918"), "well-mixed")
     assert (float(town["S0"]), float(town["I0"])) == approx((100_000, 50), rel=1e-4)
     assert float(town["transmission"]) * 100_000 * 4 == approx(1.8, rel=1e-4)
-    assert "needs a population. It starts at 100,000" in notice
+    assert "needs a population, so 100,000 was filled in" in notice
 
 
 def test_a_population_does_not_become_a_density():

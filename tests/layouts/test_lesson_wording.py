@@ -79,10 +79,13 @@ def kept(result, count):
     return getattr(result.burden, count) / getattr(unchecked(result).burden, count)
 
 
-def share_within(result, days):
-    """The largest share of all infections that falls within so many days."""
-    total = result.series.infections
-    return max(at(result, total, result.series.t + days) - total) / total[-1]
+def share_around_peak(result, days):
+    total, peak = result.series.infections, result.burden.peak_time
+    return (at(result, total, peak + days / 2) - at(result, total, peak - days / 2)) / total[-1]
+
+
+def spared(result):
+    return unchecked(result).burden.infections - result.burden.infections
 
 
 def has_settled(series):
@@ -242,8 +245,10 @@ CLAIMS = [
     ),
     (TIMING, 4, "they multiply again", lambda r: cases(r)[-1] > 10 * at(r, cases(r), 14)),
     (RACE, 1, "Fifty cases", lambda r: round(cases(r)[0]) == 50),
-    (RACE, 1, "It fizzles out", lambda r: r.verdict.course == "fizzles"),
-    (RACE, 3, "It fizzles out", lambda r: r.verdict.course == "fizzles"),
+    (RACE, 1, "It fizzles out", lambda r: r.verdict.outbreak == "never-takes-off"),
+    (RACE, 3, "It fizzles out", lambda r: r.verdict.outbreak == "never-takes-off"),
+    (RACE, 2, "cannot stop by itself", spreads),
+    (RACE, 4, "The very same measure fails", lambda r: spared(r) < spared(run(RACE, 3))),
     (RACE, 1, "The front stalls", lambda r: r.series.right[-1] - r.series.right[-20] < 0.01),
     (
         RACE,
@@ -264,7 +269,7 @@ CLAIMS = [
         lambda r: at(r, r.series.right, 52) < 0.8 * r.periods[-1].critical_size,
     ),
     (FLAT, 1, "About nine tenths", lambda r: round(r.burden.attack_rate, 1) == 0.9),
-    (FLAT, 1, "most of them within three weeks", lambda r: share_within(r, 21) > 0.75),
+    (FLAT, 1, "in the three weeks around the peak", lambda r: share_around_peak(r, 21) > 0.75),
     (FLAT, 1, "infectious for five days", lambda r: value(r, "recovery") == 1 / 5),
     (FLAT, 2, "The peak", lambda r: kept(r, "peak") < kept(r, "infections")),
     (FLAT, 2, "The peak is halved", lambda r: round(kept(r, "peak"), 1) == 0.5),
@@ -279,7 +284,7 @@ CLAIMS = [
         HERD,
         2,
         "fizzles out",
-        lambda r: varied(r, **{"i1.vaccinate": 0.935}).verdict.course == "fizzles",
+        lambda r: varied(r, **{"i1.vaccinate": 0.934}).verdict.outbreak == "never-takes-off",
     ),
     (HERD, 3, "Far more", lambda r: r.burden.attack_rate > 1.4 * (1 - 1 / r.r0)),
     (
@@ -311,6 +316,8 @@ CLAIMS = [
     (MAP, 1, "the thin one is near an edge", lambda r: r.maps.shades[-1, :, :50].max() < 3),
     (MAP, 2, "All of it", lambda r: "fills all the land" in r.verdict.reason),
     (MAP, 3, "grows back to full strength", lambda r: r.cases[-60:].max() > 0.7 * r.burden.peak),
+    (MAP, 3, "It gets through", spreads),
+    (MAP, 4, "It is held", lambda r: r.verdict.outbreak == "held"),
     (MAP, 4, "It starves in the belt", lambda r: 0 < r.series.extent["east"][-1] < 6),
 ]
 

@@ -23,7 +23,10 @@ def test_run_prints_the_result_of_a_file(capsys, tmp_path, data, case):
         ),
         ("presets", list(PRESETS)),
         ("threshold siar-spreads --parameter vaccination", ["exceeds 62.7%", "coverage of 65.7%"]),
-        ("threshold sis-logistic-drift --parameter advection --between -0.5 0.5", ["No flip"]),
+        (
+            "threshold sis-logistic-drift --parameter advection --between -0.5 0.5",
+            ["No tipping point"],
+        ),
         (
             "explain siar-spreads",
             ["right: 0.47888", "endemic state", "transmission", "Theorem 4.1"],

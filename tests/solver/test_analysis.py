@@ -42,7 +42,7 @@ def test_the_outbreaks_size_and_the_expansion_are_interchangeable_when_cases_are
 def test_no_flip_is_said(case):
     found = tipping(case("sir-ball-subcritical"), "expansion")
     assert found.to_dict()["value"] is None
-    assert found.summary.startswith("No flip: the outcome is vanishing")
+    assert found.summary.startswith("No tipping point: it vanishes")
 
 
 def test_two_flips_are_both_reported(case):

@@ -139,12 +139,3 @@ def test_a_real_disease_is_in_days_and_says_where_its_figures_come_from(name):
     assert result.verdict.ending in ("spreading", "burns-through")
     if preset.sources[0].startswith("R₀ = "):
         assert result.r0 == approx(float(preset.sources[0][5:].partition(":")[0]), rel=1e-5)
-
-
-def test_an_attack_rate_above_everyone_says_why_also_beside_a_run_without_measures():
-    fields = {"v": "1", "model": "sis", "habitat": "well-mixed", "t_end": "200"}
-    measure = {"i1.t": "100", "i1.scale.transmission": "0.9"}
-    runs = [simulate(from_fields(each)) for each in (fields | measure, fields)]
-    rate = tally(*runs)[-1]
-    assert rate.value > 1
-    assert rate.remark == "with repeats and newcomers"

@@ -294,7 +294,7 @@ class TestTheFlip:
         assert flip["value"] == approx(14 / 15, rel=2e-4)
         assert (flip["below"], flip["course_below"]) == ("vanishing", "burns-through")
         assert (flip["above"], flip["course_above"]) == ("vanishing", "fizzles")
-        assert found.summary.endswith("exceeds 93.3%; otherwise it burns through.")
+        assert found.summary.endswith("exceeds 93.3%; otherwise it runs its course.")
 
     @pytest.mark.parametrize("span", [None, Slider(0, 1)])
     def test_transmission_in_real_units(self, span):

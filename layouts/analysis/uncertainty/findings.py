@@ -21,7 +21,12 @@ _LOOK_FURTHER = "To look further ahead, raise the time shown under “Time, unit
 _OUTCOMES = {
     "spreading": "Spreads",
     "endemic": "Stays endemic",
-    "burns-through": "Burns through, then vanishes",
+    "burns-through": "Burns through",
+    "runs-its-course": "Runs its course",
+    "held": "Is held on one side",
+    "cut-short": "Is cut short",
+    "stays-small": "Stays small",
+    "never-takes-off": "Fizzles out",
     "vanishing": "Vanishes",
     "undecided": "Undecided",
     "failed": "Could not be solved",
@@ -32,6 +37,11 @@ def shares(bands: Bands, has_front: bool) -> list[Component]:
     """Of all draws, so that those in doubt count against certainty."""
     count, outcomes = bands.count, bands.outcomes
     lasting, verb = ("spreading", "spreads") if has_front else ("endemic", "stays endemic")
+    if not outcomes.get(lasting):  # then the commonest ending says more than "in 0%" would
+        known = (key for key in _OUTCOMES if key not in ("undecided", "failed"))
+        commonest = max(known, key=lambda key: outcomes.get(key, 0))
+        if commonest not in ("spreading", "vanishing"):
+            lasting, verb = commonest, _OUTCOMES[commonest].lower()
     sure = outcomes.get(lasting, 0)
     unsure = outcomes.get("undecided", 0) + outcomes.get("failed", 0)
     share = _percent(sure / count) + f" to {_percent((sure + unsure) / count)}" * bool(unsure)

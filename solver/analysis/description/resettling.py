@@ -29,7 +29,7 @@ def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, s
     for key in (figures_of(from_fields(fields)).keys() & _STAND_INS) - had.keys():
         wanted[key] = left.get(key, _STAND_INS[key])
         if key not in left:
-            notice = f"This place needs a {key}. It starts at {wanted[key]:,.0f}: enter your own."
+            notice = f"This place needs a {key}, so {wanted[key]:,.0f} was filled in as an example."
     # Where rates vary, R₀ is a property of the place, and may change with it.
     kept = (_FIRST_CASES,) if old.first_stage.varying else (_FIRST_CASES, R0.parameter.key)
     return _with_figures(fields, wanted | {k: had[k] for k in kept if k in had}, earlier), notice

@@ -3,34 +3,74 @@
 import math
 
 from solver.analysis.description.describing import changes_for, figures_of
+from solver.analysis.description.illness import illness_of
 from solver.analysis.description.traits import R0, traits_of
 from solver.errors import ScenarioError
+from solver.formulas.expression import names_in
+from solver.models.base import Model
 from solver.models.parameter import Role
 from solver.scenarios.links import Fields, from_fields, to_fields
 from solver.scenarios.scenario import Scenario, initial_keys
+from solver.verdicts.wording import worded
 
+_R0 = R0.parameter.key
 _BIRTHS = "recruitment"
 _HOSTS = ("population", "density")
 _SAME = 1e-3
 
 
 def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
-    """A new model's `fields` with the figures of the `old` scenario, and a notice of which."""
-    wanted = figures_of(old)
+    """Returns a new model's `fields` with the figures of the `old` scenario, and a notice of which.
+
+    R₀ is matched with each model's own controls switched off. Otherwise transmission would rise
+    to cancel them, and adding isolation would make an epidemic worse.
+    """
+    had = figures_of(old)
+    wanted = had | {key: value for key, value in _uncontrolled(old).items() if key == _R0}
+    controls = {key: fields[key] for key in _controls(from_fields(fields).model)}
+    fields = fields | dict.fromkeys(controls, "0")
     for key in wanted.keys() & _HOSTS:  # first, because it scales whatever is a density
         fields = fields | changes_for(fields, key, wanted[key])
     fields = fields | _life_and_start(old, from_fields(fields))
-    for key in sorted(wanted.keys() - _HOSTS, key=lambda key: (key == R0.parameter.key, key)):
+    for key in sorted(wanted.keys() - _HOSTS, key=lambda key: (key == _R0, key)):
         fields = fields | changes_for(fields, key, wanted[key])
-    new = from_fields(fields)
+    new = from_fields(fields := fields | controls)
     found, traits = figures_of(new), traits_of(new.model, new.habitat)
     kept = [
         traits[key].parameter.symbol or traits[key].parameter.label.lower()
         for key in found
-        if math.isclose(found[key], wanted.get(key, math.nan), rel_tol=_SAME)
+        if math.isclose(found[key], had.get(key, math.nan), rel_tol=_SAME)
     ]
     start = f"Kept as they were: {', '.join(kept)}. Other rates" if kept else "The rates"
-    return fields, f"{start} are this model's defaults, so check that they suit."
+    notice = f"{start} are this model's defaults, so check that they suit."
+    return fields, notice + _change_in_r0(old, new, had.get(_R0), found.get(_R0))
+
+
+def _controls(model: Model) -> list[str]:
+    """Finds the parameters of the measures that are built into a model: isolation and coverage."""
+    isolated, keys = illness_of(model).isolated, list(model.keys_for(Role.COVERAGE))
+    for flow in model.flows:
+        if flow.source == model.main_case and flow.target in isolated:
+            keys += [each.key for each in model.parameters if each.key in names_in(flow.rate)]
+    return keys
+
+
+def _uncontrolled(scenario: Scenario) -> dict[str, float]:
+    off = dict.fromkeys(_controls(scenario.model), "0")
+    return figures_of(from_fields(to_fields(scenario) | off) if off else scenario)
+
+
+def _change_in_r0(old: Scenario, new: Scenario, before: float | None, now: float | None) -> str:
+    if before is None or now is None or math.isclose(before, now, rel_tol=_SAME):
+        return ""
+    owner, side = (new, "with") if now < before else (old, "without")
+    names = " and ".join(owner.parameters[key].label.lower() for key in _controls(owner.model))
+    if not names:
+        return ""
+    return (
+        f" The disease is as catching as before, so {side} {names} R₀ goes from "
+        f"{worded(before)} to {worded(now)}."
+    )
 
 
 def _life_and_start(old: Scenario, new: Scenario) -> Fields:

@@ -36,7 +36,7 @@ class Arrival(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Every draw is counted: by its outcome, as `burns-through`, or as `failed`."""
+    """Every draw is counted: by its kind of outbreak, by its outcome, or as `failed`."""
 
     t: Floats
     outcomes: Mapping[str, int]
@@ -111,7 +111,7 @@ def _solve(scenario: Scenario, settings: Mapping[str, float]) -> Solved:
     curves["cases"] = result.cases
     verdict = result.verdict
     return {
-        "outcome": verdict.course if verdict.course == "burns-through" else verdict.outcome,
+        "outcome": verdict.outbreak or verdict.outcome,
         "curves": {
             name: [
                 float(f"{each:.6g}") if math.isfinite(each) else None for each in values.tolist()

@@ -9,6 +9,7 @@ from solver import limits
 from solver.engines import PLANE
 from solver.engines.plane_interface import PlaneRun, Reach
 from solver.formulas.arrays import Floats
+from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
 from solver.verdicts.plane.rules import (
@@ -20,6 +21,8 @@ from solver.verdicts.plane.rules import (
 from solver.verdicts.rules import Decision, Rule
 
 FULL = 0.99  # of the land within reach
+_SHELTERED = 0.03  # of the land; a barrier that keeps less from a wave has not held it
+_SWEPT = 0.9  # of the land within reach, for a wave that dies in the last corners
 _MARGIN = 0.015  # by which a computed index must differ from 1, which covers its error
 _FADED = 1e-3  # of the highest density of infection, and of the area in what may yet be added
 _STEADY = 1e-4  # relative change from one look to the next
@@ -34,6 +37,7 @@ class Finding:
     decision: Decision
     reach: Reach | None = None
     held_by: Zone | None = None
+    is_held: bool = False  # a wave swept one side of a barrier, and ended there
 
     def agrees_with(self, coarser: "Finding") -> bool:
         """Near a threshold, the two grids' indices must differ by less than this one's gap to 1."""
@@ -120,7 +124,16 @@ class _Watch:
         if not (is_steady or (run.has_grown if is_unknown else self.index >= 1 + _MARGIN)):
             return None
         when = run.time_of_area(run.area * FULL / reach.filled)
+        if self._stage.network.runs_out and (barrier := self._barrier(reach)):
+            return Finding(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
         return Finding(Decision(Rule.SEEN_SPREADING, when), reach)
+
+    def _barrier(self, reach: Reach) -> Zone | None:
+        """Finds a zone that the front cannot cross, if much of the land is out of its reach."""
+        if reach.share > 1 - _SHELTERED:
+            return None
+        zones = self._scenario.drawn.zones
+        return next((z for z in zones if z.blocked or z.factors.get(EXPANSION.key) == 0), None)
 
     def _settled(self) -> Finding | None:
         run, stage, before = self._run, self._stage, self._hosts
@@ -143,5 +156,8 @@ class _Watch:
         # Where nothing tells where the hosts will end up, they must be seen to have got there.
         if has_no_way_back or (math.isnan(ahead) and are_hosts_still and earlier > 0):
             number = None if math.isnan(ahead) else ahead
-            return Finding(Decision(Rule.SEEN_VANISHING, run.t, number), run.reach(), run.held_by())
+            reach = run.reach()
+            zone = run.held_by() or (self._barrier(reach) if reach.filled > _SWEPT else None)
+            decision = Decision(Rule.SEEN_VANISHING, run.t, number)
+            return Finding(decision, reach, zone, is_held=bool(zone) and run.has_grown)
         return None

@@ -49,6 +49,11 @@ def reason_on_map(scenario: Scenario, finding: Finding) -> str:
             )
         case Rule.SEEN_VANISHING if reach and not reach.share:
             return f"By {when}, blocked land covers every case."
+        case Rule.SEEN_VANISHING if reach and finding.held_by and finding.is_held:
+            return (
+                f"{_name(finding.held_by)} holds. The wave sweeps its own side, "
+                f"{_percent(reach.share * reach.filled)} of the land, and dies out there."
+            )
         case Rule.SEEN_VANISHING if reach:
             held = f"{_name(finding.held_by)} holds. " if finding.held_by else ""
             return (
@@ -89,7 +94,9 @@ def _filling(scenario: Scenario, reach: Reach, subject: str) -> str:
 
 def _name(zone: Zone) -> str:
     if zone.name:
-        return f"The zone “{zone.name}”"
+        return f"The {'barrier' if zone.blocked else 'zone'} “{zone.name}”"
+    if zone.blocked:
+        return "The barrier"
     return "The vaccinated zone" if zone.vaccinate else "The zone"
 
 

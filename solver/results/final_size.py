@@ -1,0 +1,64 @@
+"""The counts of a whole epidemic, which may go on long after its plot ends."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver import limits
+from solver.engines import engine_for
+from solver.results.people import people_at_risk
+from solver.results.result import Burden, FinalSize, Series, cases_in
+from solver.results.series import burden_of, series_of
+from solver.scenarios.scenario import Scenario
+
+_OVER = 1e-3  # of the most cases at once
+_OVER_WITH_SEASONS = 1e-9  # a trough between two seasons can be deep
+_LONGER, _ROUNDS = 4.0, 8  # each run is this many times as long as the one before
+_FRAMES = 21
+_WORK = 400_000
+
+
+def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize:
+    """The counts at the last frame, and whether the epidemic is over by then."""
+    people = people_at_risk(scenario, series, burden)
+    return FinalSize(
+        infections=burden.infections,
+        deaths=burden.deaths,
+        first_cases=float(cases_in(scenario, series)[0]),
+        peak=burden.peak,
+        share=burden.infections / people if people else None,
+        is_over=_is_over(scenario, series, burden),
+    )
+
+
+def final_size(scenario: Scenario, so_far: FinalSize) -> FinalSize:
+    """The counts once a disease that vanishes has gone, from ever longer coarse runs if need be.
+
+    Where the work runs out first, the counts are those that were reached.
+    """
+    engine, work, deadline = engine_for(scenario.habitat), float(_WORK), limits.deadline(_WORK)
+    size, t_end = so_far, max(scenario.t_end, scenario.stages[-1][0])
+    for _ in range(_ROUNDS):
+        if size.is_over or work <= 0:
+            break
+        t_end *= _LONGER
+        longer, times = replace(scenario, t_end=t_end), np.linspace(0.0, t_end, _FRAMES)
+        run = engine.start(longer, 0, times, work, deadline)
+        while not run.has_all_frames and not run.exhausted:
+            run.advance(t_end)
+        if not run.has_all_frames:
+            break
+        series = series_of(longer, run, times)
+        size, work = size_so_far(longer, series, burden_of(longer, run, series)), work - run.work
+    return size
+
+
+def _is_over(scenario: Scenario, series: Series, burden: Burden) -> bool:
+    """Whether cases are few, and every kind of infection is falling with no measure to come."""
+    start, stage = scenario.stages[-1]
+    if series.t.size < 2 or series.t[-2] < start:
+        return False
+    totals = (series.total[name] for name in scenario.model.infected)
+    is_falling = all(each[-1] <= each[-2] for each in totals if each is not None)
+    few = (_OVER_WITH_SEASONS if stage.changing else _OVER) * burden.peak
+    return is_falling and bool(cases_in(scenario, series)[-1] <= few)

@@ -1,0 +1,173 @@
+"""What kind of outbreak a disease that vanishes has first, judged by its counts.
+
+The course says whether infection itself turned the epidemic, but not how large it was. Every
+headline comes from the kind, so that none can disagree with the counts beside it.
+"""
+
+from dataclasses import replace
+from typing import Literal
+
+from solver.results.final_size import final_size, size_so_far
+from solver.results.people import amount, counts_heads, people_at_risk, percent
+from solver.results.result import FinalSize, Outbreak, Result
+from solver.scenarios.phrases import at_time
+from solver.scenarios.scenario import Scenario
+from solver.verdicts.attempt import decide
+from solver.verdicts.course import gives_no_immunity, vaccination_flows
+
+Cause = Literal["the measures", "vaccination", "the changing rates"]
+
+OUTBREAKS: dict[str, str] = {
+    "never-takes-off": "The outbreak fizzles out",
+    "cut-short": "The outbreak is cut short",
+    "stays-small": "A small outbreak ends by itself",
+    "runs-its-course": "The epidemic runs its course",
+    "burns-through": "The epidemic burns through the population",
+    "held": "The wave is held on one side",
+    "cut-short to-come": "The outbreak will be cut short",
+    "runs-its-course to-come": "The epidemic will run its course",
+    "burns-through to-come": "The epidemic will burn through the population",
+}
+_RISE, _CHAIN = 2.0, 10.0  # times the first cases: at once, and in all
+_FEW, _SMALL, _LARGE = 0.01, 0.1, 1 / 3  # of the people
+_CUT = 0.75  # of the infections that there would have been
+_MOST = 0.75  # of the infections in all
+_WORK = 200_000
+_SAME = 0.01  # a count that grows by less after the plot is not said twice
+
+
+def with_outbreak(result: Result) -> Result:
+    """The result with its final size, its kind of outbreak, and a reason that begins with them."""
+    scenario, verdict = result.scenario, result.verdict
+    if verdict.outcome != "vanishing" or verdict.outbreak:
+        return result
+    is_one_epidemic = _is_one_epidemic(result)
+    if not (is_one_epidemic or _later_measures(scenario) or vaccination_flows(scenario)):
+        return result
+    size = size_so_far(scenario, result.series, result.burden)
+    if not result.maps:  # a longer run on a map would take seconds
+        size = final_size(scenario, size)
+    cause = _cut_short_by(result, size)
+    kind = "cut-short" if cause else _by_size(result, size) if is_one_epidemic else None
+    if kind:
+        reason = f"{_story(result, size, kind, cause)} {verdict.reason}"
+        verdict = replace(verdict, outbreak=kind, reason=reason)
+    return replace(result, verdict=verdict, final_size=size if size.is_over else None)
+
+
+def ending_of(result: Result) -> str:
+    """Returns the key of a result's headline, which is also the class of its colour.
+
+    That is the kind of outbreak, or else the outcome. It is marked as still to come where the
+    plot's counts do not show it yet.
+    """
+    kind, size = result.verdict.outbreak, result.final_size
+    if kind is None:
+        return result.verdict.outcome
+    people = people_at_risk(result.scenario, result.series, result.burden)
+    least = {"runs-its-course": _SMALL, "burns-through": _LARGE}.get(kind, 0.0) * (people or 0.0)
+    if size:
+        least = max(least, _MOST * size.infections)
+    later = f"{kind} to-come"
+    return later if result.burden.infections < least and later in OUTBREAKS else kind
+
+
+def _is_one_epidemic(result: Result) -> bool:
+    """Whether births play no part in it. A map has no course to say so."""
+    if result.maps:
+        return result.scenario.last_stage.network.runs_out
+    return result.verdict.course is not None
+
+
+def _later_measures(scenario: Scenario) -> bool:
+    """A measure at the start sets the scene, and only a later one can cut an outbreak short."""
+    return any(start for start, _ in scenario.stages)
+
+
+def _took_off(size: FinalSize) -> bool:
+    """Whether cases doubled, or many caught it although they never did."""
+    is_long = size.infections > _CHAIN * size.first_cases
+    is_many = (size.share or 0.0) >= (_FEW if is_long else _SMALL)
+    return is_many or size.peak > _RISE * size.first_cases
+
+
+def _cut_short_by(result: Result, size: FinalSize) -> Cause | None:
+    """What ended an outbreak that took off, well before it would have ended by itself."""
+    scenario = result.scenario
+    if result.verdict.course == "burns-through" or not _took_off(size):
+        return None
+    if (size.share or 0.0) >= _CUT and not gives_no_immunity(scenario.first_stage):
+        return None
+    if _later_measures(scenario) and _measures_spare_many(scenario, size):
+        return "the measures"
+    if size.peak <= _RISE * size.first_cases or (size.share or 0.0) >= _LARGE:
+        return None
+    if vaccination_flows(scenario):
+        return "vaccination"
+    is_timed = result.verdict.course and any(stage.changing for _, stage in scenario.stages)
+    return "the changing rates" if is_timed else None
+
+
+def _measures_spare_many(scenario: Scenario, size: FinalSize) -> bool:
+    """Compares with the same scenario under only the measures that are there from the start."""
+    unchecked = replace(scenario, interventions=tuple(m for m in scenario.interventions if not m.t))
+    if scenario.drawing:
+        zones = tuple(zone for zone in scenario.drawn.zones if not zone.t)
+        unchecked = replace(unchecked, drawing=replace(scenario.drawn, zones=zones))
+    if unchecked == scenario:
+        return False
+    outcome = decide(unchecked, 0, _WORK).rule.outcome
+    if outcome != "vanishing" or scenario.drawing:
+        return outcome in ("spreading", "endemic")
+    nothing_yet = replace(size, infections=0.0, is_over=False)
+    return size.infections < _CUT * final_size(unchecked, nothing_yet).infections
+
+
+def _by_size(result: Result, size: FinalSize) -> Outbreak | None:
+    has_burnt = result.verdict.course == "burns-through"
+    if size.is_over and not has_burnt and not _took_off(size):
+        return "never-takes-off"
+    if gives_no_immunity(result.scenario.first_stage):
+        return None
+    if size.share is not None and size.share >= _LARGE:
+        return "burns-through"
+    if size.share is not None and size.is_over:
+        return "stays-small" if size.share < _SMALL else "runs-its-course"
+    return "runs-its-course" if has_burnt else None
+
+
+def _story(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None) -> str:
+    has_measures = _later_measures(result.scenario)
+    if kind == "never-takes-off":
+        start = "It never takes off"
+    elif cause:
+        start = f"It takes off, and is ended by {cause}"
+    elif result.verdict.course == "burns-through" and kind != "stays-small" and has_measures:
+        start = "Despite the measures, it turns mainly because so many have caught it"
+    elif result.verdict.course == "burns-through":
+        start = "It grows until too few are left to infect"
+    else:
+        start = "It dies down"
+    toll = _toll(result, size)
+    return f"{start}: {toll}." if toll else f"{start}."
+
+
+def _toll(result: Result, size: FinalSize) -> str:
+    """Returns words such as "551 new cases in all", and how many of them the plot shows."""
+    scenario, plotted = result.scenario, result.burden.infections
+    is_counted, has_share = counts_heads(scenario), result.burden.attack_rate is not None
+    share = size.share if has_share and not gives_no_immunity(scenario.first_stage) else None
+    if not size.is_over or not (is_counted or share):
+        return ""
+    is_beyond = size.infections > (1 + _SAME) * plotted
+    if is_counted:
+        cases = amount(scenario, size.infections if is_beyond else plotted)
+        toll = f"{cases} new {'case' if cases in ('1', 'under 1') else 'cases'} in all"
+        shown = amount(scenario, plotted)
+    else:
+        so_far = result.burden.attack_rate or 0.0
+        toll = f"{percent((share or 0.0) if is_beyond else so_far)} of the hosts infected in all"
+        shown = percent(so_far)
+    if not is_beyond or toll.startswith(f"{shown} "):
+        return toll
+    return f"{toll} ({shown} {at_time(scenario, float(result.series.t[-1]), 'by')})"
