@@ -75,6 +75,6 @@ def accuracy_line(result: Result) -> str:
     if result.accuracy.met:
         return f"{start}: {worded(estimate, 2)}, within the tolerance of {tolerance}."
     if estimate <= result.scenario.tolerance:
-        return f"{start}: {worded(estimate, 2)}. It may be larger, for the reason in the note."
+        return f"{start}: {worded(estimate, 2)}. It may be larger, and is not to be trusted."
     error = beside(estimate, result.scenario.tolerance)
-    return f"{start}: {error}, above the tolerance of {tolerance}."
+    return f"{start}: {error}, which does not meet the tolerance of {tolerance}."

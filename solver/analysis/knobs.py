@@ -65,11 +65,15 @@ class Knob:
             what = f"the {what}" if what.startswith(("share ", "size ")) else what
             return f"{what} ({whose})" if whose else what
         title, _, what = label.partition(": ")
+        if self.key.startswith("o"):  # an outbreak's labels are not nouns
+            return f"“{title}” ({what})"
         return f"the {what.replace(': ', ', ')} in “{title}”"
 
     def show(self, value: float, digits: int = 3) -> str:
         if self.parameter.is_fraction:
             return f"{worded(100 * value, digits)}%"
+        if self.key.endswith((".t", f".{UNTIL.key}")) and self.unit == "days" and not 0 < value < 1:
+            return f"day {worded(value, digits)}"
         unit = "×" if self.parameter.symbol == "×" else f" {self.unit}".rstrip()
         return worded(value, digits) + unit
 

@@ -98,7 +98,10 @@ class Tipping:
         if len(self.flips) > 1:
             changes = (f"{in_words(flip.above)} from {self._place(flip)}" for flip in self.flips)
             first = in_words(self.flips[0].below)
-            return f"As {name} rises, it first {first}, then {', then '.join(changes)}."
+            return (
+                f"The outcome changes more than once as {name} rises: it {first}, then "
+                f"{', then '.join(changes)}."
+            )
         if self.flips:
             return self._one_flip(self.flips[0], name)
         span = f"from {show(self.span.low)} to {show(self.span.high)}"
@@ -117,7 +120,9 @@ class Tipping:
         side, place = "is below" if milder == flip.below else "exceeds", self._place(flip)
         if not flip.value:
             below, above = in_words(flip.below), in_words(flip.above)
-            return f"It {above} if {name} is above 0 at all, and {below} at exactly 0."
+            return (
+                f"It {above} for any {name.removeprefix('the ')} above 0, and {below} at exactly 0."
+            )
         if milder == "burns-through":
             return (
                 f"It runs its course and ends if {name} {side} {place}; otherwise it "

@@ -17,6 +17,8 @@ def test_the_measles_town_is_still_the_measles_town(model):
     edited = edit("model", TOWN, model)
     scenario = from_fields(edited.fields)
     wanted = {"r0": 15, "population": 1e5, "first_cases": 1}
+    if model == "isolation":  # the same disease, cut short by isolation at 0.3 a day
+        wanted["r0"] *= (1 / 8) / (1 / 8 + 0.3)
     assert {key: figures_of(scenario)[key] for key in wanted} == approx(wanted, rel=1e-3)
     assert simulate(scenario).verdict.course == "burns-through"
     assert "population" in edited.notice

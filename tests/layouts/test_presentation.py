@@ -57,7 +57,12 @@ def test_markup_spells_attributes_as_html_does():
 
 def test_every_ending_has_its_colours_and_every_dark_colour_its_light_one():
     names = re.findall(r"--([\w-]+): (?:#|rgb)", (ROOT / "assets/css/theme.css").read_text("utf-8"))
-    assert {f"{ending}-area" for ending in LETTERS} | set(HEADLINES) <= set(names)
+    assert {f"{ending}-area" for ending in LETTERS} <= set(names)
+    sheets = "".join(
+        (ROOT / f"assets/css/{n}.css").read_text("utf-8") for n in ("theme", "outbreak")
+    )
+    coloured = re.findall(r"^\.([\w-]+)(?:,| \{\n  --outcome)", sheets, re.MULTILINE)
+    assert {ending.split()[0] for ending in HEADLINES} <= set(coloured)
     lines = house_figure([line(name, colour_of(name)) for name in names])
     light, dark = (
         [trace["line"]["color"] for trace in themed(lines, {"theme": theme})["data"]]

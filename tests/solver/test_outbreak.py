@@ -252,7 +252,7 @@ def test_a_time_within_the_first_day_is_not_called_a_day():
 
 
 @pytest.mark.parametrize(
-    ("estimate", "words"), [(0.77, "It may be larger"), (1.004, "0.0001004, above the tolerance")]
+    ("estimate", "words"), [(0.77, "It may be larger"), (1.004, "0.0001004, which does not meet")]
 )
 def test_a_missed_tolerance_is_never_said_of_a_smaller_error(estimate, words):
     result = simulate(replace(town(), tolerance=1e-4))
