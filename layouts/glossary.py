@@ -35,7 +35,8 @@ GLOSSARY = {
     "linear speed": "How fast a trace of infection would advance with no front to hold it back. "
     "No front keeps up a higher speed.",
     "elasticity": "The per cent change in a result for a 1% rise in a parameter.",
-    "theorem": "The outcome follows by proof from the numbers shown, for all future time.",
+    "theorem": "The outcome follows by proof from the numbers shown, for all future time. "
+    "Where a disease vanishes, the proof is of its end; how many catch it first is computed.",
     "numerical certificate": "A test on the computed solution that shows, with a safety margin, "
     "that too little infection is left to push the front to the critical size.",
     "observed": "No theorem covers this scenario. The outcome is what a long run shows.",
