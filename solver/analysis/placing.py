@@ -41,7 +41,8 @@ def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
     fields = {WIDTH.key: as_text(width), HEIGHT.key: as_text(height)}
     said = [
         f"The outline has {sum(map(len, outline.rings))} points and an area of "
-        f"{_round(outline.shape.area):,.10g}{unit and ' km²'}."
+        f"{_round(outline.shape.area):,.10g}{unit and ' km²'}.",
+        *outline.notices,
     ]
     if abs(outline.area_change) > 0.01:
         said.append(f"Simplifying it changed that by {100 * outline.area_change:+.1f}%.")

@@ -1,153 +1,115 @@
-"""A GeoJSON file as an outline: projected to km if need be, centred and simplified."""
+"""Turn a GeoJSON file into an outline: projected to km if need be, centred and simplified."""
 
-import json
 import math
-import re
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from solver import limits
-from solver.errors import ScenarioError, quoted
-from solver.formulas.arrays import Floats
+from solver.errors import ScenarioError
+from solver.scenarios.plane import projection
+from solver.scenarios.plane.cleaning import main_part, refuse_tangles, without_slivers
 from solver.scenarios.plane.drawing import Ring
+from solver.scenarios.plane.geojson import FIELD, Polygon, read_polygons
 from solver.scenarios.plane.land import Shape
 
 KINDS = ("auto", "globe", "plain")
-_FIELD = "outline"
 _MOST_POINTS = 400  # which leaves room for zones, in a link too
 _FINEST = 1e-3  # of the outline's size
-_WIDEST = 60.0  # degrees from the middle; beyond them a flat map distorts distances by over 15%
-_EPSG = re.compile(r"EPSG\D*(?:\d+\.[\d.]*\D+|0/)?(\d{4,5})$", re.IGNORECASE)
+_LONGEST_EDGE = 0.25  # degrees
+_FARTHEST_ISLAND = 300.0  # km
+_WIDEST_SLIVER, _WIDEST_SLIVER_KM = 5e-3, 2.0  # of the outline's size, and at most
 
 
 class Outline(NamedTuple):
-    """Centred on the origin."""
+    """The land of a file, centred on the origin."""
 
     rings: tuple[Ring, ...]
     shape: Shape
     is_in_km: bool
     area_change: float  # relative, from simplifying it
+    notices: tuple[str, ...]  # a sentence for each other change that was made to it
 
 
 def read_outline(content: bytes, kind: str = "auto") -> Outline:
-    """`kind` is one of `KINDS`. A file that cannot be used raises `ScenarioError`."""
-    data = _parsed(content)
-    polygons = [[*map(_ring, rings)] for rings in _polygons(data, 0) if rings]
-    if not polygons:
-        raise ScenarioError(
-            _FIELD, "This has no polygons. Points and lines enclose no land: export the areas."
-        )
-    points = np.concatenate([ring for rings in polygons for ring in rings])
-    if len(points) > limits.OUTLINE_POINTS:
-        raise ScenarioError(
-            _FIELD, f"This has {len(points):,} points. Simplify it to {limits.OUTLINE_POINTS:,}."
-        )
-    shapes = np.array([shapely.Polygon(rings[0], rings[1:]) for rings in polygons])
-    to_km = _projection(data, points, kind)
-    if to_km:
-        shapes = shapely.transform(shapes, to_km)
+    """Read a GeoJSON file, whose coordinates are of a kind in `KINDS`.
+
+    A file that cannot be used raises `ScenarioError`.
+    """
+    polygons = read_polygons(content)
+    is_in_km = kind == "globe" or (
+        kind == "auto" and (any(p.crs for p in polygons) or projection.fits_the_globe(polygons))
+    )
+    shapes = _in_degrees(polygons) if is_in_km else projection.shapes_of(polygons)
+    refuse_tangles(shapes)
+    shapes, notices = _without_far_parts(shapes, is_in_km)
+    if is_in_km:
+        shapes = projection.to_km(projection.densified(shapes, _LONGEST_EDGE))
     limits.check_in()
-    shape = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
-    if not shape.area > 0:
-        raise ScenarioError(_FIELD, "Its polygons enclose no area. Check that they are not lines.")
-    return _simplified(shape, to_km is not None)
+    districts = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    land = shapely.union_all(districts)
+    if not land.area > 0:
+        raise ScenarioError(FIELD, "Its polygons enclose no area. Check that they are not lines.")
+    size = _size_of(land)
+    width = min(_WIDEST_SLIVER * size, _WIDEST_SLIVER_KM if is_in_km else math.inf)
+    if len({each.geometry for each in polygons}) == 1:  # its parts are islands, parted by straits
+        width /= 10
+    joined = without_slivers(land, districts, width)
+    if _count_pieces(joined, size) < _count_pieces(land, size):
+        unit = " km" if is_in_km else ""
+        notices.append(f"Parts with a long gap under {width:.2g}{unit} between them were joined.")
+    rings, simple = _simplified(joined, size)
+    return Outline(rings, simple, is_in_km, simple.area / land.area - 1, tuple(notices))
 
 
-def _parsed(content: bytes) -> Any:
-    if content[:2] == b"PK" or content[:4] == b"\x00\x00\x27\x0a" or content.lstrip()[:1] == b"<":
-        raise ScenarioError(_FIELD, "This is a shapefile, KML or an archive. Export it as GeoJSON.")
-    try:
-        try:
-            return json.loads(content)
-        except UnicodeDecodeError:  # names in a legacy encoding, which are not read anyway
-            return json.loads(content.decode("latin-1"))
-    except (ValueError, RecursionError) as error:
-        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise ScenarioError(
-            _FIELD, f"This is not JSON{where}, or it is cut short. Export it again as GeoJSON."
-        ) from None
+def _in_degrees(polygons: list[Polygon]) -> Any:
+    """Numbers that fit the globe are degrees whatever the `crs` says, as exports often keep it."""
+    if not projection.fits_the_globe(polygons):
+        shapes = projection.to_degrees(projection.shapes_of(polygons), [p.crs for p in polygons])
+        polygons = [
+            polygon._replace(rings=[*map(shapely.get_coordinates, shapely.get_rings(shape))])
+            for polygon, shape in zip(polygons, shapes, strict=True)
+        ]
+    return projection.shapes_of(polygons, in_degrees=True)
 
 
-def _polygons(data: Any, depth: int) -> Iterator[list[Any]]:
-    if not isinstance(data, dict | list) or depth > 8:
-        return
-    if isinstance(data, list):
-        for each in data:
-            yield from _polygons(each, depth + 1)
-        return
-    kind, given = str(data.get("type")).lower(), data.get("coordinates")
-    if kind == "topology":
-        raise ScenarioError(_FIELD, "This is TopoJSON. Export it as GeoJSON.")
-    if kind in ("polygon", "multipolygon"):
-        for rings in given if kind == "multipolygon" and isinstance(given, list) else [given]:
-            if not isinstance(rings, list):
-                raise ScenarioError(_FIELD, f"Found {quoted(rings)} for a polygon's rings.")
-            yield rings
-    for key in ("features", "geometry", "geometries"):
-        yield from _polygons(data.get(key), depth + 1)
+def _without_far_parts(shapes: Any, in_degrees: bool) -> tuple[Any, list[str]]:
+    dense = projection.densified(shapes, _LONGEST_EDGE if in_degrees else math.inf)
+    points, owners = shapely.get_coordinates(dense, return_index=True)
+    if in_degrees:
+        points = projection.EARTH_RADIUS * projection.on_unit_sphere(points)
+    areas = projection.areas_on_globe(dense) if in_degrees else np.abs(shapely.area(dense))
+    kept = main_part(points, owners, areas, _FARTHEST_ISLAND if in_degrees else math.inf)
+    if not (lost := areas[~kept].sum()):
+        return shapes[kept], []
+    share = 100 * lost / areas.sum()
+    amount = f"{share:.2g}%" if share >= 0.1 else "under 0.1%"
+    return shapes[kept], [
+        f"Only the main part is shown. Land far from it, {amount} of the area, was left out: "
+        "open that from a file of its own."
+    ]
 
 
-def _ring(given: Any) -> Floats:
-    try:
-        points = np.array([point[:2] for point in given if isinstance(point, list)], dtype=float)
-        is_sound = points.shape == (len(given), 2) and len(points) > 2
-    except (TypeError, ValueError, OverflowError):
-        is_sound = False
-    if not (is_sound and (np.abs(points) < 1e12).all()):
-        raise ScenarioError(
-            _FIELD, "A ring is not a list of three or more [x, y] numbers. Export the file again."
-        )
-    return points
-
-
-def _projection(data: Any, points: Floats, kind: str) -> Any:
-    """To km on a map of true areas about the outline's middle; None for plain coordinates."""
-    import pyproj  # only here, because it is large and few visitors need it
-
-    named = data.get("crs") if isinstance(data, dict) else None
-    facts = named.get("properties") if isinstance(named, dict) else None
-    code = _EPSG.search(str(facts.get("name"))) if isinstance(facts, dict) else None
-    is_on_globe = bool((np.abs(points) <= (360, 90)).all())
-    if kind == "plain" or (kind == "auto" and not (code or is_on_globe)):
-        return None
-    try:
-        source = pyproj.CRS.from_epsg(code[1] if code and not is_on_globe else 4326)
-        degrees = pyproj.Transformer.from_crs(source, 4326, always_xy=True).transform(*points.T)
-    except pyproj.exceptions.ProjError:
-        raise ScenarioError(
-            _FIELD, "Its coordinate system is not known. Export it in longitude and latitude."
-        ) from None
-    if not (np.abs(degrees) <= [[360], [90]]).all():
-        raise ScenarioError(
-            _FIELD, "These are not longitudes and latitudes. Choose plain x and y, or swap the two."
-        )
-    east, north = np.radians(degrees)
-    on_globe = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-    middle = (on_globe.min(axis=1) + on_globe.max(axis=1)) / 2  # sound across the date line too
-    if not (middle @ on_globe).min() > math.cos(math.radians(_WIDEST)) * np.linalg.norm(middle):
-        raise ScenarioError(
-            _FIELD,
-            "This covers too much of the globe for a flat map. Remove its far parts or, if these "
-            "are not degrees, choose plain x and y.",
-        )
-    longitude, latitude = np.degrees(np.arctan2(middle[1:], [middle[0], np.hypot(*middle[:2])]))
-    flat = pyproj.CRS(proj="laea", lon_0=longitude, lat_0=latitude, datum="WGS84", units="km")
-    project = pyproj.Transformer.from_crs(source, flat, always_xy=True).transform
-    return lambda places: np.column_stack(project(*places.T))
-
-
-def _simplified(shape: Shape, is_in_km: bool) -> Outline:
-    west, south, east, north = shape.bounds
-    size, middle = max(east - west, north - south), np.array([west + east, south + north]) / 2
+def _size_of(land: Shape) -> float:
+    west, south, east, north = land.bounds
+    size = float(max(east - west, north - south))
     if not 1e-2 <= size <= 9e5:
         raise ScenarioError(
-            _FIELD,
+            FIELD,
             f"This is {size:.3g} across, and a map can be from 0.01 to 900,000. Export it in "
             "longitude and latitude, or in another unit.",
         )
+    return size
+
+
+def _count_pieces(land: Shape, size: float) -> int:
+    return int((shapely.area(shapely.get_parts(land)) > (10 * _FINEST * size) ** 2).sum())
+
+
+def _simplified(shape: Shape, size: float) -> tuple[tuple[Ring, ...], Shape]:
+    """Centre a shape, and simplify it by Douglas and Peucker's method until it fits in a link."""
+    middle = np.reshape(shape.bounds, (2, 2)).mean(axis=0)
     centred, tolerance = shapely.transform(shape, lambda points: points - middle), _FINEST * size
     decimals = -math.floor(math.log10(tolerance / 2))
     while True:
@@ -159,10 +121,10 @@ def _simplified(shape: Shape, is_in_km: bool) -> Outline:
             break
         tolerance *= 1.4
     if not simple.area > shape.area / 2:
-        raise ScenarioError(_FIELD, "Its parts are too small or thin for its extent. Keep fewer.")
+        raise ScenarioError(FIELD, "Its parts are too small or thin for its extent. Keep fewer.")
     rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(simple)))
     rounded = tuple(tuple(map(tuple, ring[:-1].round(decimals).tolist())) for ring in rings)
-    return Outline(rounded, simple, is_in_km, simple.area / shape.area - 1)
+    return rounded, simple
 
 
 def _without_specks(polygon: Any, least: float) -> Shape | None:
