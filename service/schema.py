@@ -121,6 +121,7 @@ def _written_scenario() -> Schema:
             "name": _text(limits.LABEL_CHARACTERS),
             "flows": {"type": "array", "items": flow, "maxItems": limits.FLOWS},
             "compartments": each(compartment, limits.COMPARTMENTS),
+            "let": each(value, limits.PARAMETERS),
             "parameters": each({"type": "object"}, limits.PARAMETERS),
         },
         "required": ["flows", "compartments"],

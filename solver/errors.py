@@ -1,7 +1,10 @@
 """The one error that bad input raises."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
+
+_CLOSE = 0.75  # the share of their letters that a misspelling and its word have in common
+_LOOKALIKES = str.maketrans("ol", "01")
 
 
 class ScenarioError(ValueError):
@@ -31,16 +34,36 @@ def printable(text: str, limit: int = 40) -> str:
     return shown + ("…" if len(text) > limit else "")
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Return the known word that this one is likely to be a slip for, if any is close."""
+    typed = word[:60].lower()
+
+    def likeness(name: str) -> float:
+        other = name.lower()
+        if typed == other:
+            return 2.0
+        if typed.translate(_LOOKALIKES) == other.translate(_LOOKALIKES):
+            return 1.0
+        is_cut_short = min(len(typed), len(other)) > 2 and (
+            other.startswith(typed) or typed.startswith(other)
+        )
+        is_initial = name.isupper() and word[:1] == name  # R for Recovered
+        is_mistyped = len(typed) == len(other) > 2 and (
+            sorted(typed) == sorted(other) or sum(map(str.__ne__, typed, other)) == 1
+        )
+        ratio = SequenceMatcher(None, other, typed).ratio()
+        return (
+            max(ratio, _CLOSE + ratio / 100) if is_cut_short or is_initial or is_mistyped else ratio
+        )
+
+    best = max(known, key=likeness, default=None)
+    return best if best is not None and likeness(best) >= _CLOSE else None
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Name the nearest known word, then all of them."""
+    """Name the nearest known word if it is close, and then list all of them."""
     names = list(dict.fromkeys(known))
     if not names:
         return "Nothing can be given here."
-    by_lower = {name.lower(): name for name in names}
-    nearest = get_close_matches(word[:60].lower(), by_lower, n=1, cutoff=0.0)[0]
-    guess = (
-        ""
-        if len(word) == 1 and word.lower() not in nearest
-        else f"Did you mean {by_lower[nearest]}? "
-    )
-    return f"{guess}Known here: {', '.join(names)}."
+    guess = nearest(word, names)
+    return f"{f'Did you mean {guess}? ' if guess else ''}Known here: {', '.join(names)}."

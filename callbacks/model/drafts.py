@@ -10,10 +10,10 @@ from typing import Any
 from callbacks.form.edits import completed
 from solver import ScenarioError, limits
 from solver.errors import quoted
-from solver.formulas.expression import names_in
 from solver.formulas.formula import as_text
-from solver.formulas.parser import parse_rate
-from solver.formulas.tokens import FormulaError
+from solver.formulas.parser import Scope, read_rate
+from solver.formulas.tokens import FormulaError, tokenise
+from solver.formulas.unsupported import about_name
 from solver.models.base import WRITTEN, Model
 from solver.models.builder import read_model
 from solver.models.defaults import symbol_for
@@ -51,13 +51,14 @@ _IN_THE_FORM = {
     "Remove everywhere or infected.": "Untick “Infected” or “Also beyond the front”.",
     "Remove pushes.": "Untick “Pushes the front”, or tick “Infected”.",
     "Give it a from, a to, or two different ones.": "Choose where it comes from or goes to.",
+    "in [model.let]": "under “Shorthands”",
     "Give one a diffusion above 0": "Give one a movement above 0",
 }
 
 
 @dataclass(frozen=True)
 class Fault:
-    """`where` is such as flows.3 or compartments.S, or empty for the whole draft."""
+    """`where` is such as flows.3, let.N or compartments.S, or empty for the whole draft."""
 
     where: str
     text: str
@@ -112,6 +113,7 @@ def _read(draft: Table | str, old: Fields, earlier: Fields, new: list[str], foun
         return
     beside = data if is_file else {}
     named = beside.get("parameters")
+    table = _without_replaced_parameters(table, model_of(old)) if found.table else table
     found.model = read_model(table, [*named] if isinstance(named, dict) else ())
     given = _values_in(beside, found.model)
     declared = {*found.model.table.get("parameters", {}), *given}
@@ -129,6 +131,13 @@ def _read(draft: Table | str, old: Fields, earlier: Fields, new: list[str], foun
             raise
     if not found.faults:
         found.fields = proper_fields(fields)
+
+
+def _without_replaced_parameters(table: Table, old: Model) -> Table:
+    """Let a shorthand take the place of a parameter of the running model, as the form cannot."""
+    replaced = table.get("let", {}).keys() & {each.key for each in old.parameters}
+    kept = {key: each for key, each in table.get("parameters", {}).items() if key not in replaced}
+    return table | {"parameters": kept} if replaced else table
 
 
 def _values_in(data: Table, model: Model) -> Fields:
@@ -151,20 +160,27 @@ def _fits_the_form(table: Any) -> bool:
             and are_tables(table["flows"], limits.FLOWS)
             and are_tables(table["compartments"].values(), limits.COMPARTMENTS)
             and are_tables(table.get("parameters", {}).values(), limits.PARAMETERS)
+            and len(lets := table.get("let", {}).values()) <= limits.PARAMETERS
+            and all(isinstance(each, str | int | float) for each in lets)
         )
     except (TypeError, ValueError, KeyError, AttributeError, RecursionError):
         return False
 
 
 def _slips(model: Model, old: Model, new: list[str]) -> Iterator[Fault]:
-    known = [*model.groups, *model.table.get("parameters", {})]
+    known = [*model.groups, *model.lets, *model.table.get("parameters", {})]
     known += [each.key for each in old.parameters if each.key in names_used(model)]
     # The diagram shows transmission as β, so beta may be typed for it.
     shown = {p.symbol: p.key for p in model.parameters if p.key in names_used(model) & {*known}}
     for name in sorted(names_used(model) - {*known, *new}):
         where = _first_use(name, model.table)
+        texts = ", ".join(flow.full_text for flow in model.flows if name in flow.names)
         if name in old.groups:
             yield Fault(where, f"{name} is no longer a compartment. Take it out of this.", name)
+        elif name in old.lets:
+            yield Fault(where, f"{name} is no longer a shorthand. Take it out of this.", name)
+        elif remedy := about_name(name, texts, model.compartments):
+            yield Fault(where, f"{quoted(name)} cannot be read. {remedy}", name)
         elif name == POPULATION:
             total = f"({' + '.join(key for key, each in model.groups.items() if each.counted)})"
             yield Fault(where, f"{name} is new here. Did you mean everyone, {total}?", name, total)
@@ -175,25 +191,32 @@ def _slips(model: Model, old: Model, new: list[str]) -> Iterator[Fault]:
 
 
 def _first_use(name: str, table: Table) -> str:
-    for number, flow in enumerate(table.get("flows", []), start=1):
+    for where, text in _formulas(table).items():
         with suppress(FormulaError):
-            if name in names_in(parse_rate(str(flow.get("rate", "")), _declared(table))):
-                return f"flows.{number}"
+            if ("name", name) in tokenise(text):
+                return where
     groups = table.get("compartments", {})
     users = (key for key, each in groups.items() if name in (key, each.get("diffusion")))
     return next((f"compartments.{key}" for key in users), "")
 
 
-def _declared(table: Table) -> list[str]:
-    return [*table.get("compartments", {}), *table.get("parameters", {})]
+def _formulas(table: Table) -> dict[str, str]:
+    """Return the text of each rate and shorthand, under the name of its row."""
+    flows = enumerate(table.get("flows", []), start=1)
+    rates = {f"flows.{number}": str(flow.get("rate", "")) for number, flow in flows}
+    return rates | {f"let.{name}": str(text) for name, text in table.get("let", {}).items()}
 
 
 def _unreadable_rates(table: Table) -> Iterator[Fault]:
-    for number, flow in enumerate(table.get("flows", []), start=1):
+    # Shorthands are not substituted here, so that a mistake in one shows in its own row alone.
+    scope = Scope(
+        table.get("compartments", {}), [*table.get("parameters", {}), *table.get("let", {})]
+    )
+    for where, text in _formulas(table).items():
         try:
-            parse_rate(str(flow.get("rate", "")), _declared(table))
+            read_rate(text, scope)
         except FormulaError as error:
-            yield Fault(f"flows.{number}", str(error))
+            yield Fault(where, str(error))
 
 
 def _fault_of(error: ScenarioError, reading: Reading) -> Fault:
@@ -203,7 +226,9 @@ def _fault_of(error: ScenarioError, reading: Reading) -> Fault:
         flow = table["flows"][int(path[0]) - 1]
         if path[1:] == ["rate"] and not str(flow.get("rate", "")).strip():
             return Fault(f"flows.{path[0]}", f"Give it a rate, such as k*{flow.get('from', 'I')}.")
-    if section in ("flows", "compartments") and path:
+    if section == "let" and path and not str(table.get("let", {}).get(path[0], 0)).strip():
+        return Fault(f"let.{path[0]}", "Give it a formula, such as S + I.")
+    if section in ("flows", "compartments", "let") and path:
         part = f"{path[1].capitalize()}: " if path[1:] in (["diffusion"], ["label"]) else ""
         if path[1:] and error.problem.startswith("This key"):
             part = f"{quoted(path[1])}: "
@@ -213,7 +238,7 @@ def _fault_of(error: ScenarioError, reading: Reading) -> Fault:
     if path[:1] == ["zones"] and path[2:3] == ["scale"] and "not known" in error.problem:
         remedy = "Use it in a rate, or change that zone first."
         return Fault("", f"Zone {path[1]} of the map scales {path[-1]}, which is gone. {remedy}")
-    is_general = section in ("model", "file", "flows", "compartments")
+    is_general = section in ("model", "file", "flows", "compartments", "let")
     return Fault("", error.problem if is_general else str(error))
 
 

@@ -54,7 +54,13 @@ def diagram_of(model: Model, shapes: tuple[str, ...] = ("wide", "tall")) -> str:
         return Arrow(number, source, flow.target, rate, flow.infects, is_caused)
 
     arrows = (arrow(number, flow) for number, flow in enumerate(model.flows, start=1))
-    return diagram(tuple(boxes), tuple(arrows), shapes)
+    return diagram(tuple(boxes), tuple(arrows), shapes) + _shorthands(model.lets, symbols)
+
+
+def _shorthands(lets: Mapping[str, str], symbols: Mapping[str, str]) -> str:
+    lines = (escape(f"{name} = {spelled_rate(text, symbols)}") for name, text in lets.items())
+    items = "".join(f"<li>{line}</li>" for line in lines)
+    return items and f'<ul class="rates">{items}</ul>'
 
 
 def spelled_rate(text: str, symbols: Mapping[str, str]) -> str:

@@ -15,6 +15,7 @@ _GROUPS = (
     "Movement is how widely a group wanders; 0 stays put. Groups that are there with no disease "
     "live beyond the front too. Untick “Counted” for mosquitoes and other vectors."
 )
+_SHORTHANDS = "Name a formula once, such as N = S + I + R, and use that name in any rate."
 _ARROWS = (
     "Orange arrows are new infections. The thicker an arrow, the more go along it at this moment, "
     "within the infected region."
@@ -70,6 +71,10 @@ def _editor() -> Component:
         html.P(_RATES, className="hint"),
         slot("editor-flows", **attributes(data_most=limits.FLOWS)),
         row(_action("+ Flow", "add-flow", "add-flow")),
+        html.H3("Shorthands"),
+        html.P(_SHORTHANDS, className="hint"),
+        slot("editor-shorthands", **attributes(data_most=limits.PARAMETERS)),
+        row(_action("+ Shorthand", "add-shorthand", "add-shorthand")),
     ]
     return html.Section(
         [

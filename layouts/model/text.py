@@ -8,7 +8,7 @@ from typing import Any
 
 def model_toml(table: Mapping[str, Any]) -> str:
     """The `[model]` part of a scenario's file."""
-    sections = {k: table[k] for k in ("compartments", "parameters") if table.get(k)}
+    sections = {k: table[k] for k in ("compartments", "let", "parameters") if table.get(k)}
     lines = ["[model]"]
     lines += _entries({k: v for k, v in table.items() if k != "flows" and k not in sections})
     flows = map(_in_reading_order, table.get("flows", []))

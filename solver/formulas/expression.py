@@ -9,12 +9,17 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solver.formulas.formula import UFUNCS, Formula, Instruction, Op, Value, changes, varies
+from solver.formulas.overflow import without_overflow
 
 # A number, a name, or an operation and its operands. x, t and h0 are operations with none.
 Expression: TypeAlias = float | str | tuple[Any, ...]
 Evaluator: TypeAlias = Callable[[Mapping[Any, Any]], Any]
 
 _ZERO_AT_ZERO = (Op.NEGATE, Op.SQUARE, Op.ABS, Op.SQRT, Op.SIN, Op.TAN, Op.ATAN, Op.SINH, Op.TANH)
+_EXPONENTIALS = (Op.EXP, Op.COSH, Op.SINH, Op.POWER)
+_FAR_PLACES = 1e12 * np.array([[0], [1], [-1], [1j], [-1j]])
+_FAR_TIMES = np.array([0.0, 1e15])
+_LONGEST_REWRITTEN = 2000  # instructions
 
 
 def tree_of(program: tuple[Instruction, ...], names: tuple[str, ...] = ()) -> Expression:
@@ -42,7 +47,19 @@ def value_of(expression: Expression, values: Mapping[str, Value], h0: float) -> 
         for name in names_in(expression)
     }
     tree = substitute(expression, trees | {Op.H0: float(h0)})
-    return tree if isinstance(tree, float) else Formula(repr(tree), tuple(_postfix(tree)))
+    return tree if isinstance(tree, float) else stabilised(Formula(repr(tree), (*_postfix(tree),)))
+
+
+def stabilised(formula: Formula) -> Formula:
+    """Return the formula or, if its exponentials give ∞/∞ far away, an equal one that does not."""
+    if sum(op in _EXPONENTIALS for op, _ in formula.program) < 2:
+        return formula
+    if not (undefined := np.isnan(formula(_FAR_PLACES, 1.0, _FAR_TIMES)).sum()):
+        return formula
+    other = Formula(formula.text, tuple(_postfix(without_overflow(tree_of(formula.program)))))
+    if len(other.program) > _LONGEST_REWRITTEN:
+        return formula
+    return other if np.isnan(other(_FAR_PLACES, 1.0, _FAR_TIMES)).sum() < undefined else formula
 
 
 def split_factor(expression: Expression, leaves: frozenset[Any]) -> tuple[Expression, Expression]:

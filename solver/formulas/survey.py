@@ -23,6 +23,10 @@ _MOMENT_STRIDE = 128  # samples in time, between those at which space is surveye
 _GAUSS = np.polynomial.legendre.leggauss(6)
 _SAME_MEAN = 1e-5
 _BOX_POINTS = 129
+# Distances from a peak, relative to its place. The first is a few steps of the finest zoom.
+_PEAK_OFFSETS = np.geomspace(2e-9, 2e-2, 29)
+_BOX_PEAK_OFFSET = 3e-5  # the same, relative to the box
+_BEYOND = np.geomspace(_FAR, 1e16, 1000)  # in units of h0
 
 
 @dataclass(frozen=True)
@@ -90,18 +94,45 @@ def survey(value: Value, region: Region) -> Survey:
     if (y < -1e-12 * high).any():  # report the first place, not the worst
         first = np.argmin(np.where(y < -1e-12 * high, np.abs(x), np.inf))
         low_at = float(x[first])
-    has_pole = not max(high, -low) <= 1e3 * np.abs(y).max()
+    pole = None
+    if not max(high, -low) <= 1e3 * np.abs(y).max():  # a pole, or a bump between the samples
+        at = high_at if not high <= -low else low_at
+        if width := _half_width(value, region.size, at, max(abs(at), region.size) * _PEAK_OFFSETS):
+            landmarks = np.array(sorted([*landmarks.tolist(), [at, _FEATURE_WIDTHS * width / 2]]))
+        else:
+            pole = at
     grows = region.unbounded and y.max() > 1.1 * y[np.abs(x) < 0.1 * x[-1]].max()
+    if grows and (plateau := _plateau(value, region, high)):
+        grows, (high, high_at) = False, max((high, high_at), plateau)
     return Survey(
         low=low,
         low_at=low_at,
         high=high,
         high_at=high_at,
-        singular_at=(high_at if not high <= -low else low_at) if has_pole else None,
+        singular_at=pole,
         grows=bool(grows),
         far_value=_far_value(value, region) if region.unbounded else None,
         landmarks=landmarks,
     )
+
+
+def _half_width(formula: Formula, h0: float, at: complex, offsets: Any) -> float:
+    """Return the last offset before a peak falls to half its height, which is 0 at a pole."""
+    top = abs(float(formula(at, h0)))
+    sides = np.abs(formula(at + np.outer((-1, 1), offsets), h0))
+    if not (top < 1e150 and np.isfinite(sides[:, 0]).all()):
+        return 0.0
+    count = np.cumprod(sides.max(axis=0) > top / 2).sum()
+    return float(abs(offsets[count - 1])) if count else 0.0
+
+
+def _plateau(formula: Formula, region: Region, high: float) -> tuple[float, float] | None:
+    """Look past the samples of a rising formula. If it levels off, return its top and the place."""
+    x = region.size * np.outer((1.0, -1.0) if region.two_sided else (1.0,), _BEYOND)
+    y, last = formula(x, region.size), -_BEYOND.size // 3
+    if not (np.isfinite(y).all() and y[:, last:].max() <= 1.02 * max(high, y[:, :last].max())):
+        return None
+    return float(y.max()), float(x.flat[y.argmax()])
 
 
 def _lattice(centre: complex, width: float, height: float, count: int) -> Any:
@@ -129,6 +160,9 @@ def _survey_box(formula: Formula, h0: float, width: float, height: float) -> Sur
     (low, low_at), (high, high_at) = extreme(-1.0), extreme(1.0)
     has_pole = not max(high, -low) <= 1e3 * np.abs(values).max()
     pole = (high_at if not high <= -low else low_at) if has_pole else None
+    steps = _BOX_PEAK_OFFSET * np.array([[width], [1j * height]])
+    if pole is not None and all(_half_width(formula, h0, pole, step) for step in steps):
+        pole = None
     rises = (np.abs(np.diff(values, axis=axis)).max() for axis in (0, 1))
     slope = max(rise / side for rise, side in zip(rises, (height, width), strict=True))
     marks = [[0.0, np.ptp(values) / (slope * _BOX_POINTS)]] if slope else []

@@ -3,14 +3,22 @@
 import re
 from typing import Literal, NamedTuple
 
+from solver import limits
 from solver.errors import quoted
+from solver.formulas.unsupported import about_sign
 
 
 class FormulaError(ValueError):
     """Text that is not a formula; the message says what to write instead."""
 
 
+class UnknownNameError(FormulaError):
+    """A value uses a name, as only a rate or a shorthand may."""
+
+
 class Token(NamedTuple):
+    """A number, a name or a sign of a formula, or its end."""
+
     kind: Literal["number", "name", "sign", "end"]
     text: str
 
@@ -37,6 +45,11 @@ _TWO_ARGUMENTS = ("min", "max")
 
 
 def tokenise(typed: str) -> list[Token]:
+    """Split a formula into tokens, of which the last is the end. Bad text raises `FormulaError`."""
+    if len(typed) > limits.FORMULA_CHARACTERS:
+        raise FormulaError(
+            f"This is {len(typed)} characters long. Shorten it to {limits.FORMULA_CHARACTERS}."
+        )
     text = _tidy(typed)
     tokens: list[Token] = []
     # Inside min(…) and max(…) a comma parts the arguments, unless a semicolon does that job.
@@ -60,9 +73,8 @@ def tokenise(typed: str) -> list[Token]:
                 comma_parts.pop()
             tokens.append(Token("sign", "," if letter == ";" else letter))
         else:
-            raise FormulaError(
-                f"{quoted(letter)} is not allowed. Use numbers, + - * / ^ and brackets."
-            )
+            remedy = about_sign(letter, text) or "Use numbers, + - * / ^ and brackets."
+            raise FormulaError(f"{quoted(letter)} is not allowed. {remedy}")
         position = match.end() if match else position + 1
     return [*tokens, Token("end", "")]
 

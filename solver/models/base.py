@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from solver.formulas.expression import Expression, names_above
+from solver.formulas.expression import Expression, names_above, names_in
+from solver.formulas.tokens import tokenise
 from solver.models.parameter import Parameter, Role
 
 WRITTEN = "written"  # the key of every model that is not built in
@@ -34,9 +35,17 @@ class Flow:
     source: str | None
     target: str | None
     text: str
-    rate: Expression  # as it was written
+    rate: Expression  # as it was written, but with the model's shorthands substituted
     infects: bool  # counts as new infections, in F
     kills: bool  # counts as deaths from the disease
+    full_text: str  # the text, followed by the definitions of the shorthands that it uses
+    lets: tuple[str, ...]  # the names of those shorthands
+    implied_products: tuple[str, ...]  # names that multiply the bracket after them, as in b(S + I)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The compartments and parameters in the rate are listed in the order of the text."""
+        return tuple(sorted(sorted(names_in(self.rate)), key=self.full_text.find))
 
     @cached_property
     def moves(self) -> Mapping[str, float]:
@@ -57,6 +66,7 @@ class Model:
     groups: Mapping[str, Compartment] = field(repr=False)  # those that live everywhere first
     flows: tuple[Flow, ...] = field(repr=False)
     parameters: tuple[Parameter, ...] = field(repr=False)
+    lets: Mapping[str, str] = field(repr=False)  # the text of each shorthand
     habitats: tuple[str, ...]
     expansion_symbol: str
     vaccinated: tuple[str, ...]  # the compartments that a campaign draws on
@@ -105,6 +115,11 @@ class Model:
             name for flow in self.flows if flow.infects for name in names_above(flow.rate)
         }
         return min(self.cases, key=lambda name: (name not in infectious, name not in self.pushers))
+
+    def let_using(self, name: str, flow: Flow) -> str | None:
+        """Return the shorthand through which a flow uses this name, unless its own text has it."""
+        texts = {None: flow.text} | {let: self.lets[let] for let in flow.lets}
+        return next((let for let, text in texts.items() if ("name", name) in tokenise(text)), None)
 
     def keys_for(self, role: Role) -> tuple[str, ...]:
         """The parameters that play this role."""

@@ -11,8 +11,8 @@ from typing import Any
 
 from solver import limits
 from solver.errors import ScenarioError, printable, quoted, suggestion
-from solver.formulas.expression import names_in
-from solver.formulas.parser import BUILT_IN_NAMES, parse_rate
+from solver.formulas import unsupported
+from solver.formulas.parser import BUILT_IN_NAMES, Scope, read_rate
 from solver.formulas.tokens import FormulaError
 from solver.models.base import WRITTEN, Compartment, Flow, Model
 from solver.models.defaults import (
@@ -22,11 +22,12 @@ from solver.models.defaults import (
     symbol_for,
     with_deaths,
 )
+from solver.models.lets import formula_text, read_lets
 from solver.models.parameter import Parameter, Role, Slider
 from solver.models.tables import read_choice, read_flag, read_label, read_number, read_table
 
 _MODEL_KEYS = (
-    "name", "summary", "source", "flows", "compartments", "parameters", "habitats",
+    "name", "summary", "source", "flows", "compartments", "let", "parameters", "habitats",
     "expansion_symbol", "vaccinate", "why_no_vaccine",
 )  # fmt: skip
 _COMPARTMENT_KEYS = ("label", "diffusion", "infected", "pushes", "everywhere", "counted", "start")
@@ -43,7 +44,7 @@ _NOT_NEGATIVE = replace(_ANY_NUMBER, valid=(0.0, _LARGEST))
 _NO_VACCINE = "No compartment of this model holds susceptible hosts, so nobody can be vaccinated."
 _SHRINKING_POPULATION = (
     "Infection here is divided by a sum of compartments, which the vaccinated would leave, so "
-    "they would protect nobody else. Divide by a parameter, such as N, instead."
+    "they would protect nobody else. Divide by a parameter that holds the population instead."
 )
 # The other fields of a link, and of an intervention in one.
 _RESERVED_NAMES = {
@@ -98,7 +99,14 @@ def model_from_text(text: str, key: str = WRITTEN) -> Model:
         raise ScenarioError(
             f"parameters.{name}", "A compartment has this name. Rename one of them."
         )
-    flows = _read_flows(table.get("flows"), groups, (*groups, *declared))
+    lets = _named(table.get("let", {}), "model.let", limits.PARAMETERS)
+    scope = read_lets(lets, groups, declared)
+    for each in (each for each in groups.values() if each.diffusion in lets):
+        raise ScenarioError(
+            f"model.compartments.{each.name}.diffusion",
+            f"{each.diffusion} is a shorthand, which only rates can use. {unsupported.MOVEMENT}",
+        )
+    flows = _read_flows(table.get("flows"), groups, scope)
     vaccinated = derived_vaccinated(groups, flows)
     if "vaccinate" in table:
         healthy = [name for name, each in groups.items() if not each.infected]
@@ -117,6 +125,7 @@ def model_from_text(text: str, key: str = WRITTEN) -> Model:
         groups=groups,
         flows=with_deaths(groups, flows),
         parameters=_read_parameters(declared, groups, flows),
+        lets=scope.lets,
         habitats=_choices(table.get("habitats", []), _HABITATS, "model.habitats") or _HABITATS,
         expansion_symbol=_symbol(table.get("expansion_symbol", "μ"), "model.expansion_symbol"),
         vaccinated=() if why_no_vaccine else vaccinated,
@@ -189,7 +198,7 @@ def _read_compartment(name: str, raw: object) -> Compartment:
         )
     diffusion = entry.get("diffusion", 0)
     if not (isinstance(diffusion, str) and _NAME.fullmatch(diffusion := diffusion.strip())):
-        diffusion = read_number(diffusion, _NOT_NEGATIVE, f"{field}.diffusion")
+        diffusion = _read_diffusion(diffusion, f"{field}.diffusion")
     start = entry.get("start")
     return Compartment(
         name=name,
@@ -203,9 +212,17 @@ def _read_compartment(name: str, raw: object) -> Compartment:
     )
 
 
-def _read_flows(
-    raw: object, groups: Mapping[str, Compartment], declared: tuple[str, ...]
-) -> tuple[Flow, ...]:
+def _read_diffusion(raw: object, field: str) -> float:
+    try:
+        return read_number(raw, _NOT_NEGATIVE, field)
+    except ScenarioError:
+        if isinstance(raw, str) and re.search(r"(?<![\d.])[^\W\d_]", raw):  # it holds a name
+            problem = f"{quoted(raw)} is a formula. {unsupported.MOVEMENT}"
+            raise ScenarioError(field, problem) from None
+        raise
+
+
+def _read_flows(raw: object, groups: Mapping[str, Compartment], scope: Scope) -> tuple[Flow, ...]:
     if not isinstance(raw, list):
         raise ScenarioError(
             "model.flows", 'Give a list, such as [{ from = "I", to = "R", rate = "gamma*I" }].'
@@ -213,7 +230,7 @@ def _read_flows(
     if len(raw) > limits.FLOWS:
         raise ScenarioError("model.flows", f"There are {len(raw)}. Use at most {limits.FLOWS}.")
     flows = tuple(
-        _read_flow(each, groups, declared, f"model.flows.{number}")
+        _read_flow(each, groups, scope, f"model.flows.{number}")
         for number, each in enumerate(raw, start=1)
     )
     if not any(flow.infects for flow in flows):
@@ -223,9 +240,7 @@ def _read_flows(
     return flows
 
 
-def _read_flow(
-    raw: object, groups: Mapping[str, Compartment], declared: tuple[str, ...], field: str
-) -> Flow:
+def _read_flow(raw: object, groups: Mapping[str, Compartment], scope: Scope, field: str) -> Flow:
     entry = read_table(raw, _FLOW_KEYS, field)
     source, target = (
         read_choice(entry[end], groups, f"{field}.{end}") if entry.get(end) else None
@@ -234,11 +249,9 @@ def _read_flow(
     if source == target:
         problem = "This flow ends where it starts." if source else "This flow has no ends."
         raise ScenarioError(field, f"{problem} Give it a from, a to, or two different ones.")
-    text = entry.get("rate", "")
-    if isinstance(text, bool) or not isinstance(text, str | int | float):
-        raise ScenarioError(f"{field}.rate", f"Found {quoted(text)}. Give a formula, in quotes.")
+    text = formula_text(entry.get("rate", ""), f"{field}.rate")
     try:
-        rate = parse_rate(str(text), declared)
+        rate = read_rate(text, scope)
     except FormulaError as error:
         raise ScenarioError(f"{field}.rate", str(error)) from None
     infects, kills = (read_flag(entry.get(k, False), f"{field}.{k}") for k in ("infects", "kills"))
@@ -249,13 +262,24 @@ def _read_flow(
             "A flow that infects must lead to an infected compartment. "
             + suggestion(target or "", infected),
         )
-    return Flow(source, target, " ".join(str(text).split()), rate, infects, kills)
+    full_text = ", ".join([text, *(f"{name} = {scope.lets[name]}" for name in rate.lets)])
+    return Flow(
+        source=source,
+        target=target,
+        text=" ".join(text.split()),
+        rate=rate.expression,
+        infects=infects,
+        kills=kills,
+        full_text=" ".join(full_text.split()),
+        lets=rate.lets,
+        implied_products=rate.implied_products,
+    )
 
 
 def _read_parameters(
     declared: Mapping[str, Any], groups: Mapping[str, Compartment], flows: Iterable[Flow]
 ) -> tuple[Parameter, ...]:
-    in_rates = [name for flow in flows for name in sorted(names_in(flow.rate), key=flow.text.find)]
+    in_rates = [name for flow in flows for name in flow.names]
     moving = [each.diffusion for each in groups.values() if isinstance(each.diffusion, str)]
     for name in groups.keys() & moving:
         raise ScenarioError(

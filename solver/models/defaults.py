@@ -83,7 +83,7 @@ def _scaling(
     elsewhere = set(groups).union(*(names_in(flow.rate) for flow in flows if flow not in chosen))
     uses: dict[str, list[Flow]] = {}
     for flow in chosen:
-        for name in sorted(names_in(flow.rate) - elsewhere, key=flow.text.find):
+        for name in (name for name in flow.names if name not in elsewhere):
             uses.setdefault(name, []).append(flow)
     keys, left = [], set(chosen)
     for name in sorted(uses, key=lambda name: -len(uses[name])):

@@ -10,9 +10,14 @@ from typing import Any, cast
 from solver.errors import ScenarioError, printable, quoted, suggestion
 from solver.formulas.formula import Formula, Op, Value, as_text
 from solver.formulas.parser import parse_formula
-from solver.formulas.tokens import FormulaError
+from solver.formulas.tokens import FormulaError, UnknownNameError
+from solver.formulas.unsupported import about_key
 from solver.models.parameter import Parameter
 
+_USE_A_LET = (
+    'In a model of your own, a formula in such names is a shorthand: write N = "S + I" under '
+    "[model.let], and not among the parameters."
+)
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -22,7 +27,8 @@ def read_value(raw: object, parameter: Parameter, field: str) -> Value:
         try:
             formula = parse_formula(raw)
         except FormulaError as error:
-            raise ScenarioError(field, str(error)) from None
+            is_let = isinstance(error, UnknownNameError) and field.startswith("parameters.")
+            raise ScenarioError(field, f"{error} {_USE_A_LET}" if is_let else str(error)) from None
         if any(map(formula.uses, (Op.X, Op.Y, Op.H0, Op.T))):
             if parameter.spatial:
                 return formula
@@ -104,6 +110,12 @@ def read_choice(raw: object, choices: Collection[str], field: str) -> str:
     raise ScenarioError(field, f"{quoted(raw)} is not known. {suggestion(typed, choices)}")
 
 
+def unknown_key(typed: str, known: Collection[str]) -> str:
+    """Say that a key is not known, and what is meant by it or can be done instead."""
+    remedy = "Shorthands go under [model.let]." if fold(typed) == "let" else about_key(typed)
+    return " ".join(filter(None, ["This key is not known.", remedy, suggestion(typed, known)]))
+
+
 def read_table(raw: object, known: Collection[str], field: str) -> dict[str, Any]:
     """A table under its proper keys. An unknown or repeated key is refused."""
     if not isinstance(raw, Mapping):
@@ -116,7 +128,7 @@ def read_table(raw: object, known: Collection[str], field: str) -> dict[str, Any
         key = typed if typed in known else proper.get(fold(str(typed)))
         path = f"{field}.{key or printable(str(typed))}".removeprefix(".")
         if key is None:
-            raise ScenarioError(path, f"This key is not known. {suggestion(str(typed), known)}")
+            raise ScenarioError(path, unknown_key(str(typed), known))
         if key in table:
             raise ScenarioError(path, "This key is given twice. Remove one.")
         table[key] = value

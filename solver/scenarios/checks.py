@@ -11,6 +11,7 @@ import numpy as np
 from solver.errors import ScenarioError, quoted
 from solver.formulas.expression import Expression, evaluator, names_in, without
 from solver.formulas.formula import Formula, Op, Value, changes, evaluate
+from solver.formulas.overflow import without_overflow
 from solver.formulas.survey import Region, Survey, survey
 from solver.models.base import WRITTEN, Flow, Model
 from solver.models.kinetics import TRACE
@@ -123,8 +124,12 @@ def check_model(scenario: Scenario) -> None:
                 raise ScenarioError(
                     field, " ".join([*taken_names(model, flow), error.problem])
                 ) from None
-            is_declared = "r" in (*stage.values, *model.compartments)
-            if stage.habitat.is_plane and not is_declared and "r" in _RADIUS.findall(flow.text):
+            is_declared = "r" in (*stage.values, *model.compartments, *model.lets)
+            if (
+                stage.habitat.is_plane
+                and not is_declared
+                and "r" in _RADIUS.findall(flow.full_text)
+            ):
                 raise ScenarioError(field, _NO_RADIUS)
             with np.errstate(all="ignore"):
                 usual, sparse = (values | trials.densities(total * s) for s in (1, _SPARSE))
@@ -156,7 +161,7 @@ def _check_coefficients(stage: Stage, flow: Flow, field: str) -> None:
 
 @lru_cache(maxsize=1024)
 def _without(rate: Expression, names: tuple[str, ...]) -> Expression:
-    return without(rate, names)
+    return without_overflow(without(rate, names))
 
 
 def _misbehaviour(

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, quote, urlencode
 
 from solver import limits
-from solver.errors import ScenarioError, printable, suggestion
+from solver.errors import ScenarioError, nearest, printable
 from solver.formulas.formula import as_text
 from solver.models.base import WRITTEN, Model
 from solver.models.packing import packed, unpacked
-from solver.models.tables import fold, read_choice
+from solver.models.tables import fold, read_choice, unknown_key
 from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import Intervention
 from solver.scenarios.loading import build_scenario, check_version
@@ -103,8 +103,10 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
         if match:
             known, prefix, key = settable, f"i{match[1]}.", typed.partition(".")[2] or match[2]
         if not (found := known.get(key) or known.get(fold(key))):
-            hint = suggestion(fold(key), known.values())
-            raise ScenarioError(printable(fold(typed)), f"This key is not known. {hint}")
+            problem = unknown_key(fold(key), known.values())
+            if not nearest(fold(key), known.values()):
+                problem += " Did you mean to choose another model or habitat?"
+            raise ScenarioError(printable(fold(typed)), problem)
         return prefix + found
 
     proper = _unrepeated((proper_key(key), text) for key, text in fields.items())

@@ -8,9 +8,9 @@ from typing import Any
 
 from solver import limits
 from solver.errors import ScenarioError, quoted, suggestion
-from solver.formulas.expression import names_in
 from solver.formulas.formula import Value, as_text, changes, evaluate
 from solver.formulas.survey import survey
+from solver.formulas.unsupported import about_name
 from solver.models import MODELS
 from solver.models.base import BUMP, Model
 from solver.models.builder import read_model
@@ -119,13 +119,19 @@ def _check_all_given(model: Model, given: Mapping[str, Any]) -> None:
     """A name with neither a value nor a default is most likely a slip of the keyboard."""
     missing = [p.key for p in model.parameters if p.key not in given and math.isnan(p.default)]
     for name in missing:
-        uses = (n for n, flow in enumerate(model.flows, start=1) if name in names_in(flow.rate))
-        number = next(uses, None)
+        number = next((n for n, flow in enumerate(model.flows, 1) if name in flow.names), 0)
+        flow = model.flows[number - 1]
+        field = f"model.flows.{number}.rate" if number else f"parameters.{name}"
+        if number and (let := model.let_using(name, flow)):
+            field = f"model.let.{let}"
+        if remedy := about_name(name, flow.full_text, model.compartments):
+            raise ScenarioError(field, f"{quoted(name)} cannot be read. {remedy}")
         known = [*model.compartments, *(p.key for p in model.parameters if p.key not in missing)]
         raise ScenarioError(
-            f"model.flows.{number}.rate" if number else f"parameters.{name}",
+            field,
             f"{quoted(name)} is neither a compartment nor a parameter with a value. "
-            f"{suggestion(name, known)} If it is new, give it a value among the parameters.",
+            f"{suggestion(name, [*known, *model.lets])} If it is new, give it a value among the "
+            "parameters, or a formula under [model.let].",
         )
 
 

@@ -121,8 +121,8 @@ def renamed_value(fields: Fields, model: Model) -> Fields:
     if not len(gone) == len(come) == 1:
         return {}
     (was,), (name,) = gone, come
-    rates = [re.sub(rf"\b{was}\b", name, flow.text) for flow in old.flows]
-    return {name: fields[was]} if rates == [flow.text for flow in model.flows] else {}
+    rates = [re.sub(rf"\b{was}\b", name, flow.full_text) for flow in old.flows]
+    return {name: fields[was]} if rates == [flow.full_text for flow in model.flows] else {}
 
 
 def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fields:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from solver.errors import quoted
 from solver.formulas.expression import names_in
+from solver.formulas.unsupported import about_key
 from solver.models.base import WRITTEN, Flow, Model
 from solver.scenarios.scenario import Scenario
 
@@ -27,27 +28,35 @@ def doubts_about(scenario: Scenario) -> tuple[str, ...]:
 
 def taken_names(model: Model, flow: Flow) -> list[str]:
     """A sentence for each built-in name in a rate that looks like a parameter with no value."""
-    declared = {*model.compartments, *(each.key for each in model.parameters)}
+    declared = {*model.compartments, *model.lets, *(each.key for each in model.parameters)}
     return [
-        f"In {quoted(flow.text, 60)}, {name} is {meaning}. If it is a parameter, give it a value."
+        f"In {quoted(flow.full_text, 60)}, {name} is {meaning}. "
+        "If it is a parameter, give it a value."
         for name, pattern, meaning in _TAKEN_NAMES
-        if name not in declared and pattern.search(flow.text)
+        if name not in declared and pattern.search(flow.full_text)
     ]
 
 
 @lru_cache(maxsize=64)
 def _in_the_flows(model: Model) -> tuple[str, ...]:
-    doubts = [each for flow in model.flows for each in taken_names(model, flow)]
+    warnings = [each for flow in model.flows for each in taken_names(model, flow)]
     for flow in model.flows:
+        warnings += [
+            f"In {quoted(flow.full_text, 60)}, {name}(…) is read as the product {name}*(…), and "
+            "not as a function."
+            for name in flow.implied_products
+        ]
         reads = names_in(flow.rate).intersection(model.compartments)
         if flow.infects and flow.source in model.infected and reads == {flow.source}:
-            doubts.append(
+            warnings.append(
                 f"The flow from {flow.source} to {flow.target} is marked as infecting, but "
                 f"{flow.source} is infected already. That changes R₀ and counts each case twice."
             )
     used = {each.diffusion for each in model.groups.values()}.union(
-        *(names_in(flow.rate) for flow in model.flows)
+        *((*flow.names, *flow.lets) for flow in model.flows)
     )
-    if unused := ", ".join(each.key for each in model.parameters if each.key not in used):
-        doubts.append(f"No flow uses {unused}.")
-    return tuple(doubts)
+    declared = (*(each.key for each in model.parameters), *model.lets)
+    if unused := [name for name in declared if name not in used]:
+        remedies = dict.fromkeys(filter(None, map(about_key, unused)))
+        warnings.append(" ".join([f"No flow uses {', '.join(unused)}.", *remedies]))
+    return tuple(warnings)

@@ -86,6 +86,21 @@ def test_an_early_press_opens_it_and_a_hospital_changes_the_everyday_figures(vis
     expect(page("#trait-fatality")).to_have_value("1.25")
 
 
+def test_a_shorthand_is_added_used_and_follows_a_new_name(visit):
+    page = editor(visit(width=390).choose("preset", "sir-disc-spreads")).click("#add-shorthand")
+    expect(box(page, "let.N", "formula")).to_have_value("S + I + R")
+    box(page, "flows.2", "rate").fill("transmission*S*I/N")
+    for where, name in (("compartments.R", "Well"), ("let.N", "All")):
+        box(page, where, "name").fill(name)
+        page.page.keyboard.press("Tab")
+    expect(box(page, "flows.2", "rate")).to_have_value("transmission*S*I/All")
+    expect(page("#diagram")).to_contain_text("All = S + I + Well")
+    said(page, RUNNING)
+    assert faults(page) == []
+    box(page, "let.All", "formula").fill("S + All")
+    expect(page('[data-where="let.All"] .fault')).to_contain_text("defined by itself")
+
+
 def test_a_mistake_is_explained_and_the_draft_outlives_a_reload(visit):
     page = editor(visit(width=390))
     box(page, "flows.3", "rate").fill("recovry*I")

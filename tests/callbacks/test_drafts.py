@@ -142,6 +142,11 @@ def test_infection_per_head_starts_at_a_likely_r0_in_real_units(rate):
         (sir() | {"flows": []}, {"": "Tick “Infects”"}),
         (model_toml(sir()).replace("pushes = true, ", ""), {"": "pushes = true"}),
         (model_toml(sir()).replace('"Recovered"', '"R", pushes = true'), {"compartments.R": ""}),
+        (sir(f3="out*I") | {"let": {"out": "2*"}}, {"let.out": "ends too early"}),
+        (sir(f3="out*I") | {"let": {"out": ""}}, {"let.out": "Give it a formula"}),
+        (sir(f3="out*I") | {"let": {"out": "recovry"}}, {"let.out": "Did you mean recovery"}),
+        (sir(f3="heaviside(t)*I"), {"flows.3": "Step functions"}),
+        (sir() | {"let": 3}, {"": "table"}),
         ("[model\n", {"": "line 1"}),
         ("flows = 3\ncompartments = 4", {"": "table"}),
         ("[1, 2]", {"": ""}),
@@ -208,6 +213,24 @@ def test_a_model_pasted_with_its_values_stays_in_the_same_place():
     assert (from_fields(fields).values["gamma"], fields["S0"]) == (0.2, "70")
     assert errors_in(read(text.replace("S = 70", "S = -7"), flu).fields).keys() == {"S0"}
     assert "Did you mean gamma" in read(text.replace("gamma =", "gama ="), flu).faults[0].text
+
+
+def test_a_shorthand_runs_from_the_form_and_from_the_text():
+    table = sir(f2="transmission*S*I/N") | {"let": {"N": "S + I + R"}}
+    fields = read(table).fields
+    assert ("N" in fields, model_of(fields).lets) == (False, table["let"])
+    assert read(model_toml(table)).fields == fields
+
+
+def test_a_shorthand_takes_the_place_of_a_parameter():
+    fields = read(sir(f2="transmission*S*I/N"), new=["N"]).fields
+    assert "N" not in read(model_of(fields).table | {"let": {"N": "S + I"}}, fields).fields
+
+
+def test_a_parameter_that_is_renamed_in_a_shorthand_keeps_its_value():
+    fields = read(sir(f3="out*I") | {"let": {"out": "2*cure"}}).fields | {"cure": "0.37"}
+    table = model_of(fields).table | {"let": {"out": "2*heal"}}
+    assert read(table, fields).fields["heal"] == "0.37"
 
 
 def test_a_renamed_parameter_keeps_its_value():

@@ -16,7 +16,7 @@ from benchmarks.common import CASES, ROOT, WRITTEN
 from benchmarks.outside.written import check
 from solver import ScenarioError, limits, load_scenario, simulate
 from solver.formulas.expression import derivative, evaluator, rise
-from solver.formulas.parser import parse_rate
+from solver.formulas.parser import Scope, read_rate
 from solver.formulas.tokens import FormulaError
 from solver.formulas.typeset import typeset
 from solver.models import MODELS
@@ -152,7 +152,7 @@ def test_the_manuals_steps_give_its_numbers():
     blocks = re.findall(
         r"```toml\n(.*?)```", (ROOT / "docs" / "writing-models.md").read_text("utf-8"), re.DOTALL
     )
-    data, latent, seasons, again = map(tomllib.loads, blocks)
+    data, latent, seasons, again, shorthands = map(tomllib.loads, blocks)
     assert simulate(load_scenario(data)).r0 == approx(4)
     del data["model"]["flows"][1]
     data["model"]["flows"] += latent["flows"]
@@ -164,6 +164,9 @@ def test_the_manuals_steps_give_its_numbers():
     data["model"]["flows"] += again["flows"]
     data["parameters"] |= again["parameters"] | {"beta": 0.2}
     assert simulate(load_scenario(data)).verdict.basis == "observed"
+    data["model"]["flows"][5:6] = shorthands["flows"]
+    data["model"] |= shorthands["model"]
+    assert load_scenario(data).model.flows[5].lets == ("force", "N")
 
 
 @pytest.mark.slow
@@ -199,7 +202,7 @@ AT = {"S": 0.8317, "I": 0.3129, "beta": 1.7183}
 
 @given(RATES)
 def test_derivatives_are_exact_and_a_rise_loses_nothing(text):
-    tree = parse_rate(text, AT)
+    tree = read_rate(text, Scope(parameters=AT)).expression
 
     def value(expression, **changes):
         with np.errstate(all="ignore"):
@@ -217,7 +220,7 @@ def test_derivatives_are_exact_and_a_rise_loses_nothing(text):
 @given(st.text("SIRbeta_01.e+-*/^(),% x t<>&\"'²βé\\;[]{}:=", max_size=25) | st.text(max_size=12))
 def test_any_rate_is_read_or_refused_and_stays_text(text):
     try:
-        markup = typeset(parse_rate(text, AT), {"beta": "<b>"})
+        markup = typeset(read_rate(text, Scope(parameters=AT)).expression, {"beta": "<b>"})
     except FormulaError as error:
         assert str(error).endswith(".")  # noqa: PT017
     else:

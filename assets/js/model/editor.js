@@ -5,9 +5,11 @@ import { state } from "../state.js";
 import { action, goTo, offerTicks, showForm } from "./form.js";
 import { draftFor, keep, keepDraft, kept } from "./kept.js";
 import { showDraft } from "./pictures.js";
-import { addCompartment, replaced, replaceInRates } from "./table.js";
+import { addCompartment, addShorthand, replaced, replaceInRates } from "./table.js";
 
 const TYPING_MS = 400;
+/** @type {Record<string, string>} */
+const ROW_NAMES = { flows: "Flow", compartments: "Compartment", let: "Shorthand" };
 
 /** @type {() => Draft} */
 const fresh = () => ({ text: "", isText: false, isEdited: false, new: [], values: {} });
@@ -47,8 +49,8 @@ function edited() {
 function changed(rebuild = false) {
   /** @type {ModelTable | undefined} */
   const before = lastTable ? JSON.parse(lastTable) : undefined;
-  const size = (/** @type {ModelTable} */ { flows, compartments }) =>
-    flows.length + Object.keys(compartments).length;
+  const size = (/** @type {ModelTable} */ { flows, compartments, let: lets }) =>
+    flows.length + Object.keys({ ...compartments, ...lets }).length;
   beforeRemoval = before && draft.table && size(draft.table) < size(before) ? before : undefined;
   lastTable = JSON.stringify(draft.table);
   draft.isText = false;
@@ -137,7 +139,7 @@ function showFaults(faults) {
     for (const box of all("input, select", row)) box.setAttribute("aria-describedby", note.id);
   }
   return faults.slice(0, isForm ? 1 : 4).flatMap((fault) => {
-    const place = fault.where.replace("flows.", "Flow ").replace("compartments.", "Compartment ");
+    const place = fault.where.replace(/^(\w+)\./, (_, part) => `${ROW_NAMES[part]} `);
     const line = create("p", {
       className: "error",
       textContent: `${place && `${place}: `}${fault.text}`,
@@ -241,6 +243,11 @@ const ACTIONS = {
     if (draft.table) addCompartment(draft.table);
     changed(true);
     focusLast("compartments", "[name=name]");
+  },
+  "add-shorthand"() {
+    if (draft.table) addShorthand(draft.table);
+    changed(true);
+    focusLast("shorthands", "[name=name]");
   },
   "add-flow"() {
     draft.table?.flows.push({ from: Object.keys(draft.table.compartments).at(-1), rate: "" });

@@ -1,7 +1,7 @@
 // The editor's rows. They write straight into the draft, so no reply can overwrite what is typed.
 
 import { all, byId, create } from "../dom.js";
-import { removeCompartment, rename } from "./table.js";
+import { removeCompartment, removeShorthand, rename, renameShorthand } from "./table.js";
 
 /** @typedef {(rebuild?: boolean) => void} Changed */
 
@@ -85,11 +85,18 @@ function ticksOf(...ticks) {
 
 /** @type {(where: string, title: string, remove: () => void, parts: HTMLElement[]) => HTMLElement} */
 function rowOf(where, title, remove, parts) {
-  const row = create("div", { className: "entry", role: "group", ariaLabel: title });
-  const props = { ariaLabel: `Remove ${title}`, className: "button quiet square remove" };
-  row.dataset.where = where;
+  const row = create("div", { className: "entry", role: "group" });
+  const props = { className: "button quiet square remove" };
   row.append(...parts, action("✕", remove, props), create("div", { className: "fault" }));
+  retitle(row, where, title);
   return row;
+}
+
+/** @type {(row: HTMLElement, where: string, title: string) => void} */
+function retitle(row, where, title) {
+  row.dataset.where = where;
+  row.ariaLabel = title;
+  all(".remove", row)[0].ariaLabel = `Remove ${title}`;
 }
 
 /** @type {(table: ModelTable, first: string, changed: Changed) => HTMLElement} */
@@ -109,13 +116,48 @@ function compartmentRow(table, first, changed) {
   box.onchange = () => {
     row.dataset.refusal = rename(table, name, box.value.trim());
     if (!row.dataset.refusal) name = box.value.trim();
-    row.dataset.where = `compartments.${name}`;
-    row.ariaLabel = `compartment ${name}`;
-    all(".remove", row)[0].ariaLabel = `Remove compartment ${name}`;
+    retitle(row, `compartments.${name}`, `compartment ${name}`);
     showFlows(table, changed);
+    showShorthands(table, changed);
     changed();
   };
   return row;
+}
+
+/** @type {(table: ModelTable, first: string, changed: Changed) => HTMLElement} */
+function shorthandRow(table, first, changed) {
+  let name = first;
+  const [box, formula] = [textBox("name", name), textBox("formula", table.let?.[name])];
+  function remove() {
+    removeShorthand(table, name);
+    changed(true);
+    byId("add-shorthand").focus();
+  }
+  const parts = [labelled("Name", box), labelled("Stands for", formula)];
+  const row = rowOf(`let.${name}`, `shorthand ${name}`, remove, parts);
+  formula.oninput = () => {
+    table.let = { ...table.let, [name]: formula.value };
+    changed();
+  };
+  box.onchange = () => {
+    row.dataset.refusal = renameShorthand(table, name, box.value.trim());
+    if (!row.dataset.refusal) name = box.value.trim();
+    retitle(row, `let.${name}`, `shorthand ${name}`);
+    showFlows(table, changed);
+    // These rows are not redrawn, because the focus is on its way to one of them.
+    const formulas = Object.values(table.let ?? {});
+    all("#editor-shorthands [name=formula]").forEach((each, index) => {
+      Object.assign(each, { value: formulas[index] });
+    });
+    changed();
+  };
+  return row;
+}
+
+/** @type {(table: ModelTable, changed: Changed) => void} */
+function showShorthands(table, changed) {
+  const rows = Object.keys(table.let ?? {}).map((name) => shorthandRow(table, name, changed));
+  fill("shorthands", "add-shorthand", rows);
 }
 
 /** @type {(table: ModelTable, changed: Changed) => void} */
@@ -184,4 +226,5 @@ export function showForm(table, changed) {
   const rows = Object.keys(table.compartments).map((name) => compartmentRow(table, name, changed));
   fill("compartments", "add-compartment", rows);
   showFlows(table, changed);
+  showShorthands(table, changed);
 }

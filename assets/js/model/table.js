@@ -1,15 +1,24 @@
 // Changes to a draft's table that reach beyond one box.
 
 const NAME_OR_NUMBER = /\d+\.?\d*(?:e[-+]?\d+)?|\p{L}[\p{L}\p{Nd}_]*/giu;
-const NAME = /^\p{L}[\p{L}\p{Nd}_]{0,23}$/u;
+export const NAME = /^\p{L}[\p{L}\p{Nd}_]{0,23}$/u;
+const NOT_A_NAME = "Start a name with a letter, and use only letters, digits and _.";
 const USUAL_NAMES = [..."EQVHADWCBFGJKLMNP"];
 
 const movementOf = (/** @type {string} */ name) => `diffusion_${name}`;
 
+/** @type {(formula: unknown) => string[]} */
+export const namesInFormula = (formula) =>
+  (String(formula).match(NAME_OR_NUMBER) ?? []).filter((word) => /^\p{L}/u.test(word));
+
+/** @type {(entries: Json, name: string, to: string) => Json} Keeps the order of the keys. */
+const withKeyRenamed = (entries, name, to) =>
+  Object.fromEntries(Object.entries(entries).map(([key, each]) => [key === name ? to : key, each]));
+
 /** @type {(table: ModelTable) => string[]} */
-const namesIn = ({ compartments, parameters, flows }) => [
-  ...Object.keys({ ...compartments, ...parameters }),
-  ...flows.flatMap(({ rate }) => String(rate).match(NAME_OR_NUMBER) ?? []),
+const namesIn = ({ compartments, parameters, flows, let: lets = {} }) => [
+  ...Object.keys({ ...compartments, ...parameters, ...lets }),
+  ...[...flows.map(({ rate }) => rate), ...Object.values(lets)].flatMap(namesInFormula),
 ];
 
 /** @type {(text: string, name: string, by: string) => string} */
@@ -17,7 +26,8 @@ export const replaced = (text, name, by) =>
   text.replace(NAME_OR_NUMBER, (found) => (found === name ? by : found));
 
 /** @type {(table: ModelTable, name: string, by: string) => void} */
-export function replaceInRates({ flows, compartments }, name, by) {
+export function replaceInRates({ flows, compartments, let: lets = {} }, name, by) {
+  for (const key of Object.keys(lets)) lets[key] = replaced(String(lets[key]), name, by);
   for (const flow of flows) flow.rate = replaced(String(flow.rate ?? ""), name, by);
   for (const each of Object.values(compartments)) if (each.diffusion === name) each.diffusion = by;
 }
@@ -28,11 +38,10 @@ export function replaceInRates({ flows, compartments }, name, by) {
  */
 export function rename(table, name, to) {
   if (to === name) return "";
-  if (!NAME.test(to)) return "Start a name with a letter, and use only letters, digits and _.";
+  if (!NAME.test(to)) return NOT_A_NAME;
   if (namesIn(table).includes(to)) return `The name ${to} is taken. Choose another.`;
   const renamed = (/** @type {string} */ each) => (each === name ? to : each);
-  const entries = Object.entries(table.compartments);
-  table.compartments = Object.fromEntries(entries.map(([key, each]) => [renamed(key), each]));
+  table.compartments = withKeyRenamed(table.compartments, name, to);
   for (const flow of table.flows) {
     for (const end of ["from", "to"]) if (flow[end]) flow[end] = renamed(flow[end]);
   }
@@ -42,6 +51,45 @@ export function rename(table, name, to) {
   const isFree = NAME.test(next) && !namesIn(table).includes(next);
   if (isFree && !table.parameters?.[own]) replaceInRates(table, own, next);
   return "";
+}
+
+/**
+ * Renames a shorthand wherever it is used, or else says why not. One that nothing uses yet may
+ * take a name that the rates have already, and so define it.
+ * @type {(table: ModelTable, name: string, to: string) => string}
+ */
+export function renameShorthand(table, name, to) {
+  if (to === name) return "";
+  if (!NAME.test(to)) return NOT_A_NAME;
+  const [names, lets] = [namesIn(table), table.let ?? {}];
+  const isUsed = names.filter((each) => each === name).length > 1;
+  const taken = isUsed ? names : Object.keys({ ...table.compartments, ...lets });
+  if (taken.includes(to)) return `The name ${to} is taken. Choose another.`;
+  table.let = withKeyRenamed(lets, name, to);
+  replaceInRates(table, name, to);
+  return "";
+}
+
+/**
+ * Adds N, the sum of the counted compartments, or an empty shorthand if N is declared already.
+ * @param {ModelTable} table
+ */
+export function addShorthand(table) {
+  const [taken, { compartments, parameters, let: lets }] = [namesIn(table), table];
+  if (!("N" in { ...compartments, ...parameters, ...lets })) {
+    const counted = Object.keys(compartments).filter((key) => compartments[key].counted !== false);
+    table.let = { ...lets, N: counted.join(" + ") };
+    return;
+  }
+  let number = 1;
+  while (taken.includes(`N${number}`)) number++;
+  table.let = { ...lets, [`N${number}`]: "" };
+}
+
+/** @type {(table: ModelTable, name: string) => void} */
+export function removeShorthand(table, name) {
+  delete table.let?.[name];
+  if (!Object.keys(table.let ?? {}).length) delete table.let;
 }
 
 /**

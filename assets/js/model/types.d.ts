@@ -1,5 +1,5 @@
 /** A `[model]` table, which may be faulty. */
-type ModelTable = Json & { compartments: Record<string, Json>; flows: Json[] };
+type ModelTable = Json & { compartments: Record<string, Json>; flows: Json[]; let?: Json };
 
 type Draft = {
   table?: ModelTable | null;
