@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from solver import ScenarioError
+from solver.data.observations.coordinates import COORDINATES
 from solver.data.observations.dates import ORDERS
 from solver.data.observations.files import read_data_file
 from solver.data.observations.names import ROLES
@@ -24,6 +25,7 @@ _CHOICES = {
     "sheet": ("NAME", "of a workbook; otherwise the first with a table"),
     "dates": ("|".join(ORDERS), "how to read 03/04/2018"),
     "decimal": ("|".join(DECIMAL_MARKS), "how to read 1,250"),
+    "coordinates": ("|".join(COORDINATES), "what x and y are in, if their headings do not say"),
     "origin": ("X,Y", "or longitude,latitude; otherwise the place of the first case"),
     "since": ("TIME", "leave out earlier rows"),
     "until": ("TIME", "leave out later rows"),
@@ -39,6 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true")
     for flag, (metavar, text) in _CHOICES.items():
         parser.add_argument(f"--{flag}", default="", metavar=metavar, help=text)
+    parser.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="keep only such rows; also A|B for either, and !=, <, <=, > or >=; may be repeated",
+    )
     columns = parser.add_argument_group("columns, by name or number, if they are not recognised")
     for role in ROLES:
         columns.add_argument(f"--{role}", default="", metavar="COLUMN")
@@ -72,7 +81,13 @@ def read_track(options: argparse.Namespace, start: str = "") -> Track:
     study = None if os.path.exists(options.data) else studies.get(fold(options.data))
     text = study.table if study else read_data_file(options.data, options.sheet)
     columns = {role: getattr(options, role) for role in ROLES}
-    reading = Reading(columns, options.dates, options.decimal)
+    reading = Reading(
+        columns,
+        options.dates,
+        options.decimal,
+        where=";".join(options.where),
+        coordinates=options.coordinates,
+    )
     found = read_observations(table_of(text), reading, (study.about, study.credit) if study else ())
     selection = Selection(options.origin, options.since, options.until, options.rows, start)
     return select(found, selection, options.dates)

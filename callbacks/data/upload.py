@@ -14,7 +14,7 @@ import orjson
 from flask import Blueprint, Response, abort, request
 
 from callbacks.common import components_response, fields_of, service
-from layouts.data import findings, ids, preview
+from layouts.data import filtering, findings, ids, preview
 from layouts.data.lesson import lesson_card, step_number, with_step
 from layouts.figures.observations import map_figure, track_figure
 from layouts.figures.style import BLANK, Json
@@ -23,14 +23,16 @@ from layouts.parts import refusal
 from service.admission import BusyError
 from service.http import larger_bodies
 from solver import ScenarioError, limits
-from solver.data.observations.columns import Columns
+from solver.data.observations.columns import NO_COLUMN, Columns
 from solver.data.observations.digest import digest_of
 from solver.data.observations.files import is_workbook, text_of
+from solver.data.observations.filters import read_conditions
 from solver.data.observations.names import ROLES
-from solver.data.observations.reading import Observations, Reading, read_observations
+from solver.data.observations.reading import Reading, read_observations
+from solver.data.observations.records import Observations
 from solver.data.observations.selection import Selection, select
 from solver.data.observations.studies import STUDIES
-from solver.data.observations.table import table_of
+from solver.data.observations.table import Table, table_of
 from solver.models.tables import read_choice
 from solver.scenarios.links import Fields
 
@@ -83,6 +85,22 @@ def _inflated(packed: bytes, most: int) -> bytes:
     return content if inflater.eof or len(content) > most else b""
 
 
+def _chosen_columns(table: Table, choices: Fields) -> tuple[dict[str, int], Reading]:
+    """Parse `columns`, such as “time:1,x:2,y:3,cases:0”, in which 0 means no column."""
+    parts = choices.get("columns", "").split(",")
+    pairs = (each.partition(":") for each in parts)
+    numbers = {
+        role: int(n) for role, _, n in pairs if role in ROLES and n.isdecimal() and len(n) < 5
+    }
+    roles = {role: n - 1 for role, n in numbers.items() if 0 < n <= len(table.headings)}
+    columns = {role: table.headings[column] for role, column in roles.items()}
+    if numbers.get("cases") == 0:
+        columns["cases"] = NO_COLUMN
+    is_complete = bool(roles) and preview.RECOGNISE_THE_REST not in parts
+    answers = {key: choices.get(key, "") for key in ("dates", "decimal", "where", "coordinates")}
+    return roles, Reading(columns, is_complete=is_complete, **answers)
+
+
 class _Reply:
     """Goes as far as the table and the choices allow; the cards after that stay hidden."""
 
@@ -93,7 +111,7 @@ class _Reply:
             **{each: {"hidden": True} for each in (ids.TABLE_CARD, ids.LOOK_CARD, ids.KEEPING)},
             **{
                 each: {"children": None}
-                for each in (ids.LESSON, ids.STATUS, ids.DOUBT, ids.ACCOUNT)
+                for each in (ids.LESSON, ids.STATUS, ids.DOUBT, ids.ACCOUNT, ids.FILTER_VALUES)
             },
         }
 
@@ -129,24 +147,21 @@ class _Reply:
     def _observations(self, packed: bytes) -> Observations | None:
         choices, (text, about) = self.choices, self._text(packed)
         table = table_of(text)
-        pairs = (each.partition(":") for each in choices.get("columns", "").split(","))
-        numbers = {
-            role: n for role, _, n in pairs if role in ROLES and n.isdecimal() and len(n) < 4
-        }
-        roles = {
-            role: int(n) - 1 for role, n in numbers.items() if 0 < int(n) <= len(table.headings)
-        }
-        columns = {role: table.headings[number] for role, number in roles.items()}
-        reading = Reading(
-            columns, choices.get("dates", ""), choices.get("decimal", ""), bool(columns)
-        )
-        found = None
+        roles, reading = _chosen_columns(table, choices)
+        found, conditions = None, []
         try:
-            roles = Columns(table, columns, reading.is_complete).by_role
+            conditions = read_conditions(reading.where, table)
+            roles = Columns(table, reading.columns, reading.is_complete).by_role
             found = read_observations(table, reading, about)
+            if "cases" in found.columns:
+                roles["cases"] = table.headings.index(found.columns["cases"])
             self._set(ids.ACCOUNT, children=preview.account(found, choices))
         except ScenarioError as error:
-            self._set(ids.DOUBT, children=preview.doubt(table, error))
+            self._set(ids.DOUBT, children=preview.question(table, error, choices))
+        by = choices.get("filter", "")
+        self._set(ids.control("where"), value=reading.where)
+        self._set(ids.control("filter"), children=filtering.column_options(table, by))
+        self._set(ids.FILTER_VALUES, children=filtering.value_buttons(table, by, conditions))
         self._set(ids.TABLE, children=preview.preview(table, roles))
         self._set(ids.TABLE_CARD, hidden=False)
         return found

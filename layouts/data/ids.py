@@ -9,6 +9,7 @@ TABLE_CARD, TABLE, DOUBT, SHEET_BOX = (
     "data-doubt",
     "data-sheet-box",
 )
+FILTER_VALUES = "data-filter-values"
 ACCOUNT, KEEPING = "data-account", "data-keeping"
 LOOK_CARD, LOOK_STATUS, SEEN = "data-look-card", "data-look-status", "data-seen"
 MAP_BOX, MAP, PLOT, SPEEDS = "data-map-box", "data-map", "data-plot", "data-speeds"

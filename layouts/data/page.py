@@ -28,6 +28,10 @@ _LEAD = (
     "Bring a table of where and when a disease was first seen. See how fast its front moves, fit "
     "a model to it, and learn how sure the answer is."
 )
+_FORMATS = (
+    "CSV, TSV or .xlsx. Rows hold a time with a distance, two fronts, an area or a place. Counts "
+    "by place and date will do too."
+)
 _PRIVACY = (
     "Your data stay private. The server reads your table and does not store it; its cache holds "
     "only the steps of a fit, until newer work displaces them. This browser tab keeps the table "
@@ -110,7 +114,7 @@ def _opening() -> Component:
         html.P(_PRIVACY, id="data-privacy", className="note"),
         slot(ids.KEEPING, keeping, hidden=True),
         slot("data-link-box", [link, status("data-link-status")], hidden=True),
-        hint="CSV, TSV or .xlsx. Rows hold a time with a distance, two fronts, an area or a place.",
+        hint=_FORMATS,
         id="data-opening",
     )
 
@@ -120,7 +124,12 @@ def _table() -> Component:
         "Check the columns",
         slot(ids.DOUBT, role="alert"),
         slot(ids.TABLE, role="group", tabIndex=0, **attributes(aria_label="The first rows")),
-        row(_box("sheet", "Sheet", "The first with a table")),
+        row(
+            _menu("filter", "Filter rows by", {}),
+            _box("where", "Keep only rows where", "disease=ASF; year>=2018"),
+            _box("sheet", "Sheet", "The first with a table"),
+        ),
+        slot(ids.FILTER_VALUES, className="row"),
         slot(ids.ACCOUNT),
         id=ids.TABLE_CARD,
         hidden=True,

@@ -1,6 +1,6 @@
 """The first rows of a table, with what each column is used for, and what is in doubt."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import islice
 
 from dash import html
@@ -9,62 +9,70 @@ from dash.development.base_component import Component
 from layouts.data.page import setter
 from layouts.parts import attributes, options, row
 from solver import ScenarioError
+from solver.data.observations.coordinates import COORDINATES
 from solver.data.observations.names import ROLES
 from solver.data.observations.questions import AmbiguousError, counted, listed
-from solver.data.observations.reading import Observations
+from solver.data.observations.records import Observations
 from solver.data.observations.table import Table, tidy
 from solver.errors import printable, quoted
 
+RECOGNISE_THE_REST = "auto"  # among the chosen columns; the menus leave it out, and so name all
+
 _ROWS, _CELL_CHARACTERS = 5, 30
+_LABEL_COLUMNS, _TIME_COLUMNS = 250, 4
 _ANSWERED = {"dates": "Dates are read {}.", "decimal": "The decimal mark is a {}."}
 
 
 def preview(table: Table, roles: Mapping[str, int]) -> Component:
-    """With a menu above each column."""
+    """Return the first rows, with a menu above each column. A wide table shows a few times."""
     used = {column: role for role, column in roles.items()}
-    menus = [
-        html.Select(
-            options({"": "Not used"} | ROLES, used.get(number, "")),
-            id=f"data-column-{number + 1}",
+    times = list(table.time_columns)[:_TIME_COLUMNS]
+    shown = sorted({*table.label_columns[:_LABEL_COLUMNS], *used, *times})
+
+    def menu(column: int) -> object:
+        if column in times:
+            return "Cases"
+        role, label = used.get(column, ""), f"Use of {table.headings[column]}"
+        return html.Select(
+            options({"": "Not used"} | ROLES, role),
+            id=f"data-column-{column + 1}",
             disable_n_clicks=True,
-            **attributes(data_column=str(number + 1), aria_label=f"Use of {heading}"),
-        )
-        for number, heading in enumerate(table.headings)
-    ]
-
-    def cells(tag: type, contents: list[object], **extra: str) -> Component:
-        kinds = ("used" if number in used else "" for number in range(len(table.headings)))
-        return html.Tr(
-            [
-                tag(each, className=kind, **extra)
-                for each, kind in zip(contents, kinds, strict=False)
-            ]
+            **attributes(data_column=str(column + 1), data_role=role, aria_label=label),
         )
 
-    head = [cells(html.Td, list(menus)), cells(html.Th, list(table.headings), scope="col")]
-    body = [
-        cells(html.Td, [printable(tidy(cell[:200]), _CELL_CHARACTERS) for cell in found])
-        for _, found in islice(table.rows(), _ROWS)
+    def cells(tag: type, content: Callable[[int], object], more: str, **extra: str) -> Component:
+        kinds = {column: "used" * (column in used or column in times) for column in shown}
+        made = [tag(content(column), className=kinds[column], **extra) for column in shown]
+        return html.Tr([*made, tag(more, **extra)] if hidden else made)
+
+    def texts(found: list[str]) -> Callable[[int], str]:
+        return lambda column: printable(tidy(found[column][:200]), _CELL_CHARACTERS)
+
+    hidden = len(table.headings) - len(shown)
+    head = [
+        cells(html.Td, menu, ""),
+        cells(html.Th, table.headings.__getitem__, f"and {hidden:,} more", scope="col"),
     ]
+    body = [cells(html.Td, texts(found), "…") for _, found in islice(table.rows(), _ROWS)]
     return html.Table([html.Thead(head), html.Tbody(body)])
 
 
-def doubt(table: Table, error: ScenarioError) -> Component:
-    """A question with a button for each answer, or else why the table cannot be read."""
+def question(table: Table, error: ScenarioError, choices: Mapping[str, str]) -> Component:
+    """Return a question with a button for each answer, or else why the table cannot be read."""
     answers = error.answers if isinstance(error, AmbiguousError) else {}
-    problem = error.problem
-    if error.field in ROLES:
-        problem = problem.partition(" Choose from")[0] + " Which is it?"
-        marks = [
-            attributes(data_role=error.field, data_column=str(table.headings.index(n) + 1))
-            for n in answers
-        ]
-        buttons: list[Component] = [
-            html.Button(name, type="button", className="button", **named)
-            for name, named in zip(answers, marks, strict=True)
-        ]
-    else:
-        buttons = [setter(label, {error.field: answer}) for answer, label in answers.items()]
+    problem = error.problem.partition(" Choose from")[0] if answers else error.problem
+
+    def change(answer: str) -> dict[str, str]:
+        if error.field in ROLES:
+            pair = f"{error.field}:{table.headings.index(answer) + 1}"
+            return {"columns": f"{choices.get('columns', RECOGNISE_THE_REST)},{pair}"}
+        if error.field == "where" and choices.get("where"):
+            answer = f"{choices['where']}; {answer}"
+        return {error.field: answer}
+
+    if answers and error.field in ROLES:
+        problem += f" Which holds the {ROLES[error.field].lower()}?"
+    buttons = [setter(label, change(answer)) for answer, label in answers.items()]
     return html.Div([html.P(problem), row(*buttons)], className="note warning")
 
 
@@ -81,4 +89,8 @@ def account(found: Observations, choices: Mapping[str, str]) -> list[Component]:
         for key, text in _ANSWERED.items()
         if key in choices
     ]
+    if found.coordinates:
+        others = {key: label for key, label in COORDINATES.items() if key != found.coordinates}
+        buttons = (setter(label, {"coordinates": key}) for key, label in others.items())
+        lines.append(row(html.P("Read x and y instead as:", className="hint"), *buttons))
     return lines

@@ -85,6 +85,8 @@ def test_pasted_cells_columns_and_a_link_only_on_request(visit):
     page = visit("data")
     page("#data-paste").fill("a\tb\tc\n1\t5\t9\n2\t7\t16\n3\t9\t25\n")
     page.press("Read these cells")
+    expect(page("#data-doubt")).to_contain_text("No column is clearly the time")
+    page("#data-doubt").get_by_role("button", name="a").click()
     expect(page("#data-doubt")).to_contain_text("No column is clearly a distance")
     page("#data-doubt").get_by_role("button", name="b").click()
     expect(page("#data-speeds td").first).to_have_text("2")
@@ -105,6 +107,33 @@ def test_pasted_cells_columns_and_a_link_only_on_request(visit):
     page.press("Forget the data")
     expect(page("#data-table-card")).to_be_hidden()
     assert 'table":""' in page.page.evaluate("sessionStorage.getItem('epifront-data')")
+
+
+def test_rows_are_filtered_by_an_answer_a_button_or_a_condition(visit):
+    rows = "".join(
+        f"{day},{speed * day},0,{disease},{day % 2}\n"
+        for day in range(8)
+        for disease, speed in (("ASF", 2), ("HPAI", 5))
+    )
+    page = upload(visit("data"), f"day,x_km,y_km,disease,cases\n{rows}")
+    speed = page("#data-speeds td").first
+    page.press("“HPAI” (8 rows)")
+    expect(speed).to_have_text("5 km a day")
+    expect(page("#data-where")).to_have_value("disease=HPAI")
+    page.page.get_by_label("Filter rows by").select_option(label="disease")
+    page.press("ASF (8)")
+    expect(page("#data-where")).to_have_value("disease=HPAI|ASF")
+    page.press("HPAI (8)")
+    expect(speed).to_have_text("2 km a day")
+    expect(page("#data-account")).to_contain_text("4 rows of")
+    page.page.get_by_label("Use of cases").select_option("")
+    expect(page("#data-account")).to_contain_text("8 rows of")
+    page("#data-where").fill("disease=asf; day<5")
+    page("#data-where").press("Enter")
+    expect(page("#data-account")).to_contain_text("5 rows of")
+    page.press("Copy a link with the data")
+    linked = visit(page("#data-link").input_value(), own={})
+    expect(linked("#data-account")).to_contain_text("5 rows of")
 
 
 def test_a_fit_shows_progress_and_can_be_cancelled(visit):

@@ -66,3 +66,13 @@ def test_fit_names_a_stray_row_first(capsys, tmp_path):
     (data := tmp_path / "a.csv").write_text("t,km\n1,9\n2,21\n3,29\n4,410\n5,52\n6,60\n7,71")
     text = printed(capsys, "fit", "fisher-stefan", data, "--fit", "transmission", "--json")
     assert json.loads(text)["warnings"][0].startswith("Line 5 lies far")
+
+
+def test_a_question_about_rows_is_answered_by_where(capsys, tmp_path):
+    rows = (f"{t},{v * t},{name}\n" for t in range(5) for name, v in (("ASF", 2), ("HPAI", 5)))
+    (data := tmp_path / "a.csv").write_text("day,km,disease\n" + "".join(rows))
+    assert main(["observations", str(data)]) == 2
+    assert "--where: “disease” has 2 different values" in capsys.readouterr().err
+    flags = "--where", "disease=HPAI", "--where", "day>0", "--json"
+    reply = json.loads(printed(capsys, "observations", data, *flags))
+    assert (reply["count"], reply["speed"]["distance_on_time"]) == (4, approx(5))

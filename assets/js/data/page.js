@@ -12,6 +12,7 @@ import { illustrated, leadWith } from "./report.js";
 
 /** @type {Fields} */
 const PARTNERS = { left: "right", x: "y", longitude: "latitude" };
+const GOES_WITH_ALL = ["time", "cases"];
 const TOO_LONG = "This table is too large for a link. Send the file itself.";
 
 /** The card that the user's last action should bring, which is often below the screen. */
@@ -119,13 +120,18 @@ function chooseColumn(column, role) {
   const goesWith = (/** @type {string} */ other) =>
     other !== role &&
     (!role ||
-      [role, other].includes("time") ||
+      [role, other].some((each) => GOES_WITH_ALL.includes(each)) ||
       PARTNERS[role] === other ||
       PARTNERS[other] === role);
   const kept = all("select[data-column]")
     .map((menu) => [inputById(menu.id).value, menu.dataset.column])
     .filter(([other, number]) => other && number !== column && goesWith(other ?? ""));
   const pairs = role ? [...kept, [role, column]] : kept;
+  // The server finds a column of cases by itself, unless it has been set aside.
+  const isSetAside =
+    byId(`data-column-${column}`).dataset.role === "cases" ||
+    /cases:0/.test(asked.choices.columns ?? "");
+  if (isSetAside && role !== "cases") pairs.push(["cases", "0"]);
   setProps("data-origin", { value: "" });
   choose({ columns: pairs.map((pair) => pair.join(":")).join(","), origin: "" });
 }
@@ -169,10 +175,9 @@ const ACTIONS = {
 addEventListener("click", (event) => {
   const button = targetOf(event).closest("#data button");
   if (!(button instanceof HTMLElement)) return;
-  const { study, sets, role, column } = button.dataset;
+  const { study, sets } = button.dataset;
   if (button.closest("#fit-run")) awaited = "fit-result";
   if (study) openAndShow("", { ...lasting(), study });
-  else if (role && column) chooseColumn(column, role);
   else if (button.role === "checkbox") toggle(button);
   else if (sets) choose(JSON.parse(sets));
   else ACTIONS[button.id]?.();

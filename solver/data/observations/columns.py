@@ -1,14 +1,22 @@
-"""Which column holds what: by choice, by name, or else by content."""
+"""Which column holds what. A column is chosen by the user or recognised, and never guessed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from solver.data.observations.counts import CountReader
 from solver.data.observations.dates import month_in
-from solver.data.observations.names import ROLES, is_no_measure, role_of
+from solver.data.observations.names import (
+    ROLES,
+    count_rank,
+    is_no_measure,
+    role_of,
+    time_rank,
+    what_is_counted,
+)
 from solver.data.observations.numbers import read_angles, read_numbers
-from solver.data.observations.questions import AmbiguousError, listed
-from solver.data.observations.table import Table
+from solver.data.observations.questions import AmbiguousError, counted, listed
+from solver.data.observations.table import UNSAVED_FORMULA, Table, unsaved_formulas
 from solver.data.observations.times import kind_of
 from solver.data.observations.units import time_unit, words_in
 from solver.errors import ScenarioError, quoted
@@ -20,6 +28,11 @@ SHAPES = {  # in order of preference, where a table has several
     "distance": ("distance",),
     "area": ("area",),
 }
+PLACE_SHAPES = ("globe", "map", "distance")  # in which a row can stand for a place
+NO_COLUMN = "none"  # chosen for the cases, it says that every row is a case
+
+_FRONT_ROLES = {role for roles in SHAPES.values() for role in roles}
+_FULL_ENOUGH = 0.75  # of the fullest time column
 _MOST_IN_YEAR = {"months": 12, "weeks": 53, "days": 31}
 _PLAINEST = {"distance", "dist", "radius", "front", "area", "lon", "lat", "longitude", "latitude"}
 
@@ -31,18 +44,88 @@ class Columns:
         self._table, self._is_complete = table, is_complete
         self.notes: list[str] = []
         self._other_times: list[int] = []
+        self.ignores_counts = chosen.get("cases", "").casefold() == NO_COLUMN
+        chosen = {**chosen, "cases": ""} if self.ignores_counts else chosen
         self.by_role = {role: table.column(name, role) for role, name in chosen.items() if name}
+        self._named = [role_of(heading) for heading in table.headings]
+        self._check_choice()
+        self._numbers = {n: read_numbers(cells, ".")[0] for n, cells in table.sample.items()}
+        self._name_compass_axes()
+        self.date_parts: dict[str, int] = {}
+        if not table.time_columns:
+            if "time" not in self.by_role:
+                self.by_role["time"] = self._time()
+            self.date_parts = self._date_parts()
+        self.shape = self._shape()
+        if table.time_columns and self.shape not in PLACE_SHAPES:
+            raise self._no_front()
+
+    def possible_counts(self) -> list[int]:
+        """Return the columns that are named as counts and hold some, the best first."""
+        named, read = [n for n in self._free() if self._named[n] == "cases"], CountReader()
+        cells = {n: list(filter(None, self._table.sample[n])) for n in named}
+        held = [n for n in named if np.isfinite(read(cells[n])).sum() > len(cells[n]) / 4]
+        return sorted(held, key=lambda n: count_rank(self._table.headings[n]))[:12]
+
+    def count_column(self) -> int | None:
+        """Return the column of cases, if there is one, or ask if several count different things."""
+        if "cases" in self.by_role or self.ignores_counts or self._table.time_columns:
+            return self.by_role.get("cases")
+        headings, named = self._table.headings, self.possible_counts()
+        if not named:
+            return None
+        rank = min(count_rank(headings[n]) for n in named)
+        best = [n for n in named if count_rank(headings[n]) == rank]
+        if len({what_is_counted(headings[n]) for n in best}) > 1:
+            raise self.question("cases", "Several columns hold counts.", best)
+        return max(best, key=self._count)
+
+    def unnamed_numbers(self) -> list[int]:
+        """Return the free columns of numbers whose headings do not say what they hold."""
+        headings = self._table.headings
+        numeric = [n for n in self._free() if not self._named[n] and self._is_numeric(n)]
+        is_index = self._table.has_header and headings[0] in ("Column 1", "row")
+        return [n for n in numeric if not is_no_measure(headings[n]) and (n or not is_index)]
+
+    def question(self, role: str, problem: str, columns: Iterable[int]) -> ScenarioError:
+        """Return a question that offers these columns, or a refusal if there are none."""
+        if self._has_unsaved_formulas():
+            return unsaved_formulas()
+        if not (names := [self._table.headings[n] for n in columns][:12]):
+            return ScenarioError("data", f"{problem} Add one, with its name above it.")
+        choices = ", ".join(map(quoted, names))
+        return AmbiguousError(role, f"{problem} Choose from {choices}.", {n: n for n in names})
+
+    def _has_unsaved_formulas(self) -> bool:
+        return any(cells.count(UNSAVED_FORMULA) > 1 for cells in self._table.sample.values())
+
+    def _check_choice(self) -> None:
         if len(set(self.by_role.values())) < len(self.by_role):
             raise ScenarioError("data", "One column is chosen twice. Give each a single use.")
-        self._named = [role_of(heading) for heading in table.headings]
-        self._numbers = [read_numbers(cells, ".")[0] for cells in table.sample]
-        if "time" not in self.by_role:
-            self.by_role["time"] = self._time()
-        self.date_parts = self._date_parts()
-        self.shape = self._shape()
+        for role, column in self.by_role.items():
+            if self._table.time_columns and role in ("time", "cases"):
+                raise ScenarioError(
+                    role, "This table has its times across the top and counts below them, so it "
+                    f"needs no column for the {role}. Choose only where each row is.",
+                )  # fmt: skip
+            is_count = self._named[column] == "cases" or column in self._table.time_columns
+            if is_count and role not in ("time", "cases"):
+                raise ScenarioError(
+                    role, f"{self._heading(column)} holds counts, which do not say where a front "
+                    "is. Choose another column, or rename this one if it holds no counts.",
+                )  # fmt: skip
+
+    def _name_compass_axes(self) -> None:
+        """Take “East” and “North” as coordinates, since two fronts lie on opposite sides."""
+        first = {n: "".join(words_in(self._table.headings[n])[:1]) for n in self._free()}
+        east = [n for n, word in first.items() if word in ("e", "east")]
+        north = [n for n, word in first.items() if word in ("n", "north")]
+        is_pair = east and north and "cases" not in (self._named[east[0]], self._named[north[0]])
+        if is_pair and {"left", "x", "y"}.isdisjoint(self._named):
+            self._named[east[0]], self._named[north[0]] = "x", "y"
 
     def _free(self) -> list[int]:
-        return [n for n in range(len(self._named)) if n not in self.by_role.values()]
+        return [n for n in self._table.label_columns if n not in self.by_role.values()]
 
     def _heading(self, column: int) -> str:
         return quoted(self._table.headings[column])
@@ -57,35 +140,30 @@ class Columns:
 
     def _time(self) -> int:
         table, free = self._table, self._free()
-        named = [n for n in free if self._named[n] == "time"]
-        kinds = {n: kind_of(table.sample[n]) for n in named}
-        if not any(count for _, count in kinds.values()):
-            kinds = {n: kind_of(table.sample[n]) for n in free if not self._named[n]}
-            rows = len(table.sample[0])
-            kinds = {n: k for n, k in kinds.items() if k[0] != "numbers" and k[1] > rows / 2}
-        if not kinds:
-            return self._guessed_time()
+        kinds = {n: kind_of(table.sample[n]) for n in free if self._named[n] == "time"}
+        kinds = {n: kind for n, kind in kinds.items() if kind[1]}
+        ranks = {n: time_rank(table.headings[n]) for n in free}
+        if all(ranks[n] < 0 for n in kinds):  # dates need no heading, unless there are several
+            for column in (n for n in free if self._named[n] in ("", "cases")):
+                kind, count = kind_of(table.sample[column])
+                if kind in ("dates", "seasons") and count > len(table.sample[column]) / 2:
+                    kinds[column] = kind, count
+            if len(likely := [n for n in kinds if ranks[n] >= 0]) != 1:
+                offered = [*kinds] or self.unnamed_numbers()
+                raise self.question("time", "No column is clearly the time.", offered)
+            return likely[0]
+        fullest = max(count for n, (_, count) in kinds.items() if ranks[n] >= 0)
 
-        def merit(column: int) -> tuple[int, bool, bool, int, str]:
+        def merit(column: int) -> tuple[object, ...]:
             (kind, count), heading = kinds[column], table.headings[column].casefold()
-            return count, kind == "dates", time_unit(heading) == "years", -len(heading), heading
+            is_usable = ranks[column] >= 0 and kind != "durations"
+            is_event = ranks[column] > 0 and count >= _FULL_ENOUGH * fullest
+            is_year = time_unit(heading) == "years"
+            return is_usable, is_event, count, kind == "dates", is_year, -len(heading), heading
 
         best = max(kinds, key=merit)
-        self._other_times = [n for n in kinds if n != best and kinds[n][1]]
+        self._other_times = [n for n in kinds if n != best]
         return best
-
-    def _guessed_time(self) -> int:
-        unnamed = self._unnamed_numbers()
-        if not unnamed:
-            raise self._question("time", "No column is clearly the time.")
-        self.notes.append(f"No column is named as a time, so {self._heading(unnamed[0])} is used.")
-        return unnamed[0]
-
-    def _unnamed_numbers(self) -> list[int]:
-        headings = self._table.headings
-        numeric = [n for n in self._free() if not self._named[n] and self._is_numeric(n)]
-        is_index = self._table.has_header and headings[0] in ("Column 1", "row")
-        return [n for n in numeric if not is_no_measure(headings[n]) and (n or not is_index)]
 
     def _date_parts(self) -> dict[str, int]:
         """Columns of months and days, or of weeks, that go with a column of years."""
@@ -120,7 +198,7 @@ class Columns:
         return None if self._is_complete else max(named, key=merit, default=None)
 
     def _shape(self) -> str:
-        chosen = self.by_role.keys() - {"time"}
+        chosen = self.by_role.keys() - {"time", "cases"}
         shapes = [shape for shape, roles in SHAPES.items() if chosen <= set(roles)]
         if not shapes:
             raise ScenarioError(
@@ -133,48 +211,71 @@ class Columns:
             if None not in found.values():
                 self.by_role |= {role: n for role, n in found.items() if n is not None}
                 self._mention_rivals(chosen)
+                if shape == "area" and not chosen:
+                    self._check_area_grows()
                 return shape
         if chosen and shapes != ["fronts"]:
             (missing,) = set(SHAPES[shapes[0]]) - chosen
-            raise self._question(missing, f"A place needs its {missing} too.")
-        return "fronts" if chosen else self._guessed_shape()
+            offered = [n for n in self._free() if self._is_numeric(n)]
+            raise self.question(missing, f"A place needs its {missing} too.", offered)
+        return "fronts" if chosen else self._lone_front()
 
     def _mention_rivals(self, chosen: set[str]) -> None:
-        rivals = [n for n in self._free() if self._named[n] not in ("", "time") and self._count(n)]
+        rivals = [n for n in self._free() if self._named[n] in _FRONT_ROLES and self._count(n)]
         if rivals and not chosen:
-            used = listed(self._heading(n) for role, n in self.by_role.items() if role != "time")
+            used = listed(
+                self._heading(n) for role, n in self.by_role.items() if role in _FRONT_ROLES
+            )
             self.notes.append(
                 f"The front is from {used}; {listed(map(self._heading, rivals[:5]))} "
                 "could be chosen too."
             )
 
-    def _guessed_shape(self) -> str:
-        lone = {r: n for r in ("right", "left", "x", "y") if (n := self._by_name(r)) is not None}
-        unnamed = [] if self._is_complete else self._unnamed_numbers()
-        if "left" in lone and (right := self._by_name("distance")) is not None:
-            self.by_role |= {"left": lone["left"], "right": right}
-            return "fronts"
-        if len(lone) == 1 or (not lone and len(unnamed) == 1):
-            (column,) = lone.values() or unnamed
-            self.by_role["distance"] = column
-            if not lone:
-                self.notes.append(
-                    f"No column is named as a distance, so {self._heading(column)} is used."
-                )
-            return "distance"
-        if len(unnamed) == 2:
-            left, right = sorted(unnamed, key=lambda n: float(np.nanmax(self._numbers[n])))
-            if np.nanmax(self._numbers[left]) <= 0 <= np.nanmin(self._numbers[right]):
-                self.by_role |= {"left": left, "right": right}
-                self.notes.append("The two columns of opposite sign are taken as two fronts.")
-                return "fronts"
-        raise self._question(
-            "distance", "No column is clearly a distance, a front, an area or a place."
+    def _check_area_grows(self) -> None:
+        """Ask about an area in a list of districts, where it is each one's own size."""
+        area = self._numbers[self.by_role["area"]]
+        steps = np.diff(area[np.isfinite(area)])
+        has_names = any(
+            len(set(cells)) == len(cells) and not self._named[n] and not self._count(n)
+            for n, cells in self._table.sample.items()
         )
+        if has_names and min((steps > 0).sum(), (steps < 0).sum()) > steps.size / 5:
+            column = self.by_role["area"]
+            problem = f"{self._heading(column)} may be each place's size, and not the area reached."
+            raise self.question("area", problem, [column])
 
-    def _question(self, role: str, problem: str) -> ScenarioError:
-        names = [self._table.headings[n] for n in self._free()]
-        if not names:
-            return ScenarioError("data", f"{problem} Add one, with its name above it.")
-        choices = ", ".join(map(quoted, names[:12]))
-        return AmbiguousError(role, f"{problem} Choose from {choices}.", {n: n for n in names[:12]})
+    def _lone_front(self) -> str:
+        roles = ("right", "left", "x", "y", "longitude", "latitude")
+        lone = {role: n for role in roles if (n := self._by_name(role)) is not None}
+        if lone.keys() in ({"right"}, {"left"}) or (
+            lone.keys() == {"x"} and not self.unnamed_numbers()
+        ):
+            (self.by_role["distance"],) = lone.values()
+            return "distance"
+        for role, other in (("longitude", "latitude"), ("latitude", "longitude")):
+            if role in lone:
+                self.by_role[role] = lone[role]
+                raise self.question(
+                    other, f"A place needs its {other} too.", self.unnamed_numbers()
+                )
+        raise self._no_front([*lone.values(), *self.unnamed_numbers()])
+
+    def _no_front(self, offered: Iterable[int] = ()) -> ScenarioError:
+        table, counts = self._table, self.possible_counts()
+        remedy = "Add each place's longitude and latitude, or its distance from the origin."
+        if table.time_columns:
+            return ScenarioError(
+                "data",
+                f"This table has counts for {counted(len(table.time_columns), 'time')} across the "
+                f"top, but no column says where each row is. {remedy} If the cells are distances, "
+                "put the times down a column.",
+            )
+        if self._is_complete:
+            offered = [n for n in self._free() if self._is_numeric(n) and n not in counts]
+        problem = "No column is clearly a distance, a front, an area or a place."
+        if counts and not (offered := list(offered)) and not self._has_unsaved_formulas():
+            name = self._heading(counts[0])
+            return ScenarioError(
+                "data", f"{problem} {name} holds counts, which give no speed alone. {remedy}"
+            )
+        return self.question("distance", problem, offered)

@@ -21,6 +21,7 @@ _IN_DOUBT = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?:[ T,]+(\d\d?
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年년] ?(\d\d?)(?: ?[-/.月월] ?(\d\d?) ?[日일.]?|[月월])?")
 _MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/](\d{4})")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- ]?(\d{4})", re.IGNORECASE)
+_RANGE = re.compile(r"(\d{4}-\d\d-\d\d[^/]*)/[\dT:Z-]+")  # ISO 8601, which GBIF uses
 _WEEK = re.compile(r"(\d{4})[- ]?W(\d\d?)", re.IGNORECASE)
 _MONTHS = {  # how they start in English, French, German, Spanish, Portuguese, Italian and Dutch
     "Jan": "jan ene gen",
@@ -125,6 +126,8 @@ def _day(cell: str, order: str) -> float:
 
 
 def _moment(cell: str, order: str) -> datetime:
+    if match := _RANGE.fullmatch(cell):
+        cell = match[1]
     if match := _IN_DOUBT.fullmatch(cell):
         first, second, third = int(match[1]), int(match[3]), int(match[4])
         day, month, year = (second, first, third) if order == ORDERS[1] else (first, second, third)

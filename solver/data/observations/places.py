@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from solver.data.observations.numbers import read_angles, read_numbers
-from solver.data.observations.reading import Observations
+from solver.data.observations.records import Observations
 from solver.data.observations.table import tidy
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats

@@ -1,15 +1,25 @@
 """A table's chosen columns as numbers, with an account of every row."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solver.data.observations.columns import SHAPES, Columns
+from solver.data.observations import categories
+from solver.data.observations.columns import PLACE_SHAPES, SHAPES, Columns
+from solver.data.observations.coordinates import COORDINATES, converted, recognise_coordinates
+from solver.data.observations.counts import (
+    CountReader,
+    first_positive_times,
+    first_rows,
+    is_panel,
+    place_numbers,
+)
 from solver.data.observations.dates import ORDERS, month_in
+from solver.data.observations.filters import read_conditions
+from solver.data.observations.names import is_radiocarbon
 from solver.data.observations.numbers import (
     DECIMAL_MARKS,
     decimal_mark,
@@ -17,14 +27,19 @@ from solver.data.observations.numbers import (
     read_angles,
     read_numbers,
 )
-from solver.data.observations.questions import LeftOut, left_out
-from solver.data.observations.table import Table, tidy
+from solver.data.observations.questions import counted, left_out
+from solver.data.observations.records import Observations
+from solver.data.observations.rows import Rows
+from solver.data.observations.table import Table
 from solver.data.observations.times import Clock, read_times
-from solver.data.observations.units import KILOMETRES, length_unit, ratio
+from solver.data.observations.units import KILOMETRES, length_unit, ratio, words_in
 from solver.errors import ScenarioError, quoted
-from solver.formulas.arrays import Floats, Ints
+from solver.formulas.arrays import Floats
 from solver.models.tables import read_choice
 
+DecimalMark = Callable[[Sequence[str]], str]  # gives that of a column's cells, and may ask
+
+_ZONE_HEADINGS = (["zone"], ["utm", "zone"], ["utmzone"], ["zone", "utm"])
 _MOST_DEGREES = {"longitude": 360, "latitude": 90}
 _CODES_FOR_MISSING = (-999, -9999, -99999)
 
@@ -37,26 +52,8 @@ class Reading:
     dates: str = ""  # one of `ORDERS`
     decimal: str = ""  # a key of `DECIMAL_MARKS`
     is_complete: bool = False  # no column of the front is to be added to those given
-
-
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """The usable rows of a table. One of two fronts may be NaN."""
-
-    shape: str  # a key of `SHAPES`
-    columns: Mapping[str, str]  # the heading for each role
-    lines: Ints
-    times: Floats
-    values: Mapping[str, Floats]  # by role
-    clock: Clock
-    unit: str  # of the values; places on the globe count in km
-    left_out: tuple[LeftOut, ...]
-    notes: tuple[str, ...]
-
-    @property
-    def has_places(self) -> bool:
-        """Whether the rows can be drawn on a map."""
-        return self.shape in ("globe", "map")
+    where: str = ""  # conditions that rows must meet; see `read_conditions`
+    coordinates: str = ""  # a key of `COORDINATES`, for x and y that name no unit
 
 
 def read_observations(
@@ -68,97 +65,168 @@ def read_observations(
     given = (
         reading.decimal and DECIMAL_MARKS[read_choice(reading.decimal, DECIMAL_MARKS, "decimal")]
     )
+    conditions = read_conditions(reading.where, table)
     columns = Columns(table, reading.columns, reading.is_complete)
-    headings = {role: table.headings[number] for role, number in columns.by_role.items()}
-    rows = _Rows(table, columns)
-    elsewhere = set().union(*map(marks_shown, table.sample))
+    settled = [condition.column for condition in conditions]
+    used = [*columns.by_role.values(), *columns.date_parts.values()]
+    sorting = categories.category_columns(table, [*used, *settled])
+    zones = [n for n in table.label_columns if words_in(table.headings[n]) in _ZONE_HEADINGS]
+    rows = Rows(table, [*used, *settled, *sorting, *zones, *columns.possible_counts()])
+    for condition in conditions:
+        rows.filter(condition, order)
+    categories.ask_about_subjects(rows, sorting, settled)
+    elsewhere = cache(lambda: set[str]().union(*map(marks_shown, table.sample.values())))
 
-    def mark(role: str) -> str:
-        return given or decimal_mark(rows.cells[role], elsewhere, table.separator)
+    def mark(cells: Sequence[str]) -> str:
+        return given or decimal_mark(cells, elsewhere(), table.separator)
 
-    heading = "date" if columns.date_parts else headings["time"]
-    times, clock = read_times(rows.cells["time"], heading, order, lambda: mark("time"))
-    roles = [role for role in SHAPES[columns.shape] if role in headings]
-    if columns.shape == "globe":
-        values, unit = {role: read_angles(rows.cells[role]) for role in roles}, "km"
-    else:
-        values, unit = {}, next(filter(None, (length_unit(headings[role]) for role in roles)), "")
-        for role in roles:
-            own = length_unit(headings[role])
-            own += "²" * (role == "area" and own in KILOMETRES)
-            numbers, own = read_numbers(rows.cells[role], mark(role), own)
-            unit = own if role == "area" else unit or own
-            values[role] = numbers * (ratio(own, unit) or 1.0)
-
-    rows.drop_unread(["time"], np.isnan(times), headings, "a time")
-    for numbers in values.values():
-        numbers[np.isin(numbers, _CODES_FOR_MISSING)] = math.nan
-    for group in [roles] if columns.shape == "fronts" else [[role] for role in roles]:
-        unread = np.isnan(np.fmax(values[group[0]], values[group[-1]]))
-        rows.drop_unread(group, unread, headings, "a number")
-    _drop_impossible(rows, values, headings)
+    notes = [*about, table.sheet_note, *columns.notes]
+    times, clock = _read_times(rows, columns, order, mark, notes)
+    shape, by_role, coordinates = columns.shape, dict(columns.by_role), ""
+    values, unit = _read_values(rows, columns, mark)
+    if shape == "map" and rows.kept.any():
+        categories.refuse_mixed_zones(rows, zones)
+        if not unit or reading.coordinates:
+            coordinates = _coordinates(rows, by_role, values, reading.coordinates, notes)
+            values, unit = converted(values["x"], values["y"], rows.kept, coordinates)
+        if coordinates == "degrees":
+            shape = "globe"
+            by_role["longitude"], by_role["latitude"] = by_role.pop("x"), by_role.pop("y")
+    _drop_impossible(rows, values, by_role)
+    is_survey = categories.keep_positives(rows, sorting)
+    if shape in PLACE_SHAPES and rows.kept.any():
+        by_role |= _keep_first_cases(rows, columns, times, values, is_survey, notes)
     kept = rows.kept
     if kept.sum() < 2:
         why = "; ".join(map(str, rows.left_out)) or "the table has no more"
         raise ScenarioError(
             "data", f"Fewer than two rows can be used ({why}). Check the choice of columns."
         )
-    notes = [*about, table.sheet_note, *columns.notes, _degrees_note(values, unit)]
-    if columns.shape == "fronts" and len(roles) > 1:
+    if shape == "fronts" and len(values) > 1:
         lone = left_out(
             "only one front can be read", rows.lines[kept & np.isnan(sum(values.values()))]
         )
         notes += [f"Used in part, {each}." for each in lone]
-    return Observations(
-        columns.shape, headings, rows.lines[kept], times[kept],
-        {role: numbers[kept] for role, numbers in values.items()},
-        clock, unit, rows.left_out, tuple(filter(None, notes)),
+    found = Observations(
+        shape, {role: table.headings[column] for role, column in by_role.items()},
+        rows.lines[kept], times[kept], {role: numbers[kept] for role, numbers in values.items()},
+        clock, unit, rows.left_out, tuple(filter(None, notes)), coordinates,
+        are_first_cases=is_survey or "cases" in by_role or bool(table.time_columns),
     )  # fmt: skip
+    if found.has_places:
+        categories.ask_about_groups(rows, sorting, found)
+    return found
 
 
-class _Rows:
-    """The cells of the chosen columns, and which rows are still kept."""
+def _read_times(
+    rows: Rows, columns: Columns, order: str, mark: DecimalMark, notes: list[str]
+) -> tuple[Floats, Clock]:
+    """Read each row's time, which in a wide table is that of its first case."""
+    if across := list(rows.table.time_columns.values()):
+        times, clock = read_times(across, "", order, lambda: ".")
+        if np.isnan(times).any():
+            example = quoted(across[int(np.isnan(times).argmax())])
+            raise ScenarioError("data", f"The heading {example} is not a time like the others.")
+        first = first_positive_times(rows.wide_counts, times)
+        rows.drop(np.isnan(first), "no case at any time")
+        notes.append(f"The {len(across):,} columns headed by a time are read as counts of cases.")
+        return first, clock
+    column = columns.by_role["time"]
+    cells, heading = rows.cells[column], rows.table.headings[column]
+    if columns.date_parts:
+        parts = zip(*(rows.cells[n] for n in (column, *columns.date_parts.values())), strict=True)
+        cells, heading = [_joined(each, "weeks" in columns.date_parts) for each in parts], "date"
+    cells = [cell if is_kept else "" for cell, is_kept in zip(cells, rows.kept, strict=True)]
+    times, clock = read_times(cells, heading, order, lambda: mark(cells))
+    rows.drop_unread(cells, np.isnan(times), rows.heading(column), "a time")
+    if (is_radiocarbon(heading) or "age" in words_in(heading)) and clock.is_calendar:
+        notes.append(
+            f"{rows.heading(column)} counts back from 1950, and is shown as years, negative for "
+            "BC. Radiocarbon ages are not calibrated here."
+        )
+    return times, clock
 
-    def __init__(self, table: Table, columns: Columns) -> None:
-        wanted, width = columns.by_role | columns.date_parts, len(table.headings)
-        self.cells: dict[str, list[str]] = {role: [] for role in wanted}
-        lines, too_long = [], []
-        for line, row in table.rows():
-            lines.append(line)
-            # An unquoted decimal comma shifts every cell after it.
-            is_shifted = len(row) > width and re.fullmatch(r"[-+\d.]+", row[width].strip())
-            too_long.append(bool(is_shifted) and table.separator in ", ")
-            for role, column in wanted.items():
-                self.cells[role].append(tidy(row[column][:200]))
-        if columns.date_parts:
-            parts = zip(*(self.cells[role] for role in ("time", *columns.date_parts)), strict=True)
-            self.cells["time"] = [_joined(each, "weeks" in columns.date_parts) for each in parts]
-        if sum(too_long) > len(lines) / 4:
-            raise ScenarioError(
-                "data",
-                f"Line {lines[too_long.index(True)]} has more cells than the header. If numbers "
-                "have decimal commas, part the columns by semicolons; or else name every column.",
+
+def _read_values(rows: Rows, columns: Columns, mark: DecimalMark) -> tuple[dict[str, Floats], str]:
+    """Read the columns that say where the front is, and return them by role, with their unit."""
+    used = {
+        role: columns.by_role[role] for role in SHAPES[columns.shape] if role in columns.by_role
+    }
+    cells = {role: rows.cells[column] for role, column in used.items()}
+    if columns.shape == "globe":
+        values, unit = {role: read_angles(cells[role]) for role in used}, "km"
+    else:
+        units = {role: length_unit(rows.table.headings[column]) for role, column in used.items()}
+        values, unit = {}, next(filter(None, units.values()), "")
+        for role, own in units.items():
+            squared = own + "²" * (role == "area" and own in KILOMETRES)
+            numbers, named = read_numbers(cells[role], mark(cells[role]), squared)
+            unit = named if role == "area" else unit or named
+            values[role] = numbers * (ratio(named, unit) or 1.0)
+    for numbers in values.values():
+        numbers[np.isin(numbers, _CODES_FOR_MISSING)] = math.nan
+    for group in [list(used)] if columns.shape == "fronts" else [[role] for role in used]:
+        either = [a or b for a, b in zip(cells[group[0]], cells[group[-1]], strict=True)]
+        unread = np.isnan(np.fmax(values[group[0]], values[group[-1]]))
+        name = " or ".join(rows.heading(used[role]) for role in group)
+        rows.drop_unread(either, unread, name, "a number")
+    return values, unit
+
+
+def _coordinates(
+    rows: Rows,
+    columns: Mapping[str, int],
+    values: Mapping[str, Floats],
+    given: str,
+    notes: list[str],
+) -> str:
+    """Settle what x and y are in, as a key of `COORDINATES`."""
+    headings = rows.table.headings[columns["x"]], rows.table.headings[columns["y"]]
+    if given:
+        kind = read_choice(given, COORDINATES, "coordinates")
+    else:
+        kind = recognise_coordinates(values["x"][rows.kept], values["y"][rows.kept], headings)
+    notes.append(f"{' and '.join(map(quoted, headings))} are read as {COORDINATES[kind].lower()}.")
+    return kind
+
+
+def _keep_first_cases(
+    rows: Rows,
+    columns: Columns,
+    times: Floats,
+    values: Mapping[str, Floats],
+    is_survey: bool,
+    notes: list[str],
+) -> dict[str, int]:
+    """Reduce counts or surveys to each place's first case, and return any column of cases."""
+    places, is_wide = place_numbers(list(values.values())), bool(rows.table.time_columns)
+    has_repeats = np.unique(times[rows.kept]).size < rows.kept.sum()
+    if columns.shape == "distance" and not (has_repeats or is_wide or "cases" in columns.by_role):
+        return {}  # with one row for each time, the distance is the front itself
+    column, start = columns.count_column(), times[rows.kept].min()
+    lists_all = is_panel(places[rows.kept], times[rows.kept])
+    if column is not None:
+        counts, name = CountReader()(rows.cells[column]), rows.heading(column)
+        rows.drop(counts <= 0, f"no case under {name}")
+        if lists_all:  # whereas in a list of outbreaks, one of unknown size is still an outbreak
+            rows.drop_unread(rows.cells[column], np.isnan(counts), name, "a count")
+    elif not (is_wide or is_survey):
+        if lists_all and not columns.ignores_counts:
+            raise columns.question(
+                "cases",
+                "The same places are listed from the first time on, so a row is not an arrival. "
+                "No column is clearly the number of cases.",
+                columns.unnamed_numbers(),
             )
-        self.lines = np.array(lines, dtype=np.int64)
-        self.kept = np.ones(len(lines), dtype=bool)
-        self.left_out: tuple[LeftOut, ...] = ()
-        self.drop(np.array(too_long, dtype=bool), "more cells than the header")
-
-    def drop(self, bad: NDArray[np.bool_], reason: str) -> None:
-        self.left_out += left_out(reason, self.lines[bad & self.kept])
-        self.kept &= ~bad
-
-    def drop_unread(
-        self, roles: list[str], unread: NDArray[np.bool_], headings: Mapping[str, str], wanted: str
-    ) -> None:
-        cells = self.cells[roles[0]]
-        if len(roles) > 1:
-            cells = [a or b for a, b in zip(cells, self.cells[roles[1]], strict=True)]
-        name = " or ".join(quoted(headings[role]) for role in roles)
-        self.drop(unread & np.array([not cell for cell in cells], bool), f"nothing under {name}")
-        if (rest := unread & self.kept).any():
-            example = quoted(cells[int(rest.argmax())], 24)
-            self.drop(rest, f"not {wanted} under {name}, such as {example}")
+        return {}
+    kept = np.flatnonzero(rows.kept)
+    is_later = rows.kept.copy()
+    is_later[kept[first_rows(places[kept], times[kept])]] = False
+    rows.drop(is_later, "after the first case at the same place")
+    notes.append("Each place is used once, at the time of its first case.")
+    if (early := int((times[rows.kept] == start).sum())) > 1 and (is_wide or lists_all):
+        notes.append(f"{counted(early, 'place')} had cases from the start, and perhaps before it.")
+    return {} if column is None else {"cases": column}
 
 
 def _joined(parts: tuple[str, ...], is_week: bool) -> str:
@@ -168,23 +236,16 @@ def _joined(parts: tuple[str, ...], is_week: bool) -> str:
     return "-".join([year, str(month_in(second) or second), *day])
 
 
-def _drop_impossible(rows: _Rows, values: Mapping[str, Floats], names: Mapping[str, str]) -> None:
+def _drop_impossible(rows: Rows, values: Mapping[str, Floats], columns: Mapping[str, int]) -> None:
     for role, most in _MOST_DEGREES.items():
         if role in values:
-            rows.drop(np.abs(values[role]) > most, f"{quoted(names[role])} is beyond ±{most}°")
+            name = rows.heading(columns[role])
+            rows.drop(np.abs(values[role]) > most, f"{name} is beyond ±{most}°")
     if "latitude" in values:
         at_zero = (values["longitude"] == 0) & (values["latitude"] == 0)
         others = np.hypot(values["longitude"], values["latitude"])[rows.kept & ~at_zero]
-        if others.size and others.min() > 10:
+        # The nearest land is 5° away, which a table of the whole world comes close to.
+        if others.size and others.min() > (4 if others.size > 30 else 10):
             rows.drop(at_zero, "0°, 0°, which stands for an unknown place")
     if "area" in values:
         rows.drop(values["area"] < 0, "a negative area")
-
-
-def _degrees_note(values: Mapping[str, Floats], unit: str) -> str:
-    if "x" not in values or unit:
-        return ""
-    x, y = values["x"], values["y"]
-    if np.nanmax(np.abs(x)) > 180 or np.nanmax(np.abs(y)) > 90:
-        return ""
-    return "x and y are taken as flat. If they are degrees, choose them as longitude and latitude."

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from solver.data.observations.numbers import read_numbers
 from solver.data.observations.places import Point, distances_from, first_place, read_origin
 from solver.data.observations.questions import LeftOut, counted, left_out
-from solver.data.observations.reading import Observations
+from solver.data.observations.records import Observations
 from solver.data.observations.table import tidy
 from solver.data.observations.times import Clock
 from solver.data.observations.units import KILOMETRES, SQUARE_KILOMETRES
@@ -227,7 +227,7 @@ def _leading_edge(points: Points) -> Points:
 
 def _advice(found: Observations, points: Points) -> list[str]:
     notes = []
-    if found.has_places:
+    if found.has_places and not found.are_first_cases:
         x, y = (values[points.rows] for values in found.values.values())
         if repeats := len(points) - np.unique(x + 1j * y).size:
             notes.append(f"A place is repeated in {counted(repeats, 'row')}.")

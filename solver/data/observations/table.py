@@ -3,17 +3,20 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 from solver import limits
 from solver.data.observations.names import role_of
 from solver.data.observations.units import length_unit, time_unit
+from solver.data.observations.wide import time_headings
 from solver.errors import ScenarioError, printable, quoted
 
 SHEET_NOTE = "# Read the sheet "  # the last line of a workbook's text, if it has others
+UNSAVED_FORMULA = "(formula)"  # stands in a workbook's text for a formula that has no value
+MOST_COLUMNS = 5000  # enough for a column a day over ten years
 
 Row = tuple[int, list[str]]  # its line in the file, and its cells
 
@@ -21,11 +24,13 @@ _SEPARATORS = "\t;|, "  # a comma may be a decimal mark, and a space may be anyt
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _VALUE = re.compile(r"[^\d;|\t]{0,12}\d[^;|\t]{0,40}")
 _NUMBER = re.compile(r"[-+−]?[\d.,]+([eE][-+]?\d+)?|\d[\d/.: T-]+")
-_NOT_A_ROW = re.compile(r"\s*(#(?![A-Z/]+[!?0A])|//|```|\"?sep=.\"?\s*$|[-|:+= ]+$)")
+_NOT_A_ROW = re.compile(r"\s*+($|#(?![A-Z/]+[!?0A])|//|```|\"?sep=.\"?\s*$|[-|:+= ]+$)")
 _HIDDEN = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
 _HEAD_ROWS = 300
 _SAMPLE_ROWS = 300
 _LONGEST_LINE = 100_000
+_MOST_LINES = 4 * limits.DATA_ROWS  # with blank ones and notes
+_HEAD_LINES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,12 @@ class Table:
     headings: tuple[str, ...]  # none is empty, and no two are alike
     first_line: int  # of the data
     has_header: bool
+    time_columns: Mapping[int, str]  # of a wide table, with the time in each heading
+
+    @cached_property
+    def label_columns(self) -> list[int]:
+        """Return the columns that are not headed by a time, which in a long table is all."""
+        return [column for column in range(len(self.headings)) if column not in self.time_columns]
 
     def rows(self) -> Iterator[Row]:
         """Those below the header that are not blank. Each has a cell for every heading."""
@@ -44,16 +55,16 @@ class Table:
         for line, cells in _rows(self.text, self.separator):
             if line >= self.first_line:
                 count += 1
-                if count > limits.DATA_ROWS:
+                if count > limits.DATA_ROWS or count * width > limits.DATA_BYTES:
                     raise too_large()
                 yield line, cells + [""] * (width - len(cells))
 
     @cached_property
-    def sample(self) -> list[list[str]]:
-        """The cells of each column, from rows spread over the whole table."""
+    def sample(self) -> dict[int, list[str]]:
+        """Return the cells of the `label_columns`, from rows spread over the whole table."""
         stride = 1 + max(self.text.count("\n"), self.text.count("\r")) // _SAMPLE_ROWS
         rows = [cells for _, cells in islice(self.rows(), 0, None, stride)]
-        return [[tidy(row[column]) for row in rows] for column in range(len(self.headings))]
+        return {column: [tidy(row[column][:200]) for row in rows] for column in self.label_columns}
 
     @property
     def sheet_note(self) -> str:
@@ -66,7 +77,7 @@ class Table:
         folded = [heading.casefold() for heading in self.headings]
         if (typed := tidy(name).casefold()) in folded:
             return folded.index(typed)
-        if re.fullmatch("[0-9]{1,3}", typed) and 0 < int(typed) <= len(folded):
+        if re.fullmatch("[0-9]{1,4}", typed) and 0 < int(typed) <= len(folded):
             return int(typed) - 1
         known = ", ".join(map(quoted, self.headings[:20]))
         raise ScenarioError(field, f"There is no column {quoted(name)}. Choose from {known}.")
@@ -77,7 +88,17 @@ def too_large() -> ScenarioError:
     return ScenarioError(
         "data",
         f"This is too large. Keep it within {limits.DATA_BYTES // 10**6} MB, "
-        f"{limits.DATA_ROWS:,} rows and {limits.DATA_COLUMNS} columns.",
+        f"{limits.DATA_ROWS:,} rows and {MOST_COLUMNS:,} columns, and a workbook within two "
+        "million cells.",
+    )
+
+
+def unsaved_formulas() -> ScenarioError:
+    """Return the refusal of a workbook whose formulas have never been calculated."""
+    return ScenarioError(
+        "data",
+        "This workbook has formulas whose values were not saved. Open it in a spreadsheet and "
+        "save it again, or copy its cells.",
     )
 
 
@@ -90,15 +111,15 @@ def tidy(cell: str) -> str:
 
 def holds_table(text: str) -> bool:
     """Whether text with tabs has a few rows of values."""
-    return sum(_is_data(cells) for _, cells in islice(_rows(text, "\t"), _HEAD_ROWS)) > 2
+    return sum(_is_data(cells) for _, cells in _head(text, "\t")) > 2
 
 
 def table_of(text: str) -> Table:
     """Find the table in a file's text, or in pasted cells."""
-    if len(text) > limits.DATA_BYTES:
+    if len(text) > limits.DATA_BYTES or max(map(text.count, "\r\n")) > _MOST_LINES:
         raise too_large()
     separator = _separator(text)
-    head = list(islice(_rows(text, separator), _HEAD_ROWS))
+    head = list(_head(text, separator))
     data = [number for number, (_, cells) in enumerate(head) if _is_data(cells)]
     if not data:
         raise ScenarioError(
@@ -106,31 +127,44 @@ def table_of(text: str) -> Table:
             "There are no rows of numbers here. Each row needs a time, and a distance, two "
             "fronts, an area or a place.",
         )
-    names, first_line = _header(text, separator, head, data)
+    names, first_line, times = _wide_header(head, data) or (
+        *_header(text, separator, head, data),
+        {},
+    )
     widths = sorted(_width(cells) for line, cells in head if line >= first_line and _is_data(cells))
     width = widths[len(widths) // 2] if widths else 0
-    if max(width, len(names)) > limits.DATA_COLUMNS:
+    if max(width, len(names)) > MOST_COLUMNS:
         raise too_large()
-    if names and separator != "," and widths and widths[0] == widths[-1] == len(names) + 1:
+    if (
+        names
+        and not times
+        and separator != ","
+        and widths
+        and widths[0] == widths[-1] == len(names) + 1
+    ):
         first_cells = [head[number][1][0].strip() for number in data]
         last_cells = [head[number][1][width - 1] for number in data]
         if all(map(str.isdecimal, first_cells)) and all(map(_is_value, last_cells)):
             names = ["row", *names]  # as R writes them
     headings = _distinct(names + [""] * (0 if names else width))
-    return Table(text, separator, headings, first_line, bool(names))
+    return Table(text, separator, headings, first_line, bool(names), times)
 
 
 def _lines(text: str) -> Iterator[str]:
     for number, match in enumerate(_LINE.finditer(text)):
         if number % 2000 == 0:
             limits.check_in()
-        if number > 8 * limits.DATA_ROWS or match.end() - match.start() > _LONGEST_LINE:
+        if match.end() - match.start() > _LONGEST_LINE:
             raise too_large()
         yield match[0]
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    lines = ("" if _NOT_A_ROW.match(line) else line for line in _lines(text))
+def _head(text: str, separator: str) -> Iterator[Row]:
+    return islice(_rows(text, separator, _HEAD_LINES), _HEAD_ROWS)
+
+
+def _rows(text: str, separator: str, most_lines: int | None = None) -> Iterator[Row]:
+    lines = ("" if _NOT_A_ROW.match(line) else line for line in islice(_lines(text), most_lines))
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
@@ -152,7 +186,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    values = [cell for cell in cells[: limits.DATA_COLUMNS] if _is_value(cell)]
+    values = list(islice(filter(_is_value, cells[:MOST_COLUMNS]), 50))
     return len(values) > 1 and any(re.match(r"\W*\d", cell) for cell in values)
 
 
@@ -166,7 +200,7 @@ def _separator(text: str) -> str:
     for separator in _SEPARATORS:
         counts[separator] = 0
         try:
-            for _, cells in islice(_rows(text, separator), _HEAD_ROWS):
+            for _, cells in _head(text, separator):
                 # Under a comma, “1 2,5” falls into “1 2” and “5”.
                 is_split = separator == "," and any(re.search(r"^\d+ +\d\d?$", c) for c in cells)
                 counts[separator] += _is_data(cells) and not is_split
@@ -174,6 +208,18 @@ def _separator(text: str) -> str:
             continue
     most = max(counts.values())
     return next(each for each, count in counts.items() if count >= 0.6 * most)
+
+
+def _wide_header(head: list[Row], data: list[int]) -> tuple[list[str], int, dict[int, str]] | None:
+    """Find a header with times across it: its names, the line below it, and those times."""
+    first = max(0, data[0] - 3)
+    for (line, cells), (_, below) in islice(pairwise(head[first:]), 10):
+        names = [tidy(cell) for cell in cells[: min(_width(cells), MOST_COLUMNS + 1)]]
+        if times := time_headings(names, [tidy(cell) for cell in below[: len(names)]]):
+            return names, line + 1, times
+        if _is_data(cells) and _is_data(below) and _width(cells) >= _width(below):
+            break
+    return None
 
 
 def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tuple[list[str], int]:
@@ -185,7 +231,7 @@ def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tupl
     usual = _width(head[data[len(data) // 2]][1])
 
     def merit(row: Row) -> tuple[bool, int, bool, int]:
-        roles = {role_of(cell) for cell in row[1][: limits.DATA_COLUMNS]} - {""}
+        roles = {role_of(cell) for cell in row[1][:MOST_COLUMNS]} - {""}
         is_wide = _width(row[1]) >= usual - 1
         return is_wide, min(len(roles), 3), not _is_units(row[1]), row[0]
 
@@ -217,7 +263,10 @@ def _commented(text: str, separator: str, before: int) -> list[Row]:
 def _may_be_header(cells: Sequence[str]) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in filled)
-    return len(filled) > 1 and not numbers and not _is_data(cells)
+    if len(filled) < 2 or numbers:
+        return False
+    # “14C age, 1 sigma” look like values, but not beside “Latitude, Longitude”.
+    return not _is_data(cells) or sum(bool(role_of(c)) for c in filled if not _is_value(c)) > 1
 
 
 def _is_units(cells: Sequence[str]) -> bool:

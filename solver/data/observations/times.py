@@ -8,19 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.data.observations.dates import date_of, looks_like_date, read_dates
-from solver.data.observations.names import DATE_WORDS
+from solver.data.observations.names import BEFORE_PRESENT, DATE_WORDS, is_radiocarbon
 from solver.data.observations.numbers import read_numbers
 from solver.data.observations.table import tidy
-from solver.data.observations.units import time_unit, words_in
+from solver.data.observations.units import time_unit, unit_named, words_in
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
 
 _SEASON = re.compile(r"(?:[^\W\d]+ )?(\d{4}) ?[-–/] ?(\d\d|\d{4})")
 _ERA = re.compile(r"(?:(?:AD|CE) )?([\d., ]+?) ?(?:cal\.? ?)?(BCE?|BP|AD|CE|)", re.IGNORECASE)
 _COUNTED = re.compile(r"(?:day|week|month|year) ?(\d+)", re.IGNORECASE)
+_DURATION = re.compile(r"(-?)(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_YEAR_AND_WEEK = re.compile(r"(\d{4})[-/_ ]?(\d\d)|(\d{4})[-/_ ](\d)")
+_PLUS_MINUS = re.compile(r" ?(±|\+/-) ?[\d.]+")
+_OLDEST_LIVING = 150  # years; greater ages are those of finds
 _PRESENT = 1950  # of “before present”
 _SERIAL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
-_SERIALS, _YEARS = (10_000, 80_000), (1500, 2200)
+SERIAL_DATES, _YEARS = (10_000, 80_000), (1500, 2200)
 _SAMPLE = 200
 
 
@@ -63,13 +67,14 @@ class Clock:
 
 
 def kind_of(cells: Sequence[str]) -> tuple[str, int]:
-    """Whether most cells are `seasons`, `dates` or `numbers`, and how many are."""
+    """Whether most cells are `seasons`, `dates`, `durations` or `numbers`, and how many are."""
     counts = {
         "seasons": sum(not math.isnan(_season(cell)) for cell in cells),
         "numbers": sum(not math.isnan(_number_or_year(cell)) for cell in cells),
     }
     counts["numbers"] -= counts["seasons"]
     if max(counts.values()) < sum(map(bool, cells)):
+        counts["durations"] = sum(bool(_DURATION.fullmatch(cell)) for cell in cells)
         counts["dates"] = sum(map(looks_like_date, cells))
     kind = max(counts, key=counts.__getitem__)  # 2011-12 is a season among seasons only
     return kind, counts[kind]
@@ -79,12 +84,17 @@ def read_times(
     cells: Sequence[str], heading: str, order: str, mark: Callable[[], str]
 ) -> tuple[Floats, Clock]:
     """NaN for what is no time. `mark` gives the decimal mark, if that is needed."""
+    words = set(words_in(heading))
+    if "weeks" in map(unit_named, words):  # 2020-11 is then no month
+        cells = [_as_iso_week(cell) for cell in cells]
+    cells = [_PLUS_MINUS.sub("", cell) for cell in cells]
     filled = [cell for cell in cells if cell]
     kind, _ = kind_of(filled[:: 1 + len(filled) // _SAMPLE])
     dated = Clock("days", has_dates=True, is_calendar=True)
     if kind == "dates":
         return read_dates(cells, order), dated
-    words = set(words_in(heading))
+    if kind == "durations":
+        return np.array([_hours(cell) for cell in cells]), Clock("hours")
     if kind == "seasons" or any(_era(cell) for cell in filled[:_SAMPLE]):
         years = {cell: _number_or_year(cell) for cell in set(cells)}
         return np.array([years[cell] for cell in cells]), Clock("years", is_calendar=True)
@@ -94,18 +104,36 @@ def read_times(
     known = times[~np.isnan(times)]
     if not known.size:
         return times, Clock(unit)
-    if words & {"bp", "bc", "bce"}:
-        zero = _PRESENT if "bp" in words else 0
-        return zero - np.abs(times), Clock("years", is_calendar=True)
+    is_age = "age" in words and unit in ("", "years") and np.median(known) > _OLDEST_LIVING
+    if words & {"bc", "bce"}:
+        is_signed = bool(words & {"ad", "ce"})
+        return times if is_signed else -np.abs(times), Clock("years", is_calendar=True)
+    if words & BEFORE_PRESENT and unit not in ("", "years"):  # such as “days ago”
+        return -np.abs(times), Clock(unit, is_calendar=True)
+    if words & BEFORE_PRESENT or is_radiocarbon(heading) or is_age:
+        scale = 1000 if words & {"ka", "kyr", "kya"} else 1
+        return _PRESENT - scale * np.abs(times), Clock("years", is_calendar=True)
     low, high = known.min(), known.max()
     if low > 1e7 and np.isfinite(read_dates([f"{each:.0f}" for each in known[:_SAMPLE]])).all():
         return read_dates(cells), dated  # 20180930
-    if words & DATE_WORDS and not unit and _SERIALS[0] < low <= high < _SERIALS[1]:
+    if words & DATE_WORDS and not unit and SERIAL_DATES[0] < low <= high < SERIAL_DATES[1]:
         return times - _SERIAL_1970, dated
     if not unit and _YEARS[0] < low <= high < _YEARS[1]:
         unit = "years"
     is_far_from_zero = low > 10 * (high - low) or (unit == "years" and low > 500)
     return times, Clock(unit, is_calendar=bool(low < 0 or is_far_from_zero))
+
+
+def _as_iso_week(cell: str) -> str:
+    match = _YEAR_AND_WEEK.fullmatch(cell)
+    return f"{match[1] or match[3]}-W{match[2] or match[4]}" if match else cell
+
+
+def _hours(cell: str) -> float:
+    if not (match := _DURATION.fullmatch(cell)):
+        return math.nan
+    hours = int(match[2]) + int(match[3]) / 60 + float(match[4] or 0) / 3600
+    return -hours if match[1] else hours
 
 
 def _season(cell: str) -> float:
@@ -122,6 +150,7 @@ def _era(cell: str) -> str:
 
 
 def _number_or_year(cell: str) -> float:
+    cell = _PLUS_MINUS.sub("", cell)
     if not math.isnan(season := _season(cell)):
         return season
     if era := _era(cell):

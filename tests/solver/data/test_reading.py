@@ -1,6 +1,5 @@
 import io
 import math
-import zipfile
 from datetime import date
 
 import numpy as np
@@ -165,9 +164,11 @@ def test_columns_are_recognised(header, shape, columns):
 
 def test_columns_in_doubt_are_asked_for_and_can_be_chosen():
     text = "1,5,7\n2,6,9\n3,8,12\n"
-    with pytest.raises(AmbiguousError, match="Column 2"):
+    with pytest.raises(AmbiguousError, match="clearly the time"):
         read(text)
-    assert read(text, columns={"area": "3"}).values["area"].tolist() == [7, 9, 12]
+    with pytest.raises(AmbiguousError, match="Column 2"):
+        read(text, columns={"time": "1"})
+    assert read(text, columns={"time": "1", "area": "3"}).values["area"].tolist() == [7, 9, 12]
 
 
 def test_the_fullest_of_several_time_columns_is_used():
@@ -220,18 +221,17 @@ def test_what_cannot_be_read_is_refused_with_the_cause(content, wanted):
 
 
 def test_a_sheet_can_be_chosen():
-    content = workbook(a=[[1, 2]] * 3, b=[[1, 1.125], [2, 2.375], [3, 300]])
+    content = workbook(
+        a=[["t", "km"], *[[1, 2]] * 3], b=[["t", "km"], [1, 1.125], [2, 2.375], [3, 300]]
+    )
     assert "“a” of “Sheet”, “a”, “b”" in read(content).notes[0]
     found = read_observations(table_of(text_of(content, "B")))
     assert found.values["distance"].tolist() == [1.125, 2.375, 300]
 
 
 def test_limits(monkeypatch):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(limits.DATA_BYTES + 1))
     monkeypatch.setattr(limits, "DATA_ROWS", 50)
-    for content in (packed.getvalue(), column("t", range(51))):
+    for content in (column("t", range(51)), "\n" * 2_000_000):
         with pytest.raises(ScenarioError, match="too large"):
             read(content)
 
