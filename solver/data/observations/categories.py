@@ -26,7 +26,8 @@ _RESULT = _PRESENCE | vocabulary("result results pcr elisa esito ergebnis result
 _STATUS = _RESULT | vocabulary("status test outcome diagnosis classification infection")
 _ABSENCE = vocabulary("absent absence negative")
 _SUBJECTS = (  # once a table names its disease, the species are only hosts
-    vocabulary("disease pathogen virus agent malattia maladie enfermedad doença krankheit seuche"),
+    vocabulary("disease pathogen virus agent malattia maladie enfermedad doença krankheit seuche")
+    | vocabulary("indicator variable metric"),
     vocabulary("species specie espèce especie"),
     vocabulary("scientific taxon organism"),
     vocabulary("serotype serotypes subtype strain variant lineage"),
@@ -46,7 +47,9 @@ def category_columns(table: Table, in_use: Collection[int]) -> list[int]:
             continue
         if set(words_in(heading)) & _STATUS.union(_ABSENCE, *_SUBJECTS):
             named.append(column)
-        elif 1 < len(set(table.sample[column])) <= _MOST_GROUPS and not role_of(heading):
+        elif not role_of(heading) and (
+            1 < len(values := set(table.sample[column])) <= _MOST_GROUPS or _are_counts(values)
+        ):
             others.append(column)
     return [*named, *others][:_MOST_COLUMNS]
 
@@ -56,9 +59,10 @@ def ask_about_subjects(rows: Rows, columns: list[int], settled: Collection[int])
     for subject in _SUBJECTS:
         named = [n for n in (*settled, *columns) if _words(rows, n) & subject]
         named = [n for n in named if n in settled or _holds_names(rows, n)]
-        for column in named[:1]:
+        for column in named:
             if column not in settled and len(values := _values(rows, column)) > 1:
                 raise _question(rows, column, f"has {counted(len(values), 'different value')}")
+        if named:
             return
 
 
@@ -97,6 +101,8 @@ def ask_about_groups(rows: Rows, columns: list[int], found: Observations) -> Non
     times, (x, y) = found.times, found.values.values()
     for column in columns:
         cells = np.array([cell.casefold() for cell in rows.kept_cells(column)], dtype=object)
+        if are_counts := _are_counts(set(cells)) and not set(cells) <= {"", "0", "1"}:
+            cells = np.where((cells == "0") | (cells == ""), "0", "1")
         if not 1 < len(values := set(cells)) <= _MOST_GROUPS:
             continue
         groups = [cells == value for value in values]
@@ -108,6 +114,8 @@ def ask_about_groups(rows: Rows, columns: list[int], found: Observations) -> Non
         for first in (np.where(each, times, np.inf).argmin() for each in groups):
             reach = distances_from((x[first], y[first]), found)
             if _are_separate(times, reach, groups, _BINARY_GAIN if is_binary else _LARGE_GAIN):
+                if are_counts:
+                    raise _question_of_zeros(rows, column)
                 raise _question(rows, column, "parts the rows into groups that spread differently")
 
 
@@ -130,6 +138,10 @@ def _values(rows: Rows, column: int) -> Counter[str]:
     return Counter(cell.casefold() for cell in rows.kept_cells(column) if cell)
 
 
+def _are_counts(values: set[str]) -> bool:
+    return "0" in values and all(value.isdecimal() for value in values - {""})
+
+
 def _holds_names(rows: Rows, column: int) -> bool:
     values = list(_values(rows, column))[:100]
     return any(presence_in(value) is None and any(map(str.isalpha, value)) for value in values)
@@ -148,6 +160,19 @@ def _are_separate(times: Floats, reach: Floats, groups: list[Flags], gain: float
 def _residual_squares(times: Floats, distances: Floats) -> float:
     t, x = times - times.mean(), distances - distances.mean()
     return float(x @ x - ((t @ x) ** 2 / (t @ t) if t.any() else 0.0))
+
+
+def _question_of_zeros(rows: Rows, column: int) -> AmbiguousError:
+    heading = rows.table.headings[column]
+    some, every = (
+        str(Condition(column, heading, *each)) for each in ((">", ("0",)), ("=", (ANY,)))
+    )
+    return AmbiguousError(
+        "where",
+        f"{quoted(heading)} may count cases, and some rows have none. Which rows belong to this "
+        f"front? Choose from {quoted(some, 120)}, or {quoted(every, 120)} for all.",
+        {some: "Those above 0", every: "All of them"},
+    )
 
 
 def _question(rows: Rows, column: int, doubt: str) -> AmbiguousError:

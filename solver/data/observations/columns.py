@@ -18,7 +18,7 @@ from solver.data.observations.numbers import read_angles, read_numbers
 from solver.data.observations.questions import AmbiguousError, counted, listed
 from solver.data.observations.table import UNSAVED_FORMULA, Table, unsaved_formulas
 from solver.data.observations.times import kind_of
-from solver.data.observations.units import time_unit, words_in
+from solver.data.observations.units import length_unit, time_unit, unit_named, words_in
 from solver.errors import ScenarioError, quoted
 
 SHAPES = {  # in order of preference, where a table has several
@@ -32,6 +32,7 @@ PLACE_SHAPES = ("globe", "map", "distance")  # in which a row can stand for a pl
 NO_COLUMN = "none"  # chosen for the cases, it says that every row is a case
 
 _FRONT_ROLES = {role for roles in SHAPES.values() for role in roles}
+_PROPORTIONAL = 0.9999  # the squared cosine between two columns
 _FULL_ENOUGH = 0.75  # of the fullest time column
 _MOST_IN_YEAR = {"months": 12, "weeks": 53, "days": 31}
 _PLAINEST = {"distance", "dist", "radius", "front", "area", "lon", "lat", "longitude", "latitude"}
@@ -65,6 +66,9 @@ class Columns:
         named, read = [n for n in self._free() if self._named[n] == "cases"], CountReader()
         cells = {n: list(filter(None, self._table.sample[n])) for n in named}
         held = [n for n in named if np.isfinite(read(cells[n])).sum() > len(cells[n]) / 4]
+        # “Case” or “case no” numbers the rows of a line list.
+        is_id = {n: "case" in words_in(self._table.headings[n])[:1] for n in held}
+        held = [n for n in held if not (is_id[n] and len(set(cells[n])) == len(cells[n]) > 2)]
         return sorted(held, key=lambda n: count_rank(self._table.headings[n]))[:12]
 
     def count_column(self) -> int | None:
@@ -150,6 +154,11 @@ class Columns:
                     kinds[column] = kind, count
             if len(likely := [n for n in kinds if ranks[n] >= 0]) != 1:
                 offered = [*kinds] or self.unnamed_numbers()
+                if len(months := [n for n in offered if _names_a_month(table.headings[n])]) > 2:
+                    raise ScenarioError(
+                        "data", f"Headings such as {self._heading(months[0])} have no year. "
+                        "Write each as a whole date, such as 2021-03-01.",
+                    )  # fmt: skip
                 raise self.question("time", "No column is clearly the time.", offered)
             return likely[0]
         fullest = max(count for n, (_, count) in kinds.items() if ranks[n] >= 0)
@@ -189,13 +198,29 @@ class Columns:
             self.notes.append(f"Times are from {self._heading(time)}; {names} could be chosen too.")
         return parts
 
-    def _by_name(self, role: str) -> int | None:
-        def merit(column: int) -> tuple[bool, int, int]:
-            words = words_in(self._table.headings[column])
-            return not _PLAINEST.isdisjoint(words), self._count(column), -len(words)
+    def _best_named(self, role: str) -> list[int]:
+        """Return the free columns whose headings name this role most plainly, the fullest first."""
+
+        def plainness(column: int) -> tuple[bool, bool]:
+            words = [w for w in words_in(self._table.headings[column]) if not unit_named(w)]
+            return not _PLAINEST.isdisjoint(words), len(words) < 2
 
         named = [n for n in self._free() if self._named[n] == role and self._count(n)]
-        return None if self._is_complete else max(named, key=merit, default=None)
+        best = max(map(plainness, named), default=None)
+        return sorted((n for n in named if plainness(n) == best), key=lambda n: -self._count(n))
+
+    def _by_name(self, role: str) -> int | None:
+        return None if self._is_complete else next(iter(self._best_named(role)), None)
+
+    def _ask_between_rivals(self, role: str) -> None:
+        """Ask which column is meant, unless those named alike hold the same in other units."""
+        first, *others = rivals = self._best_named(role)
+        for other in others:
+            pairs = np.array([self._numbers[first], self._numbers[other]])
+            pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
+            products = pairs @ pairs.T
+            if products[0, 1] ** 2 < _PROPORTIONAL * products[0, 0] * products[1, 1]:
+                raise self.question(role, f"Several columns could be the {role}.", rivals)
 
     def _shape(self) -> str:
         chosen = self.by_role.keys() - {"time", "cases"}
@@ -209,6 +234,8 @@ class Columns:
         for shape in shapes:
             found = {role: self.by_role.get(role, self._by_name(role)) for role in SHAPES[shape]}
             if None not in found.values():
+                for role in (role for role in found if role not in chosen):
+                    self._ask_between_rivals(role)
                 self.by_role |= {role: n for role, n in found.items() if n is not None}
                 self._mention_rivals(chosen)
                 if shape == "area" and not chosen:
@@ -232,32 +259,34 @@ class Columns:
             )
 
     def _check_area_grows(self) -> None:
-        """Ask about an area in a list of districts, where it is each one's own size."""
+        """Ask about an area in a list of districts, where it is each one's size or code."""
         area = self._numbers[self.by_role["area"]]
         steps = np.diff(area[np.isfinite(area)])
         has_names = any(
             len(set(cells)) == len(cells) and not self._named[n] and not self._count(n)
             for n, cells in self._table.sample.items()
         )
-        if has_names and min((steps > 0).sum(), (steps < 0).sum()) > steps.size / 5:
-            column = self.by_role["area"]
-            problem = f"{self._heading(column)} may be each place's size, and not the area reached."
+        column = self.by_role["area"]
+        may_be_code = self.possible_counts() and not length_unit(self._table.headings[column])
+        if may_be_code or (
+            has_names and min((steps > 0).sum(), (steps < 0).sum()) > steps.size / 5
+        ):
+            problem = f"{self._heading(column)} may describe each place, and not the area reached."
             raise self.question("area", problem, [column])
 
     def _lone_front(self) -> str:
         roles = ("right", "left", "x", "y", "longitude", "latitude")
         lone = {role: n for role in roles if (n := self._by_name(role)) is not None}
-        if lone.keys() in ({"right"}, {"left"}) or (
-            lone.keys() == {"x"} and not self.unnamed_numbers()
-        ):
+        is_plain_x = "x" in lone and words_in(self._table.headings[lone["x"]])[0] == "x"
+        is_position = lone.keys() == {"x"} and is_plain_x and not self.unnamed_numbers()
+        if is_position or lone.keys() in ({"right"}, {"left"}):
             (self.by_role["distance"],) = lone.values()
             return "distance"
-        for role, other in (("longitude", "latitude"), ("latitude", "longitude")):
-            if role in lone:
-                self.by_role[role] = lone[role]
-                raise self.question(
-                    other, f"A place needs its {other} too.", self.unnamed_numbers()
-                )
+        for pair in (SHAPES["globe"], SHAPES["map"]):
+            for role, other in (pair, pair[::-1]):
+                if role in lone and len(self._table.headings[lone[role]]) > 1:
+                    problem = f"A place needs its {other} too."
+                    raise self.question(other, problem, self.unnamed_numbers())
         raise self._no_front([*lone.values(), *self.unnamed_numbers()])
 
     def _no_front(self, offered: Iterable[int] = ()) -> ScenarioError:
@@ -279,3 +308,8 @@ class Columns:
                 "data", f"{problem} {name} holds counts, which give no speed alone. {remedy}"
             )
         return self.question("distance", problem, offered)
+
+
+def _names_a_month(heading: str) -> bool:
+    words = [word for word in words_in(heading) if not word.isdecimal()]
+    return len(words) == 1 and month_in(words[0]) is not None

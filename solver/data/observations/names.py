@@ -55,7 +55,7 @@ _ERRORS = vocabulary("error err se sd std sigma uncertainty accuracy precision c
 _OTHER_NUMBERS = vocabulary(
     "n no population pop tested tests samples negative negatives recovered susceptible density "
     "elevation altitude depth height rainfall precipitation temperature duration delay incubation "
-    "nearest road"
+    "nearest road hospitalised hospitalized admissions active icu vaccinated"
 )
 _COORDINATES = {
     "longitude": vocabulary(
@@ -95,6 +95,8 @@ def role_of(heading: str) -> str:
     for role, known in _COORDINATES.items():
         if named & known and words[:2] != ["long", "covid"]:
             return role
+    if heading.strip() == "R":  # as often the recovered, or a reproduction number, as a radius
+        return ""
     if words[0] in _LETTERS and (len(words) == 1 or words[0] == "t" or words[1] == "t"):
         return _LETTERS[words[0]]
     if not length and not named & _DISTANCE and _names_an_event(words):
@@ -108,7 +110,7 @@ def role_of(heading: str) -> str:
     is_bare_unit = length and all(unit_named(word) or word in _WITH_A_UNIT for word in words)
     if named & _AREA and not (is_count and named & _RATE):
         return "area"
-    if named & _DISTANCE or is_bare_unit:
+    if named & _DISTANCE or is_bare_unit or (length and words[1:2] == ["from"]):
         return "area" if length.endswith(("²", "ha", "acres")) else "distance"
     if is_count:
         return "cases"
@@ -130,7 +132,7 @@ def is_no_measure(heading: str) -> bool:
 def time_rank(heading: str) -> int:
     """Rank a time column: 1 dates the event itself, −1 dates its paperwork, and 0 does not say."""
     words = set(words_in(heading))
-    return -1 if words & _PAPERWORK else int(bool(words & _EVENT))
+    return -1 if words & _PAPERWORK else int(bool(words & _EVENT) and "since" not in words)
 
 
 def count_rank(heading: str) -> tuple[int, bool]:
@@ -146,6 +148,8 @@ def what_is_counted(heading: str) -> frozenset[str]:
 
 def _names_an_event(words: list[str]) -> bool:
     text = " ".join(words)
+    if time_unit(words[0]) and words[1:] in (["infected"], ["confirmed"]):
+        return True
     return bool(
         _FIRST_SEEN.search(text) or is_radiocarbon(text) or BEFORE_PRESENT.intersection(words)
     ) or words[-1] in ("onset", "bc", "bce")

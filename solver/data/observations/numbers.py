@@ -51,9 +51,11 @@ def decimal_mark(cells: Sequence[str], elsewhere: set[str], separator: str) -> s
         return shown.pop()
     seen = {each[-4] for each in doubtful}
     whole = [int(each) for each in digits if each.isdecimal()]
-    as_decimals = max(float(each.replace(",", ".")) for each in doubtful)
+    as_decimals = [float(each.replace(",", ".")) for each in doubtful]
     # Such as 230, 881, 1.569: the whole numbers stop just where thousands would start.
-    suggests_thousands = bool(whole) and 3 * as_decimals < max(whole) < 1000
+    suggests_thousands = 0 < max(whole, default=0) < 1000 and (
+        3 * max(as_decimals) < max(whole) or 10 * min(as_decimals) < min(filter(None, whole))
+    )
     if len(seen) == 1 and not shown:
         usual = elsewhere or {"," if separator == ";" else "."}
         if seen == usual and not suggests_thousands:

@@ -1,6 +1,7 @@
 """A table's chosen columns as numbers, with an account of every row."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -31,7 +32,7 @@ from solver.data.observations.questions import counted, left_out
 from solver.data.observations.records import Observations
 from solver.data.observations.rows import Rows
 from solver.data.observations.table import Table
-from solver.data.observations.times import Clock, read_times
+from solver.data.observations.times import Clock, kind_of, read_times
 from solver.data.observations.units import KILOMETRES, length_unit, ratio, words_in
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
@@ -123,7 +124,9 @@ def _read_times(
 ) -> tuple[Floats, Clock]:
     """Read each row's time, which in a wide table is that of its first case."""
     if across := list(rows.table.time_columns.values()):
-        times, clock = read_times(across, "", order, lambda: ".")
+        has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
+        heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else ""
+        times, clock = read_times(across, heading, order, lambda: ".")
         if np.isnan(times).any():
             example = quoted(across[int(np.isnan(times).argmax())])
             raise ScenarioError("data", f"The heading {example} is not a time like the others.")

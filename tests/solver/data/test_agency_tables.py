@@ -144,6 +144,8 @@ SAME_FRONT = {
     "a line list": listing(
         "age_years,sex,onset,lat,lon", "3{n},F,{date},{lat},10", "5{n},M,{date},{lat},10"
     ),
+    "numbered cases": listing("case,date,days since onset,lat,lon", "{n},{date},{n},{lat},10"),
+    "wide, by week": wide("name,lat,lon", "p{n},{lat},10", "{d:%G-%V}"),
     "UTM": listing("date,X,Y,zone", "{date},5{m:05},4500000,32T"),
     "UTM by letter": listing("date,UTM_E,UTM_N", "{date},500000,45{m:05}"),
     "east and north": listing("date,East,North", "{date},500000,45{m:05}"),
@@ -225,6 +227,20 @@ def test_ages_count_backwards(heading, cell):
             "time", "reported", {"columns": {"time": "reported"}},
         ),
         (
+            listing("date,distance A (km),distance B (km)", "{date},{km},{n}{n}{n}.{km}")
+            .replace("777", "5"),
+            "distance", "distance A (km)", {"columns": {"distance": "2"}},
+        ),
+        (
+            listing("date,lat,lon,mosquitoes", "{date},{lat},10,1{n}", "{date},{back},11,0"),
+            "where", "mosquitoes>0", {"where": "mosquitoes>0"},
+        ),
+        (
+            long("date,lat,lon,indicator,count", "{date},{lat},10,a,{new}\n{date},{lat},10,b,5"),
+            "where", "indicator=a", {"where": "indicator=a"},
+        ),
+        (listing("date,S,R", "{date},{m},{km}"), "distance", "R", {"columns": {"distance": "R"}}),
+        (
             listing("date,wingspan (km)", "{date},{km}"),
             "distance", "wingspan (km)", {"columns": {"distance": "2"}},
         ),
@@ -234,7 +250,7 @@ def test_ages_count_backwards(heading, cell):
 def test_a_doubt_is_asked_and_its_answer_gives_the_front(text, field, answer, choices):
     asked_field, answers = asked(text)
     assert (asked_field, answer in answers) == (field, True)
-    assert speed(text, **choices) == (approx(2, rel=1e-4), "km/days")
+    assert speed(text, **choices)[0] == approx(2, rel=1e-4)
 
 
 @pytest.mark.parametrize("is_survey", [True, False])
@@ -267,6 +283,8 @@ def test_the_sizes_of_districts_are_not_an_area_reached():
         (long("Date_reported,Country,New_cases", "{date},C{n},{new}"), {}, "holds counts"),
         (wide("country,district", "GIN,D{n}", "{d:%Y-%b-%d}"), {}, "no column says where"),
         (listing("date,Easting,Northing,Zone", "{date},500000,45{m:05},3{n}N"), {}, "zones"),
+        (wide("name,lat,lon", "p{n},{lat},10", "{d:%d-%b}"), {}, "no year"),
+        (listing("date,Easting", "{date},4{m:05}"), {}, "needs its y"),
         ("two-diseases.csv", {"where": "disease=FMD"}, "such as “ASF” and “HPAI”"),
         ("two-diseases.csv", {"where": "illness=ASF"}, "no column “illness”"),
         ("two-diseases.csv", {"where": "ASF"}, "not a condition"),

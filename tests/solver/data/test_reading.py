@@ -132,6 +132,7 @@ def test_a_date_in_three_columns_is_put_together():
         ("t\tkm\n1\t1,250\n2\t2,500", "decimal", "comma", [1, 2], [1.25, 2.5]),
         ("t\tkm\n1\t1,250\n2\t2,500", "decimal", "point", [1, 2], [1250, 2500]),
         ("t;km\n1;881\n2;1.569", "decimal", "comma", [1, 2], [881, 1569]),
+        ("t,km\n1,314\n2,2.827\n3,113.411", "decimal", "comma", [1, 2, 3], [314, 2827, 113411]),
     ],
 )
 def test_what_is_ambiguous_is_asked(content, field, answer, times, distances):
