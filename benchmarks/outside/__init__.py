@@ -1,1 +1,1 @@
-"""A check of Epifront's answers by a solver that shares none of its code or shortcuts."""
+"""This package checks Epifront's answers by solvers that share none of its code or shortcuts."""

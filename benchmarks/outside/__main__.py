@@ -1,4 +1,4 @@
-"""Check random scenarios against the outside solver. Exits with 1 if it finds a fault.
+"""Check random scenarios against the outside solver, and exit with 1 on finding a fault.
 
 `python -m benchmarks.outside [COUNT [FIRST_SEED]]` checks a sample, and
 `python -m benchmarks.outside --show SEED` prints one scenario with both answers, as JSON.
@@ -21,7 +21,7 @@ _STATUSES: tuple[Status, ...] = ("confirmed", "contradicted", "inconclusive")
 
 
 def _attempt(seed: int) -> Finding | str:
-    """A finding, or the error that prevented one: a crash must not cost the rest of the sample."""
+    """Return a finding or its error, since a crash must not cost the rest of the sample."""
     case = draw(seed)
     try:
         return check(case.scenario, case.t_ends)

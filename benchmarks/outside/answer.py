@@ -1,4 +1,4 @@
-"""The outside answer to a scenario: two runs, and only what both show."""
+"""The outside answer to a scenario is what two runs at different resolutions both show."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from benchmarks.outside import reading
+from benchmarks.outside import outcomes
 from benchmarks.outside.mixed import solve_mixed
 from benchmarks.outside.problem import Problem
 from benchmarks.outside.space import solve_in_space
@@ -28,28 +28,28 @@ class Answer:
 
     @cached_property
     def outcome(self) -> str | None:
-        return self._agreed(reading.outcome)
+        return self._agreed(outcomes.outcome)
 
     @cached_property
     def course(self) -> str | None:
-        return self._agreed(reading.course) if self.outcome == "vanishing" else None
+        return self._agreed(outcomes.course) if self.outcome == "vanishing" else None
 
     @property
     def reached(self) -> float:
         return min(self.coarse.reached, self.fine.reached)
 
     def at(self, column: int, times: Floats) -> tuple[Floats, Floats]:
-        """A front or a total, and its doubt: the widest gap nearby, since two runs can cross."""
+        """Return a front or a total, and as its uncertainty the runs' widest gap nearby."""
         moments = np.union1d(self.fine.column(TIME), times)
         moments = moments[moments <= self.reached]
         gaps = np.abs(self.fine.at(column, moments) - self.coarse.at(column, moments))
-        doubts = [gaps[np.abs(moments - t) <= _NEARBY * t].max(initial=0) for t in times]
-        return self.fine.at(column, times), np.where(times <= self.reached, doubts, np.inf)
+        uncertainties = [gaps[np.abs(moments - t) <= _NEARBY * t].max(initial=0) for t in times]
+        return self.fine.at(column, times), np.where(times <= self.reached, uncertainties, np.inf)
 
 
 def answer(problem: Problem, wanted: Floats, fineness: int = 1) -> Answer:
     """Solve at a fineness and at twice that, past the `wanted` times and every measure."""
-    until = max(problem.phases[-1].start + problem.watch, float(wanted.max()))
+    until = max(problem.phases[-1].start + problem.horizon, float(wanted.max()))
     pair = (fineness, 2 * fineness)
     if problem.kind == "well-mixed":
         return Answer(problem, *(solve_mixed(problem, until, wanted, each) for each in pair))

@@ -1,4 +1,4 @@
-"""One scenario, solved by Epifront at three values of `t_end`, against the outside answer."""
+"""Compare Epifront's results at three values of `t_end` with the outside answer."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,15 +18,15 @@ from solver.results.notes import UNKNOWN_COURSE
 Status = Literal["confirmed", "contradicted", "inconclusive", "not claimed"]
 
 # A value is contradicted when it is off by more than all three of these together.
-_DOUBTS = 3
+_UNCERTAINTIES = 3
 _OF_THE_VALUE = 0.02
 _OF_THE_PEAK = 1e-3
-_SHARP = 0.05  # of the peak: a doubt under this can confirm a value
+_SHARP = 0.05  # of the peak: an uncertainty under this can confirm a value
 
 
 @dataclass(frozen=True)
 class Claim:
-    """What Epifront says at one `t_end`."""
+    """A claim is what Epifront says at one `t_end`."""
 
     t_end: float
     outcome: str
@@ -92,7 +92,7 @@ def _against(claimed: Iterable[str], shown: str | None) -> Status:
 
 
 def _farthest(outside: Answer) -> tuple[float, float]:
-    """How far a front gets, and the doubt."""
+    """Return how far a front gets, and the uncertainty of that distance."""
     if not outside.problem.has_front:
         return 0.0, 0.0
     ends = (LEFT, RIGHT) if outside.problem.kind == "line" else (RIGHT,)
@@ -107,8 +107,8 @@ def _bound_status(claims: Iterable[Claim], outside: Answer) -> Status:
     bounds = [each.front_bound for each in claims if each.front_bound is not None]
     if not bounds:
         return "not claimed"
-    farthest, doubt = _farthest(outside)
-    if min(bounds) < (1 - _OF_THE_VALUE / 4) * farthest - _DOUBTS * doubt:
+    farthest, uncertainty = _farthest(outside)
+    if min(bounds) < (1 - _OF_THE_VALUE / 4) * farthest - _UNCERTAINTIES * uncertainty:
         return "contradicted"
     return "confirmed" if outside.outcome == "vanishing" else "inconclusive"
 
@@ -126,22 +126,24 @@ def _curves(result: Result, problem: Problem) -> Iterator[tuple[str, int, Floats
 
 
 def compare_series(result: Result, outside: Answer) -> tuple[int, list[str]]:
-    """The number of frames that are confirmed, and the worst contradiction in each curve."""
+    """Return the number of confirmed frames, and the worst contradiction in each curve."""
     times = result.series.t
     sharp, faults = np.ones(times.size, dtype=bool), []
     for name, column, ours in _curves(result, outside.problem):
-        theirs, doubt = outside.at(column, times)
-        peak = max(np.abs(ours).max(), np.abs(theirs[np.isfinite(doubt)]).max())
+        theirs, uncertainty = outside.at(column, times)
+        peak = max(np.abs(ours).max(), np.abs(theirs[np.isfinite(uncertainty)]).max())
         if column == LOG_Z:  # which may be next to empty throughout
             peak = max(peak, outside.fine.at(LOG_I, times).max())
         floor = _OF_THE_PEAK * peak
-        excess = np.abs(ours - theirs) / (_DOUBTS * doubt + _OF_THE_VALUE * np.abs(theirs) + floor)
+        excess = np.abs(ours - theirs) / (
+            _UNCERTAINTIES * uncertainty + _OF_THE_VALUE * np.abs(theirs) + floor
+        )
         excess[0] = 0  # the start is given, and a grid blurs a flat one
-        sharp &= (doubt <= _SHARP * peak + floor) & (excess <= 1)
+        sharp &= (uncertainty <= _SHARP * peak + floor) & (excess <= 1)
         if excess[worst := int(excess.argmax())] > 1:
             faults.append(
                 f"with t_end = {times[-1]:g}, {name} at t = {times[worst]:g} is {ours[worst]:.4g}, "
-                f"not {theirs[worst]:.4g} ± {doubt[worst]:.1g}"
+                f"not {theirs[worst]:.4g} ± {uncertainty[worst]:.1g}"
             )
     return int(sharp.sum()), faults
 

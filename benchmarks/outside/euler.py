@@ -1,17 +1,24 @@
-"""One linearly implicit Euler step of the whole system, by block tridiagonal elimination."""
+"""Take one linearly implicit Euler step of the whole system, by block tridiagonal elimination."""
 
 import math
 from typing import NamedTuple
 
 from benchmarks.outside.problem import LOGISTIC, I, Rates, S, Z, contact
-from benchmarks.outside.stencil import Grid, State, compiled, cut_pulls, front_speed, inside
+from benchmarks.outside.stencil import (
+    Grid,
+    State,
+    compiled,
+    cut_exchange_rates,
+    front_speed,
+    inside,
+)
 from solver.formulas.arrays import Floats
 
 _LARGEST_EXPONENT = 200.0
 _ROUND_OFF = 1e-10  # of the typical density: how far below zero S may come out
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     exchange: Floats  # from `all_pulls`
     onward: Floats  # [node, 3, 3]: how a node's values depend on the next one's
     trend: Floats  # the rate at which each compartment's level is moved during the step
@@ -25,8 +32,10 @@ def _move_fronts(grid: Grid, rates: Rates, old: State, dt: float, new: State) ->
 
 
 @compiled
-def _eliminate(grid: Grid, rates: Rates, work: Scratch, old: State, dt: float, new: State) -> None:
-    """The forward sweep. The letters s, i and z name a block's row and then its column."""
+def _eliminate(
+    grid: Grid, rates: Rates, work: Workspace, old: State, dt: float, new: State
+) -> None:
+    """Sweep forward. The letters s, i and z name a block's row and then its column."""
     x, exchange, onward, was, out = grid.x, work.exchange, work.onward, old.shape, new.shape
     first, last = inside(x, new.fronts)
     size_i, size_z = math.exp(new.level[I]), math.exp(new.level[Z])
@@ -48,8 +57,8 @@ def _eliminate(grid: Grid, rates: Rates, work: Scratch, old: State, dt: float, n
         back_i, ahead_i = exchange[node, I, 0], exchange[node, I, 1]
         back_z, ahead_z = exchange[node, Z, 0], exchange[node, Z, 1]
         if node == first or node == last:  # noqa: SIM109
-            back_i, ahead_i = cut_pulls(grid, rates, new.fronts, node, I)
-            back_z, ahead_z = cut_pulls(grid, rates, new.fronts, node, Z)
+            back_i, ahead_i = cut_exchange_rates(grid, rates, new.fronts, node, I)
+            back_z, ahead_z = cut_exchange_rates(grid, rates, new.fronts, node, Z)
         since = pace  # a node that a front has just passed has filled for part of the step only
         if x[node] > right:
             since *= (new.fronts[1] - right) / (new.fronts[1] - x[node])
@@ -115,8 +124,8 @@ def _substitute(grid: Grid, onward: Floats, new: State) -> bool:
 
 
 @compiled
-def euler(grid: Grid, rates: Rates, work: Scratch, old: State, dt: float, new: State) -> bool:
-    """Step from `old` into `new`. False if a density turns negative: none is clipped."""
+def euler(grid: Grid, rates: Rates, work: Workspace, old: State, dt: float, new: State) -> bool:
+    """Step from `old` into `new`. Return False if a density turns negative; none is clipped."""
     _move_fronts(grid, rates, old, dt, new)
     for k in range(3):
         new.level[k] = old.level[k] + dt * work.trend[k]

@@ -1,4 +1,4 @@
-"""Seeded scenarios from where users go. It knows nothing of the registry or of the sliders.
+"""Draw seeded scenarios of the papers' models, without regard to the sliders' ranges.
 
 A scenario is drawn in natural units, in which a case lasts, moves and meets about 1, and is then
 written in the units of its user.
@@ -65,7 +65,7 @@ class _Draw:
         return _rounded(self.between(0.2, 100) * self.km**2 / self.days / self.people)
 
     def varied(self, value: float, share: float) -> float | str:
-        """Now and then, a city, a distant town, or other land ahead."""
+        """Sometimes make a value vary, as with a city, a distant town or other land ahead."""
         if self.kind == "well-mixed" or value == 0 or not self.chance(share):
             return value
         far = self.between(3, 80) if self.has_front else self.size * self.rng.uniform(0.2, 0.8)
@@ -95,7 +95,7 @@ class _Draw:
         return habitat
 
     def turnover(self) -> tuple[float, float]:
-        """Births and deaths: neither, both, or one alone."""
+        """Draw the rates of birth and death, either or both of which may be zero."""
         death = self.rate(1e-4, 0.01) if self.chance(0.4) else self.rate(0.01, 0.5)
         level = self.people * (self.between(0.2, 3) if self.chance(0.3) else 1)
         births = _rounded(death * level)
@@ -164,7 +164,7 @@ class _Draw:
         return start
 
     def change(self, own: Data) -> Data:
-        """New values for one rate, or none at all of it."""
+        """Draw a new value for one rate, which may be zero."""
         keys = ["transmission"] * 3 + [_RECOVERY.get(self.model, "recovery")]
         keys += [key for key in ("recruitment", "waning", "relapse", "advection") if key in own]
         key = self.rng.choice([*keys, "expansion"] if self.has_front else keys)
@@ -205,7 +205,7 @@ class _Draw:
 
 
 def draw(seed: int) -> Case:
-    """A complete scenario, and three values of `t_end` that span a factor of 100 or 900."""
+    """Return a complete scenario, and three values of `t_end` that span a factor of 100 or 900."""
     source = _Draw(seed)
     habitat, parameters = source.habitat(), source.parameters()
     short = _rounded(source.short * source.days)

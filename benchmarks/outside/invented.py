@@ -1,4 +1,4 @@
-"""Random written models: a chain of infection, with features that break one rule or another."""
+"""Draw random written models, each a chain of infection with features that break some rule."""
 
 import math
 import random
@@ -16,7 +16,9 @@ _CARE = ("care*I/(1 + 20*I)", "care*min(I, beds)", "care*max(0, I - beds)")
 _BUMP = "cos(pi*x/(2*h0))"
 
 
-class _Inventor:
+class Inventor:
+    """An inventor draws the compartments, flows and values of one scenario from a seed."""
+
     def __init__(self, seed: int) -> None:
         self.rng = random.Random(seed)
         self.groups: Data = {}
@@ -46,7 +48,7 @@ class _Inventor:
         self.flow(source, target, f"{key}*{source}")
 
     def course(self) -> list[str]:
-        """From infection to recovery. Returns the compartments that infect."""
+        """Add the stages from infection to recovery, and return the infectious ones."""
         first = self.first = "E" if self.happens(0.5) else "I"
         infectious = ["I"]
         if first == "E":
@@ -129,12 +131,12 @@ class _Inventor:
 
 
 def invent(seed: int) -> Data:
-    """A scenario whose hosts number about 1, and whose rates are all 0.02 or more, or else 0."""
-    return _Inventor(seed).scenario()
+    """Return a scenario whose hosts number about 1, and whose rates are 0 or at least 0.02."""
+    return Inventor(seed).scenario()
 
 
 def counted_in(data: Data, people: float) -> Data:
-    """The same invented scenario, with `people` hosts for each one."""
+    """Return the same invented scenario, with `people` hosts for each one."""
     model, habitat = data["model"], dict(data["habitat"])
     names = re.compile(rf"\b({'|'.join(model['compartments'])})\b")
 

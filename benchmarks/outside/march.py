@@ -1,11 +1,11 @@
-"""Time stepping through one phase: extrapolated Euler steps under error control."""
+"""Step through one phase by extrapolated Euler steps under error control."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.outside.euler import Scratch, euler
+from benchmarks.outside.euler import Workspace, euler
 from benchmarks.outside.problem import I, Rates, S, Z
 from benchmarks.outside.stencil import (
     Grid,
@@ -40,7 +40,7 @@ _STEPS_PER_NUMBER = 8
 _LONGEST_STEP = 0.1  # of the time so far, so that every decade is sampled
 
 
-class Effort(NamedTuple):
+class StepLimits(NamedTuple):
     tolerance: float
     first_step: float
     steps: int  # the most that may be tried
@@ -111,7 +111,7 @@ def _error(grid: Grid, whole: State, halved: State) -> float:
 
 @compiled
 def _extrapolate(grid: Grid, whole: State, halved: State, state: State) -> None:
-    """Richardson's rule; downwards it is applied to the logarithm, which keeps the sign."""
+    """Apply Richardson extrapolation, to the logarithm if downwards, so as to keep the sign."""
     for end in range(2):
         if math.isfinite(state.fronts[end]):
             front = 2 * halved.fronts[end] - whole.fronts[end]
@@ -147,10 +147,10 @@ def off_grid(grid: Grid, fronts: Floats) -> bool:
 
 @compiled
 def march(
-    grid: Grid, rates: Rates, state: State, length: float, effort: Effort
+    grid: Grid, rates: Rates, state: State, length: float, effort: StepLimits
 ) -> tuple[Floats, int]:
-    """Advance `state` for a length of time. Returns a row for each step, and the steps tried."""
-    work = Scratch(all_pulls(grid, rates), np.zeros((grid.x.size, 3, 3)), np.zeros(3))
+    """Advance `state` for a length of time. Return a row for each step, and the steps tried."""
+    work = Workspace(all_pulls(grid, rates), np.zeros((grid.x.size, 3, 3)), np.zeros(3))
     whole, half, halved = _copy(state), _copy(state), _copy(state)
     rows = np.empty((effort.steps + 1, COLUMNS))
     _rescale(state)

@@ -1,4 +1,4 @@
-"""The well-mixed equations in log I and log Z, so that no trough is too deep."""
+"""Solve the well-mixed equations in log I and log Z, so that no trough is too deep."""
 
 import math
 import warnings
@@ -46,7 +46,7 @@ def _coefficients(rates: Rates) -> Floats:
 
 
 def _side(rates: Rates, states: Floats) -> Floats:
-    """Where the reproduction number at the present S stands against 1."""
+    """Return where the reproduction number at the present S stands against 1."""
     cases = np.zeros(len(states)) if rates.incidence == MASS_ACTION else np.exp(states[:, I])
     beta, out_i, out_z = rates.transmission[0], rates.out_i[0], rates.out_z[0]
     per_case = np.array(

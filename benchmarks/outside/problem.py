@@ -1,4 +1,4 @@
-"""A complete scenario dict, read afresh: the equations, the schedule and the scales.
+"""Read the equations, the schedule and the scales afresh from a complete scenario dict.
 
 All six models are cases of one system in S, I and a second confined compartment Z:
 
@@ -32,7 +32,7 @@ _FAST_TIMES_WATCHED = 1e6
 
 
 class Rates(NamedTuple):
-    """The system's coefficients. Arrays hold one value for each place."""
+    """These are the system's coefficients. Arrays hold one value for each place."""
 
     transmission: Floats
     out_i: Floats
@@ -60,7 +60,7 @@ class Rates(NamedTuple):
 def contact(
     incidence: int, beta: float, crowding: float, s: float, i: float
 ) -> tuple[float, float, float]:
-    """New cases per case and unit time, with its derivatives in S and I."""
+    """Return the new cases per case and unit time, with its derivatives in S and I."""
     if incidence == LOGISTIC:
         return beta * (1 - crowding * i), 0.0, -beta * crowding
     if incidence == FREQUENCY:
@@ -72,7 +72,7 @@ def contact(
 
 @dataclass(frozen=True)
 class Phase:
-    """A stretch of time with fixed rates."""
+    """A phase is a stretch of time with fixed rates."""
 
     start: float
     factors: dict[str, tuple[float, float | str]]  # each key's multiplier and value
@@ -89,7 +89,7 @@ class Problem:
 
     @property
     def second(self) -> str | None:
-        """The name of Z in this model."""
+        """Return the name of Z in this model."""
         return _SECOND.get(self.data["model"])
 
     @property
@@ -111,7 +111,7 @@ class Problem:
         return np.full(x.shape, float(value))
 
     def initial(self, x: Floats) -> Floats:
-        """The densities [place, compartment] at the start."""
+        """Return the densities at the start, by place and compartment."""
         given = self.data["initial"]
         names = ("S", "I", self.second)
         start = np.stack([self._on(given.get(name, 0), x) for name in names], axis=1)
@@ -141,7 +141,7 @@ class Problem:
         return tuple(phases)
 
     def rates(self, phase: Phase, x: Floats) -> Rates:
-        """The coefficients in force in a phase, at the places x."""
+        """Return the coefficients in force in a phase, at the places x."""
 
         def field(*keys: str) -> Floats:
             present = [phase.factors[key] for key in keys if key in phase.factors]
@@ -182,7 +182,7 @@ class Problem:
 
     @cached_property
     def _places(self) -> Floats:
-        """A survey of all the space, in order."""
+        """Return places that sample all the space, in order."""
         near = np.linspace(0, self.size, 101)
         if not self.has_front:
             return near
@@ -191,18 +191,18 @@ class Problem:
 
     @cached_property
     def surveyed(self) -> tuple[Rates, ...]:
-        """Each phase's rates over all the space. The first and last places are the far field."""
+        """Return each phase's rates everywhere. The first and last places are the far field."""
         return tuple(self.rates(phase, self._places) for phase in self.phases)
 
     @cached_property
     def density(self) -> float:
-        """A typical number of people."""
+        """Return a typical number of people."""
         levels = [float(self.initial(self._places).sum(axis=1).max())]
         levels += [each.births / each.death for each in self.surveyed if each.death > 0]
         levels += [1 / each.crowding for each in self.surveyed if each.incidence == LOGISTIC]
         return max(levels)
 
-    def _paces(self, rates: Rates) -> list[float]:
+    def _positive_rates(self, rates: Rates) -> list[float]:
         per_case = self.density if rates.incidence == MASS_ACTION else 1.0
         fields = (rates.transmission * per_case, rates.out_i, rates.out_z, rates.to_z, rates.back)
         paces = [float(each.max()) for each in fields]
@@ -211,19 +211,19 @@ class Problem:
 
     @cached_property
     def fastest_rate(self) -> float:
-        paces = [pace for rates in self.surveyed for pace in self._paces(rates)]
+        paces = [pace for rates in self.surveyed for pace in self._positive_rates(rates)]
         return max(paces, default=self.surveyed[0].diffusion[I] / self.size**2)
 
     @cached_property
     def finest_length(self) -> float:
-        """The shortest distance over which the infection changes."""
+        """Return the shortest distance over which the infection changes."""
         slowest = min(float(rates.diffusion[I:].min()) for rates in self.surveyed)
         drift = max(abs(rates.drift) for rates in self.surveyed)
         return min(math.sqrt(slowest / self.fastest_rate), slowest / drift if drift else math.inf)
 
     @cached_property
     def top_speed(self) -> float:
-        """The most that a wave of infection travels in unit time."""
+        """Return the most that a wave of infection travels in unit time."""
         return max(
             2 * math.sqrt(rates.diffusion[I:].max() * self.fastest_rate) + abs(rates.drift)
             for rates in self.surveyed
@@ -231,7 +231,7 @@ class Problem:
 
     @cached_property
     def last_feature(self) -> float:
-        """The distance beyond which a front finds the rates and S uniform."""
+        """Return the distance beyond which a front finds the rates and S uniform."""
         x, farthest = self._places, self.size
         # Deaths wear the initial S away before a front can arrive.
         lasts = np.exp(-min(each.death for each in self.surveyed) * np.abs(x) / self.top_speed)
@@ -245,10 +245,10 @@ class Problem:
         return farthest
 
     @cached_property
-    def watch(self) -> float:
-        """How long to watch after the last measure: far longer than anything takes to settle."""
+    def horizon(self) -> float:
+        """Return how long to run after the last measure, far beyond any time to settle."""
         rates = self.surveyed[-1]
-        times = [1 / pace for pace in self._paces(rates)]
+        times = [1 / pace for pace in self._positive_rates(rates)]
         if self.kind != "well-mixed":
             times.append(self.last_feature**2 / float(rates.diffusion.min()))
         if rates.drift:
@@ -258,7 +258,7 @@ class Problem:
         return max(_SLOW_TIMES_WATCHED * max(times), _FAST_TIMES_WATCHED / self.fastest_rate)
 
     def spans(self, until: float) -> list[tuple[Phase, float]]:
-        """Each phase that starts before a time, with its length."""
+        """Return each phase that starts before a time, with its length."""
         begun = [phase for phase in self.phases if phase.start < until]
         ends = [*(phase.start for phase in begun[1:]), until]
         return [(phase, end - phase.start) for phase, end in zip(begun, ends, strict=True)]

@@ -1,10 +1,10 @@
-"""Finite differences on a wide, fixed grid. Nothing is cleared, and no verdict ends a run."""
+"""Solve by finite differences on a wide, fixed grid. No verdict ends a run."""
 
 import math
 
 import numpy as np
 
-from benchmarks.outside.march import Effort, march, off_grid
+from benchmarks.outside.march import StepLimits, march, off_grid
 from benchmarks.outside.problem import Problem, S
 from benchmarks.outside.stencil import Grid, State
 from benchmarks.outside.track import LOG_I, LOG_Z, TIME, Ending, Track
@@ -13,7 +13,7 @@ from solver.formulas.arrays import Floats
 # For the coarse grid. Lengths are in units of the problem's finest.
 _SPACING = 0.5
 _CELLS_AT_THE_START = 20
-_MOST_CELLS = 2000  # across the starting size; a coarser grid shows in the doubt
+_MOST_CELLS = 2000  # across the starting size; a coarser grid shows in the uncertainty
 _STRETCH = 0.16
 _TOLERANCE = 4e-3
 _BEYOND_FEATURES = 200.0
@@ -24,7 +24,7 @@ _WALL = 12.0
 
 
 def _edge(problem: Problem) -> float:
-    """How far a front may go."""
+    """Return how far a front may go."""
     if not any(rates.expansion for rates in problem.surveyed):
         return problem.size
     unit = problem.finest_length
@@ -52,7 +52,7 @@ def make_grid(problem: Problem, until: float, fineness: int) -> Grid:
 
 
 def smears_susceptibles(problem: Problem, fineness: int) -> bool:
-    """Whether upwinding adds diffusion to S. Two grids can then err alike, and by much."""
+    """Tell whether upwinding adds diffusion to S. Two grids can then err alike, and by much."""
     spacing = _SPACING * problem.finest_length / fineness
     return any(abs(each.drift) * spacing / 2 > each.diffusion[S] for each in problem.surveyed)
 
@@ -70,7 +70,7 @@ def solve_in_space(problem: Problem, until: float, fineness: int) -> Track:
     ending: Ending = "watched to the end"
     for phase, length in problem.spans(until):
         state.shape[:, S] *= phase.unvaccinated
-        allowed = Effort(_TOLERANCE / fineness**2, 1e-4 / problem.fastest_rate, steps)
+        allowed = StepLimits(_TOLERANCE / fineness**2, 1e-4 / problem.fastest_rate, steps)
         rows, tried = march(grid, problem.rates(phase, grid.x), state, length, allowed)
         rows[:, [LOG_I, LOG_Z]] += math.log(weight)
         phases.append(rows)

@@ -1,4 +1,4 @@
-"""Three-point differences on a fixed grid, with the fronts cutting between its nodes."""
+"""Form three-point differences on a fixed grid, whose cells the fronts cut."""
 
 import math
 from typing import NamedTuple
@@ -30,14 +30,14 @@ class State(NamedTuple):
 
 @compiled
 def inside(x: Floats, fronts: Floats) -> tuple[int, int]:
-    """The first and the last node between the fronts."""
+    """Return the first and the last node between the fronts."""
     left, right = fronts * (1 - _TOUCHING)
     return int(np.searchsorted(x, left, side="right")), int(np.searchsorted(x, right)) - 1
 
 
 @compiled
 def cell(x: Floats, node: int, left: float, right: float) -> tuple[float, float]:
-    """A node's two neighbours: nodes, fronts, or itself at a wall."""
+    """Return a node's two neighbours: nodes, fronts, or itself at a wall."""
     return max(x[max(node - 1, 0)], left), min(x[min(node + 1, x.size - 1)], right)
 
 
@@ -47,10 +47,10 @@ def volume(before: float, here: float, after: float, dimension: int) -> float:
 
 
 @compiled
-def pulls(
+def exchange_rates(
     before: float, here: float, after: float, dimension: int, diffusion: float, drift: float
 ) -> tuple[float, float]:
-    """The rates of exchange with the two neighbours. Upwinding keeps both from being negative."""
+    """Return the rates of exchange with the neighbours, which upwinding keeps non-negative."""
     back, ahead = 0.0, 0.0
     if before < here:
         face = ((before + here) / 2) ** (dimension - 1)
@@ -63,24 +63,30 @@ def pulls(
 
 
 @compiled
-def cut_pulls(grid: Grid, rates: Rates, fronts: Floats, node: int, k: int) -> tuple[float, float]:
+def cut_exchange_rates(
+    grid: Grid, rates: Rates, fronts: Floats, node: int, k: int
+) -> tuple[float, float]:
     before, after = cell(grid.x, node, fronts[0], fronts[1])
-    return pulls(before, grid.x[node], after, grid.dimension, rates.diffusion[k], rates.drift)
+    return exchange_rates(
+        before, grid.x[node], after, grid.dimension, rates.diffusion[k], rates.drift
+    )
 
 
 @compiled
 def all_pulls(grid: Grid, rates: Rates) -> Floats:
-    """[node, compartment, back or ahead], where no front is near."""
+    """Return the rates of exchange by node, compartment and direction, away from any front."""
     found, no_fronts = np.empty((grid.x.size, 3, 2)), np.array([-np.inf, np.inf])
     for node in range(grid.x.size):
         for k in range(3):
-            found[node, k, 0], found[node, k, 1] = cut_pulls(grid, rates, no_fronts, node, k)
+            found[node, k, 0], found[node, k, 1] = cut_exchange_rates(
+                grid, rates, no_fronts, node, k
+            )
     return found
 
 
 @compiled
 def front_speed(x: Floats, rates: Rates, state: State, node: int, front: float) -> float:
-    """Stefan's condition, by a parabola through the front and two nodes from `node` inwards."""
+    """Apply Stefan's condition by a parabola through the front, `node` and the next inwards."""
     if rates.expansion == 0 or math.isinf(front):
         return 0.0
     inwards = -1 if front > x[node] else 1
@@ -107,7 +113,7 @@ def log_total(grid: Grid, state: State, k: int) -> float:
 
 @compiled
 def number_is_below(grid: Grid, rates: Rates, exchange: Floats, state: State, bound: float) -> bool:
-    """Whether the risk index at the present S is below a bound.
+    """Tell whether the risk index at the present S is below a bound.
 
     It is just when transfers less new infections/bound form an M-matrix: all pivots are positive.
     """
@@ -119,8 +125,8 @@ def number_is_below(grid: Grid, rates: Rates, exchange: Floats, state: State, bo
         back_i, ahead_i = exchange[node, I, 0], exchange[node, I, 1]
         back_z, ahead_z = exchange[node, Z, 0], exchange[node, Z, 1]
         if node in (first, last):
-            back_i, ahead_i = cut_pulls(grid, rates, state.fronts, node, I)
-            back_z, ahead_z = cut_pulls(grid, rates, state.fronts, node, Z)
+            back_i, ahead_i = cut_exchange_rates(grid, rates, state.fronts, node, I)
+            back_z, ahead_z = cut_exchange_rates(grid, rates, state.fronts, node, Z)
         s, i = state.shape[node, S], cases * state.shape[node, I]
         new = contact(rates.incidence, rates.transmission[node], rates.crowding, s, i)[0] / bound
         a = back_i + ahead_i + rates.out_i[node] - rates.share * new - back_i * ii

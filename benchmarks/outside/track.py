@@ -1,4 +1,4 @@
-"""What an outside run records."""
+"""A track holds what an outside run records."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -24,14 +24,14 @@ class Track:
     far_susceptibles: tuple[float, float] = (0.0, 0.0)  # at the two walls, at the end
 
     def column(self, which: int) -> Floats:
-        """One quantity over the whole run."""
+        """Return one quantity over the whole run."""
         if which == TIME:
             timed = zip(self.starts, self.phases, strict=True)
             return np.concatenate([start + rows[:, TIME] for start, rows in timed])
         return np.concatenate([rows[:, which] for rows in self.phases])
 
     def at(self, which: int, times: Floats) -> Floats:
-        """A front, or a total (no longer as its logarithm), at these times."""
+        """Return a front, or a total (no longer as its logarithm), at these times."""
         values = np.interp(times, self.column(TIME), self.column(which))
         return np.exp(values) if which in (LOG_I, LOG_Z) else values
 

@@ -1,4 +1,4 @@
-"""Check random written models against the plain SciPy solver. Exits with 1 if it finds a fault.
+"""Check random written models against the plain SciPy solver, and exit with 1 on a fault.
 
 `python -m benchmarks.outside.written [COUNT [FIRST_SEED]]`. The two share the formula parser alone.
 """
@@ -17,7 +17,7 @@ from solver.formulas.arrays import Floats
 _T_ENDS = (2.0, 20.0, 150.0)
 _PEOPLE = 1e6
 _LONG = 600.0  # twelve times the slowest rate's time
-_OF_THE_PEAK, _OF_THE_FRONT = 2e-3, 3e-4  # allowed, beyond the plain solver's own doubt
+_OF_THE_PEAK, _OF_THE_FRONT = 2e-3, 3e-4  # allowed, beyond the plain solver's own uncertainty
 _PRESENT, _GONE = 1e-4, 1e-9  # totals
 
 
@@ -39,7 +39,7 @@ def _plain(scenario: Scenario, cells: int, rtol: float, times: Floats) -> Soluti
 
 
 def _series_faults(result: Result, cells: int) -> list[str]:
-    """Against two grids, extrapolated; a fifth of their gap is the doubt."""
+    """Compare with two grids, extrapolated, allowing half their gap as the uncertainty."""
     scenario, series = result.scenario, result.series
     coarse, fine = (_plain(scenario, each, 1e-7, series.t[20::20]) for each in (cells, 2 * cells))
     if coarse is None or fine is None:
@@ -60,7 +60,7 @@ def _series_faults(result: Result, cells: int) -> list[str]:
 
 
 def _fate(scenario: Scenario) -> str | None:
-    """What a long plain run shows: "lasts", "ends" or nothing for sure."""
+    """Return what a long plain run shows: "lasts", "ends", or None if it cannot tell."""
     found = _plain(replace(scenario, t_end=_LONG), 80, 1e-6, np.linspace(_LONG / 3, _LONG, 200))
     if found is None:
         return None

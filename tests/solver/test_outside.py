@@ -12,7 +12,13 @@ from scipy.special import erf, lambertw
 from benchmarks.common import CASES
 from benchmarks.outside.answer import answer
 from benchmarks.outside.check import Finding, claim_of, compare, read
+from benchmarks.outside.families import check as family_check
+from benchmarks.outside.families import generator as families
+from benchmarks.outside.families import stepping
+from benchmarks.outside.families.fate import Fate, fate_of
+from benchmarks.outside.families.run import WrittenProblem
 from benchmarks.outside.generator import draw
+from benchmarks.outside.problem import Problem
 from benchmarks.outside.space import solve_in_space
 from benchmarks.outside.track import LEFT, LOG_I, LOG_Z, RIGHT, TIME
 from solver import load_scenario, simulate
@@ -280,3 +286,161 @@ def test_the_generator_is_valid_and_goes_everywhere():
     assert keys == {"t", "set", "scale", "until", "lift", "vaccinate"}
     rates = [each["parameters"] for each in drawn if each["model"] in ("sirs", "siri")]
     assert len({(each["recruitment"] == 0, each["death"] == 0) for each in rates}) == 4
+
+
+def written(flows, habitat, initial, parameters=None, still=(), measures=()):
+    """Build a model from flows such as "S>I: 2*S*I". E and I are infected, and I pushes."""
+    groups = {
+        name: {
+            "diffusion": 0 if name in still else 1,
+            "infected": name in "EI",
+            "everywhere": name not in "EI",
+            "pushes": name == "I",
+        }
+        for name in initial
+    }
+    table = []
+    for flow in flows:
+        ends, rate = flow.split(":")
+        named = zip(("from", "to"), ends.split(">"), strict=True)
+        table.append({key: name for key, name in named if name} | {"rate": rate.strip()})
+    return {
+        "model": {"compartments": groups, "flows": table, "vaccinate": ["S"] * bool(measures)},
+        "habitat": habitat,
+        "parameters": parameters or {},
+        "initial": initial,
+        "interventions": list(measures),
+    }
+
+
+def strip(h0, expansion, dimension=1):
+    return {"kind": "radial", "dimension": dimension, "h0": h0, "expansion": expansion}
+
+
+def foxes(hosts, measures=()):
+    flows = [">S: 0.3*S*(1 - (S+E+I)/2)", "S>E: 1.5*S*I", "E>I: E", "E>: 0.1*E", "I>: 1.1*I"]
+    start = {"S": hosts, "E": 0, "I": f"0.3*{BUMP}"}
+    return written(flows, strip(2, 4), start, still="SE", measures=measures)
+
+
+def growing(birth, virulence):
+    """Hosts grow at birth − 0.1, and cases invade them at 0.9 − virulence."""
+    flows = [f">S: {birth}*(S+I)", "S>I: S*I/(S+I)", "S>: 0.1*S", f"I>: (0.1 + {virulence})*I"]
+    return written(flows, MIXED, {"S": 1, "I": 0.01})
+
+
+def hunted(predators):
+    flows = [">S: S", "S>: S*(S+I) + S*P", ">P: S*P", "P>: 0.2*P", "S>I: 2*S*I", "I>: 0.8*I"]
+    return written(flows, CLOSED, {"S": 1, "P": predators, "I": "0.01*exp(-x^2)"})
+
+
+def shifting(speed):
+    habitat = {"kind": "line", "h0": 4, "expansion": 2, "advection": 0}
+    patch = {"a": f"2*exp(-((x-{speed}*t)/6)^2)"}
+    return written([">I: a*I", "I>: I^2 + I"], habitat, {"I": BUMP}, patch)
+
+
+BUMP = "cos(pi*x/(2*h0))"
+DWINDLING = written(
+    ["S>I: S*I/(S+I)", "I>S: 0.3*I", "S>: 0.05*S", "I>: 0.05*I"],
+    strip(3, 2),
+    {"S": 1, "I": f"0.1*{BUMP}"},
+)
+INVADING = written(
+    [">S: 0.5*S", "S>: 0.5*S*(S+I)", "S>I: 2*S*I", "I>: 0.5*I"],
+    strip(2, 3),
+    {"S": "exp(-x^2/9)", "I": f"0.3*{BUMP}"},
+)
+CULLED = foxes(2, [{"t": 5, "vaccinate": 1}])
+DISTANT = foxes("2*min(1, max(0, abs(x)-10))")
+SLOW_BIRTHS = [">S: 0.002", "S>: 0.001*S", "S>I: 2*S*I", "I>: 3*I"]
+NO_BIRTHS = ["S>I: 2*S*I", "I>: I"]
+
+
+@pytest.mark.parametrize(
+    ("data", "t", "front"),
+    [
+        (DWINDLING, 400, 9.394),
+        (CULLED, 200, 4.2614),
+        (DISTANT, 200, 2.4355),
+        (INVADING, 60, 24.65),
+        (shifting(0.2), 20, 9.8712),
+    ],
+)
+def test_fronts_of_written_models(data, t, front):
+    run = WrittenProblem(Problem(data)).solve(t, reach=40, fineness=2)
+    assert run.rows[-1, stepping.RIGHT] == approx(front, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("data", "outcome"),
+    [
+        (DWINDLING, "vanishing"),
+        (CULLED, "vanishing"),
+        (DISTANT, "vanishing"),
+        (foxes(2), "spreading"),
+        (INVADING, "spreading"),
+        (shifting(0.2), "spreading"),
+        (shifting(2.5), "vanishing"),  # no wave is faster than 2
+        (growing(0.15, 0.5), "vanishing"),  # 70% are cases for ever, of ever fewer hosts
+        (growing(0.4, 0.2), "endemic"),  # hosts and cases both grow for ever
+        (growing(0.7, 0.6), "endemic"),  # the share of cases tends to zero, but their number grows
+        (hunted(0), "endemic"),
+        (hunted(1e-100), "vanishing"),  # the predators take over only after t = 1,000
+        # The infection falls by over 1,500 e-folds before births restore its hosts.
+        (written(SLOW_BIRTHS, MIXED, {"S": 0, "I": 1e-9}), "endemic"),
+        (written(NO_BIRTHS, strip(5, 0), {"S": 1, "I": BUMP}), "vanishing"),  # like t^(−1/2)
+        (written(NO_BIRTHS, strip(5, 0, 2), {"S": 1, "I": BUMP}), None),  # like 1/log t
+    ],
+)
+def test_fates_of_written_models(data, outcome):
+    assert fate_of(data).outcome == outcome
+
+
+def test_independent_answers_are_cached_by_scenario(tmp_path):
+    assert family_check.cached_fate(hunted(0), tmp_path).outcome == "endemic"
+    (kept,) = tmp_path.iterdir()
+    kept.write_text('[null, "kept"]')
+    assert family_check.cached_fate(hunted(0), tmp_path) == Fate(None, "kept")
+    assert family_check.cached_fate(hunted(0.1), tmp_path).outcome == "vanishing"
+
+
+@pytest.mark.parametrize(
+    ("said", "shown", "status"),
+    [
+        ("endemic", "endemic", "confirmed"),
+        ("endemic", "vanishing", "contradicted"),
+        ("endemic", None, "inconclusive"),
+        ("undecided", None, "undecided"),
+    ],
+)
+def test_the_status_of_a_verdict(said, shown, status):
+    assert family_check.Finding(0, "", "", Fate(shown, ""), said, "").status == status
+
+
+def test_the_families_go_everywhere():
+    drawn = [families.draw(seed) for seed in range(450)]
+    assert families.draw(7) == drawn[7]
+    places = {
+        (families.family_of(seed), each["habitat"]["kind"]) for seed, each in enumerate(drawn)
+    }
+    assert len(places) == 4 * (len(families.FAMILIES) - 1) + 1  # a habitat moves only on a line
+    assert any(each["habitat"].get("expansion") == 0 for each in drawn)
+    assert any(each["initial"].get("P") == 0 for each in drawn)
+    culled = {
+        name
+        for each in drawn
+        for name in each["model"].get("vaccinate", [])
+        if each["interventions"][0]["vaccinate"] == 1
+    }
+    assert culled >= {"S", "P", "C"}
+
+
+FALSE_THEOREM = pytest.mark.xfail(reason="A theorem ignores that the hosts die out.", strict=False)
+HOSTS_DIE_OUT = [pytest.param(seed, marks=FALSE_THEOREM) for seed in (29, 34, 180, 241, 255, 270)]
+
+
+@pytest.mark.parametrize("seed", [*range(len(families.FAMILIES)), *HOSTS_DIE_OUT])
+def test_no_verdict_on_a_family_is_contradicted(seed):
+    found = family_check.check(seed)
+    assert found.status not in ("contradicted", "crashed"), found

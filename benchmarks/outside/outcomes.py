@@ -1,4 +1,4 @@
-"""What a finite run shows about all time. Whatever it does not settle is None."""
+"""Judge what a finite run shows about all time. Whatever it does not settle is None."""
 
 import math
 
@@ -20,7 +20,7 @@ _STEADY = 0.02  # the most that a travelling wave loses, in speed or size, over 
 
 
 def outcome(problem: Problem, track: Track) -> str | None:
-    """Vanishing, spreading or endemic, where the run leaves no doubt."""
+    """Return vanishing, spreading or endemic, where the run leaves no doubt."""
     if len(track.phases) < len(problem.phases) or track.ending == "out of work":
         return None
     rates, rows = problem.surveyed[-1], track.phases[-1]
@@ -52,14 +52,14 @@ def _extent(rows: Floats) -> Floats:
 
 
 def _keeps_falling(t: Floats, infected: Floats) -> bool:
-    """The rate of decay has settled, so this is no trough before another wave."""
+    """Tell whether the rate of decay has settled, so that this is no trough before another wave."""
     moments = t[-1] * np.array([0.1, 0.5, 1])
     earlier, lately = np.diff(np.interp(moments, t, infected)) / np.diff(moments)
     return bool(lately + 5 * max(lately - earlier, 0) < 0)
 
 
 def _refilled(problem: Problem, rows: Floats) -> bool:
-    """S has had ample time to return to all the land that the fronts have crossed."""
+    """Tell whether S has had ample time to return to all the land that the fronts have crossed."""
     rates = problem.surveyed[-1]
     if not problem.has_front or rates.incidence != MASS_ACTION:
         return True
@@ -69,14 +69,14 @@ def _refilled(problem: Problem, rows: Floats) -> bool:
 
 
 def _drains_unseen(problem: Problem) -> bool:
-    """A cordon fed by diffusion alone, below three dimensions, can empty too slowly to see."""
+    """Tell whether diffusion alone feeds a cordon in 1D or 2D, which empties too slowly to see."""
     rates = problem.surveyed[-1]
     unfed = rates.incidence == MASS_ACTION and rates.births == 0 and rates.drift == 0
     return problem.has_front and unfed and problem.dimension < 3
 
 
 def _far_growth(rates: Rates, end: int, susceptibles: float, escape: Floats) -> float:
-    """The growth rate of faint infection far away, when I and Z also escape at these rates."""
+    """Return the growth rate of faint infection far away, if I and Z escape at these rates."""
     new = rates.transmission[end] * (susceptibles if rates.incidence == MASS_ACTION else 1)
     gains = np.outer([rates.share, 1 - rates.share], [new, new * rates.z_infects])
     moves = [[-rates.out_i[end], rates.relapse], [rates.to_z[end], -rates.out_z[end]]]
@@ -85,7 +85,7 @@ def _far_growth(rates: Rates, end: int, susceptibles: float, escape: Floats) -> 
 
 
 def _travels_on(problem: Problem, track: Track, infected: Floats) -> bool:
-    """A front has crossed uniform land. Will that land carry it for ever?"""
+    """Tell whether the uniform land that a front has crossed will carry it for ever."""
     rates, rows = problem.surveyed[-1], track.phases[-1]
     leftwards = -rows[-1, LEFT] > rows[-1, RIGHT] and problem.kind == "line"
     end, front = (0, -rows[:, LEFT]) if leftwards else (-1, rows[:, RIGHT])
@@ -94,7 +94,7 @@ def _travels_on(problem: Problem, track: Track, infected: Floats) -> bool:
     if rates.death > 0:
         finally_ = rates.births / rates.death
     elif rates.births > 0:
-        finally_ = now + rates.births * problem.watch
+        finally_ = now + rates.births * problem.horizon
     crossed = front[-1] - problem.last_feature
     if crossed < _WIDE * problem.finest_length:
         return False
@@ -113,7 +113,7 @@ def _travels_on(problem: Problem, track: Track, infected: Floats) -> bool:
 
 
 def course(problem: Problem, track: Track) -> str | None:
-    """For a run that vanishes: burns-through, fizzles, or "none" where it has no one course."""
+    """Return the course of a run that vanishes: burns-through, fizzles, or else "none"."""
     if problem.surveyed[0].incidence != MASS_ACTION:  # nobody is used up
         return "none"
     in_doubt, hazard = False, 0.0

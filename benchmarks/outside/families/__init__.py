@@ -1,0 +1,1 @@
+"""This package checks verdicts on written models that break the theorems' assumptions."""
