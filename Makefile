@@ -17,6 +17,7 @@ quick: .venv/dev.stamp
 	$(PYTEST) -m "not slow" --ignore tests/browser
 
 test: .venv/dev.stamp
+	npm run --silent test
 	sh .ci/ensure-browser
 	$(PYTEST)
 
