@@ -35,6 +35,7 @@ def create_app(settings: Settings) -> Dash:
     announce_and_warm_up()
     prefix = settings.prefix
     assets = f"assets/{fingerprint('assets', extra=version('plotly'))}"
+    page_version = fingerprint("callbacks", "layouts", "solver", extra=assets + version("dash"))
     flask = Flask(__name__, static_folder=None)
     dashboard = Dash(
         __name__,
@@ -46,7 +47,7 @@ def create_app(settings: Settings) -> Dash:
         assets_folder=str(ROOT / "assets"),
         assets_url_path=assets,
         include_assets_files=False,
-        index_string=index_page(prefix + assets),
+        index_string=index_page(prefix + assets, page_version),
         title="Epifront",
         update_title=None,
         on_error=raise_as_http,
@@ -68,6 +69,7 @@ def create_app(settings: Settings) -> Dash:
         flask.preprocess_request()
     dashboard.validation_layout = _ids_only(dashboard.validation_layout)  # type: ignore[assignment]
     http.protect(flask, settings, dashboard.csp_hashes())
+    http.refuse_outdated_pages(flask, page_version)
     compression.compress(flask, (f"{prefix}{assets}/", f"{prefix}_dash-component-suites/"))
     pages = [page["path"] for page in page_registry.values() if "not_found" not in page["module"]]
     http.mark_missing(flask, prefix, pages)

@@ -50,7 +50,7 @@ def fields_of(data: object) -> Fields:
     if not isinstance(data, dict | None):
         raise ScenarioError("request", "These must be texts. Reload the page.")
     fields = {text_of(key): text_of(text) for key, text in (data or {}).items()}
-    if length_of(fields) > limits.LINK_CHARACTERS:
+    if length_of(fields) > limits.FIELDS_CHARACTERS:
         raise ScenarioError("scenario", "This is too long. Shorten its formulas.")
     return fields
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from dash import dcc, html
+from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.figures import style
+from solver import limits
+from solver.scenarios.links import Fields, to_query
 
 Children: TypeAlias = Any  # a component, text, or a list of them
 
@@ -19,6 +21,13 @@ _GRAPH_CONFIG: Any = {"displayModeBar": False, "doubleClick": False, "showTips":
 def attributes(**values: object) -> dict[str, Any]:
     """aria_label="…" as the aria-label keyword that Dash wants."""
     return {name.replace("_", "-"): value for name, value in values.items()}
+
+
+def explorer_link(content: Fields, view: Fields | None = None) -> str:
+    """Return a link to a scenario or a lesson. What is too long for a server goes after the #."""
+    first, rest = to_query(view or {}), to_query(content)
+    is_long = len(first) + len(rest) > limits.QUERY_CHARACTERS
+    return f"{get_relative_path('/')}?{first}{'#' if is_long else first and '&'}{rest}"
 
 
 def slot(element_id: str, children: Children = None, **extra: Any) -> Component:

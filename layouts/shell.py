@@ -11,15 +11,20 @@ _STYLESHEETS = (
     "diagram", "model", "modes", "plane",
     "forced-colours", "lesson", "print",
 )  # fmt: skip
-# Modules run just before this event, and the clientside callbacks are in them.
-START_DASH = "addEventListener('DOMContentLoaded', () => new DashRenderer());"
+# Modules run just before this event, and the clientside callbacks are in them. They do not load
+# in a sandboxed frame, which has no origin, so this script is the one that says why.
+START_DASH = """addEventListener('DOMContentLoaded', () => {
+  if (window.dash_clientside && dash_clientside.epifront) return void new DashRenderer();
+  document.getElementById(origin === 'null' ? 'sandboxed' : 'unstarted').hidden = false;
+});"""
+_SANDBOX = '<code translate="no">sandbox="allow-scripts allow-same-origin"</code>'
 
 
-def index_page(assets: str) -> str:
-    """Dash's template of the HTML document, given the address of the assets."""
+def index_page(assets: str, version: str) -> str:
+    """Return Dash's template of the HTML document, given the address of the assets."""
     styles = "".join(f'<link rel="stylesheet" href="{assets}/css/{n}.css">' for n in _STYLESHEETS)
     return f"""<!DOCTYPE html>
-<html lang="en">
+<html lang="en" data-version="{version}">
 <head>
 {{%metas%}}
 <title>{{%title%}}</title>
@@ -30,7 +35,12 @@ def index_page(assets: str) -> str:
 <script type="module" src="{assets}/js/main.js"></script>
 </head>
 <body>
-<noscript>Epifront needs JavaScript to draw its plots.</noscript>
+<noscript><p class="cannot-start">Epifront needs JavaScript to draw its plots.
+In a sandboxed frame, it needs {_SANDBOX}.</p></noscript>
+<p id="sandboxed" class="cannot-start" role="alert" hidden>Epifront cannot run in this frame.
+Ask the page's author to give the frame {_SANDBOX}, or to link to Epifront instead.</p>
+<p id="unstarted" class="cannot-start" role="alert" hidden>Epifront could not start.
+Reload the page. If that does not help, try a newer browser.</p>
 {{%app_entry%}}
 {{%config%}}{{%scripts%}}{{%renderer%}}
 </body>
@@ -64,7 +74,7 @@ def shell(prefix: str) -> Component:
     ]
     header = html.Header(
         [
-            html.A("Epifront", href=prefix, className="brand"),
+            html.A("Epifront", href=prefix, className="brand notranslate"),
             html.Nav(links, **attributes(aria_label="Pages")),
             html.Div(tools, className="tools"),
         ],

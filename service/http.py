@@ -31,7 +31,10 @@ _MEDIA_TYPES = {
 }
 _NO_SUCH_FILE = "There is no such file. If a page asked for it, reload that page."
 _LARGE_BODY = 2**20
+_UNREAD = (409, 413, 415, 503)  # statuses that may be given before the body is read
 _MOST_DISCARDED, _DISCARDED_AT_ONCE = 32 * 2**20, 2**16
+_RELOAD = "Reload the page to go on. Your work is kept."
+NOT_FROM_THIS_PAGE = f"Epifront may have been updated since this page was opened. {_RELOAD}"
 INTERNAL_FAULT = "Something went wrong on the server. Try again, or change the scenario."
 
 
@@ -115,7 +118,7 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
 
     @server.after_request
     def discard_refused_body(response: Response) -> Response:
-        if response.status_code in (413, 415, 503) and request.environ.get("wsgi.input_terminated"):
+        if response.status_code in _UNREAD and request.environ.get("wsgi.input_terminated"):
             body = request.input_stream
             response.call_on_close(lambda: _discard(body))  # the refusal goes out first
         return response
@@ -135,7 +138,7 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
             response.headers.extend(pair for pair in error.get_headers() if pair[0] == "Allow")
             return response
         if request.path.endswith("/_dash-update-component"):  # our callbacks catch their own faults
-            return error_response(400, "This is not a request that the page makes.")
+            return error_response(400, NOT_FROM_THIS_PAGE)
         _LOG.error("Fault on %r", request.path, exc_info=error)
         return error_response(500, INTERNAL_FAULT)
 
@@ -146,6 +149,15 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
         response.headers["Referrer-Policy"] = "no-referrer"
         response.headers["Permissions-Policy"] = "camera=(), microphone=(), geolocation=()"
         return response
+
+
+def refuse_outdated_pages(server: Flask, version: str) -> None:
+    """Ask a page that another version served to reload, since it could misread any reply."""
+
+    @server.before_request
+    def compare_versions() -> None:
+        if request.method == "POST" and request.headers.get("Epifront-Version", version) != version:
+            abort(409, f"Epifront has been updated. {_RELOAD}")
 
 
 def mark_missing(server: Flask, prefix: str, pages: Iterable[str]) -> None:

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 FILE_BYTES = 65_536
-LINK_CHARACTERS = 30_000
+FIELDS_CHARACTERS = 30_000  # of one scenario on the page, before they are percent-encoded
+LINK_CHARACTERS = 200_000  # room for a scenario, a pinned run and a lesson, percent-encoded
+QUERY_CHARACTERS = 7500  # servers refuse much more, so the rest of a link goes after a #
 FORMULA_CHARACTERS = 400
 FORMULA_NESTING = 20
 LABEL_CHARACTERS = 60

@@ -1,13 +1,13 @@
 // Small helpers. React, through Dash, owns the page; scripts write only where it leaves a blank.
 
+import { TEXT_RUN } from "./page/translation.js";
+
 /** @type {(id: string) => HTMLElement} */
 export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 /** @type {(id: string) => HTMLInputElement} */
 export const inputById = (id) => /** @type {HTMLInputElement} */ (byId(id));
 /** @type {(selector: string, root?: ParentNode) => HTMLElement[]} */
 export const all = (selector, root = document) => Array.from(root.querySelectorAll(selector));
-/** @type {(event: Event) => HTMLInputElement} */
-export const targetOf = (event) => /** @type {HTMLInputElement} */ (event.target);
 /** @type {(ms: number) => Promise<void>} */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 /** @type {(value: number, low: number, high: number) => number} */
@@ -22,9 +22,34 @@ export const store = (id, data) => setProps(id, { data });
 /** The id of the component that fired the clientside callback that is running. */
 export const trigger = () => dash_clientside.callback_context.triggered_id;
 
+/**
+ * Returns an event's element, passing over those that only wrap its text for translation.
+ * @param {Event} event
+ */
+export function targetOf({ target }) {
+  const own = target instanceof Element ? target.closest(`:not(font, .${TEXT_RUN})`) : target;
+  return /** @type {HTMLInputElement} */ (own);
+}
+
+/**
+ * Returns a component's properties. Read texts here, since the page may show a translation.
+ * @type {(id: string) => Json}
+ */
+export const propsOf = (id) => dash_component_api.getLayout(id)?.props ?? {};
+
 /** @type {(id: string, text: string) => void} */
 export function say(id, text) {
-  if (byId(id) && byId(id).textContent !== text) setProps(id, { children: text });
+  if (byId(id) && (propsOf(id).children ?? "") !== text) setProps(id, { children: text });
+}
+
+/**
+ * Writes a number that follows the clock, and keeps a translator from it.
+ * @type {(element: HTMLElement | null, text: string) => void}
+ */
+export function showNumber(element, text) {
+  if (!element) return;
+  if (element.translate) element.translate = false;
+  element.textContent = text;
 }
 
 /** @type {<K extends keyof HTMLElementTagNameMap>(tag: K, props?: object) => HTMLElementTagNameMap[K]} */

@@ -15,17 +15,20 @@ import * as view from "./explorer/view.js";
 import { changeScale, zoomToDrag } from "./explorer/zoom.js";
 import { showMarks } from "./form/controls.js";
 import { askAgain, load, loadPoint, pin, showChecked, showResult } from "./form/editing.js";
-import { keepDraft, showPicked } from "./lessons/maker.js";
+import { changeDraft, labelAddButton, openDraft, showPicked } from "./lessons/maker.js";
 import { arrangeScreen } from "./lessons/screen.js";
 import { followLesson, showControls, showMark, showStep } from "./lessons/steps.js";
 import { followModel, showDrafted } from "./model/editor.js";
 import { offerWritten } from "./model/kept.js";
 import { showModel } from "./model/pictures.js";
+import { allowTranslation } from "./page/translation.js";
 import { undoOrRedo } from "./page/undo.js";
 import * as sharing from "./sharing/dialog.js";
 import { learnLightColours } from "./sharing/printing.js";
 import * as saving from "./sharing/saving.js";
 import { saveVideo } from "./sharing/video.js";
+
+allowTranslation();
 
 dash_clientside.epifront = {
   ...view,
@@ -42,7 +45,9 @@ dash_clientside.epifront = {
   showStep,
   showMark,
   followLesson,
-  keepDraft,
+  openDraft,
+  changeDraft,
+  labelAddButton,
   showPicked,
   undoOrRedo,
   showTwins,

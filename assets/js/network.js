@@ -1,7 +1,7 @@
 // A request that meets a lost connection or a busy server is tried again; any other failure is
 // explained, and ends. Dash does neither for its own requests, so `fetch` does it for them.
 
-import { byId, pause, say } from "./dom.js";
+import { byId, pause, propsOf, say, setProps, targetOf } from "./dom.js";
 
 const PATIENCE_MS = 30_000;
 const RETRY_MS = 1500;
@@ -10,14 +10,32 @@ export const BUSY = "The server is busy. Trying again…";
 /** @type {Record<number, string>} */
 const PASSING = { 429: BUSY, 503: BUSY, 502: OFFLINE, 504: OFFLINE };
 
+const OUTDATED = 409;
+const VERSION = document.documentElement.dataset.version ?? "";
+
+let isOutdated = false;
+
 const plainFetch = window.fetch.bind(window);
+
+/** @param {string} text */
+function report(text) {
+  if (!isOutdated) say("connection", text);
+}
+
+/** @param {string} why */
+function offerReload(why) {
+  const props = { children: "Reload", id: "reload", className: "button primary" };
+  const button = { namespace: "dash_html_components", type: "Button", props };
+  if (!isOutdated) setProps("connection", { children: [`${why} `, button] });
+  isOutdated = true;
+}
 
 /**
  * Waits for a random time, so that a whole class does not come back at the same instant.
  * @param {string} why
  */
 export async function backOff(why) {
-  say("connection", why);
+  report(why);
   await pause(RETRY_MS * (0.5 + Math.random()));
 }
 
@@ -25,7 +43,8 @@ export async function backOff(why) {
 async function explain(response) {
   const body = await response.clone().json().catch(Object);
   const reason = body?.error?.message ?? "Reload the page, or try again later.";
-  say("connection", `The server could not do that (error ${response.status}). ${reason}`);
+  if (response.status === OUTDATED && byId("connection")) offerReload(reason);
+  report(`The server could not do that (error ${response.status}). ${reason}`);
   dispatchEvent(new Event("requestfailed"));
 }
 
@@ -36,14 +55,18 @@ async function explain(response) {
 export async function attempt(url, options) {
   const giveUp = new AbortController();
   const timer = setTimeout(() => giveUp.abort(), PATIENCE_MS);
-  const response = await plainFetch(url, { ...options, signal: giveUp.signal }).catch(() => null);
+  const headers = new Headers(options?.headers);
+  headers.set("Epifront-Version", VERSION);
+  const request = { ...options, headers, signal: giveUp.signal };
+  const response = await plainFetch(url, request).catch(() => null);
   clearTimeout(timer);
   if (!response || response.status in PASSING) {
     await backOff(response ? PASSING[response.status] : OFFLINE);
     return null;
   }
   if (!response.ok) await explain(response);
-  else if ([BUSY, OFFLINE].includes(byId("connection")?.textContent ?? "")) say("connection", "");
+  else if ([BUSY, OFFLINE].includes(byId("connection") && propsOf("connection").children))
+    report("");
   return response;
 }
 
@@ -54,9 +77,11 @@ window.fetch = async (url, options) => {
   }
 };
 
+addEventListener("click", (event) => targetOf(event).id === "reload" && location.reload());
+
 // A failure's message stays until the user does something else.
 addEventListener("requestfailed", () => {
   for (const name of ["input", "click"]) {
-    addEventListener(name, () => say("connection", ""), { once: true, capture: true });
+    addEventListener(name, () => report(""), { once: true, capture: true });
   }
 });

@@ -116,6 +116,12 @@ declare var dash_clientside: {
   epifront?: object;
 };
 
+declare var dash_component_api: { getLayout(id: string): Json | undefined };
+declare var dash_html_components: Record<string, object>;
+declare var React: {
+  createElement(type: string | object, props: object, ...children: unknown[]): object;
+};
+
 declare var Plotly: {
   react(graph: Element, data: Json[], layout: Json): Promise<unknown>;
   toImage(figure: Figure, options: object): Promise<string>;

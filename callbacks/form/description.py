@@ -7,6 +7,7 @@ POST {"fields": {...}, "trait": "r0", "text": "15"}. The reply has `changes` to 
 from flask import Blueprint, Response, abort, request
 
 from callbacks.common import components_response, fields_of, service, text_of
+from service.http import NOT_FROM_THIS_PAGE
 from solver import Result, Scenario, ScenarioError, simulate
 from solver.analysis.description.describing import described
 from solver.analysis.description.pace import SPEED, mobility_for
@@ -23,7 +24,7 @@ _SECONDS = 5.0
 def describe() -> Response:
     asked = request.get_json()
     if not isinstance(asked, dict):
-        abort(400, "This is not a request that the page makes.")
+        abort(400, NOT_FROM_THIS_PAGE)
     fields = fields_of(asked.get("fields"))
     trait, text = text_of(asked.get("trait")), text_of(asked.get("text"))
     try:

@@ -58,6 +58,9 @@ def open_address(link: str, shown: Fields | None = None) -> list[Any]:
     try:
         opening = open_link(text_of(link))
     except ScenarioError as error:
+        if shown is not None:  # Undo, Back or a lesson's step must not take the page away.
+            why_not = f"That could not be opened, so the page is as it was. {error}"
+            return _refuse(ids.NOTICE, why_not, className="note warning")
         restart = html.A("Start from the first example", href=get_relative_path("/"))
         why = [f"This link could not be opened. {error} ", restart]
         return _refuse(ids.NOTICE, why, className="note warning unopened")
@@ -102,7 +105,7 @@ def switch(model: str, habitat: str, fields: Fields, memory: dict[str, Fields] |
     memory = {key: fields_of(each) for key, each in (memory or {}).items() if key not in left}
     memory |= left
     remembered = memory.get(value if action == ids.MODEL else f"{here} {value}")
-    while sum(map(length_of, memory.values())) > 2 * limits.LINK_CHARACTERS:
+    while sum(map(length_of, memory.values())) > 2 * limits.FIELDS_CHARACTERS:
         del memory[next(iter(memory))]  # or it would outgrow a request
     set_props(ids.REMEMBERED, {"data": memory})
     return _form(*edit(action, fields, value, remembered), before=fields, isNew=True)

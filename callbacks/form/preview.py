@@ -14,6 +14,7 @@ from layouts.explorer import stage
 from layouts.explorer.verdict import summary
 from layouts.figures.style import Json
 from service.compression import gzipped
+from service.http import NOT_FROM_THIS_PAGE
 from solver import Result, Scenario, ScenarioError, simulate
 from solver.results.plane import sketch_of
 from solver.scenarios.links import from_fields
@@ -26,10 +27,10 @@ _SKETCH_SHARE = 0.03  # of the work budget, which keeps it among the quick work
 def preview() -> Response:
     asked = request.get_json()
     if not isinstance(asked, dict):
-        abort(400, "This is not a request that the page makes.")
+        abort(400, NOT_FROM_THIS_PAGE)
     share, graphs, look = asked.get("share", 0), asked.get("graphs", []), asked.get("look", {})
     if not (isinstance(share, int | float) and 0 <= share <= 1 and isinstance(graphs, list)):
-        abort(400, "This is not a request that the page makes.")
+        abort(400, NOT_FROM_THIS_PAGE)
     fields, pinned_fields = fields_of(asked.get("fields")), fields_of(asked.get("pinned"))
     try:
         if fields.get("habitat") == "plane":

@@ -29,7 +29,7 @@ Table = dict[str, Any]
 
 _DRAFT, _UNDONE, _EDITING = (ids.maker(name) for name in ("draft", "undone", "editing"))
 _STATUS, _DRAFT_STATUS = ids.maker("status"), ids.maker("draft-status")
-_NAME, _OPEN = ids.maker("name"), ids.while_open("lesson")
+_CHANGE, _NAME, _OPEN = ids.maker("change"), ids.maker("name"), ids.while_open("lesson")
 _FORM = {name: State(ids.maker(name), "value") for name in maker.BOXES} | {
     name: State(ids.choice(ids.maker(name)), "data") for name in maker.PICKERS
 }
@@ -46,16 +46,19 @@ def _checked(draft: object) -> Lesson:
 
 
 def _change(draft: Table | None, changed: Table | None) -> None:
-    set_props(_UNDONE, {"data": draft or {}})
-    set_props(_DRAFT, {"data": changed or {}})
+    """Make a change that can be undone."""
+    _merge(draft, changed, canUndo=True)
     _point_at(None)
+
+
+def _merge(draft: Table | None, changed: Table | None, **facts: bool) -> None:
+    """The browser merges the change with whatever its other tabs have done meanwhile."""
+    set_props(_CHANGE, {"data": {"before": draft or {}, "after": changed or {}, **facts}})
 
 
 def _point_at(place: int | None) -> None:
     """The step that the form will replace, if any."""
-    label = "Add this step" if place is None else f"Replace step {place + 1}"
     set_props(_EDITING, {"data": place})
-    set_props(ids.maker("add"), {"children": label})
 
 
 def _fill_form(step: Step | None) -> None:
@@ -122,7 +125,7 @@ def undo(_clicks: int, draft: Table | None, undone: Table | None) -> None:
 @on(Input(_NAME, "value"), State(_DRAFT, "data"))
 def rename(name: str, draft: Table | None) -> None:
     if text_of(name) != (draft or {}).get("title", ""):
-        set_props(_DRAFT, {"data": (draft or {}) | {"title": name}})
+        _merge(draft, (draft or {}) | {"title": name})
 
 
 @on(Input(ids.maker("copy"), "n_clicks"), State(ids.VIEW, "data"), State(_DRAFT, "data"))
@@ -192,7 +195,9 @@ in_browser(
     Input(ids.maker("upload"), "contents"),
     State(ids.maker("upload"), "filename"),
 )
-in_browser("keepDraft", Input(_DRAFT, "data"), Input(_OPEN, "data"))
+in_browser("openDraft", Input(_OPEN, "data"))
+in_browser("labelAddButton", Input(_EDITING, "data"))
+in_browser("changeDraft", Input(_CHANGE, "data"))
 in_browser(
     "showPicked",
     Input(ids.maker("slider"), "children"),

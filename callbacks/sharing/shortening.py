@@ -4,12 +4,11 @@ from contextlib import suppress
 
 from callbacks.opening import Opening, open_link
 from layouts.lessons import step_in
-from solver import ScenarioError
+from solver import ScenarioError, limits
 from solver.scenarios.addresses import PIN
 from solver.scenarios.links import Fields, to_fields, to_query
 from solver.scenarios.presets import PRESETS
 
-_LONGEST_QUERY = 7500  # as in assets/js/page/address.js
 _KIND = ("model", "habitat")
 
 
@@ -23,7 +22,7 @@ def shortest(link: str) -> str:
     if wanted.missing or not mark:
         return link
     for query in sorted(map(to_query, _candidates(wanted)), key=len):
-        if len(query) >= min(len(address), _LONGEST_QUERY):
+        if len(query) >= min(len(address), limits.QUERY_CHARACTERS):
             break
         with suppress(ScenarioError):
             found = open_link(query)

@@ -35,7 +35,7 @@ def field(key: str, label: list[Any], text: str, *below: Component, **extra: Any
         id=f"control-{key}",
         className="control",
         disable_n_clicks=True,
-        **attributes(data_field=key),
+        **attributes(data_field=key, data_label=label[0]),
     )
 
 

@@ -3,21 +3,20 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, get_relative_path, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.lessons.card import control_label
 from layouts.lessons.lesson import CHARTS, GOALS, SEEKS, STOPPED, Lesson, Step
 from layouts.lessons.validation import sliding_fields
-from layouts.parts import button, card, options, picker, row, slot, status, text_box
+from layouts.parts import button, card, explorer_link, options, picker, row, slot, status, text_box
 from solver.formulas.formula import as_text
 from solver.scenarios.links import Fields
 
 BOXES = ("title", "text", "question", "choices", "reveal", "below")
 PICKERS = ("chart", "compare", "slider", "other-slider", "task")
 _RIGHT = "*"
-_LONGEST_QUERY = 7500  # as in assets/js/page/address.js
 _COMPARE = {"": "This run alone", "yes": "With the step before, dashed"}
 _TASKS = {"": "No task"} | {
     f"{seek} {goal}": f"Find the {seek} that {words}{'' if goal == STOPPED else '…'}"
@@ -28,7 +27,8 @@ _TASKS = {"": "No task"} | {
 
 def maker_panel() -> list[Component]:
     """The form for one step, beside the lesson so far."""
-    stores = (dcc.Store(id=ids.maker(name)) for name in ("draft", "undone", "editing", "uploaded"))
+    names = ("draft", "change", "undone", "editing", "uploaded")
+    stores = (dcc.Store(id=ids.maker(name)) for name in names)
     return [html.Div([_step_form(), _draft()], className="pair"), *stores]
 
 
@@ -117,9 +117,8 @@ def step_list(lesson: Lesson | None) -> Component:
 
 
 def link_to(lesson: Lesson, mode: str = "") -> str:
-    """Its first step. A lesson that is too long for a server goes after the #."""
-    query, word = f"mode={mode}&step=1" if mode else "step=1", f"lesson={lesson.key}"
-    return f"{get_relative_path('/')}?{query}{'#' if len(word) > _LONGEST_QUERY else '&'}{word}"
+    """Return the link to a lesson's first step."""
+    return explorer_link({"lesson": lesson.key}, ({"mode": mode} if mode else {}) | {"step": "1"})
 
 
 def slider_options(fields: Fields) -> list[Component]:

@@ -10,7 +10,7 @@ from layouts.lessons.validation import read_lesson
 from solver import ScenarioError, limits
 from solver.models.packing import pack
 
-_LONGEST_WORD = limits.LINK_CHARACTERS // 2  # the address holds a step's scenario beside it
+_LONGEST_WORD = limits.FIELDS_CHARACTERS // 2  # the view holds other keys beside it
 
 
 def table_of(lesson: Lesson) -> dict[str, Any]:
@@ -35,7 +35,8 @@ def own_lesson(table: object) -> Lesson:
     lesson = read_lesson(table, "")
     text = json.dumps(table_of(lesson), ensure_ascii=False, separators=(",", ":"))
     word = pack(text)
-    if len(word) > _LONGEST_WORD or len(lesson_file(lesson).encode()) > limits.FILE_BYTES:
+    size = max(len(each.encode()) for each in (text, lesson_file(lesson)))
+    if len(word) > _LONGEST_WORD or size > limits.FILE_BYTES:
         raise ScenarioError("lesson", "This is too long for a link. Split it into two lessons.")
     return Lesson(word, lesson.title, lesson.goal, lesson.teacher_notes, lesson.steps)
 

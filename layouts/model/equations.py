@@ -116,7 +116,8 @@ def _all_zero(quantities: Sequence[str]) -> list[str]:
 def _row(label: str, *pieces: str) -> str:
     """In pieces, so that a narrow screen can break the line between them."""
     maths = "".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
-    return f'<div class="equation"><span>{escape(label)}</span><div>{maths}</div></div>'
+    formula = f'<div translate="no">{maths}</div>'
+    return f'<div class="equation"><span>{escape(label)}</span>{formula}</div>'
 
 
 def symbols(scenario: Scenario) -> list[Component]:

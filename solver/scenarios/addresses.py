@@ -27,6 +27,8 @@ _INTERVENTION_LIKE = re.compile(r"i\d+([._].*|t)")
 _LOOKALIKES = str.maketrans("ol1", "0ii", "_.")
 _ALIKE = 0.8  # of the letters match in a likely misspelling
 _MOST_FOREIGN = 100
+_MOST_KEYS = 10_000
+_LONGEST_ENDING = 100  # marks after a link that are taken for punctuation
 _SEPARATOR = re.compile(r"&(?:amp(?:;|%3B))*", re.IGNORECASE)
 # Mail wraps a long line, and a reply quotes the rest of it.
 _LINE_BREAK = re.compile(r"(?:[\r\n]|%0[AD])+(?:[ \t>]|%20|%09|%3E)*", re.IGNORECASE)
@@ -41,6 +43,9 @@ def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, lis
     `other_keys` are those that the caller reads, besides a scenario's own.
     """
     check_length(address)
+    too_many = ScenarioError("link", "This link has too many keys. Ask for it again.")
+    if sum(map(address.count, "&?#")) > _MOST_KEYS:
+        raise too_many
     address = _LINE_BREAK.sub("", address)
     query, *fragments = (_parts(piece) for piece in address.split("#"))
     written = _written_keys(part for parts in (query, *fragments) for part in parts)
@@ -57,7 +62,7 @@ def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, lis
                 _refuse_misspelling(key, ours, has_value="=" in part)
                 foreign[name] = None
                 if len(foreign) > _MOST_FOREIGN:
-                    raise ScenarioError("link", "This link has too many keys. Ask for it again.")
+                    raise too_many
         if own:  # a site may have added its key after the sentence's full stop
             kept += [*own[:-1], _without_punctuation(own[-1])]
     return from_query("&".join(kept)), list(foreign)
@@ -121,7 +126,7 @@ def _without_punctuation(part: str) -> str:
     bare = to_bracket = part
     while ending := next((form for form in _ENDINGS if bare.endswith(form)), None):
         mark = _ENDINGS[ending]
-        if unpaired.get(mark, 1) <= 0:
+        if unpaired.get(mark, 1) <= 0 or len(part) - len(bare) > _LONGEST_ENDING:
             break
         bare = bare.removesuffix(ending)
         if mark in unpaired:

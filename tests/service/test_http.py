@@ -197,3 +197,19 @@ def test_media_types_are_not_the_systems(monkeypatch):
     client = client_with()
     files = re.findall(r'(?:src|href)="(/[^"?]+\.(js|css|svg))["?]', client.get("/").text)
     assert {(kind, client.get(path).mimetype) for path, kind in files} == set(wanted.items())
+
+
+@pytest.mark.parametrize("route", ["/preview", "/describe", "/outline", "/_dash-update-component"])
+def test_a_page_of_another_version_is_asked_to_reload(client, route):
+    current = re.search(r'data-version="(\w+)"', client.get("/").text)[1]
+    old, new = (
+        client.post(route, json={}, headers={"Epifront-Version": version})
+        for version in ("older", current)
+    )
+    assert old.status_code == 409 != new.status_code
+    assert "Reload the page" in old.json["error"]["message"]
+
+
+def test_a_page_that_states_no_version_is_asked_to_reload_if_its_callback_is_gone(client):
+    refusal = client.post("/_dash-update-component", json={"output": "gone.data"})
+    assert "Reload the page" in refusal.json["error"]["message"]

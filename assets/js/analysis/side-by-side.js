@@ -1,10 +1,10 @@
 // The pinned run beside the current one, both on the page's clock.
 
-import { byId, clamp, inputById, isInView, rounded, setProps, targetOf } from "../dom.js";
+import { byId, clamp, inputById, isInView, rounded, say, showNumber, targetOf } from "../dom.js";
 import { paint } from "../explorer/canvas.js";
 import { Film } from "../explorer/film.js";
 import { draw } from "../explorer/graphs.js";
-import { clock, currentTime, setPlaying } from "../explorer/player.js";
+import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
 import { profilesAt, unseen, valueAt } from "../explorer/stage.js";
 
 /** @param {number} value */
@@ -45,14 +45,12 @@ function showMoment() {
     const canvas = /** @type {HTMLCanvasElement} */ (byId(`twin-film-${side}`));
     paint(canvas, run.figureAt(currentTime()));
     run.countsAt(currentTime()).forEach(([, text], row) => {
-      const cell = byId(`twin-${side}-count-${row}`);
-      if (cell) cell.textContent = text;
+      showNumber(byId(`twin-${side}-count-${row}`), text);
     });
   });
-  byId("twins-clock").textContent = byId("clock").textContent;
+  showNumber(byId("twins-clock"), clockText());
   inputById("twins-scrub").value = inputById("scrub").value;
-  const label = clock.isPlaying ? "Pause" : "Play";
-  if (byId("twins-play").textContent !== label) setProps("twins-play", { children: label });
+  say("twins-play", clock.isPlaying ? "Pause" : "Play");
 }
 
 const resizing = new ResizeObserver(showMoment);

@@ -1,7 +1,8 @@
 // The outbreak from above: a disc or a strip in SVG, whose gradient is the profile of cases.
 
-import { all, byId, rounded } from "../dom.js";
+import { all, rounded } from "../dom.js";
 import { interpolate } from "./film.js";
+import { clockText } from "./player.js";
 
 const STOPS = 64;
 export const MAP_SIZE = { width: 460, height: 300 };
@@ -137,7 +138,7 @@ export function drawMap(element, { x, density, fronts }, criticalSize, picture) 
   const number = (/** @type {number} */ value) =>
     rounded(value).toLocaleString("en", { maximumSignificantDigits: 3 });
   for (const [selector, text] of [
-    [".when", byId("clock").textContent],
+    [".when", clockText()],
     [".front-size", `${fronts.map(number).join(" to ")} ${units.distance}`],
     [".critical-size", criticalSize ? `${number(criticalSize)} ${units.distance}` : "none"],
     [".cases", cases.label],

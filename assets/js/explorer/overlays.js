@@ -1,6 +1,6 @@
 // What lies over each time plot: the clock's cursor, and a movable flag for each intervention.
 
-import { all, clamp, create, rounded } from "../dom.js";
+import { all, clamp, create, rounded, showNumber } from "../dom.js";
 import { isCurrent } from "../state.js";
 
 /** @type {Record<string, number>} In per cent of the axis. */
@@ -46,7 +46,8 @@ function placeFlag(flag, t, span) {
  * @type {(layer: HTMLElement, number: number) => HTMLElement}
  */
 function makeFlag(layer, number) {
-  const flag = create("div", { className: "flag", tabIndex: 0, textContent: number });
+  const flag = create("div", { className: "flag", tabIndex: 0 });
+  showNumber(flag, String(number));
   flag.setAttribute("role", "slider");
   flag.setAttribute("aria-valuemin", "0");
   const span = () => [Number(layer.dataset.start), Number(layer.dataset.end)];

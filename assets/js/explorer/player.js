@@ -1,6 +1,6 @@
 // The clock: play, pause, scrub and speed. Playing asks nothing of the server.
 
-import { byId, clamp, inputById, setProps, targetOf } from "../dom.js";
+import { byId, clamp, inputById, setProps, showNumber, targetOf } from "../dom.js";
 import { state } from "../state.js";
 
 const RUN_MS = 10_000; // at normal speed
@@ -18,12 +18,17 @@ let request = 0;
 
 export const currentTime = () => clock.share * (state.picture?.duration ?? 0);
 
-export function showTime() {
-  const [scrubber, { picture }] = [inputById("scrub"), state];
+/** Returns the clock's time in words, such as "Day 12.5". */
+export function clockText() {
+  const { picture } = state;
   const decimals = clamp(2 - Math.floor(Math.log10(picture?.duration || 1)), 0, 10);
   const [now, unit] = [currentTime().toFixed(decimals), picture?.units.time ?? ""];
-  const text = /^days?$/i.test(unit) ? `Day ${now}` : `t = ${now} ${unit}`.trim();
-  byId("clock").textContent = text;
+  return /^days?$/i.test(unit) ? `Day ${now}` : `t = ${now} ${unit}`.trim();
+}
+
+export function showTime() {
+  const [scrubber, text] = [inputById("scrub"), clockText()];
+  showNumber(byId("clock"), text);
   scrubber.valueAsNumber = clock.share * Number(scrubber.max);
   if (!clock.isPlaying) scrubber.setAttribute("aria-valuetext", text);
 }

@@ -1,6 +1,6 @@
 // The pictures of a result, and what in them moves with the clock.
 
-import { byId, isInView, rounded } from "../dom.js";
+import { byId, isInView, rounded, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";
 import { state } from "../state.js";
 import { paint } from "./canvas.js";
@@ -96,7 +96,7 @@ function showRisk(value) {
   // Never round to 1 what is not 1.
   const digits = Math.abs(value - 1) < NEAR_ONE ? 5 : 3;
   const text = value < 1000 ? value.toPrecision(digits) : String(rounded(value));
-  if (byId("risk-now")) byId("risk-now").textContent = Number.isNaN(value) ? "none" : text;
+  showNumber(byId("risk-now"), Number.isNaN(value) ? "none" : text);
 }
 
 /** @param {Picture} picture */

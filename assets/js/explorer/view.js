@@ -3,6 +3,7 @@
 import { all, byId, inputById, setProps, store, targetOf, trigger } from "../dom.js";
 import { arrangeScreen } from "../lessons/screen.js";
 import { writeAddress } from "../page/address.js";
+import { hasDecimalComma } from "../page/locale.js";
 import { mirrorExplorer } from "../page/mirroring.js";
 import { state } from "../state.js";
 import { exposePlots } from "./graphs.js";
@@ -55,8 +56,7 @@ export function tellLook() {
 export function startExplorer() {
   exposePlots();
   mirrorExplorer();
-  const hasDecimalComma = (0.5).toLocaleString(navigator.language).includes(",");
-  inputById("csv-style").value = hasDecimalComma ? "comma" : "point";
+  inputById("csv-style").value = hasDecimalComma(navigator.language) ? "comma" : "point";
   store({ picker: "csv-style" }, inputById("csv-style").value);
   return location.search + location.hash;
 }

@@ -67,8 +67,7 @@ export function showErrors(errors) {
     byId(`param-${key}`).setAttribute("aria-describedby", notes.join(" "));
     if (isBad) control.closest("details")?.setAttribute("open", "");
   }
-  const labelOf = (/** @type {string} */ key) =>
-    byId(`control-${key}`)?.querySelector("label")?.firstChild?.textContent ?? key;
+  const labelOf = (/** @type {string} */ key) => byId(`control-${key}`)?.dataset.label ?? key;
   return Object.entries(errors)
     .map(([key, text]) => `${labelOf(key)}: ${text}`)
     .join(" ");

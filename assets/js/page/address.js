@@ -2,35 +2,14 @@
 
 import { byId, targetOf } from "../dom.js";
 import { state } from "../state.js";
+import { addressOf } from "./links.js";
 import { remember } from "./trail.js";
 
-const LONGEST_QUERY = 7500; // servers refuse much more, so the rest go after a #
-const SPACING_MS = 350; // Safari allows only so many history writes
+const SPACING_MS = 350; // Safari allows only so many history writes.
 
-/** Unlike encodeURIComponent, it accepts half a surrogate pair. */
-const query = (/** @type {Fields} */ entries) =>
-  String(new URLSearchParams(entries))
-    .replaceAll("+", "%20")
-    .replaceAll("%2F", "/")
-    .replaceAll("%28", "(")
-    .replaceAll("%29", ")");
-
-/** @type {(mode?: string, of?: {fields: Fields, pinned: Fields, view: Fields}) => string} */
-export function linkAs(mode, of = state) {
-  const { v, frames, ...rest } = of.fields;
-  const { mode: _, ...view } = of.view;
-  const pinned = Object.entries(of.pinned).map(([key, text]) => [`pin.${key}`, text]);
-  // `frames` goes last, so that a link which is cut short shows it by lacking it.
-  const scenario = query({ v, ...rest, ...Object.fromEntries(pinned), frames });
-  const look = query(mode ? { ...view, mode } : view);
-  const base = location.origin + byId("shell").dataset.prefix;
-  if (scenario.length + look.length <= LONGEST_QUERY) {
-    return `${base}?${scenario}${look && "&"}${look}`;
-  }
-  const { lesson, ...brief } = view; // a teacher's own lesson is long too
-  const content = lesson ? `${query({ lesson })}&${scenario}` : scenario;
-  return `${base}?${query(mode ? { ...brief, mode } : brief)}#${content}`;
-}
+/** @type {(mode?: string, snapshot?: import("./links.js").Snapshot) => string} */
+export const linkAs = (mode, snapshot = state) =>
+  location.origin + byId("shell").dataset.prefix + addressOf(snapshot, mode);
 
 let written = -Infinity;
 let timer = 0;

@@ -11,11 +11,15 @@ export function recall(place, key) {
   }
 }
 
-/** @type {(place: Place, key: string, value: object | null) => void} */
+/**
+ * Returns whether the value was stored.
+ * @type {(place: Place, key: string, value: object | null) => boolean}
+ */
 export function keep(place, key, value) {
   try {
     window[place].setItem(key, JSON.stringify(value));
+    return true;
   } catch {
-    // See above.
+    return false;
   }
 }

@@ -4,10 +4,11 @@ import { inputById } from "../dom.js";
 import { state } from "../state.js";
 import { keep, recall } from "./storage.js";
 
-/** @typedef {{fields: Fields, pinned: Fields, view: Fields}} Snapshot */
+/** @typedef {import("./links.js").Snapshot} Snapshot */
 
 const TRAIL = "epifront-trail";
 const MOST_STATES = 200;
+const STORED_CHARACTERS = 1_000_000;
 /** An embed must not touch the history of the page around it. */
 const isEmbedded = () => document.documentElement.dataset.mode === "embed";
 
@@ -39,7 +40,17 @@ const changes = (before, after) => [
 function showTrail() {
   inputById("undo").disabled = at <= 0;
   inputById("redo").disabled = at >= trail.length - 1;
-  if (!isEmbedded()) keep("sessionStorage", TRAIL, { trail, at });
+  if (!isEmbedded()) storeTrail();
+}
+
+/** Large maps would fill the storage, so only the nearest states of those outlast the page. */
+function storeTrail() {
+  const size = JSON.stringify(trail[at] ?? "").length;
+  for (let reach = Math.ceil(STORED_CHARACTERS / size / 2); reach >= 1; reach >>= 1) {
+    const from = Math.max(at - reach, 0);
+    const nearest = { trail: trail.slice(from, at + reach + 1), at: at - from };
+    if (keep("sessionStorage", TRAIL, nearest)) return;
+  }
 }
 
 /**

@@ -3,6 +3,8 @@
 import { byId, store, targetOf, trigger } from "../dom.js";
 import { state } from "../state.js";
 import { dropUnwritten, linkAs, writeAddress } from "./address.js";
+import { addressOf } from "./links.js";
+import { shortcutLetter } from "./locale.js";
 import { expectAddress, isSameStep, lastOutsideLessons, stepAlong } from "./trail.js";
 
 /** @param {number} way */
@@ -11,15 +13,14 @@ function travel(way) {
   const there = stepAlong(way);
   if (!there) return;
   const view = isSameStep(there.view, state.view) ? state.view : there.view;
-  const link = new URL(linkAs(undefined, { ...there, view }));
-  store("link", link.search + link.hash);
+  store("link", addressOf({ ...there, view }));
 }
 
 export const undoOrRedo = () => travel(trigger() === "undo" ? -1 : 1);
 
 // In a text box, these keys are the box's own.
 addEventListener("keydown", (event) => {
-  const key = event.key?.toLowerCase();
+  const key = shortcutLetter(event);
   const isOurs = (event.ctrlKey || event.metaKey) && !event.altKey && ["z", "y"].includes(key);
   if (!isOurs || !state.fields.v || targetOf(event).matches("[type=text], textarea")) return;
   event.preventDefault();

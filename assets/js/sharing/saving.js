@@ -1,9 +1,10 @@
 // The browser's part in saving pictures and in opening files. Downloads go through dcc.Download.
 
 import { addBands, addFit } from "../data/report.js";
-import { byId, create, inputById, trigger } from "../dom.js";
+import { create, inputById, trigger } from "../dom.js";
 import { plotIn } from "../explorer/graphs.js";
 import { MAP_SIZE } from "../explorer/map.js";
+import { clockText } from "../explorer/player.js";
 import { mapNow, profilesNow, withGrid } from "../explorer/stage.js";
 import { planeSvg } from "../map/board.js";
 import { isCurrent, state } from "../state.js";
@@ -20,7 +21,7 @@ const PNG_SCALE = 3;
 const IN_REPORT = ["profiles", "fronts", "risk", "incidence", "totals", "heatmap"];
 
 /** Plotly reads tags in text, and the clock holds the user's unit. */
-const escaped = (/** @type {string | null} */ text) => create("p", { textContent: text }).innerHTML;
+const escaped = (/** @type {string} */ text) => create("p", { textContent: text }).innerHTML;
 
 /** @type {(id: string, picture: Picture) => Figure | null} */
 function figureOf(id, picture) {
@@ -28,7 +29,7 @@ function figureOf(id, picture) {
   if (id === "profiles") {
     const { data, layout } = profilesNow(picture);
     const margin = { ...layout.margin, t: TITLED_MARGIN };
-    const title = { text: escaped(byId("clock").textContent), x: 0.98, y: 0.98, yanchor: "top" };
+    const title = { text: escaped(clockText()), x: 0.98, y: 0.98, yanchor: "top" };
     return { data, layout: { ...layout, showlegend: true, margin, title } };
   }
   if (id === "heatmap" && picture.heatmap) return withGrid(picture.heatmap, picture);
@@ -94,7 +95,7 @@ export async function illustrateReport(file, { titles }, toLight) {
     const size = isLeading ? SIZES.leading : SIZES.small;
     const svg = state.picture && (await svgOf(id, state.picture, toLight, size));
     if (!svg) continue;
-    const caption = isLeading ? `${titles[id]} at ${byId("clock").textContent}` : titles[id];
+    const caption = isLeading ? `${titles[id]} at ${clockText()}` : titles[id];
     report.getElementById("figures")?.append(captioned(caption, svg.text));
   }
   addFit(report);

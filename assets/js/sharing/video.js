@@ -1,12 +1,14 @@
 // Records the animation, as it plays, into a video for slides.
 
 import { Run } from "../analysis/side-by-side.js";
-import { byId, create, pause, say } from "../dom.js";
+import { create, pause, say } from "../dom.js";
 import { paint } from "../explorer/canvas.js";
-import { clock, currentTime, setPlaying } from "../explorer/player.js";
+import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
 import { unseen } from "../explorer/stage.js";
 import { state } from "../state.js";
+import { seekableMp4 } from "./mp4.js";
 import { imageOf, svgOf } from "./saving.js";
+import { seekableWebm } from "./webm.js";
 
 /** @typedef {CanvasRenderingContext2D} Pen */
 /** @typedef {{left: number, width: number, name: string, run: Run}} Column */
@@ -16,6 +18,7 @@ const TYPES = ["video/mp4;codecs=avc1", "video/webm;codecs=vp9", "video/webm", "
 const SLIDE = { width: 1280, height: 720 };
 const BITS_PER_SECOND = 2_500_000;
 const FRAMES_PER_SECOND = 30;
+const KEY_FRAME_MS = 1000;
 const LAST_FRAME_MS = 1000;
 const MARGIN = 24;
 const LEGEND_ENTRY = 170;
@@ -99,7 +102,7 @@ async function slideMaker({ sides, names }, bench, toLight) {
     pen.fillRect(0, 0, SLIDE.width, SLIDE.height);
     pen.fillStyle = colours.getPropertyValue("--ink");
     for (const column of columns) writeWords(pen, column);
-    write(pen, byId("clock").textContent ?? "", MARGIN, ROWS.clock, "bold 26px");
+    write(pen, clockText(), MARGIN, ROWS.clock, "bold 26px");
     for (const paintOn of painters) await paintOn(pen);
     return slide;
   };
@@ -108,12 +111,18 @@ async function slideMaker({ sides, names }, bench, toLight) {
 /** @type {(nextSlide: () => Promise<HTMLCanvasElement>, mimeType: string) => Promise<Blob | null>} */
 async function record(nextSlide, mimeType) {
   const screen = create("canvas", SLIDE);
-  const show = async () => screen.getContext("2d")?.drawImage(await nextSlide(), 0, 0);
+  const opaque = screen.getContext("2d", { alpha: false }); // WebM would encode the alpha too.
+  const show = async () => opaque?.drawImage(await nextSlide(), 0, 0);
   const [{ picture }, wasPlaying] = [state, clock.isPlaying];
   setPlaying(false, 0);
   await show();
   const stream = screen.captureStream(FRAMES_PER_SECOND);
-  const recorder = new MediaRecorder(stream, { mimeType, videoBitsPerSecond: BITS_PER_SECOND });
+  const options = {
+    mimeType,
+    videoBitsPerSecond: BITS_PER_SECOND,
+    videoKeyFrameIntervalDuration: KEY_FRAME_MS,
+  };
+  const recorder = new MediaRecorder(stream, options);
   /** @type {Promise<Blob>} */
   const recorded = new Promise((resolve) => {
     recorder.ondataavailable = ({ data }) => resolve(data);
@@ -135,6 +144,20 @@ async function record(nextSlide, mimeType) {
   for (const track of stream.getTracks()) track.stop();
   if (isWhole && wasPlaying) setPlaying(true, 0);
   return isWhole ? recorded : null;
+}
+
+/**
+ * A recording that cannot be indexed still plays, so it is saved as it is.
+ * @type {(recording: Blob, isMp4: boolean) => Promise<Blob>}
+ */
+async function seekable(recording, isMp4) {
+  const bytes = new Uint8Array(await recording.arrayBuffer());
+  try {
+    return new Blob([(isMp4 ? seekableMp4 : seekableWebm)(bytes)]);
+  } catch (error) {
+    console.error(error);
+    return recording;
+  }
 }
 
 /** @type {(blob: Blob) => Promise<string>} */
@@ -159,8 +182,10 @@ export async function saveVideo(video, toLight) {
   try {
     const blob = await record(await slideMaker(video, bench, toLight), type);
     if (!blob) return [nothing, "The animation was interrupted, so nothing was saved. Try again."];
-    const filename = `${video.stem}-animation.${type.includes("mp4") ? "mp4" : "webm"}`;
-    const file = { filename, type: blob.type, base64: true, content: await base64Of(blob) };
+    const isMp4 = type.includes("mp4");
+    const filename = `${video.stem}-animation.${isMp4 ? "mp4" : "webm"}`;
+    const content = await base64Of(await seekable(blob, isMp4));
+    const file = { filename, type: blob.type, base64: true, content };
     return [file, `Saved ${filename}`];
   } finally {
     isRecording = false;
