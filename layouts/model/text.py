@@ -1,37 +1,40 @@
-"""A model's table as TOML that is pleasant to edit: a line for each compartment and flow."""
+"""Write a model's table as TOML that is pleasant to edit, with a line for each entry."""
 
-import json
-import re
 from collections.abc import Mapping
 from typing import Any
 
+import tomlkit
+
+_SECTIONS = ("compartments", "let", "parameters")
+
 
 def model_toml(table: Mapping[str, Any]) -> str:
-    """The `[model]` part of a scenario's file."""
-    sections = {k: table[k] for k in ("compartments", "let", "parameters") if table.get(k)}
-    lines = ["[model]"]
-    lines += _entries({k: v for k, v in table.items() if k != "flows" and k not in sections})
-    flows = map(_in_reading_order, table.get("flows", []))
-    lines += ["flows = [", *(f"  {_value(flow)}," for flow in flows), "]"]
+    """Return the `[model]` part of a scenario's file."""
+    sections = {key: table[key] for key in _SECTIONS if table.get(key)}
+    plain = {key: each for key, each in table.items() if key != "flows" and key not in sections}
+    model = _filled(tomlkit.table(), plain)
+    flows = [_in_reading_order(flow) for flow in table.get("flows", [])]
+    model["flows"] = _inline(flows).multiline(True)
     for name, section in sections.items():
-        lines += ["", f"[model.{name}]", *_entries(section)]
-    return "\n".join(lines) + "\n"
+        model[name] = _filled(tomlkit.table(), section)
+    return tomlkit.dumps({"model": model})
 
 
 def _in_reading_order(flow: Mapping[str, Any]) -> dict[str, Any]:
     return {key: flow[key] for key in ("from", "to", "rate", *flow) if key in flow}
 
 
-def _entries(table: Mapping[str, Any]) -> list[str]:
-    return [
-        f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _value(key)} = {_value(value)}"
-        for key, value in table.items()
-    ]
+def _filled(container: Any, entries: Mapping[str, Any]) -> Any:
+    """TOML has no null, so a key that a pasted JSON file left null is left out."""
+    container.update({key: _inline(each) for key, each in entries.items() if each is not None})
+    return container
 
 
-def _value(value: object) -> str:
+def _inline(value: object) -> Any:
     if isinstance(value, Mapping):
-        return f"{{ {', '.join(_entries(value))} }}" if value else "{}"
+        return _filled(tomlkit.inline_table(), value)
     if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    return json.dumps(value, ensure_ascii=False)  # whose escapes are TOML's too
+        array = tomlkit.array()
+        array.extend(_inline(each) for each in value if each is not None)
+        return array
+    return value

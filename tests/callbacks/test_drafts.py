@@ -174,7 +174,7 @@ def test_an_error_in_clashing_initial_data_is_at_its_own_box():
 @pytest.mark.parametrize(
     ("right", "slip", "says"),
     [
-        ('"recruitment" },', '"recruitment" }', "A comma or a closing bracket is missing"),
+        ('"recruitment"},', '"recruitment"}', "A comma or a closing bracket is missing"),
         ("everywhere", "everywere", "“everywere”: This key is not known"),
         ("infects", "infect", "“infect”: This key is not known"),
     ],
@@ -192,7 +192,7 @@ def test_only_a_parameter_with_no_value_is_offered_to_be_set():
 
 def test_a_flow_is_written_in_reading_order_however_it_was_filled_in():
     text = model_toml({"flows": [{"kills": True, "rate": "k*I", "to": "D", "from": "I"}]})
-    assert '{ from = "I", to = "D", rate = "k*I", kills = true }' in text
+    assert '{from = "I", to = "D", rate = "k*I", kills = true}' in text
 
 
 def test_a_flow_that_is_not_in_proportion_to_its_source_is_refused():
