@@ -11,9 +11,9 @@ from layouts.figures.groups import shades_of
 from layouts.figures.style import colour_of
 from layouts.model.arranging import BOX, Route, Router, places_of
 from solver.formulas.expression import names_in
+from solver.formulas.tokens import NAME_OR_NUMBER
 from solver.models.base import Flow, Model
 
-NAME_IN_RATE = re.compile(r"(?:\d+\.?\d*(?:[eE][-+]?\d+)?)|([^\W\d_]\w*)")
 _MOST_CAPTIONS = 20  # beyond this, arrows are numbered
 _LONGEST_CAPTION = 18
 _SMALLEST_SCALE = 0.7  # a narrower screen scrolls
@@ -65,7 +65,7 @@ def _shorthands(lets: Mapping[str, str], symbols: Mapping[str, str]) -> str:
 
 def spelled_rate(text: str, symbols: Mapping[str, str]) -> str:
     """With symbols for names, and thin spaces for products."""
-    text = NAME_IN_RATE.sub(lambda found: symbols.get(found[0]) or found[0], text)
+    text = NAME_OR_NUMBER.sub(lambda found: symbols.get(found[0]) or found[0], text)
     text = re.sub(r" ?\* ?(?=[\d.])", "·", text.replace("**", "^"))
     return re.sub(r" ?\* ?", "\u2009", text).replace("-", "−")
 

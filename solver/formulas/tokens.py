@@ -41,7 +41,15 @@ _AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
 _POINT_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _COMMA_NUMBER = re.compile(r"\d+,\d+(?:[eE][-+]?\d+)?")
 _NAME = re.compile(r"[^\W\d_]\w*")
+# A superscript is a power, and no part of a name. assets/js/model/table.js has the same grammar.
+NAME_OR_NUMBER = re.compile(rf"{_POINT_NUMBER.pattern}|[^\W\d_⁰¹²³⁴⁵⁶⁷⁸⁹][^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*")
+_LONGEST_NAME = 24
 _TWO_ARGUMENTS = ("min", "max")
+
+
+def is_name(text: str) -> bool:
+    """Return whether a model may give this name to a compartment, parameter or shorthand."""
+    return len(text) <= _LONGEST_NAME and bool(_NAME.fullmatch(text))
 
 
 def tokenise(typed: str) -> list[Token]:

@@ -13,7 +13,7 @@ from solver import limits
 from solver.errors import ScenarioError, printable, quoted, suggestion
 from solver.formulas import unsupported
 from solver.formulas.parser import BUILT_IN_NAMES, Scope, read_rate
-from solver.formulas.tokens import FormulaError
+from solver.formulas.tokens import FormulaError, is_name
 from solver.models.base import WRITTEN, Compartment, Flow, Model
 from solver.models.defaults import (
     derived_roles,
@@ -37,7 +37,6 @@ _PARAMETER_KEYS = (
     "role",
 )  # fmt: skip
 _HABITATS = ("radial", "line", "closed", "well-mixed", "plane")
-_NAME = re.compile(r"[^\W\d_]\w{0,23}")
 _LARGEST = 1e12
 _ANY_NUMBER = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-_LARGEST, _LARGEST))
 _NOT_NEGATIVE = replace(_ANY_NUMBER, valid=(0.0, _LARGEST))
@@ -162,7 +161,7 @@ def _named(raw: object, field: str, most: int) -> dict[str, Any]:
 
 
 def _check_name(name: str, field: str) -> None:
-    if not _NAME.fullmatch(name):
+    if not is_name(name):
         raise ScenarioError(
             field,
             f"{quoted(name)} cannot be a name. Start with a letter, and use at most 24 letters, "
@@ -197,7 +196,7 @@ def _read_compartment(name: str, raw: object) -> Compartment:
             f"{field}.pushes", "Only an infected compartment can push the front. Remove pushes."
         )
     diffusion = entry.get("diffusion", 0)
-    if not (isinstance(diffusion, str) and _NAME.fullmatch(diffusion := diffusion.strip())):
+    if not (isinstance(diffusion, str) and is_name(diffusion := diffusion.strip())):
         diffusion = _read_diffusion(diffusion, f"{field}.diffusion")
     start = entry.get("start")
     return Compartment(

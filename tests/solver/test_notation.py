@@ -1,5 +1,8 @@
 """What papers write in formulas is read as they mean it, or refused by name with a remedy."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -7,6 +10,7 @@ from pytest import approx
 from solver import ScenarioError, load_scenario, simulate
 from solver.errors import nearest
 from solver.formulas.parser import parse_formula
+from solver.formulas.tokens import NAME_OR_NUMBER, is_name, tokenise
 from solver.scenarios.warnings import doubts_about
 from tests.writing import bump, model, written
 
@@ -115,6 +119,15 @@ def test_a_key_or_value_that_is_not_supported_is_refused_by_name(data, words):
 )
 def test_only_a_close_name_is_suggested(word, meant):
     assert nearest(word, ["recovery", "h0", "t", "outline"]) == meant
+
+
+def test_names_are_those_that_the_editor_reads():
+    cases = json.loads((Path(__file__).parents[1] / "js" / "name-cases.json").read_text("utf-8"))
+    assert all(map(is_name, cases["names"]))
+    assert not any(map(is_name, cases["not_names"]))
+    for formula, names in cases["names_in_formulas"].items():
+        assert [token.text for token in tokenise(formula) if token.kind == "name"] == names
+        assert [word for word in NAME_OR_NUMBER.findall(formula) if word[0].isalpha()] == names
 
 
 def habitat_with(growth, habitat=LINE):

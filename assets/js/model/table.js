@@ -1,7 +1,8 @@
 // Changes to a draft's table that reach beyond one box.
 
-const NAME_OR_NUMBER = /\d+\.?\d*(?:e[-+]?\d+)?|\p{L}[\p{L}\p{Nd}_]*/giu;
-export const NAME = /^\p{L}[\p{L}\p{Nd}_]{0,23}$/u;
+// As in solver/formulas/tokens.py. Both are tested on tests/js/name-cases.json.
+const NAME_OR_NUMBER = /\d+\.?\d*(?:e[-+]?\d+)?|\p{L}[\p{L}\p{Nd}_₀-₉]*/giu;
+export const NAME = /^\p{L}[\p{L}\p{Nd}_₀-₉]{0,23}$/u;
 const NOT_A_NAME = "Start a name with a letter, and use only letters, digits and _.";
 const USUAL_NAMES = [..."EQVHADWCBFGJKLMNP"];
 
