@@ -1,4 +1,4 @@
-"""JSON Schemas of the scenario and the result, derived from the models' declarations."""
+"""Derive the JSON Schemas of the scenario and the result from the models' declarations."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -142,7 +142,7 @@ def scenario_schema() -> Schema:
 
 
 def result_schema() -> Schema:
-    """Of `Result.to_dict`, with or without profiles."""
+    """Return the schema of `Result.to_dict`, with or without profiles."""
     schema = schema_of(Result, {"oneOf": scenario_schema()["oneOf"]})
     schema["properties"]["format"] = {"const": FORMAT}
     schema["properties"]["profiles"] = {"type": "object", "additionalProperties": {"type": "array"}}

@@ -1,4 +1,4 @@
-"""The one error that bad input raises."""
+"""This module holds the one error that bad input raises, and helps to word it."""
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher
@@ -8,7 +8,7 @@ _LOOKALIKES = str.maketrans("ol", "01")
 
 
 class ScenarioError(ValueError):
-    """Bad input. `field` is the path of the value at fault, such as `parameters.recovery`."""
+    """Bad input raises this. `field` is the path at fault, such as `parameters.recovery`."""
 
     def __init__(self, field: str, problem: str) -> None:
         super().__init__(field, problem)
@@ -20,7 +20,7 @@ class ScenarioError(ValueError):
 
 
 def quoted(value: object, limit: int = 40) -> str:
-    """A user's value, made short and printable enough for a one-line message."""
+    """Quote a user's value, made short and printable enough for a one-line message."""
     if value is None:
         return "null"
     if isinstance(value, dict | list | tuple):
@@ -29,7 +29,7 @@ def quoted(value: object, limit: int = 40) -> str:
 
 
 def printable(text: str, limit: int = 40) -> str:
-    """A user's text, made short and safe enough to quote in a message."""
+    """Make a user's text short and safe enough to quote in a message."""
     shown = "".join(letter if letter.isprintable() else "?" for letter in text[:limit])
     return shown + ("…" if len(text) > limit else "")
 

@@ -1,4 +1,4 @@
-"""The route that reads a GeoJSON outline. It keeps nothing, and goes round Dash for a larger body.
+"""This route reads a GeoJSON outline. It keeps nothing, and goes round Dash for a larger body.
 
 POST a line of JSON, {"fields": {...}, "kind": "auto"}, and then the file. The reply has what to
 `say`, and the `changes` to the fields unless the file was refused.

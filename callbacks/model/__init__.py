@@ -1,1 +1,1 @@
-"""Callbacks of the Equations tab and the model editor."""
+"""This package holds the callbacks of the Equations tab and the model editor."""

@@ -35,7 +35,7 @@ from solver.scenarios.rewriting import (
     likely_meant,
     names_used,
     renamed_value,
-    settled,
+    with_declared_parameters,
     with_model,
 )
 from solver.scenarios.scenario import initial_keys
@@ -58,7 +58,7 @@ _IN_THE_FORM = {
 
 @dataclass(frozen=True)
 class Fault:
-    """`where` is such as flows.3, let.N or compartments.S, or empty for the whole draft."""
+    """A fault is at a row, such as flows.3, let.N or compartments.S, or at "" for the whole."""
 
     where: str
     text: str
@@ -67,8 +67,8 @@ class Fault:
 
 
 @dataclass
-class Reading:
-    """As far as a draft could be read."""
+class ParsedDraft:
+    """This holds as much of a draft as could be read."""
 
     table: Table | None = None  # if the form can show it
     model: Model | None = None
@@ -79,30 +79,32 @@ class Reading:
 
 
 def first_table(model: Model) -> Table:
-    """To start a draft from. What a built-in model says of itself would not hold of an edit."""
+    """Return a table to start a draft from, less what a built-in model says of itself."""
     if model.key == WRITTEN:
         return model.table
     table = {key: each for key, each in model.table.items() if key not in ("summary", "source")}
     return table | {"name": f"My {model.label.partition(':')[0]}"[: limits.LABEL_CHARACTERS]}
 
 
-def read_draft(draft: Table | str, fields: Fields, earlier: Fields, new: list[str]) -> Reading:
-    """`earlier` are values from before in this draft, and `new` the names said to be no slips."""
-    reading = Reading()
+def read_draft(draft: Table | str, fields: Fields, earlier: Fields, new: list[str]) -> ParsedDraft:
+    """Read a draft. `earlier` holds its past values, and `new` the names said to be no typos."""
+    parsed = ParsedDraft()
     try:
-        _read(draft, completed(fields), earlier, new, reading)
+        _read(draft, completed(fields), earlier, new, parsed)
     except ScenarioError as error:
-        found = [_fault_of(error, reading), *_unreadable_rates(reading.table or {})]
+        found = [_fault_of(error, parsed), *_unreadable_rates(parsed.table or {})]
         # What follows from a slip would only suggest the wrong remedy.
-        slipped = {each.where for each in reading.faults if each.where and each.meant}
-        found = [each for each in found if each.where not in slipped]
-        reading.faults += {each.where: each for each in reversed(found)}.values()
+        mistyped = {each.where for each in parsed.faults if each.where and each.meant}
+        found = [each for each in found if each.where not in mistyped]
+        parsed.faults += {each.where: each for each in reversed(found)}.values()
     if not isinstance(draft, str):
-        reading.faults = [_for_the_form(each) for each in reading.faults]
-    return reading
+        parsed.faults = [_for_the_form(each) for each in parsed.faults]
+    return parsed
 
 
-def _read(draft: Table | str, old: Fields, earlier: Fields, new: list[str], found: Reading) -> None:
+def _read(
+    draft: Table | str, old: Fields, earlier: Fields, new: list[str], found: ParsedDraft
+) -> None:
     data = read_bytes(draft.encode()) if isinstance(draft, str) else draft
     is_file = isinstance(data, dict) and isinstance(data.get("model"), dict)
     table = data["model"] if is_file else data
@@ -118,8 +120,8 @@ def _read(draft: Table | str, old: Fields, earlier: Fields, new: list[str], foun
     given = _values_in(beside, found.model)
     declared = {*found.model.table.get("parameters", {}), *given}
     found.added = [each.key for each in found.model.parameters if each.key not in declared]
-    found.faults = list(_slips(found.model, model_of(old), [*new, *given]))
-    model = settled(found.model, old)
+    found.faults = list(_likely_typos(found.model, model_of(old), [*new, *given]))
+    model = with_declared_parameters(found.model, old)
     renamed = {key: text for key, text in renamed_value(old, model).items() if key in found.added}
     moved = with_model(old, model, earlier | renamed)
     moved |= given
@@ -141,7 +143,7 @@ def _without_replaced_parameters(table: Table, old: Model) -> Table:
 
 
 def _values_in(data: Table, model: Model) -> Fields:
-    """Those of [parameters] and [initial], as fields. A bad one is shown at its own box."""
+    """Return [parameters] and [initial] as fields. A bad value is shown at its own box."""
     starts = initial_keys(model)
     values = read_table(data.get("parameters", {}), sorted(names_used(model)), "parameters")
     for name, value in read_table(data.get("initial", {}), starts, "initial").items():
@@ -167,7 +169,7 @@ def _fits_the_form(table: Any) -> bool:
         return False
 
 
-def _slips(model: Model, old: Model, new: list[str]) -> Iterator[Fault]:
+def _likely_typos(model: Model, old: Model, new: list[str]) -> Iterator[Fault]:
     known = [*model.groups, *model.lets, *model.table.get("parameters", {})]
     known += [each.key for each in old.parameters if each.key in names_used(model)]
     # The diagram shows transmission as β, so beta may be typed for it.
@@ -219,9 +221,9 @@ def _unreadable_rates(table: Table) -> Iterator[Fault]:
             yield Fault(where, str(error))
 
 
-def _fault_of(error: ScenarioError, reading: Reading) -> Fault:
+def _fault_of(error: ScenarioError, parsed: ParsedDraft) -> Fault:
     section, *path = error.field.removeprefix("model.").split(".")
-    table = reading.table or {}
+    table = parsed.table or {}
     if section == "flows" and path and table:
         flow = table["flows"][int(path[0]) - 1]
         if path[1:] == ["rate"] and not str(flow.get("rate", "")).strip():
@@ -250,7 +252,7 @@ def _for_the_form(fault: Fault) -> Fault:
 
 
 def values_to_keep(earlier: Mapping[str, str], fields: Fields) -> Fields:
-    """Those that the user has set, so that a parameter which is typed again has its value back."""
+    """Return the values that the user has set, to restore a parameter that is typed again."""
     parameters = model_of(fields).parameters
     kept = [(key, text) for key, text in earlier.items() if key not in fields]
     kept += [

@@ -1,4 +1,4 @@
-"""The model editor. The browser keeps the draft, and this says what the draft amounts to."""
+"""The browser keeps the model editor's draft, and this callback says what it amounts to."""
 
 import json
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, Output
 
 from callbacks.common import fields_of, in_browser, on, service, text_of
-from callbacks.model.drafts import Reading, Table, first_table, read_draft, values_to_keep
+from callbacks.model.drafts import ParsedDraft, Table, first_table, read_draft, values_to_keep
 from layouts import ids
 from layouts.figures.groups import shades_of
 from layouts.model.diagram import Arrow, Box, diagram, diagram_of, spelled_rate
@@ -21,7 +21,7 @@ from solver.scenarios.links import model_of, proper_fields
 
 @on(Output(ids.DRAFTED, "data"), Input(ids.DRAFT, "data"))
 def check_draft(sent: dict[str, Any]) -> dict[str, Any]:
-    """From `Draft` to `Drafted`, as in assets/js/model/types.d.ts."""
+    """Answer a `Draft` with a `Drafted`, as assets/js/model/types.d.ts declares them."""
     if not isinstance(sent, dict) or not isinstance(sent.get("new", []), list):
         raise ScenarioError("request", "This must be a draft. Reload the page.")
     fields, earlier = proper_fields(fields_of(sent.get("fields"))), fields_of(sent.get("values"))
@@ -31,35 +31,36 @@ def check_draft(sent: dict[str, Any]) -> dict[str, Any]:
         draft = text_of(sent.get("text"))
     text_of(json.dumps(draft, ensure_ascii=False))
     with service().admitted():
-        reading = read_draft(draft, fields, earlier, list(map(text_of, sent.get("new", []))))
-        pictures = _pictures(reading, model, fields["habitat"])
-    is_changed = reading.fields and reading.table != first_table(model)
-    is_whole_file = isinstance(draft, str) and reading.fields != fields
+        parsed = read_draft(draft, fields, earlier, list(map(text_of, sent.get("new", []))))
+        pictures = _pictures(parsed, model, fields["habitat"])
+    is_changed = parsed.fields and parsed.table != first_table(model)
+    is_whole_file = isinstance(draft, str) and parsed.fields != fields
     return {
         "revision": sent.get("revision"),
-        "table": reading.table,
-        "text": None if isinstance(draft, str) else model_toml(reading.table or {}),
-        "faults": [vars(each) for each in reading.faults],
-        "fields": reading.fields
-        if sent.get("isEdited") and (is_changed or is_whole_file)
-        else None,
-        "loss": reading.loss,
-        "added": reading.added,
+        "table": parsed.table,
+        "text": None if isinstance(draft, str) else model_toml(parsed.table or {}),
+        "faults": [vars(each) for each in parsed.faults],
+        "fields": parsed.fields if sent.get("isEdited") and (is_changed or is_whole_file) else None,
+        "loss": parsed.loss,
+        "added": parsed.added,
         "values": values_to_keep(earlier, fields),
         **pictures,
     }
 
 
-def _pictures(reading: Reading, before: Model, kind: str) -> dict[str, str | None]:
-    if reading.model:
-        habitat = HABITATS[(reading.fields or {}).get("habitat", kind)]
-        equations = equations_markup(reading.model, habitat)
-        return {"diagram": diagram_of(reading.model), "equations": equations}
-    return {"diagram": _sketch(reading.table, before) if reading.table else None, "equations": None}
+def _pictures(parsed: ParsedDraft, before: Model, kind: str) -> dict[str, str | None]:
+    if parsed.model:
+        habitat = HABITATS[(parsed.fields or {}).get("habitat", kind)]
+        equations = equations_markup(parsed.model, habitat)
+        return {"diagram": diagram_of(parsed.model), "equations": equations}
+    return {
+        "diagram": _partial_diagram(parsed.table, before) if parsed.table else None,
+        "equations": None,
+    }
 
 
-def _sketch(table: Table, before: Model) -> str:
-    """Of as much of a faulty draft as can be drawn."""
+def _partial_diagram(table: Table, before: Model) -> str:
+    """Draw as much of a faulty draft as can be drawn."""
     groups, shades = table["compartments"], shades_of(before)
     symbols = {key: str(p.get("symbol", "")) for key, p in table.get("parameters", {}).items()}
     boxes = [

@@ -1,4 +1,4 @@
-"""The Equations tab."""
+"""These callbacks fill the Equations tab."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def show_theory(fields: Fields | None) -> tuple[dict[str, Any], Any, Any]:
 
 
 def _shares(result: Result) -> Any:
-    """Each flow in each frame, against the largest of all."""
+    """Return each flow in each frame, as a share of the largest of all."""
     if (totals := flow_totals(result)) is None:
         return None
     frames = np.linspace(0, totals.shape[1] - 1, _FRAMES).round().astype(int)

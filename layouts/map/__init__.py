@@ -1,1 +1,1 @@
-"""The map that one draws on: its tools, its film and its figures."""
+"""This package lays out the map that one draws on: its tools, its film and its figures."""

@@ -1,4 +1,4 @@
-"""A drawing in words, for tables."""
+"""Describe a drawing in words, for tables."""
 
 from solver import Scenario
 from solver.formulas.formula import as_text
@@ -8,7 +8,7 @@ _MOST_LISTED = 8  # corners
 
 
 def described(scenario: Scenario) -> dict[str, tuple[str, str]]:
-    """A label and a text for each thing that is drawn."""
+    """Return a label and a text for each thing that is drawn."""
     drawing, rows = scenario.drawn, {}
     for number, outbreak in enumerate(drawing.outbreaks, start=1):
         facts = (f"{key} = {as_text(value)}" for key, value in outbreak.to_dict().items())

@@ -1,4 +1,4 @@
-"""A result in the plane as figures, and as a film for assets/js/map/film.js."""
+"""Show a result in the plane as figures, and as a film for assets/js/map/film.js."""
 
 import base64
 from typing import Any
@@ -18,7 +18,7 @@ from solver.scenarios.scenario import changeable_parameters
 
 
 def film(result: Result, maps: Maps, moment: float | None) -> Json:
-    """`PlaneFilm` in assets/js/map/types.d.ts. With a `moment`, only the frames around it."""
+    """Return a `PlaneFilm` of assets/js/map/types.d.ts, or only its frames around a `moment`."""
     scenario, kept = result.scenario, slice(None)
     if moment is not None:
         after = int(np.searchsorted(maps.t, moment))
@@ -44,13 +44,13 @@ def film(result: Result, maps: Maps, moment: float | None) -> Json:
 
 
 def _encode(frames: Any) -> str:
-    """Differences along each row, which compress well. Dash would spell a / in six characters."""
+    """Delta-encode each row, which compresses well. Dash would spell a / in six characters."""
     steps = np.diff(frames.ravel(), prepend=np.uint8(0))
     return base64.b64encode(steps.tobytes(), b"+_").decode()
 
 
 def _contacts(scenario: Scenario) -> list[str]:
-    """The rates that a river or a town scales at first."""
+    """Return the rates that a river or a town scales at first."""
     model = scenario.model
     infecting = {name for flow in model.flows if flow.infects for name in names_in(flow.rate)}
     likely = [each.key for each in model.parameters if each.key in infecting]
@@ -58,7 +58,7 @@ def _contacts(scenario: Scenario) -> list[str]:
 
 
 def arrival_figure(result: Result, maps: Maps) -> Json:
-    """When the front came to each place, as contours under the drawing."""
+    """Draw when the front came to each place, as contours under the drawing."""
     scenario, land = result.scenario, result.scenario.land_at(result.scenario.t_end)
     unit = scenario.units.distance
     contours = {
@@ -104,7 +104,7 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
 
 
 def _typed(values: Any) -> Json:
-    """Plotly's form for an array, which Dash passes on as one string."""
+    """Return Plotly's form for an array, which Dash passes on as one string."""
     packed = base64.b64encode(values.astype("<f4").tobytes()).decode()
     return {"dtype": "f4", "bdata": packed, "shape": ",".join(map(str, values.shape))}
 

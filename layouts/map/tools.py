@@ -1,4 +1,4 @@
-"""The map's toolbar and its part of the form. assets/js/map/ gives them life."""
+"""Lay out the map's toolbar and its part of the form. assets/js/map/ handles their events."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -28,7 +28,7 @@ def _plain_button(label: str, **facts: object) -> Component:
 
 
 def toolbar() -> Component:
-    """A button for each thing that can be drawn."""
+    """Return a button for each thing that can be drawn."""
     tools = [_plain_button(label, data_tool=name) for name, label in _TOOLS.items()]
     outline = _plain_button("Real place…", data_outline="open", title="Open a GeoJSON outline")
     named = attributes(aria_label="Draw on the map")
@@ -36,7 +36,7 @@ def toolbar() -> Component:
 
 
 def board() -> list[Component]:
-    """The map, and the line under it for a hint or for the chosen shape's settings."""
+    """Return the map, and the line under it for a hint or for the chosen shape's settings."""
     named = attributes(aria_label="Map", aria_describedby="plane-hint")
     return [slot("plane", className="plot", role="group", **named), _chosen()]
 
@@ -72,7 +72,7 @@ def _chosen() -> Component:
 
 
 def outline_controls() -> list[Component]:
-    """For a GeoJSON file."""
+    """Return the controls that open and remove a GeoJSON outline."""
     hint = "Open a GeoJSON outline, and all outside it is blocked. The server does not keep it."
     choice = html.Select(options(_COORDINATES), id="outline-kind", disable_n_clicks=True)
     buttons = [

@@ -1,1 +1,1 @@
-"""A model on the page: its flow diagram, its editor, and what its verdict assumes."""
+"""This package shows a model: its flow diagram, its editor, and what its verdict assumes."""

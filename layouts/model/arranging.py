@@ -1,4 +1,4 @@
-"""Where a flow diagram's boxes, arrows and captions go. Points are complex numbers, y down."""
+"""Place a flow diagram's boxes, arrows and captions. Points are complex numbers, y down."""
 
 import cmath
 import math
@@ -25,7 +25,7 @@ Way = tuple[float, tuple[complex, complex, complex]]  # its cost, and a curve's 
 
 
 class Route(NamedTuple):
-    """A quadratic curve, and the centre of its caption."""
+    """A route is a quadratic Bézier curve, and the centre of its caption."""
 
     start: complex
     control: complex
@@ -36,7 +36,7 @@ class Route(NamedTuple):
 def places_of(
     names: Sequence[str], links: Sequence[Ends], caption: int, is_tall: bool
 ) -> dict[str, complex]:
-    """Each compartment one step on from the first that feeds it; a long chain winds."""
+    """Put each compartment one step on from the first that feeds it. A long chain winds."""
     cells: dict[str, tuple[int, int]] = {}
 
     def put(name: str, column: int, row: int) -> None:
@@ -56,7 +56,7 @@ def places_of(
     if columns > _MOST_COLUMNS + 1 or rows > _MOST_COLUMNS - 1:
         order = sorted(cells, key=lambda name: cells[name])
         across = 2 if is_tall and len(links) <= 2 * len(names) else 4  # many arrows need the room
-        cells = {name: _wound(k, across) for k, name in enumerate(order)}
+        cells = {name: _serpentine_cell(k, across) for k, name in enumerate(order)}
         is_tall = False
     elif is_tall:
         cells = {name: (row, column) for name, (column, row) in cells.items()}
@@ -65,18 +65,18 @@ def places_of(
     return {name: complex(x * across_step, y * step[1]) for name, (x, y) in cells.items()}
 
 
-def _wound(number: int, across: int) -> tuple[int, int]:
+def _serpentine_cell(number: int, across: int) -> tuple[int, int]:
     row, column = divmod(number, across)
     return across - 1 - column if row % 2 else column, row
 
 
 def half_size(caption: str) -> complex:
-    """Of the room that a caption takes."""
+    """Return half the width and height that a caption takes."""
     return complex(LETTER * len(caption) / 2 + 2, 9)
 
 
 def _inside(points: Any, centres: Any, halves: Any) -> Any:
-    """For each point, how many of the rectangles hold it."""
+    """Count the rectangles that hold each point."""
     apart = np.asarray(points)[..., None] - centres
     return ((abs(apart.real) < halves.real) & (abs(apart.imag) < halves.imag)).sum(axis=-1)
 
@@ -91,12 +91,12 @@ def _edge(centre: complex, towards: complex) -> complex:
 
 
 def _beside(point: complex, way: complex, half: complex) -> complex:
-    """The centre of a caption that just clears a point, in this direction."""
+    """Return the centre of a caption that just clears a point, in this direction."""
     return point + way * (6 + abs(way.real) * half.real + abs(way.imag) * half.imag)
 
 
 class Router:
-    """Gives each arrow in turn the way that meets least of what is drawn already."""
+    """The router greedily gives each arrow the way that meets least of what is drawn already."""
 
     def __init__(self, places: dict[str, complex], is_tall: bool) -> None:
         self._places, self._is_tall = places, is_tall
@@ -104,7 +104,7 @@ class Router:
         self._captions, self._halves, self._ink = (np.empty(0, complex) for _ in range(3))
 
     def route(self, source: str | None, target: str | None, caption: str) -> Route:
-        """At least one end is a compartment."""
+        """Route an arrow, at least one of whose ends is a compartment."""
         half = half_size(caption)
         if source and target:
             ways = list(self._between(self._places[source], self._places[target]))
@@ -134,7 +134,7 @@ class Router:
         return Route(start, control, end, spot)
 
     def _clearest(self, ways: list[Way]) -> list[Way]:
-        """The plainest of those that pass through least of the boxes."""
+        """Return the plainest of the ways that pass through least of the boxes."""
         starts, controls, ends = np.array([way for _, way in ways]).T[..., None]
         hits = _inside(_curve(starts, controls, ends, _FINELY), self._boxes, BOX + 0.8 * _GAP)
         least = np.flatnonzero(hits.sum(axis=1) == hits.sum(axis=1).min())
@@ -170,7 +170,7 @@ class Router:
             yield abs(step) / 4 + (step % 4 > 0), (ends[0], sum(ends) / 2, ends[1])
 
     def bounds(self) -> tuple[complex, complex]:
-        """The top left and bottom right of all that is drawn."""
+        """Return the top left and bottom right of all that is drawn."""
         corners = [self._boxes + side * BOX for side in (-1, 1)]
         corners += [self._captions + side * self._halves for side in (-1, 1)]
         points = np.concatenate([*corners, self._ink])

@@ -1,4 +1,4 @@
-"""A model's flow diagram as SVG. Every name and label in it is escaped."""
+"""Draw a model's flow diagram as SVG. Every name and label in it is escaped."""
 
 import re
 import textwrap
@@ -22,7 +22,7 @@ _SUBSCRIPT = re.compile(r"_(\w{1,2})\b")
 
 
 class Box(NamedTuple):
-    """A compartment."""
+    """A box stands for a compartment."""
 
     name: str
     label: str
@@ -31,7 +31,7 @@ class Box(NamedTuple):
 
 
 class Arrow(NamedTuple):
-    """A flow. One that is `caused` comes from a compartment that loses nobody by it."""
+    """An arrow stands for a flow. One that is `caused` takes nobody from its source."""
 
     number: int
     source: str | None
@@ -42,7 +42,7 @@ class Arrow(NamedTuple):
 
 
 def diagram_of(model: Model, shapes: tuple[str, ...] = ("wide", "tall")) -> str:
-    """One drawing for each shape; the page shows the one that fits."""
+    """Draw a model once for each shape. The page shows the drawing that fits."""
     shades, symbols = shades_of(model), {each.key: each.symbol for each in model.parameters}
     boxes = [Box(k, each.label, shades[k], each.infected) for k, each in model.groups.items()]
 
@@ -64,7 +64,7 @@ def _shorthands(lets: Mapping[str, str], symbols: Mapping[str, str]) -> str:
 
 
 def spelled_rate(text: str, symbols: Mapping[str, str]) -> str:
-    """With symbols for names, and thin spaces for products."""
+    """Write a rate with symbols for its names, and thin spaces for its products."""
     text = NAME_OR_NUMBER.sub(lambda found: symbols.get(found[0]) or found[0], text)
     text = re.sub(r" ?\* ?(?=[\d.])", "·", text.replace("**", "^"))
     return re.sub(r" ?\* ?", "\u2009", text).replace("-", "−")
@@ -74,7 +74,7 @@ def spelled_rate(text: str, symbols: Mapping[str, str]) -> str:
 def diagram(
     boxes: tuple[Box, ...], arrows: tuple[Arrow, ...], shapes: tuple[str, ...] = ("wide", "tall")
 ) -> str:
-    """Also for a draft that is no model yet. Rates that do not fit are listed under it."""
+    """Draw boxes and arrows, which need not be a model yet. Long rates are listed below."""
     if not boxes:
         return ""
     is_crowded = len(arrows) > _MOST_CAPTIONS

@@ -1,4 +1,4 @@
-"""The skeleton of the Equations tab. assets/js/model/ fills the editor's rows and the diagram."""
+"""Lay out the Equations tab. assets/js/model/ fills the editor's rows and the diagram."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -23,7 +23,7 @@ _ARROWS = (
 
 
 def edit_button(element_id: str) -> Component:
-    """Opens the editor on the model that is on screen."""
+    """Return a button that opens the editor on the model that is on screen."""
     return _action("Edit this model", element_id, "open")
 
 
@@ -32,7 +32,7 @@ def _action(label: str, element_id: str, action: str, kind: str = "") -> Compone
 
 
 def model_panel() -> list[Component]:
-    """The diagram, the editor while it is open, the equations and the verdict's grounds."""
+    """Lay out the diagram, the editor, the equations and the verdict's grounds."""
     diagram = card(
         "Who goes where",
         slot("diagram", className="diagram"),

@@ -1,4 +1,4 @@
-"""A paper's theorems, checked against the current numbers."""
+"""Show a paper's theorems, checked against the current numbers."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -23,7 +23,7 @@ _SUMMARIES: dict[Status, str] = {
 
 
 def theorems(result: Result) -> Component:
-    """A card with each theorem of the paper that covers this scenario."""
+    """Return a card with each theorem of the paper that covers this scenario."""
     paper = next((each for each in PAPERS.values() if each.covers(result.scenario)), None)
     if paper is None:
         return card(

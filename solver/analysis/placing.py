@@ -23,7 +23,7 @@ def _round(value: float, digits: int = 3) -> float:
 
 
 def map_around(scenario: Scenario) -> Fields:
-    """For a scenario with a front: a map with room for its outbreak, small enough to solve fast."""
+    """Return a map with room for a front's outbreak, and small enough to solve fast."""
     h0, length = scenario.first_stage.size, min(each.length for each in scales_of(scenario))
     factor = min(max(_LENGTHS * length, _LEAST_RADII * h0) / WIDTH.default, h0 / Outbreak().a)
     sides = {each.key: as_text(_round(each.default * factor, 2)) for each in (WIDTH, HEIGHT)}
@@ -31,7 +31,7 @@ def map_around(scenario: Scenario) -> Fields:
 
 
 def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
-    """The fields that change when a scenario on a map takes this outline, and what was done.
+    """Return the fields that change when a map takes this outline, and say what was done.
 
     One with no unit of distance is scaled to the place, so that it runs the same course there.
     """
@@ -46,15 +46,15 @@ def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
     ]
     if abs(outline.area_change) > 0.01:
         said.append(f"Simplifying it changed that by {100 * outline.area_change:+.1f}%.")
-    factor, movers = (
+    factor, diffusivities = (
         _round(math.sqrt(width * height / (old.width * old.height)), 2),
-        _movers(scenario),
+        _diffusivities(scenario),
     )
-    if scenario.units.distance or not movers or 0.5 < factor < 2:
+    if scenario.units.distance or not diffusivities or 0.5 < factor < 2:
         factor = 1.0
     else:
         own = replace(scenario.first_stage, values=scenario.values)
-        for each in movers:
+        for each in diffusivities:
             fields[each.key] = as_text(_round(own.number(each.key) * factor**2, 6))
         said.append(f"Distances were scaled by {factor:g} to suit it, and movement with them.")
     if outline.is_in_km:
@@ -74,8 +74,8 @@ def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
     return fields | drawing.to_fields(), " ".join(said)
 
 
-def _movers(scenario: Scenario) -> list[Parameter]:
-    """The rates that go with the square of a distance; none if scaling them would not be enough."""
+def _diffusivities(scenario: Scenario) -> list[Parameter]:
+    """Return the rates that scale as a distance squared, or none if that would not be enough."""
     given = {each.diffusion for each in scenario.model.groups.values() if each.diffusion}
     is_plain = not any(stage.varying for _, stage in scenario.stages) and not any(
         each.changes.keys() & {*given, EXPANSION.key} for each in scenario.interventions

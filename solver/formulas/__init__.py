@@ -1,1 +1,1 @@
-"""Text to expressions: parse them, evaluate them, and survey them over a region."""
+"""This package parses text to expressions, evaluates them and surveys them over a region."""

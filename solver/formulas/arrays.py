@@ -1,4 +1,4 @@
-"""Names for the array types in signatures."""
+"""These aliases name the array types in signatures."""
 
 from typing import TypeAlias
 

@@ -10,7 +10,7 @@ from solver.formulas.tokens import FormulaError, Token
 
 
 class Bracket(NamedTuple):
-    """The texts of the tokens within a bracket, of those at its own level, and of the next one."""
+    """This holds the tokens within a bracket, those at its own level, and the one after it."""
 
     inside: list[str]
     top_level: list[str]

@@ -1,4 +1,4 @@
-"""Formulas as trees, which can be simplified, differentiated and evaluated on named values."""
+"""Formulas are held as trees, which can be simplified, differentiated and evaluated."""
 
 import math
 import operator
@@ -23,7 +23,7 @@ _LONGEST_REWRITTEN = 2000  # instructions
 
 
 def tree_of(program: tuple[Instruction, ...], names: tuple[str, ...] = ()) -> Expression:
-    """A postfix program as a tree, as it was written."""
+    """Convert a postfix program to a tree, without simplifying it."""
     stack: list[Expression] = []
     for op, number in program:
         if op == Op.NUMBER:
@@ -37,7 +37,7 @@ def tree_of(program: tuple[Instruction, ...], names: tuple[str, ...] = ()) -> Ex
 
 
 def value_of(expression: Expression, values: Mapping[str, Value], h0: float) -> Value:
-    """With every name replaced by its value: a number or, if x or t is left, a formula."""
+    """Replace every name by its value, giving a number or, if x or t is left, a formula."""
     if isinstance(expression, str):
         found = values[expression]
         if not isinstance(found, Formula) or varies(found) or changes(found):
@@ -63,7 +63,7 @@ def stabilised(formula: Formula) -> Formula:
 
 
 def split_factor(expression: Expression, leaves: frozenset[Any]) -> tuple[Expression, Expression]:
-    """A product as the part that has none of these leaves, and the rest."""
+    """Split a product into the factor that has none of these leaves, and the rest."""
     if leaves_of(expression).isdisjoint(leaves):
         return expression, 1.0
     if isinstance(expression, tuple) and expression[0] == Op.NEGATE:
@@ -85,7 +85,7 @@ def _postfix(tree: Expression) -> Iterator[Instruction]:
 
 @lru_cache(maxsize=4096)
 def leaves_of(expression: Expression) -> frozenset[str | Op]:
-    """The names in an expression, and whichever of x, t and h0 it uses."""
+    """Return the names in an expression, and whichever of x, t and h0 it uses."""
     if isinstance(expression, tuple):
         op, *operands = expression
         return frozenset().union(*map(leaves_of, operands)) if operands else frozenset([op])
@@ -93,12 +93,12 @@ def leaves_of(expression: Expression) -> frozenset[str | Op]:
 
 
 def names_in(expression: Expression) -> frozenset[str]:
-    """The names that an expression uses."""
+    """Return the names that an expression uses."""
     return frozenset(leaf for leaf in leaves_of(expression) if isinstance(leaf, str))
 
 
 def names_above(expression: Expression) -> frozenset[str]:
-    """The names that it uses other than to divide by them."""
+    """Return the names that an expression uses outside its denominators."""
     if not isinstance(expression, tuple):
         return names_in(expression)
     operands = expression[1:2] if expression[0] == Op.DIVIDE else expression[1:]
@@ -106,7 +106,7 @@ def names_above(expression: Expression) -> frozenset[str]:
 
 
 def operations_in(expression: Expression) -> set[Op]:
-    """Every operation in an expression."""
+    """Return every operation in an expression."""
     if not isinstance(expression, tuple):
         return set()
     return {expression[0]}.union(*map(operations_in, expression[1:]))
@@ -125,12 +125,12 @@ def substitute(expression: Expression, replacements: Mapping[Any, Expression]) -
 
 
 def without(expression: Expression, names: Collection[str]) -> Expression:
-    """What is left when these names are zero."""
+    """Return what is left of an expression when these names are zero."""
     return substitute(expression, dict.fromkeys(names, 0.0))
 
 
 def apply(op: Op, *operands: Expression) -> Expression:
-    """An operation, simplified where an operand is a number."""
+    """Build an operation, folding constants and dropping zeros and ones."""
     if all(isinstance(each, float) for each in operands):
         with np.errstate(all="ignore"):
             return 0.0 if op == Op.DIVIDE and not operands[0] else float(UFUNCS[op](*operands))
@@ -151,7 +151,7 @@ def apply(op: Op, *operands: Expression) -> Expression:
 
 
 def times(*factors: Expression) -> Expression:
-    """The product, simplified."""
+    """Return the simplified product of the factors."""
     product: Expression = 1.0
     for factor in factors:
         product = apply(Op.MULTIPLY, product, factor)
@@ -159,7 +159,7 @@ def times(*factors: Expression) -> Expression:
 
 
 def derivative(expression: Expression, name: str) -> Expression:
-    """Exact. At a corner of min, max or abs it is that of one side."""
+    """Differentiate symbolically. At a corner of min, max or abs, one side's slope is taken."""
     if name not in leaves_of(expression):
         return 0.0
     if not isinstance(expression, tuple):
@@ -207,7 +207,7 @@ def _slope(op: Op, a: Expression, value: Expression) -> Expression:
 
 
 def rise(expression: Expression, names: Collection[str]) -> Expression:
-    """The expression less its value where these names are zero, written so that nothing cancels.
+    """Subtract an expression's value where these names are zero, without cancellation.
 
     1 − exp(−I) has no digits left once I is below 10⁻¹⁶, and infection falls far lower.
     """
@@ -246,7 +246,7 @@ def rise(expression: Expression, names: Collection[str]) -> Expression:
 
 
 def _by_addition_formula(op: Op, a: Expression, a0: Expression, da: Expression) -> Expression:
-    """f(a) − f(a0) as a multiple of something that is small when da = a − a0 is."""
+    """Write f(a) − f(a0) as a multiple of something that is small when da = a − a0 is."""
     if op == Op.ABS:
         sizes = apply(Op.ADD, apply(op, a), apply(op, a0))
         return times(da, apply(Op.DIVIDE, apply(Op.ADD, a, a0), sizes))
@@ -282,7 +282,7 @@ _ON_DENSITIES: dict[Op, Callable[..., Any]] = UFUNCS | {
 
 @lru_cache(maxsize=4096)
 def evaluator(expression: Expression, on_densities: bool = True) -> Evaluator:
-    """A function from named numbers or arrays to the value. It is built of closures, not code."""
+    """Return a function from named numbers or arrays to the value, built of closures."""
     if isinstance(expression, str):
         return operator.itemgetter(expression)
     if not isinstance(expression, tuple):

@@ -1,4 +1,4 @@
-"""The number in front of a formula, which can change while the formula keeps its shape."""
+"""Change the number in front of a formula, while the formula keeps its shape."""
 
 import re
 
@@ -9,7 +9,7 @@ _LEADING_NUMBER = re.compile(r"(\d+\.?\d*(?:e[-+]?\d+)?)( ?\*[^*].*)")
 
 
 def leading_factor(formula: Formula) -> tuple[float | None, str]:
-    """The 0.5 of 0.5*cos(x) and the text after it; but nothing in 0.5*x + 1."""
+    """Return the 0.5 of 0.5*cos(x) and the text after it. The sum 0.5*x + 1 has none."""
     match = _LEADING_NUMBER.fullmatch(formula.text)
     if match and formula.program[-1][0] in (Op.MULTIPLY, Op.DIVIDE):
         return float(match[1]), match[2]
@@ -17,7 +17,7 @@ def leading_factor(formula: Formula) -> tuple[float | None, str]:
 
 
 def times(value: Value, factor: float) -> Value:
-    """As `scaled`, but a formula's text does not grow each time."""
+    """Multiply as `scaled` does, but without letting a formula's text grow each time."""
     number, rest = leading_factor(value) if isinstance(value, Formula) else (None, "")
     return (
         scaled(value, factor) if number is None else parse_formula(as_text(number * factor) + rest)
@@ -25,7 +25,7 @@ def times(value: Value, factor: float) -> Value:
 
 
 def rounded(value: Value, digits: int) -> Value:
-    """A number, or the one in front of a formula, to so many significant digits."""
+    """Round a number, or the one in front of a formula, to so many significant digits."""
     if not isinstance(value, Formula):
         return float(f"{value:.{digits}g}")
     number, rest = leading_factor(value)

@@ -1,4 +1,4 @@
-"""A whitelisting parser from text to a `Formula`. Nothing typed is ever executed."""
+"""Parse text to a `Formula`, allowing only known names and signs. Nothing typed is executed."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -38,7 +38,7 @@ _MOST_INSTRUCTIONS = limits.FORMULA_CHARACTERS
 
 @dataclass(frozen=True)
 class Scope:
-    """The names that a model declares. `lets` holds the text of each shorthand."""
+    """This holds the names that a model declares, and the text of each shorthand."""
 
     compartments: Collection[str] = ()
     parameters: Collection[str] = ()
@@ -49,7 +49,7 @@ class Scope:
 
 
 class Rate(NamedTuple):
-    """A parsed rate, with its shorthands substituted."""
+    """This is a parsed rate, with its shorthands substituted."""
 
     expression: Expression
     lets: tuple[str, ...]  # those that it uses, directly or not
@@ -70,7 +70,7 @@ def read_rate(text: str, scope: Scope) -> Rate:
 
 
 class _Parser:
-    """A recursive descent parser, which writes its program in postfix order."""
+    """This recursive descent parser writes its program in postfix order."""
 
     def __init__(self, text: str, scope: Scope | None = None) -> None:
         self.text = text

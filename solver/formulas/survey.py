@@ -1,4 +1,4 @@
-"""What a formula does over a whole region: its extremes, far limit and narrow features."""
+"""Find a formula's extremes, far limit and narrow features over a region, by sampling it."""
 
 import math
 from collections.abc import Iterable
@@ -31,7 +31,7 @@ _BEYOND = np.geomspace(_FAR, 1e16, 1000)  # in units of h0
 
 @dataclass(frozen=True)
 class Region:
-    """[0, size] or [-size, size]; if `unbounded`, it goes on for ever and `size` is its scale."""
+    """A region is [0, size] or [-size, size]. If it is `unbounded`, `size` is only its scale."""
 
     size: float
     two_sided: bool
@@ -41,11 +41,11 @@ class Region:
 
     @property
     def times(self) -> "Region":
-        """One period, or else all time, as a region to survey."""
+        """One period, or else all time, is surveyed as a region too."""
         return Region(self.period or 1.0, two_sided=False, unbounded=not self.period)
 
     def samples(self) -> Floats:
-        """Rising positions, further apart far from the centre if it is unbounded."""
+        """Return rising positions, which in an unbounded region are stretched by sinh."""
         if self.box:
             return _lattice(0j, *self.box, _BOX_POINTS).ravel()
         x = self.size * (_STRETCHED_STEPS if self.unbounded else _UNIT_STEPS)
@@ -54,7 +54,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Survey:
-    """What `survey` found."""
+    """This holds the extremes, poles and narrow features that `survey` found."""
 
     low: float
     low_at: float
@@ -86,11 +86,13 @@ def survey(value: Value, region: Region) -> Survey:
         return Survey(0.0, 0.0, 0.0, 0.0, nearest, False, None, np.empty((0, 2)))
 
     landmarks = _landmarks(x, y)
-    low_at, low = _zoom(value, region, x, y, int(np.argmin(y)), -1.0)
-    high_at, high = _zoom(value, region, x, y, int(np.argmax(y)), 1.0)
+    low_at, low = _refine_extremum(value, region, x, y, int(np.argmin(y)), -1.0)
+    high_at, high = _refine_extremum(value, region, x, y, int(np.argmax(y)), 1.0)
     if landmarks.size:  # a weak pole is not the largest sample, but it is the sharpest
         sharpest = int(np.searchsorted(x, landmarks[np.argmin(landmarks[:, 1]), 0]))
-        high, high_at = max((high, high_at), _zoom(value, region, x, y, sharpest, 1.0)[::-1])
+        high, high_at = max(
+            (high, high_at), _refine_extremum(value, region, x, y, sharpest, 1.0)[::-1]
+        )
     if (y < -1e-12 * high).any():  # report the first place, not the worst
         first = np.argmin(np.where(y < -1e-12 * high, np.abs(x), np.inf))
         low_at = float(x[first])
@@ -141,7 +143,7 @@ def _lattice(centre: complex, width: float, height: float, count: int) -> Any:
 
 
 def _survey_box(formula: Formula, h0: float, width: float, height: float) -> Survey:
-    """Its one landmark is the shortest distance in which the formula crosses its whole range."""
+    """Sample a rectangle. The one landmark is the formula's range over its steepest slope."""
     places = _lattice(0j, width, height, _BOX_POINTS)
     values = formula(places, h0)
     if (broken := places[~(np.abs(values) < 1e150)]).size:
@@ -198,7 +200,7 @@ def _merged(surveys: list[Survey]) -> Survey:
     )
 
 
-def _zoom(
+def _refine_extremum(
     formula: Formula, region: Region, x: Floats, y: Floats, index: int, sign: float
 ) -> tuple[float, float]:
     """Close in on the extreme near a sample, to find what hides between samples."""
@@ -231,7 +233,7 @@ def _landmarks(x: Floats, y: Floats) -> Floats:
 
 
 def merged_landmarks(surveys: Iterable[Survey]) -> Floats:
-    """The landmarks of several formulas, in order of position."""
+    """Return the narrow features of several formulas, in order of position."""
     tables = [found.landmarks for found in surveys if found.landmarks.size]
     if len(tables) < 2:  # each is in order already
         return tables[0] if tables else np.empty((0, 2))
@@ -241,7 +243,7 @@ def merged_landmarks(surveys: Iterable[Survey]) -> Floats:
 
 @lru_cache(maxsize=64)
 def far_means(value: Value, region: Region) -> tuple[float, ...] | None:
-    """The mean far away on each side, left first: a limit, or the middle of a steady pattern."""
+    """Return the mean far away on each side, left first, by Hann-windowed averages."""
     sides = (-1.0, 1.0) if region.two_sided else (1.0,)
     if not isinstance(value, Formula) or not varies(value):
         return (survey(value, region).high,) * len(sides)
@@ -261,7 +263,7 @@ def far_means(value: Value, region: Region) -> tuple[float, ...] | None:
 
 @lru_cache(maxsize=64)
 def mean_over(value: Value, region: Region) -> float:
-    """The mean over a bounded region, by Gauss's rule on panels that narrow around features."""
+    """Average over a bounded region, by Gauss's rule on panels that narrow around features."""
     found = survey(value, region)
     if not varies(value):
         return found.high

@@ -9,7 +9,7 @@ from solver.formulas.unsupported import about_sign
 
 
 class FormulaError(ValueError):
-    """Text that is not a formula; the message says what to write instead."""
+    """The text is not a formula, and the message says what to write instead."""
 
 
 class UnknownNameError(FormulaError):
@@ -17,7 +17,7 @@ class UnknownNameError(FormulaError):
 
 
 class Token(NamedTuple):
-    """A number, a name or a sign of a formula, or its end."""
+    """A token is a number, a name or a sign of a formula, or its end."""
 
     kind: Literal["number", "name", "sign", "end"]
     text: str

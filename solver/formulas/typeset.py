@@ -1,4 +1,4 @@
-"""Expressions as MathML. Every name is escaped, so what a user typed stays text."""
+"""Typeset expressions as MathML. Every name is escaped, so what a user typed stays text."""
 
 import math
 import re
@@ -16,17 +16,17 @@ GAP = '<mspace width="0.17em"></mspace>'
 
 
 def row(*parts: str) -> str:
-    """Markup that stays together."""
+    """Group markup so that it stays together."""
     return f"<mrow>{''.join(parts)}</mrow>"
 
 
 def sign(text: str) -> str:
-    """An operator or a bracket."""
+    """Typeset an operator or a bracket."""
     return f"<mo>{escape(text)}</mo>"
 
 
 def symbol(name: str) -> str:
-    """A name, with what follows an underscore as its subscript."""
+    """Typeset a name, with what follows an underscore as its subscript."""
     if match := _WITH_SUBSCRIPT.fullmatch(name):
         below = (match[2] or match[3]).translate(_SUBSCRIPTS)
         return f"<msub>{symbol(match[1])}{symbol(below)}</msub>"
@@ -35,18 +35,18 @@ def symbol(name: str) -> str:
 
 
 def bracketed(*parts: str) -> str:
-    """In round brackets."""
+    """Put markup in round brackets."""
     return row(sign("("), *parts, sign(")"))
 
 
 def typeset(expression: Expression, symbols: Mapping[str, str], as_factor: bool = False) -> str:
-    """`symbols` gives what to print for a name. A sum that is to be a factor gets brackets."""
-    return _held(expression, symbols, _PRODUCT if as_factor else _SUM)
+    """Typeset an expression with `symbols` for its names. A sum that is a factor gets brackets."""
+    return _bracketed_if_looser(expression, symbols, _PRODUCT if as_factor else _SUM)
 
 
-def _held(expression: Expression, symbols: Mapping[str, str], least: int) -> str:
-    markup, tightness = _set(expression, symbols)
-    return markup if tightness >= least else bracketed(markup)
+def _bracketed_if_looser(expression: Expression, symbols: Mapping[str, str], least: int) -> str:
+    markup, precedence = _markup(expression, symbols)
+    return markup if precedence >= least else bracketed(markup)
 
 
 def _number(value: float) -> tuple[str, int]:
@@ -59,7 +59,7 @@ def _number(value: float) -> tuple[str, int]:
     return f"<mn>{digits}</mn>", _ATOM if value >= 0 else _SUM
 
 
-def _set(expression: Expression, symbols: Mapping[str, str]) -> tuple[str, int]:
+def _markup(expression: Expression, symbols: Mapping[str, str]) -> tuple[str, int]:
     if isinstance(expression, str):
         return symbol(symbols.get(expression) or expression), _ATOM
     if not isinstance(expression, tuple):
@@ -69,10 +69,10 @@ def _set(expression: Expression, symbols: Mapping[str, str]) -> tuple[str, int]:
         return symbol(_LEAVES[op]), _ATOM
 
     def first(least: int) -> str:
-        return _held(operands[0], symbols, least)
+        return _bracketed_if_looser(operands[0], symbols, least)
 
     def last(least: int) -> str:
-        return _held(operands[-1], symbols, least)
+        return _bracketed_if_looser(operands[-1], symbols, least)
 
     match op:
         case Op.ADD:
@@ -94,5 +94,5 @@ def _set(expression: Expression, symbols: Mapping[str, str]) -> tuple[str, int]:
             return f"<msqrt>{first(_SUM)}</msqrt>", _POWER
         case Op.ABS:
             return row(sign("|"), first(_SUM), sign("|")), _ATOM
-    arguments = sign(",").join(_held(each, symbols, _SUM) for each in operands)
+    arguments = sign(",").join(_bracketed_if_looser(each, symbols, _SUM) for each in operands)
     return row(f"<mi>{op.name.lower()}</mi>", bracketed(arguments)), _POWER

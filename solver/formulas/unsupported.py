@@ -1,4 +1,4 @@
-"""What papers often write and Epifront cannot solve, each with its remedy."""
+"""Name what papers often write and Epifront cannot solve, and give the remedy for each."""
 
 import re
 from collections.abc import Collection

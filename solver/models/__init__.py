@@ -1,4 +1,4 @@
-"""The model language. Each TOML file here is a built-in model, under the file's name."""
+"""This package is the model language. Each TOML file here is a built-in model of that name."""
 
 import tomllib
 from pathlib import Path

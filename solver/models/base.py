@@ -1,4 +1,4 @@
-"""A model, as read from its table. The engine, F and V are all derived from its flows."""
+"""A model is its compartments and flows, from which the equations, F and V are all derived."""
 
 import json
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ BUMP = "cos(pi*x/(2*h0))"
 
 @dataclass(frozen=True)
 class Compartment:
-    """A group of hosts, or anything else whose density a model follows."""
+    """A compartment is a group of hosts, or anything else whose density a model follows."""
 
     name: str
     label: str
@@ -30,7 +30,7 @@ class Compartment:
 
 @dataclass(frozen=True)
 class Flow:
-    """With no source it is a birth, and with no target a death."""
+    """A flow moves hosts between compartments. With no source it is a birth; no target, a death."""
 
     source: str | None
     target: str | None
@@ -49,14 +49,14 @@ class Flow:
 
     @cached_property
     def moves(self) -> Mapping[str, float]:
-        """What each compartment gains from a unit of this flow."""
+        """This maps each compartment to what it gains from a unit of the flow."""
         ends = ((self.source, -1.0), (self.target, 1.0))
         return {name: gain for name, gain in ends if name is not None}
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Made by `read_model`. Two are equal if their tables are."""
+    """`read_model` makes a model from its table. Two are equal if their tables are."""
 
     key: str
     text: str = field(repr=False)  # its table, as JSON
@@ -80,37 +80,37 @@ class Model:
 
     @property
     def table(self) -> dict[str, Any]:
-        """The `[model]` table that gives this model."""
+        """This is a fresh copy of the `[model]` table that gives the model."""
         return dict(json.loads(self.text))
 
     @cached_property
     def compartments(self) -> tuple[str, ...]:
-        """Their names."""
+        """These are the names of the compartments."""
         return tuple(self.groups)
 
     @cached_property
     def infected(self) -> tuple[str, ...]:
-        """The compartments that are declared to be infected."""
+        """These compartments are declared to be infected."""
         return tuple(name for name, each in self.groups.items() if each.infected)
 
     @cached_property
     def everywhere(self) -> tuple[str, ...]:
-        """The compartments that live beyond the front too."""
+        """These compartments live beyond the front too."""
         return tuple(name for name, each in self.groups.items() if each.everywhere)
 
     @cached_property
     def pushers(self) -> tuple[str, ...]:
-        """The compartments whose slopes move the front."""
+        """The slopes of these compartments move the front, by the Stefan condition."""
         return tuple(name for name, each in self.groups.items() if each.pushes)
 
     @cached_property
     def cases(self) -> tuple[str, ...]:
-        """The compartments whose sum is the total of infection."""
+        """The sum of these compartments is the total of infection."""
         return tuple(name for name in self.infected if self.groups[name].counted) or self.infected
 
     @cached_property
     def main_case(self) -> str:
-        """The compartment that stands for the disease: the first that infects others."""
+        """The first compartment that infects others stands for the disease."""
         infectious = {
             name for flow in self.flows if flow.infects for name in names_above(flow.rate)
         }
@@ -122,5 +122,5 @@ class Model:
         return next((let for let, text in texts.items() if ("name", name) in tokenise(text)), None)
 
     def keys_for(self, role: Role) -> tuple[str, ...]:
-        """The parameters that play this role."""
+        """Return the parameters that play this role."""
         return tuple(each.key for each in self.parameters if each.role is role)

@@ -1,4 +1,4 @@
-"""Read a `[model]` table. What depends on a scenario's values is checked with the scenario."""
+"""Build a model from its table. What depends on a scenario's values is checked with those."""
 
 import copyreg
 import json
@@ -55,7 +55,7 @@ _RESERVED_NAMES = {
 
 
 def read_model(raw: object, given: Collection[str] = (), key: str = WRITTEN) -> Model:
-    """A model from its table. `given` names the parameters that a scenario has values for.
+    """Build a model from its table. `given` names the parameters that a scenario has values for.
 
     Any other name in a rate becomes a parameter too, with NaN as its default.
     """
@@ -90,7 +90,7 @@ def _as_text(table: Mapping[str, Any]) -> str:
 
 @lru_cache(maxsize=64)
 def model_from_text(text: str, key: str = WRITTEN) -> Model:
-    """The same object for the same table, so that what was derived from it is kept."""
+    """Build a model from JSON. The same text gives the same object, with all that it derived."""
     table = json.loads(text)
     declared = _named(table.get("parameters", {}), "model.parameters", limits.PARAMETERS)
     groups = _read_compartments(table.get("compartments"))
@@ -304,7 +304,7 @@ def _read_parameters(
 def _read_parameter(
     key: str, raw: object, role: Role | None, moves: bool, is_ranked: bool
 ) -> Parameter:
-    """`is_ranked` if the model says which of its labelled parameters come first."""
+    """Read a declaration. `is_ranked` means that the model says which parameters come first."""
     field = f"model.parameters.{key}"
     entry = read_table(raw, _PARAMETER_KEYS, field)
 

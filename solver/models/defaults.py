@@ -1,4 +1,4 @@
-"""What a model's table may leave unsaid, read from its flows."""
+"""Derive from a model's flows what its table leaves unsaid."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -17,12 +17,12 @@ _GREEK = {
 
 
 def symbol_for(key: str) -> str:
-    """β for beta. Other names stand for themselves, and need no symbol."""
+    """Return β for beta, and so on. Other names stand for themselves, and get no symbol."""
     return _GREEK.get(key, "")
 
 
 def derived_vaccinated(groups: Mapping[str, Compartment], flows: Iterable[Flow]) -> tuple[str, ...]:
-    """Those whom infection strikes: all that live everywhere or, if none does, the first."""
+    """Return the susceptible compartments that live everywhere or, if none does, the first."""
     struck = {flow.source for flow in flows if flow.infects}
     found = [
         each
@@ -33,7 +33,7 @@ def derived_vaccinated(groups: Mapping[str, Compartment], flows: Iterable[Flow])
 
 
 def divides_by_population(groups: Mapping[str, Compartment], flows: Iterable[Flow]) -> bool:
-    """Whether an infecting flow is divided by a sum that holds its source, as in S*I/(S+I)."""
+    """Return whether incidence is frequency-dependent, as in S*I/(S+I)."""
     return any(
         flow.source in names and len(names & groups.keys()) > 1
         for flow in flows
@@ -51,7 +51,7 @@ def _divisors(rate: Expression) -> Iterator[Expression]:
 
 
 def with_deaths(groups: Mapping[str, Compartment], flows: tuple[Flow, ...]) -> tuple[Flow, ...]:
-    """Unless some flow says that it kills: deaths of cases at a rate that the healthy lack."""
+    """Unless some flow is marked, mark as kills the deaths of cases at a rate the healthy lack."""
     if any(flow.kills for flow in flows) or all(each.infected for each in groups.values()):
         return flows
     deaths = {flow: groups[flow.source] for flow in flows if flow.source and not flow.target}
@@ -67,7 +67,7 @@ def with_deaths(groups: Mapping[str, Compartment], flows: tuple[Flow, ...]) -> t
 
 
 def derived_roles(groups: Mapping[str, Compartment], flows: Iterable[Flow]) -> dict[str, Role]:
-    """Parameters that scale every infecting flow, or a way of getting well, and nothing else."""
+    """Find the parameters that scale every infecting flow, or a recovery, and nothing else."""
     flows, infected = list(flows), {name for name, each in groups.items() if each.infected}
     leaving = [flow for flow in flows if flow.source in infected and flow.target not in infected]
     recovering = [flow for flow in leaving if flow.target] or leaving
@@ -79,7 +79,7 @@ def derived_roles(groups: Mapping[str, Compartment], flows: Iterable[Flow]) -> d
 def _scaling(
     chosen: list[Flow], flows: list[Flow], groups: Mapping[str, Compartment], needs_all: bool = True
 ) -> list[str]:
-    """A set of parameters of which each chosen flow is proportional to exactly one."""
+    """Find a set of parameters such that each chosen flow is proportional to exactly one."""
     elsewhere = set(groups).union(*(names_in(flow.rate) for flow in flows if flow not in chosen))
     uses: dict[str, list[Flow]] = {}
     for flow in chosen:

@@ -1,4 +1,4 @@
-"""A model as one word of a link: its name or, if it is written, its table compressed."""
+"""Pack a model as one word of a link: its name or, if it is written, its compressed table."""
 
 import base64
 import binascii
@@ -17,26 +17,26 @@ PACKED = "own-"
 
 
 def packed(model: Model) -> str:
-    """What the field `model` holds."""
+    """Return what a link's field `model` holds for this model."""
     return pack(model.text) if model.key == WRITTEN else model.key
 
 
 @lru_cache(maxsize=64)
 def pack(text: str) -> str:
-    """A table, given as JSON, as one word that a link can hold."""
+    """Compress a table's JSON with zlib, and encode it as URL-safe base64."""
     return PACKED + base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
 
 
 @lru_cache(maxsize=64)
 def unpacked(word: str | None) -> Model:
-    """The model that the field `model` stands for."""
+    """Return the model that a link's field `model` stands for."""
     if not (word or "").startswith(PACKED):
         return MODELS[read_choice(word, MODELS, "model")]
     return read_model(table_in(str(word), "model"))
 
 
 def table_in(word: str, what: str) -> object:
-    """The table that `pack` was given. `what` names it in the refusal."""
+    """Return the table that `pack` was given. `what` names it in the refusal."""
     try:
         stream = zlib.decompressobj()
         data = base64.urlsafe_b64decode(word.removeprefix(PACKED) + "==")

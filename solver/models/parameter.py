@@ -1,4 +1,4 @@
-"""One declaration per input; controls, links, validation and docs all come from it."""
+"""Each input is declared once. Controls, links, validation and docs all come from that."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 
 class Role(Enum):
-    """What a rate stands for, in any model. Named measures act on roles, and carry over by them."""
+    """A role says what a rate stands for in any model. Measures act and carry over by roles."""
 
     CONTACTS = "contacts"
     RECOVERY = "recovery"
@@ -17,14 +17,14 @@ class Role(Enum):
 
 
 class Slider(NamedTuple):
-    """The range that the page offers. A typed value may lie outside it."""
+    """A slider is the range that the page offers. A typed value may lie outside it."""
 
     low: float
     high: float
     log: bool = False
 
     def at(self, share: float) -> float:
-        """The value this share of the way along."""
+        """Return the value that lies this share of the way along."""
         if share >= 1:
             return self.high
         if self.log:
@@ -34,7 +34,7 @@ class Slider(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameter:
-    """A named value of a model or habitat: its wording, default and limits."""
+    """This declares a named value of a model or habitat: its wording, default and limits."""
 
     key: str
     symbol: str
@@ -50,7 +50,7 @@ class Parameter:
     role: Role | None = None
 
     def slider_around(self, value: float) -> Slider:
-        """The usual range or, for a value outside it, one that holds the value."""
+        """Return the usual range or, for a value outside it, one that holds the value."""
         low, high, log = self.slider
         if low <= value <= high and not (low == 0 and 0 < value < high / 300):
             return self.slider

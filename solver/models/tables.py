@@ -22,7 +22,7 @@ _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 
 
 def read_value(raw: object, parameter: Parameter, field: str) -> Value:
-    """A number within its range, or a formula that `check_formula` has still to look at."""
+    """Read a number within its range, or a formula that `check_formula` has still to check."""
     if isinstance(raw, str):
         try:
             formula = parse_formula(raw)
@@ -49,7 +49,7 @@ def read_value(raw: object, parameter: Parameter, field: str) -> Value:
 
 
 def read_number(raw: object, parameter: Parameter, field: str) -> float:
-    """A plain number within its range."""
+    """Read a plain number within its range."""
     value = read_value(raw, parameter, field)
     if isinstance(value, Formula):
         raise ScenarioError(field, f"This cannot be a formula here. {_wanted(parameter)}")
@@ -70,7 +70,7 @@ def _wanted(parameter: Parameter) -> str:
 
 
 def read_flag(raw: object, field: str) -> bool:
-    """True or false."""
+    """Read true or false, which may also be written as yes or no, or as 1 or 0."""
     word = fold(str(raw)) if isinstance(raw, str | int) else ""
     if word not in _FLAGS:
         raise ScenarioError(field, f"Found {quoted(raw)}. Write true or false.")
@@ -78,7 +78,7 @@ def read_flag(raw: object, field: str) -> bool:
 
 
 def read_label(raw: object, limit: int, field: str) -> str:
-    """One printable line."""
+    """Read one printable line of at most `limit` characters."""
     if not isinstance(raw, str):
         raise ScenarioError(field, f"Found {quoted(raw)}, not text. Put it in quotes.")
     label = " ".join(raw.split())
@@ -98,7 +98,7 @@ def fold(name: str) -> str:
 
 
 def read_choice(raw: object, choices: Collection[str], field: str) -> str:
-    """One of the choices, however it was capitalised."""
+    """Read one of the choices, however it was capitalised."""
     if isinstance(raw, str) and raw in choices:
         return raw
     for choice in choices:
@@ -117,7 +117,7 @@ def unknown_key(typed: str, known: Collection[str]) -> str:
 
 
 def read_table(raw: object, known: Collection[str], field: str) -> dict[str, Any]:
-    """A table under its proper keys. An unknown or repeated key is refused."""
+    """Return a table under its proper keys. An unknown or repeated key is refused."""
     if not isinstance(raw, Mapping):
         raise ScenarioError(
             field or "scenario", f"Found {quoted(raw)}. Give a table of names and values."

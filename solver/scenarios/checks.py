@@ -19,7 +19,7 @@ from solver.models.parameter import Parameter, Slider
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
 from solver.scenarios.trials import Trials
-from solver.scenarios.warnings import taken_names
+from solver.scenarios.warnings import built_in_name_warnings
 
 _SPARSE = 1e-3  # of the densities at the start; crowding cannot excuse a negative rate there
 _ANYTHING = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-math.inf, 1e30))
@@ -36,20 +36,24 @@ def check_formula(
     """Refuse a formula that is meaningless, singular, negative or unbounded where it applies."""
     if not isinstance(value, Formula):
         return
-    if misplaced := _misplaced(value, stage, region):
+    if misplaced := _missing_coordinate(value, stage, region):
         raise ScenarioError(field, misplaced)
     if stage.habitat.kind == "well-mixed" and (value.uses(Op.X) or value.uses(Op.H0)):
         raise ScenarioError(field, "A well-mixed habitat has no x or h0. Enter a number.")
     if value.uses(Op.H0) and not stage.habitat.fronts:
         raise ScenarioError(field, "A closed habitat has no h0. Write a number in its place.")
     found = survey(value, region)
-    problem = found.in_time and _fault(found.in_time, "t", parameter.valid)
-    if problem := problem or _fault(found, "x", parameter.valid) or _aperiodic(value, region):
+    problem = found.in_time and _range_problem(found.in_time, "t", parameter.valid)
+    if (
+        problem := problem
+        or _range_problem(found, "x", parameter.valid)
+        or _aperiodic(value, region)
+    ):
         raise ScenarioError(field, problem)
 
 
-def _misplaced(formula: Formula, stage: Stage, region: Region) -> str:
-    """A coordinate that this region lacks."""
+def _missing_coordinate(formula: Formula, stage: Stage, region: Region) -> str:
+    """Describe a coordinate that the formula uses and the region lacks, if there is one."""
     if formula.uses(Op.Y) and not region.box:
         if stage.habitat.is_plane:
             return "Within an outbreak, x is the distance from its centre. Remove y."
@@ -58,11 +62,11 @@ def _misplaced(formula: Formula, stage: Stage, region: Region) -> str:
 
 
 def _place(at: complex) -> str:
-    """Of a survey: a number or, in the plane, x and y."""
+    """Format a place, which is a number or, in the plane, x and y."""
     return f"{at.real:.4g}, y = {at.imag:.4g}" if isinstance(at, complex) else f"{at:.4g}"
 
 
-def _fault(found: Survey, axis: str, valid: tuple[float, float]) -> str:
+def _range_problem(found: Survey, axis: str, valid: tuple[float, float]) -> str:
     if found.singular_at is not None:
         return (
             f"This is infinite or undefined near {axis} = {_place(found.singular_at)}. "
@@ -98,7 +102,7 @@ def _aperiodic(formula: Formula, region: Region) -> str:
 
 
 def check_model(scenario: Scenario) -> None:
-    """What is wrong with a written model at this scenario's values, in any of its stages."""
+    """Try a written model's rates on sampled states in each stage, and refuse unsound ones."""
     model, first = scenario.model, scenario.first_stage
     if model.key != WRITTEN:
         return
@@ -122,7 +126,7 @@ def check_model(scenario: Scenario) -> None:
                 _check_coefficients(stage, flow, field)
             except ScenarioError as error:
                 raise ScenarioError(
-                    field, " ".join([*taken_names(model, flow), error.problem])
+                    field, " ".join([*built_in_name_warnings(model, flow), error.problem])
                 ) from None
             is_declared = "r" in (*stage.values, *model.compartments, *model.lets)
             if (
@@ -133,7 +137,7 @@ def check_model(scenario: Scenario) -> None:
                 raise ScenarioError(field, _NO_RADIUS)
             with np.errstate(all="ignore"):
                 usual, sparse = (values | trials.densities(total * s) for s in (1, _SPARSE))
-                problem = _misbehaviour(model, flow, usual, sparse) or _steepness(
+                problem = _invalid_rate(model, flow, usual, sparse) or _infinite_slope(
                     stage, flow, usual | trials.coefficients
                 )
             if problem:
@@ -164,7 +168,7 @@ def _without(rate: Expression, names: tuple[str, ...]) -> Expression:
     return without_overflow(without(rate, names))
 
 
-def _misbehaviour(
+def _invalid_rate(
     model: Model, flow: Flow, usual: Mapping[Any, Any], sparse: Mapping[Any, Any]
 ) -> str:
     def rate(values: Mapping[Any, Any], *empty: str) -> Any:
@@ -190,8 +194,8 @@ def _misbehaviour(
     return ""
 
 
-def _steepness(stage: Stage, flow: Flow, values: Mapping[Any, Any]) -> str:
-    """A slope that keeps rising as infection fades, as that of I^0.5 does."""
+def _infinite_slope(stage: Stage, flow: Flow, values: Mapping[Any, Any]) -> str:
+    """Describe a slope that keeps rising as infection fades, as that of I^0.5 does."""
     nobody = dict.fromkeys(stage.model.infected, 0.0)
     healthy = {k: np.max(values[k]) or 1.0 for k in stage.model.compartments if k not in nobody}
     for term in (

@@ -1,4 +1,4 @@
-"""Scenario files: bytes in any common encoding to plain data."""
+"""Read a scenario file, in any common encoding, as plain data."""
 
 import codecs
 import json
@@ -53,12 +53,12 @@ def read_file(path: str | os.PathLike[str]) -> Any:
 
 
 def is_too_large(content: bytes) -> bool:
-    """Whether `read_bytes` refuses this for its size, as it does not a saved result."""
+    """Return whether `read_bytes` refuses this for its size. A saved result may be larger."""
     return len(content) > limits.FILE_BYTES and _scenario_in_result(content) is None
 
 
 def read_bytes(content: bytes) -> Any:
-    """TOML or JSON, told apart by the first character. Of a large result, the head will do."""
+    """Read TOML or JSON, told apart by the first character. A large result's head will do."""
     if len(content) > limits.FILE_BYTES:
         if (scenario := _scenario_in_result(content)) is not None:
             return scenario
@@ -92,7 +92,7 @@ def read_bytes(content: bytes) -> Any:
 
 
 def _scenario_in_result(content: bytes) -> Any:
-    """None unless this is a result, whole or cut off, that holds all of its scenario."""
+    """Return the scenario of a result, even one that is cut off after it, or else None."""
     if not _RESULT_START.match(_head(content)):
         return None
     text = content.decode(_encoding(content), "replace")
@@ -117,7 +117,7 @@ def _head(content: bytes) -> str:
 
 
 def _plain_json(text: str) -> str:
-    """Without comments, odd spaces, or a comma before a closing bracket."""
+    """Blank out comments, odd spaces, and any comma before a closing bracket."""
     return _LAST_COMMA.sub(_blanked, _JSON_BLANKS.sub(_blanked, text))
 
 

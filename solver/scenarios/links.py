@@ -1,4 +1,4 @@
-"""A scenario as flat, named text fields: what the form holds and what a link spells out."""
+"""Convert between a scenario and the flat text fields that the form and a link hold."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -28,7 +28,7 @@ _PLUS_IS_SPACE = re.compile(r"%2[8ABF]|%5E|\+[*/^)=]|[*/^(=]\+|^\+|\+$|(name|uni
 
 
 def to_fields(scenario: Scenario) -> Fields:
-    """Every value, spelled out. `frames` is last: a cut link lacks it or has fewer frames."""
+    """Spell out every value. `frames` is last, so a cut link lacks it or has fewer frames."""
     fields = {"v": str(FORMAT), "model": packed(scenario.model), "habitat": scenario.habitat.kind}
     fields |= {key: as_text(value) for key, value in scenario.values.items()}
     fields |= {key: as_text(scenario.initial[k]) for k, key in initial_keys(scenario.model).items()}
@@ -43,7 +43,7 @@ def to_fields(scenario: Scenario) -> Fields:
 
 
 def entry_of(intervention: Intervention) -> Fields:
-    """An intervention's fields, without their prefix."""
+    """Return an intervention's fields, without their prefix."""
     data = intervention.to_dict()
     factors = {SCALE + key: factor for key, factor in data.pop("scale", {}).items()}
     changes = data.pop("set")
@@ -54,7 +54,7 @@ def entry_of(intervention: Intervention) -> Fields:
 
 
 def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
-    """Every field's name, but for those of interventions."""
+    """Return the name of every field, but for those of interventions."""
     numbers = (each.key for each in (*model.parameters, *habitat.parameters, *RUN_PARAMETERS))
     return (
         "v",
@@ -69,23 +69,23 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
 
 
 def entry_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
-    """Every name that may follow an intervention's prefix."""
+    """Return every name that may follow an intervention's prefix."""
     changeable = changeable_parameters(model, habitat)
     return (*PLAIN_KEYS, *changeable, *(SCALE + key for key in changeable))
 
 
 def model_of(fields: Mapping[str, str]) -> Model:
-    """The model that fields under their proper names are for."""
+    """Return the model of these fields, which must have their proper names."""
     return unpacked(fields["model"])
 
 
 def from_fields(fields: Mapping[str, str]) -> Scenario:
-    """The scenario that a form's or a link's texts describe."""
+    """Build the scenario that a form's or a link's texts describe."""
     return build_scenario(_nest(proper_fields(fields)))
 
 
 def proper_fields(fields: Mapping[str, str]) -> Fields:
-    """The same fields under their proper names. Unknown and repeated names are refused."""
+    """Return the fields under their proper names. Unknown and repeated names are refused."""
     # In a written model, names may differ by their case alone, so an exact match goes first.
     folded = {fold(key): text for key, text in fields.items()} | dict(fields)
     if "v" not in folded:
@@ -119,12 +119,12 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
 
 
 def spellings(keys: Collection[str]) -> dict[str, str]:
-    """Each key under its own spelling, and folded."""
+    """Map each key's own spelling, and its folded one, to the key."""
     return {fold(key): key for key in keys} | {key: key for key in keys}
 
 
 def intervention_fields(fields: Mapping[str, str]) -> dict[int, Fields]:
-    """The fields of each intervention, without their prefix, by its number."""
+    """Return the fields of each intervention, without their prefix, by its number."""
     entries: dict[int, Fields] = {}
     for key, text in fields.items():
         if match := _INTERVENTION_KEY.fullmatch(key):
@@ -133,7 +133,7 @@ def intervention_fields(fields: Mapping[str, str]) -> dict[int, Fields]:
 
 
 def with_interventions(fields: Mapping[str, str], entries: Iterable[Fields]) -> Fields:
-    """The fields with these interventions in place of their own, numbered from 1."""
+    """Return the fields with these interventions in place of their own, numbered from 1."""
     kept = {key: text for key, text in fields.items() if not _INTERVENTION_KEY.fullmatch(key)}
     for number, entry in enumerate(entries, start=1):
         kept |= {f"i{number}.{key}": text for key, text in entry.items()}
@@ -169,7 +169,7 @@ def _nest_entry(entry: Fields) -> dict[str, Any]:
 
 
 def field_of(error: ScenarioError, model: Model | None = None) -> str:
-    """The name of the form field that an error is about."""
+    """Return the name of the form field that an error is about."""
     section, *path = error.field.split(".")
     if not path or section == "model":
         return section
@@ -185,7 +185,7 @@ def field_of(error: ScenarioError, model: Model | None = None) -> str:
 
 
 def to_query(fields: Mapping[str, str]) -> str:
-    """The fields as the part of a link after its question mark."""
+    """Encode the fields as the part of a link after its question mark."""
     return urlencode(fields, safe="*()/,", quote_via=quote)
 
 

@@ -53,7 +53,7 @@ _HABITAT_KEYS = {each.key for habitat in HABITATS.values() for each in habitat.p
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
-    """A scenario from a TOML or JSON file, a dict or a saved result.
+    """Load a scenario from a TOML or JSON file, a dict or a saved result.
 
     Bad input raises `ScenarioError`.
     """
@@ -62,7 +62,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
 
 
 def build_scenario(data: object) -> Scenario:
-    """As `load_scenario`, but never reads a file, so it is safe on what a visitor sends."""
+    """Validate data as a scenario. This reads no file, so it is safe on what a visitor sends."""
     top = read_table(_scenario_in(data), _TOP_KEYS, "")
     model = _read_model(top.get("model"), top.get("parameters"))
     habitat, place, drawn = _read_habitat(top.get("habitat", {}), model)
@@ -136,7 +136,7 @@ def _check_all_given(model: Model, given: Mapping[str, Any]) -> None:
 
 
 def _scenario_in(data: object) -> object:
-    """The data themselves or, if they are a result, its scenario."""
+    """Return the data themselves or, if they are a result, its scenario."""
     _check_format(data)  # first, because a newer format may have keys unknown here
     if not isinstance(data, Mapping) or not isinstance(data.get("scenario"), Mapping):
         return data
@@ -176,7 +176,7 @@ def _filled(
 
 
 def _read_habitat(raw: object, model: Model) -> tuple[Habitat, dict[str, Value], dict[str, Any]]:
-    """The habitat, its numbers, and its drawing as it was given."""
+    """Return the habitat, its numbers, and its drawing as it was given."""
     given = read_table(raw, ("kind", *sorted(_HABITAT_KEYS), *DRAWING_KEYS), "habitat")
     kind = read_choice(given.pop("kind", model.habitats[0]), HABITATS, "habitat.kind")
     if kind not in model.habitats:
@@ -211,7 +211,7 @@ def _default_initial(
 
 
 def _first_cases(stage: Stage) -> list[str]:
-    """The main kind of case, and one of each strain that it never leads to."""
+    """Return the main kind of case, and one of each strain that it never leads to."""
     model, network = stage.model, stage.network
     reached = network.feeds.get(model.main_case, ())
     others = (each for each in network.strains if not any(name in reached for name in each))

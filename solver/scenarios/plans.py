@@ -32,7 +32,7 @@ PLAIN_KEYS = ("t", "name", "until", "lift", "vaccinate")  # the others are table
 
 
 def read_plan(raw: object, stage: Stage) -> tuple[Intervention, ...]:
-    """`stage` holds the scenario's own values."""
+    """Read a list of interventions. `stage` holds the scenario's own values."""
     if not isinstance(raw, list | tuple):
         raise ScenarioError("interventions", "Give a list; in TOML, write [[interventions]].")
     if len(raw) > limits.INTERVENTIONS:
@@ -76,7 +76,7 @@ def _read_intervention(raw: object, stage: Stage, field: str) -> Intervention:
 
 
 def _read_changes(given: Mapping[str, Any], stage: Stage, field: str) -> tuple[Values, Values]:
-    """The values that are set, and the factors."""
+    """Return the values that an intervention sets, and the factors that it scales by."""
     declared = changeable_parameters(stage.model, stage.habitat)
     changes, factors = {}, {}
     for key, value in read_table(given.get("set", {}), declared, f"{field}.set").items():

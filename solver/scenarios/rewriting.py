@@ -24,12 +24,12 @@ POPULATION = "N"  # by custom
 _FIRST_R0 = 2
 _ALIKE = 0.78  # of the letters match in a likely misspelling
 _SHARE = 0.5  # the first value of a name that multiplies other parameters
-_TURNS = 15  # the first value of a rate is this many times in the plot's length
+_EVENTS_PER_RUN = 15  # the first value of a rate is this many times in the plot's length
 _SUFFIX = re.compile(r"(_\w{1,2}|\d+)$")
 
 
 def likely_meant(name: str, known: Collection[str], compartments: Collection[str]) -> str | None:
-    """What a new name is probably a slip for: recovery for recovry, and S*I for SI."""
+    """Return what a new name is probably a typo for: recovery for recovry, or S*I for SI."""
     by_case = {each.casefold(): each for each in known}
     if name.casefold() in by_case and name.isalpha() and (len(name) > 1 or name in "si"):
         return by_case[name.casefold()]
@@ -47,13 +47,13 @@ def likely_meant(name: str, known: Collection[str], compartments: Collection[str
 
 
 def names_used(model: Model) -> set[str]:
-    """The parameters that some rate or movement reads."""
+    """Return the parameters that some rate or diffusion reads."""
     moving = {each.diffusion for each in model.groups.values() if isinstance(each.diffusion, str)}
     return moving.union(*(names_in(flow.rate) for flow in model.flows)) - {*model.groups}
 
 
-def settled(model: Model, fields: Fields) -> Model:
-    """Without the parameters that nothing uses, and with a first value for each new one."""
+def with_declared_parameters(model: Model, fields: Fields) -> Model:
+    """Drop the parameters that nothing uses, and give each new one a first value."""
     table, old = model.table, {each.key: each for each in model_of(fields).parameters}
     declared, used = table.get("parameters", {}), names_used(model)
     has_roles = any("role" in each for each in declared.values())
@@ -72,7 +72,7 @@ def settled(model: Model, fields: Fields) -> Model:
 
 
 def _first_value(key: str, model: Model, fields: Fields) -> float:
-    """On the scale of what the scenario has already, so that days and kilometres still work."""
+    """Guess a value on the scale of the scenario's others, so that real units still work."""
     old = model_of(fields)
     numbers = {}
     for each in (*old.parameters, T_END):
@@ -92,19 +92,19 @@ def _first_value(key: str, model: Model, fields: Fields) -> float:
     if not flows:
         return like(Role.MOVEMENT, 1.0)
     if key == POPULATION:
-        return _hosts(fields)
+        return _initial_population(fields)
     others = names_in(flows[0].rate) - {*model.groups, key}
     if others - {POPULATION}:
         return _SHARE
-    pace = like(Role.RECOVERY, _TURNS / numbers.get(T_END.key, T_END.default))
+    pace = like(Role.RECOVERY, _EVENTS_PER_RUN / numbers.get(T_END.key, T_END.default))
     if flows[0].infects:
         is_per_head = others or divides_by_population(model.groups, flows[:1])
         return _FIRST_R0 * pace if is_per_head else like(Role.CONTACTS, 1.0)
     return pace if flows[0].target else like(Role.DEATHS, pace)
 
 
-def _hosts(fields: Fields) -> float:
-    """How many are at the centre at the start."""
+def _initial_population(fields: Fields) -> float:
+    """Return the density of hosts at the centre at the start."""
     try:
         scenario = from_fields(fields)
     except ScenarioError:
@@ -115,7 +115,7 @@ def _hosts(fields: Fields) -> float:
 
 
 def renamed_value(fields: Fields, model: Model) -> Fields:
-    """The value of a parameter under its new name, if the edit did nothing else to the rates."""
+    """Return a parameter's value under its new name, if the edit did nothing else to the rates."""
     old = model_of(fields)
     gone, come = names_used(old) - names_used(model), names_used(model) - names_used(old)
     if not len(gone) == len(come) == 1:
@@ -126,7 +126,7 @@ def renamed_value(fields: Fields, model: Model) -> Fields:
 
 
 def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fields:
-    """The fields that carry over, but for interventions. `earlier` has those of removed names.
+    """Carry the fields over, but for interventions. `earlier` has those of removed names.
 
     A default that the edit changed takes the place of the value.
     """

@@ -1,4 +1,4 @@
-"""What a written model allows, but its writer may not have meant."""
+"""Warn of what a written model allows, but its writer may not have meant."""
 
 import re
 from functools import lru_cache
@@ -10,7 +10,7 @@ from solver.models.base import WRITTEN, Flow, Model
 from solver.scenarios.scenario import Scenario
 
 # Common names for rates, where they look least like what Epifront knows them as.
-_TAKEN_NAMES = (
+_BUILT_IN_NAMES = (
     ("pi", re.compile(r"^(?!.*(?:sin|cos|tan)).*\bpi\b"), "the number 3.14159"),
     ("e", re.compile(r"(?<![\w.])e\b(?!\s*(?:\^|\*\*))"), "the number 2.71828"),
     ("r", re.compile(r"\br\b"), "the distance from the centre"),
@@ -18,28 +18,28 @@ _TAKEN_NAMES = (
 
 
 def doubts_about(scenario: Scenario) -> tuple[str, ...]:
-    """A sentence for each likely slip in a written model, or in its start."""
+    """Return a warning for each likely mistake in a written model, or in its start."""
     if scenario.model.key != WRITTEN:
         return ()
     unseeded = " or ".join(scenario.first_stage.absent)
     left_out = f"Nobody is ever in {unseeded}, so R₀ and the verdict leave that out."
-    return (*_in_the_flows(scenario.model), *([left_out] if unseeded else []))
+    return (*_flow_warnings(scenario.model), *([left_out] if unseeded else []))
 
 
-def taken_names(model: Model, flow: Flow) -> list[str]:
-    """A sentence for each built-in name in a rate that looks like a parameter with no value."""
+def built_in_name_warnings(model: Model, flow: Flow) -> list[str]:
+    """Warn of each built-in name in a rate that looks like a parameter with no value."""
     declared = {*model.compartments, *model.lets, *(each.key for each in model.parameters)}
     return [
         f"In {quoted(flow.full_text, 60)}, {name} is {meaning}. "
         "If it is a parameter, give it a value."
-        for name, pattern, meaning in _TAKEN_NAMES
+        for name, pattern, meaning in _BUILT_IN_NAMES
         if name not in declared and pattern.search(flow.full_text)
     ]
 
 
 @lru_cache(maxsize=64)
-def _in_the_flows(model: Model) -> tuple[str, ...]:
-    warnings = [each for flow in model.flows for each in taken_names(model, flow)]
+def _flow_warnings(model: Model) -> tuple[str, ...]:
+    warnings = [each for flow in model.flows for each in built_in_name_warnings(model, flow)]
     for flow in model.flows:
         warnings += [
             f"In {quoted(flow.full_text, 60)}, {name}(…) is read as the product {name}*(…), and "

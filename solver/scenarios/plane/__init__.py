@@ -1,1 +1,1 @@
-"""What is drawn on the plane: outbreaks, zones and an outline, and the land that they leave."""
+"""This package reads what is drawn on the plane, and finds the land that it leaves."""

@@ -1,4 +1,4 @@
-"""Outbreaks, zones and an outline, as plain immutable data."""
+"""Outbreaks, zones and an outline are held as plain immutable data."""
 
 import json
 import math
@@ -30,7 +30,7 @@ ZONE_VACCINATE = replace(
 
 @dataclass(frozen=True)
 class Outbreak:
-    """An ellipse, by its centre and half-axes, turned anticlockwise by `angle` degrees."""
+    """An outbreak is an ellipse with half-axes a and b, turned anticlockwise by `angle` degrees."""
 
     x: float = 0.0
     y: float = 0.0
@@ -40,17 +40,17 @@ class Outbreak:
 
     @property
     def h0(self) -> float:
-        """The radius of the disc of the same area."""
+        """This is the radius of the disc of the same area."""
         return math.sqrt(self.a * self.b)
 
     def to_dict(self) -> dict[str, float]:
-        """As in files."""
+        """Return the outbreak as files hold it."""
         return {key: value for key, value in asdict(self).items() if value or key != "angle"}
 
 
 @dataclass(frozen=True)
 class Zone:
-    """A polygon that, from time `t`, is blocked or has its rates scaled or its hosts vaccinated."""
+    """From time `t`, a zone is blocked, or has its rates scaled or its hosts vaccinated."""
 
     points: Ring
     blocked: bool = False
@@ -61,11 +61,11 @@ class Zone:
 
     @property
     def factors(self) -> dict[str, float]:
-        """`scale`, which holds numbers only."""
+        """These are the entries of `scale`, which holds numbers only."""
         return {key: float(factor) for key, factor in self.scale.to_dict().items()}
 
     def to_dict(self) -> dict[str, Any]:
-        """As in files."""
+        """Return the zone as files hold it."""
         data = {
             "name": self.name or None,
             "t": self.t or None,
@@ -79,7 +79,7 @@ class Zone:
 
 @dataclass(frozen=True)
 class Drawing:
-    """All that is drawn. With an `outline`, land is what an odd number of its rings enclose."""
+    """This holds all that is drawn. Land is what an odd number of the outline's rings enclose."""
 
     outbreaks: tuple[Outbreak, ...] = (Outbreak(),)
     zones: tuple[Zone, ...] = ()
@@ -87,15 +87,15 @@ class Drawing:
 
     @property
     def h0(self) -> float:
-        """That of the first outbreak."""
+        """The first outbreak gives the drawing its h0."""
         return self.outbreaks[0].h0
 
     def zones_at(self, t: float) -> tuple[Zone, ...]:
-        """Those that have started by this time."""
+        """Return the zones that have started by this time."""
         return tuple(zone for zone in self.zones if zone.t <= t)
 
     def to_dict(self) -> dict[str, list[Any]]:
-        """The keys of a `[habitat]` table that are not empty."""
+        """Return the keys of a `[habitat]` table that are not empty."""
         data: dict[str, list[Any]] = {
             "outbreaks": [each.to_dict() for each in self.outbreaks],
             "zones": [each.to_dict() for each in self.zones],
@@ -104,13 +104,13 @@ class Drawing:
         return {key: value for key, value in data.items() if value}
 
     def to_fields(self) -> dict[str, str]:
-        """The same as link fields, each of which is compact JSON."""
+        """Return the drawing as link fields, each of which is compact JSON."""
         data = self.to_dict()
         return {key: compact_json(data.get(key, [])) for key in DRAWING_KEYS}
 
 
 def compact_json(data: object) -> str:
-    """With no spaces, and no point after a whole number."""
+    """Write JSON with no spaces, and with no point after a whole number."""
 
     def shortest(text: str) -> float:
         return int(float(text)) if text.endswith(".0") else float(text)

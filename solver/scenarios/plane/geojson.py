@@ -15,7 +15,7 @@ _DEEPEST = 8  # collections within collections
 
 
 class Polygon(NamedTuple):
-    """Closed rings, of which the first is the shell and the others are holes."""
+    """A polygon is closed rings, of which the first is the shell and the others are holes."""
 
     rings: list[Floats]
     crs: str  # as the file names it

@@ -1,4 +1,4 @@
-"""A drawing as exact shapes: the open land, and the patches that its zones divide it into."""
+"""Turn a drawing into exact shapes: the open land, and the patches that its zones make."""
 
 from dataclasses import dataclass
 from functools import lru_cache, reduce
@@ -15,19 +15,19 @@ _SLIVER = 1e-9  # of the map's width: two walls drawn to meet leave no crack of 
 
 @lru_cache(maxsize=256)
 def polygon_of(ring: Ring) -> Shape:
-    """What a ring encloses. One that crosses itself is mended."""
+    """Return what a ring encloses. One that crosses itself is repaired."""
     return shapely.make_valid(shapely.Polygon(ring), method="structure", keep_collapsed=False)
 
 
 def ellipse_of(outbreak: Outbreak) -> Shape:
-    """An outbreak's region at the start."""
+    """Return an outbreak's region at the start."""
     stretched = affinity.scale(shapely.Point(0, 0).buffer(1, 32), outbreak.a, outbreak.b)
     return affinity.translate(affinity.rotate(stretched, outbreak.angle), outbreak.x, outbreak.y)
 
 
 @dataclass(frozen=True)
 class Land:
-    """A map centred on the origin, less its walls and all outside its outline."""
+    """The land is a map centred on the origin, less its walls and all outside its outline."""
 
     width: float
     height: float
@@ -36,12 +36,12 @@ class Land:
 
     @property
     def frame(self) -> Shape:
-        """The whole map."""
+        """This is the whole map."""
         return shapely.box(-self.width / 2, -self.height / 2, self.width / 2, self.height / 2)
 
     @property
     def shape(self) -> Shape:
-        """Where hosts can be."""
+        """This is where hosts can be."""
         return _open_land(self)
 
 
@@ -57,19 +57,19 @@ def _open_land(land: Land) -> Shape:
 
 
 def land_at(drawing: Drawing, width: float, height: float, t: float) -> Land:
-    """With the walls that stand at this time."""
+    """Return the land with the walls that stand at this time."""
     walls = tuple(zone.points for zone in drawing.zones_at(t) if zone.blocked)
     return Land(width, height, drawing.outline, walls)
 
 
 def is_one_whole_outbreak(drawing: Drawing, land: Land) -> bool:
-    """Whether the first cases are as many as those of a disc of radius h0."""
+    """Return whether the first cases are as many as those of a disc of radius h0."""
     return len(drawing.outbreaks) == 1 and land.shape.covers(ellipse_of(drawing.outbreaks[0]))
 
 
 @lru_cache(maxsize=32)
 def overlaps(land: Land, zones: tuple[Zone, ...]) -> tuple[dict[str, float], ...]:
-    """Every product of the zones' factors that holds somewhere on the land."""
+    """Return every product of the zones' factors that holds somewhere on the land."""
     patches: list[tuple[Shape, dict[str, float]]] = [(land.shape, {})]
     for zone in (zone for zone in zones if zone.scale):
         shape, split = polygon_of(zone.points), []

@@ -23,7 +23,7 @@ _WIDEST_SLIVER, _WIDEST_SLIVER_KM = 5e-3, 2.0  # of the outline's size, and at m
 
 
 class Outline(NamedTuple):
-    """The land of a file, centred on the origin."""
+    """This holds the land of a file, centred on the origin."""
 
     rings: tuple[Ring, ...]
     shape: Shape

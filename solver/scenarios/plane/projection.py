@@ -1,4 +1,4 @@
-"""From a file's coordinates to longitude and latitude, and on to an equal-area map in km."""
+"""Convert a file's coordinates to longitude and latitude, and on to an equal-area map in km."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What cannot be asked of a scenario on a map, and why."""
+"""Refuse what cannot be asked of a scenario on a map, and say why."""
 
 from solver.errors import ScenarioError
 from solver.scenarios.scenario import Scenario
@@ -10,6 +10,6 @@ NOT_ON_A_MAP = (
 
 
 def refuse_on_map(scenario: Scenario, field: str, why: str = NOT_ON_A_MAP) -> None:
-    """Raises `ScenarioError` if the scenario is in the plane."""
+    """Raise `ScenarioError` if the scenario is in the plane."""
     if scenario.habitat.is_plane:
         raise ScenarioError(field, why)

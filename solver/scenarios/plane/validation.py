@@ -30,7 +30,7 @@ _OUTBREAKS, _ZONES, _OUTLINE = "habitat.outbreaks", "habitat.zones", "habitat.ou
 
 
 def read_drawing(given: Mapping[str, Any], stage: Stage) -> Drawing:
-    """Each of its keys holds a list or, as in links, that list as JSON."""
+    """Read a drawing, each of whose keys holds a list or, as in links, that list as JSON."""
     outbreaks = _listed(given.get("outbreaks", [{}]), _OUTBREAKS, limits.OUTBREAKS)
     if not outbreaks:
         raise ScenarioError(_OUTBREAKS, "There is no outbreak. Place one on the map.")
@@ -119,7 +119,7 @@ def _read_zone(raw: object, stage: Stage, field: str) -> Zone:
 
 
 def check_drawing(scenario: Scenario) -> None:
-    """What can be wrong only with the map, the interventions and the drawing together."""
+    """Refuse what is wrong only with the map, the interventions and the drawing together."""
     drawing = scenario.drawn
     for number, outbreak in enumerate(drawing.outbreaks, start=1):
         if not (ellipse_of(outbreak) & scenario.land_at(0.0).shape).area > 0:
