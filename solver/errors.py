@@ -47,7 +47,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
         is_cut_short = min(len(typed), len(other)) > 2 and (
             other.startswith(typed) or typed.startswith(other)
         )
-        is_initial = name.isupper() and word[:1] == name  # R for Recovered
+        is_initial = name.isupper() and word[:1] == name and word.isalpha()  # R for Recovered
         is_mistyped = len(typed) == len(other) > 2 and (
             sorted(typed) == sorted(other) or sum(map(str.__ne__, typed, other)) == 1
         )

@@ -170,11 +170,8 @@ class _Parser:
         if self.take("("):
             self.sum()
             self.close()
-            if self.scope and (after := self.bracket()) and after.lists(self.coordinates):
-                raise FormulaError(
-                    f"A bracket cannot be called, as in (J*I)(x). {unsupported.INTEGRALS} "
-                    "For a product, write * between the brackets."
-                )
+            if self.scope:
+                self.refuse_called_bracket(self.scope)
         elif token.kind == "number":
             self.position += 1
             self.emit(Op.NUMBER, float(token.text))
@@ -241,6 +238,21 @@ class _Parser:
             raise call_error(name, bracket, is_compartment)
         if not bracket.is_plain_factor:
             self.implied_products[name] = None
+
+    def refuse_called_bracket(self, scope: Scope) -> None:
+        """Refuse a convolution, (J*I)(x), or a delayed sum, (S + I)(t - 1), at its middle."""
+        if not (bracket := self.bracket()):
+            return
+        ends_in_compartment = self.tokens[self.position - 2].text in scope.compartments
+        if bracket.lists(self.coordinates):
+            why = unsupported.INTEGRALS
+        elif ends_in_compartment and bracket.inside[:2] == ["t", "-"] and "t" in self.coordinates:
+            why = unsupported.DELAYS
+        else:
+            return
+        raise FormulaError(
+            f"A bracket cannot be called. {why} For a product, write * between the brackets."
+        )
 
     def substitute(self, name: str, text: str) -> None:
         """Parse a shorthand in place of its name. The limits on depth and size count it in."""

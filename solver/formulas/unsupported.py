@@ -107,6 +107,8 @@ def about_name(name: str, text: str, compartments: Collection[str] = ()) -> str:
     if re.search(rf"(?<![^\W\d]){re.escape(name)}\s*[(\[{{]", text) and about_function(name):
         return about_function(name)
     names = "|".join(map(re.escape, compartments)) or "(?!)"
+    if re.fullmatch(rf"(?:{names})_(?:tau|τ|lag|delay|delayed)", name):
+        return DELAYS
     if re.fullmatch(rf"Δ(?:{names})?|(?:{names})_(?:xx?|yy|rr|t)|(?:{names})xx", name):
         return DERIVATIVES
     is_differential = re.fullmatch(rf"d2?(?:{names}|[xt])", name)

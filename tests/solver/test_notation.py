@@ -61,6 +61,8 @@ def test_a_product_that_could_be_a_call_is_pointed_out():
     [
         ("beta*S*I(t-tau)", "Delays are not supported"),
         ("beta*S*I(x, t - 2)", "Delays are not supported"),
+        ("beta*S*(I + g*I)(t - 1)", "Delays are not supported"),
+        ("beta*S*I_tau", "Delays are not supported"),
         ("beta*S*delay(I, 3)", "Delays are not supported"),
         ("beta*S*I(x+1)", "another place"),
         ("beta*S(0)*S*I", "fixed time"),
