@@ -18,7 +18,7 @@ _MOST_VALUES = 24
 def column_options(table: Table, chosen: str) -> list[Component]:
     """Return the columns that rows can be filtered by, keyed by their numbers from 1."""
     columns = {str(column + 1): table.headings[column] for column in table.label_columns}
-    return options({"": "No column"} | columns, chosen)
+    return options({"": "None"} | columns, chosen)
 
 
 def value_buttons(table: Table, chosen: str, conditions: Sequence[Condition]) -> list[Component]:

@@ -126,7 +126,7 @@ def _table() -> Component:
         slot(ids.TABLE, role="group", tabIndex=0, **attributes(aria_label="The first rows")),
         row(
             _menu("filter", "Filter rows by", {}),
-            _box("where", "Keep only rows where", "disease=ASF; year>=2018"),
+            _box("where", "Keep only rows where", "Such as year>=2018"),
             _box("sheet", "Sheet", "The first with a table"),
         ),
         slot(ids.FILTER_VALUES, className="row"),
