@@ -1,4 +1,4 @@
-"""Fits and bands: how long they take, and how often the intervals hold the truth.
+"""This benchmark times fits and bands, and measures how often the intervals hold the truth.
 
 `python -m benchmarks.fitting [--sets 200] [--only times|coverage] [--experiment N]`
 """
@@ -17,11 +17,11 @@ from solver import Scenario, simulate
 from solver.analysis.knobs import turned
 from solver.analysis.uncertainty.bands import bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.alignment import align
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import Fit, fit
-from solver.data.fitting.target import align
-from solver.data.observations.digest import Digest, digest_of
-from solver.data.observations.reading import read_observations
+from solver.data.observations.binning import BinnedData, bin_track
+from solver.data.observations.observation_reader import read_observations
 from solver.data.observations.selection import select
 from solver.data.observations.table import table_of
 from solver.engines.warmup import announce_and_warm_up
@@ -34,7 +34,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Experiment:
-    """A preset's front at 20 times, with Gaussian noise. Fits start up to 3 times off."""
+    """An experiment fits a preset's noisy front at 20 times, from starts up to 3 times off."""
 
     preset: str
     keys: tuple[str, ...]
@@ -78,9 +78,9 @@ EXPERIMENTS = (
 )
 
 
-def observed(t: Floats, front: Floats) -> Digest:
+def observed(t: Floats, front: Floats) -> BinnedData:
     rows = "".join(f"{a},{b}\n" for a, b in zip(t.tolist(), front.tolist(), strict=True))
-    return digest_of(select(read_observations(table_of(f"t,distance\n{rows}"))))
+    return bin_track(select(read_observations(table_of(f"t,distance\n{rows}"))))
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -120,8 +120,8 @@ def coverage(experiment: Experiment, sets: int) -> None:
         found, took = timed(lambda: experiment.fitted(seed))  # noqa: B023
         hits.append(experiment.covered(found))
         seconds.append(took)
-        flags["said not to fit"] += found.diagnosis.misses
-        flags["said to run in streaks"] += found.diagnosis.streaks is not None
+        flags["said not to fit"] += found.diagnostics.lack_of_fit
+        flags["said to run in streaks"] += found.diagnostics.autocorrelation is not None
         flags["with an open end"] += any(None in each for each in found.estimates.values())
     shares = ", ".join(f"{share:.1%}" for share in np.mean(hits, axis=0))
     print(

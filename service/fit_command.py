@@ -1,4 +1,4 @@
-"""`epifront fit`."""
+"""This module implements `epifront fit`."""
 
 import argparse
 import json
@@ -11,18 +11,18 @@ from tqdm import tqdm
 from service import observations_command
 from service.exports import scenario_toml
 from solver import Scenario
+from solver.data.fitting.alignment import align
 from solver.data.fitting.caveats import caveats_data, estimate_rows
+from solver.data.fitting.checkpoint import Checkpoint
 from solver.data.fitting.fit import SCATTERS, fit
-from solver.data.fitting.journal import Journal
 from solver.data.fitting.rescaling import rescaled
-from solver.data.fitting.target import align
-from solver.data.observations.digest import digest_of
-from solver.data.observations.strays import stray_warnings
+from solver.data.observations.binning import bin_track
+from solver.data.observations.outliers import outlier_warnings
 from solver.data.observations.summary import summary_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Those after the scenario."""
+    """Add the arguments that follow the scenario."""
     observations_command.add_arguments(parser)
     parser.add_argument("--fit", required=True, action="append", metavar="KEY[,KEY…]")
     parser.add_argument("--start", default="", metavar="TIME", help="the model's time 0")
@@ -38,19 +38,19 @@ def run(options: argparse.Namespace, load: Callable[[argparse.Namespace], Scenar
     keys = re.findall(r"[^,;\s]+", ",".join(options.fit))
     with observations_command.naming_flags(options):
         track = observations_command.read_track(options, options.start)
-        data = digest_of(track)
+        data = bin_track(track)
         scenario = rescaled(load(options), data) if options.rescale else load(options)
-        layout, journal = "{desc} {bar} {percentage:3.0f}%", Journal()
+        layout, checkpoint = "{desc} {bar} {percentage:3.0f}%", Checkpoint()
         with tqdm(total=1, bar_format=layout, disable=None, leave=False, delay=1) as bar:
 
             def show_progress() -> None:
-                bar.set_description_str(journal.doing, refresh=False)
-                bar.update(journal.progress - bar.n)
+                bar.set_description_str(checkpoint.doing, refresh=False)
+                bar.update(checkpoint.progress - bar.n)
 
-            journal.watcher = show_progress
-            found = fit(align(scenario, data, options.rescale), keys, options.scatter, journal)
+            checkpoint.watcher = show_progress
+            found = fit(align(scenario, data, options.rescale), keys, options.scatter, checkpoint)
     caveats = caveats_data(found)
-    caveats["warnings"][:0] = stray_warnings(track)
+    caveats["warnings"][:0] = outlier_warnings(track)
     if options.out:
         options.out.write_text(scenario_toml(found.scenario), encoding="utf-8")
     if options.json:

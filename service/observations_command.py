@@ -1,4 +1,4 @@
-"""`epifront observations`, and the flags by which any command reads a table of observations."""
+"""This module implements `epifront observations`, and the flags for reading a table."""
 
 import argparse
 import json
@@ -11,9 +11,9 @@ from solver import ScenarioError
 from solver.data.observations.coordinates import COORDINATES
 from solver.data.observations.dates import ORDERS
 from solver.data.observations.files import read_data_file
-from solver.data.observations.names import ROLES
+from solver.data.observations.headings import ROLES
 from solver.data.observations.numbers import DECIMAL_MARKS
-from solver.data.observations.reading import Reading, read_observations
+from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.selection import ROWS, Selection, Track, select
 from solver.data.observations.studies import STUDIES
 from solver.data.observations.summary import description, speed_rows, summary_of
@@ -34,7 +34,7 @@ _CHOICES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """The data, how to read them, and `--json`."""
+    """Add the data file, the flags that say how to read it, and `--json`."""
     parser.add_argument(
         "data", metavar="DATA", help=f"a CSV, TSV or .xlsx file, or one of {', '.join(STUDIES)}"
     )
@@ -66,7 +66,7 @@ def with_negative_values(arguments: Sequence[str]) -> list[str]:
 
 @contextmanager
 def naming_flags(options: argparse.Namespace) -> Iterator[None]:
-    """An error about something that a flag sets names the flag."""
+    """Make an error about something that a flag sets name that flag."""
     try:
         yield
     except ScenarioError as error:
@@ -76,12 +76,12 @@ def naming_flags(options: argparse.Namespace) -> Iterator[None]:
 
 
 def read_track(options: argparse.Namespace, start: str = "") -> Track:
-    """What the flags choose from the data."""
+    """Read the data, and select the rows that the flags choose."""
     studies = {fold(name): study for name, study in STUDIES.items()}
     study = None if os.path.exists(options.data) else studies.get(fold(options.data))
     text = study.table if study else read_data_file(options.data, options.sheet)
     columns = {role: getattr(options, role) for role in ROLES}
-    reading = Reading(
+    reading = ReadOptions(
         columns,
         options.dates,
         options.decimal,
@@ -94,7 +94,7 @@ def read_track(options: argparse.Namespace, start: str = "") -> Track:
 
 
 def print_track(track: Track) -> None:
-    """What was used, and what was not."""
+    """Print which rows and columns were used, and which rows were not."""
     print(description(track))
     columns = track.source.columns
     print("Columns:", ", ".join(f"{r} {quoted(columns[r])}" for r in ROLES if r in columns))

@@ -1,1 +1,1 @@
-"""Callbacks and routes of the Data page."""
+"""This package holds the callbacks and routes of the Data page."""

@@ -1,4 +1,4 @@
-"""The fit, its draws and their bands. The browser asks for one short batch after another."""
+"""These callbacks run the fit and its bands, in short batches that the browser asks for in turn."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,7 +7,7 @@ from dash import Input, Output, State, ctx, get_relative_path, no_update, set_pr
 
 from callbacks.analysis.sample_batches import BATCH_SECONDS, advance_bands
 from callbacks.common import in_browser, on, service, solved, text_of
-from callbacks.data.choosing import Question
+from callbacks.data.fit_request import FitRequest
 from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
 from layouts.data import findings, ids
 from layouts.data.findings import Outlook
@@ -20,10 +20,15 @@ from service import exports
 from solver import ScenarioError
 from solver.analysis.uncertainty.bands import Bands, batches
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.checkpoint import Checkpoint, Paused
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import Fit, fit
-from solver.data.fitting.journal import Journal, Paused
-from solver.data.fitting.prediction import how_fast, how_it_went, predict, steady_rival
+from solver.data.fitting.prediction import (
+    constant_speed_caveat,
+    describe_holdout,
+    describe_speed,
+    predict,
+)
 from solver.data.observations.selection import LEFT
 from solver.scenarios.links import to_fields, to_query
 
@@ -40,17 +45,17 @@ _CURVE_FRAMES = 401
     State(ids.WORK, "data"),
 )
 def advance(stored: Any, ticks: int, work: Any) -> tuple[Any, Any, Any]:
-    question = Question.of(stored)
+    request = FitRequest.of(stored)
     if ids.QUESTION in ctx.triggered_prop_ids.values() or not isinstance(work, dict):
         was_running, work = isinstance(work, dict), {}
         set_props(ids.RESULT, {"hidden": True})
     else:
         was_running = True
-    if question is None or "run" not in question.choices:
+    if request is None or "run" not in request.choices:
         _show_progress(None)
         return None, "Cancelled." if was_running else None, no_update
     try:
-        work, share, doing = _batch(question, stored, work)
+        work, share, doing = _batch(request, stored, work)
     except ScenarioError as error:
         _show_progress(None)
         return None, refusal(error.problem), no_update
@@ -66,57 +71,61 @@ def _show_progress(share: float | None) -> None:
         set_props(action, {"disabled": share is not None})
 
 
-def _batch(question: Question, stored: Json, work: Json) -> tuple[Json, float | None, str]:
-    """The work so far, how much of the whole that is (None once done), and what comes next."""
-    aligned, keys, scatter = question.aligned, question.keys, question.choices.get("scatter", "")
+def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float | None, str]:
+    """Do one batch.
 
-    def resume(journal: Journal) -> tuple[Fit | None, Draws | None]:
+    Return the work so far, its share of the whole (None once done), and the name of the next step.
+    """
+    aligned, keys, scatter = request.aligned, request.keys, request.choices.get("scatter", "")
+
+    def resume(checkpoint: Checkpoint) -> tuple[Fit | None, Draws | None]:
         found = None
         try:
-            found = fit(aligned, keys, scatter, journal)
+            found = fit(aligned, keys, scatter, checkpoint)
             return found, draws_from(found)
         except Paused:
             return found, None
 
     def more_entries() -> Any:
-        journal = Journal(entries, BATCH_SECONDS)
-        resume(journal)
-        return journal.entries[len(entries) :]
+        checkpoint = Checkpoint(entries, BATCH_SECONDS)
+        resume(checkpoint)
+        return checkpoint.entries[len(entries) :]
 
-    entries = Journal(work.get("entries", [])).entries
+    entries = Checkpoint(work.get("entries", [])).entries
     if "bands" not in work:
-        asked = ["fit", aligned.scenario.to_dict(), question.data.to_dict(), keys, scatter, entries]
+        asked = ["fit", aligned.scenario.to_dict(), request.data.to_dict(), keys, scatter, entries]
         entries = entries + service().remember(asked, more_entries)
-    journal = Journal(entries, seconds=None)
+    checkpoint = Checkpoint(entries, seconds=None)
     with service().admitted():
-        found, draws = resume(journal)
+        found, draws = resume(checkpoint)
     if found and not work.get("is_shown"):
-        _show_fit(question, stored, found, None)
+        _show_fit(request, stored, found, None)
     work = work | {"entries": entries, "is_shown": found is not None}
     if not (found and draws):
-        return work, _FIT_SHARE * journal.progress, journal.doing
+        return work, _FIT_SHARE * checkpoint.progress, checkpoint.doing
     done, bands = advance_bands(found.scenario, draws, work.get("bands"))
     if bands is None:
         share = _FIT_SHARE + (1 - _FIT_SHARE) * done / batches(found.scenario, draws)
         return work | {"bands": done}, share, f"Solving {len(draws)} draws for the bands"
-    outlook = _show_fit(question, stored, found, bands)
+    outlook = _show_fit(request, stored, found, bands)
     set_props(ids.FITTED, {"data": _fitted(stored, found, draws, outlook)})
     return {}, None, ""
 
 
-def _show_fit(question: Question, stored: Json, found: Fit, bands: Bands | None) -> Outlook:
-    data, frame, look = question.data, found.aligned.frame, stored.get("look")
+def _show_fit(request: FitRequest, stored: Json, found: Fit, bands: Bands | None) -> Outlook:
+    data, conversion, look = request.data, found.aligned.conversion, stored.get("look")
     series = service().solve(replace(found.scenario, frames=_CURVE_FRAMES)).series
     curves = {}
-    for side in data.groups.sides:
+    for side in data.bins.sides:
         front = -series.left if side == LEFT and series.left is not None else series.right
         assert front is not None
-        curves[side] = frame.data_time(series.t), front / frame.distance_factor
+        curves[side] = conversion.data_time(series.t), front / conversion.distance_factor
     predictions, outlook = {}, Outlook()
     if bands and bands.solved:
         predictions = {side: predict(found, bands, side) for side in curves}
-        speed = f"{how_fast(data, predictions)} {steady_rival(found, data, predictions)}".strip()
-        outlook = Outlook(speed, how_it_went(data, predictions))
+        caveat = constant_speed_caveat(found, data, predictions)
+        speed = f"{describe_speed(data, predictions)} {caveat}".strip()
+        outlook = Outlook(speed, describe_holdout(data, predictions))
     if bands and bands.solved < bands.count:
         failed = f"{bands.count - bands.solved} of {bands.count} draws could not be solved"
         outlook = outlook._replace(warnings=[f"{failed}; the bands lack them."])
@@ -130,7 +139,10 @@ def _show_fit(question: Question, stored: Json, found: Fit, bands: Bands | None)
 
 
 def _fitted(stored: Json, found: Fit, draws: Draws, outlook: Outlook) -> Json:
-    """`Fitted` in assets/js/data/report.js. The link holds values of the model, and no data."""
+    """Build the `Fitted` of assets/js/data/report.js.
+
+    Its link holds the model's values, and no data.
+    """
     try:
         summary = {
             key: [text_of(each) for each in texts] for key, texts in stored["summary"].items()
@@ -139,8 +151,8 @@ def _fitted(stored: Json, found: Fit, draws: Draws, outlook: Outlook) -> Json:
     except (AttributeError, KeyError, TypeError):
         raise ScenarioError("request", "This is not a summary. Reload the page.") from None
     caveats = {
-        "misses": found.diagnosis.misses,
-        "streaks": found.diagnosis.streaks,
+        "misses": found.diagnostics.lack_of_fit,
+        "streaks": found.diagnostics.autocorrelation,
         "open": any(None in each for each in found.estimates.values()),
         "stretched": found.aligned.is_stretched,
     }

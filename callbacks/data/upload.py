@@ -1,4 +1,4 @@
-"""The route that reads a table. It keeps nothing, and goes round Dash to take a larger body.
+"""This route reads a table. It keeps nothing, and bypasses Dash to accept a larger body.
 
 POST a line of JSON, {"choices": {...}, "look": {...}}, and then the gzipped file if there is one.
 The reply has `props` by id, and the `question` that a fit starts from.
@@ -23,12 +23,12 @@ from layouts.parts import refusal
 from service.admission import BusyError
 from service.http import larger_bodies
 from solver import ScenarioError, limits
+from solver.data.observations.binning import bin_track
 from solver.data.observations.columns import NO_COLUMN, Columns
-from solver.data.observations.digest import digest_of
 from solver.data.observations.files import is_workbook, text_of
 from solver.data.observations.filters import read_conditions
-from solver.data.observations.names import ROLES
-from solver.data.observations.reading import Reading, read_observations
+from solver.data.observations.headings import ROLES
+from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.records import Observations
 from solver.data.observations.selection import Selection, select
 from solver.data.observations.studies import STUDIES
@@ -76,7 +76,7 @@ def _json(line: bytes) -> Any:
 
 
 def _inflated(packed: bytes, most: int) -> bytes:
-    """One byte more than `most`, if there are more; nothing if it is damaged."""
+    """Decompress at most `most` + 1 bytes, or return none if the stream is damaged."""
     inflater = zlib.decompressobj(_GZIP)
     try:
         content = inflater.decompress(packed, most + 1)
@@ -85,7 +85,7 @@ def _inflated(packed: bytes, most: int) -> bytes:
     return content if inflater.eof or len(content) > most else b""
 
 
-def _chosen_columns(table: Table, choices: Fields) -> tuple[dict[str, int], Reading]:
+def _chosen_columns(table: Table, choices: Fields) -> tuple[dict[str, int], ReadOptions]:
     """Parse `columns`, such as “time:1,x:2,y:3,cases:0”, in which 0 means no column."""
     parts = choices.get("columns", "").split(",")
     pairs = (each.partition(":") for each in parts)
@@ -98,11 +98,11 @@ def _chosen_columns(table: Table, choices: Fields) -> tuple[dict[str, int], Read
         columns["cases"] = NO_COLUMN
     is_complete = bool(roles) and preview.RECOGNISE_THE_REST not in parts
     answers = {key: choices.get(key, "") for key in ("dates", "decimal", "where", "coordinates")}
-    return roles, Reading(columns, is_complete=is_complete, **answers)
+    return roles, ReadOptions(columns, is_complete=is_complete, **answers)
 
 
 class _Reply:
-    """Goes as far as the table and the choices allow; the cards after that stay hidden."""
+    """A reply fills the cards as far as the table and the choices allow, and hides the rest."""
 
     def __init__(self, choices: Fields, look: Json) -> None:
         self.choices, self._look = choices, look
@@ -147,19 +147,19 @@ class _Reply:
     def _observations(self, packed: bytes) -> Observations | None:
         choices, (text, about) = self.choices, self._text(packed)
         table = table_of(text)
-        roles, reading = _chosen_columns(table, choices)
+        roles, options = _chosen_columns(table, choices)
         found, conditions = None, []
         try:
-            conditions = read_conditions(reading.where, table)
-            roles = Columns(table, reading.columns, reading.is_complete).by_role
-            found = read_observations(table, reading, about)
+            conditions = read_conditions(options.where, table)
+            roles = Columns(table, options.columns, options.is_complete).by_role
+            found = read_observations(table, options, about)
             if "cases" in found.columns:
                 roles["cases"] = table.headings.index(found.columns["cases"])
             self._set(ids.ACCOUNT, children=preview.account(found, choices))
         except ScenarioError as error:
             self._set(ids.DOUBT, children=preview.question(table, error, choices))
         by = choices.get("filter", "")
-        self._set(ids.control("where"), value=reading.where)
+        self._set(ids.control("where"), value=options.where)
         self._set(ids.control("filter"), children=filtering.column_options(table, by))
         self._set(ids.FILTER_VALUES, children=filtering.value_buttons(table, by, conditions))
         self._set(ids.TABLE, children=preview.preview(table, roles))
@@ -167,7 +167,7 @@ class _Reply:
         return found
 
     def _look_at(self, found: Observations) -> None:
-        choices, show = self.choices, found.clock.show
+        choices, show = self.choices, found.time_scale.show
         self._set(ids.LOOK_CARD, hidden=False)
         self._set(ids.ORIGIN_BOX, hidden=found.shape == "area")
         self._set(ids.control("since"), placeholder=show(found.times.min()))
@@ -192,4 +192,4 @@ class _Reply:
         self._set(ids.MAP, figure=themed(map_figure(track), self._look) if track.origin else BLANK)
         self._set(ids.PLOT, figure=themed(track_figure(track, not is_predicting), self._look))
         self._set(ids.SPEEDS, children=findings.speeds(summary))
-        self.question = {"digest": digest_of(track).to_dict(), "summary": summary}
+        self.question = {"binned": bin_track(track).to_dict(), "summary": summary}

@@ -1,1 +1,1 @@
-"""The Data page: open a table, look at it, and fit a model."""
+"""On the Data page, the user opens a table, looks at it, and fits a model."""

@@ -1,4 +1,4 @@
-"""The menu and buttons that filter a table's rows without the user typing a condition."""
+"""This menu and these buttons filter a table's rows without the user typing a condition."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Speeds, estimates and caveats, for the page and for the report alike."""
+"""This module presents speeds, estimates and caveats, for the page and the report alike."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -11,19 +11,19 @@ from layouts.wording import unit_of, with_unit
 from solver.data.fitting.caveats import estimate_rows, limits_of, method_notes, warnings_on
 from solver.data.fitting.fit import Fit
 from solver.data.observations.selection import Track
-from solver.data.observations.speeds import speed_caveats, speeds_of, why_they_differ
+from solver.data.observations.speeds import compare_regressions, speed_caveats, speeds_of
 from solver.data.observations.summary import description, speed_rows
 
 Summary = Mapping[str, Sequence[str]]  # texts alone, so that the browser can hand them back
 
 
 def summary_texts(track: Track) -> Summary:
-    """All that `speeds` shows."""
+    """Return the texts that `speeds` shows."""
     found, source = speeds_of(track.used), track.source
     return {
         "used": [description(track)],
         "speeds": [cell for each in speed_rows(track) for cell in each],
-        "why": [why_they_differ(track.used)],
+        "why": [compare_regressions(track.used)],
         "warnings": speed_caveats(track, found),
         "source": [*source.notes, *(f"Left out {each}." for each in source.left_out)],
         "notes": [
@@ -34,7 +34,7 @@ def summary_texts(track: Track) -> Summary:
 
 
 def speeds(summary: Summary) -> list[Component]:
-    """Both regressions, and why they differ."""
+    """Show both regressions, and explain why they differ."""
     cells = summary["speeds"]
     rows = [cells[first : first + 3] for first in range(0, len(cells), 3)]
     return [
@@ -47,7 +47,10 @@ def speeds(summary: Summary) -> list[Component]:
 
 
 class Outlook(NamedTuple):
-    """What the bands add to a fit, in words. It is empty until they are solved."""
+    """These sentences are what the bands add to a fit.
+
+    They are empty until the bands are solved.
+    """
 
     speed: str = ""
     test: Sequence[str] = ()  # on the rows that were held back
@@ -55,7 +58,7 @@ class Outlook(NamedTuple):
 
 
 def estimates(fit: Fit, outlook: Outlook) -> list[Component]:
-    """What is wrong with a fit comes before its figures."""
+    """Show a fit's warnings, and then its estimates."""
     units = fit.scenario.units
     rows = [
         (with_unit(knob.parameter.label, unit_of(knob.parameter, units)), value, interval)
@@ -69,7 +72,7 @@ def estimates(fit: Fit, outlook: Outlook) -> list[Component]:
 
 
 def limits(fit: Fit) -> list[Component]:
-    """What the data cannot tell, and how the fit was made."""
+    """Show what the data cannot tell, and how the fit was made."""
     method = "Intervals are by profile likelihood, after least squares from several starts."
     return [
         html.H3("What these data cannot tell"),
@@ -79,12 +82,12 @@ def limits(fit: Fit) -> list[Component]:
 
 
 def forecast(sentences: Sequence[str]) -> list[Component]:
-    """How the rows that were held back came out."""
+    """Show how well the fit predicted the rows that were held back."""
     return [html.H3("How the prediction went"), html.P(" ".join(sentences))] if sentences else []
 
 
 def report_section(summary: Summary, fit: Fit, outlook: Outlook) -> list[Component]:
-    """The browser adds the figures."""
+    """Return the report's text about a fit, to which the browser adds the figures."""
     data = [html.H2("The data"), *speeds(summary), *_lines(summary["source"], "hint")]
     found = [html.H2("The fit"), *estimates(fit, outlook), *forecast(outlook.test), *limits(fit)]
     return [html.H1("A fit to an observed front"), html.Section(data), html.Section(found)]

@@ -1,7 +1,7 @@
-"""The Data page's ids. A control for the choice KEY has the id data-KEY."""
+"""These are the Data page's ids. A control for the choice KEY has the id data-KEY."""
 
 PAGE, LESSON, STATUS, UPLOAD = "data", "data-lesson", "data-status", "data-upload"
-QUESTION = "data-question"  # the digest of the data, their summary, the choices and the look
+QUESTION = "data-question"  # the binned data, their summary, the choices and the look
 
 TABLE_CARD, TABLE, DOUBT, SHEET_BOX = (
     "data-table-card",

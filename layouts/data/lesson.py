@@ -1,4 +1,4 @@
-"""The lesson that takes place on the Data page. Its steps set that page's choices."""
+"""This lesson takes place on the Data page, and its steps set that page's choices."""
 
 import tomllib
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ _NO_GUESS = "none"
 
 @dataclass(frozen=True)
 class DataStep:
-    """A fit, and a question to answer before it runs."""
+    """A step sets up a fit, and asks a question before the fit runs."""
 
     title: str
     sets: Fields
@@ -34,7 +34,7 @@ class DataStep:
 
 @dataclass(frozen=True)
 class DataLesson:
-    """As lesson.toml has it."""
+    """This is the content of lesson.toml."""
 
     key: str
     title: str
@@ -53,7 +53,7 @@ DATA_LESSON = _load()
 
 
 def step_number(choices: Mapping[str, str]) -> int | None:
-    """From 1; None outside the lesson."""
+    """Return the number of the current step, from 1, or None outside the lesson."""
     if "lesson" not in choices:
         return None
     read_choice(choices["lesson"], [DATA_LESSON.key], "lesson")
@@ -62,13 +62,13 @@ def step_number(choices: Mapping[str, str]) -> int | None:
 
 
 def with_step(choices: Mapping[str, str]) -> dict[str, str]:
-    """The choices, with those of the lesson's step where they leave a gap."""
+    """Return the choices, with those of the lesson's step filling any gaps."""
     number = step_number(choices)
     return (DATA_LESSON.steps[number - 1].sets if number else {}) | dict(choices)
 
 
 def lesson_card(number: int, choices: Mapping[str, str]) -> Component:
-    """A guess starts the fit, and brings the answer."""
+    """Show one step. Making a guess starts the fit and reveals the answer."""
     lesson, step = DATA_LESSON, DATA_LESSON.steps[number - 1]
     guess = choices["guess"] if choices.get("guess") in (*step.choices, _NO_GUESS) else None
     content = [
@@ -105,7 +105,7 @@ def _choice(step: DataStep, text: str, guess: str | None) -> Component:
 
 
 def _moves(number: int, choices: Mapping[str, str], may_go_on: bool) -> list[Component]:
-    """A clicker finds them by their classes."""
+    """Return the buttons that move through the lesson, which a clicker finds by their classes."""
 
     def go(label: str, to: int, kind: str) -> Component:
         mode = {"mode": choices["mode"]} if "mode" in choices else {}

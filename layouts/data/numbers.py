@@ -1,4 +1,4 @@
-"""The choice of a scenario to start from, and of its numbers to fit."""
+"""These controls choose a scenario to start from, and which of its numbers to fit."""
 
 from collections.abc import Collection, Mapping
 
@@ -9,7 +9,7 @@ from layouts.parts import Children, attributes, options
 from layouts.wording import shown, unit_of
 from solver import Scenario
 from solver.analysis.knobs import Knob
-from solver.data.fitting.target import HABITATS
+from solver.data.fitting.alignment import HABITATS
 from solver.scenarios.links import to_fields, to_query
 from solver.scenarios.presets import PRESETS
 
@@ -17,7 +17,7 @@ WAVE, OWN = "wave", "own"
 
 
 def scenario_options(chosen: str, has_own: bool) -> list[Component]:
-    """The simple wave, the user's own scenario, and every example that can be fitted."""
+    """List the simple wave, the user's own scenario, and every example that can be fitted."""
     first = {WAVE: "A simple wave, sized to the data"}
     first |= {OWN: "Your scenario, from the explorer or a file"} if has_own else {}
     examples = {
@@ -27,7 +27,7 @@ def scenario_options(chosen: str, has_own: bool) -> list[Component]:
 
 
 def rescale_switch(is_on: bool) -> Component:
-    """A scenario with no units needs this."""
+    """Return the switch that rescales a scenario, as one with no units needs."""
     label = "Stretch its time and space to the size of the data"
     return _ticks("rescale", {"yes": label}, ["yes"] if is_on else [])
 
@@ -35,7 +35,7 @@ def rescale_switch(is_on: bool) -> Component:
 def numbers_form(
     scenario: Scenario, knobs: Mapping[str, Knob], chosen: Collection[str]
 ) -> Component:
-    """A tick for each number, with the value that it has now."""
+    """Return a checkbox for each number, labelled with its present value."""
     choices = {key: _label(scenario, knob) for key, knob in knobs.items()}
     link = f"{get_relative_path('/')}?{to_query(to_fields(scenario))}"
     held: Children = [
@@ -59,7 +59,7 @@ def _label(scenario: Scenario, knob: Knob) -> str:
 
 
 def _ticks(key: str, labels: Mapping[str, str], ticked: Collection[str]) -> Component:
-    """Buttons, because screen readers cannot make sense of dcc.Checklist."""
+    """Build checkboxes from buttons, because screen readers cannot make sense of dcc.Checklist."""
     ticks = [
         html.Button(
             label, id=f"data-{key}-{number}", type="button", role="checkbox", value=value,

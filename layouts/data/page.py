@@ -1,4 +1,4 @@
-"""The Data page's skeleton. Each card appears once the one before it has an answer."""
+"""This is the Data page's layout. Each card appears once the one before it has an answer."""
 
 import json
 from collections.abc import Mapping
@@ -40,13 +40,13 @@ _PRIVACY = (
 
 
 def setter(label: str, changes: Mapping[str, str], kind: str = "", **extra: object) -> Component:
-    """A button that changes some of the page's choices."""
+    """Return a button that changes some of the page's choices."""
     named = attributes(data_sets=json.dumps(changes), **extra)
     return html.Button(label, type="button", className=f"button {kind}", **named)
 
 
 def data_page() -> Component:
-    """Before it has a table."""
+    """Return the page as it is before a table is opened."""
     stores = (
         ids.QUESTION,
         ids.WORK,

@@ -1,4 +1,4 @@
-"""The first rows of a table, with what each column is used for, and what is in doubt."""
+"""This module shows a table's first rows, the use of each column, and any question about it."""
 
 from collections.abc import Callable, Mapping
 from itertools import islice
@@ -10,7 +10,7 @@ from layouts.data.page import setter
 from layouts.parts import attributes, options, row
 from solver import ScenarioError
 from solver.data.observations.coordinates import COORDINATES
-from solver.data.observations.names import ROLES
+from solver.data.observations.headings import ROLES
 from solver.data.observations.questions import AmbiguousError, counted, listed
 from solver.data.observations.records import Observations
 from solver.data.observations.table import Table, tidy
@@ -77,8 +77,8 @@ def question(table: Table, error: ScenarioError, choices: Mapping[str, str]) -> 
 
 
 def account(found: Observations, choices: Mapping[str, str]) -> list[Component]:
-    """What became of the rows."""
-    first, last = (found.clock.show(time) for time in (found.times.min(), found.times.max()))
+    """Say which rows were used, and why the others were left out."""
+    first, last = (found.time_scale.show(time) for time in (found.times.min(), found.times.max()))
     names = listed(quoted(found.columns[role]) for role in ROLES if role in found.columns)
     read = f"{counted(found.times.size, 'row')} of {names}, from {first} to {last}."
     lines: list[Component] = [html.P(read)]

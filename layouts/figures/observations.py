@@ -1,4 +1,4 @@
-"""An observed front: on a map, along time, and under its fit."""
+"""These figures show an observed front on a map, over time, and against its fit."""
 
 import math
 from collections.abc import Mapping
@@ -11,12 +11,12 @@ from layouts.figures import style
 from layouts.figures.bands import band
 from layouts.figures.style import ACCENT, INK, RULE, SURFACE, Json, axis, colour_of, line
 from solver.data.fitting.prediction import Prediction
-from solver.data.observations.digest import Digest, Sample, sample_of, thinned
+from solver.data.observations.binning import BinnedData, Sample, evenly_spaced, sample_of
 from solver.data.observations.places import ring_around
 from solver.data.observations.selection import LEFT, Track
 from solver.data.observations.speeds import speeds_of
 from solver.data.observations.summary import REGRESSIONS
-from solver.data.observations.times import Clock
+from solver.data.observations.times import TimeScale
 from solver.formulas.arrays import Floats
 from solver.verdicts.wording import worded
 
@@ -27,9 +27,9 @@ _MANY = 200  # points, which are then drawn smaller
 
 
 def map_figure(track: Track) -> Json:
-    """The places by time, with the origin and rings of equal distance."""
+    """Plot the places, coloured by time, with the origin and rings of equal distance."""
     found, origin = track.source, track.origin or (0.0, 0.0)
-    chosen = thinned(found.times.size, _MOST_PLACES)
+    chosen = evenly_spaced(found.times.size, _MOST_PLACES)
     chosen = chosen[np.argsort(-found.times[chosen])]  # so that the earliest lie on top
     (x, y), times = (values[chosen] for values in found.values.values()), found.times[chosen]
     is_globe = found.shape == "globe"
@@ -41,10 +41,10 @@ def map_figure(track: Track) -> Json:
         "colorbar": {
             "orientation": "h", "y": 1, "yanchor": "bottom", "ypad": 0, "thickness": 8, "len": 0.6,
             "outlinewidth": 0, "ticklabelposition": "outside", "tickvals": ends,
-            "ticktext": list(map(found.clock.show, ends)),
+            "ticktext": list(map(found.time_scale.show, ends)),
         },
     }  # fmt: skip
-    places = _dots("Places", x.tolist(), y, INK, text=list(map(found.clock.show, times)))
+    places = _dots("Places", x.tolist(), y, INK, text=list(map(found.time_scale.show, times)))
     places["marker"] |= colours
     places["hovertemplate"] = "%{text}<br>%{x:.6~g}, %{y:.6~g}<extra></extra>"
     centre = _dots("Origin", [origin[0]], np.array([origin[1]]), colour_of("danger"))
@@ -63,7 +63,7 @@ def map_figure(track: Track) -> Json:
 
 
 def _rings(track: Track, origin: tuple[float, float], x: Floats, y: Floats) -> Json:
-    """Only the arcs among the places, as whole rings would widen the map."""
+    """Draw only the arcs that lie among the places, as whole rings would widen the map."""
     reach = float(track.every.distances.max()) or 1.0
     decade = 10.0 ** math.floor(math.log10(reach / 2))
     step = max(lead * decade for lead in (1, 2, 5) if lead * decade <= reach / 2)
@@ -102,14 +102,14 @@ def _rings(track: Track, origin: tuple[float, float], x: Floats, y: Floats) -> J
 
 
 def track_figure(track: Track, shows_unused: bool = True) -> Json:
-    """Distance against time, with each front's two regressions."""
-    clock, sides = track.clock, track.used.by_side()
+    """Plot distance against time, with each front's two regression lines."""
+    time_scale, sides = track.time_scale, track.used.by_side()
     traces = []
     if shows_unused and (len(track.every) > len(track.used) or track.is_edge):
         every = sample_of(track.every, _MOST_PLACES)
-        traces.append(_sample("Not used", every, clock, len(sides), RULE, opacity=0.5))
+        traces.append(_sample("Not used", every, time_scale, len(sides), RULE, opacity=0.5))
     traces.append(
-        _sample("Used", sample_of(track.used, _MOST_PLACES), clock, len(sides), _OBSERVED)
+        _sample("Used", sample_of(track.used, _MOST_PLACES), time_scale, len(sides), _OBSERVED)
     )
     signed = [each for trace in traces for each in trace["y"]]
     for side, points in sides.items():
@@ -125,7 +125,7 @@ def track_figure(track: Track, shows_unused: bool = True) -> Json:
                         name,
                         *look,
                         2,
-                        x=_along(clock, ends),
+                        x=_along(time_scale, ends),
                         y=y.tolist(),
                         hoverinfo="skip",
                         showlegend=named,
@@ -137,18 +137,23 @@ def track_figure(track: Track, shows_unused: bool = True) -> Json:
     if len(sides) > 1:
         label = " ← → ".join(escape(track.side_name(side)[:16]) for side in reversed(sides))
     yaxis = axis(label, track.unit * (len(sides) == 1), range=[low - margin, high + margin])
-    return _over_time(traces, clock, yaxis)
+    return _over_time(traces, time_scale, yaxis)
 
 
 def fit_figure(
-    data: Digest, curves: Mapping[int, tuple[Floats, Floats]], predictions: Mapping[int, Prediction]
+    data: BinnedData,
+    curves: Mapping[int, tuple[Floats, Floats]],
+    predictions: Mapping[int, Prediction],
 ) -> Json:
-    """`curves` are the times and distances of each fitted front, in the data's units."""
-    clock, count, traces = data.clock, len(curves), []
+    """Plot the fit and its bands over the data.
+
+    `curves` holds the times and distances of each fitted front, in the data's units.
+    """
+    time_scale, count, traces = data.time_scale, len(curves), []
     for side, (times, distances) in curves.items():
         named: Json = {"showlegend": side == next(iter(curves))}
         if found := predictions.get(side):
-            along = _along(clock, found.times)
+            along = _along(time_scale, found.times)
             for name, ends, opacity in (
                 ("95% of rows", found.rows, 0.1),
                 ("95% for the front", found.front, 0.25),
@@ -156,13 +161,13 @@ def fit_figure(
                 low, _, high = _signed(ends, side, count)
                 traces.append(band(name, along, low, high, opacity, **named))
         y = style.compact(_signed(distances, side, count))
-        traces.append(line("Fit", ACCENT, x=_along(clock, times), y=y, **named))
+        traces.append(line("Fit", ACCENT, x=_along(time_scale, times), y=y, **named))
     traces += _observed(data, data.shown, data.later, count)
-    return _over_time(traces, clock, axis("Distance", data.unit, rangemode="tozero"))
+    return _over_time(traces, time_scale, axis("Distance", data.unit, rangemode="tozero"))
 
 
-def residuals_figure(data: Digest, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
-    """Above zero, the front was seen further out than the fit has it."""
+def residuals_figure(data: BinnedData, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
+    """Plot observed less fitted distance against time."""
 
     def less_fit(sample: Sample) -> Sample:
         fitted = np.full(sample.t.size, math.nan)
@@ -171,49 +176,49 @@ def residuals_figure(data: Digest, curves: Mapping[int, tuple[Floats, Floats]]) 
         return sample._replace(distance=sample.distance - fitted)
 
     times = next(iter(curves.values()))[0][[0, -1]]
-    zero = style.guide("Fit", _along(data.clock, times), [0, 0], "solid", ACCENT)
+    zero = style.guide("Fit", _along(data.time_scale, times), [0, 0], "solid", ACCENT)
     traces = [zero, *_observed(data, less_fit(data.shown), less_fit(data.later), 1)]
-    made = _over_time(traces, data.clock, axis("Residual", data.unit))
+    made = _over_time(traces, data.time_scale, axis("Residual", data.unit))
     made["layout"] |= {"showlegend": False, "margin": _MARGIN | {"t": 8}}
     return made
 
 
-def _observed(data: Digest, shown: Sample, later: Sample, fronts: int) -> list[Json]:
-    traces = [_sample("Observed", shown, data.clock, fronts, _OBSERVED)]
+def _observed(data: BinnedData, shown: Sample, later: Sample, fronts: int) -> list[Json]:
+    traces = [_sample("Observed", shown, data.time_scale, fronts, _OBSERVED)]
     if later.t.size:
-        traces.append(_sample("Held back", later, data.clock, fronts, INK, is_open=True))
+        traces.append(_sample("Held back", later, data.time_scale, fronts, INK, is_open=True))
     return traces
 
 
-def _over_time(traces: list[Json], clock: Clock, yaxis: Json) -> Json:
-    time = axis("Time", clock.unit)
-    if clock.has_dates:
+def _over_time(traces: list[Json], time_scale: TimeScale, yaxis: Json) -> Json:
+    time = axis("Time", time_scale.unit)
+    if time_scale.has_dates:
         time = axis("Date", type="date")
-    elif clock.is_calendar and clock.unit == "years":
+    elif time_scale.is_calendar and time_scale.unit == "years":
         time = axis("Year", exponentformat="none", separatethousands=False)
     return style.figure(traces, xaxis=time, yaxis=yaxis, hovermode="closest", margin=_MARGIN)
 
 
-def _along(clock: Clock, times: Floats) -> list[Any]:
-    return list(map(clock.show, times)) if clock.has_dates else times.tolist()
+def _along(time_scale: TimeScale, times: Floats) -> list[Any]:
+    return list(map(time_scale.show, times)) if time_scale.has_dates else times.tolist()
 
 
 def _signed(distances: Floats, side: Any, fronts: int) -> Floats:
-    """Of two fronts, the left one is drawn downwards."""
+    """Negate the distances of the left one of two fronts, so that it is drawn downwards."""
     return np.where(np.equal(side, LEFT) & (fronts > 1), -distances, distances)
 
 
 def _sample(
     name: str,
     sample: Sample,
-    clock: Clock,
+    time_scale: TimeScale,
     fronts: int,
     colour: str,
     is_open: bool = False,
     **extra: Any,
 ) -> Json:
     y = _signed(sample.distance, sample.side, fronts)
-    made = _dots(name, _along(clock, sample.t), y, colour, **extra)
+    made = _dots(name, _along(time_scale, sample.t), y, colour, **extra)
     is_mixed = LEFT in sample.side and not (sample.side == LEFT).all()
     shapes = np.where(sample.side == LEFT, "diamond", "circle").tolist() if is_mixed else ["circle"]
     shapes = [shape + "-open" * is_open for shape in shapes]

@@ -1,1 +1,1 @@
-"""Tables of observations, and fitting a scenario to them."""
+"""This package reads tables of observations, and fits scenarios to them."""

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from app import server
-from callbacks.data.choosing import Question
+from callbacks.data.fit_request import FitRequest
 from callbacks.opening import open_link
 from solver import ScenarioError, limits
 
@@ -56,13 +56,14 @@ def test_a_large_table_gives_a_question_that_fits_in_a_request():
 
 
 @pytest.mark.parametrize(
-    "damage", [{"groups": []}, {"groups": [[1]] * 4}, {"unit": "<b>"}, {"start": "x"}, {"clock": 3}]
+    "damage",
+    [{"bins": []}, {"bins": [[1]] * 4}, {"unit": "<b>"}, {"start": "x"}, {"time_scale": 3}],
 )
-def test_a_damaged_digest_is_refused(damage):
-    digest = read().json["question"]["digest"]
-    assert Question.of({"digest": digest}).data.groups.rows == 4
+def test_damaged_binned_data_are_refused(damage):
+    binned = read().json["question"]["binned"]
+    assert FitRequest.of({"binned": binned}).data.bins.rows == 4
     with pytest.raises(ScenarioError, match="Reload the page"):
-        Question.of({"digest": digest | damage})
+        FitRequest.of({"binned": binned | damage})
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,7 @@ def test_a_damaged_digest_is_refused(damage):
 )
 def test_an_example_in_real_units_keeps_its_rates(table, example, rescales):
     question = read(table).json["question"] | {"choices": {"scenario": example}}
-    assert Question.of(question).rescales == rescales
+    assert FitRequest.of(question).rescales == rescales
 
 
 def test_a_link_keeps_what_the_bands_are_asked():

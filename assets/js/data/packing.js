@@ -1,4 +1,4 @@
-// A table as gzipped bytes in base64, the one form in which the Data page keeps, sends and links it.
+// The Data page keeps, sends and links a table in one form: gzipped bytes in base64.
 
 /** @param {string} base64 In either alphabet. */
 export const bytesOf = (base64) =>

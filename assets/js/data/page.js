@@ -1,9 +1,9 @@
-// The Data page's controls, and its clientside callbacks.
+// This module handles the Data page's controls, and holds its clientside callbacks.
 
 import { all, byId, inputById, say, setProps, targetOf } from "../dom.js";
 import { mirror } from "../page/mirroring.js";
 import { state } from "../state.js";
-import { asked, choose, linkWithData, open, refresh } from "./asking.js";
+import { asked, choose, linkWithData, open, refresh } from "./choices.js";
 import { recall, remember } from "./memory.js";
 import { bytesOf, packed } from "./packing.js";
 import { illustrated, leadWith } from "./report.js";

@@ -1,4 +1,6 @@
-"""Fit numbers of a scenario to an observed front, and say what the data cannot tell.
+"""This package fits a scenario to an observed front, and says what the data cannot tell.
 
-`Digest` → `Aligned` (`target`) → `fit` (`search`, `profile`, `draws`) → `Fit` → `caveats`
+`alignment` puts `BinnedData` in a scenario's units. `fit` minimises the `objective` by a multi-
+start `search`, and finds intervals in `profile`. The resulting `Fit` feeds `draws`, `prediction`
+and `caveats`.
 """

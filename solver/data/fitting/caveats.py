@@ -1,4 +1,4 @@
-"""What a fit can and cannot tell, in words."""
+"""This module says in words what a fit can and cannot tell."""
 
 import math
 from typing import Any
@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from solver.analysis.knobs import Knob
-from solver.data.fitting.diagnosis import is_unsteady, straight_miss
+from solver.data.fitting.diagnostics import is_unsteady, linear_rmse
 from solver.data.fitting.fit import Fit
+from solver.data.observations.autocorrelation import autocorrelation_warning
 from solver.data.observations.questions import listed
-from solver.data.observations.streaks import streak_warning
 from solver.data.observations.summary import interval_text
 from solver.verdicts.wording import distance, worded
 
 _TRADES = 0.9  # correlation
 _FAR = 1.0  # in a coordinate: a factor of e
-_IDLE = 1e-3  # standard deviations of the scatter, for a large change
+_INSENSITIVE = 1e-3  # standard deviations of the scatter, for a large change
 _MOST_NAMED = 6
 _ALIKE = 0.1  # of a typical miss
 _STRETCHED = (
@@ -26,7 +26,7 @@ _STRETCHED = (
 
 
 def name_of(knob: Knob) -> str:
-    """For the middle of a sentence."""
+    """Return a parameter's label as it is written in the middle of a sentence."""
     label = knob.parameter.label
     if label[1:2].islower():
         label = label[0].lower() + label[1:]
@@ -35,7 +35,7 @@ def name_of(knob: Knob) -> str:
 
 
 def estimate_rows(fit: Fit) -> list[tuple[Knob, str, str]]:
-    """Each fitted number with its value and interval as text."""
+    """Return each fitted parameter with its value and interval as text."""
     estimates = fit.estimates
     return [
         (knob, worded(estimates[knob.key].value or 0.0, 4), interval_text(estimates[knob.key]))
@@ -44,7 +44,11 @@ def estimate_rows(fit: Fit) -> list[tuple[Knob, str, str]]:
 
 
 def trade_offs(fit: Fit) -> list[dict[Knob, bool]]:
-    """Groups of numbers that can make up for each other, with whether each rises with the first."""
+    """Find groups of parameters that are not separately identifiable, by their correlations and
+    profiles.
+
+    Each member is mapped to whether it rises with the first.
+    """
     covariance, knobs = fit.profiler.covariance, fit.knobs
     spread = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(spread, spread)
@@ -54,8 +58,10 @@ def trade_offs(fit: Fit) -> list[dict[Knob, bool]]:
     is_linked = np.maximum(np.abs(correlation), np.abs(partial)) > _TRADES
     # A valley that bends shows only along the profiles.
     best = fit.profiler.best.u
-    moves = np.array([[arm.path[-1].u - best for arm in arms] for arms in fit.arms])
-    matters = [not _is_idle(fit, number) for number in range(len(knobs))]
+    moves = np.array(
+        [[branch.path[-1].u - best for branch in branches] for branches in fit.branches]
+    )
+    matters = [not _is_insensitive(fit, number) for number in range(len(knobs))]
     follows = (np.abs(moves).max(axis=1) > _FAR) & np.outer(matters, matters)
     is_linked |= follows & follows.T
     reaches = np.linalg.matrix_power(is_linked, len(knobs))
@@ -70,20 +76,20 @@ def trade_offs(fit: Fit) -> list[dict[Knob, bool]]:
 
 
 def warnings_on(fit: Fit) -> list[str]:
-    """Reasons not to trust the figures, the gravest first."""
-    diagnosis, found = fit.diagnosis, []
-    if diagnosis.misses:
-        found.append(_how_it_misses(fit))
-    if diagnosis.streaks:
-        found.append(streak_warning(diagnosis.streaks))
-    if names := [name_of(knob) for knob in _held_back(fit)]:
+    """List the reasons not to trust the figures, the gravest first."""
+    diagnostics, found = fit.diagnostics, []
+    if diagnostics.lack_of_fit:
+        found.append(_lack_of_fit_warning(fit))
+    if diagnostics.autocorrelation:
+        found.append(autocorrelation_warning(diagnostics.autocorrelation))
+    if names := [name_of(knob) for knob in _at_upper_limit(fit)]:
         found.append(
             f"The best fit has {listed(names)} at the limit of what a scenario allows. If the "
             "data are in small units, such as metres, give them in larger ones."
         )
     if fit.solver_error == math.inf:
         found.append("The solver’s accuracy at the best fit could not be checked.")
-    elif fit.solver_error > 1 and diagnosis.typical_miss > 0:
+    elif fit.solver_error > 1 and diagnostics.rmse > 0:
         found.append(
             "The solver’s own error is as large as the scatter, so the intervals may be too "
             "narrow. A smaller tolerance reduces it."
@@ -92,11 +98,11 @@ def warnings_on(fit: Fit) -> list[str]:
 
 
 def limits_of(fit: Fit) -> list[str]:
-    """What these data cannot tell."""
+    """List what these data cannot tell: trade-offs, open intervals and assumptions."""
     found = list(map(_trade_off_in_words, trade_offs(fit)))
     found += filter(None, (_open_ends(fit, number) for number in range(len(fit.knobs))))
     assumption = "The intervals assume that the model, and every number not fitted, is right."
-    if names := [name_of(knob) for knob in fit.stand_ins[:_MOST_NAMED]]:
+    if names := [name_of(knob) for knob in fit.confounded[:_MOST_NAMED]]:
         assumption += (
             f" A front can hardly separate the fitted numbers from {listed(names)}, so the "
             "estimates rest on the values that the scenario gives to those."
@@ -105,10 +111,10 @@ def limits_of(fit: Fit) -> list[str]:
 
 
 def method_notes(fit: Fit) -> list[str]:
-    """How the data and the model were compared."""
+    """Say how the data and the model were compared."""
     scatter = "to grow with the distance" if fit.is_proportional else "as even at all distances"
-    miss = distance(fit.scenario, fit.diagnosis.typical_miss, 2)
-    line = distance(fit.scenario, straight_miss(fit.aligned.target), 2)
+    miss = distance(fit.scenario, fit.diagnostics.rmse, 2)
+    line = distance(fit.scenario, linear_rmse(fit.aligned.target), 2)
     return [
         *fit.aligned.notes,
         f"A row is typically {miss} off the fit, and {line} off the best straight line. "
@@ -117,7 +123,7 @@ def method_notes(fit: Fit) -> list[str]:
 
 
 def caveats_data(fit: Fit) -> dict[str, Any]:
-    """All of the above, as strict JSON."""
+    """Return the trade-offs, warnings and notes as strict JSON."""
     return {
         "trade_offs": [[knob.key for knob in group] for group in trade_offs(fit)],
         "warnings": warnings_on(fit),
@@ -133,27 +139,29 @@ def _trade_off_in_words(group: dict[Knob, bool]) -> str:
     )
 
 
-def _is_idle(fit: Fit, number: int) -> bool:
+def _is_insensitive(fit: Fit, number: int) -> bool:
     profiler = fit.profiler
-    return bool(np.linalg.norm(profiler.slopes[:, number]) < _IDLE * math.sqrt(profiler.variance))
+    return bool(
+        np.linalg.norm(profiler.jacobian[:, number]) < _INSENSITIVE * math.sqrt(profiler.variance)
+    )
 
 
-def _held_back(fit: Fit) -> list[Knob]:
+def _at_upper_limit(fit: Fit) -> list[Knob]:
     profiler = fit.profiler
-    pulls = np.sum(profiler.slopes**2, axis=0) / profiler.variance
+    pulls = np.sum(profiler.jacobian**2, axis=0) / profiler.variance
     return [
         scale.knob
-        for scale, u, pull in zip(profiler.misfit.scales, profiler.best.u, pulls, strict=True)
+        for scale, u, pull in zip(profiler.objective.scales, profiler.best.u, pulls, strict=True)
         if scale.kind == "log" and scale.value(u) > 0.99 * scale.most and pull > 1
     ]
 
 
-def _how_it_misses(fit: Fit) -> str:
+def _lack_of_fit_warning(fit: Fit) -> str:
     target = fit.aligned.target
     shares = fit.fronts.sum() / max(target.distance.sum(), 1e-300)
-    if math.isclose(fit.diagnosis.typical_miss, straight_miss(target), rel_tol=_ALIKE):
+    if math.isclose(fit.diagnostics.rmse, linear_rmse(target), rel_tol=_ALIKE):
         cause = "the rows keep to one side of its front for long stretches"
-        if is_unsteady(fit.profiler.misfit):
+        if is_unsteady(fit.profiler.objective):
             cause = "the data do not advance at one steady speed"
         return (
             "The model does not fit these data, though a straight line misses about as much: "
@@ -174,12 +182,14 @@ def _how_it_misses(fit: Fit) -> str:
 
 def _open_ends(fit: Fit, number: int) -> str:
     name = name_of(fit.knobs[number])
-    endings = dict(zip(("below", "above"), (arm.ending for arm in fit.arms[number]), strict=True))
+    endings = dict(
+        zip(("below", "above"), (branch.ending for branch in fit.branches[number]), strict=True)
+    )
     open_sides = [side for side, ending in endings.items() if ending == "open"]
     unsolved = [side for side, ending in endings.items() if ending == "unsolved"]
     sentences = []
     if len(open_sides) == 2:
-        why = ", which hardly affects the front here" if _is_idle(fit, number) else ""
+        why = ", which hardly affects the front here" if _is_insensitive(fit, number) else ""
         sentences.append(f"The data do not bound {name}{why}: the value shown is one of many.")
     elif open_sides:
         more = "larger" if open_sides == ["above"] else "smaller"

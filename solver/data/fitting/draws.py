@@ -1,8 +1,8 @@
-"""Sets of values that all fit the data, for bands.
+"""This module draws sets of parameter values that all fit the data, for uncertainty bands.
 
-A Gaussian around the best fit leaves a curved valley at once. So each draw starts on one number's
+A Gaussian around the best fit misses a curved likelihood ridge. So each draw starts on one number's
 profile, where its statistic has a value drawn from Student's t. The other numbers get the Gaussian
-scatter that remains there, and are pulled back into the valley. For a model that is linear in
+scatter that remains there, and are corrected back onto the ridge. For a model that is linear in
 its numbers, this is their usual joint distribution.
 """
 
@@ -13,41 +13,46 @@ from scipy.special import ndtri, stdtrit
 
 from solver.analysis.uncertainty.sampling import DRAWS, Draws, latin_hypercube
 from solver.data.fitting.fit import Fit
-from solver.data.fitting.misfit import Trial
-from solver.data.fitting.profile import Arm, Profiler, covariance
+from solver.data.fitting.objective import Trial
+from solver.data.fitting.profile import Branch, Profiler, covariance
 from solver.formulas.arrays import Floats
 
 _SEED = 0
 _WIDEST = 0.7  # standard deviation of a coordinate that the data leave free
-_PULLS, _STEPS = 4, 5
+_CORRECTIONS, _STEPS = 4, 5
 _SLACK = 1.5  # variances more than a straight valley would give
 _FURTHEST = 2.0  # times the way to the end of an interval
 
 
 def draws_from(fit: Fit, count: int = DRAWS) -> Draws:
-    """Towards an end that is open, they spread evenly as far as the profile went."""
+    """Draw along the profiles by a Latin hypercube.
+
+    Towards an open end, the draws spread evenly as far as the profile went.
+    """
     profiler, size = fit.profiler, len(fit.knobs)
-    misfit, journal, drawn = profiler.misfit, profiler.journal, []
+    objective, checkpoint, drawn = profiler.objective, profiler.checkpoint, []
     shares = latin_hypercube(count, size, _SEED)
     sampler = _Sampler(profiler)
     for number, row in enumerate(shares):
-        journal.report(0.9 + 0.1 * number / count, "Drawing values that fit")
+        checkpoint.report(0.9 + 0.1 * number / count, "Drawing values that fit")
         along = number % size
-        arm = fit.arms[along][int(row[along] > 0.5)]
-        base = _on_profile(profiler, arm, along, row[along])
-        nearest = min(arm.path, key=lambda trial: abs(trial.u[along] - base.u[along]))
+        branch = fit.branches[along][int(row[along] > 0.5)]
+        base = _on_profile(profiler, branch, along, row[along])
+        nearest = min(branch.path, key=lambda trial: abs(trial.u[along] - base.u[along]))
         scatter = partial(sampler.scattered, base, nearest.u, along, ndtri(np.delete(row, along)))
         drawn.append(
-            list(misfit.settings(journal.step(size, scatter) if size > 1 else base.u).values())
+            list(
+                objective.settings(checkpoint.step(size, scatter) if size > 1 else base.u).values()
+            )
         )
     return Draws.of([knob.key for knob in fit.knobs], np.array(drawn))
 
 
-def _on_profile(profiler: Profiler, arm: Arm, along: int, share: float) -> Trial:
-    points = np.array([trial.u for trial in arm.path])
-    sizes = np.array([profiler.statistic(trial) for trial in arm.path])
-    if arm.ending == "bounded":
-        wanted = abs(float(stdtrit(profiler.misfit.freedom, share)))
+def _on_profile(profiler: Profiler, branch: Branch, along: int, share: float) -> Trial:
+    points = np.array([trial.u for trial in branch.path])
+    sizes = np.array([profiler.statistic(trial) for trial in branch.path])
+    if branch.ending == "bounded":
+        wanted = abs(float(stdtrit(profiler.objective.residual_df, share)))
         sizes = np.maximum.accumulate(sizes) + 1e-9 * np.arange(sizes.size)
         # Where the profile is flat its statistic says nothing, so the distance counts a little.
         away = np.abs(points[:, along] - points[0, along])
@@ -62,42 +67,48 @@ def _on_profile(profiler: Profiler, arm: Arm, along: int, share: float) -> Trial
         wanted = abs(2 * share - 1) * marks[-1]
     u = np.array([np.interp(wanted, marks, column) for column in points.T])
     size = float(np.interp(wanted, marks, sizes))
-    misfit = profiler.misfit
+    objective = profiler.objective
     return Trial(
-        profiler.best.squares + size**2 * profiler.variance, np.clip(u, misfit.low, misfit.high)
+        profiler.best.squares + size**2 * profiler.variance,
+        np.clip(u, objective.low, objective.high),
     )
 
 
 class _Sampler:
     def __init__(self, profiler: Profiler) -> None:
-        self._misfit, self._variance = profiler.misfit, profiler.variance
-        self._slopes: dict[bytes, Floats | None] = {}
+        self._misfit, self._variance = profiler.objective, profiler.variance
+        self._jacobians: dict[bytes, Floats | None] = {}
 
     def scattered(self, base: Trial, nearest: Floats, along: int, noise: Floats) -> Floats:
-        """A draw that cannot be brought to fit becomes the `nearest` point of the profile."""
-        misfit, variance, free = self._misfit, self._variance, np.arange(base.u.size) != along
-        if (slopes := self._slopes_at(nearest)) is None:
+        """Add Gaussian noise to the other parameters, and correct it by Gauss-Newton steps.
+
+        A draw that cannot be brought to fit becomes the `nearest` point of the profile.
+        """
+        objective, variance, free = self._misfit, self._variance, np.arange(base.u.size) != along
+        if (jacobian := self._jacobian_at(nearest)) is None:
             return nearest
-        slopes = slopes[:, free]
-        square = np.vstack([slopes, np.zeros((noise.size, noise.size))])  # for very few times
+        jacobian = jacobian[:, free]
+        square = np.vstack([jacobian, np.zeros((noise.size, noise.size))])  # for very few times
         spread = covariance(square, variance, _WIDEST)
         sizes, axes = np.linalg.eigh(spread)
         shift = axes @ (np.sqrt(np.abs(sizes)) * (axes.T @ noise))
-        allowed = base.squares + float(np.sum((slopes @ shift) ** 2)) + _SLACK * variance
+        allowed = base.squares + float(np.sum((jacobian @ shift) ** 2)) + _SLACK * variance
         u = base.u.copy()
         u[free] += shift
-        for _ in range(_PULLS):
-            u = np.clip(u, misfit.low, misfit.high)
-            if (residuals := misfit.residuals(u)) is None:
+        for _ in range(_CORRECTIONS):
+            u = np.clip(u, objective.low, objective.high)
+            if (residuals := objective.residuals(u)) is None:
                 break
-            if misfit.squares(residuals) <= allowed:
+            if objective.squares(residuals) <= allowed:
                 return u
-            u[free] -= spread @ slopes.T @ (residuals - slopes @ shift) / variance
-        found = misfit.minimise(base.u, _STEPS, along, allowed)
+            u[free] -= spread @ jacobian.T @ (residuals - jacobian @ shift) / variance
+        found = objective.minimise(base.u, _STEPS, along, allowed)
         return found.u if found.squares <= allowed else nearest
 
-    def _slopes_at(self, u: Floats) -> Floats | None:
-        if (key := u.tobytes()) not in self._slopes:
+    def _jacobian_at(self, u: Floats) -> Floats | None:
+        if (key := u.tobytes()) not in self._jacobians:
             residuals = self._misfit.residuals(u)
-            self._slopes[key] = None if residuals is None else self._misfit.slopes(u, residuals)
-        return self._slopes[key]
+            self._jacobians[key] = (
+                None if residuals is None else self._misfit.jacobian(u, residuals)
+            )
+        return self._jacobians[key]

@@ -1,4 +1,4 @@
-"""Where a scenario's fronts are at given times, from one run with no verdict or refinement."""
+"""This module solves for the fronts at given times, by one run with no verdict or refinement."""
 
 import math
 from dataclasses import replace
@@ -12,11 +12,11 @@ from solver.engines import engine_for
 from solver.formulas.arrays import Floats
 from solver.scenarios.scenario import Scenario
 
-_LEG = 30  # steps
+_STEPS_BETWEEN_CHECKS = 30  # steps
 
 
 class Fronts(NamedTuple):
-    """Distances outwards, and the work that they took."""
+    """These are the distances outwards, and the work that solving for them took."""
 
     distances: Floats
     work: float
@@ -25,7 +25,7 @@ class Fronts(NamedTuple):
 def fronts_at(
     scenario: Scenario, t: Floats, sides: Floats, budget: float, far: float = math.inf
 ) -> Fronts | None:
-    """None if the run cannot be finished or trusted.
+    """Solve for the fronts at times `t`, or return None if the run cannot be finished or trusted.
 
     A run that passes `far` is plainly off, so the rest of it is only extrapolated.
     """
@@ -34,7 +34,7 @@ def fronts_at(
     run = engine_for(scenario.habitat).check(scenario, times, budget, limits.deadline(budget))
     while True:
         while not (run.has_all_frames or run.exhausted or max(map(abs, run.extent)) > far):
-            run.advance(end, _LEG)
+            run.advance(end, _STEPS_BETWEEN_CHECKS)
         if not (run.has_all_frames and run.may_have_lost_infection(end)):
             break
         if not run.can_go_deeper or run.work >= budget:

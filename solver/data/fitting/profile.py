@@ -1,4 +1,4 @@
-"""Intervals by profile likelihood: move one number, refit the rest, and see when the fit suffers.
+"""Intervals are by profile likelihood: one parameter is moved, and the others are refitted.
 
 With Gaussian scatter of unknown size, the profile t statistic is √((S − S_min) / s²), where s² is
 S_min over the degrees of freedom. The interval is where that is below Student's t.
@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import stdtrit
 
-from solver.data.fitting.journal import Journal
-from solver.data.fitting.misfit import Misfit, Trial
+from solver.data.fitting.checkpoint import Checkpoint
+from solver.data.fitting.objective import Objective, Trial
 from solver.data.fitting.scales import REACH
 from solver.formulas.arrays import Floats
 
@@ -26,45 +26,47 @@ _LONGEST_STEP = 1.5
 _CLOSE = 0.02  # in the statistic
 _PLAINLY_INSIDE = 0.3
 _BETTER = 0.2  # variances below the minimum so far
-_CLIFF = 1e-4  # of the way from the estimate
+_DISCONTINUITY = 1e-4  # of the way from the estimate
 
 
 class BetterFit(Exception):
-    """A profile came upon a lower minimum."""
+    """A profile has found a lower minimum than the fit's."""
 
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
 
 
 @dataclass
-class Arm:
-    """A profile on one side of the estimate."""
+class Branch:
+    """A branch is the part of a profile on one side of the estimate."""
 
     ending: Ending = "unsolved"
     path: list[Trial] = field(default_factory=list)  # outwards; the last is the end, if bounded
 
 
 class Profiler:
-    """Around one minimum."""
+    """A profiler traces the profile likelihood of each parameter around one minimum."""
 
-    def __init__(self, misfit: Misfit, journal: Journal, best: Trial, others: list[Trial]) -> None:
-        self.misfit, self.journal, self.best = misfit, journal, best
-        misfit.confine(best.u, _OTHERS_REACH)
-        self.variance = best.squares / misfit.freedom
-        self.critical = float(stdtrit(misfit.freedom, 0.975))
-        self.slopes = slopes_at(misfit, journal, best.u)
-        self.covariance = covariance(self.slopes, self.variance, REACH)
+    def __init__(
+        self, objective: Objective, checkpoint: Checkpoint, best: Trial, others: list[Trial]
+    ) -> None:
+        self.objective, self.checkpoint, self.best = objective, checkpoint, best
+        objective.confine(best.u, _OTHERS_REACH)
+        self.variance = best.squares / objective.residual_df
+        self.critical = float(stdtrit(objective.residual_df, 0.975))
+        self.jacobian = jacobian_at(objective, checkpoint, best.u)
+        self.covariance = covariance(self.jacobian, self.variance, REACH)
         self.may_improve = True
         self._others = others
 
     def statistic(self, trial: Trial) -> float:
-        """The size of the profile t statistic."""
+        """Return the absolute value of the profile t statistic."""
         return math.sqrt(max(trial.squares - self.best.squares, 0.0) / self.variance)
 
-    def arm(self, number: int, direction: int) -> Arm:
-        """Walk outwards until the statistic reaches the critical value."""
-        misfit, centre = self.misfit, self.best.u[number]
-        edge = (misfit.high if direction > 0 else misfit.low)[number]
+    def branch(self, number: int, direction: int) -> Branch:
+        """Step outwards from the estimate until the statistic reaches its critical value."""
+        objective, centre = self.objective, self.best.u[number]
+        edge = (objective.high if direction > 0 else objective.low)[number]
         limit = min(direction * (edge - centre), REACH)
 
         def away(trial: Trial) -> float:
@@ -80,7 +82,7 @@ class Profiler:
         for _ in range(_POINTS):
             inside = path[-1]
             if away(inside) >= limit - 1e-9:
-                return Arm("open", path)
+                return Branch("open", path)
             if outside is not None:
                 step = self._share_of_gap(inside, outside, retreats) * (
                     away(outside) - away(inside)
@@ -92,11 +94,11 @@ class Profiler:
                 return self._ended(number, [*path, self._between(inside, found)])
             if size > self.critical:
                 outside, retreats = found, retreats + 1
-                if step < _CLIFF * away(found) or (size == math.inf and step < 0.2):
+                if step < _DISCONTINUITY * away(found) or (size == math.inf and step < 0.2):
                     return (
                         self._ended(number, [*path, inside])
                         if size < math.inf
-                        else Arm("unsolved", path)
+                        else Branch("unsolved", path)
                     )
                 continue
             tangent, retreats = (found.u - inside.u) / step, 0
@@ -108,16 +110,16 @@ class Profiler:
                 outside = None if outside.squares < math.inf and inside.u.size > 1 else outside
             step = min(to_go, 3 * step, _LONGEST_STEP)
         if outside is None or outside.squares == math.inf:
-            return Arm("unsolved", path)
+            return Branch("unsolved", path)
         return self._ended(number, [*path, self._between(path[-1], outside)])
 
     def _refit(self, start: Floats, held: int) -> Trial:
         enough = self.best.squares + _PLAINLY_INSIDE**2 * self.variance
 
         def work() -> list[float]:
-            return self.misfit.minimise(start, _STEPS, held, enough).to_list()
+            return self.objective.minimise(start, _STEPS, held, enough).to_list()
 
-        found = Trial.of(self.journal.step(start.size + 1, work))
+        found = Trial.of(self.checkpoint.step(start.size + 1, work))
         if self.may_improve and found.squares < self.best.squares - _BETTER * self.variance:
             raise BetterFit(found)
         return found
@@ -135,32 +137,37 @@ class Profiler:
         squares = self.best.squares + self.critical**2 * self.variance
         return Trial(squares, inside.u + share * (beyond.u - inside.u))
 
-    def _ended(self, number: int, path: list[Trial]) -> Arm:
-        """An end is not the data's if another number ran out of range while it still mattered."""
-        misfit, u = self.misfit, path[-1].u
-        is_pinned = (u < misfit.low + 0.01) | (u > misfit.high - 0.01)
-        is_pinned &= [n != number and each.kind != "linear" for n, each in enumerate(misfit.scales)]
+    def _ended(self, number: int, path: list[Trial]) -> Branch:
+        """Close a branch, unless another parameter ran out of range while it still mattered."""
+        objective, u = self.objective, path[-1].u
+        is_pinned = (u < objective.low + 0.01) | (u > objective.high - 0.01)
+        is_pinned &= [
+            n != number and each.kind != "linear" for n, each in enumerate(objective.scales)
+        ]
         if is_pinned.any():
-            pull = np.linalg.norm(slopes_at(misfit, self.journal, u)[:, is_pinned], axis=0)
+            pull = np.linalg.norm(jacobian_at(objective, self.checkpoint, u)[:, is_pinned], axis=0)
             if pull.max() ** 2 > _MATTERS * self.variance:
-                return Arm("open", path)
-        return Arm("bounded", path)
+                return Branch("open", path)
+        return Branch("bounded", path)
 
 
-def slopes_at(misfit: Misfit, journal: Journal, u: Floats) -> Floats:
-    """A square matrix with the same products of columns as the residuals' slopes."""
+def jacobian_at(objective: Objective, checkpoint: Checkpoint, u: Floats) -> Floats:
+    """Return the R of the Jacobian's QR factorisation, which is small and has the same JᵀJ."""
 
     def work() -> Floats:
-        residuals, square = misfit.residuals(u), np.zeros((u.size, u.size))
+        residuals, square = objective.residuals(u), np.zeros((u.size, u.size))
         if residuals is not None:
-            triangle = np.linalg.qr(misfit.slopes(u, residuals), mode="r")
+            triangle = np.linalg.qr(objective.jacobian(u, residuals), mode="r")
             square[: len(triangle)] = triangle
         return square.ravel()
 
-    return journal.step(u.size**2, work).reshape(u.size, u.size)
+    return checkpoint.step(u.size**2, work).reshape(u.size, u.size)
 
 
-def covariance(slopes: Floats, variance: float, widest: float) -> Floats:
-    """Of the coordinates, with a standard deviation of `widest` where the data say nothing."""
-    _, sizes, axes = np.linalg.svd(slopes, full_matrices=False)
+def covariance(jacobian: Floats, variance: float, widest: float) -> Floats:
+    """Return the Gauss-Newton covariance of the coordinates.
+
+    Where the data say nothing, the standard deviation is `widest`.
+    """
+    _, sizes, axes = np.linalg.svd(jacobian, full_matrices=False)
     return np.asarray(axes.T / (sizes**2 / variance + widest**-2) @ axes)

@@ -1,4 +1,4 @@
-"""Stretch a scenario in time and space until its front is of the size of the data's."""
+"""Rescaling stretches a scenario in time and space until its front is the size of the data's."""
 
 import math
 import re
@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver.analysis.knobs import knobs_of, turned
+from solver.data.fitting.alignment import align
 from solver.data.fitting.fronts import fronts_at
-from solver.data.fitting.misfit import LONG_RUN
-from solver.data.fitting.target import align
-from solver.data.observations.digest import Digest
+from solver.data.fitting.objective import LONG_RUN
+from solver.data.observations.binning import BinnedData
 from solver.data.observations.selection import RIGHT
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
@@ -30,10 +30,10 @@ _UNKNOWN_UNITS = (
 )
 
 
-def simple_wave(data: Digest) -> Scenario:
-    """The simplest model with a front, in a habitat and of a size that suit the data."""
+def simple_wave(data: BinnedData) -> Scenario:
+    """Return the Fisher-Stefan model, in a habitat and at a scale that suit the data."""
     wave = PRESETS[_WAVE].scenario.to_dict()
-    if len(data.groups.sides) > 1:
+    if len(data.bins.sides) > 1:
         del wave["habitat"][DIMENSION.key]
         wave["habitat"]["kind"] = "line"
     elif data.is_over_map:
@@ -41,8 +41,8 @@ def simple_wave(data: Digest) -> Scenario:
     return rescaled(build_scenario(wave), data)
 
 
-def rescaled(scenario: Scenario, data: Digest) -> Scenario:
-    """The same epidemic in the data's units: it lasts as long and its front gains as much.
+def rescaled(scenario: Scenario, data: BinnedData) -> Scenario:
+    """Rescale the scenario by dimensional analysis, to last as long and gain as much as the data.
 
     A row at time 0 gives the starting size, unless it is so small that the disease might die out.
     """
@@ -94,7 +94,7 @@ def _front(scenario: Scenario) -> Floats | None:
 
 
 def _factor(unit: str, sizes: dict[str, float]) -> float:
-    """By which a number in a unit such as “{distance}² per {time}” grows."""
+    """Return the factor by which a number in a unit such as “{distance}² per {time}” grows."""
     factor = 1.0
     for per, name, square in re.findall(r"(per )?\{(time|distance)\}(²?)", unit):
         factor *= sizes[name] ** ((-1 if per else 1) * (2 if square else 1))

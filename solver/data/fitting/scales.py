@@ -1,4 +1,4 @@
-"""The coordinate in which each fitted number is searched."""
+"""Each fitted parameter is searched on a logarithmic, inverse-sinh or linear scale."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _MOMENTS = (".t", ".until")
 
 @dataclass(frozen=True)
 class Scale:
-    """One unit of the coordinate is a large change, whatever the number and its unit."""
+    """A scale maps a parameter to a coordinate in which one unit is a large change."""
 
     knob: Knob
     kind: Literal["log", "signed", "linear"]
@@ -28,24 +28,24 @@ class Scale:
     most: float
 
     def value(self, u: float) -> float:
-        """At this coordinate."""
+        """Return the parameter's value at this coordinate."""
         stretch = {"log": math.exp, "signed": math.sinh, "linear": float}[self.kind]
         return min(max(self.size * stretch(u), self.least), self.most)
 
     def coordinate(self, value: float) -> float:
-        """Of this value, or of the nearest that is searched."""
+        """Return the coordinate of this value, or of the nearest value that is searched."""
         squeeze = {"log": math.log, "signed": math.asinh, "linear": float}[self.kind]
         return squeeze(min(max(value, self.least), self.most) / self.size)
 
     @property
     def first(self) -> float:
-        """The coordinate of the scenario's own value, or of a usual one in place of 0."""
+        """Return the coordinate of the scenario's own value, or of a usual one in place of 0."""
         is_off = self.kind == "log" and not self.knob.value
         return self.coordinate(self.size if is_off else self.knob.value)
 
 
 def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Scale, ...]:
-    """For these keys as typed, and data that end at t = `last`."""
+    """Return the scales for these keys as typed, for data that end at t = `last`."""
     knobs = [find_knob(scenario, key, "fit") for key in keys]
     if not 0 < len(knobs) <= limits.FITTED_NUMBERS:
         raise ScenarioError("fit", f"Choose from 1 to {limits.FITTED_NUMBERS} numbers to fit.")
@@ -55,7 +55,7 @@ def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Sca
 
 
 def scale_of(knob: Knob, last: float) -> Scale:
-    """Rates are searched by ratios, and shares and times evenly."""
+    """Choose a logarithmic scale for a rate, and a linear one for a share or a time."""
     (low, high), slider = knob.parameter.valid, knob.slider
     if knob.key.endswith(_MOMENTS):
         low = 0.0 if knob.is_time else slider.low  # a measure ends after it starts

@@ -1,18 +1,18 @@
-"""The best fit, from several starts."""
+"""A multi-start search looks for the global minimum of the sum of squares."""
 
 import math
 
 import numpy as np
 
 from solver.analysis.uncertainty.sampling import latin_hypercube
-from solver.data.fitting.journal import Journal
-from solver.data.fitting.misfit import Misfit, Trial
+from solver.data.fitting.checkpoint import Checkpoint
+from solver.data.fitting.objective import Objective, Trial
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 
 _SEED = 0
 _DECADE = math.log(10)
-_LADDER = _DECADE * np.array([-4, -2.5, -1.5, -1, -0.5, 0.5, 1, 1.5, 2.5, 4])
+_SCAN_OFFSETS = _DECADE * np.array([-4, -2.5, -1.5, -1, -0.5, 0.5, 1, 1.5, 2.5, 4])
 _SCATTERED = 10  # points for each number after the first
 _SCATTER_WIDTH = 2 * _DECADE
 _STARTS = 3  # and one more for each number
@@ -22,24 +22,31 @@ _PROMISING = 3  # times the least sum of squares so far
 _AS_GOOD = 0.05  # variances
 
 
-def tried(
-    misfit: Misfit, journal: Journal, start: Floats, steps: int = _STEPS, enough: float = 0.0
+def local_minimum(
+    objective: Objective,
+    checkpoint: Checkpoint,
+    start: Floats,
+    steps: int = _STEPS,
+    enough: float = 0.0,
 ) -> Trial:
-    """The local minimum from this start, as a step of the journal."""
+    """Find the local minimum from this start, as one step of the checkpoint."""
 
     def work() -> list[float]:
-        return misfit.minimise(start, steps, enough=enough).to_list()
+        return objective.minimise(start, steps, enough=enough).to_list()
 
-    return Trial.of(journal.step(start.size + 1, work))
+    return Trial.of(checkpoint.step(start.size + 1, work))
 
 
-def minima(misfit: Misfit, journal: Journal, share: float) -> list[Trial]:
-    """The best first. This is the first `share` of the journal's progress."""
-    first = np.array([scale.first for scale in misfit.scales])
-    journal.report(0.0, "Looking for good starts")
-    (work,) = journal.step(1, lambda: [misfit.run(misfit.settings(first))[1]])
-    misfit.allow_for(work)
-    scanned = [_scanned(misfit, journal, u) for u in _candidates(misfit, first)]
+def minima(objective: Objective, checkpoint: Checkpoint, share: float) -> list[Trial]:
+    """Scan for starts, minimise from each, and return the minima with the best first.
+
+    This takes the first `share` of the reported progress.
+    """
+    first = np.array([scale.first for scale in objective.scales])
+    checkpoint.report(0.0, "Looking for good starts")
+    (work,) = checkpoint.step(1, lambda: [objective.run(objective.settings(first))[1]])
+    objective.set_budget(work)
+    scanned = [_scanned(objective, checkpoint, u) for u in _candidates(objective, first)]
     starts = [first] if scanned[0].squares < math.inf else []
     for squares, u in sorted(scanned, key=lambda trial: trial.squares):
         is_new = all(np.abs(u - other).max() > _APART for other in starts)
@@ -53,21 +60,26 @@ def minima(misfit: Misfit, journal: Journal, share: float) -> list[Trial]:
         )  # fmt: skip
     found: list[Trial] = []
     for number, start in enumerate(starts):
-        journal.report(share * (number + 1) / (len(starts) + 1), f"Fitting from start {number + 1}")
+        checkpoint.report(
+            share * (number + 1) / (len(starts) + 1), f"Fitting from start {number + 1}"
+        )
         # A later start is followed only while it may beat the best so far, not merely match it.
         least = min((trial.squares for trial in found), default=math.inf)
-        matches = least * (1 + 1 / misfit.freedom) if found else 0.0
-        trial = tried(misfit, journal, start, _FIRST_STEPS, matches)
+        matches = least * (1 + 1 / objective.residual_df) if found else 0.0
+        trial = local_minimum(objective, checkpoint, start, _FIRST_STEPS, matches)
         if trial.squares < least or matches < trial.squares < _PROMISING * least:
-            trial = tried(misfit, journal, trial.u)
+            trial = local_minimum(objective, checkpoint, trial.u)
         found.append(trial)
-    return ranked(misfit, found)
+    return ranked(objective, found)
 
 
-def ranked(misfit: Misfit, trials: list[Trial]) -> list[Trial]:
-    """Of those that fit as well as the best, the one nearest the scenario's own values leads."""
-    first = np.array([scale.first for scale in misfit.scales])
-    as_good = min(trial.squares for trial in trials) * (1 + _AS_GOOD / misfit.freedom)
+def ranked(objective: Objective, trials: list[Trial]) -> list[Trial]:
+    """Sort trials by sum of squares.
+
+    Among near ties, the nearest to the scenario's values leads.
+    """
+    first = np.array([scale.first for scale in objective.scales])
+    as_good = min(trial.squares for trial in trials) * (1 + _AS_GOOD / objective.residual_df)
 
     def rank(trial: Trial) -> tuple[float, float]:
         return max(trial.squares, as_good), float(np.linalg.norm(trial.u - first))
@@ -75,23 +87,25 @@ def ranked(misfit: Misfit, trials: list[Trial]) -> list[Trial]:
     return sorted(trials, key=rank)
 
 
-def _scanned(misfit: Misfit, journal: Journal, u: Floats) -> Trial:
-    return Trial.of(journal.step(u.size + 1, lambda: misfit.trial(u).to_list()))
+def _scanned(objective: Objective, checkpoint: Checkpoint, u: Floats) -> Trial:
+    return Trial.of(checkpoint.step(u.size + 1, lambda: objective.trial(u).to_list()))
 
 
-def _candidates(misfit: Misfit, first: Floats) -> list[Floats]:
-    """The scenario's own values, a ladder along each number, and points scattered around."""
+def _candidates(objective: Objective, first: Floats) -> list[Floats]:
+    """List the scenario's own values, a scan along each parameter, and a Latin hypercube."""
     points = [first]
-    for number, scale in enumerate(misfit.scales):
-        rungs = first[number] + _LADDER
+    for number, scale in enumerate(objective.scales):
+        offsets = first[number] + _SCAN_OFFSETS
         if scale.kind == "linear":
-            rungs = np.linspace(misfit.low[number], misfit.high[number], _LADDER.size + 2)[1:-1]
-        points += [np.where(np.arange(first.size) == number, rung, first) for rung in rungs]
+            offsets = np.linspace(
+                objective.low[number], objective.high[number], _SCAN_OFFSETS.size + 2
+            )[1:-1]
+        points += [np.where(np.arange(first.size) == number, offset, first) for offset in offsets]
     if first.size > 1:
-        points += [first + rung for rung in _LADDER]
-        low = np.maximum(first - _SCATTER_WIDTH, misfit.low)
-        high = np.minimum(first + _SCATTER_WIDTH, misfit.high)
+        points += [first + offset for offset in _SCAN_OFFSETS]
+        low = np.maximum(first - _SCATTER_WIDTH, objective.low)
+        high = np.minimum(first + _SCATTER_WIDTH, objective.high)
         shares = latin_hypercube(_SCATTERED * (first.size - 1), first.size, _SEED)
         points += list(low + shares * (high - low))
-    inside = (np.clip(point, misfit.low, misfit.high) for point in points)
+    inside = (np.clip(point, objective.low, objective.high) for point in points)
     return list({point.tobytes(): point for point in inside}.values())

@@ -1,5 +1,5 @@
-"""From a table of where and when a disease was seen, to a front and its speed.
+"""This package turns a table of where and when a disease was seen into a front and its speed.
 
-bytes → text (`files`) → `Table` → `Observations` (`reading`) → `Track` (`selection`) → `speeds`,
-and → `Digest` for fits
+`files` decodes bytes to text, `table` parses that, and `observation_reader` gives `Observations`.
+`selection` makes them a `Track`, from which come the `speeds` and, for fits, the `BinnedData`.
 """

@@ -1,4 +1,4 @@
-"""Columns that sort rows into kinds: positive and negative results, diseases, species and so on.
+"""This module handles columns that sort rows into kinds, such as test results and diseases.
 
 Rows of several kinds make no single front, so negatives are left out and other doubts are asked.
 """
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import fdtrc
 
 from solver.data.observations.filters import ANY, Condition
-from solver.data.observations.names import role_of, vocabulary
+from solver.data.observations.headings import role_of, vocabulary
 from solver.data.observations.places import distances_from
 from solver.data.observations.presence import finding_in, presence_in
 from solver.data.observations.questions import AmbiguousError, counted, listed

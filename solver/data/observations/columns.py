@@ -1,4 +1,4 @@
-"""Which column holds what. A column is chosen by the user or recognised, and never guessed."""
+"""This module settles which column holds what. A column is chosen or recognised, never guessed."""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.data.observations.counts import CountReader
 from solver.data.observations.dates import month_in
-from solver.data.observations.names import (
+from solver.data.observations.headings import (
     ROLES,
     count_rank,
     is_no_measure,
@@ -39,7 +39,7 @@ _PLAINEST = {"distance", "dist", "radius", "front", "area", "lon", "lat", "longi
 
 
 class Columns:
-    """The columns in use, by role, and what the user should know about that choice."""
+    """These are the columns in use, by role, with notes for the user about the choice."""
 
     def __init__(self, table: Table, chosen: Mapping[str, str], is_complete: bool = False) -> None:
         self._table, self._is_complete = table, is_complete
@@ -175,7 +175,7 @@ class Columns:
         return best
 
     def _date_parts(self) -> dict[str, int]:
-        """Columns of months and days, or of weeks, that go with a column of years."""
+        """Find the columns of months and days, or of weeks, that go with a column of years."""
         table, time = self._table, self.by_role["time"]
         parts: dict[str, int] = {}
         if time_unit(table.headings[time]) == "years" and (self._numbers[time] > 1000).any():

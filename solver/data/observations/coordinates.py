@@ -1,4 +1,4 @@
-"""What x and y mean when their headings name no unit: degrees, metres of a grid, or neither."""
+"""This module settles whether x and y with no unit are degrees, metres of a grid, or neither."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Counts of cases by place and time, in long or wide form, and each place's first case.
+"""This module reads counts of cases by place and time, and finds each place's first case.
 
 A long table has a row for each place and time. A wide one has a row for each place and a column
 for each time. Counts may be new or cumulative, since both are first positive at the same time.
@@ -22,7 +22,7 @@ _PANEL_SHARE = 0.75  # of the places
 
 
 class CountReader:
-    """A reader of counts that parses each distinct cell once, as a wide table has millions."""
+    """This reader parses each distinct cell once, since a wide table has millions of cells."""
 
     def __init__(self) -> None:
         self._known: dict[str, float] = {}

@@ -1,4 +1,4 @@
-"""A column of dates, as days since the start of 1970."""
+"""This module reads a column of dates as days since the start of 1970."""
 
 import math
 import re
@@ -43,14 +43,14 @@ _CENTURY_PIVOT = 69  # as in POSIX
 
 
 def looks_like_date(cell: str) -> bool:
-    """Whether it is one in some order."""
+    """Return whether a cell is a date in any order of day, month and year."""
     if re.fullmatch(r"[-+]?[\d.,]*", cell) and cell.count(".") < 2:
         return False
     return any(not math.isnan(_day(cell, order)) for order in ORDERS)
 
 
 def read_dates(cells: Sequence[str], order: str = "") -> Floats:
-    """NaN for what is no date. With no `order`, the cells must show theirs, or it is asked."""
+    """Read dates, with NaN for other cells. With no `order`, infer it from the cells, or ask."""
     distinct = list(dict.fromkeys(cells))
     order = order or _order_shown(distinct)
     days = {}
@@ -62,12 +62,12 @@ def read_dates(cells: Sequence[str], order: str = "") -> Floats:
 
 
 def date_of(day: float) -> datetime:
-    """The moment that a number of days stands for, kept within the calendar."""
+    """Return the moment that a number of days stands for, kept within the calendar."""
     return _EPOCH + timedelta(seconds=round(86400 * min(max(day, -719_000), 2_932_000)))
 
 
 def month_in(word: str) -> int | None:
-    """The number of the month that a word names."""
+    """Return the number of the month that a word names, or None."""
     plain = "".join(words_in(word))
     starts = enumerate(_MONTH_STARTS.values(), start=1)
     return next((number for number, each in starts if plain.startswith(each)), None)

@@ -1,4 +1,4 @@
-"""A data file of any encoding, or a workbook, as text."""
+"""This module decodes a data file of any encoding, or a workbook, to text."""
 
 import codecs
 import os
@@ -20,7 +20,7 @@ _FOREIGN_RUN = 3  # bytes beyond ASCII in a row, which Western text hardly has
 
 
 def read_data_file(path: str | os.PathLike[str], sheet: str = "") -> str:
-    """The text of the file at this path."""
+    """Return the text of the file at this path."""
     try:
         with open(path, "rb") as file:
             content = file.read(limits.DATA_BYTES + 1)
@@ -33,7 +33,7 @@ def read_data_file(path: str | os.PathLike[str], sheet: str = "") -> str:
 
 
 def text_of(content: bytes, sheet: str = "") -> str:
-    """A workbook gives the sheet of this name, or else the first with a table of numbers."""
+    """Decode a file. Of a workbook, take the named sheet, or else the first that has a table."""
     if len(content) > limits.DATA_BYTES:
         raise too_large()
     if is_workbook(content):
@@ -51,7 +51,7 @@ def text_of(content: bytes, sheet: str = "") -> str:
 
 
 def is_workbook(content: bytes) -> bool:
-    """Whether these are the bytes of a zip file, as .xlsx is."""
+    """Return whether these are the bytes of a zip file, as .xlsx is."""
     return content.startswith(b"PK\x03\x04")
 
 
@@ -74,7 +74,7 @@ def _decoded(content: bytes) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """Digits are the same in all of them, so a wrong guess can spoil only names."""
+    """Detect a legacy encoding. Digits are the same in all, so an error can spoil only names."""
     from charset_normalizer import from_bytes
 
     if b"\1" * _FOREIGN_RUN not in bytes(byte > 127 for byte in sample):

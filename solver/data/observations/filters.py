@@ -1,4 +1,4 @@
-"""Conditions that rows must meet, such as `disease=ASF|CSF; year>=2018`."""
+"""Filters are conditions that rows must meet, such as `disease=ASF|CSF; year>=2018`."""
 
 import math
 import operator
@@ -21,7 +21,7 @@ _MOST_CONDITIONS = 20
 
 @dataclass(frozen=True)
 class Condition:
-    """A comparison of one column with a value, or with any of several for `=` and `!=`."""
+    """A condition compares one column with a value, or with any of several for `=` and `!=`."""
 
     column: int
     heading: str

@@ -1,4 +1,4 @@
-"""A column of numbers, however they are written."""
+"""This module reads a column of numbers, whatever their decimal mark, grouping or unit."""
 
 import math
 import re
@@ -35,12 +35,12 @@ _LARGEST = 1e15
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells show beyond doubt."""
+    """Return the decimal marks that these cells show beyond doubt."""
     return {mark for cell in set(cells) if (mark := _own_mark(_digits(cell)))}
 
 
 def decimal_mark(cells: Sequence[str], elsewhere: set[str], separator: str) -> str:
-    """For the cells of a column that do not show their own, such as 1,250. It may ask."""
+    """Infer the decimal mark of cells that do not show their own, such as 1,250, or ask."""
     suspects = list(islice(filter(_THREE_DIGITS.search, cells), _ENOUGH))
     spread = cells[:: 1 + len(cells) // _ENOUGH] if suspects else []
     digits = [_digits(cell) for cell in dict.fromkeys([*suspects, *spread])]
@@ -76,7 +76,7 @@ def decimal_mark(cells: Sequence[str], elsewhere: set[str], separator: str) -> s
 
 
 def read_numbers(cells: Sequence[str], mark: str, unit: str = "") -> tuple[Floats, str]:
-    """NaN for what is no number. Cells that name a unit are brought to the one returned."""
+    """Read numbers, with NaN for other cells, and convert them to the unit that is returned."""
     read = {cell: _number(cell, mark) for cell in set(cells)}
     named = Counter(named for _, named in read.values() if named)
     if named and not unit:
@@ -89,7 +89,7 @@ def read_numbers(cells: Sequence[str], mark: str, unit: str = "") -> tuple[Float
 
 
 def read_angles(cells: Sequence[str]) -> Floats:
-    """Degrees, which may come with minutes, seconds and a point of the compass."""
+    """Read degrees, which may come with minutes, seconds and a point of the compass."""
     values = {cell: _angle(cell) for cell in set(cells)}
     return np.array([values[cell] for cell in cells], dtype=float)
 

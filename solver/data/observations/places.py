@@ -1,4 +1,4 @@
-"""Distances from an origin, on a flat map or on the globe."""
+"""This module measures distances from an origin, on a flat map or on a spherical Earth."""
 
 import re
 
@@ -16,7 +16,7 @@ EARTH_RADIUS = 6371.0088  # km, the mean
 
 
 def first_place(found: Observations) -> Point:
-    """Where it was first seen: the middle, if that was in several places at once."""
+    """Return the place of the first case, or the centroid of several at the same time."""
     x, y = (values[found.times == found.times.min()] for values in found.values.values())
     if found.shape == "globe":
         x = x[0] + (x - x[0] + 180) % 360 - 180 if np.ptp(x) > 180 else x
@@ -24,7 +24,7 @@ def first_place(found: Observations) -> Point:
 
 
 def read_origin(typed: str, found: Observations) -> Point:
-    """Two numbers, in the order and units of the table's places."""
+    """Parse two numbers, in the order and units of the table's places."""
     text = tidy(typed).strip("()[] ")
     splits = (re.split(mark, text) for mark in (" ?; ?", ", ", ",", " "))
     parts = next((each for each in splits if len(each) == 2), ["", ""])
@@ -40,7 +40,7 @@ def read_origin(typed: str, found: Observations) -> Point:
 
 
 def distances_from(origin: Point, found: Observations) -> Floats:
-    """On the globe, along great circles and in km."""
+    """Return each place's distance from the origin: on the globe, by great circle and in km."""
     x, y = found.values.values()
     if found.shape == "map":
         return np.hypot(x - origin[0], y - origin[1])
@@ -51,7 +51,7 @@ def distances_from(origin: Point, found: Observations) -> Floats:
 
 
 def ring_around(origin: Point, distance: float, shape: str) -> tuple[Floats, Floats]:
-    """The places at this distance from the origin, for drawing."""
+    """Return points at this distance from the origin, for drawing a ring."""
     bearing = np.linspace(0, 2 * np.pi, 121)
     if shape == "map":
         return origin[0] + distance * np.sin(bearing), origin[1] + distance * np.cos(bearing)

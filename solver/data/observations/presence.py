@@ -1,6 +1,6 @@
-"""The words by which a survey says that a disease or a species was, or was not, found."""
+"""These are the words by which a survey says that a disease or a species was, or was not, found."""
 
-from solver.data.observations.names import vocabulary
+from solver.data.observations.headings import vocabulary
 from solver.data.observations.units import words_in
 
 _FOUND = vocabulary(

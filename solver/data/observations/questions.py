@@ -17,7 +17,7 @@ class AmbiguousError(ScenarioError):
 
 
 class LeftOut(NamedTuple):
-    """Rows that are not used, for one reason."""
+    """This counts the rows that are not used for one reason."""
 
     reason: str
     rows: int
@@ -29,17 +29,17 @@ class LeftOut(NamedTuple):
 
 
 def left_out(reason: str, lines: Iterable[int]) -> tuple[LeftOut, ...]:
-    """One entry, or none if there are no such lines."""
+    """Return one entry for these lines, or none if there are no such lines."""
     found = sorted({int(line) for line in lines})
     return (LeftOut(reason, len(found), tuple(found[:_LINES_SHOWN])),) if found else ()
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as “1 row” or “1,200 rows”."""
+    """Write a count with its noun, such as “1 row” or “1,200 rows”."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(words: Iterable[str]) -> str:
-    """Such as “a, b and c”."""
+    """Join words as a list in prose, such as “a, b and c”."""
     *most, last = words
     return f"{', '.join(most)} and {last}" if most else last

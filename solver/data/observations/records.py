@@ -1,23 +1,23 @@
-"""The usable rows of a table, as numbers."""
+"""Observations are the usable rows of a table, as numbers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from solver.data.observations.questions import LeftOut
-from solver.data.observations.times import Clock
+from solver.data.observations.times import TimeScale
 from solver.formulas.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A time and a position for each usable row. One of two fronts may be NaN."""
+    """Each usable row has a time and a position. One of two fronts may be NaN."""
 
     shape: str  # a key of `SHAPES`
     columns: Mapping[str, str]  # the heading for each role
     lines: Ints
     times: Floats
     values: Mapping[str, Floats]  # by role
-    clock: Clock
+    time_scale: TimeScale
     unit: str  # of the values; places on the globe count in km
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""The cells of the columns in use, and an account of which rows are kept and why."""
+"""This module holds the cells of the columns in use, and records which rows are kept and why."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,7 +16,7 @@ _CELL_CHARACTERS = 200
 
 
 class Rows:
-    """The rows of a table, read in one pass. `cells` has a list for each of the given columns."""
+    """The rows of a table are read in one pass. `cells` has a list for each given column."""
 
     def __init__(self, table: Table, columns: Iterable[int]) -> None:
         self.table, width = table, len(table.headings)

@@ -1,27 +1,24 @@
-"""From observations to the track of a front: an origin, a window, and all rows or the edge."""
+"""Selection makes a track from observations, by an origin, a time window and a rule for rows."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.data.observations.numbers import read_numbers
 from solver.data.observations.places import Point, distances_from, first_place, read_origin
 from solver.data.observations.questions import LeftOut, counted, left_out
 from solver.data.observations.records import Observations
 from solver.data.observations.table import tidy
-from solver.data.observations.times import Clock
+from solver.data.observations.times import TimeScale
 from solver.data.observations.units import KILOMETRES, SQUARE_KILOMETRES
 from solver.errors import ScenarioError, quoted
-from solver.formulas.arrays import Floats, Ints
+from solver.formulas.arrays import Flags, Floats, Ints
 from solver.models.tables import read_choice
 from solver.verdicts.wording import worded
 
 ROWS = {"all": "All rows", "edge": "Leading edge", "edge-with-jumps": "Leading edge, with jumps"}
 LEFT, RIGHT = -1, 1
-
-Mask = NDArray[np.bool_]
 
 _JUMP_GAP = 0.2  # of the distance before it
 _JUMP_SHARE = 0.05  # of the rows, at most, lie beyond a jump
@@ -30,7 +27,7 @@ _JUMP_ROWS = 40  # with fewer, a gap means nothing
 
 @dataclass(frozen=True)
 class Selection:
-    """As typed. Whatever is empty has its usual value."""
+    """These are the user's choices as typed. Whatever is empty has its usual value."""
 
     origin: str = ""
     since: str = ""
@@ -41,7 +38,7 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Distances outwards from the origin, in order of time."""
+    """Points are distances outwards from the origin, in order of time."""
 
     times: Floats
     distances: Floats
@@ -51,18 +48,18 @@ class Points:
     def __len__(self) -> int:
         return self.times.size
 
-    def where(self, chosen: Mask) -> "Points":
-        """Only these."""
+    def where(self, chosen: Flags) -> "Points":
+        """Return only the chosen points."""
         return Points(*(each[chosen] for each in vars(self).values()))
 
     def by_side(self) -> dict[int, "Points"]:
-        """The points of each front that has any, the right one first."""
+        """Return the points of each front that has any, the right one first."""
         return {s: self.where(self.sides == s) for s in (RIGHT, LEFT) if (self.sides == s).any()}
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A front as observed."""
+    """A track is a front as observed: the points that are used, and those that are not."""
 
     source: Observations
     every: Points
@@ -76,23 +73,23 @@ class Track:
     notes: tuple[str, ...]
 
     @property
-    def clock(self) -> Clock:
-        """What the times mean."""
-        return self.source.clock
+    def time_scale(self) -> TimeScale:
+        """Return what the times mean."""
+        return self.source.time_scale
 
     @property
     def count(self) -> int:
-        """Of the table's rows that are used."""
+        """Return the number of the table's rows that are used."""
         return np.unique(self.used.rows).size
 
     def side_name(self, side: int) -> str:
-        """The heading of one of two fronts."""
+        """Return the heading of one of two fronts."""
         return self.source.columns.get("left" if side == LEFT else "right", "")
 
 
 def select(found: Observations, selection: Selection | None = None, order: str = "") -> Track:
-    """`order` is that of typed dates, if the user has given one."""
-    selection, clock = selection or Selection(), found.clock
+    """Apply a selection to observations. `order` is that of typed dates, if the user gave one."""
+    selection, time_scale = selection or Selection(), found.time_scale
     rows = read_choice(selection.rows or "all", ROWS, "rows")
     origin = None
     if found.has_places:
@@ -100,7 +97,7 @@ def select(found: Observations, selection: Selection | None = None, order: str =
         origin = read_origin(typed, found) if typed else first_place(found)
     every, unit, notes = _outwards(found, origin, selection.origin.strip())
     since, until, start = (
-        clock.read(typed, field, order, is_end=field == "until") if typed.strip() else usual
+        time_scale.read(typed, field, order, is_end=field == "until") if typed.strip() else usual
         for typed, field, usual in (
             (selection.since, "since", -math.inf),
             (selection.until, "until", math.inf),
@@ -122,7 +119,7 @@ def select(found: Observations, selection: Selection | None = None, order: str =
     later = points.where(points.times > until)
     keep(points.where((since <= points.times) & (points.times <= until)), "outside the time window")
     if np.unique(points.times).size < 2:
-        first, last = clock.show(every.times[0]), clock.show(every.times[-1])
+        first, last = time_scale.show(every.times[0]), time_scale.show(every.times[-1])
         field = "since" if since > -math.inf else "until" if until < math.inf else "data"
         raise ScenarioError(
             field,
@@ -130,11 +127,12 @@ def select(found: Observations, selection: Selection | None = None, order: str =
             "widen the window, use all rows, or check the time column.",
         )
     if math.isnan(start):
-        start = float(points.times[0]) if clock.is_calendar else 0.0
+        start = float(points.times[0]) if time_scale.is_calendar else 0.0
     if start > points.times[0]:
+        first = time_scale.show(points.times[0])
         raise ScenarioError(
             "start",
-            f"The model cannot start after the first row used, at {clock.show(points.times[0])}. "
+            f"The model cannot start after the first row used, at {first}. "
             "Start it earlier, or start the window later.",
         )
     if rows == "all":
@@ -170,7 +168,7 @@ def _outwards(
 
 
 def _along_a_line(found: Observations, typed: str) -> tuple[dict[int, Floats], list[str]]:
-    """A left front may be a position, which falls, or a distance, which rises."""
+    """Turn positions into distances outwards. A left front may be given as either."""
     centre = 0.0
     notes: list[str] = []
     if typed:
@@ -205,7 +203,7 @@ def _trend(times: Floats, values: Floats) -> float:
 
 
 def _before_jump(distances: Floats) -> float | None:
-    """The furthest distance short of a few rows that lie far beyond all the others."""
+    """Return the furthest distance short of any long-distance jumps, or None if there are none."""
     if distances.size < _JUMP_ROWS:
         return None
     furthest = np.sort(distances)[-1 - int(_JUMP_SHARE * distances.size) :]
@@ -214,7 +212,7 @@ def _before_jump(distances: Floats) -> float | None:
 
 
 def _leading_edge(points: Points) -> Points:
-    """At each time, the furthest row so far. Record-breaking rows alone would hide every halt."""
+    """Take the running maximum at each time. Record-breaking rows alone would hide every halt."""
     furthest, is_last = np.arange(len(points)), np.zeros(len(points), dtype=bool)
     for side, each in points.by_side().items():
         at = np.flatnonzero(points.sides == side)

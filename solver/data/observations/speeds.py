@@ -1,4 +1,4 @@
-"""A front's speed by both regressions."""
+"""A front's speed is estimated by ordinary least squares, of distance on time and the reverse."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from solver.data.observations.autocorrelation import autocorrelation_factor, autocorrelation_warning
+from solver.data.observations.outliers import outlier_warnings
 from solver.data.observations.selection import Points, Track
-from solver.data.observations.strays import stray_warnings
-from solver.data.observations.streaks import streak_factor, streak_warning
 from solver.formulas.arrays import Floats
 from solver.verdicts.wording import worded
 
@@ -19,7 +19,7 @@ _PLATEAU_SHARE, _PLATEAU_GAIN = 0.25, 0.02  # of the time span, and of the dista
 
 
 class Estimate(NamedTuple):
-    """With its 95% interval. An end that the data do not bound is None."""
+    """An estimate is a value with its 95% interval. An end that the data do not bound is None."""
 
     value: float | None
     low: float | None = None
@@ -34,25 +34,28 @@ class Speeds:
     time_on_distance: Estimate
     r_squared: float
     centre: tuple[float, float]
-    streaks: float | None  # how many times too narrow the intervals may be
+    autocorrelation: float | None  # how many times too narrow the intervals may be
 
 
 def speeds_of(points: Points) -> Speeds:
-    """Of two fronts, those of their mean: half the rate at which the region widens."""
+    """Regress both ways, with intervals from Student's t.
+
+    Two fronts are averaged, which gives half the rate at which the region widens.
+    """
     if len(sides := list(points.by_side().values())) > 1:
         points = _midway(*sides)
     centre = float(points.times.mean()), float(points.distances.mean())
     t, x, freedom = points.times - centre[0], points.distances - centre[1], len(points) - 2
     forward, slowness = _slope(t, x, freedom), _slope(x, t, freedom)
     r_squared = min((forward.value or 0.0) * (slowness.value or 0.0), 1.0)
-    streaks = None
+    autocorrelation = None
     if forward.value is not None and r_squared < 1 - _EXACT:
-        streaks = streak_factor([_residuals_by_time(points, forward.value)])
-    return Speeds(forward, _inverse(slowness), r_squared, centre, streaks)
+        autocorrelation = autocorrelation_factor([_residuals_by_time(points, forward.value)])
+    return Speeds(forward, _inverse(slowness), r_squared, centre, autocorrelation)
 
 
-def why_they_differ(points: Points) -> str:
-    """What to make of the two figures; of two fronts, for the one where they differ more."""
+def compare_regressions(points: Points) -> str:
+    """Explain why the two speeds differ. Of two fronts, take the one where they differ more."""
     speeds = min(map(speeds_of, points.by_side().values()), key=lambda each: each.r_squared)
     most = " at worst" * (len(points.by_side()) > 1)
     if speeds.r_squared > _AGREE:
@@ -66,17 +69,17 @@ def why_they_differ(points: Points) -> str:
 
 
 def speed_caveats(track: Track, speeds: Speeds) -> list[str]:
-    """What makes these speeds or their intervals doubtful."""
-    caveats, sides = stray_warnings(track), list(track.used.by_side().values())
+    """List what makes these speeds or their intervals doubtful."""
+    caveats, sides = outlier_warnings(track), list(track.used.by_side().values())
     if (speeds.distance_on_time.value or 0.0) <= 0:
         caveats.append("The distances do not grow with time. Check the columns and the origin.")
     elif (stop := _stops_at(sides[0] if len(sides) == 1 else _midway(*sides))) is not None:
         caveats.append(
-            f"The front hardly moves after {track.clock.show(stop)}, which lowers the speed. "
+            f"The front hardly moves after {track.time_scale.show(stop)}, which lowers the speed. "
             "If it met a coast or the end of the survey, end the time window there."
         )
-    if speeds.streaks:
-        caveats.append(streak_warning(speeds.streaks))
+    if speeds.autocorrelation:
+        caveats.append(autocorrelation_warning(speeds.autocorrelation))
     return caveats
 
 

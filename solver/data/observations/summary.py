@@ -1,18 +1,18 @@
-"""A track and its speeds, as plain data and in words."""
+"""This module summarises a track and its speeds, as plain data and in words."""
 
 from typing import Any
 
 import numpy as np
 
-from solver.data.observations.names import ROLES
+from solver.data.observations.headings import ROLES
 from solver.data.observations.questions import counted
 from solver.data.observations.selection import LEFT, Track
 from solver.data.observations.speeds import (
     Estimate,
     Speeds,
+    compare_regressions,
     speed_caveats,
     speeds_of,
-    why_they_differ,
 )
 from solver.data.observations.units import DAYS, speed_unit
 from solver.errors import quoted
@@ -22,18 +22,18 @@ REGRESSIONS = {"distance_on_time": "Distance on time", "time_on_distance": "Time
 
 
 def summary_of(track: Track) -> dict[str, Any]:
-    """Strict JSON."""
+    """Return the speeds, columns and notes of a track as strict JSON."""
     speeds, sides = speeds_of(track.used), track.used.by_side()
     summary = {
         "count": track.count,
         **_speed_data(speeds),
-        "units": {"time": track.clock.unit, "distance": track.unit},
+        "units": {"time": track.time_scale.unit, "distance": track.unit},
         "columns": {
             role: track.source.columns[role] for role in ROLES if role in track.source.columns
         },
         "origin": track.origin and list(track.origin),
         "left_out": [each._asdict() | {"lines": list(each.lines)} for each in track.left_out],
-        "notes": [*track.notes, why_they_differ(track.used), *speed_caveats(track, speeds)],
+        "notes": [*track.notes, compare_regressions(track.used), *speed_caveats(track, speeds)],
     }
     if len(sides) > 1:
         summary["fronts"] = {
@@ -44,21 +44,21 @@ def summary_of(track: Track) -> dict[str, Any]:
 
 
 def description(track: Track) -> str:
-    """What is used, in a sentence or two."""
-    first, last = (track.clock.show(time) for time in track.used.times[[0, -1]])
+    """Say in a sentence which rows are used."""
+    first, last = (track.time_scale.show(time) for time in track.used.times[[0, -1]])
     rows = counted(track.count, "row")
     if track.is_edge:
         rows = f"The furthest reach by each of {np.unique(track.used.times).size:,} times"
     reach = f"{worded(track.used.distances.max())} {track.unit}".strip()
     origin = " from {:.6g}, {:.6g}".format(*track.origin) if track.origin else ""
-    unit = "" if track.clock.is_calendar else f" {track.clock.unit}".rstrip()
+    unit = "" if track.time_scale.is_calendar else f" {track.time_scale.unit}".rstrip()
     return f"{rows}, from {first} to {last}{unit}, reaching {reach}{origin}."
 
 
 def speed_rows(track: Track) -> list[tuple[str, str, str]]:
-    """For each front and regression: a label, the speed, and its interval."""
-    sides, unit = track.used.by_side(), speed_unit(track.unit, track.clock.unit)
-    is_years_of_days = track.clock.unit == "days" and np.ptp(track.used.times) > DAYS["years"]
+    """Return a label, the speed and its interval for each front and regression."""
+    sides, unit = track.used.by_side(), speed_unit(track.unit, track.time_scale.unit)
+    is_years_of_days = track.time_scale.unit == "days" and np.ptp(track.used.times) > DAYS["years"]
     rows = []
     for side, points in sides.items():
         front = f"{quoted(track.side_name(side))}: " if len(sides) > 1 else ""
@@ -75,7 +75,7 @@ def speed_rows(track: Track) -> list[tuple[str, str, str]]:
 
 
 def interval_text(estimate: Estimate) -> str:
-    """With enough digits to tell its ends apart."""
+    """Write an interval with enough digits to tell its ends apart."""
     _, low, high = estimate
     if low is None or high is None:
         if low is not None:

@@ -1,4 +1,4 @@
-"""Text as rows and columns: the separator, the header, and what is only a note."""
+"""This module parses text as a table, by finding its separator, its header and its notes."""
 
 import csv
 import re
@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from solver import limits
-from solver.data.observations.names import role_of
+from solver.data.observations.headings import role_of
 from solver.data.observations.units import length_unit, time_unit
 from solver.data.observations.wide import time_headings
 from solver.errors import ScenarioError, printable, quoted
@@ -35,7 +35,7 @@ _HEAD_LINES = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Rows are parsed anew when they are asked for, so that unused columns take no memory."""
+    """A table parses its rows anew on each request, so that unused columns take no memory."""
 
     text: str
     separator: str
@@ -50,7 +50,7 @@ class Table:
         return [column for column in range(len(self.headings)) if column not in self.time_columns]
 
     def rows(self) -> Iterator[Row]:
-        """Those below the header that are not blank. Each has a cell for every heading."""
+        """Yield the rows of data that are not blank, each with a cell for every heading."""
         width, count = len(self.headings), 0
         for line, cells in _rows(self.text, self.separator):
             if line >= self.first_line:
@@ -68,12 +68,12 @@ class Table:
 
     @property
     def sheet_note(self) -> str:
-        """Which of a workbook's sheets this is, if it has several."""
+        """Say which of a workbook's sheets this is, if it has several."""
         _, found, rest = self.text[-2000:].rpartition(SHEET_NOTE)
         return f"{SHEET_NOTE[2:]}{printable(rest.strip(), 300)}" if found else ""
 
     def column(self, name: str, field: str) -> int:
-        """The column with this heading, or with this number from 1."""
+        """Return the index of the column with this heading, or with this number from 1."""
         folded = [heading.casefold() for heading in self.headings]
         if (typed := tidy(name).casefold()) in folded:
             return folded.index(typed)
@@ -84,7 +84,7 @@ class Table:
 
 
 def too_large() -> ScenarioError:
-    """The refusal of more data than the limits allow."""
+    """Return the refusal of more data than the limits allow."""
     return ScenarioError(
         "data",
         f"This is too large. Keep it within {limits.DATA_BYTES // 10**6} MB, "
@@ -103,14 +103,14 @@ def unsaved_formulas() -> ScenarioError:
 
 
 def tidy(cell: str) -> str:
-    """With plain digits, single spaces and nothing hidden."""
+    """Normalise a cell to plain digits and single spaces, with no hidden characters."""
     if not (cell.isascii() and cell.isprintable()):
         cell = unicodedata.normalize("NFKC", cell.translate(_HIDDEN).replace("º", "°"))
     return " ".join(cell.split())
 
 
 def holds_table(text: str) -> bool:
-    """Whether text with tabs has a few rows of values."""
+    """Return whether tab-separated text has a few rows of values."""
     return sum(_is_data(cells) for _, cells in _head(text, "\t")) > 2
 
 
@@ -195,7 +195,7 @@ def _width(cells: Sequence[str]) -> int:
 
 
 def _separator(text: str) -> str:
-    """The first that gives about as many rows of values as any."""
+    """Return the first separator that gives about as many rows of values as any."""
     counts = {}
     for separator in _SEPARATORS:
         counts[separator] = 0
@@ -223,7 +223,7 @@ def _wide_header(head: list[Row], data: list[int]) -> tuple[list[str], int, dict
 
 
 def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tuple[list[str], int]:
-    """The names of the columns, if there are any, and the line below them."""
+    """Return the names of the columns, if there are any, and the line below them."""
     above = [row for row in head[: data[len(data) // 2]] if _may_be_header(row[1])]
     above += _commented(text, separator, head[data[0]][0])
     if not above:
@@ -248,7 +248,7 @@ def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tupl
 
 
 def _commented(text: str, separator: str, before: int) -> list[Row]:
-    """A header behind a #, as NumPy writes it."""
+    """Find a header behind a #, as NumPy writes it."""
     comments = (
         (number, line.lstrip("# "))
         for number, line in enumerate(islice(_lines(text), before - 1), start=1)

@@ -1,4 +1,4 @@
-"""A column of times: plain numbers, years, seasons or dates."""
+"""This module reads a column of times: numbers, durations, years, ages, seasons or dates."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.data.observations.dates import date_of, looks_like_date, read_dates
-from solver.data.observations.names import BEFORE_PRESENT, DATE_WORDS, is_radiocarbon
+from solver.data.observations.headings import BEFORE_PRESENT, DATE_WORDS, is_radiocarbon
 from solver.data.observations.numbers import read_numbers
 from solver.data.observations.table import tidy
 from solver.data.observations.units import time_unit, unit_named, words_in
@@ -29,21 +29,21 @@ _SAMPLE = 200
 
 
 @dataclass(frozen=True)
-class Clock:
-    """What the numbers of a time column mean."""
+class TimeScale:
+    """A time scale says what the numbers of a time column mean."""
 
     unit: str = ""
     has_dates: bool = False  # then times are days since the start of 1970
     is_calendar: bool = False  # so its zero is not the start of the outbreak
 
     def show(self, time: float) -> str:
-        """A time as the user would write it."""
+        """Write a time as the user would."""
         if self.has_dates:
             return date_of(time).isoformat(" ", "minutes").removesuffix(" 00:00")
         return f"{time:.10g}" if float(time).is_integer() else f"{time:.7g}"
 
     def read(self, typed: str, field: str, order: str = "", *, is_end: bool = False) -> float:
-        """A time that the user typed. As an end, a year, month or day counts to its last moment."""
+        """Parse a time that the user typed. As an end, a year, month or day counts in full."""
         text = tidy(typed)
         if not self.has_dates:
             time = _number_or_year(text)
@@ -67,7 +67,7 @@ class Clock:
 
 
 def kind_of(cells: Sequence[str]) -> tuple[str, int]:
-    """Whether most cells are `seasons`, `dates`, `durations` or `numbers`, and how many are."""
+    """Return whether most cells are seasons, dates, durations or numbers, and how many are."""
     counts = {
         "seasons": sum(not math.isnan(_season(cell)) for cell in cells),
         "numbers": sum(not math.isnan(_number_or_year(cell)) for cell in cells),
@@ -82,37 +82,37 @@ def kind_of(cells: Sequence[str]) -> tuple[str, int]:
 
 def read_times(
     cells: Sequence[str], heading: str, order: str, mark: Callable[[], str]
-) -> tuple[Floats, Clock]:
-    """NaN for what is no time. `mark` gives the decimal mark, if that is needed."""
+) -> tuple[Floats, TimeScale]:
+    """Read times, with NaN for other cells. `mark` gives the decimal mark, if that is needed."""
     words = set(words_in(heading))
     if "weeks" in map(unit_named, words):  # 2020-11 is then no month
         cells = [_as_iso_week(cell) for cell in cells]
     cells = [_PLUS_MINUS.sub("", cell) for cell in cells]
     filled = [cell for cell in cells if cell]
     kind, _ = kind_of(filled[:: 1 + len(filled) // _SAMPLE])
-    dated = Clock("days", has_dates=True, is_calendar=True)
+    dated = TimeScale("days", has_dates=True, is_calendar=True)
     if kind == "dates":
         return read_dates(cells, order), dated
     if kind == "durations":
-        return np.array([_hours(cell) for cell in cells]), Clock("hours")
+        return np.array([_hours(cell) for cell in cells]), TimeScale("hours")
     if kind == "seasons" or any(_era(cell) for cell in filled[:_SAMPLE]):
         years = {cell: _number_or_year(cell) for cell in set(cells)}
-        return np.array([years[cell] for cell in cells]), Clock("years", is_calendar=True)
+        return np.array([years[cell] for cell in cells]), TimeScale("years", is_calendar=True)
     unit = time_unit(heading) or (time_unit(filled[0]) if filled else "")
     plain = [match[1] if (match := _COUNTED.fullmatch(cell)) else cell for cell in cells]
     times, unit = read_numbers(plain, mark(), unit)
     known = times[~np.isnan(times)]
     if not known.size:
-        return times, Clock(unit)
+        return times, TimeScale(unit)
     is_age = "age" in words and unit in ("", "years") and np.median(known) > _OLDEST_LIVING
     if words & {"bc", "bce"}:
         is_signed = bool(words & {"ad", "ce"})
-        return times if is_signed else -np.abs(times), Clock("years", is_calendar=True)
+        return times if is_signed else -np.abs(times), TimeScale("years", is_calendar=True)
     if words & BEFORE_PRESENT and unit not in ("", "years"):  # such as “days ago”
-        return -np.abs(times), Clock(unit, is_calendar=True)
+        return -np.abs(times), TimeScale(unit, is_calendar=True)
     if words & BEFORE_PRESENT or is_radiocarbon(heading) or is_age:
         scale = 1000 if words & {"ka", "kyr", "kya"} else 1
-        return _PRESENT - scale * np.abs(times), Clock("years", is_calendar=True)
+        return _PRESENT - scale * np.abs(times), TimeScale("years", is_calendar=True)
     low, high = known.min(), known.max()
     if low > 1e7 and np.isfinite(read_dates([f"{each:.0f}" for each in known[:_SAMPLE]])).all():
         return read_dates(cells), dated  # 20180930
@@ -121,7 +121,7 @@ def read_times(
     if not unit and _YEARS[0] < low <= high < _YEARS[1]:
         unit = "years"
     is_far_from_zero = low > 10 * (high - low) or (unit == "years" and low > 500)
-    return times, Clock(unit, is_calendar=bool(low < 0 or is_far_from_zero))
+    return times, TimeScale(unit, is_calendar=bool(low < 0 or is_far_from_zero))
 
 
 def _as_iso_week(cell: str) -> str:
@@ -137,7 +137,7 @@ def _hours(cell: str) -> float:
 
 
 def _season(cell: str) -> float:
-    """The year in which a season such as 2015-16 starts."""
+    """Return the year in which a season such as 2015-16 starts."""
     match = _SEASON.fullmatch(cell)
     if match and int(match[2]) == (int(match[1]) + 1) % 10 ** len(match[2]):
         return float(match[1])

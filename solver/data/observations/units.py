@@ -1,4 +1,7 @@
-"""The units that a heading or a cell may name. No other text of a file becomes a label."""
+"""These are the units that a heading or a cell may name.
+
+No other text of a file becomes a label.
+"""
 
 import re
 import unicodedata
@@ -59,7 +62,7 @@ def time_unit(text: str) -> str:
 
 
 def length_unit(text: str) -> str:
-    """The unit of length or of area that is named last, or nothing."""
+    """Return the unit of length or of area that is named last, or an empty string."""
     words = words_in(text)
     found = [_UNITS[word] for word in words if word in _UNITS and _UNITS[word] not in DAYS]
     if not found:
@@ -68,7 +71,7 @@ def length_unit(text: str) -> str:
 
 
 def ratio(unit: str, other: str) -> float | None:
-    """How many of the other make one of this unit; None unless they measure the same thing."""
+    """Return how many of the other make one of this unit, or None if they are incompatible."""
     for sizes in (DAYS, KILOMETRES, SQUARE_KILOMETRES):
         if unit in sizes and other in sizes:
             return sizes[unit] / sizes[other]
@@ -76,7 +79,7 @@ def ratio(unit: str, other: str) -> float | None:
 
 
 def speed_unit(length: str, time: str) -> str:
-    """Such as “km a year”."""
+    """Write a unit of speed, such as “km a year”."""
     if not time:
         return f"{length} per unit of time" if length else ""
     return f"{length} {'an' if time == 'hours' else 'a'} {time[:-1]}".strip()

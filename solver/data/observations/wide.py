@@ -1,4 +1,4 @@
-"""The header of a wide table, which has a column for each date, year or week."""
+"""This module finds the header of a wide table, which has a column for each date, year or week."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.data.observations.dates import looks_like_date
-from solver.data.observations.names import role_of
+from solver.data.observations.headings import role_of
 from solver.data.observations.units import time_unit
 
 # R writes X1.22.20, and a GIS writes cases_2020_03_01.

@@ -1,4 +1,4 @@
-"""The check that a workbook is small enough to read, made before native code sees it.
+"""This module checks that a workbook is small enough to read, before native code sees it.
 
 Calamine allocates a sheet's whole bounding box, copies a shared string into each cell that uses
 it, and trusts the counts that a file declares. It aborts the process if memory runs out.
@@ -32,7 +32,7 @@ Cell = tuple[int, int]  # its row and column, from 0
 
 
 class CheckedWorkbook:
-    """A workbook within the limits. `file` is a new archive that holds only the checked parts."""
+    """This workbook is within the limits. `file` is a new archive of only the checked parts."""
 
     def __init__(self, content: bytes) -> None:
         self.file, self.counts_from_1904 = io.BytesIO(), False
@@ -101,7 +101,7 @@ class CheckedWorkbook:
 
 
 class _Part:
-    """Handlers for Expat that measure the cells or the shared strings of one XML part."""
+    """These handlers for Expat measure the cells or the shared strings of one XML part."""
 
     def __init__(
         self, string_sizes: list[int], note: Callable[[str, dict[str, str]], None]

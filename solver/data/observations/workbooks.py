@@ -1,4 +1,4 @@
-"""A sheet of an .xlsx workbook as tab-separated text, read by python-calamine."""
+"""This module reads a sheet of an .xlsx workbook as tab-separated text, with python-calamine."""
 
 import csv
 import datetime
@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from solver import limits
-from solver.data.observations.names import DATE_WORDS
+from solver.data.observations.headings import DATE_WORDS
 from solver.data.observations.table import (
     SHEET_NOTE,
     UNSAVED_FORMULA,

@@ -10,8 +10,8 @@ from pytest import approx
 
 from solver import ScenarioError
 from solver.data.observations.files import read_data_file
+from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.questions import AmbiguousError
-from solver.data.observations.reading import Reading, read_observations
 from solver.data.observations.selection import select
 from solver.data.observations.summary import summary_of
 from solver.data.observations.table import table_of
@@ -25,7 +25,7 @@ LATITUDES = [f"{45 + math.degrees(14 * week / 6371.0088):.6f}" for week in WEEKS
 def summary(text, **choices):
     if text.endswith((".csv", ".xlsx")):
         text = read_data_file(TABLES / text)
-    return summary_of(select(read_observations(table_of(text), Reading(**choices))))
+    return summary_of(select(read_observations(table_of(text), ReadOptions(**choices))))
 
 
 def speed(text, **choices):
@@ -312,7 +312,7 @@ def test_what_gives_no_speed_is_refused_with_the_cause(text, choices, wanted):
 )
 def test_rows_are_filtered_by_any_column(where, count):
     table = table_of(listing("date\tkm\tteam", "{date}\t{km}\ta;1", "{date}\t{km}\tb"))
-    found = read_observations(table, Reading(where=where))
+    found = read_observations(table, ReadOptions(where=where))
     assert found.times.size == count
     assert found.times.size + sum(each.rows for each in found.left_out) == 16
 

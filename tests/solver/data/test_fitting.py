@@ -14,16 +14,16 @@ from benchmarks.fitting import EXPERIMENTS, Experiment, observed
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.knobs import turned
 from solver.analysis.uncertainty.bands import bands_of, solve_batch
+from solver.data.fitting.alignment import align
 from solver.data.fitting.caveats import caveats_data, warnings_on
-from solver.data.fitting.diagnosis import favours_proportional, information_gain, straight_miss
+from solver.data.fitting.checkpoint import Checkpoint, Paused
+from solver.data.fitting.diagnostics import favours_proportional, information_gain, linear_rmse
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import fit
-from solver.data.fitting.journal import Journal, Paused
-from solver.data.fitting.prediction import how_fast, predict, steady_rival
+from solver.data.fitting.prediction import constant_speed_caveat, describe_speed, predict
 from solver.data.fitting.rescaling import rescaled, simple_wave
-from solver.data.fitting.target import align
-from solver.data.observations.digest import digest_of
-from solver.data.observations.reading import read_observations
+from solver.data.observations.binning import bin_track
+from solver.data.observations.observation_reader import read_observations
 from solver.data.observations.selection import RIGHT, select
 from solver.data.observations.studies import STUDIES
 from solver.data.observations.table import table_of
@@ -43,7 +43,7 @@ def noisy(noise, seed=0, scenario=WAVE):
 
 
 def read(text):
-    return digest_of(select(read_observations(table_of(text))))
+    return bin_track(select(read_observations(table_of(text))))
 
 
 @pytest.mark.parametrize(
@@ -88,12 +88,12 @@ def test_intervals_cover_the_truth_and_are_no_wider_than_they_need_be(experiment
 def test_choosing_the_kind_of_scatter_keeps_the_coverage_of_several_numbers():
     """On a model that is linear in its numbers, one of which only the first rows can tell."""
     t, random = np.arange(1.0, 21), np.random.default_rng(0)
-    slopes, spread = np.column_stack([np.exp(-t / 3), np.sqrt(t), t]), t
-    misfit = SimpleNamespace(target=observed(t, t).groups, spread=spread, freedom=17)
-    gain, critical = information_gain(slopes, spread), student.ppf(0.975, 17)
+    jacobian, spread = np.column_stack([np.exp(-t / 3), np.sqrt(t), t]), t
+    objective = SimpleNamespace(target=observed(t, t).bins, spread=spread, residual_df=17)
+    gain, critical = information_gain(jacobian, spread), student.ppf(0.975, 17)
 
     def least_squares(noise, spread):
-        weighted = slopes / spread[:, None]
+        weighted = jacobian / spread[:, None]
         best, (squares,), *_ = np.linalg.lstsq(weighted, noise / spread)
         errors = np.sqrt(np.diag(np.linalg.inv(weighted.T @ weighted)) * squares / 17)
         return squares, np.abs(best) < critical * errors
@@ -102,7 +102,7 @@ def test_choosing_the_kind_of_scatter_keeps_the_coverage_of_several_numbers():
         covered = []
         for noise in 0.05 * truth * random.normal(size=(1500, 20)):
             even, proportional = (least_squares(noise, each) for each in (np.ones(20), spread))
-            is_proportional = favours_proportional(misfit, even[0], proportional[0], *gain)
+            is_proportional = favours_proportional(objective, even[0], proportional[0], *gain)
             covered.append((proportional if is_proportional else even)[1])
         assert np.mean(covered, axis=0) == approx([0.95] * 3, abs=0.03)
 
@@ -131,7 +131,7 @@ def test_a_number_with_no_effect_is_unbounded_and_keeps_its_value(case):
 
 def test_held_numbers_that_would_do_the_same_are_named():
     found = fit(align(WAVE, observed(*noisy(0.3))), ["expansion"])
-    assert {"transmission", "diffusion"} <= {knob.key for knob in found.stand_ins}
+    assert {"transmission", "diffusion"} <= {knob.key for knob in found.confounded}
 
 
 def test_draws_of_one_number_match_its_interval():
@@ -174,7 +174,7 @@ def test_a_speed_that_rests_on_the_model_s_shape_has_its_steady_rival_named(is_s
         data = observed(t, simulate(replace(wave, frames=80)).series.right + 0.3 * scatter)
     found = fit(align(wave, data), ["transmission", "h0"])
     bands = bands_of(found.scenario, solve_batch(found.scenario, draws_from(found), 0))
-    words = steady_rival(found, data, {RIGHT: predict(found, bands, RIGHT)})
+    words = constant_speed_caveat(found, data, {RIGHT: predict(found, bands, RIGHT)})
     assert words[:13] == f"A steady {np.polyfit(t, x, 1)[0]:.2f}" * is_steady
 
 
@@ -202,8 +202,8 @@ def test_the_time_of_a_measure_can_be_fitted():
 
 def test_the_straight_line_to_beat_is_that_of_all_rows():
     t, x = np.repeat([1.0, 2, 4, 7], [1, 3, 2, 1]), np.array([1, 2, 5, 3, 9, 7, 30.0])
-    misses = np.polyval(np.polyfit(t, x, 1), t) - x
-    assert straight_miss(observed(t, x).groups) == approx(np.sqrt(np.mean(misses**2)))
+    lack_of_fit = np.polyval(np.polyfit(t, x, 1), t) - x
+    assert linear_rmse(observed(t, x).bins) == approx(np.sqrt(np.mean(lack_of_fit**2)))
 
 
 def test_the_fitted_speed_is_the_front_s_at_the_last_row_in_the_data_s_units():
@@ -213,7 +213,7 @@ def test_the_fitted_speed_is_the_front_s_at_the_last_row_in_the_data_s_units():
     )
     found = fit(align(replace(WAVE, units=Units("days", "km")), data), ["expansion"])
     bands = bands_of(found.scenario, solve_batch(found.scenario, draws_from(found), 0))
-    words = how_fast(data, {RIGHT: predict(found, bands, RIGHT)})
+    words = describe_speed(data, {RIGHT: predict(found, bands, RIGHT)})
     truth = series(WAVE)
     wanted = 7e3 * (truth.right[-1] - truth.right[-2]) / (truth.t[-1] - truth.t[-2])
     assert float(re.search(r"at (\d+) m a week", words)[1]) == approx(wanted, rel=0.01)
@@ -237,30 +237,30 @@ def test_many_rows_are_grouped_with_no_loss():
     truth = simulate(replace(WAVE, frames=2001)).series
     data = truth.right + np.random.default_rng(0).normal(0, 0.5, 2001)
     found = fit(align(WAVE, observed(truth.t, data)), ["expansion"])
-    misses = simulate(replace(found.scenario, frames=2001)).series.right - data
+    lack_of_fit = simulate(replace(found.scenario, frames=2001)).series.right - data
     assert found.aligned.target.t.size == 300
-    assert found.diagnosis.typical_miss == approx(np.sqrt(np.mean(misses**2)), rel=0.01)
+    assert found.diagnostics.rmse == approx(np.sqrt(np.mean(lack_of_fit**2)), rel=0.01)
 
 
 def test_a_fit_in_batches_gives_the_same_answer():
     aligned, entries, progress = align(WAVE, observed(*noisy(0.3))), [], []
     while True:
-        journal = Journal(json.loads(json.dumps(entries, allow_nan=False)), seconds=0)
+        checkpoint = Checkpoint(json.loads(json.dumps(entries, allow_nan=False)), seconds=0)
         try:
-            found = fit(aligned, ["expansion"], journal=journal)
+            found = fit(aligned, ["expansion"], checkpoint=checkpoint)
             break
         except Paused:
-            entries = journal.entries
-            progress.append(journal.progress)
+            entries = checkpoint.entries
+            progress.append(checkpoint.progress)
     assert len(progress) > 10
     assert progress == sorted(progress)
     assert found.to_dict() == fit(aligned, ["expansion"]).to_dict()
     with pytest.raises(ScenarioError, match="Start it again"):
-        fit(aligned, ["expansion", "h0"], journal=Journal(entries))
+        fit(aligned, ["expansion", "h0"], checkpoint=Checkpoint(entries))
 
 
-def test_a_journal_that_has_been_through_a_browser_can_be_sent_again():
-    assert orjson.loads(orjson.dumps(Journal([[10**20, None]]).entries)) == [[1e20, None]]
+def test_a_checkpoint_that_has_been_through_a_browser_can_be_sent_again():
+    assert orjson.loads(orjson.dumps(Checkpoint([[10**20, None]]).entries)) == [[1e20, None]]
 
 
 @pytest.mark.parametrize(
@@ -281,7 +281,7 @@ def test_refusals(preset, keys, wanted):
 def test_the_simple_wave_is_of_the_size_of_the_data(name):
     data = read(STUDIES[name].table)
     reach = simulate(simple_wave(data)).series.right[-1]
-    assert reach == approx(data.groups.distance.max(), rel=0.35)
+    assert reach == approx(data.bins.distance.max(), rel=0.35)
 
 
 def test_a_scenario_with_a_length_in_a_formula_is_not_rescaled(case):

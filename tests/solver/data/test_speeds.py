@@ -7,10 +7,10 @@ from scipy.stats import linregress
 from scipy.stats import t as student
 
 from solver import ScenarioError
+from solver.data.observations.observation_reader import read_observations
+from solver.data.observations.outliers import outlier_warnings
 from solver.data.observations.places import ring_around
-from solver.data.observations.reading import read_observations
 from solver.data.observations.selection import LEFT, RIGHT, Selection, select
-from solver.data.observations.strays import stray_warnings
 from solver.data.observations.studies import STUDIES
 from solver.data.observations.summary import speed_rows, summary_of
 from solver.data.observations.table import table_of
@@ -53,7 +53,7 @@ def test_the_sea_otters_have_their_published_speeds():
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_is_read_whole_and_has_credit(name):
     found = track(STUDIES[name].table)
-    assert (found.left_out, found.unit, found.clock.unit) == ((), "km", "years")
+    assert (found.left_out, found.unit, found.time_scale.unit) == ((), "km", "years")
     assert STUDIES[name].credit.endswith(".")
 
 
@@ -154,7 +154,7 @@ def cases(*slips):
     ids=["swapped", "two swapped", "year", "year, edge", "decimal", "decimal, edge"],
 )
 def test_a_slip_that_decides_the_speed_is_named(text, rows, start, end):
-    (warning,) = stray_warnings(track(text, rows=rows))
+    (warning,) = outlier_warnings(track(text, rows=rows))
     assert warning.startswith(start)
     assert warning.endswith(end)
     assert warning in summary_of(track(text, rows=rows))["notes"]
@@ -164,7 +164,7 @@ def test_no_row_is_blamed_in_a_sound_table_or_if_it_is_not_used():
     sound = [cases(), "t,km\n" + "1,3\n" * 9 + "2,4", *(each.table for each in STUDIES.values())]
     tracks = [*map(track, sound), track(cases("2020.5,50.2,5.1"), rows="edge")]
     tracks.append(track(cases("2030,5,50"), until="2022"))
-    assert [stray_warnings(each) for each in tracks] == [[]] * len(tracks)
+    assert [outlier_warnings(each) for each in tracks] == [[]] * len(tracks)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from pytest import approx
 
 from solver import ScenarioError
 from solver.data.observations.files import read_data_file, text_of
-from solver.data.observations.reading import read_observations
+from solver.data.observations.observation_reader import read_observations
 from solver.data.observations.table import table_of
 
 TABLES = Path(__file__).with_name("tables")

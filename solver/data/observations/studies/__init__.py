@@ -1,4 +1,4 @@
-"""Observed fronts that ship with Epifront, one TOML file each."""
+"""These case studies are observed fronts that ship with Epifront, one TOML file each."""
 
 import tomllib
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from importlib.resources import files
 
 @dataclass(frozen=True)
 class Study:
-    """A series that may be quoted, and whom to credit for it."""
+    """A study is a series that may be quoted, with whom to credit for it."""
 
     title: str
     about: str

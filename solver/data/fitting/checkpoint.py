@@ -1,7 +1,7 @@
-"""Let a long computation pause, and go on in another process.
+"""Checkpointing lets a long computation pause, and resume in another process.
 
-Each costly step's result is written down. Run again with that journal, the computation reads
-those results back and reaches the same point at once. The answer does not depend on the pauses.
+The result of each costly step is recorded. Run again from that checkpoint, the computation replays
+those results and reaches the same point at once. The answer does not depend on the pauses.
 """
 
 import math
@@ -19,11 +19,14 @@ _MOST_ENTRIES = 5000
 
 
 class Paused(Exception):
-    """The time is up. The journal holds what was done."""
+    """The time is up, and the checkpoint holds what was done."""
 
 
-class Journal:
-    """It takes one new step or more, for `seconds` of processor time. With None it only replays."""
+class Checkpoint:
+    """A checkpoint replays its entries, and then takes new steps for `seconds` of processor time.
+
+    It always takes at least one, unless `seconds` is None.
+    """
 
     def __init__(self, entries: object = (), seconds: float | None = math.inf) -> None:
         if not isinstance(entries, list | tuple) or len(entries) > _MOST_ENTRIES:
@@ -40,7 +43,7 @@ class Journal:
         self.watcher()
 
     def step(self, size: int, work: Callable[[], Iterable[float]]) -> Floats:
-        """The `size` numbers that `work` gives, or gave."""
+        """Return the `size` numbers that `work` gives, replaying them if they are recorded."""
         if self._read == len(self.entries):
             has_stepped = self._read > self._given
             if self._deadline is None or (has_stepped and time.thread_time() > self._deadline):
@@ -54,7 +57,7 @@ class Journal:
 
 
 def _checked(entry: object) -> list[float | None]:
-    """As floats: a browser spells 1e20 as an integer, which is too large to be sent back."""
+    """Validate an entry as floats, since a browser spells 1e20 as an oversized integer."""
     if not isinstance(entry, list) or not all(
         each is None or (type(each) in (int, float) and abs(each) < 1e300) for each in entry
     ):

@@ -1,4 +1,4 @@
-"""What is to be fitted: the scenario to start from, and which of its numbers."""
+"""These callbacks choose what is fitted: the scenario to start from, and which of its numbers."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,9 +14,9 @@ from layouts.data.lesson import with_step
 from layouts.data.numbers import OWN, WAVE, numbers_form, rescale_switch, scenario_options
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
+from solver.data.fitting.alignment import Aligned, align, shares_units
 from solver.data.fitting.rescaling import rescaled, simple_wave
-from solver.data.fitting.target import Aligned, align, shares_units
-from solver.data.observations.digest import Digest
+from solver.data.observations.binning import BinnedData
 from solver.models.parameter import Role
 from solver.models.tables import read_choice
 from solver.scenarios.habitats import ADVECTION, EXPANSION, H0
@@ -27,28 +27,30 @@ _ROWS_FOR_TWO = 6
 
 
 @dataclass(frozen=True)
-class Question:
-    """The store `ids.QUESTION`, checked."""
+class FitRequest:
+    """This is the validated content of the store `ids.QUESTION`."""
 
-    data: Digest
+    data: BinnedData
     choices: Fields
 
     @classmethod
-    def of(cls, stored: Any) -> "Question | None":
-        """None until a table has been read."""
-        if not (isinstance(stored, dict) and "digest" in stored):
+    def of(cls, stored: Any) -> "FitRequest | None":
+        """Validate the store, or return None if no table has been read yet."""
+        if not (isinstance(stored, dict) and "binned" in stored):
             return None
-        return cls(Digest.from_dict(stored["digest"]), with_step(fields_of(stored.get("choices"))))
+        return cls(
+            BinnedData.from_dict(stored["binned"]), with_step(fields_of(stored.get("choices")))
+        )
 
     @property
     def source(self) -> str:
-        """`WAVE`, `OWN` or the name of a preset."""
+        """Return `WAVE`, `OWN` or the name of a preset."""
         source = self.choices.get("scenario", WAVE)
         return WAVE if source == OWN and OWN not in self.choices else source
 
     @property
     def rescales(self) -> bool:
-        """Unless the user says, only an example does whose units cannot be matched to the data."""
+        """Return the user's choice, or else whether an example's units fail to match the data's."""
         if "rescale" in self.choices:
             return self.choices["rescale"] == "yes"
         example = PRESETS.get(self.source)
@@ -56,7 +58,7 @@ class Question:
 
     @cached_property
     def aligned(self) -> Aligned:
-        """The scenario to start from, set against the data."""
+        """Return the starting scenario, aligned with the data."""
         source, own = self.source, self.choices.get(OWN) if self.source == OWN else None
         asked = ["start", self.data.to_dict(), source, own, self.rescales]
         fields = service().remember(asked, lambda: to_fields(self._start()))
@@ -64,16 +66,16 @@ class Question:
 
     @property
     def keys(self) -> list[str]:
-        """As ticked, or else what sets a front's speed most directly."""
+        """Return the ticked keys, or else those that set a front's speed most directly."""
         scenario = self.aligned.scenario
         knobs = smooth_knobs(scenario)
         if "fit" in self.choices:
             return [key for key in knobs if key in self.choices["fit"].split(",")]
         contacts = [key for key, knob in knobs.items() if knob.parameter.role is Role.CONTACTS]
         usual = contacts if self.source == WAVE else [EXPANSION.key]
-        if len(self.data.groups.sides) > 1:
+        if len(self.data.bins.sides) > 1:
             usual.append(ADVECTION.key)
-        elif self.source == WAVE and self.data.groups.rows >= _ROWS_FOR_TWO:
+        elif self.source == WAVE and self.data.bins.rows >= _ROWS_FOR_TWO:
             usual.append(H0.key)  # as a straight line has an intercept beside its slope
         return [key for key in knobs if key in usual]
 
@@ -97,16 +99,16 @@ class Question:
 def offer_numbers(stored: Any, offered: object) -> tuple[Any, Any, Any]:
     if stored is None:  # while the table is read
         return no_update, no_update, no_update
-    question = Question.of(stored)
+    request = FitRequest.of(stored)
     # The box for the model's time 0 is on this card, and may be what needs mending.
     has_start = isinstance(stored, dict) and "start" in fields_of(stored.get("choices"))
-    set_props(ids.FIT_CARD, {"hidden": question is None and not has_start})
-    if question is None:
+    set_props(ids.FIT_CARD, {"hidden": request is None and not has_start})
+    if request is None:
         return no_update, None, None
-    menu = scenario_options(question.source, OWN in question.choices)
-    switch = [] if question.source == WAVE else [rescale_switch(question.rescales)]
+    menu = scenario_options(request.source, OWN in request.choices)
+    switch = [] if request.source == WAVE else [rescale_switch(request.rescales)]
     try:
-        scenario = question.aligned.scenario
+        scenario = request.aligned.scenario
     except ScenarioError as error:
         set_props(
             ids.SCENARIO_STATUS,
@@ -115,14 +117,14 @@ def offer_numbers(stored: Any, offered: object) -> tuple[Any, Any, Any]:
         return menu, switch, None
     set_props(ids.SCENARIO_STATUS, {"children": None})
     offer = [
-        question.source,
-        question.rescales,
+        request.source,
+        request.rescales,
         to_query(to_fields(scenario)),
-        "fit" in question.choices,
+        "fit" in request.choices,
     ]
     if isinstance(offered, list) and offered[:3] == offer[:3] and offer[3]:
         return no_update, no_update, offer  # the ticks are the user's own, and keep the focus
-    return menu, [*switch, numbers_form(scenario, smooth_knobs(scenario), question.keys)], offer
+    return menu, [*switch, numbers_form(scenario, smooth_knobs(scenario), request.keys)], offer
 
 
 @on(Output(ids.SCENARIO_READ, "data"), Input(ids.SCENARIO_HEAD, "data"))

@@ -1,4 +1,4 @@
-"""The vocabulary of headings: what the name of a column says that it holds."""
+"""This module recognises what a column holds from the words of its heading."""
 
 import re
 

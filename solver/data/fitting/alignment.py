@@ -1,10 +1,10 @@
-"""Observations on a scenario's clock and in its units."""
+"""Alignment converts observations to a scenario's time 0 and units."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.data.observations.digest import Digest, Groups
+from solver.data.observations.binning import BinnedData, Bins
 from solver.data.observations.selection import LEFT
 from solver.data.observations.units import length_unit, ratio, time_unit
 from solver.errors import ScenarioError
@@ -16,77 +16,77 @@ HABITATS = ("line", "radial")
 
 
 @dataclass(frozen=True)
-class Frame:
-    """How the data's times and distances become a scenario's."""
+class UnitConversion:
+    """This is the affine map from the data's times and distances to a scenario's."""
 
     start: float
     time_factor: float = 1.0
     distance_factor: float = 1.0
 
     def model_time(self, times: Floats) -> Floats:
-        """From the data's."""
+        """Convert the data's times to the scenario's."""
         return (times - self.start) * self.time_factor
 
     def data_time(self, t: Floats) -> Floats:
-        """From the scenario's."""
+        """Convert the scenario's times to the data's."""
         return self.start + t / self.time_factor
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
-    """A scenario and observations, made comparable."""
+    """This pairs a scenario with observations in its own units."""
 
     scenario: Scenario  # shown for as long as the data last, and with their units if it had none
-    frame: Frame
-    target: Groups
+    conversion: UnitConversion
+    target: Bins
     notes: tuple[str, ...]
     is_stretched: bool  # to the data's size, so that none of its numbers was measured
 
 
-def align(scenario: Scenario, data: Digest, is_stretched: bool = False) -> Aligned:
-    """Where both name their units, the data are converted to the scenario's."""
+def align(scenario: Scenario, data: BinnedData, is_stretched: bool = False) -> Aligned:
+    """Make a scenario and data comparable, converting the data where both name their units."""
     _check_habitat(scenario)
-    units, clock = scenario.units, data.clock
+    units, time_scale = scenario.units, data.time_scale
     pairs = _unit_pairs(scenario, data)
     factors = [ratio(*pair) or 1.0 for pair in pairs]
-    frame = Frame(data.start, *factors)
+    conversion = UnitConversion(data.start, *factors)
     notes = [
         f"The data’s {own} were converted to the scenario’s {other}."
         for (own, other), factor in zip(pairs, factors, strict=True)
         if factor != 1
     ]
     if data.start:
-        notes.append(f"The model’s time 0 is {clock.show(data.start)}.")
+        notes.append(f"The model’s time 0 is {time_scale.show(data.start)}.")
     notes += _geometry_notes(scenario, data)
     last = float(
-        frame.model_time(np.concatenate([data.groups.t, data.shown.t, data.later.t])).max()
+        conversion.model_time(np.concatenate([data.bins.t, data.shown.t, data.later.t])).max()
     )
     if not T_END.valid[0] <= last <= T_END.valid[1]:
         raise ScenarioError(
             "time", f"The data end at t = {last:.3g}, which no scenario can show. "
             "Use another unit of time, or another start.",
         )  # fmt: skip
-    labelled = Units(units.time or clock.unit, units.distance or data.unit)
-    groups = data.groups
-    if not (groups.distance > 0).any():
+    labelled = Units(units.time or time_scale.unit, units.distance or data.unit)
+    bins = data.bins
+    if not (bins.distance > 0).any():
         raise ScenarioError("origin", "No row lies beyond the origin. Check it, and the columns.")
-    target = groups._replace(
-        t=frame.model_time(groups.t),
-        distance=groups.distance * frame.distance_factor,
-        within=groups.within * frame.distance_factor**2,
+    target = bins._replace(
+        t=conversion.model_time(bins.t),
+        distance=bins.distance * conversion.distance_factor,
+        within=bins.within * conversion.distance_factor**2,
     )
     shown = replace(scenario, t_end=last, units=labelled)
-    return Aligned(shown, frame, target, tuple(notes), is_stretched)
+    return Aligned(shown, conversion, target, tuple(notes), is_stretched)
 
 
-def shares_units(scenario: Scenario, data: Digest) -> bool:
-    """Whether the data's times and distances can both be converted to the scenario's."""
+def shares_units(scenario: Scenario, data: BinnedData) -> bool:
+    """Return whether the data's times and distances can both be converted to the scenario's."""
     return all(own and ratio(own, other) for own, other in _unit_pairs(scenario, data))
 
 
-def _unit_pairs(scenario: Scenario, data: Digest) -> list[tuple[str, str]]:
+def _unit_pairs(scenario: Scenario, data: BinnedData) -> list[tuple[str, str]]:
     units = scenario.units
-    return [(data.clock.unit, time_unit(units.time)), (data.unit, length_unit(units.distance))]
+    return [(data.time_scale.unit, time_unit(units.time)), (data.unit, length_unit(units.distance))]
 
 
 def _check_habitat(scenario: Scenario) -> None:
@@ -98,8 +98,8 @@ def _check_habitat(scenario: Scenario) -> None:
         )
 
 
-def _geometry_notes(scenario: Scenario, data: Digest) -> list[str]:
-    is_radial, sides = scenario.habitat.kind == "radial", data.groups.sides
+def _geometry_notes(scenario: Scenario, data: BinnedData) -> list[str]:
+    is_radial, sides = scenario.habitat.kind == "radial", data.bins.sides
     is_disc = is_radial and scenario.first_stage.dimension == 2
     if is_radial and len(sides) > 1:
         return [

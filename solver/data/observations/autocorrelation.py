@@ -1,4 +1,4 @@
-"""Whether residuals run in streaks, which makes any interval built on them too narrow."""
+"""This module tests residuals for autocorrelation, which makes intervals too narrow."""
 
 import math
 
@@ -11,8 +11,8 @@ _CRITICAL = 1.96  # standard errors: one data set in forty with no streaks is fl
 _MOST_CORRELATION = 0.98
 
 
-def streak_factor(series: list[Floats]) -> float | None:
-    """About how many times too narrow the intervals are, or None if there are no clear streaks.
+def autocorrelation_factor(series: list[Floats]) -> float | None:
+    """Estimate how many times too narrow the intervals are, or return None for independence.
 
     Each series holds one front's residuals, one for each time and of equal variance. The test is
     von Neumann's ratio, and the factor that of a first-order autoregression.
@@ -29,8 +29,8 @@ def streak_factor(series: list[Floats]) -> float | None:
     return math.sqrt((1 + correlation) / (1 - correlation))
 
 
-def streak_warning(factor: float) -> str:
-    """The same in words."""
+def autocorrelation_warning(factor: float) -> str:
+    """Put the `autocorrelation_factor` into words."""
     return (
         "The residuals run in streaks, so the rows are not independent and the intervals are too "
         f"narrow, perhaps by a factor of {factor:.1f} or more."

@@ -11,8 +11,8 @@ from pytest import approx
 
 from solver import ScenarioError, limits
 from solver.data.observations.files import text_of
+from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.questions import AmbiguousError
-from solver.data.observations.reading import Reading, read_observations
 from solver.data.observations.selection import select
 from solver.data.observations.summary import summary_of
 from solver.data.observations.table import table_of
@@ -24,7 +24,7 @@ DISTANCES = [0.5, 12.25, 1234.5]
 
 def read(content, **choices):
     text = text_of(content if isinstance(content, bytes) else content.encode())
-    return read_observations(table_of(text), Reading(**choices))
+    return read_observations(table_of(text), ReadOptions(**choices))
 
 
 def column(heading, cells, other="distance"):
@@ -78,7 +78,7 @@ def workbook(**sheets):
 def test_any_way_of_saving_gives_the_same_rows(content):
     found = read(content)
     assert (found.times.tolist(), found.values["distance"].tolist()) == (DAYS, DISTANCES)
-    assert (found.unit, found.clock.has_dates) == ("km", True)
+    assert (found.unit, found.time_scale.has_dates) == ("km", True)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +116,7 @@ def test_dates_in_any_spelling(cells):
 )
 def test_times_that_are_not_plain_dates(heading, cells, times, unit):
     found = read(column(heading, cells.split("|")))
-    assert (found.times.tolist(), found.clock.unit) == (times, unit)
+    assert (found.times.tolist(), found.time_scale.unit) == (times, unit)
 
 
 def test_a_date_in_three_columns_is_put_together():

@@ -1,4 +1,4 @@
-"""A table's chosen columns as numbers, with an account of every row."""
+"""This module reads a table's rows as observations, and accounts for every row it leaves out."""
 
 import math
 import re
@@ -20,7 +20,7 @@ from solver.data.observations.counts import (
 )
 from solver.data.observations.dates import ORDERS, month_in
 from solver.data.observations.filters import read_conditions
-from solver.data.observations.names import is_radiocarbon
+from solver.data.observations.headings import is_radiocarbon
 from solver.data.observations.numbers import (
     DECIMAL_MARKS,
     decimal_mark,
@@ -32,7 +32,7 @@ from solver.data.observations.questions import counted, left_out
 from solver.data.observations.records import Observations
 from solver.data.observations.rows import Rows
 from solver.data.observations.table import Table
-from solver.data.observations.times import Clock, kind_of, read_times
+from solver.data.observations.times import TimeScale, kind_of, read_times
 from solver.data.observations.units import KILOMETRES, length_unit, ratio, words_in
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
@@ -46,8 +46,8 @@ _CODES_FOR_MISSING = (-999, -9999, -99999)
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the user has said about a table. Whatever is empty is recognised, or asked."""
+class ReadOptions:
+    """These are the user's answers about a table. Whatever is empty is recognised, or asked."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # a heading or a number, by role
     dates: str = ""  # one of `ORDERS`
@@ -58,16 +58,19 @@ class Reading:
 
 
 def read_observations(
-    table: Table, reading: Reading | None = None, about: Sequence[str] = ()
+    table: Table, options: ReadOptions | None = None, about: Sequence[str] = ()
 ) -> Observations:
-    """Raises `AmbiguousError` where the table leaves doubt. `about` leads the notes."""
-    reading = reading or Reading()
-    order = reading.dates and read_choice(reading.dates, ORDERS, "dates")
+    """Read a table, or raise `AmbiguousError` where it leaves doubt.
+
+    The notes start with `about`.
+    """
+    options = options or ReadOptions()
+    order = options.dates and read_choice(options.dates, ORDERS, "dates")
     given = (
-        reading.decimal and DECIMAL_MARKS[read_choice(reading.decimal, DECIMAL_MARKS, "decimal")]
+        options.decimal and DECIMAL_MARKS[read_choice(options.decimal, DECIMAL_MARKS, "decimal")]
     )
-    conditions = read_conditions(reading.where, table)
-    columns = Columns(table, reading.columns, reading.is_complete)
+    conditions = read_conditions(options.where, table)
+    columns = Columns(table, options.columns, options.is_complete)
     settled = [condition.column for condition in conditions]
     used = [*columns.by_role.values(), *columns.date_parts.values()]
     sorting = categories.category_columns(table, [*used, *settled])
@@ -82,13 +85,13 @@ def read_observations(
         return given or decimal_mark(cells, elsewhere(), table.separator)
 
     notes = [*about, table.sheet_note, *columns.notes]
-    times, clock = _read_times(rows, columns, order, mark, notes)
+    times, time_scale = _read_times(rows, columns, order, mark, notes)
     shape, by_role, coordinates = columns.shape, dict(columns.by_role), ""
     values, unit = _read_values(rows, columns, mark)
     if shape == "map" and rows.kept.any():
         categories.refuse_mixed_zones(rows, zones)
-        if not unit or reading.coordinates:
-            coordinates = _coordinates(rows, by_role, values, reading.coordinates, notes)
+        if not unit or options.coordinates:
+            coordinates = _coordinates(rows, by_role, values, options.coordinates, notes)
             values, unit = converted(values["x"], values["y"], rows.kept, coordinates)
         if coordinates == "degrees":
             shape = "globe"
@@ -111,7 +114,7 @@ def read_observations(
     found = Observations(
         shape, {role: table.headings[column] for role, column in by_role.items()},
         rows.lines[kept], times[kept], {role: numbers[kept] for role, numbers in values.items()},
-        clock, unit, rows.left_out, tuple(filter(None, notes)), coordinates,
+        time_scale, unit, rows.left_out, tuple(filter(None, notes)), coordinates,
         are_first_cases=is_survey or "cases" in by_role or bool(table.time_columns),
     )  # fmt: skip
     if found.has_places:
@@ -121,33 +124,33 @@ def read_observations(
 
 def _read_times(
     rows: Rows, columns: Columns, order: str, mark: DecimalMark, notes: list[str]
-) -> tuple[Floats, Clock]:
+) -> tuple[Floats, TimeScale]:
     """Read each row's time, which in a wide table is that of its first case."""
     if across := list(rows.table.time_columns.values()):
         has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
         heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else ""
-        times, clock = read_times(across, heading, order, lambda: ".")
+        times, time_scale = read_times(across, heading, order, lambda: ".")
         if np.isnan(times).any():
             example = quoted(across[int(np.isnan(times).argmax())])
             raise ScenarioError("data", f"The heading {example} is not a time like the others.")
         first = first_positive_times(rows.wide_counts, times)
         rows.drop(np.isnan(first), "no case at any time")
         notes.append(f"The {len(across):,} columns headed by a time are read as counts of cases.")
-        return first, clock
+        return first, time_scale
     column = columns.by_role["time"]
     cells, heading = rows.cells[column], rows.table.headings[column]
     if columns.date_parts:
         parts = zip(*(rows.cells[n] for n in (column, *columns.date_parts.values())), strict=True)
         cells, heading = [_joined(each, "weeks" in columns.date_parts) for each in parts], "date"
     cells = [cell if is_kept else "" for cell, is_kept in zip(cells, rows.kept, strict=True)]
-    times, clock = read_times(cells, heading, order, lambda: mark(cells))
+    times, time_scale = read_times(cells, heading, order, lambda: mark(cells))
     rows.drop_unread(cells, np.isnan(times), rows.heading(column), "a time")
-    if (is_radiocarbon(heading) or "age" in words_in(heading)) and clock.is_calendar:
+    if (is_radiocarbon(heading) or "age" in words_in(heading)) and time_scale.is_calendar:
         notes.append(
             f"{rows.heading(column)} counts back from 1950, and is shown as years, negative for "
             "BC. Radiocarbon ages are not calibrated here."
         )
-    return times, clock
+    return times, time_scale
 
 
 def _read_values(rows: Rows, columns: Columns, mark: DecimalMark) -> tuple[dict[str, Floats], str]:
