@@ -1,6 +1,7 @@
 """This module measures distances from an origin, on a flat map or on a spherical Earth."""
 
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from solver.data.observations.records import Observations
 from solver.data.observations.table import tidy
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
+
+if TYPE_CHECKING:
+    from pyproj import Geod
 
 Point = tuple[float, float]
 
@@ -44,10 +48,8 @@ def distances_from(origin: Point, found: Observations) -> Floats:
     x, y = found.values.values()
     if found.shape == "map":
         return np.hypot(x - origin[0], y - origin[1])
-    across, up, latitude = np.radians(x - origin[0]), np.radians(y - origin[1]), np.radians(y)
-    chord = np.sin(up / 2) ** 2 + np.cos(latitude) * np.cos(latitude - up) * np.sin(across / 2) ** 2
-    distances: Floats = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(chord, 0, 1)))
-    return distances
+    _, _, metres = _sphere().inv(np.full(x.size, origin[0]), np.full(y.size, origin[1]), x, y)
+    return np.asarray(metres) / 1000
 
 
 def ring_around(origin: Point, distance: float, shape: str) -> tuple[Floats, Floats]:
@@ -55,9 +57,12 @@ def ring_around(origin: Point, distance: float, shape: str) -> tuple[Floats, Flo
     bearing = np.linspace(0, 2 * np.pi, 121)
     if shape == "map":
         return origin[0] + distance * np.sin(bearing), origin[1] + distance * np.cos(bearing)
-    arc, start = distance / EARTH_RADIUS, np.radians(origin[1])
-    rise = np.sin(start) * np.cos(arc) + np.cos(start) * np.sin(arc) * np.cos(bearing)
-    across = np.arctan2(
-        np.sin(bearing) * np.sin(arc) * np.cos(start), np.cos(arc) - np.sin(start) * rise
-    )
-    return origin[0] + np.degrees(across), np.degrees(np.arcsin(np.clip(rise, -1, 1)))
+    x, y, metres = (np.full(bearing.size, each) for each in (*origin, 1000 * distance))
+    longitudes, latitudes, _ = _sphere().fwd(x, y, np.degrees(bearing), metres)
+    return origin[0] + (longitudes - origin[0] + 180) % 360 - 180, latitudes
+
+
+def _sphere() -> "Geod":
+    from pyproj import Geod  # only here, because it is large and few visitors need it
+
+    return Geod(a=1000 * EARTH_RADIUS, f=0)
