@@ -46,12 +46,12 @@ def test_a_merged_cell_stands_for_each_of_its_rows():
 
 def test_durations_are_hours():
     found = read("duration.xlsx")
-    assert (found.times.tolist(), found.clock.unit) == (approx([*range(1, 72, 10)]), "hours")
+    assert (found.times.tolist(), found.time_scale.unit) == (approx([*range(1, 72, 10)]), "hours")
 
 
 def test_dates_may_count_from_1904():
     found = read("mac1904-general.xlsx")
-    assert found.clock.show(found.times[0]) == "2020-03-01"
+    assert found.time_scale.show(found.times[0]) == "2020-03-01"
 
 
 def test_formulas_with_no_values_are_named_as_the_cause():
