@@ -8,7 +8,7 @@ from layouts.parts import DISCLAIMER, attributes, button, slot
 
 _STYLESHEETS = (
     "theme", "base", "explorer", "controls", "plots", "panels", "first-screen", "data",
-    "diagram", "model", "modes", "plane",
+    "outbreak", "diagram", "model", "modes", "plane",
     "forced-colours", "lesson", "print",
 )  # fmt: skip
 # Modules run just before this event, and the clientside callbacks are in them. They do not load

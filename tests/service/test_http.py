@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 from app import create_app
-from benchmarks.common import CASES
+from benchmarks.common import CASES, ROOT
 from service import solving
 from service.settings import read_settings
 from solver import limits, simulate
@@ -213,3 +213,8 @@ def test_a_page_of_another_version_is_asked_to_reload(client, route):
 def test_a_page_that_states_no_version_is_asked_to_reload_if_its_callback_is_gone(client):
     refusal = client.post("/_dash-update-component", json={"output": "gone.data"})
     assert "Reload the page" in refusal.json["error"]["message"]
+
+
+def test_the_page_links_every_style_sheet(client):
+    linked = re.findall(r'/css/([\w-]+\.css)"', client.get("/").text)
+    assert sorted(linked) == sorted(path.name for path in (ROOT / "assets" / "css").iterdir())
