@@ -4,10 +4,8 @@ import pkgutil
 from importlib import import_module
 from importlib.metadata import version
 from importlib.resources import files
-from typing import Any
 
-from dash import Dash, html, page_registry
-from dash.development.base_component import Component
+from dash import Dash, page_registry
 from flask import Flask, Response, redirect, send_file
 from werkzeug import Response as Redirect
 
@@ -30,8 +28,12 @@ for module in pkgutil.walk_packages(callbacks.__path__, "callbacks."):
     import_module(module.name)
 
 
-def create_app(settings: Settings) -> Dash:
-    """Dash gives the callbacks to the first app that a process builds."""
+def create_app(settings: Settings, checks_ids: bool = False) -> Dash:
+    """Build the app. Dash gives the callbacks to the first app that a process builds.
+
+    To check the callbacks' ids, Dash sends every page's layout with each visit. Only the
+    development server does that, and tests/callbacks/test_ids.py makes the same check.
+    """
     announce_and_warm_up()
     prefix = settings.prefix
     assets = f"assets/{fingerprint('assets', extra=version('plotly'))}"
@@ -50,6 +52,7 @@ def create_app(settings: Settings) -> Dash:
         index_string=index_page(prefix + assets, page_version),
         title="Epifront",
         update_title=None,
+        suppress_callback_exceptions=not checks_ids,
         on_error=raise_as_http,
         shared_storage=None,
         enable_mcp=False,
@@ -67,25 +70,12 @@ def create_app(settings: Settings) -> Dash:
     # Dash adds its router's script before the first request, and the policy needs its hash.
     with flask.test_request_context(prefix):
         flask.preprocess_request()
-    dashboard.validation_layout = _ids_only(dashboard.validation_layout)  # type: ignore[assignment]
     http.protect(flask, settings, dashboard.csp_hashes())
     http.refuse_outdated_pages(flask, page_version)
-    compression.compress(flask, (f"{prefix}{assets}/", f"{prefix}_dash-component-suites/"))
+    compression.compress(flask, f"{prefix}{assets}/")
     pages = [page["path"] for page in page_registry.values() if "not_found" not in page["module"]]
     http.mark_missing(flask, prefix, pages)
     return dashboard
-
-
-def _ids_only(layout: Any) -> Component:
-    """Dash checks the callbacks against every page's layout, which it sends with every visit."""
-    return html.Div([_bare(layout[each]) for each in layout])
-
-
-def _bare(component: Component) -> Component:
-    try:
-        return type(component)(id=component.id)  # type: ignore[attr-defined]
-    except TypeError:  # it has a required property
-        return component
 
 
 def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
@@ -101,7 +91,7 @@ def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
         return send_file(str(_PLOTLY_JS), "text/javascript")
 
 
-app = create_app(read_settings())
+app = create_app(read_settings(), checks_ids=__name__ == "__main__")
 server: Flask = app.server
 memory.settle()
 

@@ -24,8 +24,8 @@ def gzipped(response: Response) -> Response:
     return response
 
 
-def compress(server: Flask, static_prefixes: tuple[str, ...]) -> None:
-    """Files under `static_prefixes` carry a version in their path, and are compressed once."""
+def compress(server: Flask, assets: str) -> None:
+    """Files with a version in their path, ours under `assets` and Dash's, are compressed once."""
     compressed: dict[str, bytes] = {}
     lock = threading.Lock()
 
@@ -33,12 +33,8 @@ def compress(server: Flask, static_prefixes: tuple[str, ...]) -> None:
     def shrink(response: Response) -> Response:
         if response.status_code != 200 or response.content_encoding:
             return response
-        is_static = request.path.startswith(static_prefixes)
-        if (
-            is_static
-            and not server.debug
-            and not response.headers.get("Cache-Control", "").startswith("max-age")
-        ):
+        is_static = request.path.startswith(assets) or response.cache_control.max_age
+        if is_static and not server.debug:
             response.headers["Cache-Control"] = "public, max-age=31536000, immutable"
         if not (response.mimetype or "").startswith(_COMPRESSIBLE):
             return response
