@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from layouts.form.sliders import position_of
 from solver import limits
 from solver.scenarios.links import from_query, to_query
 
@@ -20,3 +21,9 @@ def test_links_are_written_and_read_as_the_page_writes_them(fields, query):
 
 def test_long_links_are_split_where_the_page_splits_them():
     assert LINKS["longestQuery"] == limits.QUERY_CHARACTERS
+
+
+@pytest.mark.parametrize("case", json.loads((TABLES / "slider-cases.json").read_text("utf-8")))
+def test_a_new_slider_stands_where_the_page_would_put_it(case):
+    found = [[value, position_of(case["slider"], value)] for value, _ in case["positions"]]
+    assert found == case["positions"]

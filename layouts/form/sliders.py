@@ -25,15 +25,18 @@ def slider_states(fields: Mapping[str, str]) -> dict[str, dict[str, Any] | None]
 
 
 def steps_and_position(key: str, parameter: Parameter, text: str) -> tuple[int, int]:
-    """For a slider that is new on the page."""
+    """Return the number of steps and the position of a slider that is new on the page."""
     with suppress(ScenarioError):
         if state := _state(key, parameter, text):
-            along = math.log if state["log"] else float
-            low, high = state["low"], state["high"]
-            value = min(max(state["value"], low), high)
-            share = (along(value) - along(low)) / (along(high) - along(low) or 1.0)
-            return state["steps"], round(state["steps"] * share)
+            return state["steps"], position_of(state, state["value"])
     return _STEPS, 0
+
+
+def position_of(slider: Mapping[str, Any], value: float) -> int:
+    """Return the nearest position, as `positionOf` in assets/js/form/positions.js does."""
+    along, low, high = math.log if slider["log"] else float, slider["low"], slider["high"]
+    share = (along(min(max(value, low), high)) - along(low)) / (along(high) - along(low) or 1.0)
+    return int(slider["steps"] * share + 0.5)
 
 
 def slider_state(parameter: Parameter, value: float, follows: bool = False) -> dict[str, Any]:

@@ -1,33 +1,13 @@
 // The sliders, the errors under the text boxes, and the marks of tipping points.
 
-import { all, byId, clamp, create, inputById, rounded, say, setProps } from "../dom.js";
+import { all, byId, create, inputById, rounded, say, setProps } from "../dom.js";
 import { isCurrent } from "../state.js";
-
-const ROUNDING = 1e-9; // of a slider's range
+import { positionOf, shareOf, textAt } from "./positions.js";
 
 /** @type {Map<string, Slider>} */
 export const sliders = new Map();
 /** @type {Marks} */
 let marks = {};
-
-/** @type {(slider: Slider, value: number) => number} */
-const shareOf = ({ low, high, log }, value) =>
-  log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
-
-/** @type {(slider: Slider, value: number) => number} */
-export const positionOf = (slider, value) =>
-  Math.round(slider.steps * clamp(shareOf(slider, value), 0, 1));
-
-/**
- * The text that a slider's position stands for.
- * @type {(slider: Slider, position: number) => string}
- */
-export function textAt({ low, high, log, steps, whole, rest }, position) {
-  const share = position / steps;
-  const value = log ? low * (high / low) ** share : low + share * (high - low);
-  if (whole) return String(high - low === steps ? low + position : Math.round(value));
-  return (!log && Math.abs(value) < ROUNDING * (high - low) ? 0 : rounded(value)) + rest;
-}
 
 /** @type {(states: Sliders, fields: Fields) => void} */
 export function showSliders(states, fields) {

@@ -9,7 +9,8 @@ import { intercept, showAhead, tellDash } from "../inputs.js";
 import { BUSY, backOff } from "../network.js";
 import { writeAddress } from "../page/address.js";
 import { isCurrent, state } from "../state.js";
-import { showErrors, showSliders, sliders, textAt } from "./controls.js";
+import { showErrors, showSliders, sliders } from "./controls.js";
+import { textAt } from "./positions.js";
 import { preview, timeForFilm } from "./preview.js";
 import { forgetTraits, showSpeed, showTraits } from "./traits.js";
 

@@ -4,7 +4,8 @@ import { all, byId, inputById, say, setProps, targetOf } from "../dom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";
 import { attempt } from "../network.js";
 import { isCurrent, state } from "../state.js";
-import { showSliders, sliders, textAt } from "./controls.js";
+import { showSliders, sliders } from "./controls.js";
+import { textAt } from "./positions.js";
 
 const TYPING_MS = 500;
 const SPEED = "speed"; // it comes from a run, and so with the picture

@@ -3,7 +3,7 @@
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
 import { restart, setPlaying } from "../explorer/player.js";
 import { setView, tellLook } from "../explorer/view.js";
-import { positionOf, textAt } from "../form/controls.js";
+import { positionOf, textAt } from "../form/positions.js";
 import { intercept } from "../inputs.js";
 import { isCurrent, state } from "../state.js";
 import { keepWordsFitted } from "./fitting.js";
