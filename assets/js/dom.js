@@ -1,4 +1,4 @@
-// Small helpers. React, through Dash, owns the page; scripts write only where it leaves a blank.
+// React, through Dash, owns the page. Scripts write only where it leaves a blank.
 
 import { TEXT_RUN } from "./page/translation.js";
 
@@ -19,7 +19,7 @@ export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
 export const setProps = (id, props) => dash_clientside.set_props(id, props);
 /** @type {(id: string | object, data: unknown) => void} */
 export const store = (id, data) => setProps(id, { data });
-/** The id of the component that fired the clientside callback that is running. */
+/** Returns the id of the component that fired the clientside callback that is running. */
 export const trigger = () => dash_clientside.callback_context.triggered_id;
 
 /**

@@ -1,9 +1,12 @@
-// Dash's inputs during a drag. Each update of Dash's store costs a frame, so they run ahead of it.
+// Each update of Dash's store costs a frame, so during a drag the inputs run ahead of it.
 // They catch up as they do with typing: after set_props, text that is no number flicks back first.
 
-class Echo extends Event {}
+class ReplayedInput extends Event {}
 
-/** @type {(input: HTMLInputElement, text: string) => HTMLInputElement} As a key would change it. */
+/**
+ * Changes a value as a key would, past the setter by which React tracks it.
+ * @type {(input: HTMLInputElement, text: string) => HTMLInputElement}
+ */
 export function showAhead(input, text) {
   Reflect.set(HTMLInputElement.prototype, "value", text, input);
   return input;
@@ -11,7 +14,7 @@ export function showAhead(input, text) {
 
 /** @type {(input: HTMLInputElement, text?: string) => void} */
 export function tellDash(input, text = input.value) {
-  showAhead(input, text).dispatchEvent(new Echo("input", { bubbles: true }));
+  showAhead(input, text).dispatchEvent(new ReplayedInput("input", { bubbles: true }));
 }
 
 /**
@@ -20,9 +23,14 @@ export function tellDash(input, text = input.value) {
  */
 export function intercept(names, listener) {
   for (const name of names) {
-    addEventListener(name, (event) => event instanceof Echo || listener(event), { capture: true });
+    addEventListener(name, (event) => event instanceof ReplayedInput || listener(event), {
+      capture: true,
+    });
   }
 }
 
 // Dash has had it by now, and the scripts' own listeners are on the window.
-document.addEventListener("input", (event) => event instanceof Echo && event.stopPropagation());
+document.addEventListener(
+  "input",
+  (event) => event instanceof ReplayedInput && event.stopPropagation(),
+);

@@ -1,4 +1,4 @@
-// The clientside callbacks, under the names by which callbacks/ registers them.
+// Lists the clientside callbacks, under the names by which callbacks/ registers them.
 
 import "./network.js";
 import "./analysis/axes.js";
@@ -73,7 +73,7 @@ dash_clientside.epifront = {
   showResult(picture) {
     showResult(picture);
     view.leaveHiddenTab();
-    requestAnimationFrame(arrangeScreen); // once Dash has hidden the charts that do not apply
+    requestAnimationFrame(arrangeScreen); // By then, Dash has hidden the charts that do not apply.
   },
 
   /** @type {(pins: number, unpins: number, scenario?: Fields) => void} */

@@ -3,12 +3,12 @@
 
 import { byId, pause, propsOf, say, setProps, targetOf } from "./dom.js";
 
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 const RETRY_MS = 1500;
 const OFFLINE = "The connection to the server is lost. Your inputs are kept; trying again…";
 export const BUSY = "The server is busy. Trying again…";
 /** @type {Record<number, string>} */
-const PASSING = { 429: BUSY, 503: BUSY, 502: OFFLINE, 504: OFFLINE };
+const TRANSIENT = { 429: BUSY, 503: BUSY, 502: OFFLINE, 504: OFFLINE };
 
 const OUTDATED = 409;
 const VERSION = document.documentElement.dataset.version ?? "";
@@ -54,14 +54,14 @@ async function explain(response) {
  */
 export async function attempt(url, options) {
   const giveUp = new AbortController();
-  const timer = setTimeout(() => giveUp.abort(), PATIENCE_MS);
+  const timer = setTimeout(() => giveUp.abort(), TIMEOUT_MS);
   const headers = new Headers(options?.headers);
   headers.set("Epifront-Version", VERSION);
   const request = { ...options, headers, signal: giveUp.signal };
   const response = await plainFetch(url, request).catch(() => null);
   clearTimeout(timer);
-  if (!response || response.status in PASSING) {
-    await backOff(response ? PASSING[response.status] : OFFLINE);
+  if (!response || response.status in TRANSIENT) {
+    await backOff(response ? TRANSIENT[response.status] : OFFLINE);
     return null;
   }
   if (!response.ok) await explain(response);

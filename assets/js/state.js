@@ -1,7 +1,7 @@
-// What the scripts need between Dash's updates. The link holds the first three.
+// The scripts keep this between Dash's updates. The link holds its first three parts.
 
 export const state = {
-  /** @type {Fields} As typed, and so ahead of Dash's store during a drag. */
+  /** @type {Fields} These are as typed, and so ahead of Dash's store during a drag. */
   fields: {},
   /** @type {Fields} */
   pinned: {},
@@ -15,7 +15,7 @@ export const state = {
 };
 
 /**
- * Whether these are the fields as they stand, apart from the `free` ones.
+ * Returns whether these are the fields as they stand, apart from the `free` ones.
  * @type {(fields: Fields | undefined, free?: string[]) => boolean}
  */
 export const isCurrent = (fields = {}, free = []) =>

@@ -1,4 +1,4 @@
-// What the server sends, and the public parts of Dash and Plotly that the scripts use.
+// Declares what the server sends, and the parts of Dash, React and Plotly that the scripts use.
 
 type Fields = Record<string, string>;
 // biome-ignore lint/suspicious/noExplicitAny: Plotly's own schema is far larger than these scripts
@@ -69,7 +69,7 @@ type Picture = {
   profiles: Figure;
   heatmap: Figure | null;
   films: Packed[];
-  plane?: PlaneFilm;
+  plane?: PackedPlane;
   duration: number;
   axisEnd: number;
   span: [number, number];

@@ -1,10 +1,10 @@
-// The axes of the phase map and of the sensitivity curves. The link keeps them.
+// The link keeps the axes of the phase map and of the sensitivity curves.
 
 import { all, inputById, setProps, store, targetOf } from "../dom.js";
 import { setView } from "../explorer/view.js";
 import { state } from "../state.js";
 
-/** @type {Record<string, string[]>} Each picker, and the boxes that mean nothing once it changes. */
+/** @type {Record<string, string[]>} A change in a picker empties these boxes. */
 const PICKERS = {
   "phase-x": ["phase-x-low", "phase-x-high"],
   "phase-y": ["phase-y-low", "phase-y-high"],
@@ -15,7 +15,7 @@ const PICKERS = {
 };
 const IDS = [...Object.keys(PICKERS), ...Object.values(PICKERS).flat()];
 
-/** @type {Fields} What Dash last heard, by id. */
+/** @type {Fields} This holds what Dash was last told, by id. */
 const told = {};
 
 const keyOf = (/** @type {string} */ id) => id.replaceAll("-", ".");

@@ -1,8 +1,8 @@
-// The pinned run beside the current one, both on the page's clock.
+// Plays the pinned run beside the current one, both on the page's clock.
 
 import { byId, clamp, inputById, isInView, rounded, say, showNumber, targetOf } from "../dom.js";
 import { paint } from "../explorer/canvas.js";
-import { Film } from "../explorer/film.js";
+import { Frames } from "../explorer/frames.js";
 import { draw } from "../explorer/graphs.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
 import { profilesAt, unseen, valueAt } from "../explorer/stage.js";
@@ -12,19 +12,19 @@ function headcount(value) {
   return value > 0 && value < 0.5 ? "under 1" : Math.round(rounded(value)).toLocaleString("en");
 }
 
-/** A run that can be read at any time. One that ends before the clock does stays at its end. */
+/** A run can be read at any time. One that ends before the clock does stays at its end. */
 export class Run {
   /** @param {Side} side */
   constructor({ picture, counts, isPeople }) {
     this.picture = picture;
     this.counts = counts;
     this.isPeople = isPeople;
-    this.films = picture.films.map((packed) => new Film(packed));
+    this.frames = picture.films.map((packed) => new Frames(packed));
   }
 
   /** @param {number} time */
   figureAt(time) {
-    return profilesAt(this.picture, this.films, Math.min(time, this.picture.duration));
+    return profilesAt(this.picture, this.frames, Math.min(time, this.picture.duration));
   }
 
   /** @type {(time: number) => [string, string][]} */
@@ -66,7 +66,7 @@ export function showTwins(sides) {
     draw(`twin-${side}`, { data, layout: { ...layout, hovermode: false } });
   });
   resizing.observe(byId("twins"));
-  requestAnimationFrame(showMoment); // once the tables are there
+  requestAnimationFrame(showMoment); // The tables are there by then.
 }
 
 clock.addEventListener("tick", showMoment);

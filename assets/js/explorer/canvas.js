@@ -2,10 +2,10 @@
 
 const SHORTEST_DASH = 3;
 /** @type {Record<string, number>} */
-const DASHES = { dot: 1, dash: 3 }; // in widths of the line
+const DASHES = { dot: 1, dash: 3 }; // These are in widths of the line.
 
 /**
- * In whole pixels, as Plotly takes the box. It ignores a change of a pixel or less.
+ * Measures the box in whole pixels, as Plotly does. It ignores a change of a pixel or less.
  * @type {(box: Element) => number[]}
  */
 function sizeOf(box) {
@@ -28,9 +28,9 @@ export function paint(canvas, figure) {
     Object.assign(canvas, { width: columns, height: rows });
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   }
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, width, height);
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.clearRect(0, 0, width, height);
   if (!figure) return;
 
   const { l, r, t, b } = figure.layout.margin;
@@ -39,16 +39,16 @@ export function paint(canvas, figure) {
     const axis = figure.layout[(trace.yaxis ?? "y").replace("y", "yaxis")];
     const up = scale(axis, height - b, t);
     const [bottom, top] = axis.range.map(scale({ ...axis, type: "" }, height - b, t));
-    pen.save();
-    pen.beginPath();
-    pen.rect(l, top, width - l - r, bottom - top);
-    pen.clip();
-    paintTrace(pen, trace, across, up);
-    pen.restore();
+    context.save();
+    context.beginPath();
+    context.rect(l, top, width - l - r, bottom - top);
+    context.clip();
+    paintTrace(context, trace, across, up);
+    context.restore();
   }
 }
 
-/** @typedef {(value: number) => number} Scale From a value to a pixel. */
+/** @typedef {(value: number) => number} Scale It takes a value to a pixel. */
 
 /** @type {(axis: Json, from: number, to: number) => Scale} */
 function scale({ type, range: [low, high], domain: [first, last] = [0, 1] }, from, to) {
@@ -58,22 +58,22 @@ function scale({ type, range: [low, high], domain: [first, last] = [0, 1] }, fro
   };
 }
 
-/** @type {(pen: CanvasRenderingContext2D, trace: Json, across: Scale, up: Scale) => void} */
-function paintTrace(pen, { x, y, line, fillcolor }, across, up) {
+/** @type {(context: CanvasRenderingContext2D, trace: Json, across: Scale, up: Scale) => void} */
+function paintTrace(context, { x, y, line, fillcolor }, across, up) {
   const path = new Path2D();
   for (let j = 0; j < x.length; j++) {
-    if (x[j] === null) continue; // a break in the line
+    if (x[j] === null) continue; // This is a break in the line.
     path[j && x[j - 1] !== null ? "lineTo" : "moveTo"](across(x[j]), up(y[j]));
   }
   if (fillcolor) {
     const area = new Path2D(path);
     area.lineTo(across(x.at(-1)), up(0));
     area.lineTo(across(x[0]), up(0));
-    pen.fillStyle = fillcolor;
-    pen.fill(area);
+    context.fillStyle = fillcolor;
+    context.fill(area);
   }
   const dash = DASHES[line.dash] * Math.max(line.width, SHORTEST_DASH);
-  pen.setLineDash(dash ? [dash] : []);
-  Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width, miterLimit: 2 });
-  pen.stroke(path);
+  context.setLineDash(dash ? [dash] : []);
+  Object.assign(context, { strokeStyle: line.color, lineWidth: line.width, miterLimit: 2 });
+  context.stroke(path);
 }

@@ -7,7 +7,7 @@ export const waiting = new Map();
 let isDrawing = false;
 
 /**
- * Plotly's own element within a dcc.Graph, once Plotly has loaded and drawn there.
+ * Returns Plotly's own element within a dcc.Graph, once Plotly has loaded and drawn there.
  * @type {(id: string) => (Element & Figure) | null}
  */
 export const plotIn = (id) =>
@@ -21,7 +21,7 @@ export function draw(id, figure) {
 }
 
 /**
- * One element a frame, each in its turn, so that the page stays responsive.
+ * Updates one element in each frame, so that the page stays responsive.
  * @type {(id: string, update: () => void) => Promise<void>}
  */
 export async function soon(id, update) {
@@ -30,7 +30,7 @@ export async function soon(id, update) {
   isDrawing = true;
   while (waiting.size) {
     await new Promise(requestAnimationFrame);
-    await pause(0); // until the browser has painted
+    await pause(0); // The browser paints meanwhile.
     for (const [next, updateNext] of [...waiting].slice(0, 1)) {
       waiting.delete(next);
       updateNext();
@@ -49,7 +49,7 @@ export function exposePlots() {
         Object.defineProperty(wrapper, key, { get: () => plotIn(wrapper.id)?.[key] });
       }
     };
-    new MutationObserver(expose).observe(box, { childList: true }); // it is replaced on loading
+    new MutationObserver(expose).observe(box, { childList: true }); // Loading replaces it.
     expose();
   }
 }

@@ -1,7 +1,7 @@
-// The outbreak from above: a disc or a strip in SVG, whose gradient is the profile of cases.
+// Draws the outbreak from above, as a disc or a strip in SVG, whose gradient is the profile of cases.
 
 import { all, rounded } from "../dom.js";
-import { interpolate } from "./film.js";
+import { interpolate } from "./frames.js";
 import { clockText } from "./player.js";
 
 const STOPS = 64;
@@ -108,7 +108,7 @@ function outlineStrip(set, fronts, critical, [low, high]) {
 
 /**
  * @param {HTMLElement} element
- * @param {ReturnType<import("./film.js").Film["at"]>} moment
+ * @param {ReturnType<import("./frames.js").Frames["at"]>} moment
  * @param {number} criticalSize
  * @param {Picture} picture
  */
@@ -130,7 +130,7 @@ export function drawMap(element, { x, density, fronts }, criticalSize, picture) 
   const cursor = { at: 0 };
   all("[id=map-cases] stop", element).forEach((stop, j) => {
     const even = j / STOPS;
-    const offset = fronts.length === 1 ? 1 - (1 - even) ** 1.5 : even; // closer near a lone front
+    const offset = fronts.length === 1 ? 1 - (1 - even) ** 1.5 : even; // Stops crowd a lone front.
     const level = interpolate(x, density[cases.name], from + offset * (to - from), cursor);
     stop.setAttribute("offset", String(offset));
     stop.setAttribute("stop-opacity", String(level / (cases.peak || 1)));

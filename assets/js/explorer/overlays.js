@@ -1,9 +1,9 @@
-// What lies over each time plot: the clock's cursor, and a movable flag for each intervention.
+// Over each time plot lie the clock's cursor and a movable flag for each intervention.
 
 import { all, clamp, create, rounded, showNumber } from "../dom.js";
 import { isCurrent } from "../state.js";
 
-/** @type {Record<string, number>} In per cent of the axis. */
+/** @type {Record<string, number>} The steps are in per cent of the axis. */
 const KEY_STEPS = {
   ArrowLeft: -1,
   ArrowDown: -1,

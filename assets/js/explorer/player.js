@@ -1,10 +1,10 @@
-// The clock: play, pause, scrub and speed. Playing asks nothing of the server.
+// The clock plays, pauses and seeks. Playing asks nothing of the server.
 
 import { byId, clamp, inputById, setProps, showNumber, targetOf } from "../dom.js";
 import { state } from "../state.js";
 
-const RUN_MS = 10_000; // at normal speed
-const REST_MS = 1200; // on the last frame, before starting again
+const RUN_MS = 10_000; // A run takes this long at normal speed.
+const REST_MS = 1200; // The last frame stays this long before the run starts again.
 const LONGEST_STEP_MS = 250;
 
 /** It sends "tick" whenever it moves, starts or stops. */
@@ -59,13 +59,13 @@ export function setPlaying(isPlaying, from = clock.share) {
   byId("play").setAttribute("aria-label", isPlaying ? "Pause" : "Play");
   byId("play").dataset.playing = String(isPlaying);
   moveTo(from);
-  setProps("scrub", { value: inputById("scrub").value }); // or Dash would put its old value back
+  setProps("scrub", { value: inputById("scrub").value }); // Dash would restore its old value.
 }
 
 export const togglePlaying = () =>
   setPlaying(!clock.isPlaying, !clock.isPlaying && clock.share >= 1 ? 0 : clock.share);
 
-/** From the start or, for those who ask for less motion, still and half-way through. */
+/** Plays from the start or, for those who ask for less motion, pauses half-way through. */
 export function restart() {
   const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
   setPlaying(!isStill, isStill ? 0.5 : 0);

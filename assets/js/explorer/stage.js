@@ -1,21 +1,21 @@
-// The pictures of a result, and what in them moves with the clock.
+// Draws the pictures of a result, and moves them with the clock.
 
 import { byId, isInView, rounded, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";
 import { state } from "../state.js";
 import { paint } from "./canvas.js";
-import { Film } from "./film.js";
+import { Frames } from "./frames.js";
 import { draw, soon, waiting } from "./graphs.js";
 import { drawMap } from "./map.js";
 import { moveCursors, showFlags } from "./overlays.js";
 import { clock, currentTime, hold, showTime } from "./player.js";
 
-const LABEL_MS = 300; // between updates of a hover label during playback
+const LABEL_MS = 300; // During playback, a hover label is updated this often.
 const HEATMAP_PLACES = 160;
 const NEAR_ONE = 0.005;
 
-/** @type {Film[]} The current run, then the pinned one. */
-let films = [];
+/** @type {Frames[]} The current run comes first, and then the pinned one. */
+let runs = [];
 let isPlotlyHidden = false;
 let hasContours = false;
 let toldPlotlyAt = 0;
@@ -33,14 +33,14 @@ export function valueAt(series, share) {
 
 /** @type {(picture: Picture) => Figure} */
 export const profilesNow = (picture) =>
-  picture.plane ? picture.profiles : profilesAt(picture, films, currentTime());
+  picture.plane ? picture.profiles : profilesAt(picture, runs, currentTime());
 
 /**
- * The profiles, with each trace filled for a time.
- * @type {(picture: Picture, films: Film[], time: number) => Figure}
+ * Returns the profiles, with each trace filled for a time.
+ * @type {(picture: Picture, runs: Frames[], time: number) => Figure}
  */
-export function profilesAt(picture, films, time) {
-  const moments = films.map((film) => film.at(time));
+export function profilesAt(picture, runs, time) {
+  const moments = runs.map((frames) => frames.at(time));
   const [critical, share] = [
     criticalSize(picture, time),
     Math.min(time / picture.duration || 0, 1),
@@ -60,13 +60,13 @@ export function profilesAt(picture, films, time) {
 
 /** @type {(heatmap: Figure, picture: Picture) => Figure} */
 export function withGrid({ data: [grid, ...lines], layout }, { cases }) {
-  const cells = films[0].grid(cases.name, layout.yaxis.range, HEATMAP_PLACES);
+  const cells = runs[0].grid(cases.name, layout.yaxis.range, HEATMAP_PLACES);
   return { data: [{ ...grid, ...cells }, ...lines], layout };
 }
 
 /** @type {(element: HTMLElement, picture: Picture) => void} */
 export const mapNow = (element, picture) =>
-  drawMap(element, films[0].at(currentTime()), criticalSize(picture), picture);
+  drawMap(element, runs[0].at(currentTime()), criticalSize(picture), picture);
 
 /**
  * Plotly ignores the opacity of a trace that has a fill.
@@ -153,13 +153,13 @@ export function showMoment(isNew = false) {
 /** @param {Picture} picture */
 export function showPicture(picture) {
   state.picture = picture;
-  films = picture.films.map((packed) => new Film(packed));
+  runs = picture.films.map((packed) => new Frames(packed));
   hold(!picture.isWhole);
   byId("explorer").classList.toggle("partial", !picture.isWhole);
   byId("mini-verdict").textContent = picture.headline;
   byId("mini-verdict").className = picture.ending;
   if (picture.isWhole) waiting.clear();
-  else waiting.delete("heatmap"); // its film is gone
+  else waiting.delete("heatmap"); // Its frames are gone.
   showTime();
   showFlags(picture);
   showMoment(true);

@@ -1,4 +1,4 @@
-// Tabs, modes and the theme.
+// Switches the tab, the mode and the theme.
 
 import { all, byId, inputById, setProps, store, targetOf, trigger } from "../dom.js";
 import { arrangeScreen } from "../lessons/screen.js";
@@ -71,7 +71,7 @@ export function startShell() {
   }
 }
 
-/** @param {Fields} view As a link gives it. A lesson's next step keeps the mode. */
+/** @param {Fields} view It is as a link gives it. A lesson's next step keeps the mode. */
 export function openView(view) {
   const mode = view.mode ?? state.view.mode ?? "";
   state.view = {};

@@ -1,11 +1,11 @@
-// The charts' scale and span of time. They are part of the view, and the server draws to them.
+// The charts' scale and span of time are part of the view, and the server draws to them.
 
 import { clamp, rounded, trigger } from "../dom.js";
 import { state } from "../state.js";
 import { currentTime } from "./player.js";
 import { setView } from "./view.js";
 
-const FRAMES_IN_VIEW = 4 / 200; // of the run: any closer, and there is nothing more to see
+const FRAMES_IN_VIEW = 4 / 200; // A smaller share of the run shows nothing more.
 
 /** @type {(from: number, to: number) => void} */
 const zoomTo = (from, to) =>

@@ -1,4 +1,4 @@
-// The sliders, the errors under the text boxes, and the marks of tipping points.
+// Shows the sliders, the errors under the text boxes, and the marks of tipping points.
 
 import { all, byId, create, inputById, rounded, say, setProps } from "../dom.js";
 import { isCurrent } from "../state.js";
@@ -41,7 +41,7 @@ export function showErrors(errors) {
   for (const control of all("[data-field]")) {
     const key = control.dataset.field ?? "";
     const notes = [`error-${key}`, `help-${key}`].filter(byId);
-    const isBad = Object.hasOwn(errors, key); // a written model may have a `constructor`
+    const isBad = Object.hasOwn(errors, key); // A written model may have a `constructor`.
     say(`error-${key}`, isBad ? errors[key] : "");
     byId(`param-${key}`).setAttribute("aria-invalid", String(isBad));
     byId(`param-${key}`).setAttribute("aria-describedby", notes.join(" "));

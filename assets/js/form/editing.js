@@ -11,7 +11,7 @@ import { writeAddress } from "../page/address.js";
 import { isCurrent, state } from "../state.js";
 import { showErrors, showSliders, sliders } from "./controls.js";
 import { textAt } from "./positions.js";
-import { preview, timeForFilm } from "./preview.js";
+import { preview, timeForAllFrames } from "./preview.js";
 import { forgetTraits, showSpeed, showTraits } from "./traits.js";
 
 const TYPING_MS = 350;
@@ -30,7 +30,7 @@ function showSolving(isSolving) {
   byId("verdict").setAttribute("aria-busy", String(isSolving));
 }
 
-/** @param {string} problem Why the result is not for the fields as they stand, if it is not. */
+/** @param {string} problem It says why the result is out of date, and is empty otherwise. */
 function showProblem(problem) {
   const { picture } = state;
   byId("explorer").classList.toggle("stale", Boolean(problem));
@@ -54,7 +54,7 @@ function send() {
 async function sendAfterPreview() {
   const mine = edits;
   writeAddress();
-  await timeForFilm();
+  await timeForAllFrames();
   if (isUnsent && mine === edits) send();
 }
 
@@ -69,7 +69,7 @@ function edit(changes, delay, then) {
 }
 
 /**
- * For a slider, a flag or a click on the phase map: shown at once, and sent when it rests.
+ * Shows a change by a slider, a flag or the phase map at once, and sends it when it rests.
  * @param {Fields} changes
  */
 function slide(changes) {
@@ -123,7 +123,7 @@ export function showChecked({ fields, errors, texts, preset, isAltered, traits, 
   byId("explorer").classList.toggle("altered", isAltered);
   const problem = showErrors(errors);
   showProblem(problem);
-  // A drag can end on a bad value. The last good one then still needs its film.
+  // A drag can end on a bad value. The last good one then still needs its frames.
   if (problem && state.picture?.isWhole === false) store("scenario", state.picture.fields);
 }
 
@@ -132,7 +132,7 @@ export function showResult(picture) {
   showPicture(picture);
   showSpeed(picture);
   if (isCurrent(picture.fields) && !isUnsent) showSolving(false);
-  else if (isUnsent && isPointerDown) preview(); // it has overtaken a drag
+  else if (isUnsent && isPointerDown) preview(); // The result has overtaken a drag.
 }
 
 export async function askAgain() {
@@ -174,12 +174,12 @@ addEventListener("change", (event) => {
   if (isUnsent) send();
   if (!picker) return;
   store({ picker }, input.value);
-  if (picker !== input.id) input.value = ""; // a menu of actions, not a choice that stands
+  if (picker !== input.id) input.value = ""; // A menu of actions keeps no choice.
 });
 
 addEventListener("pointerdown", (event) => {
   isPointerDown = targetOf(event).matches("[type=range], .flag");
-  if (isUnsent && !isPointerDown) send(); // before the click, whose callback may read the fields
+  if (isUnsent && !isPointerDown) send(); // The click's callback may read the fields.
 });
 addEventListener("pointerup", release);
 addEventListener("pointercancel", release);

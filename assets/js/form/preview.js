@@ -1,4 +1,4 @@
-// The slider's round trip, by callbacks/form/preview.py: one request in flight, the newest values next.
+// Previews a drag by callbacks/form/preview.py. One request is in flight, and the newest goes next.
 
 import { all, byId, isInView, pause, setProps } from "../dom.js";
 import { draw, soon } from "../explorer/graphs.js";
@@ -7,7 +7,7 @@ import { showPicture } from "../explorer/stage.js";
 import { attempt } from "../network.js";
 import { isCurrent, state } from "../state.js";
 
-const COSTLY_MS = 200; // such a solve is worth caching, for when the drag ends on it
+const COSTLY_MS = 200; // Such a solve is worth caching, in case the drag ends on it.
 const CROWDED_MS = 1500;
 
 /** @type {Promise<void> | null} */
@@ -15,12 +15,12 @@ let asking = null;
 let isCrowded = false;
 let isWanted = false;
 let lastMs = 0;
-/** @type {Fields} Those of the last film, whose run without measures the server has kept. */
+/** @type {Fields} For these fields, the server has kept the run without measures. */
 let lastWhole = {};
 
 const isOfMeasure = (/** @type {string} */ key) => /^i\d+\./.test(key);
 
-/** Dash's own answer, which a late preview must not replace. */
+/** Returns whether Dash's own answer is there, which a late preview must not replace. */
 const hasArrived = () => Boolean(state.picture?.isWhole && isCurrent(state.picture.fields));
 
 async function ask() {
@@ -44,7 +44,7 @@ async function ask() {
   isCrowded = reply.isCrowded;
   showPicture({ ...reply.picture, fields });
   for (const [id, figure] of Object.entries(reply.figures)) soon(id, () => draw(id, figure));
-  if (!reply.summary) return; // a map's first picture has no verdict
+  if (!reply.summary) return; // A map's first picture has no verdict.
   soon("summary", () => setProps("summary", { children: reply.summary }));
   byId("explorer").classList.add("previewed");
 }
@@ -65,8 +65,8 @@ export function preview() {
   });
 }
 
-/** A film costs several previews, so on a crowded server it waits for a longer rest. */
-export async function timeForFilm() {
+/** All the frames cost several previews, so on a crowded server they wait for a longer rest. */
+export async function timeForAllFrames() {
   await asking;
   if (isCrowded) await pause(CROWDED_MS);
 }

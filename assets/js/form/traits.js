@@ -1,4 +1,4 @@
-// The everyday figures. The server reads them from the rates, and says which rates give a new one.
+// The server reads the everyday figures from the rates, and says which rates give a new one.
 
 import { all, byId, inputById, say, setProps, targetOf } from "../dom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";
@@ -8,7 +8,7 @@ import { showSliders, sliders } from "./controls.js";
 import { textAt } from "./positions.js";
 
 const TYPING_MS = 500;
-const SPEED = "speed"; // it comes from a run, and so with the picture
+const SPEED = "speed"; // It comes from a run, and so with the picture.
 
 /**
  * Successive values of one figure all start from the same fields, so that no rounding builds up.
@@ -17,7 +17,7 @@ const SPEED = "speed"; // it comes from a run, and so with the picture
 let last = { trait: "", from: {}, to: {} };
 /** @type {{ trait: string, text: string } | null} */
 let wanted = null;
-/** The figure that is being typed, or that the server is asked about. */
+/** This figure is being typed, or the server is being asked about it. */
 let pending = "";
 let isAsking = false;
 let timer = 0;
@@ -56,7 +56,7 @@ async function ask(trait, text) {
     dispatchEvent(new CustomEvent("slide", { detail: Object.fromEntries(changes) }));
 }
 
-/** One request in flight, and the newest value next. */
+/** Keeps one request in flight, and sends the newest value next. */
 async function keepAsking() {
   if (isAsking) return;
   isAsking = true;
@@ -108,7 +108,7 @@ export function showSpeed({ fields, frontSpeed }) {
   if (frontSpeed !== undefined && isCurrent(fields)) show(SPEED, frontSpeed);
 }
 
-/** For a new form, whose boxes hold nothing of the user's. */
+/** Resets everything for a new form, whose boxes hold nothing of the user's. */
 export function forgetTraits() {
   clearTimeout(timer);
   [last, wanted, pending, timer] = [{ trait: "", from: {}, to: {} }, null, "", 0];
@@ -120,7 +120,7 @@ function moveSlider(event) {
   const key = input.type === "range" && `trait-${traitOf(input)}`;
   const slider = key && sliders.get(key);
   if (!slider) return;
-  event.stopPropagation(); // Dash hears of it at the rest
+  event.stopPropagation(); // Dash is told when the drag ends.
   const box = showAhead(inputById(key), textAt(slider, input.valueAsNumber));
   if (event.type === "input") return send(box);
   for (const each of [input, box]) tellDash(each);

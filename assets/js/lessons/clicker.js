@@ -3,7 +3,7 @@
 import { all, targetOf } from "../dom.js";
 
 const [ON, BACK] = [".tell, .onward", ".backward"];
-/** @type {Fields} The buttons for each key that clickers send. */
+/** @type {Fields} Each key that clickers send presses one of these buttons. */
 const BUTTONS = {
   PageDown: ON,
   ArrowRight: ON,

@@ -1,4 +1,4 @@
-// The browser's part in making a lesson. It keeps one draft, which all of its tabs share.
+// The browser keeps one draft of a lesson, which all of its tabs share.
 
 import { all, inputById, propsOf, say, setProps, store } from "../dom.js";
 import { keep, recall } from "../page/storage.js";

@@ -6,7 +6,7 @@ import { state } from "../state.js";
 
 const SMALL = matchMedia("(max-width: 56rem), (max-height: 30rem)");
 
-/** The card of the step's chart. While the class predicts, one that gives nothing away. */
+/** Returns the card of the step's chart or, while the class predicts, one that hides the answer. */
 function chartCard(/** @type {LessonStep} */ { chart, hasBefore }) {
   if (byId("explorer").matches(".predicting")) return byId(hasBefore ? "before-card" : "stage");
   const card = /** @type {HTMLElement | null} */ (byId(chart)?.closest(".card"));

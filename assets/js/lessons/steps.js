@@ -1,4 +1,4 @@
-// A lesson's step: what it hides, its sliders, and the way to the next.
+// Shows a lesson's step and its sliders, and hides the outcome until the class has predicted.
 
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
 import { restart, setPlaying } from "../explorer/player.js";
@@ -74,7 +74,7 @@ function moveSlider(event) {
   const key = input.closest("[data-lesson-field]")?.getAttribute("data-lesson-field");
   const control = key && state.step?.controls[key];
   if (!control) return;
-  event.stopPropagation(); // Dash hears when it rests
+  event.stopPropagation(); // Dash is told when the drag ends.
   if (state.step?.isTask) say("lesson-mark", "");
   slide({ [key]: textAt(control.slider, input.valueAsNumber) });
 }
@@ -89,7 +89,7 @@ export function showMark({ view, words, isDone, changes }) {
 
 export function followLesson() {
   const { triggered, triggered_id: button } = dash_clientside.callback_context;
-  if (!triggered[0]?.value) return; // the buttons only appeared
+  if (!triggered[0]?.value) return; // The buttons have only appeared.
   if (button.lesson !== "leave") return store("link", state.step?.moves[button.lesson]);
   setProps("lesson", { children: null });
   store("lesson-step", null);

@@ -1,11 +1,11 @@
-// The map on the page: a canvas that plays, under a layer of shapes that can be taken hold of.
+// The map is a canvas that plays, under a layer of shapes that can be dragged.
 
 import { all, byId, create, rounded } from "../dom.js";
 import { currentTime } from "../explorer/player.js";
 import { state } from "../state.js";
 import { showChosen } from "./chosen.js";
 import { chosenShape, drawingOf, work } from "./drawing.js";
-import { MapFilm } from "./film.js";
+import { MapFrames } from "./frames.js";
 import { fitOf, paintMap } from "./painting.js";
 import { ellipse, frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
 import { TOOLS } from "./tools.js";
@@ -15,15 +15,15 @@ const PAPER = { width: 760, type: 14, sharpness: 2 };
 const HANDLE_PIXELS = 7;
 const MOST_PIXEL_RATIO = 2;
 
-/** @type {MapFilm | null} */
-let film = null;
+/** @type {MapFrames | null} */
+let frames = null;
 const resizing = new ResizeObserver(() => state.picture?.plane && showPlane(state.picture, true));
 
-/** @type {(picture: Picture, plane: PlaneFilm, styled: Element) => import("./painting.js").Scene} */
+/** @type {(picture: Picture, plane: PackedPlane, styled: Element) => import("./painting.js").Scene} */
 function sceneOf(picture, plane, styled) {
-  if (film?.packed !== plane) film = new MapFilm(plane);
+  if (frames?.packed !== plane) frames = new MapFrames(plane);
   const [time, unit] = [currentTime(), picture.units.distance];
-  return { film, drawing: drawingOf(picture), time, unit, style: getComputedStyle(styled) };
+  return { frames, drawing: drawingOf(picture), time, unit, style: getComputedStyle(styled) };
 }
 
 /** @type {(scene: import("./painting.js").Scene, canvas: HTMLCanvasElement, size: number[], ratio: number, type: number) => void} */
@@ -32,9 +32,9 @@ function paintOn(scene, canvas, [width, height], ratio, type) {
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });
   }
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
-  paintMap(pen, scene, width, height, type);
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
+  paintMap(context, scene, width, height, type);
 }
 
 /** @type {(picture: Picture, isNew: boolean) => void} */
@@ -66,7 +66,7 @@ export function showPlane(picture, isNew) {
 
 /**
  * Elements are kept from one change to the next, so that the focus and a drag survive.
- * @type {(layer: SVGSVGElement, drawing: Drawing, plane: PlaneFilm, radius: number) => void}
+ * @type {(layer: SVGSVGElement, drawing: Drawing, plane: PackedPlane, radius: number) => void}
  */
 function showShapes(layer, drawing, plane, radius) {
   /** @type {(name: string, tag: string, wanted: Json[]) => void} */
@@ -103,8 +103,8 @@ function showShapes(layer, drawing, plane, radius) {
 }
 
 /**
- * The map as it is now, for a file. `paper` is in the document, and gives the colours.
- * @type {(paper: HTMLElement, picture: Picture, plane: PlaneFilm) => {text: string, width: number, height: number}}
+ * Returns the map as it is now, for a file. `paper` is in the document, and gives the colours.
+ * @type {(paper: HTMLElement, picture: Picture, plane: PackedPlane) => {text: string, width: number, height: number}}
  */
 export function planeSvg(paper, picture, plane) {
   const { width, type, sharpness } = PAPER;

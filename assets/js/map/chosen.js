@@ -1,4 +1,4 @@
-// The line under the map: what to do next, or the settings of the chosen shape.
+// The line under the map says what to do next, or holds the settings of the chosen shape.
 
 import { all, byId, rounded, say, setProps, targetOf } from "../dom.js";
 import { chosenShape, commit, work } from "./drawing.js";
@@ -9,11 +9,11 @@ const IDLE = "Choose something to draw, or drag what is there.";
 const BY_KEYS = "Arrow keys move it, with Shift they stretch it, and [ and ] turn it.";
 const BY_HAND = "Drag it, or its handles to stretch it.";
 const MOST_FACTOR = 4;
-const STEPS = 100; // of the slider
+const STEPS = 100; // The slider has this many.
 
 let shown = { rates: "", settings: "" };
 
-/** A number where it plainly is one. The server reads the rest, such as 0,5 or 1/3. */
+/** Returns a number where the text plainly is one. The server reads the rest, such as 0,5 or 1/3. */
 function typed(/** @type {string} */ text) {
   const number = text.endsWith("%") ? Number(`${text.slice(0, -1).trim()}e-2`) : Number(text);
   return text.trim() && Number.isFinite(number) ? number : text;
@@ -51,7 +51,7 @@ export function removeChosen() {
 }
 addEventListener("click", (event) => targetOf(event).id === "zone-delete" && removeChosen());
 
-/** @type {(zone: Zone, film: PlaneFilm) => void} */
+/** @type {(zone: Zone, plane: PackedPlane) => void} */
 function showSettings(zone, { rates }) {
   const { t = 0, vaccinate, scale = {} } = zone;
   const [rate = "", factor = 1] = Object.entries(scale)[0] ?? [];
@@ -70,10 +70,10 @@ function showSettings(zone, { rates }) {
   }
 }
 
-/** @param {PlaneFilm} film */
-export function showChosen(film) {
+/** @param {PackedPlane} plane */
+export function showChosen(plane) {
   const shape = work.tool ? undefined : chosenShape();
-  if (shape && isZone(shape)) showSettings(shape, film);
+  if (shape && isZone(shape)) showSettings(shape, plane);
   const isByKeys = Boolean(document.activeElement?.matches("#plane :focus-visible"));
   const advice = isByKeys ? BY_KEYS : shape && isZone(shape) ? "" : BY_HAND;
   byId("plane-chosen").dataset.kind = shape ? kindOf(shape) : "";

@@ -1,4 +1,4 @@
-// The drawing, which lives in three of the form's fields, and the shape that is being worked on.
+// Keeps the drawing, which lives in three of the form's fields, and the shape that is being edited.
 
 import { state } from "../state.js";
 import { isZone, tidied } from "./shapes.js";
@@ -10,7 +10,7 @@ export const work = Object.assign(new EventTarget(), {
   tool: "",
   /** @type {Place | null} */
   chosen: null,
-  /** @type {Shape | null} The chosen shape as it is during a drag. */
+  /** @type {Shape | null} This is the chosen shape during a drag. */
   draft: null,
   message: "",
   refusal: "", // the last message that was one
@@ -26,14 +26,14 @@ export function update(changes) {
 const parsed = new Map();
 const isRing = (/** @type {unknown} */ ring) => Array.isArray(ring) && ring.every(Array.isArray);
 /** @type {Record<string, (item: Json) => boolean>} */
-const IS_SOUND = {
+const IS_VALID = {
   outbreaks: (item) => ["x", "y", "a", "b"].every((key) => Number.isFinite(item?.[key])),
   zones: (item) => isRing(item?.points) && item.points.length > 0,
   outline: isRing,
 };
 
 /**
- * As the server has read it or, until it has, as typed. What is not sound shows the last that was.
+ * Returns a list as the server has read it or, until then, as typed, if that is valid.
  * @type {(key: string, picture: Picture) => Json[]}
  */
 function listIn(key, { fields, plane }) {
@@ -42,7 +42,7 @@ function listIn(key, { fields, plane }) {
   if (parsed.get(key)?.text !== text) {
     let items = JSON.parse(checked);
     try {
-      if (JSON.parse(text).every(IS_SOUND[key])) items = JSON.parse(text);
+      if (JSON.parse(text).every(IS_VALID[key])) items = JSON.parse(text);
     } catch {
       // The form shows what is wrong with it.
     }
@@ -51,9 +51,9 @@ function listIn(key, { fields, plane }) {
   return parsed.get(key)?.items ?? [];
 }
 
-/** @type {(picture: Picture) => Drawing} With the draft in its place. */
+/** @type {(picture: Picture) => Drawing} The draft stands in for the chosen shape. */
 export function drawingOf(picture) {
-  const lists = Object.keys(IS_SOUND).map((key) => [key, [...listIn(key, picture)]]);
+  const lists = Object.keys(IS_VALID).map((key) => [key, [...listIn(key, picture)]]);
   const drawing = Object.fromEntries(lists);
   if (work.chosen && work.draft) drawing[work.chosen.list][work.chosen.at] = work.draft;
   return drawing;
@@ -74,7 +74,7 @@ export function placeForNew(shape, picture) {
 /** @param {Fields} changes */
 export const setFields = (changes) => dispatchEvent(new CustomEvent("slide", { detail: changes }));
 
-/** @param {Shape | null} shape What the chosen shape becomes; null removes it. */
+/** @param {Shape | null} shape The chosen shape becomes this; null removes it. */
 export function commit(shape) {
   const [{ picture }, { chosen }] = [state, work];
   if (!(picture?.plane && chosen)) return;

@@ -1,4 +1,4 @@
-// Drawing, moving, stretching and deleting, by mouse, finger or keyboard.
+// Draws, moves, stretches and deletes shapes, by mouse, finger or keyboard.
 
 import { all, byId, targetOf } from "../dom.js";
 import { state } from "../state.js";
@@ -9,11 +9,11 @@ import { drawnWith } from "./tools.js";
 
 /** @type {Record<string, Point>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
-/** @type {Record<string, number>} In degrees. */
+/** @type {Record<string, number>} The angles are in degrees. */
 const TURNS = { "[": 15, "]": -15 };
-const KEY_STEP = 0.02; // of the map's size
+const KEY_STEP = 0.02; // This is a share of the map's size.
 const KEY_STRETCH = 1.1;
-const THINNEST = 0.004; // of the map's size
+const THINNEST = 0.004; // This is a share of the map's size.
 const STILL_PIXELS = 4;
 
 /** @type {{pointer: number, from: Point, follow: (point: Point) => Shape} | null} */
@@ -21,12 +21,12 @@ let drag = null;
 
 const layer = () => /** @type {SVGSVGElement} */ (byId("plane").lastChild);
 
-/** @type {(event: PointerEvent, film: PlaneFilm) => Point} */
-function pointAt({ clientX, clientY }, film) {
+/** @type {(event: PointerEvent, plane: PackedPlane) => Point} */
+function pointAt({ clientX, clientY }, plane) {
   const { left, top, width, height } = layer().getBoundingClientRect();
   return [
-    film.width * ((clientX - left) / width - 0.5),
-    film.height * (0.5 - (clientY - top) / height),
+    plane.width * ((clientX - left) / width - 0.5),
+    plane.height * (0.5 - (clientY - top) / height),
   ];
 }
 
@@ -37,51 +37,51 @@ function placeOf({ dataset: { list, at } }) {
 
 /**
  * Handles 0 and 2 are the ends of the first axis. An outbreak's also turn it.
- * @type {(shape: Shape, handle: number, film: PlaneFilm) => (point: Point) => Shape}
+ * @type {(shape: Shape, handle: number, plane: PackedPlane) => (point: Point) => Shape}
  */
-const stretching = (shape, handle, film) => (point) => {
-  const { x, y, a, b, angle = 0 } = frameOf(shape, film);
+const stretching = (shape, handle, plane) => (point) => {
+  const { x, y, a, b, angle = 0 } = frameOf(shape, plane);
   const [offset, axis] = [[point[0] - x, point[1] - y], handle % 2];
   const reach = isZone(shape) ? Math.abs(offset[axis]) : Math.hypot(...offset);
-  const factor = Math.max(reach, THINNEST * sizeOf(film)) / [a, b][axis];
+  const factor = Math.max(reach, THINNEST * sizeOf(plane)) / [a, b][axis];
   const bearing = (Math.atan2(offset[1], offset[0]) * 180) / Math.PI;
   const turn = isZone(shape) ? 0 : bearing - 90 * handle - angle;
-  return changed(shape, { stretch: axis ? [1, factor] : [factor, 1], turn }, film);
+  return changed(shape, { stretch: axis ? [1, factor] : [factor, 1], turn }, plane);
 };
 
-/** @type {(target: HTMLElement, start: Point, picture: Picture, film: PlaneFilm) => ((point: Point) => Shape) | null} */
-function takeHold(target, start, picture, film) {
+/** @type {(target: HTMLElement, start: Point, picture: Picture, plane: PackedPlane) => ((point: Point) => Shape) | null} */
+function startDrag(target, start, picture, plane) {
   const { tool } = work;
   if (tool) {
     const stroke = [start];
-    const draft = drawnWith(tool, stroke, film);
+    const draft = drawnWith(tool, stroke, plane);
     update({ chosen: placeForNew(draft, picture), draft });
     return (point) => {
       stroke.push(point);
-      return drawnWith(tool, stroke, film);
+      return drawnWith(tool, stroke, plane);
     };
   }
   const { handle } = target.dataset;
   if (!handle) update({ chosen: placeOf(target), message: "" });
   const shape = chosenShape();
   if (!shape) return null;
-  if (handle) return stretching(shape, Number(handle), film);
-  return ([x, y]) => changed(shape, { by: [x - start[0], y - start[1]] }, film);
+  if (handle) return stretching(shape, Number(handle), plane);
+  return ([x, y]) => changed(shape, { by: [x - start[0], y - start[1]] }, plane);
 }
 
 addEventListener("pointerdown", (event) => {
   const [{ picture }, target] = [state, targetOf(event)];
   if (!picture?.plane || !target.closest("#plane") || event.button || !event.isPrimary) return;
-  const follow = takeHold(target, pointAt(event, picture.plane), picture, picture.plane);
+  const follow = startDrag(target, pointAt(event, picture.plane), picture, picture.plane);
   drag = follow && { pointer: event.pointerId, from: [event.clientX, event.clientY], follow };
   if (drag) byId("plane").setPointerCapture(event.pointerId);
 });
 
 addEventListener("pointermove", (event) => {
-  const film = state.picture?.plane;
-  if (!film || drag?.pointer !== event.pointerId) return;
+  const plane = state.picture?.plane;
+  if (!plane || drag?.pointer !== event.pointerId) return;
   if (!work.draft && distance(drag.from, [event.clientX, event.clientY]) < STILL_PIXELS) return;
-  update({ draft: drag.follow(pointAt(event, film)) });
+  update({ draft: drag.follow(pointAt(event, plane)) });
 });
 
 function focusChosen() {
@@ -96,11 +96,11 @@ addEventListener("pointerup", (event) => {
   focusChosen();
 });
 
-function letGo() {
+function deselect() {
   drag = null;
   update({ draft: null, chosen: null, tool: "" });
 }
-addEventListener("pointercancel", () => drag && letGo());
+addEventListener("pointercancel", () => drag && deselect());
 
 addEventListener("click", (event) => {
   const [{ picture }, tool] = [state, targetOf(event).dataset?.tool];
@@ -124,28 +124,28 @@ addEventListener("focusin", (event) => {
   if (chosen && !work.tool) update({ chosen });
 });
 
-/** @type {(event: KeyboardEvent, film: PlaneFilm) => import("./shapes.js").Change | undefined} */
-function changeFor({ key, shiftKey }, film) {
+/** @type {(event: KeyboardEvent, plane: PackedPlane) => import("./shapes.js").Change | undefined} */
+function changeFor({ key, shiftKey }, plane) {
   if (key in TURNS) return { turn: TURNS[key] };
   if (!(key in ARROWS)) return undefined;
-  const [[across, up], step] = [ARROWS[key], KEY_STEP * sizeOf(film)];
+  const [[across, up], step] = [ARROWS[key], KEY_STEP * sizeOf(plane)];
   return shiftKey
     ? { stretch: [KEY_STRETCH ** across, KEY_STRETCH ** up] }
     : { by: [across * step, up * step] };
 }
 
-// On the way down, because in a lesson the arrow keys would otherwise turn the page too.
+// The listener captures, because in a lesson the arrow keys would otherwise change the step too.
 addEventListener(
   "keydown",
   (event) => {
-    const [film, shape] = [state.picture?.plane, chosenShape()];
-    if (film && event.key === "Escape" && (work.tool || shape)) letGo();
-    if (!(film && shape && targetOf(event).closest("#plane"))) return;
-    const change = changeFor(event, film);
+    const [plane, shape] = [state.picture?.plane, chosenShape()];
+    if (plane && event.key === "Escape" && (work.tool || shape)) deselect();
+    if (!(plane && shape && targetOf(event).closest("#plane"))) return;
+    const change = changeFor(event, plane);
     if (!change && !["Delete", "Backspace"].includes(event.key)) return;
     event.preventDefault();
     event.stopPropagation();
-    if (change) commit(changed(shape, change, film));
+    if (change) commit(changed(shape, change, plane));
     else removeChosen();
   },
   { capture: true },

@@ -1,58 +1,62 @@
-// One moment of the map on a canvas: land, zones, cases, the front, walls, a scale bar and a key.
+// Paints one moment of the map: land, zones, cases, the front, walls, a scale bar and a key.
 
 import { rounded } from "../dom.js";
 import { frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
 
-/** @typedef {CanvasRenderingContext2D} Pen */
-/** @typedef {import("./film.js").MapFilm} MapFilm */
+/** @typedef {CanvasRenderingContext2D} Context */
+/** @typedef {import("./frames.js").MapFrames} MapFrames */
 /** @typedef {{left: number, top: number, scale: number}} Fit */
 /**
  * @typedef {object} Scene
- * @property {MapFilm} film
+ * @property {MapFrames} frames
  * @property {Drawing} drawing
  * @property {number} time
  * @property {string} unit
- * @property {CSSStyleDeclaration} style Where the theme's colours and the type come from.
+ * @property {CSSStyleDeclaration} style It gives the theme's colours and the type.
  */
 
-const KEY_LINES = 1.7; // the height of the key under the map, in lines of type
+const KEY_LINES = 1.7; // The key under the map is this many lines high.
 const ZONE_COLOURS = { belt: "--vaccinated", river: "--S", town: "--E" };
 
-/** @type {(film: PlaneFilm, width: number, height: number, type: number) => Fit} */
-export function fitOf(film, width, height, type) {
-  const room = height - KEY_LINES * type;
-  const scale = Math.max(Math.min((width - 2) / film.width, (room - 2) / film.height), 1e-9);
-  return { left: (width - scale * film.width) / 2, top: (room - scale * film.height) / 2, scale };
+/** @type {(plane: PackedPlane, width: number, height: number, type: number) => Fit} */
+export function fitOf(plane, width, height, type) {
+  const space = height - KEY_LINES * type;
+  const scale = Math.max(Math.min((width - 2) / plane.width, (space - 2) / plane.height), 1e-9);
+  return {
+    left: (width - scale * plane.width) / 2,
+    top: (space - scale * plane.height) / 2,
+    scale,
+  };
 }
 
-/** @type {(pen: Pen, scene: Scene, width: number, height: number, type: number) => void} */
-export function paintMap(pen, scene, width, height, type) {
-  const { packed } = scene.film;
+/** @type {(context: Context, scene: Scene, width: number, height: number, type: number) => void} */
+export function paintMap(context, scene, width, height, type) {
+  const { packed } = scene.frames;
   const fit = fitOf(packed, width, height, type);
   const [across, down] = [fit.scale * packed.width, fit.scale * packed.height];
   const toScreen = new DOMMatrix([fit.scale, 0, 0, -fit.scale, width / 2, fit.top + down / 2]);
   const colour = (/** @type {string} */ name) => scene.style.getPropertyValue(name);
-  pen.clearRect(0, 0, width, height);
-  pen.font = `${type}px ${scene.style.fontFamily}`;
-  pen.lineJoin = pen.lineCap = "round";
-  pen.save();
-  pen.beginPath();
-  pen.rect(fit.left, fit.top, across, down);
-  pen.fillStyle = colour("--land");
-  pen.fill();
-  pen.clip();
-  paintRun(pen, scene, toScreen);
-  paintDrawing(pen, scene, toScreen);
-  paintLabels(pen, scene, toScreen, type);
-  pen.restore();
-  pen.strokeStyle = colour("--field-border");
-  pen.lineWidth = 1;
-  pen.strokeRect(fit.left, fit.top, across, down);
-  const room = Math.min(Math.max(across, 30 * type), width - 2);
-  pen.save();
-  pen.translate((width - room) / 2, fit.top + down + 1.05 * type);
-  paintKey(pen, scene, room, fit.scale, type);
-  pen.restore();
+  context.clearRect(0, 0, width, height);
+  context.font = `${type}px ${scene.style.fontFamily}`;
+  context.lineJoin = context.lineCap = "round";
+  context.save();
+  context.beginPath();
+  context.rect(fit.left, fit.top, across, down);
+  context.fillStyle = colour("--land");
+  context.fill();
+  context.clip();
+  paintRun(context, scene, toScreen);
+  paintDrawing(context, scene, toScreen);
+  paintLabels(context, scene, toScreen, type);
+  context.restore();
+  context.strokeStyle = colour("--field-border");
+  context.lineWidth = 1;
+  context.strokeRect(fit.left, fit.top, across, down);
+  const space = Math.min(Math.max(across, 30 * type), width - 2);
+  context.save();
+  context.translate((width - space) / 2, fit.top + down + 1.05 * type);
+  paintKey(context, scene, space, fit.scale, type);
+  context.restore();
 }
 
 /** @type {(path: Path2D | string, matrix: DOMMatrix) => Path2D} */
@@ -62,39 +66,39 @@ function placed(path, matrix) {
   return moved;
 }
 
-/** @type {(pen: Pen, scene: Scene, toScreen: DOMMatrix) => void} */
-function paintRun(pen, { film, time, style }, toScreen) {
-  const { width, height, columns, rows } = film.packed;
+/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix) => void} */
+function paintRun(context, { frames, time, style }, toScreen) {
+  const { width, height, columns, rows } = frames.packed;
   const cells = toScreen.translate(-width / 2, -height / 2).scale(width / columns, height / rows);
-  const { swept, front } = film.region(time);
-  pen.fillStyle = style.getPropertyValue("--swept");
-  pen.fill(placed(swept, cells));
-  pen.fillStyle = style.getPropertyValue("--I"); // which reads back as #rrggbb
-  const colour = [1, 3, 5].map((at) => parseInt(String(pen.fillStyle).slice(at, at + 2), 16));
-  pen.save();
-  pen.transform(cells.a, cells.b, cells.c, cells.d, cells.e, cells.f);
-  pen.drawImage(film.cases(time, colour), 0, 0);
-  pen.restore();
-  pen.strokeStyle = style.getPropertyValue("--ink");
-  pen.lineWidth = 1.75;
-  pen.stroke(placed(front, cells));
+  const { swept, front } = frames.region(time);
+  context.fillStyle = style.getPropertyValue("--swept");
+  context.fill(placed(swept, cells));
+  context.fillStyle = style.getPropertyValue("--I"); // This reads back as #rrggbb.
+  const colour = [1, 3, 5].map((at) => parseInt(String(context.fillStyle).slice(at, at + 2), 16));
+  context.save();
+  context.transform(cells.a, cells.b, cells.c, cells.d, cells.e, cells.f);
+  context.drawImage(frames.cases(time, colour), 0, 0);
+  context.restore();
+  context.strokeStyle = style.getPropertyValue("--ink");
+  context.lineWidth = 1.75;
+  context.stroke(placed(front, cells));
 }
 
-/** @type {(pen: Pen, scene: Scene, toScreen: DOMMatrix) => void} */
-function paintDrawing(pen, { drawing, time, style }, toScreen) {
+/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix) => void} */
+function paintDrawing(context, { drawing, time, style }, toScreen) {
   const colour = (/** @type {string} */ name) => style.getPropertyValue(name);
   /** @type {(shape: Shape, name: string, opacity: number, isDashed: boolean) => void} */
   function paint(shape, name, opacity, isDashed) {
     const path = placed(pathOf(pointsOf(shape)), toScreen);
-    pen.fillStyle = pen.strokeStyle = colour(name);
-    pen.globalAlpha = isDashed ? 0 : opacity;
-    pen.fill(path);
-    pen.globalAlpha = 1;
-    pen.setLineDash(isDashed ? [3, 5] : []);
-    pen.stroke(path);
-    pen.setLineDash([]);
+    context.fillStyle = context.strokeStyle = colour(name);
+    context.globalAlpha = isDashed ? 0 : opacity;
+    context.fill(path);
+    context.globalAlpha = 1;
+    context.setLineDash(isDashed ? [3, 5] : []);
+    context.stroke(path);
+    context.setLineDash([]);
   }
-  pen.lineWidth = 1.25;
+  context.lineWidth = 1.25;
   const isToCome = (/** @type {Zone} */ zone) => Number(zone.t ?? 0) > time;
   for (const zone of drawing.zones) {
     const kind = kindOf(zone);
@@ -106,45 +110,45 @@ function paintDrawing(pen, { drawing, time, style }, toScreen) {
     const coast = placed(drawing.outline.map(pathOf).join(""), toScreen);
     const sea = new Path2D(coast);
     sea.rect(0, 0, 1e4, 1e4);
-    [pen.fillStyle, pen.strokeStyle] = [colour("--field-border"), colour("--muted")];
-    pen.fill(sea, "evenodd");
-    pen.stroke(coast);
+    [context.fillStyle, context.strokeStyle] = [colour("--field-border"), colour("--muted")];
+    context.fill(sea, "evenodd");
+    context.stroke(coast);
   }
   for (const wall of drawing.zones.filter((zone) => zone.blocked)) {
     paint(wall, "--muted", 1, isToCome(wall));
   }
 }
 
-/** @type {(pen: Pen, scene: Scene, toScreen: DOMMatrix, type: number) => void} */
-function paintLabels(pen, { film, drawing, style }, toScreen, type) {
-  [pen.textAlign, pen.textBaseline, pen.lineWidth] = ["center", "middle", 3];
-  pen.fillStyle = style.getPropertyValue("--ink");
-  pen.strokeStyle = style.getPropertyValue("--surface");
+/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix, type: number) => void} */
+function paintLabels(context, { frames, drawing, style }, toScreen, type) {
+  [context.textAlign, context.textBaseline, context.lineWidth] = ["center", "middle", 3];
+  context.fillStyle = style.getPropertyValue("--ink");
+  context.strokeStyle = style.getPropertyValue("--surface");
   /** @type {{x: number, y: number, half: number}[]} */
   const taken = [];
   for (const zone of drawing.zones.filter((each) => each.name)) {
-    const { x, y } = toScreen.transformPoint(labelPlace(zone, film.packed));
+    const { x, y } = toScreen.transformPoint(labelPlace(zone, frames.packed));
     const share = Number(zone.vaccinate);
     const text = share >= 0 ? `${zone.name} ${rounded(100 * share)}%` : String(zone.name);
-    const label = { x, y, half: pen.measureText(text).width / 2 + 2 };
+    const label = { x, y, half: context.measureText(text).width / 2 + 2 };
     const isCovered = () =>
       taken.some(
         (other) =>
           Math.abs(other.x - x) < other.half + label.half && Math.abs(other.y - label.y) < type,
       );
-    while (isCovered()) label.y += (y > toScreen.f ? -1.1 : 1.1) * type; // towards the middle
+    while (isCovered()) label.y += (y > toScreen.f ? -1.1 : 1.1) * type; // It moves inwards.
     taken.push(label);
-    pen.strokeText(text, x, label.y);
-    pen.fillText(text, x, label.y);
+    context.strokeText(text, x, label.y);
+    context.fillText(text, x, label.y);
   }
 }
 
 /**
- * On the zone even if it bends: the middle of where a level line first crosses it.
- * @type {(zone: Zone, film: PlaneFilm) => DOMPointInit}
+ * Returns the middle of where a level line first crosses a zone, which is on it even if it bends.
+ * @type {(zone: Zone, plane: PackedPlane) => DOMPointInit}
  */
-function labelPlace(zone, film) {
-  const { x, y, a, b } = frameOf(zone, film);
+function labelPlace(zone, plane) {
+  const { x, y, a, b } = frameOf(zone, plane);
   const level = b > 2 * a ? y + 0.75 * b : y;
   const crossings = zone.points.flatMap(([x0, y0], k) => {
     const [x1, y1] = zone.points[(k + 1) % zone.points.length];
@@ -156,30 +160,30 @@ function labelPlace(zone, film) {
   return { x: (first + second) / 2 || x, y: level };
 }
 
-/** @type {(pen: Pen, scene: Scene, room: number, scale: number, type: number) => void} */
-function paintKey(pen, { film, unit, style }, room, scale, type) {
+/** @type {(context: Context, scene: Scene, space: number, scale: number, type: number) => void} */
+function paintKey(context, { frames, unit, style }, space, scale, type) {
   const colour = (/** @type {string} */ name) => style.getPropertyValue(name);
-  const most = room / 7 / scale;
+  const most = space / 7 / scale;
   const decade = 10 ** Math.floor(Math.log10(most));
   const length = decade * ([5, 2].find((lead) => lead * decade <= most) ?? 1);
-  [pen.textBaseline, pen.strokeStyle, pen.lineWidth] = ["middle", colour("--ink"), 1.5];
-  pen.stroke(new Path2D(`M1 -4v4h${length * scale}v-4`));
-  pen.fillStyle = colour("--muted");
-  pen.fillText(`${rounded(length)} ${unit}`, length * scale + 6, 0);
+  [context.textBaseline, context.strokeStyle, context.lineWidth] = ["middle", colour("--ink"), 1.5];
+  context.stroke(new Path2D(`M1 -4v4h${length * scale}v-4`));
+  context.fillStyle = colour("--muted");
+  context.fillText(`${rounded(length)} ${unit}`, length * scale + 6, 0);
 
-  let right = room;
+  let right = space;
   /** @type {(text: string, width: number, thickness: number, fill: (left: number) => string | CanvasGradient) => void} */
   function entry(text, width, thickness, fill) {
-    right -= pen.measureText(text).width;
-    pen.fillStyle = colour("--muted");
-    pen.fillText(text, right, 0);
+    right -= context.measureText(text).width;
+    context.fillStyle = colour("--muted");
+    context.fillText(text, right, 0);
     right -= width + 4;
-    pen.fillStyle = fill(right);
-    pen.fillRect(right, -thickness / 2, width, thickness);
+    context.fillStyle = fill(right);
+    context.fillRect(right, -thickness / 2, width, thickness);
     right -= 0.8 * type;
   }
-  entry(`Cases, to ${rounded(film.packed.highest, 2)}`, 2 * type, 0.8 * type, (left) => {
-    const fading = pen.createLinearGradient(left, 0, left + 2 * type, 0);
+  entry(`Cases, to ${rounded(frames.packed.highest, 2)}`, 2 * type, 0.8 * type, (left) => {
+    const fading = context.createLinearGradient(left, 0, left + 2 * type, 0);
     fading.addColorStop(0, colour("--I-wash"));
     fading.addColorStop(1, colour("--I"));
     return fading;

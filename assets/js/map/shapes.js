@@ -1,12 +1,12 @@
-// The geometry of outbreaks and zones: making them, and moving, stretching and turning them.
+// Makes, moves, stretches and rotates outbreaks and zones.
 
 const ROUND_POINTS = 16;
-const SMOOTH = 0.008; // of the map's size: how far a stroke may be straightened
-const SEALED = 0.04; // a stroke that ends this near an edge goes on through it
+const SMOOTH = 0.008; // A stroke may be straightened by this share of the map's size.
+const EDGE_SNAP = 0.04; // A stroke that ends this near an edge goes on through it.
 
 /** @type {(shape: Shape) => shape is Zone} */
 export const isZone = (shape) => "points" in shape;
-/** @type {(film: PlaneFilm) => number} */
+/** @type {(plane: PackedPlane) => number} */
 export const sizeOf = ({ width, height }) => Math.sqrt(width * height);
 
 /** @type {(shape: Shape) => "outbreak" | "wall" | "belt" | "town" | "river"} */
@@ -37,8 +37,8 @@ export const pointsOf = (shape) => (isZone(shape) ? shape.points : ellipse(shape
 export const pathOf = (points) => `M${points.join("L")}Z`;
 
 /**
- * An outbreak itself or, for a zone, the ellipse in the box round its part of the map.
- * @type {(shape: Shape, film: PlaneFilm) => Outbreak}
+ * Returns an outbreak itself or, for a zone, the ellipse in the box round its part of the map.
+ * @type {(shape: Shape, plane: PackedPlane) => Outbreak}
  */
 export function frameOf(shape, { width, height }) {
   if (!isZone(shape)) return shape;
@@ -51,15 +51,15 @@ export function frameOf(shape, { width, height }) {
 }
 
 /**
- * Stretched and turned about its middle, then moved.
+ * Stretches and rotates a shape about its middle, and then moves it.
  * @typedef {{by?: Point, stretch?: Point, turn?: number}} Change
- * @type {(shape: Shape, change: Change, film: PlaneFilm) => Shape}
+ * @type {(shape: Shape, change: Change, plane: PackedPlane) => Shape}
  */
-export function changed(shape, { by = [0, 0], stretch = [1, 1], turn = 0 }, film) {
-  const { x, y, a, b, angle = 0 } = frameOf(shape, film);
+export function changed(shape, { by = [0, 0], stretch = [1, 1], turn = 0 }, plane) {
+  const { x, y, a, b, angle = 0 } = frameOf(shape, plane);
   if (!isZone(shape)) {
-    const turned = Math.round((angle + turn) % 180);
-    return { x: x + by[0], y: y + by[1], a: a * stretch[0], b: b * stretch[1], angle: turned };
+    const rotation = Math.round((angle + turn) % 180);
+    return { x: x + by[0], y: y + by[1], a: a * stretch[0], b: b * stretch[1], angle: rotation };
   }
   const points = shape.points.map((point) => {
     const [across, up] = rotated([(point[0] - x) * stretch[0], (point[1] - y) * stretch[1]], turn);
@@ -69,11 +69,11 @@ export function changed(shape, { by = [0, 0], stretch = [1, 1], turn = 0 }, film
 }
 
 /**
- * To about a thousandth of the map, which keeps links short.
- * @type {(shape: Shape, film: PlaneFilm) => Shape}
+ * Rounds to about a thousandth of the map, which keeps links short.
+ * @type {(shape: Shape, plane: PackedPlane) => Shape}
  */
-export function tidied(shape, film) {
-  const decimals = Math.max(Math.ceil(-Math.log10(sizeOf(film) / 1000)), 0);
+export function tidied(shape, plane) {
+  const decimals = Math.max(Math.ceil(-Math.log10(sizeOf(plane) / 1000)), 0);
   const tidy = (/** @type {number} */ value) => Number(value.toFixed(decimals));
   if (isZone(shape)) return { ...shape, points: shape.points.map(([x, y]) => [tidy(x), tidy(y)]) };
   const { x, y, a, b, angle } = shape;
@@ -85,10 +85,10 @@ export function tidied(shape, film) {
 export const distance = (from, to) => Math.hypot(to[0] - from[0], to[1] - from[1]);
 
 /**
- * Douglas and Peucker's simplification.
+ * Simplifies a line by the Douglas-Peucker algorithm.
  * @type {(line: Point[], tolerance: number) => Point[]}
  */
-function straightened(line, tolerance) {
+function simplified(line, tolerance) {
   const [first, last] = [line[0], line[line.length - 1]];
   const [along, up, length] = [last[0] - first[0], last[1] - first[1], distance(first, last)];
   const offsets = line.map(([x, y]) =>
@@ -98,29 +98,29 @@ function straightened(line, tolerance) {
   );
   const furthest = offsets.indexOf(Math.max(...offsets));
   if (offsets[furthest] <= tolerance) return [first, last];
-  const before = straightened(line.slice(0, furthest + 1), tolerance);
-  return [...before, ...straightened(line.slice(furthest), tolerance).slice(1)];
+  const before = simplified(line.slice(0, furthest + 1), tolerance);
+  return [...before, ...simplified(line.slice(furthest), tolerance).slice(1)];
 }
 
-/** @type {(end: Point, breadth: number, film: PlaneFilm) => Point[]} */
-function beyondEdge([x, y], breadth, film) {
-  const [east, north] = [film.width / 2, film.height / 2];
+/** @type {(end: Point, breadth: number, plane: PackedPlane) => Point[]} */
+function beyondEdge([x, y], breadth, plane) {
+  const [east, north] = [plane.width / 2, plane.height / 2];
   const gaps = [east - Math.abs(x), north - Math.abs(y)];
-  if (Math.min(...gaps) > SEALED * sizeOf(film)) return [];
+  if (Math.min(...gaps) > EDGE_SNAP * sizeOf(plane)) return [];
   const out = (/** @type {number} */ half, /** @type {number} */ at) =>
     Math.sign(at) * (Math.max(half, Math.abs(at)) + breadth);
   return [gaps[0] < gaps[1] ? [out(east, x), y] : [x, out(north, y)]];
 }
 
 /**
- * The polygon that a brush of this breadth paints along a stroke.
- * @type {(stroke: Point[], breadth: number, film: PlaneFilm) => Point[]}
+ * Returns the polygon that a brush of this breadth paints along a stroke.
+ * @type {(stroke: Point[], breadth: number, plane: PackedPlane) => Point[]}
  */
-export function band(stroke, breadth, film) {
+export function band(stroke, breadth, plane) {
   const [head, tail] = [stroke[0], stroke[stroke.length - 1]].map((end) =>
-    beyondEdge(end, breadth, film),
+    beyondEdge(end, breadth, plane),
   );
-  const line = straightened([...head, ...stroke, ...tail], SMOOTH * sizeOf(film));
+  const line = simplified([...head, ...stroke, ...tail], SMOOTH * sizeOf(plane));
   const heading = (/** @type {number} */ k) => {
     const from = Math.min(Math.max(k, 0), line.length - 2);
     const [[x0, y0], [x1, y1]] = [line[from], line[from + 1]];

@@ -1,4 +1,4 @@
-// What each tool draws from a stroke. A stroke of one point gives a shape of the usual size.
+// Each tool makes a shape from a stroke. A stroke of one point gives a shape of the usual size.
 
 import { band, disc, distance, sizeOf } from "./shapes.js";
 
@@ -17,24 +17,24 @@ export const TOOLS = {
 const COVERAGE = 0.8;
 const IN_A_RIVER = 0.1;
 const IN_A_TOWN = 2;
-const TAP = 0.03; // of the map's size: a stroke that stays this near its start is a tap
+const TAP = 0.03; // A stroke that stays within this share of the map's size is a tap.
 
-/** @type {(tool: string, stroke: Point[], film: PlaneFilm) => Shape} */
-export function drawnWith(tool, stroke, film) {
-  const [[x, y], size] = [stroke[0], TOOLS[tool].size * sizeOf(film)];
-  const isTap = stroke.every((point) => distance([x, y], point) < TAP * sizeOf(film));
-  const dragged = Math.max(distance([x, y], stroke[stroke.length - 1]), TAP * sizeOf(film));
+/** @type {(tool: string, stroke: Point[], plane: PackedPlane) => Shape} */
+export function drawnWith(tool, stroke, plane) {
+  const [[x, y], size] = [stroke[0], TOOLS[tool].size * sizeOf(plane)];
+  const isTap = stroke.every((point) => distance([x, y], point) < TAP * sizeOf(plane));
+  const dragged = Math.max(distance([x, y], stroke[stroke.length - 1]), TAP * sizeOf(plane));
   const radius = isTap ? size : dragged;
   const scale = (/** @type {number} */ factor) =>
-    Object.fromEntries(film.contacts.map((key) => [key, factor]));
+    Object.fromEntries(plane.contacts.map((key) => [key, factor]));
   if (tool === "outbreak") return { x, y, a: radius, b: radius };
   if (tool === "town")
     return { name: "Town", scale: scale(IN_A_TOWN), points: disc([x, y], radius) };
   /** @type {Point[]} */
   const upright = [-1, 1].map((end) =>
-    tool === "wall" ? [x, y + (end * film.height) / 4] : [x, (end * film.height) / 2],
+    tool === "wall" ? [x, y + (end * plane.height) / 4] : [x, (end * plane.height) / 2],
   );
-  const points = band(isTap ? upright : stroke, size, film);
+  const points = band(isTap ? upright : stroke, size, plane);
   if (tool === "wall") return { blocked: true, points };
   const name = TOOLS[tool].label;
   return tool === "belt"

@@ -13,7 +13,7 @@ type Shape = Outbreak | Zone;
 type Drawing = { outbreaks: Outbreak[]; zones: Zone[]; outline: Point[][] };
 
 /** layouts/map/figures.py */
-type PlaneFilm = {
+type PackedPlane = {
   width: number;
   height: number;
   columns: number;

@@ -2,8 +2,8 @@
 
 import { byId, targetOf } from "../dom.js";
 import { state } from "../state.js";
+import { remember } from "./history.js";
 import { addressOf } from "./links.js";
-import { remember } from "./trail.js";
 
 const SPACING_MS = 350; // Safari allows only so many history writes.
 
@@ -30,7 +30,7 @@ export function writeAddress() {
   if (!state.fields.v) return;
   byId("open-full").setAttribute("href", linkAs());
   const isNewEntry = remember();
-  if (isNewEntry) write(); // what Back is to return to
+  if (isNewEntry) write(); // Back is to return to this.
   unwritten = linkAs(state.view.mode);
   const wait = written + SPACING_MS - performance.now();
   clearTimeout(timer);
@@ -39,7 +39,7 @@ export function writeAddress() {
   else write();
 }
 
-/** After Back or Forward, it would overwrite the entry that the user has come to. */
+/** After Back or Forward, an unwritten address would overwrite the entry that the user has come to. */
 export function dropUnwritten() {
   unwritten = null;
 }

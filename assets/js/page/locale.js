@@ -1,4 +1,4 @@
-// What depends on the user's language and keyboard.
+// Allows for the user's language and keyboard.
 
 /**
  * Returns the Latin letter of a shortcut. In a layout for another script, such as Russian, the

@@ -1,4 +1,4 @@
-// Classes that say what a large box holds. With `:has()` on a box around the animation, the
+// Classes say what a large box holds. With `:has()` on a box around the animation, the
 // browser would restyle all of it for every frame.
 
 import { byId } from "../dom.js";

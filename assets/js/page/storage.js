@@ -1,4 +1,4 @@
-// Storage is closed to some embedded pages, and can be full. What is kept then lasts as the page does.
+// Storage is closed to some embedded pages, and can be full. Neither is an error.
 
 /** @typedef {"localStorage" | "sessionStorage"} Place */
 

@@ -1,4 +1,4 @@
-// Explains a glossary term beside the place where it is used.
+// A glossary term is explained beside the place where it is used.
 
 import { clamp, create, targetOf } from "../dom.js";
 

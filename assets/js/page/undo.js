@@ -1,22 +1,22 @@
-// Undo, redo, Back, and the way home from another page. Each opens a state as a link.
+// Undo, redo, Back and the link to Explore each open an earlier state as a link.
 
 import { byId, store, targetOf, trigger } from "../dom.js";
 import { state } from "../state.js";
 import { dropUnwritten, linkAs, writeAddress } from "./address.js";
+import { expectAddress, isSameStep, lastOutsideLessons, moveInHistory } from "./history.js";
 import { addressOf } from "./links.js";
 import { shortcutLetter } from "./locale.js";
-import { expectAddress, isSameStep, lastOutsideLessons, stepAlong } from "./trail.js";
 
-/** @param {number} way */
-function travel(way) {
-  writeAddress(); // remembers an edit that has not rested yet
-  const there = stepAlong(way);
+/** @param {number} direction */
+function restore(direction) {
+  writeAddress(); // This remembers an edit that has not been sent yet.
+  const there = moveInHistory(direction);
   if (!there) return;
   const view = isSameStep(there.view, state.view) ? state.view : there.view;
   store("link", addressOf({ ...there, view }));
 }
 
-export const undoOrRedo = () => travel(trigger() === "undo" ? -1 : 1);
+export const undoOrRedo = () => restore(trigger() === "undo" ? -1 : 1);
 
 // In a text box, these keys are the box's own.
 addEventListener("keydown", (event) => {
@@ -24,12 +24,12 @@ addEventListener("keydown", (event) => {
   const isOurs = (event.ctrlKey || event.metaKey) && !event.altKey && ["z", "y"].includes(key);
   if (!isOurs || !state.fields.v || targetOf(event).matches("[type=text], textarea")) return;
   event.preventDefault();
-  travel(key === "y" || event.shiftKey ? 1 : -1);
+  restore(key === "y" || event.shiftKey ? 1 : -1);
 });
 
 addEventListener("popstate", (event) => {
   if (!state.fields.v) return;
-  event.stopImmediatePropagation(); // or Dash's router would build the whole page again
+  event.stopImmediatePropagation(); // Dash's router would build the whole page again.
   dropUnwritten();
   expectAddress();
   store("link", location.search + location.hash);

@@ -1,4 +1,4 @@
-// Big-endian numbers and runs of bytes, for the formats of video.
+// Reads and writes big-endian numbers and runs of bytes, for the formats of video.
 
 /** @typedef {Uint8Array<ArrayBuffer>} Bytes */
 

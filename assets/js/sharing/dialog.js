@@ -1,4 +1,4 @@
-// The dialog with the link and the code to embed it.
+// Fills the dialog with the link and the code to embed it.
 
 import { byId, inputById, say, setProps, trigger } from "../dom.js";
 import { linkAs } from "../page/address.js";
@@ -22,7 +22,7 @@ export function showShortLink(link) {
   say("share-address", link.length <= LONGEST_TO_TYPE ? link : "");
 }
 
-/** Of the page, or of the lesson that is being made. Returns the link, to be shortened. */
+/** Shares the page, or the lesson that is being made. Returns the link, to be shortened. */
 export function openSharing() {
   if (!state.fields.v) return dash_clientside.no_update;
   const own = trigger() === "maker-share" && /** @type {HTMLAnchorElement} */ (byId("maker-start"));

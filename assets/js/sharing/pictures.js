@@ -1,9 +1,9 @@
-// Figures as pictures for files.
+// Turns figures into pictures for files.
 
 import { create } from "../dom.js";
 
 /**
- * Light whatever the page's theme, because it ends up on paper.
+ * The picture is light whatever the page's theme, because it ends up on paper.
  * @type {(figure: Figure, toLight: Fields, width: number, height: number) => Promise<string>}
  */
 export function lightSvg({ data, layout }, toLight, width, height) {

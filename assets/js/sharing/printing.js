@@ -19,11 +19,11 @@ export function learnLightColours(_look, colours) {
 }
 
 /**
- * As `themed` in layouts/figures/theme.py does: the margins follow the type.
+ * The margins follow the type, as they do in `themed` of layouts/figures/theme.py.
  * @type {(layout: Json, size: number) => void}
  */
 function setTypeSize(layout, size) {
-  if (!layout.font?.size) return; // a blank plot
+  if (!layout.font?.size) return; // The plot is blank.
   for (const side of "trbl") layout.margin[side] *= size / layout.font.size;
   for (const part of [layout, ...Object.values(layout).map((each) => each?.title)]) {
     if (part?.font) part.font.size = size;

@@ -1,4 +1,4 @@
-// The browser's part in saving pictures and in opening files. Downloads go through dcc.Download.
+// Saves pictures and opens files. Downloads go through dcc.Download.
 
 import { addBands, addFit } from "../data/report.js";
 import { create, inputById, trigger } from "../dom.js";
@@ -13,7 +13,7 @@ import { captioned, dataUrl, lightSvg } from "./pictures.js";
 /** @typedef {{titles: Fields, stem: string}} Offer See callbacks/sharing/saving.py. */
 /** @typedef {{text: string, width: number, height: number}} Svg */
 
-// One byte over the server's 64 kB, in base64: enough to refuse a file, or to find its scenario.
+// One byte over the server's 64 kB, in base64, is enough to refuse a file or to find its scenario.
 const HEAD_CHARACTERS = 4 * Math.ceil((64 * 1024 + 1) / 3);
 const SIZES = { alone: [760, 420], leading: [880, 340], small: [430, 260] };
 const TITLED_MARGIN = 56;
@@ -39,7 +39,7 @@ function figureOf(id, picture) {
 }
 
 /**
- * Light whatever the page's theme, because it ends up on paper.
+ * The picture is light whatever the page's theme, because it ends up on paper.
  * @type {(id: string, picture: Picture, toLight: Fields, size: number[]) => Promise<Svg | null>}
  */
 export async function svgOf(id, picture, toLight, [width, height]) {

@@ -10,7 +10,7 @@ import { seekableMp4 } from "./mp4.js";
 import { imageOf, svgOf } from "./saving.js";
 import { seekableWebm } from "./webm.js";
 
-/** @typedef {CanvasRenderingContext2D} Pen */
+/** @typedef {CanvasRenderingContext2D} Context */
 /** @typedef {{left: number, width: number, name: string, run: Run}} Column */
 
 // Slide programs take H.264 most readily, but not every browser can write it.
@@ -26,65 +26,73 @@ const ROWS = { title: 44, legend: 76, plot: 108, plotEnd: 620, counts: 652, cloc
 
 let isRecording = false;
 
-/** @type {(pen: Pen, text: string, x: number, y: number, font: string, room?: number) => void} */
-function write(pen, text, x, y, font, room) {
-  pen.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
-  pen.fillText(text, x, y, room);
+/** @type {(context: Context, text: string, x: number, y: number, font: string, space?: number) => void} */
+function write(context, text, x, y, font, space) {
+  context.font = `${font} ${getComputedStyle(document.body).fontFamily}`;
+  context.fillText(text, x, y, space);
 }
 
-/** @type {(pen: Pen, column: Column) => void} */
-function writeLegend(pen, { left, width, run }) {
+/** @type {(context: Context, column: Column) => void} */
+function writeLegend(context, { left, width, run }) {
   const named = run.picture.profiles.data.filter((trace) => trace.showlegend !== false);
   const inRow = named.length * LEGEND_ENTRY > width ? Math.ceil(named.length / 2) : named.length;
-  const room = Math.min(width / inRow, LEGEND_ENTRY);
+  const space = Math.min(width / inRow, LEGEND_ENTRY);
   named.forEach(({ name, line }, k) => {
-    const [x, y] = [left + (k % inRow) * room, ROWS.legend + Math.floor(k / inRow) * 24];
-    pen.save();
-    pen.strokeStyle = line.color;
-    pen.lineWidth = 4;
-    pen.setLineDash(line.dash === "solid" ? [] : [3, 3]);
-    pen.stroke(new Path2D(`M${x} ${y - 6}h21`));
-    pen.restore();
-    write(pen, name, x + 28, y, "18px", room - 36);
+    const [x, y] = [left + (k % inRow) * space, ROWS.legend + Math.floor(k / inRow) * 24];
+    context.save();
+    context.strokeStyle = line.color;
+    context.lineWidth = 4;
+    context.setLineDash(line.dash === "solid" ? [] : [3, 3]);
+    context.stroke(new Path2D(`M${x} ${y - 6}h21`));
+    context.restore();
+    write(context, name, x + 28, y, "18px", space - 36);
   });
 }
 
-/** @type {(column: Column, bench: HTMLElement) => Promise<(pen: Pen) => void>} */
-async function profilePainter(column, bench) {
+/** @type {(column: Column, workspace: HTMLElement) => Promise<(context: Context) => void>} */
+async function profilePainter(column, workspace) {
   const { left, width, run } = column;
   const height = ROWS.plotEnd - ROWS.plot;
   const options = { format: "svg", width, height, imageDataOnly: true };
   const text = await Plotly.toImage(unseen(run.figureAt(0)), options);
   const axes = await createImageBitmap(await imageOf({ text, width, height }));
-  const box = bench.appendChild(create("div", { style: `width:${width}px;height:${height}px` }));
+  const box = workspace.appendChild(
+    create("div", { style: `width:${width}px;height:${height}px` }),
+  );
   const lines = box.appendChild(create("canvas"));
-  return (pen) => {
+  return (context) => {
     paint(lines, run.figureAt(currentTime()));
-    for (const layer of [lines, axes]) pen.drawImage(layer, left, ROWS.plot, width, height);
-    writeLegend(pen, column);
+    for (const layer of [lines, axes]) context.drawImage(layer, left, ROWS.plot, width, height);
+    writeLegend(context, column);
   };
 }
 
-/** @type {(picture: Picture, toLight: Fields) => (pen: Pen) => Promise<void>} */
-const mapPainter = (picture, toLight) => async (pen) => {
+/** @type {(picture: Picture, toLight: Fields) => (context: Context) => Promise<void>} */
+const mapPainter = (picture, toLight) => async (context) => {
   const svg = await svgOf("map", picture, toLight, []);
   if (!svg) return;
-  const room = ROWS.plotEnd - ROWS.title - MARGIN;
-  const height = Math.min(room, (SLIDE.width * svg.height) / svg.width);
+  const space = ROWS.plotEnd - ROWS.title - MARGIN;
+  const height = Math.min(space, (SLIDE.width * svg.height) / svg.width);
   const width = (height * svg.width) / svg.height;
-  pen.drawImage(await imageOf(svg), (SLIDE.width - width) / 2, ROWS.title + MARGIN, width, height);
+  context.drawImage(
+    await imageOf(svg),
+    (SLIDE.width - width) / 2,
+    ROWS.title + MARGIN,
+    width,
+    height,
+  );
 };
 
-/** @type {(pen: Pen, column: Column) => void} */
-function writeWords(pen, { left, width, name, run }) {
+/** @type {(context: Context, column: Column) => void} */
+function writeWords(context, { left, width, name, run }) {
   const title = [name, run.picture.headline].filter(Boolean).join(": ");
   const counts = run.countsAt(currentTime()).map((count) => count.join(" "));
-  write(pen, title, left, ROWS.title, "bold 28px", width);
-  write(pen, counts.join("   ·   "), left, ROWS.counts, "22px", width);
+  write(context, title, left, ROWS.title, "bold 28px", width);
+  write(context, counts.join("   ·   "), left, ROWS.counts, "22px", width);
 }
 
-/** @type {(video: Video, bench: HTMLElement, toLight: Fields) => Promise<() => Promise<HTMLCanvasElement>>} */
-async function slideMaker({ sides, names }, bench, toLight) {
+/** @type {(video: Video, workspace: HTMLElement, toLight: Fields) => Promise<() => Promise<HTMLCanvasElement>>} */
+async function slideMaker({ sides, names }, workspace, toLight) {
   const width = (SLIDE.width - MARGIN) / sides.length - MARGIN;
   const columns = sides.map((side, k) => {
     return { left: MARGIN + k * (width + MARGIN), width, name: names[k], run: new Run(side) };
@@ -93,17 +101,17 @@ async function slideMaker({ sides, names }, bench, toLight) {
   const isMap = picture?.hasMap && (picture.plane || view.view === "map") && sides.length === 1;
   const painters = isMap
     ? [mapPainter(picture, toLight)]
-    : await Promise.all(columns.map((column) => profilePainter(column, bench)));
+    : await Promise.all(columns.map((column) => profilePainter(column, workspace)));
   const slide = create("canvas", SLIDE);
-  const pen = /** @type {Pen} */ (slide.getContext("2d"));
-  const colours = getComputedStyle(bench);
+  const context = /** @type {Context} */ (slide.getContext("2d"));
+  const colours = getComputedStyle(workspace);
   return async () => {
-    pen.fillStyle = colours.getPropertyValue("--surface");
-    pen.fillRect(0, 0, SLIDE.width, SLIDE.height);
-    pen.fillStyle = colours.getPropertyValue("--ink");
-    for (const column of columns) writeWords(pen, column);
-    write(pen, clockText(), MARGIN, ROWS.clock, "bold 26px");
-    for (const paintOn of painters) await paintOn(pen);
+    context.fillStyle = colours.getPropertyValue("--surface");
+    context.fillRect(0, 0, SLIDE.width, SLIDE.height);
+    context.fillStyle = colours.getPropertyValue("--ink");
+    for (const column of columns) writeWords(context, column);
+    write(context, clockText(), MARGIN, ROWS.clock, "bold 26px");
+    for (const paintOn of painters) await paintOn(context);
     return slide;
   };
 }
@@ -177,10 +185,10 @@ export async function saveVideo(video, toLight) {
   if (!(window.Plotly && state.picture?.isWhole)) return [nothing, "Wait for the result."];
   isRecording = true;
   say("save-status", "Recording one run of the animation. Keep this page in view.");
-  const bench = document.body.appendChild(create("div", { className: "visually-hidden" }));
-  bench.dataset.theme = "light";
+  const workspace = document.body.appendChild(create("div", { className: "visually-hidden" }));
+  workspace.dataset.theme = "light";
   try {
-    const blob = await record(await slideMaker(video, bench, toLight), type);
+    const blob = await record(await slideMaker(video, workspace, toLight), type);
     if (!blob) return [nothing, "The animation was interrupted, so nothing was saved. Try again."];
     const isMp4 = type.includes("mp4");
     const filename = `${video.stem}-animation.${isMp4 ? "mp4" : "webm"}`;
@@ -189,6 +197,6 @@ export async function saveVideo(video, toLight) {
     return [file, `Saved ${filename}`];
   } finally {
     isRecording = false;
-    bench.remove();
+    workspace.remove();
   }
 }

@@ -1,8 +1,8 @@
-// The frames of a run on the map, read at any time: the density of cases, and the front.
+// Reads the frames of a run on the map at any time: the density of cases, and the front.
 
 import { clamp, create } from "../dom.js";
 
-/** @param {string} text Differences from one byte to the next. */
+/** @param {string} text It holds the differences from one byte to the next. */
 function decode(text) {
   const steps = atob(text.replaceAll("_", "/"));
   const bytes = new Uint8Array(steps.length);
@@ -10,13 +10,13 @@ function decode(text) {
   return bytes;
 }
 
-export class MapFilm {
-  /** @param {PlaneFilm} packed */
+export class MapFrames {
+  /** @param {PackedPlane} packed */
   constructor(packed) {
     this.packed = packed;
     this.shades = decode(packed.shades);
     this.depth = new Int8Array(decode(packed.depth).buffer);
-    this.sheet = create("canvas", { width: packed.columns, height: packed.rows });
+    this.canvas = create("canvas", { width: packed.columns, height: packed.rows });
     this.pixels = new ImageData(packed.columns, packed.rows);
     this.level = new Float32Array((packed.columns + 2) * (packed.rows + 2));
   }
@@ -34,7 +34,7 @@ export class MapFilm {
   }
 
   /**
-   * A pixel for each cell, south first. Its opacity is the root of the share of the highest density.
+   * Paints a pixel for each cell, south first. Its opacity is the root of the relative density.
    * @type {(time: number, colour: number[]) => HTMLCanvasElement}
    */
   cases(time, [red, green, blue]) {
@@ -49,12 +49,12 @@ export class MapFilm {
       data[4 * k + 2] = blue;
       data[4 * k + 3] = Math.sqrt((before * one * one + after * other * other) / highest);
     }
-    this.sheet.getContext("2d")?.putImageData(this.pixels, 0, 0);
-    return this.sheet;
+    this.canvas.getContext("2d")?.putImageData(this.pixels, 0, 0);
+    return this.canvas;
   }
 
   /**
-   * The swept land and its edge, by marching squares, in cells from the south-west corner.
+   * Traces the swept land and its edge by marching squares, in cells from the south-west corner.
    * @type {(time: number) => {swept: Path2D, front: Path2D}}
    */
   region(time) {

@@ -18,7 +18,7 @@ function unpack({ levels: text, names, t, points }) {
 }
 
 /**
- * The value at `x` of the line through the points (xs, ys), searching on from `cursor.at`.
+ * Interpolates linearly between the points (xs, ys), searching on from `cursor.at`.
  * @type {(xs: number[], ys: number[], x: number, cursor?: {at: number}) => number}
  */
 export function interpolate(xs, ys, x, cursor = { at: 0 }) {
@@ -28,7 +28,7 @@ export function interpolate(xs, ys, x, cursor = { at: 0 }) {
   return ys[at] + share * (ys[at + 1] - ys[at]);
 }
 
-export class Film {
+export class Frames {
   /** @param {Packed} packed */
   constructor(packed) {
     this.packed = packed;
@@ -36,7 +36,7 @@ export class Film {
   }
 
   /**
-   * The positions, each compartment's densities and the fronts at a time.
+   * Returns the positions, each compartment's densities and the fronts at a time.
    * @param {number} time
    */
   at(time) {
@@ -61,7 +61,7 @@ export class Film {
   }
 
   /**
-   * One compartment on an even grid, as a heatmap's trace has it.
+   * Returns one compartment on an even grid, as a heatmap's trace has it.
    * @param {string} name
    * @param {number[]} range
    * @param {number} places

@@ -1,4 +1,4 @@
-// The states that the page has been in. They last as long as the browser's tab, across pages.
+// The undo history lasts as long as the browser's tab, across pages.
 
 import { inputById } from "../dom.js";
 import { state } from "../state.js";
@@ -6,23 +6,23 @@ import { keep, recall } from "./storage.js";
 
 /** @typedef {import("./links.js").Snapshot} Snapshot */
 
-const TRAIL = "epifront-trail";
+const KEY = "epifront-history";
 const MOST_STATES = 200;
 const STORED_CHARACTERS = 1_000_000;
 /** An embed must not touch the history of the page around it. */
 const isEmbedded = () => document.documentElement.dataset.mode === "embed";
 
 /** @type {Snapshot[]} */
-let trail = [];
+let states = [];
 let at = -1;
-/** The fields that the last edit changed, and the box that it was typed in. */
+/** The last edit changed these fields, and was typed in this box. */
 let last = { keys: "", box: /** @type {Element | null} */ (null) };
-/** Why the next state is not the user's new work, if it is not. */
-let arriving = /** @type {"" | "address" | "trail"} */ ("address");
+/** This says where the next state comes from, unless it is the user's new work. */
+let arriving = /** @type {"" | "address" | "undo"} */ ("address");
 
-function readTrail() {
-  const kept = isEmbedded() ? null : recall("sessionStorage", TRAIL);
-  [trail, at] = [kept?.trail ?? trail, kept?.at ?? at];
+function readHistory() {
+  const kept = isEmbedded() ? null : recall("sessionStorage", KEY);
+  [states, at] = [kept?.states ?? states, kept?.at ?? at];
 }
 
 /** @type {(a: Fields, b: Fields) => string[]} */
@@ -37,19 +37,19 @@ const changes = (before, after) => [
   ...(isSameStep(before.view, after.view) ? [] : ["#step"]),
 ];
 
-function showTrail() {
+function showHistory() {
   inputById("undo").disabled = at <= 0;
-  inputById("redo").disabled = at >= trail.length - 1;
-  if (!isEmbedded()) storeTrail();
+  inputById("redo").disabled = at >= states.length - 1;
+  if (!isEmbedded()) storeHistory();
 }
 
 /** Large maps would fill the storage, so only the nearest states of those outlast the page. */
-function storeTrail() {
-  const size = JSON.stringify(trail[at] ?? "").length;
+function storeHistory() {
+  const size = JSON.stringify(states[at] ?? "").length;
   for (let reach = Math.ceil(STORED_CHARACTERS / size / 2); reach >= 1; reach >>= 1) {
     const from = Math.max(at - reach, 0);
-    const nearest = { trail: trail.slice(from, at + reach + 1), at: at - from };
-    if (keep("sessionStorage", TRAIL, nearest)) return;
+    const nearest = { states: states.slice(from, at + reach + 1), at: at - from };
+    if (keep("sessionStorage", KEY, nearest)) return;
   }
 }
 
@@ -60,35 +60,35 @@ function storeTrail() {
  */
 export function remember() {
   const now = { fields: { ...state.fields }, pinned: state.pinned, view: state.view };
-  const keys = trail[at] ? changes(trail[at], now).join() : "#first";
+  const keys = states[at] ? changes(states[at], now).join() : "#first";
   const [focused, cause] = [document.activeElement, arriving];
-  const isOnTheWay = cause === "trail" && keys && trail.some((each) => !changes(each, now).length);
+  const isOnTheWay = cause === "undo" && keys && states.some((each) => !changes(each, now).length);
   if (isOnTheWay) return false;
   const isSameField = !cause && keys === last.keys && keys in now.fields;
-  const isWork = Boolean(keys) && cause !== "trail";
+  const isWork = Boolean(keys) && cause !== "undo";
   const box = focused?.matches("[type=text]") ? focused : null;
   const isStillTyping = isSameField && box && box === last.box;
   if (isWork && !isStillTyping) {
-    trail = [...trail.slice(0, at + 1), now].slice(-MOST_STATES);
-    at = trail.length - 1;
+    states = [...states.slice(0, at + 1), now].slice(-MOST_STATES);
+    at = states.length - 1;
   }
-  trail[at] = now;
+  states[at] = now;
   if (keys || cause) last = { keys: cause ? "" : keys, box };
   arriving = "";
-  showTrail();
+  showHistory();
   return isWork && !cause && !isSameField && !isEmbedded();
 }
 
 /**
- * Moves back or on along the trail, and returns the state there for the caller to open.
- * @param {number} way
+ * Moves back or on through the history, and returns the state there for the caller to open.
+ * @param {number} direction
  */
-export function stepAlong(way) {
-  if (!trail[at + way]) return null;
-  at += way;
-  arriving = "trail";
-  showTrail();
-  return trail[at];
+export function moveInHistory(direction) {
+  if (!states[at + direction]) return null;
+  at += direction;
+  arriving = "undo";
+  showHistory();
+  return states[at];
 }
 
 /** The next state comes from the browser's history, and so has its entry there already. */
@@ -96,12 +96,13 @@ export function expectAddress() {
   arriving = "address";
 }
 
-export const lastOutsideLessons = () => trail.slice(0, at + 1).findLast(({ view }) => !view.lesson);
+export const lastOutsideLessons = () =>
+  states.slice(0, at + 1).findLast(({ view }) => !view.lesson);
 
-readTrail();
+readHistory();
 addEventListener("pageshow", ({ persisted }) => {
   if (!persisted) return;
-  readTrail(); // other pages have added to it while this one slept
+  readHistory(); // Other pages have added to it while this one slept.
   expectAddress();
   if (state.fields.v) remember();
 });
