@@ -6,7 +6,7 @@ from importlib.metadata import version
 from importlib.resources import files
 
 from dash import Dash, page_registry
-from flask import Flask, Response, redirect, send_file
+from flask import Flask, Response, redirect
 from werkzeug import Response as Redirect
 
 import callbacks
@@ -81,6 +81,7 @@ def create_app(settings: Settings, checks_ids: bool = False) -> Dash:
 def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
     """dcc.Graph asks for it at an address with no version, which browsers could not keep."""
     versioned = f"{prefix}{assets}/plotly.min.js"
+    script = _PLOTLY_JS.read_bytes()  # It is read once, before the workers fork.
 
     @flask.get(f"{prefix}_dash-component-suites/plotly/package_data/plotly.min.js")
     def to_versioned() -> Redirect:
@@ -88,7 +89,7 @@ def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
 
     @flask.get(versioned)
     def plotly_js() -> Response:
-        return send_file(str(_PLOTLY_JS), "text/javascript")
+        return Response(script, mimetype="text/javascript")
 
 
 app = create_app(read_settings(), checks_ids=__name__ == "__main__")

@@ -218,3 +218,15 @@ def test_a_page_that_states_no_version_is_asked_to_reload_if_its_callback_is_gon
 def test_the_page_links_every_style_sheet(client):
     linked = re.findall(r'/css/([\w-]+\.css)"', client.get("/").text)
     assert sorted(linked) == sorted(path.name for path in (ROOT / "assets" / "css").iterdir())
+
+
+def test_a_static_file_is_compressed_only_the_first_time(monkeypatch):
+    client, levels, compress = client_with(), [], gzip.compress
+    paths = re.findall(r'src="(/[^"]+(?:react-dom|js/main)[^"]+)"', client.get("/").text)
+    monkeypatch.setattr(
+        gzip, "compress", lambda *given: levels.append(given[1]) or compress(*given)
+    )
+    for path in paths * 3:
+        packed = client.get(path, headers={"Accept-Encoding": "gzip, br"})
+        assert gzip.decompress(packed.data) == client.get(path).data
+    assert levels == [6, 6]
