@@ -35,7 +35,13 @@ export function targetOf({ target }) {
  * Returns a component's properties. Read texts here, since the page may show a translation.
  * @type {(id: string) => Json}
  */
-export const propsOf = (id) => dash_component_api.getLayout(id)?.props ?? {};
+export function propsOf(id) {
+  try {
+    return dash_component_api.getLayout(id)?.props ?? {};
+  } catch {
+    return {}; // Dash has dropped the component, although React may still show it.
+  }
+}
 
 /** @type {(id: string, text: string) => void} */
 export function say(id, text) {
