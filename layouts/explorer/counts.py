@@ -17,6 +17,8 @@ def counts(result: Result, baseline: Result | None = None) -> Component:
 
 
 def _count(result: Result, count: Count) -> Component:
+    if count.key == "peak":  # naming every stage here would push the charts off the first screen
+        count = count._replace(label="Most infected", remark="")
     label: Children = count.label
     if count.key == "attack-rate":
         label = term(count.label, "attack rate")

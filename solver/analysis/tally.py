@@ -96,7 +96,7 @@ def who_is_counted(result: Result) -> str:
         before, after = most - totals[frame - 1], most - totals[frame + 1]
         most += (before - after) ** 2 / (8 * (before + after))
     return (
-        f"“Most at once” adds up {', '.join(others)} and {last}. On its own, "
+        f"The peak adds up {', '.join(others)} and {last}. On its own, "
         f"{_label(scenario, model.main_case)} reaches about {amount(scenario, most)}."
     )
 

@@ -36,7 +36,7 @@ def test_a_long_verdict_leaves_the_maps_play_button_in_view(visit):
 def test_long_counts_stay_in_one_row_on_a_phone(visit):
     page = visit("?example=measles-vaccinated", 390, 800)
     tops = page(".counts > div").evaluate_all("all => all.map(each => each.offsetTop)")
-    assert tops == tops[:1] * 4
+    assert tops == tops[:1] * 3  # nobody dies of it
 
 
 def test_a_missed_accuracy_is_shown_on_the_first_screen(visit):
