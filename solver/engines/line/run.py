@@ -5,11 +5,13 @@ import math
 import time
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from solver.engines.interface import Breakdown, Extent, Recording, Road
+from solver.engines.line.cutoff import HostCutoff
 from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import basis_of_order
 from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
@@ -18,8 +20,9 @@ from solver.engines.line.kernels.march import Goal, Track, march
 from solver.engines.line.neumann import start_of
 from solver.engines.line.recording import Recorder
 from solver.engines.line.resolution import DEEPEST_FLOOR, Resolution
-from solver.engines.line.setup import Setup, set_up
+from solver.engines.line.setup import FAINT, Setup, set_up
 from solver.engines.line.spectrum import spectrum_of
+from solver.engines.soundness import can_turn_negative, drain_when_empty, grows_without_bound
 from solver.formulas.arrays import Floats
 from solver.limits import check_in
 from solver.models.base import WRITTEN
@@ -37,7 +40,8 @@ _EXTINCT = 12  # e-folds below the negligible
 _COASTING = 0.3  # of the region's width is still to be gained, at the present rate of decay
 _NO_TIMES = np.empty(0)
 _USUAL_PUSH = 1e4  # mobility times peak density, over diffusion
-_LARGEST = 1e30  # density
+_LARGEST = 1e70  # density; a product of four such is still a float
+_DWINDLED, _FAINTEST = 1e-10, 1e-130  # densities of hosts, and of infection in the rates
 _RUNAWAY_RISE, _RUNAWAY_STEP = 1e4, 1e-7  # over the start, and of the reaction time
 _NEGATIVE = 0.02  # of a compartment's peak, which no error of the method explains
 
@@ -55,6 +59,8 @@ class LineRun:
         self.basis = basis_of_order(resolution.order)
         self.handovers: list[Floats] = []
         self.breakdown: Breakdown | None = None
+        self._has_failed = False  # through the solver's own fault
+        self._cutoff = HostCutoff(setup)
         self._recorder = Recorder(setup, self.basis)
         self._track: Track | None = None  # of the latest leg only, so memory does not follow steps
         self._enter_stage(0)
@@ -99,7 +105,7 @@ class LineRun:
     @property
     def exhausted(self) -> bool:
         is_spent = self.state.work >= self.budget or time.thread_time() > self.setup.deadline
-        return is_spent or self.breakdown is not None
+        return is_spent or self._has_failed or self.breakdown is not None
 
     @property
     def has_all_frames(self) -> bool:
@@ -144,6 +150,11 @@ class LineRun:
             self._hand_over()
             return
         self._lower_floor()
+        if self.setup.lineages:
+            floor = self._cutoff.sedentary_floor(self.resolution.floor, self.t)
+            self.control = self.control._replace(sedentary_floor=floor)
+        if self.problem.rate_steps:
+            self._follow_dwindling_hosts()
         attempts = min(
             steps or 12 + self.state.steps // 6, 4 + _VALUES_PER_LEG // self.state.y.size
         )
@@ -162,7 +173,9 @@ class LineRun:
                 for k in self._numbers(self.setup.scenario.model.vaccinated):
                     self._recorder.scale_latest(k, 1 - share)
         if self.setup.scenario.model.key == WRITTEN:
-            self.breakdown = self._breakdown()
+            self._check_soundness()
+        if self.setup.lineages and self.setup.scenario.habitat.kind != "well-mixed":
+            self._cutoff.look(self.state, self.control, self._positions)
         if self.state.t >= self._stage_end:
             summaries, _ = frames.snapshot(self.problem, self.basis, self.state)
             self.handovers.append(summaries[0, frames.TOTALS :][: self.problem.infected.size])
@@ -175,6 +188,16 @@ class LineRun:
             floor = min(self.control.floor, max(floor, DEEPEST_FLOOR))
             self.control = self.control._replace(floor=floor)
 
+    def _follow_dwindling_hosts(self) -> None:
+        """Keep `faint` far below the hosts, since infection is linear only while it is rarer."""
+        hosts = self._densities[: self.problem.coupled][
+            ~self.problem.infected[: self.problem.coupled]
+        ]
+        most = float(hosts.max(initial=0.0))
+        faint = max(FAINT * most, _FAINTEST) if 0 < most < _DWINDLED else FAINT
+        if faint != self.problem.faint:
+            self.problem = self.problem._replace(faint=faint)
+
     def _hand_over(self) -> None:
         share = self.setup.scenario.campaigns.get(self._stage_end)
         self._enter_stage(self.stage_number + 1)
@@ -186,18 +209,47 @@ class LineRun:
     def _numbers(self, names: Sequence[str]) -> list[int]:
         return list(map(self.setup.scenario.model.compartments.index, names))
 
-    def _breakdown(self) -> Breakdown | None:
-        names, state = self.setup.scenario.model.compartments, self.state
-        highest = float(state.peaks.max())
+    @property
+    def _positions(self) -> Floats:
+        """The nodes' positions, as [element, node]."""
+        edges, (left, right) = self.state.edges, self.extent
+        s = edges[:-1, None] + np.diff(edges)[:, None] * self.basis.nodes
+        share = np.clip(s, 0.0, 1.0)
+        return left + (right - left) * share + (s - share) * self.problem.outer_length
+
+    def _values_at(self, nodes: Any) -> dict[str, Any]:
+        """Return the true densities and the coefficients at some nodes."""
+        stage, x = self.scales.linear.stage, self._positions
+        units = np.where(self.problem.infected, math.exp(min(self.state.log_size, 700.0)), 1.0)
+        rows = zip(stage.model.compartments, units, self._densities, strict=True)
+        with np.errstate(all="ignore"):
+            coefficients = stage.coefficients_at(np.append(x[:, :-1], x[-1, -1])[nodes], self.t)
+        return coefficients | {name: unit * row[nodes] for name, unit, row in rows}
+
+    def _check_soundness(self) -> None:
+        """Stop an unsound run, and record a breakdown only if the model's rates account for it."""
+        stage, state = self.scales.linear.stage, self.state
+        names, highest = stage.model.compartments, float(state.peaks.max())
         is_racing = state.dt < _RUNAWAY_STEP * self.reaction_time
         if highest > _LARGEST or (is_racing and highest > _RUNAWAY_RISE * self._first_peak):
-            return Breakdown(names[int(state.peaks.argmax())], state.t, is_negative=False)
-        if self.setup.scenario.network.is_mass_action:
-            return None
-        least = np.where(self.problem.infected, 0.0, self._densities.min(axis=1))
-        for k in np.flatnonzero(least < -_NEGATIVE * (state.peaks + _NEGATIVE * highest)):
-            return Breakdown(names[k], state.t, is_negative=True)
-        return None
+            k, is_abrupt = int(state.peaks.argmax()), highest <= _LARGEST
+            values = self._values_at(np.abs(self._densities[k]).argmax())
+            if grows_without_bound(stage, names[k], values, in_finite_time=is_abrupt):
+                self.breakdown = Breakdown(names[k], state.t, is_negative=False)
+            self._has_failed = not is_abrupt
+        if self.breakdown or self.setup.scenario.network.is_mass_action:
+            return
+        for k in np.flatnonzero(~self.problem.infected):
+            row, margin = self._densities[k], _NEGATIVE * (state.peaks[k] + _NEGATIVE * highest)
+            is_negative = row.min() < -margin
+            # Hosts that multiply are cleared at zero, so only their rates can show a drain.
+            is_empty = row <= 0 if self.problem.lineage[k] >= 0 else row < -margin
+            if is_empty.any() and can_turn_negative(stage, names[k]):
+                drain = drain_when_empty(stage, names[k], self._values_at(is_empty))
+                if drain * self.t > margin:
+                    self.breakdown = Breakdown(names[k], state.t, is_negative=True)
+                    return
+            self._has_failed |= bool(is_negative)
 
     def _enter_stage(self, number: int) -> None:
         self.stage_number = number
@@ -209,12 +261,14 @@ class LineRun:
                 diffusion=np.maximum(self.problem.diffusion, least)
             )
         self._stage_end = float([*self.setup.people.starts, math.inf][number + 1])
+        start = self.setup.people.starts[number]
         self.control = Control(
             time_tolerance=self.resolution.time_tolerance,
             space_tolerance=self.resolution.space_tolerance,
             floor=self.resolution.floor,
+            sedentary_floor=self._cutoff.sedentary_floor(self.resolution.floor, start),
             length=self.scales.length,
-            rate=self.scales.rate,
+            rate=max([self.scales.rate, *(each.growth for each in self.setup.lineages)]),
             reach=self.setup.reach * self.resolution.reach_factor,
             log_negligible=-math.inf,
         )
@@ -294,6 +348,8 @@ class LineRun:
         state, depth = self.state, -math.log(self.control.floor)
         if state.log_size - depth < self.control.log_negligible:
             return False
+        if self._cutoff.matters_by(until):
+            return True
         # A wave that its tail pulls along feels a cut-off as exp(−depth²/4G) after G e-folds.
         if 30 * state.edge_growth > depth**2:
             return True

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from solver.engines.invasion import Lineage, lineages_of
 from solver.engines.line.guards import Guards
 from solver.engines.line.kernels.data import Problem
 from solver.engines.line.kernels.programs import pack_programs
@@ -18,6 +19,8 @@ from solver.theory.demography import Demography
 from solver.theory.population import Population, population_of
 from solver.theory.scales import Scales, scales_of
 
+FAINT = 1e-40  # the usual `Problem.faint`
+_SCARCE = 1e-3  # of the highest initial density
 _ROUNDING = 1e-12  # cos(π/2) is not quite zero
 _STILL, _DAMPING = 0.01, 1.0  # ripples are damped below this share of the infection's D
 _WALL_LENGTHS = 16  # of diffusion; a wall this far off sends back less than exp(−32)
@@ -32,6 +35,7 @@ class Setup:
     people: Population
     problems: tuple[Problem, ...]  # one for each stage
     scales: tuple[Scales, ...]
+    lineages: tuple[Lineage, ...]
     initial_programs: Floats
     initial_landmarks: Floats
     jumps: tuple[dict[str, float], ...]  # initial values that drop to zero at each front
@@ -58,6 +62,7 @@ def set_up(scenario: Scenario, deadline: float = math.inf, watch: float = 0.0) -
         people=people,
         problems=tuple(_problem(scenario, each, outer_length) for each in scales),
         scales=scales,
+        lineages=lineages_of(scenario),
         initial_programs=pack_programs(list(scenario.starting.values()), first.size),
         initial_landmarks=merged_landmarks(initial.values()),
         jumps=jumps,
@@ -107,14 +112,52 @@ def _outer_world(
     length = max(map(_depletion_range, scales, memories))
     horizon = math.inf if people.last.forgetting else memories[-1]
     reach = math.inf
-    if people.is_uneven:
+    invaders = [each for each in lineages_of(scenario) if _may_invade(scenario, people, each)]
+    if people.is_uneven or invaders:
         watches = [max(watch, _PATTERN_WATCH / each.rate) for each in scales]
         fading = [_fading_time(life, scenario.tolerance) for life in people.demographies]
+        if invaders:  # empty land is never forgotten, and is crossed at Fisher's speed
+            fading = [math.inf] * len(fading)
         reach = max(map(_memory_range, scales, watches, fading))
+        reach += max(watches) * max((_fisher_speed(scenario, k) for k in invaders), default=0.0)
         length = max(length, _WALL_LENGTHS * reach)
         if watches[-1] < fading[-1]:
             horizon = min(horizon, watches[-1])
     return length, reach, horizon if scenario.habitat.fronts else math.inf
+
+
+def _may_invade(scenario: Scenario, people: Population, lineage: Lineage) -> bool:
+    """Return whether a lineage can be present in some places and all but absent from others."""
+    first = scenario.first_stage
+    surveys = [survey(scenario.initial[name], first.home(name)) for name in lineage.names]
+    return (
+        all(found.low <= _SCARCE * found.high for found in surveys)
+        or any(share >= 1 - _SCARCE for share in scenario.campaigns.values())
+        or any(life.varies and life.changes for life in people.demographies)
+    )
+
+
+def _fisher_speed(scenario: Scenario, lineage: Lineage) -> float:
+    """Return 2√(D·growth), the speed at which a lineage invades empty land."""
+    widest = max(stage.diffusion(name) for _, stage in scenario.stages for name in lineage.names)
+    return 2 * math.sqrt(widest * lineage.growth)
+
+
+def _sedentary(scenario: Scenario) -> dict[str, bool]:
+    """Return the hosts whose range is fixed, and whether the outbreak can reseed each of them."""
+    model, network, found = scenario.model, scenario.network, {}
+    if not scenario.habitat.fronts or any(k.number("advection") for _, k in scenario.stages):
+        return {}
+    confined = [name for name in model.compartments if name not in model.everywhere]
+    for lineage in lineages_of(scenario):
+        names, space = lineage.names, scenario.first_stage.space
+        if _fisher_speed(scenario, lineage) or not set(names).isdisjoint(confined):
+            continue
+        sources = [term for term in network.terms if term.flow.target in names]
+        has_gaps = all(survey(scenario.initial[name], space).low <= 0 for name in names)
+        if has_gaps and all(term.needs((*names, *confined)) for term in sources):
+            found |= dict.fromkeys(names, not all(term.needs(names) for term in sources))
+    return found
 
 
 def _depletion_range(scales: Scales, memory: float) -> float:
@@ -146,6 +189,11 @@ def _problem(scenario: Scenario, scales: Scales, outer_length: float) -> Problem
     moments = merged_landmarks(found.in_time for found in surveys if found.in_time) * (1.0, 0.5)
     if stage.period:  # a step may run on into the next period
         moments = np.concatenate((moments, moments + np.array((stage.period, 0.0))))
+    lineage = np.array([network.strain_of.get(name, -1) for name in names], dtype=np.int64)
+    invasion_length, sedentary = np.zeros(len(names)), _sedentary(scenario)
+    for number, (members, growth) in enumerate(lineages_of(scenario), len(names)):
+        rows = list(map(names.index, members))
+        lineage[rows], invasion_length[rows] = number, math.sqrt(diffusion[rows].max() / growth)
     return Problem(
         fronts=stage.habitat.fronts,
         dimension=stage.dimension,
@@ -159,7 +207,12 @@ def _problem(scenario: Scenario, scales: Scales, outer_length: float) -> Problem
         infected=np.array([name in network.infected for name in names]),
         pushes=np.array([name in stage.pushers for name in names]),
         counted=np.array([name in model.cases for name in names]),
-        strain=np.array([network.strain_of.get(name, -1) for name in names], dtype=np.int64),
+        lineage=lineage,
+        invasion_length=invasion_length,
+        sedentary=np.array(list(map(names.index, sedentary)), dtype=np.int64),
+        is_reseeded=np.array(list(sedentary.values()), dtype=bool),
+        first_ranges=pack_programs([scenario.starting[name] for name in sedentary], stage.size),
+        faint=FAINT,
         programs=pack_programs(stage.fields, stage.size),
         landmarks=merged_landmarks(surveys),
         is_timed=stage.changing,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.engines.interface import Breakdown
+from solver.engines.invasion import lineages_of
 from solver.engines.plane import hosts
 from solver.engines.plane.grid import connected, cover
 from solver.engines.plane.history import History
@@ -19,6 +20,7 @@ from solver.engines.plane.start import settle, start_of
 from solver.engines.plane.stepper import Stepper
 from solver.engines.plane.terrain import Terrain
 from solver.engines.plane_interface import Maps, PlaneRecording, Reach
+from solver.engines.soundness import drain_when_empty, grows_without_bound
 from solver.formulas.arrays import Floats, Ints
 from solver.limits import check_in
 from solver.scenarios.plane.drawing import Zone
@@ -56,6 +58,7 @@ class GridRun:
         self._album, self._histories = Album(self._grid) if keeps_maps else None, list[History]()
         self.budget, self.t, self.work = budget, 0.0, 0.0
         self.breakdown: Breakdown | None = None
+        self._has_failed = False
         self._infected = [scenario.model.compartments.index(k) for k in scenario.ever_infected]
         self._tallies, self._vaccinated, self._leg_steps = np.zeros(5), 0.0, 4
 
@@ -87,7 +90,9 @@ class GridRun:
             settle(terrain, densities, self._fill)
             self._arrival[self._fill >= 0.5] = 0.0
         self._stepper = Stepper(terrain, densities, self._fill, self._arrival, self._tallies)
-        self._stepper.wake(_ASLEEP * scenario.tolerance, _HORIZON * scenario.t_end)
+        multiplying = [name for lineage in lineages_of(scenario) for name in lineage.names]
+        self._stepper.wake(_ASLEEP * scenario.tolerance, _HORIZON * scenario.t_end, multiplying)
+        self._sound_peaks = [self._stepper.values_at(cell) for cell in densities.argmax(axis=1)]
         self.work += self._grid.size * 200 / UPDATES_PER_WORK
         self.highest_so_far, self._next_look = 0.0, self.t
 
@@ -105,7 +110,7 @@ class GridRun:
     @property
     def exhausted(self) -> bool:
         is_late = time.thread_time() > self._deadline
-        return self.work >= self.budget or is_late or self.breakdown is not None
+        return self.work >= self.budget or is_late or self._has_failed
 
     @property
     def has_all_frames(self) -> bool:
@@ -149,7 +154,7 @@ class GridRun:
             change = stages[len(self._histories) :][:1]
             stops = (t, *self._times[len(self._frames) :][:1], *self._moments[:1])
             self._leg(float(min(*stops, change[0][0] if change else math.inf)))
-            if self.breakdown:
+            if self._has_failed:
                 return
             if change and self.t == change[0][0]:
                 self._enter_stage(self._stepper.densities.copy())
@@ -179,12 +184,26 @@ class GridRun:
             self._check_soundness()
 
     def _check_soundness(self) -> None:
-        densities, names = self._stepper.densities, self._scenario.model.compartments
+        """Stop an unsound run, and record a breakdown only if the model's rates account for it."""
+        stepper, stage = self._stepper, self._terrain.stage
+        densities, names = stepper.densities, stage.model.compartments
         lows, highs = densities.min(axis=1), densities.max(axis=1)
-        for name, low, high in zip(names, lows, highs, strict=True):
-            if not high < _BLOWN or low < -_NEGATIVE * highs.max():
-                self.breakdown = Breakdown(name, self.t, is_negative=bool(high < _BLOWN))
-                return
+        margin = _NEGATIVE * highs.max()
+        if highs.max() < _BLOWN and lows.min() >= -margin:
+            self._sound_peaks = [stepper.values_at(cell) for cell in densities.argmax(axis=1)]
+            return
+        self._has_failed = True
+        is_abrupt = not (np.isfinite(margin) and lows.min() >= -margin)
+        for k, name in enumerate(names):
+            if not highs[k] < _BLOWN:
+                if grows_without_bound(stage, name, self._sound_peaks[k], in_finite_time=is_abrupt):
+                    self.breakdown = Breakdown(name, self.t, is_negative=False)
+                    return
+            elif highs.max() < _BLOWN and lows[k] < -margin:
+                drain = drain_when_empty(stage, name, stepper.values_at(densities[k] < -margin))
+                if drain * self.t > margin:
+                    self.breakdown = Breakdown(name, self.t, is_negative=True)
+                    return
 
     def _record(self, densities: Floats, spans: Ints) -> None:
         """Whatever is due now. `spans` hold the infected region."""

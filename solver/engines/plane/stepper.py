@@ -1,6 +1,7 @@
 """One stage on one grid: the kernels' arrays, and the length of their steps."""
 
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -53,12 +54,18 @@ class Stepper:
         spans = np.column_stack((rows.argmax(axis=1), stride - rows[:, ::-1].argmax(axis=1)))
         return np.where(rows.any(axis=1, keepdims=True), spans, [stride, 0])
 
-    def wake(self, share: float, horizon: float) -> None:
-        """Compute the hosts wherever they would change by this share within the horizon."""
+    def wake(self, share: float, horizon: float, multiplying: Collection[str]) -> None:
+        """Compute the hosts wherever they would change by this share within the horizon.
+
+        For hosts that multiply when rare, it is a share of their lowest density on the map.
+        """
         terrain, state = self.terrain, self.state
         stage, (one, other, conductance) = terrain.stage, terrain.cells.faces
         names, life = stage.model.everywhere, demography_of(stage)
         state.unrest[:] = share * state.rest.max(axis=1)
+        for k, name in enumerate(names):
+            if name in multiplying:
+                state.unrest[k] = share * state.rest[k, terrain.cells.volume > 0].min(initial=1e300)
         values = dict.fromkeys(stage.model.compartments, 0.0) | self._coefficients
         values |= dict(zip(names, state.rest, strict=True))
         quiet = [term for term in stage.kinetics.terms if not term.needs(stage.model.infected)]
@@ -83,14 +90,16 @@ class Stepper:
         """[compartment, cell]"""
         return np.asarray(self._reactions.copies[self.state.counters[data.PARITY]])
 
+    def values_at(self, cells: Any) -> dict[str, Any]:
+        """Return a copy of the densities and the coefficients in some cells."""
+        names = self.terrain.stage.model.compartments
+        values: dict[str, Any] = dict(zip(names, self.densities[:, cells].copy(), strict=True))
+        return values | {k: v[cells] if np.ndim(v) else v for k, v in self._coefficients.items()}
+
     def stiffness(self) -> float:
         """The fastest rate at which any compartment now acts on itself."""
-        stage, densities = self.terrain.stage, self.densities
-        cells = np.append(self._sample, densities.argmax(axis=1))
-        values: dict[str, Any] = dict(
-            zip(stage.model.compartments, densities[:, cells], strict=True)
-        )
-        values |= {k: v[cells] if np.ndim(v) else v for k, v in self._coefficients.items()}
+        stage = self.terrain.stage
+        values = self.values_at(np.append(self._sample, self.densities.argmax(axis=1)))
         rates: dict[str, Any] = {}
         with np.errstate(all="ignore"):
             for term in stage.kinetics.terms:

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from solver.engines.line.kernels.allowance import element_maxima, fill_allowances
+from solver.engines.line.kernels.allowance import (
+    element_maxima,
+    fill_allowances,
+    is_multiplying_host,
+)
 from solver.engines.line.kernels.basis import Basis, interpolation_weights, unresolved_part
 from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
 from solver.engines.line.kernels.jit import helper, inline, loop
@@ -52,7 +56,10 @@ def roughness(
             error = unresolved_part(basis, y, k * nodes + e * order)
             if problem.damping[k] and k >= problem.unbounded and _is_at_front(problem, edges, e):
                 error *= _INFLOW_MARGIN
-            rough[e] = max(rough[e], error / allowed[tails, k, e])
+            table = tails
+            if is_multiplying_host(problem, k):
+                table = int(width > 0.5 * min(problem.invasion_length[k], control.length))
+            rough[e] = max(rough[e], error / allowed[table, k, e])
             if problem.infected[k]:
                 sensitivity = max(sensitivity, maxima[k, e] / allowed[tails, k, e])
         if not inside and problem.works_outside and allowed[tails, 0, e] < np.inf:

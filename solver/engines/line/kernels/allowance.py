@@ -54,13 +54,26 @@ def infected_maximum(problem: Problem, maxima: Floats, column: int) -> float:
 
 
 @inline
-def strain_maximum(problem: Problem, maxima: Floats, k: int, column: int) -> float:
-    """Of the strain to which compartment k belongs."""
+def lineage_maximum(problem: Problem, maxima: Floats, k: int, column: int) -> float:
+    """Return the largest value in the strain, or the lineage of hosts, of compartment k."""
     largest = 0.0
-    for other in range(problem.strain.size):
-        if problem.strain[other] == problem.strain[k]:
+    for other in range(problem.lineage.size):
+        if problem.lineage[other] == problem.lineage[k]:
             largest = max(largest, maxima[other, column])
     return largest
+
+
+@inline
+def is_multiplying_host(problem: Problem, k: int) -> bool:
+    """Return whether compartment k holds hosts that multiply when rare."""
+    return problem.lineage[k] >= 0 and not problem.infected[k]
+
+
+@inline
+def floor_of(problem: Problem, control: Control, k: int) -> float:
+    """Return the share of its peak down to which compartment k is followed."""
+    is_sedentary = not problem.infected[k] and problem.invasion_length[k] == 0.0
+    return control.sedentary_floor if is_sedentary else control.floor
 
 
 @loop
@@ -88,6 +101,13 @@ def fill_allowances(
         if problem.pushes[k]:
             push = problem.expansion * infected_peak * np.exp(log_size) + 1e-300
             pushing_depth = min(pushing_depth, _PUSHING_MARGIN * problem.diffusion[k] / push)
+    # A rate such as S·I/(S + I) needs the ratios, however far the whole population has dwindled.
+    most_past = np.inf
+    if problem.rate_steps:
+        most_past = _MINOR_SHARE * infected_peak * np.exp(log_size)
+        for k in range(problem.coupled):
+            if not problem.infected[k]:
+                most_past = max(most_past, _MINOR_SHARE * maxima[k, OVERALL])
     for e in range(elements):
         # An error in an element far smaller than the solution's own scale soon diffuses away.
         width = element_width(edges[e], edges[e + 1], span, problem.outer_length)
@@ -97,23 +117,28 @@ def fill_allowances(
             if k >= problem.unbounded and not 0.0 <= edges[e] < 1.0:
                 allowed[BULK, k, e] = allowed[TAILS, k, e] = np.inf
                 continue
-            if problem.infected[k]:
+            is_far = beyond * problem.outer_length > control.reach
+            if problem.lineage[k] >= 0 and not is_far:
+                is_host = not problem.infected[k]
                 peak = maxima[k, OVERALL] + 1e-250
-                peak += _MINOR_SHARE * strain_maximum(problem, maxima, k, OVERALL)
-                depth = (maxima[k, e] + _MINOR_SHARE * strain_maximum(problem, maxima, k, e)) / peak
-                least = max(NOISE * control.floor * peak, 1e-258, min(negligible, _LOOSEST * peak))
+                peak += _MINOR_SHARE * lineage_maximum(problem, maxima, k, OVERALL)
+                local = maxima[k, e] + _MINOR_SHARE * lineage_maximum(problem, maxima, k, e)
+                depth, bulk_depth = local / peak, 1.0 if is_host else pushing_depth
+                least = max(NOISE * floor_of(problem, control, k) * peak, 1e-258)
+                least = least if is_host else max(least, min(negligible, _LOOSEST * peak))
                 for tails in range(2):
-                    counted = depth if tails else max(depth, _BULK_DEPTH * pushing_depth)
-                    relative = _relative(slack, counted / pushing_depth)
-                    if problem.damping[k]:  # or a step between elements would be halved for ever
+                    counted = depth if tails else max(depth, _BULK_DEPTH * bulk_depth)
+                    relative = _relative(slack, counted / bulk_depth)
+                    # Without this, a step between elements would be halved for ever.
+                    if problem.damping[k] or (is_host and not problem.diffusion[k]):
                         relative = max(relative, slack)
                     allowed[tails, k, e] = max(peak * counted * relative, least)
                 continue
-            if beyond * problem.outer_length > control.reach:
+            if is_far:
                 scale = np.inf
             elif k < problem.coupled:
-                scale = maxima[k, e] + _OF_OWN_HIGHEST * maxima[k, OVERALL]
-                scale = scale + _OF_OWN_PAST * peaks[k] + _OF_INFECTION * highest_ever
+                past = _OF_OWN_PAST * peaks[k] + _OF_INFECTION * highest_ever
+                scale = maxima[k, e] + _OF_OWN_HIGHEST * maxima[k, OVERALL] + min(past, most_past)
             else:
                 scale = max(maxima[k, OVERALL], peaks[k]) + _MINOR_SHARE * highest_ever
                 scale *= _BYSTANDER_SLACK

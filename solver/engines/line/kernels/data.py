@@ -27,7 +27,14 @@ class Problem(NamedTuple):
     infected: Flags
     pushes: Flags
     counted: Flags  # among the cases
-    strain: Ints  # infection is measured against the peak of its own strain
+    # Compartments that multiply when rare are measured against the peak of their own strain or
+    # lineage of hosts. This numbers those, and is -1 for any other compartment.
+    lineage: Ints
+    invasion_length: Floats  # √(D/growth) for hosts that multiply when rare
+    sedentary: Ints  # those of such hosts that never move, and so stay off land that lacks them
+    is_reseeded: Flags  # for each of these, whether it can arise anew within the fronts
+    first_ranges: Floats  # and the program of its initial data
+    faint: float  # infection is linear long before this density, so the code sees none fainter
     products: Ints  # the first `rate_count` are rates, and the rest their derivatives
     gains: Floats  # of each compartment from each product, then of the infections and the deaths
     rate_count: int
@@ -48,6 +55,7 @@ class Control(NamedTuple):
     time_tolerance: float
     space_tolerance: float
     floor: float  # infection is followed down to this share of its peak
+    sedentary_floor: float  # the same for hosts that multiply when rare, but never move
     length: float  # the shortest natural length
     rate: float  # the fastest natural rate
     reach: float  # S further than this beyond a front cannot matter

@@ -21,8 +21,6 @@ from solver.engines.line.kernels.programs import unary
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Op
 
-_FAINT = 1e-40  # infection is linear long before this, so its programs see none fainter
-
 
 class Span(NamedTuple):
     """The nodes of the infected region, and those of them that are not on a front."""
@@ -117,7 +115,7 @@ def unit_of(problem: Problem, row: int, extra_power: int, size: float) -> float:
     own = problem.products[row, POWER]
     unit = (size if own + extra_power > 0 else 1.0) * (size if own + extra_power > 1 else 1.0)
     is_computed = problem.products[row, REGISTER] >= problem.programs.shape[0]
-    return unit / max(size, _FAINT) if own and is_computed else unit
+    return unit / max(size, problem.faint) if own and is_computed else unit
 
 
 @inline
@@ -138,9 +136,12 @@ def run_code(
         op, first = problem.code[step, 0], problem.code[step, 2]
         out = registers[problem.code[step, 1], start:stop]
         if op == Op.NAME:
-            unit = max(size, _FAINT) if problem.infected[first] else 1.0
+            unit = max(size, problem.faint) if problem.infected[first] else 1.0
+            # Hosts that an error has made negative could cancel the rest of a denominator.
+            least = -np.inf if problem.infected[first] else 0.0
             for j in range(out.size):
-                out[j] = unit * y[ix(first * nodes + start + j)]
+                value = unit * y[ix(first * nodes + start + j)]
+                out[j] = least if value < least else value
         else:
             a, b = registers[first, start:stop], registers[problem.code[step, 3], start:stop]
             _operate(op, a, b, out)

@@ -11,13 +11,16 @@ from solver.engines.line.kernels.allowance import (
     TAILS,
     fill_allowances,
     fill_maxima,
+    floor_of,
     infected_maximum,
-    strain_maximum,
+    is_multiplying_host,
+    lineage_maximum,
 )
 from solver.engines.line.kernels.basis import Basis
 from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem, State
 from solver.engines.line.kernels.jit import helper, loop
 from solver.engines.line.kernels.mesh import Mesh, hides_landmark, mesh_for
+from solver.engines.line.kernels.programs import new_stack, run_programs
 from solver.engines.line.kernels.reactions import raised_growth
 from solver.engines.line.kernels.rosenbrock import ORDER, POWERS, Step, new_step, take_step
 from solver.engines.line.kernels.system import Workspace, lay_out, new_workspace
@@ -31,6 +34,7 @@ _SAFETY, _LEAST_FACTOR, _GREATEST_FACTOR = 0.9, 0.1, 6.0  # on the next step's l
 _TAIL_STEPS = 10.0  # in each natural time, which is enough for any tail
 _STEPS_PER_PERIOD = 4
 _FAINTEST = 1e-260  # of the peak, so that no arithmetic meets slow denormals
+_FAR_ERROR = 0.02  # of the peak, in one step of hosts that multiply beyond the reach
 _STEP_OVERHEAD = 20.0  # units of work
 
 
@@ -46,6 +50,8 @@ class Room(NamedTuple):
     pivots: Floats
     quartics: Floats
     sheet: Sheet
+    ranges: Floats  # the initial data of sedentary hosts, at the nodes
+    range_stack: Floats
 
 
 class Trial(NamedTuple):
@@ -74,6 +80,8 @@ def room_for(problem: Problem, basis: Basis, edges: Floats) -> Room:
         np.empty((count, count)),
         np.empty((POWERS, step.y.size)),
         new_sheet(problem, basis, mesh),
+        np.empty((problem.sedentary.size, mesh.nodes)),
+        new_stack(problem.first_ranges, mesh.nodes),
     )
 
 
@@ -88,13 +96,16 @@ def try_step(
     is_last = state.t + _LAST_STEP_STRETCH * dt >= t_stop
     dt = t_stop - state.t if is_last else dt
     take_step(problem, basis, mesh, state.y, state.t, state.log_size, shift, dt, work, step)
+    t = t_stop if is_last else state.t + dt
+    if problem.sedentary.size:
+        lay_out(problem, basis, mesh, step.y, t, work)
+        _clear_empty_land(problem, basis, room)
     fill_maxima(step.y, basis.order, room.maxima)
     log_size = state.log_size + shift * dt
     error = _step_error(problem, control, basis, room, state.peaks, log_size, dt)
     factor = _LEAST_FACTOR
     if error < np.inf:
         factor = min(max(_SAFETY * (error + 1e-10) ** (-1 / ORDER), factor), _GREATEST_FACTOR)
-    t = t_stop if is_last else state.t + dt
     if error <= 1.0 and problem.programs.size:  # so that the mesh is judged by the rates at the end
         lay_out(problem, basis, mesh, step.y, t, work)
     return Trial(dt, t, shift, log_size, error <= 1.0, factor)
@@ -155,6 +166,24 @@ def _shift_and_step(
 
 
 @loop
+def _clear_empty_land(problem: Problem, basis: Basis, room: Room) -> None:
+    """Zero the sedentary hosts that the moving mesh has smeared on to land which never had any."""
+    mesh, step, hosts = room.mesh, room.step, problem.sedentary
+    x = room.work.geometry.x
+    run_programs(problem.first_ranges, x, 0.0, 0, mesh.nodes, room.range_stack, room.ranges)
+    for row in range(hosts.size):
+        for node in range(mesh.nodes):
+            is_inside = mesh.first * basis.order <= node <= mesh.stop * basis.order
+            is_settled = is_inside and problem.is_reseeded[row]
+            for other in range(hosts.size):
+                if problem.lineage[hosts[other]] == problem.lineage[hosts[row]]:
+                    is_settled |= room.ranges[other, node] > 0.0
+            if not is_settled:
+                at = hosts[row] * mesh.nodes + node
+                step.y[at] = step.stages[-1, at] = 0.0
+
+
+@loop
 def _attentive_step(problem: Problem, t: float, dt: float) -> float:
     """Short enough that no season, and no brief change in a rate, can pass between its stages."""
     if problem.period:
@@ -189,6 +218,11 @@ def _step_error(
         for e in range(elements):
             bulk = max(bulk, errors[k, e] / allowed[BULK, k, e])
             tails = max(tails, errors[k, e] / allowed[TAILS, k, e])
+        if is_multiplying_host(problem, k):  # beyond the reach it is rough, but must stay stable
+            peak = lineage_maximum(problem, room.maxima, k, OVERALL) + 1e-250
+            for e in range(elements):
+                if allowed[BULK, k, e] == np.inf:
+                    bulk = max(bulk, errors[k, e] / (_FAR_ERROR * peak))
     # Tails that the equations can sustain change no faster than the natural rate.
     return max(bulk, min(tails, (_TAIL_STEPS * dt * control.rate) ** ORDER))
 
@@ -222,16 +256,18 @@ def _normalise(
 ) -> float:
     """Rescale infection to a peak of 1, and return the logarithm of the factor taken out.
 
-    What lies under the floor is noise, which would seed a false wave, so it is cleared.
+    What lies under the floor is noise, which would seed a false wave, so it is cleared. The same
+    goes for hosts that multiply when rare.
     """
     peak = infected_maximum(problem, maxima, OVERALL)
     peak = peak if peak > 0.0 else 1.0
     for k in range(problem.infected.size):
-        if problem.infected[k]:
-            share = strain_maximum(problem, maxima, k, OVERALL) / peak
-            noise = max(NOISE * control.floor * share, _FAINTEST)
+        if problem.lineage[k] >= 0:
+            unit = peak if problem.infected[k] else 1.0
+            share = lineage_maximum(problem, maxima, k, OVERALL) / unit
+            noise = max(NOISE * floor_of(problem, control, k) * share, _FAINTEST)
             for at in range(k * mesh.nodes, (k + 1) * mesh.nodes):
-                value = y[at] / peak
+                value = y[at] / unit
                 y[at] = value if value > noise else 0.0
     y[LEFT_AT] = min(y[LEFT_AT], before[LEFT_AT])
     y[RIGHT_AT] = max(y[RIGHT_AT], before[RIGHT_AT])

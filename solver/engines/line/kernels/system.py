@@ -85,7 +85,7 @@ def fields_of(problem: Problem, work: Workspace) -> Floats:
 
 @inline
 def size_of(log_size: float) -> float:
-    return np.exp(log_size) if log_size > -200.0 else 0.0  # spares the hardware slow denormals
+    return np.exp(log_size) if log_size > -310.0 else 0.0  # spares the hardware slow denormals
 
 
 @inline

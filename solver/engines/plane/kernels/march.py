@@ -26,6 +26,7 @@ from solver.engines.plane.kernels.rows import add_target, run_code, step_row
 from solver.formulas.arrays import Floats
 
 _MARGIN = 3  # cells, and so also the steps for which spans hold: nothing moves faster
+_ROUNDING = 1e-14  # of the terms that cancel in a cell beside a wall
 _ROW_COST, _FRONT_COST, _ODD_COST = 24, 20, 6  # in updates of one plain cell
 
 
@@ -91,7 +92,13 @@ def _step(program: Program, ground: Ground, state: State, parity: int, dt: float
                     across = weights[2] * (store[ix(at + ground.stride)] - here)
                     across += weights[3] * (store[ix(at - ground.stride)] - here)
                     change = ground.spread[k, 0] * along + ground.spread[k, 1] * across
-                    store[ix(new + cell)] += dt * change
+                    value = store[ix(new + cell)] + dt * change
+                    if not kind:  # what rounding leaves of the flow through a wall could multiply
+                        along = store[ix(at + 1)] + store[ix(at - 1)]
+                        across = store[ix(at + ground.stride)] + store[ix(at - ground.stride)]
+                        plain = ground.spread[k, 0] * along + ground.spread[k, 1] * across
+                        value = 0.0 if abs(value) < _ROUNDING * dt * plain else value
+                    store[ix(new + cell)] = value
     state.counters[UPDATES] += updates
 
 
