@@ -1,4 +1,4 @@
-"""The numerical methods. Everything above reaches one through `engine_for` and `interface`."""
+"""This package holds the numerical methods, which are reached through `engine_for`."""
 
 from solver.engines.interface import Engine
 from solver.engines.line.engine import LineEngine
@@ -11,5 +11,5 @@ PLANE: PlaneEngine = GridEngine()  # whose regions are shapes, and so has an int
 
 
 def engine_for(habitat: Habitat) -> Engine:
-    """The engine that solves scenarios in this habitat."""
+    """Return the engine that solves scenarios in this habitat."""
     return next(engine for engine in ENGINES if engine.serves(habitat))

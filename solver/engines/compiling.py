@@ -27,7 +27,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 def cache_folder(here: Path, *borrowed: Path) -> Path:
-    """Keyed on every source in a folder, because Numba misses a change in a callee's file."""
+    """Return a folder keyed on all the sources, as Numba misses a change in a callee's file."""
     sources = [*sorted(here.glob("*.py")), *borrowed, Path(formula.__file__), Path(__file__)]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
     digest.update(f"{numba.__version__} {here}".encode())
@@ -54,7 +54,7 @@ def _compile(function: Function, **options: Any) -> Function:
 
 
 def entry_point(function: Function, folder: Path, **options: Any) -> Function:
-    """Called from Python, cached on disk, and run without the GIL."""
+    """Compile a function that Python calls, cache it on disk, and run it without the GIL."""
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
@@ -64,15 +64,15 @@ def entry_point(function: Function, folder: Path, **options: Any) -> Function:
 
 
 def helper(function: Function, **options: Any) -> Function:
-    """Called only by other kernels, so it needs no Python wrapper and compiles faster."""
+    """Compile a function that only kernels call. With no Python wrapper it compiles faster."""
     return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
 
 
 def loop(function: Function) -> Function:
-    """A hot helper that allocates nothing, so it can skip reference counting."""
+    """Compile a helper that allocates nothing, and so can skip reference counting."""
     return helper(function, _nrt=False)
 
 
 def inline(function: Function) -> Function:
-    """A `loop` whose arguments would cost more to pass than its work does."""
+    """Compile a `loop` to be inlined, where its arguments cost more to pass than its work does."""
     return helper(function, _nrt=False, forceinline=True)

@@ -1,4 +1,4 @@
-"""Private, per-user folders for what Epifront keeps between runs."""
+"""Find private, per-user folders for what Epifront keeps between runs."""
 
 import atexit
 import os
@@ -10,7 +10,7 @@ from platformdirs import user_cache_path
 
 
 def private_folder(name: str) -> Path:
-    """The first place that is this user's own and writable."""
+    """Return the first place that is this user's own and writable."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     for root in (user_cache_path("epifront"), Path(tempfile.gettempdir(), f"epifront-{user}")):
         try:

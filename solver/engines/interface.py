@@ -1,4 +1,4 @@
-"""All that verdicts and results know of a numerical method. An engine owns its geometry."""
+"""These protocols are all that verdicts and results know of a numerical method on a line."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,30 +11,27 @@ from solver.theory.linearisation import Linearisation
 
 
 class Extent(NamedTuple):
-    """How far the infected region reaches along x. `left` is 0 where there is one end to move."""
+    """An extent holds the ends of the infected region. `left` is 0 where only one end moves."""
 
     left: float
     right: float
 
     @property
     def width(self) -> float:
-        """From end to end."""
+        """Return the distance from end to end."""
         return self.right - self.left
 
 
 class Road(NamedTuple):
-    """The way from a front to the edge of a region on which infection cannot grow.
-
-    Weighted infection can only fall there, and each step of the front takes a toll of it.
-    """
+    """A road runs from a front to the edge of a region on which infection cannot grow."""
 
     places: Floats
-    tolls: Floats  # for each unit of distance
-    log_purse: float  # of the weighted infection now, in the units of the tolls
+    flux_weights: Floats  # for each unit of distance
+    log_mass: float  # of the weighted infection now, in the units of the flux weights
 
 
 class Breakdown(NamedTuple):
-    """Where a model's solution stopped meaning anything."""
+    """A breakdown records where the model's own rates made its solution meaningless."""
 
     compartment: str
     time: float
@@ -43,7 +40,7 @@ class Breakdown(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """The frames of a run. Series are [frame], or [compartment, frame]."""
+    """A recording holds the frames of a run. Series are [frame], or [compartment, frame]."""
 
     left: Floats
     right: Floats
@@ -60,7 +57,7 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
-    """Arrays [frame, point]. Each frame has its own rising x, which includes the fronts."""
+    """Profiles are arrays [frame, point]. Each frame's own rising x includes the fronts."""
 
     x: Floats
     density: Mapping[str, Floats]
@@ -68,22 +65,22 @@ class Profiles:
 
 
 class Spectrum(Protocol):
-    """The reproduction number of one linearisation on the regions of a habitat."""
+    """A spectrum gives the reproduction number of one linearisation on a habitat's regions."""
 
     @property
     def first_index(self) -> float:
-        """On the region at the start, or on the whole of a habitat with no front."""
+        """Return the number on the first region, or on the whole of a habitat with no front."""
 
     @property
     def critical_size(self) -> float | None:
-        """The size of the centred region on which the number is 1."""
+        """Return the size of the centred region on which the number is 1."""
 
     def indices(self, recording: Recording, frames: slice) -> Floats:
-        """On the infected region of each of these frames; NaN where it cannot be resolved."""
+        """Return the number on the region of each of these frames, or NaN if it is unresolved."""
 
 
 class Run(Protocol):
-    """One integration at one level of accuracy, advanced a leg at a time through the stages."""
+    """A run is one integration at one level of accuracy, advanced a leg of steps at a time."""
 
     budget: float
     stage_number: int
@@ -92,91 +89,91 @@ class Run(Protocol):
 
     @property
     def t(self) -> float:
-        """The time reached."""
+        """Return the time reached."""
 
     @property
     def work(self) -> float:
-        """Spent so far."""
+        """Return the work spent so far."""
 
     @property
     def exhausted(self) -> bool:
-        """Whether the budget is used up."""
+        """Return whether the budget is used up, or the solution is no longer sound."""
 
     @property
     def has_all_frames(self) -> bool:
-        """Whether every frame that was asked for is recorded."""
+        """Return whether every frame that was asked for is recorded."""
 
     @property
     def in_last_stage(self) -> bool:
-        """Whether no intervention is still to come."""
+        """Return whether no intervention is still to come."""
 
     @property
     def horizon(self) -> float:
-        """The time until which the stretch of the world that the run holds is large enough."""
+        """Return the time until which the run's domain is large enough."""
 
     @property
     def reaction_time(self) -> float:
-        """The shortest time in which the reactions can change the infection by much."""
+        """Return the shortest time in which the reactions can change the infection by much."""
 
     @property
     def extent(self) -> Extent:
-        """Of the infected region now."""
+        """Return the extent of the infected region now."""
 
     @property
     def log_peak(self) -> float:
-        """The logarithm of the highest density of infection now."""
+        """Return the logarithm of the highest density of infection now."""
 
     @property
     def is_slowing(self) -> bool:
-        """Whether the fronts, going on as they do, would soon coast to a halt."""
+        """Return whether the fronts, going on as they do, would soon halt."""
 
     def advance(self, t_enough: float, steps: int | None = None) -> None:
-        """One leg, which pauses once past `t_enough`. A change of stage is a leg of its own."""
+        """Take one leg, which pauses once past `t_enough`. A change of stage is its own leg."""
 
     def highest(self, names: Sequence[str]) -> float:
-        """The most that these compartments add up to in any one place now."""
+        """Return the most that these compartments add up to in any one place now."""
 
     def index(self, linear: Linearisation) -> float:
-        """The reproduction number on the infected region now."""
+        """Return the reproduction number on the infected region now."""
 
     def effective_index(self) -> float:
-        """The same at the hosts now present, and the rates of this moment."""
+        """Return the reproduction number at the hosts and the rates of this moment."""
 
     def time_of_index_one(self, linear: Linearisation) -> float:
-        """When in the latest leg the index reached 1."""
+        """Return when in the latest leg the index reached 1."""
 
     def roads(self) -> tuple[Road, ...]:
-        """One for each front, left first; none if no region around can be shown to be safe."""
+        """Return a road for each front, left first, or none if no subcritical region is found."""
 
     def neglect(self, *, is_contained: bool, vanishes: bool) -> None:
         """Stop following infection that cannot grow to matter in any frame still to come."""
 
     def may_have_lost_infection(self, until: float) -> bool:
-        """Whether infection too faint to follow could have come to matter by this time."""
+        """Return whether infection or hosts under the floor could matter by this time."""
 
     @property
     def can_go_deeper(self) -> bool:
-        """Whether a run could follow fainter infection than this one."""
+        """Return whether a run could follow fainter infection than this one."""
 
     def deeper(self, budget: float) -> "Run":
-        """A fresh run that follows fainter infection."""
+        """Return a fresh run that follows fainter infection."""
 
     def longer(self, budget: float) -> "Run":
-        """A fresh run with no frames and a much later horizon."""
+        """Return a fresh run with no frames and a much later horizon."""
 
     def finer(self, budget: float) -> "Run":
-        """A fresh run at the next level, which shares no mesh, floor or reach with this one."""
+        """Return a fresh run at the next level, with another mesh, floor and reach."""
 
     @property
     def recording(self) -> Recording:
-        """The frames, once no more are to be added."""
+        """Return the frames, once no more are to be added."""
 
 
 class Engine(Protocol):
-    """A numerical method for some habitats."""
+    """An engine is a numerical method for some habitats."""
 
     def serves(self, habitat: Habitat) -> bool:
-        """Whether this is the engine for a habitat."""
+        """Return whether this is the engine for a habitat."""
 
     def warm_up(self) -> None:
         """Compile or load whatever a solve needs."""
@@ -184,13 +181,16 @@ class Engine(Protocol):
     def start(
         self, scenario: Scenario, level: int, times: Floats, budget: float, deadline: float
     ) -> Run:
-        """A run that records frames at `times`. `deadline` is on the thread's processor clock."""
+        """Return a run that records frames at `times`.
+
+        `deadline` is on the thread's processor clock.
+        """
 
     def check(self, scenario: Scenario, times: Floats, budget: float, deadline: float) -> Run:
-        """As `start` at level 0, but keeping no profiles."""
+        """Return a run as `start` does at level 0, but one that keeps no profiles."""
 
     def spectrum(self, linear: Linearisation) -> Spectrum:
-        """The reproduction numbers of this linearisation."""
+        """Return the reproduction numbers of this linearisation."""
 
     def sample(
         self,
@@ -199,7 +199,7 @@ class Engine(Protocol):
         window: Extent,
         frames: Ints | None,
     ) -> Profiles:
-        """Densities on plain grids across a window, for these frames or all."""
+        """Return densities on plain grids across a window, for these frames or all."""
 
     def peaks(self, scenario: Scenario, fields: Mapping[str, Floats], window: Extent) -> Floats:
-        """Each compartment's highest density in a window, over all frames."""
+        """Return each compartment's highest density in a window, over all frames."""

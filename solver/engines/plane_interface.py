@@ -1,4 +1,4 @@
-"""All that verdicts and results know of a numerical method for the plane."""
+"""These protocols are all that verdicts and results know of a numerical method in the plane."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ DEPTH_STEPS = 8  # of `Maps.depth`, to a cell
 
 @dataclass(frozen=True, eq=False)
 class PlaneRecording:
-    """The frames of a run. Series are [frame], [compartment, frame] or [side, frame]."""
+    """This holds a run's frames. Series are [frame], [compartment, frame] or [side, frame]."""
 
     area: Floats
     extent: Floats  # the furthest x or y that is infected, on each of `SIDES`
@@ -33,7 +33,7 @@ class PlaneRecording:
 
 @dataclass(frozen=True, eq=False)
 class Maps:
-    """Pictures [moment, row, column] on cells centred at `x` and `y`, south to north."""
+    """Maps are pictures [moment, row, column] on cells centred at `x` and `y`, south to north."""
 
     x: Floats
     y: Floats
@@ -45,14 +45,14 @@ class Maps:
     spacing: float  # of the grid that was solved on
 
     def arrays(self) -> Mapping[str, Floats]:
-        """In the user's units, as `profiles` in the JSON of a result."""
+        """Return the pictures in the user's units, as `profiles` in the JSON of a result."""
         cases = self.peaks[:, None, None] * (self.shades / 255.0) ** 2
         arrival = self.arrival.astype(float)
         return {"x": self.x, "y": self.y, "t": self.t, "cases": cases, "arrival": arrival}
 
 
 class Reach(NamedTuple):
-    """The land that no barrier parts from the infection."""
+    """This describes the land that no barrier parts from the infection."""
 
     share: float  # of all the open land
     filled: float  # the share of it that is infected now
@@ -61,7 +61,7 @@ class Reach(NamedTuple):
 
 
 class PlaneRun(Protocol):
-    """One integration on one grid, advanced through the stages."""
+    """A run is one integration on one grid, advanced through the stages."""
 
     budget: float
     t: float
@@ -71,78 +71,78 @@ class PlaneRun(Protocol):
 
     @property
     def flaw(self) -> str:
-        """Why this grid is too coarse to trust whatever another says; empty if it is not."""
+        """Return why this grid is too coarse to trust whatever another says; empty if it is not."""
 
     @property
     def exhausted(self) -> bool:
-        """Whether the budget is used up, or the solution has broken down."""
+        """Return whether the budget is used up, or the solution has broken down."""
 
     @property
     def has_all_frames(self) -> bool:
-        """Whether every frame that was asked for is recorded."""
+        """Return whether every frame that was asked for is recorded."""
 
     @property
     def reaction_time(self) -> float:
-        """The shortest time in which the reactions can change the infection by much."""
+        """Return the shortest time in which the reactions can change the infection by much."""
 
     @property
     def area(self) -> float:
-        """Of the infected region now."""
+        """Return the area of the infected region now."""
 
     @property
     def highest(self) -> float:
-        """The highest density of infection now."""
+        """Return the highest density of infection now."""
 
     @property
     def push(self) -> float:
-        """The area that the front would gain if every case there is now crossed it."""
+        """Return the area that the front would gain if every case there is now crossed it."""
 
     @property
     def has_grown(self) -> bool:
-        """Whether there have ever been twice as many cases as at the start."""
+        """Return whether there have ever been twice as many cases as at the start."""
 
     def time_of_area(self, area: float) -> float:
-        """When in the last stage the region first had this area."""
+        """Return when in the last stage the region first had this area."""
 
     def advance(self, t: float) -> None:
         """Go on to this time, and past any change of stage at it, or until exhausted."""
 
     def hosts(self) -> Floats:
-        """The density of each uninfected compartment now, as [compartment, place]."""
+        """Return the density of each uninfected compartment now, as [compartment, place]."""
 
     def index(self) -> float:
-        """The risk index of the infected region now; NaN if it has none."""
+        """Return the risk index of the infected region now; NaN if it has none."""
 
     def index_ahead(self) -> float:
-        """The same at the hosts that there would be in the end if infection stopped now."""
+        """Return the risk index at the hosts that there would be if infection stopped now."""
 
     def reach(self, lasting_only: bool = False) -> Reach:
-        """With `lasting_only`, from those regions alone whose risk index is 1 or more."""
+        """Return the land in reach; with `lasting_only`, of regions whose index is 1 or more."""
 
     def held_by(self) -> Zone | None:
-        """A zone, other than a wall, that the front has entered and that shelters land beyond."""
+        """Return a zone, other than a wall, that the front has entered and that shelters land."""
 
     def indices(self) -> Floats:
-        """The risk index in each frame."""
+        """Return the risk index in each frame."""
 
     def time_of_index_one(self) -> float:
-        """When the risk index of the last stage reached 1, given that it has."""
+        """Return when the risk index of the last stage reached 1, given that it has."""
 
     def recording(self) -> PlaneRecording:
-        """The frames so far."""
+        """Return the frames so far."""
 
     def maps(self) -> Maps:
-        """The pictures so far."""
+        """Return the pictures so far."""
 
 
 class PlaneEngine(Protocol):
-    """A numerical method for the plane."""
+    """A plane engine is a numerical method for fronts of any shape."""
 
     def warm_up(self) -> None:
         """Compile or load whatever a solve needs."""
 
     def finest_level(self, scenario: Scenario) -> int:
-        """The last level whose grid is within the limit on cells."""
+        """Return the last level whose grid is within the limit on cells."""
 
     def start(
         self,
@@ -153,4 +153,4 @@ class PlaneEngine(Protocol):
         deadline: float,
         keeps_maps: bool = True,
     ) -> PlaneRun:
-        """A run that records frames at `times`. Two levels up, cells are half as wide."""
+        """Return a run that records frames at `times`. Two levels up, cells are half as wide."""

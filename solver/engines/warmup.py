@@ -13,7 +13,7 @@ _KERNELS = {CACHE_FOLDER: 7, PLANE_CACHE_FOLDER: 2}
 
 
 def announce_and_warm_up() -> None:
-    """As `warm_up`, but says so if it has to compile."""
+    """Run `warm_up`, and say so if it has to compile."""
     if any(len(list(folder.glob("*/*.nbi"))) < count for folder, count in _KERNELS.items()):
         print("Compiling the solver. This takes about a minute, once.", file=sys.stderr, flush=True)
         # Elsewhere, because the compiler's memory would otherwise stay with every worker.

@@ -1,1 +1,1 @@
-"""The engine for one space coordinate: spectral elements that move with the fronts."""
+"""This engine solves the Stefan problem in one coordinate by adaptive spectral elements."""

@@ -14,7 +14,7 @@ _MARGIN = 10.0  # e-folds
 
 
 class HostCutoff:
-    """Counts the e-folds by which each lineage may have grown since it first met the floor."""
+    """This counts the e-folds by which each lineage may have grown since it met the floor."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup

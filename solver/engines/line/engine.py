@@ -1,4 +1,4 @@
-"""The engine's entry points. `solver.engines.interface` says what each must do."""
+"""These are the line engine's entry points, which `solver.engines.interface` specifies."""
 
 import math
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _WARM_UP = {"model": "sir", "parameters": {"recovery": "1+exp(-x^2)"}, "toleranc
 
 
 class LineEngine:
-    """Spectral elements in one space coordinate, with Rosenbrock steps in time."""
+    """This engine uses spectral elements in one space coordinate, and Rosenbrock steps."""
 
     def serves(self, habitat: Habitat) -> bool:
         return habitat.kind in ("radial", "line", "closed", "well-mixed")

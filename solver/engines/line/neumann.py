@@ -1,4 +1,4 @@
-"""The first instant of data that jump to zero at a front, where h′ is infinite.
+"""Solve the first instant of data that jump to zero at a front, where h′ is infinite.
 
 For a short time only diffusion matters, and Neumann's similarity solution is exact: the front
 leads by 2λ√t and each profile is an error function. The engine takes over from there.

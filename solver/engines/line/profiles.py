@@ -1,4 +1,4 @@
-"""Densities on plain grids, sampled from the polynomials that a run kept.
+"""Sample densities on plain grids from the polynomials that a run kept.
 
 A run's fields are its `summaries` and `rows`, whose columns `kernels.frames` names.
 """
@@ -79,7 +79,7 @@ def _of_frames(fields: Mapping[str, Floats], chosen: Ints | None) -> tuple[Float
 
 
 def _inner_points(rows: Floats, starts: Floats, left: Floats, right: Floats) -> Floats:
-    """Evenly spaced points, and more where the solver needed small elements."""
+    """Return evenly spaced points, and more where the solver needed small elements."""
     counts = np.diff(starts).astype(int)
     low, high = rows[:, frames.LOW], rows[:, frames.HIGH]
     middle, offsets = (low + high) / 2, starts[:-1].astype(int)

@@ -16,8 +16,8 @@ class Recorder:
         self._summaries: list[Floats] = []
         self._rows: list[Floats] = []
         self.count = 0
-        self.ledger = np.zeros(tally.END + 1)
-        self.ledger[tally.END] = setup.scenario.t_end
+        self.counts = np.zeros(tally.END + 1)
+        self.counts[tally.END] = setup.scenario.t_end
 
     def keep(self, summaries: Floats, rows: Floats) -> None:
         self._summaries.append(summaries)
@@ -41,7 +41,7 @@ class Recorder:
         left[:], right[:] = np.minimum.accumulate(left), np.maximum.accumulate(right)
         densities = np.maximum(summaries[:, frames.TOTALS :].T, 0.0)
         first = float(densities[:count, 0] @ self._setup.problems[0].counted)
-        peak, peak_time = self.ledger.item(tally.PEAK), self.ledger.item(tally.PEAK_TIME)
+        peak, peak_time = self.counts.item(tally.PEAK), self.counts.item(tally.PEAK_TIME)
         infections, deaths = np.maximum.accumulate(
             summaries[:, frames.INFECTIONS : frames.TOTALS]
         ).T
@@ -60,7 +60,7 @@ class Recorder:
         )
 
     def _initial_totals(self) -> list[float]:
-        """From the formulas, because the engine starts an instant later where they jump."""
+        """Integrate the initial formulas, as the engine starts an instant late if they jump."""
         scenario, basis = self._setup.scenario, self._basis
         stage, fronts = scenario.first_stage, scenario.habitat.fronts
         ends = self._rows[0][:, [frames.LOW, frames.HIGH]]

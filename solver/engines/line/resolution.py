@@ -1,4 +1,4 @@
-"""How hard a run tries at each level."""
+"""Choose the polynomial order and the tolerances of each level of refinement."""
 
 import math
 from typing import NamedTuple

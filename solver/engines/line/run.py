@@ -1,4 +1,4 @@
-"""One integration at one resolution. `solver.engines.interface.Run` says what it must do."""
+"""Integrate a scenario at one resolution, as `solver.engines.interface.Run` specifies."""
 
 import bisect
 import math
@@ -16,7 +16,7 @@ from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import basis_of_order
 from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
 from solver.engines.line.kernels.initial import initial_state
-from solver.engines.line.kernels.march import Goal, Track, march
+from solver.engines.line.kernels.march import FrontPath, Goal, march
 from solver.engines.line.neumann import start_of
 from solver.engines.line.recording import Recorder
 from solver.engines.line.resolution import DEEPEST_FLOOR, Resolution
@@ -37,7 +37,7 @@ _FIRST_STEP = 0.02  # of the natural time, after a change of stage
 _LATER_HORIZON = 100.0
 _NEGLIGIBLE = 1e-3  # of the time tolerance, relative to the least density that matters
 _EXTINCT = 12  # e-folds below the negligible
-_COASTING = 0.3  # of the region's width is still to be gained, at the present rate of decay
+_REMAINING_GAIN = 0.3  # of the region's width is still to be gained, at the present rate of decay
 _NO_TIMES = np.empty(0)
 _USUAL_PUSH = 1e4  # mobility times peak density, over diffusion
 _LARGEST = 1e70  # density; a product of four such is still a float
@@ -62,7 +62,9 @@ class LineRun:
         self._has_failed = False  # through the solver's own fault
         self._cutoff = HostCutoff(setup)
         self._recorder = Recorder(setup, self.basis)
-        self._track: Track | None = None  # of the latest leg only, so memory does not follow steps
+        self._path: FrontPath | None = (
+            None  # of the latest leg only, so memory does not follow steps
+        )
         self._enter_stage(0)
         start = start_of(setup, resolution.time_tolerance)
         self.state = initial_state(self.problem, self.control, self.basis, start)
@@ -85,7 +87,7 @@ class LineRun:
         return LineRun(setup, self.resolution, budget)
 
     def finer(self, budget: float) -> "LineRun":
-        """With what this one learnt about the floor and the plotted range."""
+        """Return a run at the next level, using the floor and plotted range that this one found."""
         usual = Resolution.for_level(self.setup.scenario.tolerance, self.resolution.level + 1)
         plotted = 1.2 * max(-self.recording.left[-1], self.recording.right[-1]).item()
         resolution = usual._replace(
@@ -137,7 +139,7 @@ class LineRun:
 
     @property
     def _densities(self) -> Floats:
-        """[compartment, node], as stored."""
+        """Return the stored densities as [compartment, node]."""
         return self.state.y[:LEFT_AT].reshape(self.problem.infected.size, -1)
 
     @property
@@ -147,7 +149,7 @@ class LineRun:
     def advance(self, t_enough: float, steps: int | None = None) -> None:
         check_in()
         if self.state.t >= self._stage_end:
-            self._hand_over()
+            self._change_stage()
             return
         self._lower_floor()
         if self.setup.lineages:
@@ -159,11 +161,11 @@ class LineRun:
             steps or 12 + self.state.steps // 6, 4 + _VALUES_PER_LEG // self.state.y.size
         )
         times, keeps_rows = self.times[self._recorder.count :], self.resolution.keeps_profiles
-        ledger = self._recorder.ledger if keeps_rows else _NO_TIMES
+        counts = self._recorder.counts if keeps_rows else _NO_TIMES
         goal = Goal(
-            self._stage_end, float(t_enough), attempts, self.budget, times, keeps_rows, ledger
+            self._stage_end, float(t_enough), attempts, self.budget, times, keeps_rows, counts
         )
-        self.state, summaries, rows, self._track = march(
+        self.state, summaries, rows, self._path = march(
             self.problem, self.control, self.basis, self.state, goal
         )
         if len(summaries):
@@ -181,7 +183,7 @@ class LineRun:
             self.handovers.append(summaries[0, frames.TOTALS :][: self.problem.infected.size])
 
     def _lower_floor(self) -> None:
-        """A very mobile front is pushed by densities as low as D/μ, which must not be cleared."""
+        """Lower the floor where a very mobile front is pushed by densities as low as D/μ."""
         push = self.problem.expansion * math.exp(min(self.state.log_size, 100.0))
         if push > _USUAL_PUSH * self.scales.slowest:
             floor = self.resolution.floor * _USUAL_PUSH * self.scales.slowest / push
@@ -198,11 +200,11 @@ class LineRun:
         if faint != self.problem.faint:
             self.problem = self.problem._replace(faint=faint)
 
-    def _hand_over(self) -> None:
+    def _change_stage(self) -> None:
         share = self.setup.scenario.campaigns.get(self._stage_end)
         self._enter_stage(self.stage_number + 1)
         self.state = self.state._replace(dt=_FIRST_STEP / self.scales.rate, growth=0.0)
-        self._track = None
+        self._path = None
         if share:
             self._densities[self._numbers(self.setup.scenario.model.vaccinated)] *= 1 - share
 
@@ -211,7 +213,7 @@ class LineRun:
 
     @property
     def _positions(self) -> Floats:
-        """The nodes' positions, as [element, node]."""
+        """Return the nodes' positions, as [element, node]."""
         edges, (left, right) = self.state.edges, self.extent
         s = edges[:-1, None] + np.diff(edges)[:, None] * self.basis.nodes
         share = np.clip(s, 0.0, 1.0)
@@ -230,8 +232,8 @@ class LineRun:
         """Stop an unsound run, and record a breakdown only if the model's rates account for it."""
         stage, state = self.scales.linear.stage, self.state
         names, highest = stage.model.compartments, float(state.peaks.max())
-        is_racing = state.dt < _RUNAWAY_STEP * self.reaction_time
-        if highest > _LARGEST or (is_racing and highest > _RUNAWAY_RISE * self._first_peak):
+        has_tiny_steps = state.dt < _RUNAWAY_STEP * self.reaction_time
+        if highest > _LARGEST or (has_tiny_steps and highest > _RUNAWAY_RISE * self._first_peak):
             k, is_abrupt = int(state.peaks.argmax()), highest <= _LARGEST
             values = self._values_at(np.abs(self._densities[k]).argmax())
             if grows_without_bound(stage, names[k], values, in_finite_time=is_abrupt):
@@ -275,11 +277,11 @@ class LineRun:
 
     @property
     def is_slowing(self) -> bool:
-        if self._track is None or not self._track.starts.size:
+        if self._path is None or not self._path.starts.size:
             return True
-        start, width = self._track.starts.item(-1), self.extent.width
-        moved = width - _extent_at(self._track, start).width
-        return moved <= -_COASTING * self.state.growth * (self.state.t - start) * width
+        start, width = self._path.starts.item(-1), self.extent.width
+        moved = width - _extent_at(self._path, start).width
+        return moved <= -_REMAINING_GAIN * self.state.growth * (self.state.t - start) * width
 
     def index(self, linear: Linearisation) -> float:
         return spectrum_of(linear).index_on(*self.extent)
@@ -304,14 +306,14 @@ class LineRun:
         return spectrum_of(self.scales.linear).index_among(self.basis, shares, self.extent, both)
 
     def time_of_index_one(self, linear: Linearisation) -> float:
-        track, spectrum = self._track, spectrum_of(linear)
-        if track is None or not track.starts.size:
+        path, spectrum = self._path, spectrum_of(linear)
+        if path is None or not path.starts.size:
             return self.state.t
 
         def excess(t: float) -> float:  # without `self`, because brentq keeps this in a cycle
-            return spectrum.excess(_extent_at(track, t))
+            return spectrum.excess(_extent_at(path, t))
 
-        start = track.starts.item(0)
+        start = path.starts.item(0)
         try:
             return float(brentq(excess, start, self.state.t, rtol=1e-5))
         except ValueError:  # round-off put the crossing on an end of the leg
@@ -328,14 +330,14 @@ class LineRun:
 
     def roads(self) -> tuple[Road, ...]:
         linear = self._most_favourable()
-        guard = linear and self.setup.guards.around(spectrum_of(linear), self.extent)
-        if not guard:
+        region = linear and self.setup.regions.around(spectrum_of(linear), self.extent)
+        if not region:
             return ()
         rows = frames.snapshot(self.problem, self.basis, self.state)[1][self._inner_elements]
-        return guard.roads(self.extent, self.basis, rows, self.control.floor, self.state.log_size)
+        return region.roads(self.extent, self.basis, rows, self.control.floor, self.state.log_size)
 
     def _fastest_growth(self) -> float:
-        """Of any infection, anywhere, from now to the end of the plot."""
+        """Bound the growth rate of any infection, from now to the end of the plot."""
         if self.in_last_stage and self.state.steps > _FEW_STEPS:
             linear = self._most_favourable()
             if linear is not None:
@@ -351,12 +353,12 @@ class LineRun:
         if self._cutoff.matters_by(until):
             return True
         # A wave that its tail pulls along feels a cut-off as exp(−depth²/4G) after G e-folds.
-        if 30 * state.edge_growth > depth**2:
+        if 30 * state.floor_growth > depth**2:
             return True
-        if state.blind_growth <= 2:
+        if state.subfloor_growth <= 2:
             return False
         still_possible = self._fastest_growth() * max(until - state.t, 0)
-        return state.edge_growth + state.blind_growth + still_possible > depth - 10
+        return state.floor_growth + state.subfloor_growth + still_possible > depth - 10
 
     def neglect(self, *, is_contained: bool, vanishes: bool) -> None:
         if any(problem.is_timed for problem in self.setup.problems):
@@ -383,20 +385,20 @@ class LineRun:
         return float(abs(self.problem.advection) * self.extent.width / (2 * slowest))
 
     def _contained_regrowth(self) -> float:
-        """Contained infection grows only on its way downstream, and never past what W allows."""
+        """Bound the e-folds by which contained infection can grow on its way downstream."""
         slowest, regrowth = self.scales.slowest, self._downstream_growth
         if regrowth < _EXTINCT or not (roads := self.roads()):
             return regrowth
         # All of W, gathered within one natural length of a front, would be this dense.
-        gathered = max(road.log_purse - math.log(road.tolls[0] + 1e-300) for road in roads)
+        gathered = max(road.log_mass - math.log(road.flux_weights[0] + 1e-300) for road in roads)
         gathered -= math.log(self.problem.expansion * self.scales.length / slowest)
         return float(min(regrowth, max(gathered - self.state.log_size, 0.0)))
 
 
-def _extent_at(track: Track, t: float) -> Extent:
-    step = max(bisect.bisect_left(track.starts.tolist(), t) - 1, 0)
-    start, dt = track.starts.item(step), track.lengths.item(step)
+def _extent_at(path: FrontPath, t: float) -> Extent:
+    step = max(bisect.bisect_left(path.starts.tolist(), t) - 1, 0)
+    start, dt = path.starts.item(step), path.lengths.item(step)
     left = right = 0.0
-    for of_left, of_right in reversed(track.quartics[step].tolist()):
+    for of_left, of_right in reversed(path.quartics[step].tolist()):
         left, right = left * (t - start) / dt + of_left, right * (t - start) / dt + of_right
     return Extent(left, right)

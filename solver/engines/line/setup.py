@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from solver.engines.invasion import Lineage, lineages_of
-from solver.engines.line.guards import Guards
+from solver.engines.line.containment import ComparisonRegions
 from solver.engines.line.kernels.data import Problem
 from solver.engines.line.kernels.programs import pack_programs
 from solver.engines.line.translation import tables_of
@@ -24,12 +24,15 @@ _SCARCE = 1e-3  # of the highest initial density
 _ROUNDING = 1e-12  # cos(π/2) is not quite zero
 _STILL, _DAMPING = 0.01, 1.0  # ripples are damped below this share of the infection's D
 _WALL_LENGTHS = 16  # of diffusion; a wall this far off sends back less than exp(−32)
-_UNIFORM_WATCH, _PATTERN_WATCH = 1e3, 50.0  # natural times, for which the outer mesh is first made
+_UNIFORM_HORIZON, _PATTERN_HORIZON = (
+    1e3,
+    50.0,
+)  # natural times, for which the outer mesh is first made
 
 
 @dataclass(frozen=True)
 class Setup:
-    """Everything about a scenario that does not depend on the resolution."""
+    """A setup holds everything about a scenario that does not depend on the resolution."""
 
     scenario: Scenario
     people: Population
@@ -43,16 +46,16 @@ class Setup:
     reach: float
     horizon: float  # until then the outer mesh is long enough, and `reach` far enough
     deadline: float  # on this thread's processor clock
-    guards: Guards = field(default_factory=Guards)
+    regions: ComparisonRegions = field(default_factory=ComparisonRegions)
 
 
-def set_up(scenario: Scenario, deadline: float = math.inf, watch: float = 0.0) -> Setup:
-    """For runs that last until `watch`, or to the end of the plot and the last intervention."""
+def set_up(scenario: Scenario, deadline: float = math.inf, duration: float = 0.0) -> Setup:
+    """Prepare for runs that last until `duration`, the plot's end and the last intervention."""
     stages, people = [stage for _, stage in scenario.stages], population_of(scenario)
     first, moments = stages[0], [*people.starts, scenario.t_end]
     initial = {name: survey(value, first.home(name)) for name, value in scenario.starting.items()}
     scales = scales_of(scenario)
-    outer_length, reach, horizon = _outer_world(scenario, people, scales, max(*moments, watch))
+    outer_length, reach, horizon = _outer_domain(scenario, people, scales, max(*moments, duration))
     jumps = tuple(
         _jumps(scenario, side * first.size) if first.habitat.fronts >= needed else {}
         for side, needed in ((-1, 2), (1, 1))
@@ -98,15 +101,15 @@ def _smoothed(scenario: Scenario, jumping: set[str]) -> Floats:
     return np.array([float(name in still) for name in model.compartments])
 
 
-def _outer_world(
-    scenario: Scenario, people: Population, scales: tuple[Scales, ...], watch: float
+def _outer_domain(
+    scenario: Scenario, people: Population, scales: tuple[Scales, ...], duration: float
 ) -> tuple[float, float, float]:
-    """The length of the outer mesh, how far out it is resolved, and until when both suffice."""
+    """Return the outer mesh's length, how far it is resolved, and until when both suffice."""
     if not scenario.model.everywhere:
         return 0.0, math.inf, math.inf
     stages = list(zip(scales, people.demographies, strict=True))
     memories = [
-        1 / life.forgetting if life.forgetting else max(watch, _UNIFORM_WATCH / each.rate)
+        1 / life.forgetting if life.forgetting else max(duration, _UNIFORM_HORIZON / each.rate)
         for each, life in stages
     ]
     length = max(map(_depletion_range, scales, memories))
@@ -114,15 +117,15 @@ def _outer_world(
     reach = math.inf
     invaders = [each for each in lineages_of(scenario) if _may_invade(scenario, people, each)]
     if people.is_uneven or invaders:
-        watches = [max(watch, _PATTERN_WATCH / each.rate) for each in scales]
+        durations = [max(duration, _PATTERN_HORIZON / each.rate) for each in scales]
         fading = [_fading_time(life, scenario.tolerance) for life in people.demographies]
         if invaders:  # empty land is never forgotten, and is crossed at Fisher's speed
             fading = [math.inf] * len(fading)
-        reach = max(map(_memory_range, scales, watches, fading))
-        reach += max(watches) * max((_fisher_speed(scenario, k) for k in invaders), default=0.0)
+        reach = max(map(_memory_range, scales, durations, fading))
+        reach += max(durations) * max((_fisher_speed(scenario, k) for k in invaders), default=0.0)
         length = max(length, _WALL_LENGTHS * reach)
-        if watches[-1] < fading[-1]:
-            horizon = min(horizon, watches[-1])
+        if durations[-1] < fading[-1]:
+            horizon = min(horizon, durations[-1])
     return length, reach, horizon if scenario.habitat.fronts else math.inf
 
 
@@ -161,23 +164,23 @@ def _sedentary(scenario: Scenario) -> dict[str, bool]:
 
 
 def _depletion_range(scales: Scales, memory: float) -> float:
-    """How far beyond a front a loss of susceptibles can be felt within this time."""
+    """Return how far beyond a front a loss of susceptibles can be felt within this time."""
     stage, drift = scales.linear.stage, abs(scales.linear.advection)
     widest = max(map(stage.diffusion, stage.model.everywhere))
     return _WALL_LENGTHS * (math.sqrt(widest * memory) + drift * memory) or scales.length
 
 
 def _fading_time(life: Demography, tolerance: float) -> float:
-    """By when deaths have worn away a pattern in the initial S."""
+    """Return the time by which deaths have worn away a pattern in the initial S."""
     return math.log(1 + 0.1 / tolerance) / life.forgetting if life.forgetting else math.inf
 
 
-def _memory_range(scales: Scales, watch: float, fading: float) -> float:
-    """From how far away a pattern in the initial S can meet a front before it has faded."""
-    linear, stage, memory = scales.linear, scales.linear.stage, min(watch, fading)
+def _memory_range(scales: Scales, duration: float, fading: float) -> float:
+    """Return the distance from which a pattern in the initial S can meet a front."""
+    linear, stage, memory = scales.linear, scales.linear.stage, min(duration, fading)
     widest = max(stage.diffusion(name) for name in stage.infected + stage.model.everywhere)
     # A pattern that fades matters less the further out it lies, and the levels' reaches see that.
-    rates = linear.far_field if fading < watch and linear.far_field else linear.most_favourable
+    rates = linear.far_field if fading < duration and linear.far_field else linear.most_favourable
     speed = max(linear.linear_speed(rates) if stage.front_moves else 0.0, abs(linear.advection))
     return speed * memory + 4 * math.sqrt(widest * memory)
 

@@ -1,4 +1,4 @@
-"""The reproduction number of a linearisation on intervals, discs and balls."""
+"""Compute the reproduction number of a linearisation on intervals, discs and balls."""
 
 import copy
 import math
@@ -23,23 +23,23 @@ from solver.theory.matrices import critical_escape, spectral_radius
 EIGEN_BASIS = basis_of_order(8)
 # The first zero of the radial Laplacian's lowest mode, in dimension 1, 2 and 3.
 FIRST_ZERO = (math.pi / 2, 2.404825557695773, math.pi)
-_LEAST_WANDERING = 1e-5  # of the most
+_LEAST_DIFFUSION = 1e-5  # of the most
 
 
 class LineSpectrum:
-    """Made by `spectrum_of`."""
+    """This solves one linearisation's principal eigenvalue problems. Use `spectrum_of`."""
 
     def __init__(self, linear: Linearisation) -> None:
         self.linear = linear
         self.stage = linear.stage
         self.has_closed_form = not linear.varies and (not linear.advection or linear.move_alike)
-        # The operator of one that drifts but does not wander needs a little to keep its order.
-        least = _LEAST_WANDERING * linear.diffusion.max() if linear.advection else 0.0
+        # The operator of one that drifts but does not diffuse needs a little to keep its order.
+        least = _LEAST_DIFFUSION * linear.diffusion.max() if linear.advection else 0.0
         self._diffusion = np.maximum(linear.diffusion, least)
 
     @cached_property
-    def twist(self) -> float:
-        """Writing u = exp(twist·x)·v takes the drift, or most of it, out of the operator."""
+    def gauge(self) -> float:
+        """Return the rate of the Liouville transform u = exp(gauge·x)·v, which removes drift."""
         linear = self.linear
         if not linear.advection or not linear.diffusion.any():
             return 0.0
@@ -56,23 +56,23 @@ class LineSpectrum:
             low, high = trials[max(best - 1, 0)], trials[min(best + 1, trials.size - 1)]
         return float(trials[best])
 
-    def _drift_loss(self, twist: float | Floats) -> Floats:
+    def _drift_loss(self, gauge: float | Floats) -> Floats:
         advection, diffusion = self.linear.advection, self._diffusion
-        return (advection * twist - diffusion * twist**2) * np.eye(diffusion.size)
+        return (advection * gauge - diffusion * gauge**2) * np.eye(diffusion.size)
 
     @cached_property
-    def _twisted_loss(self) -> Floats:
-        return np.asarray(self.linear.loss[CONSTANT] + self._drift_loss(self.twist))
+    def _gauged_loss(self) -> Floats:
+        return np.asarray(self.linear.loss[CONSTANT] + self._drift_loss(self.gauge))
 
     @cached_property
     def operator(self) -> eigen.Operator:
         stage, linear, loss = self.stage, self.linear, self.linear.loss.copy()
-        loss[CONSTANT] = self._twisted_loss
+        loss[CONSTANT] = self._gauged_loss
         return eigen.Operator(
             fronts=stage.habitat.fronts,
             dimension=stage.dimension,
             diffusion=self._diffusion,
-            drift=linear.advection - 2 * self._diffusion * self.twist,
+            drift=linear.advection - 2 * self._diffusion * self.gauge,
             gain=linear.gain,
             loss=loss,
             programs=pack_programs(linear.fields, stage.size),
@@ -85,7 +85,7 @@ class LineSpectrum:
         return self.index(recording.left[frames], recording.right[frames])
 
     def index(self, left: ArrayLike, right: ArrayLike) -> Floats:
-        """On each of a series of growing regions."""
+        """Return the reproduction number on each of a series of growing regions."""
         left, right = (np.array(end, dtype=float, ndmin=1) for end in (left, right))
         if self._simplified is not self:
             return self._simplified.index(left, right)
@@ -99,33 +99,33 @@ class LineSpectrum:
         wavenumber = FIRST_ZERO[self.stage.dimension - 1] / radius
         if self._seasonal is not None:
             return self._seasonal(wavenumber**2)
-        escape = wavenumber[:, None, None] ** 2 * np.diag(self.linear.diffusion)
-        return spectral_radius(self.linear.gain, self._twisted_loss + escape)
+        diffusive_loss = wavenumber[:, None, None] ** 2 * np.diag(self.linear.diffusion)
+        return spectral_radius(self.linear.gain, self._gauged_loss + diffusive_loss)
 
     @cached_property
     def _seasonal(self) -> EscapeCurve | None:
         if (seasons := self.linear.seasons) is None:
             return None
-        return EscapeCurve(seasons, self.linear.diffusion, self._drift_loss(self.twist))
+        return EscapeCurve(seasons, self.linear.diffusion, self._drift_loss(self.gauge))
 
     def index_among(self, basis: Basis, shares: Floats, extent: Extent, both: Floats) -> float:
-        """On a run's own mesh, given F and V at each of its nodes."""
-        both[1] += self._drift_loss(self.twist)
+        """Return the number on a run's own mesh, given F and V at each of its nodes."""
+        both[1] += self._drift_loss(self.gauge)
         nodal = np.ascontiguousarray(both.transpose(0, 2, 3, 1))
         return eigen.radius_on_mesh(self.operator, basis, shares, *extent, nodal)
 
     def index_on(self, left: float, right: float) -> float:
-        """On one region. The usual case skips NumPy, because runs ask at every leg."""
+        """Return the number on one region. The usual case skips NumPy, as runs ask often."""
         linear, fronts = self.linear, self.stage.habitat.fronts
         if linear.diffusion.size > 1 or linear.fields or not fronts:
             return float(self.index(left, right)[0])
         wavenumber = FIRST_ZERO[self.stage.dimension - 1] * fronts / (right - left)
-        loss = self._twisted_loss.item() + linear.diffusion.item() * wavenumber**2
+        loss = self._gauged_loss.item() + linear.diffusion.item() * wavenumber**2
         return linear.gain.item() / loss if loss > 0 else math.inf
 
     @cached_property
     def _simplified(self) -> "LineSpectrum":
-        """How a compartment moves is of no account if nobody enters it."""
+        """Return an equivalent problem that ignores the diffusion of compartments nobody enters."""
         linear = self.linear
         if linear.move_alike:
             return self
@@ -155,11 +155,11 @@ class LineSpectrum:
         linear = self.linear
         if self.has_closed_form and linear.seasons:
             return self._size_for(
-                linear.seasons.critical_escape(linear.diffusion, self._drift_loss(self.twist))
+                linear.seasons.critical_escape(linear.diffusion, self._drift_loss(self.gauge))
             )
         if self.has_closed_form and not linear.changes:
             return self._size_for(
-                critical_escape(linear.gain[CONSTANT] - self._twisted_loss, linear.diffusion)
+                critical_escape(linear.gain[CONSTANT] - self._gauged_loss, linear.diffusion)
             )
         smallest = self._size_for(
             critical_escape(np.subtract(*linear.most_favourable), linear.diffusion)
@@ -174,13 +174,13 @@ class LineSpectrum:
         return FIRST_ZERO[self.stage.dimension - 1] / math.sqrt(squared) if squared > 0 else None
 
     def excess(self, extent: Extent) -> float:
-        """Rises through zero as a region's number rises through 1."""
+        """Return a quantity that rises through zero as a region's number rises through 1."""
         if self.critical_size and (self.has_closed_form or not extent.left):  # size alone decides
             return extent.width / self.stage.habitat.fronts - self.critical_size
         return self.index_on(*extent) - 1
 
     def adjoint_mode(self, extent: Extent) -> eigen.Eigenpair:
-        """The adjoint operator's principal eigenpair, resolved far down its tails."""
+        """Return the adjoint operator's principal eigenpair, resolved far down its tails."""
         forward = self.operator
         adjoint = forward._replace(
             drift=-forward.drift,
@@ -199,7 +199,7 @@ def spectrum_of(linear: Linearisation) -> LineSpectrum:
 def first_crossing(
     index: Callable[[float], float], start: float, accuracy: float, doublings: int = 14
 ) -> float | None:
-    """Where a rising index reaches 1, searching by doubling; None if it never seems to."""
+    """Find where a rising index reaches 1, by doubling and Brent's method, or return None."""
     low, high = 1e-6 * start, start
     for _ in range(doublings):
         value = index(high)

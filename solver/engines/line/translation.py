@@ -1,4 +1,4 @@
-"""A stage's terms as the tables that the kernels read. Nothing is compiled for a new model.
+"""Translate a stage's terms into the tables that the kernels read, so no model is compiled.
 
 A product of one or two compartments is a row of its own. Any other shape is computed into a
 register, by code in which the rates and their derivatives share what they have in common.
@@ -21,7 +21,7 @@ _Row = tuple[int, int, int, int, int, int]  # the columns that `kernels.data` na
 
 
 class Tables(NamedTuple):
-    """The fields of `Problem` that describe the reactions."""
+    """These are the fields of `Problem` that describe the reactions."""
 
     products: Ints
     gains: Floats
@@ -33,7 +33,7 @@ class Tables(NamedTuple):
 
 
 def tables_of(stage: Stage, scaled: Names) -> Tables:
-    """`scaled` are the compartments that are stored divided by the size of the infection."""
+    """Return a stage's tables. The `scaled` compartments are stored divided by their peak."""
     fields = {
         k: stage.fields.index(f)
         for k, (_, f) in stage.coefficients.items()
@@ -43,7 +43,7 @@ def tables_of(stage: Stage, scaled: Names) -> Tables:
 
 
 class _Plan:
-    """All that does not depend on the coefficients' values."""
+    """A plan holds the part of the tables that does not depend on the coefficients' values."""
 
     def __init__(
         self, network: Network, scaled: Names, fields: dict[str, int], field_count: int
@@ -95,7 +95,7 @@ class _Plan:
         )
 
     def _add(self, number: int, term: Term, source: str | None) -> None:
-        """A term's rate or, given a source, its derivative."""
+        """Add a row for a term's rate or, given a source, for its derivative."""
         field, copies = self._fields.get(term.coefficient, -1), 1
         if term.factors is not None and len(term.factors) <= 2:
             factors = list(term.factors)

@@ -1,1 +1,1 @@
-"""Fronts in the plane: the enthalpy form, on a grid of cut cells, with explicit steps."""
+"""This engine solves the Stefan problem in the plane by the enthalpy method on cut cells."""

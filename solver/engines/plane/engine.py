@@ -1,4 +1,4 @@
-"""The engine's entry points. `solver.engines.plane_interface` says what each must do."""
+"""These are the plane engine's entry points, which `solver.engines.plane_interface` specifies."""
 
 import math
 
@@ -14,7 +14,7 @@ _WARM_UP = {"model": "sis-logistic", "habitat": {"kind": "plane", "width": 6, "h
 
 
 class GridEngine:
-    """The enthalpy form on a grid of cut cells, with explicit steps."""
+    """This engine uses the enthalpy method on a grid of cut cells, with explicit steps."""
 
     def warm_up(self) -> None:
         self.start(build_scenario(_WARM_UP), 0, np.zeros(1), math.inf, math.inf).index()

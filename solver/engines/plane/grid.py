@@ -1,4 +1,4 @@
-"""A grid of cells, and how much of each cell and of each face is open land.
+"""Build a grid of cut cells, with the share of each cell and of each face that is open land.
 
 Arrays are flat, row by row from the south, with a border of blocked cells.
 """
@@ -21,12 +21,12 @@ from solver.scenarios.plane.land import Land, Shape, polygon_of
 
 _ON_LINE = 1e-9  # of a cell's side
 _DEEPEST = 0.98  # a wall that ends within a cell leaves it open
-_CRUMB = 1e-6  # of a cell's area
+_SLIVER = 1e-6  # of a cell's area
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`columns` by `rows` cells over a map that is centred on the origin."""
+    """A grid has `columns` by `rows` cells over a map that is centred on the origin."""
 
     width: float
     height: float
@@ -43,7 +43,7 @@ class Grid:
 
     @property
     def stride(self) -> int:
-        """From one row to the next."""
+        """Return the offset from one row to the next."""
         return -(-(self.columns + 2) // LANES) * LANES
 
     @property
@@ -52,7 +52,7 @@ class Grid:
 
     @property
     def x(self) -> Floats:
-        """Of each column of the flat arrays. The border repeats the edge."""
+        """Return the x of each column of the flat arrays. The border repeats the edge."""
         column = np.clip(np.arange(self.stride), 1, self.columns)
         return (column - (self.columns + 1) / 2) * self.dx
 
@@ -62,22 +62,22 @@ class Grid:
         return (row - (self.rows + 1) / 2) * self.dy
 
     def places(self) -> Any:
-        """The middle of each cell, as x + iy."""
+        """Return the middle of each cell, as x + iy."""
         return (self.x + 1j * self.y[:, None]).ravel()
 
     def inner(self, flat: Any) -> Any:
-        """A view [row, column] without the border."""
+        """Return a view [row, column] without the border."""
         return flat.reshape(-1, self.stride)[1:-1, 1 : self.columns + 1]
 
     def in_cells(self, shape: Shape) -> Shape:
-        """In coordinates whose whole parts are a place's column and row in the flat arrays."""
+        """Return a shape in coordinates whose whole parts are the column and the row."""
         corner, step = np.array([self.width, self.height]) / 2, np.array([self.dx, self.dy])
         return shapely.transform(shape, lambda points: (points + corner) / step + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The open share of each cell, and of its faces to the east and to the north."""
+    """This holds the open share of each cell, and of its faces to the east and to the north."""
 
     grid: Grid
     volume: Floats
@@ -86,19 +86,19 @@ class Cells:
 
     @cached_property
     def faces(self) -> tuple[Ints, Ints, Floats]:
-        """For each open face: the cells on its two sides, and its conductance per unit volume."""
+        """Return each open face's two cells, and its conductance per unit volume."""
         grid, (east,), (north,) = self.grid, self.east.nonzero(), self.north.nonzero()
         conductance = np.append(self.east[east] / grid.dx**2, self.north[north] / grid.dy**2)
         return np.append(east, north), np.append(east + 1, north + grid.stride), conductance
 
     @cached_property
-    def basins(self) -> Ints:
-        """A number for each stretch of connected land."""
+    def components(self) -> Ints:
+        """Return a number for each stretch of connected land."""
         return connected(self.grid.size, *self.faces[:2])
 
 
 def connected(count: int, one: Ints, other: Ints) -> Ints:
-    """A label for each of `count` things, shared by those that these pairs link."""
+    """Return a label for each of `count` things, shared by those that these pairs link."""
     links = coo_array((np.ones(one.size, np.int8), (one, other)), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
 
@@ -112,7 +112,7 @@ class _Cut(NamedTuple):
 
 def _cut(shape: Shape, grid: Grid) -> _Cut:
     shape, frame = grid.in_cells(shape), shapely.box(1, 1, grid.columns + 1, grid.rows + 1)
-    edge = shape.boundary & frame.buffer(-_CRUMB, join_style="mitre")
+    edge = shape.boundary & frame.buffer(-_SLIVER, join_style="mitre")
     near = np.zeros((grid.rows + 2, grid.stride), bool)
     column, row = shapely.get_coordinates(shapely.segmentize(edge, 0.9)).astype(int).T
     near[row, column] = True
@@ -127,7 +127,7 @@ def _cut(shape: Shape, grid: Grid) -> _Cut:
     pieces, which = shapely.get_parts(
         shapely.intersection(boxes[is_crossed], shape), return_index=True
     )
-    is_real = shapely.area(pieces) > _CRUMB
+    is_real = shapely.area(pieces) > _SLIVER
 
     on_map[crossed] = False  # what is left falls into stretches that are all in or all out
     labels, count = ndimage.label(on_map.reshape(near.shape))
@@ -145,7 +145,7 @@ def _covered(ring: Ring, grid: Grid) -> tuple[Any, Ints, Floats]:
 
 
 def cover(ring: Ring, grid: Grid) -> Floats:
-    """The share of each cell that a polygon covers."""
+    """Return the share of each cell that a polygon covers."""
     whole, owners, areas = _covered(ring, grid)
     shares = np.unpackbits(whole, count=grid.size) + np.bincount(owners, areas, grid.size)
     return np.minimum(shares, 1.0)
@@ -153,7 +153,7 @@ def cover(ring: Ring, grid: Grid) -> Floats:
 
 @lru_cache(maxsize=6)
 def cells_of(land: Land, grid: Grid) -> Cells:
-    """A cell that a wall splits keeps only its largest piece, so nothing leaks through a wall.
+    """Cut the cells. One that a wall splits keeps only its largest piece, so nothing leaks.
 
     A smaller piece adds its area to the neighbour that it opens on to.
     """
@@ -178,10 +178,10 @@ def cells_of(land: Land, grid: Grid) -> Cells:
                 if all(keeps):
                     (east if step == 1 else north)[cell] += length
                 elif any(keeps):
-                    piece, heir = (other, cell) if keeps[0] else (one, cell + step)
-                    widest[piece] = max(widest.get(piece, (0.0, 0)), (length, heir))
-    for piece, (_, heir) in widest.items():
-        volume[heir] += areas[piece]
+                    piece, receiver = (other, cell) if keeps[0] else (one, cell + step)
+                    widest[piece] = max(widest.get(piece, (0.0, 0)), (length, receiver))
+    for piece, (_, receiver) in widest.items():
+        volume[receiver] += areas[piece]
     for cell, step, depth in slits:
         # Flow past the end of a wall crosses these two faces in series, and the throat between.
         across, faces = (grid.stride, north) if step == 1 else (1, east)
@@ -192,7 +192,7 @@ def cells_of(land: Land, grid: Grid) -> Cells:
 def _slits(
     cut: _Cut, openings: dict[tuple[int, int], Any], mains: set[int]
 ) -> list[tuple[int, int, float]]:
-    """The cells in which a thin wall ends: the way that it comes in, and how far it reaches."""
+    """Return the cells in which a thin wall ends, with its direction and its depth."""
     slits = []
     for (_, step), sides in openings.items():
         for pieces in ([piece for piece, _, _ in side] for side in sides):
@@ -206,7 +206,7 @@ def _slits(
 
 
 def _openings(cut: _Cut, grid: Grid) -> dict[tuple[int, int], Any]:
-    """For the face from a cell to the one `step` on: each side's pieces, and where they touch."""
+    """Return each side's pieces and where they touch, for each face from a cell by a step."""
     points, piece = shapely.get_coordinates(
         shapely.get_exterior_ring(cut.pieces), return_index=True
     )

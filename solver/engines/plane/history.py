@@ -1,4 +1,4 @@
-"""The infected region through one stage, and its risk index from a few eigenvalue problems."""
+"""Record the infected region through a stage, and interpolate its risk index in the area."""
 
 import heapq
 import math
@@ -40,7 +40,7 @@ class History:
 
     @property
     def latest(self) -> float:
-        """The index of the last region that was added."""
+        """Return the index of the last region that was added."""
         return self._index(len(self._regions) - 1)
 
     def _between(self, numbers: list[int], areas: Any) -> Any:
@@ -49,7 +49,7 @@ class History:
             return 1 / np.interp(-1 / np.asarray(areas), -1 / known[:, 0], 1 / known[:, 1])
 
     def indices(self, areas: Floats) -> Floats:
-        """At these areas, which rise."""
+        """Return the risk index at these rising areas, by adaptive interpolation."""
         if not self._regions or not areas.size or not areas[0] > 0:
             return np.full(areas.size, math.nan)
         count = len(self._regions)
@@ -69,7 +69,7 @@ class History:
         return np.asarray(self._between(sorted(used), areas))
 
     def time_of_index_one(self) -> float:
-        """Given that the latest index is 1 or more."""
+        """Find by bisection when the index reached 1, given that the latest has."""
         low, high = 0, len(self._regions) - 1
         if not self._index(low) < 1:
             return self.times[0]

@@ -1,4 +1,4 @@
-"""The hosts with no disease, cell by cell, at which risk indices are counted."""
+"""Find the disease-free hosts in each cell, at which risk indices are computed."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from solver.engines.plane.grid import Grid, cover
-from solver.engines.plane.terrain import Terrain
+from solver.engines.plane.medium import Medium
 from solver.formulas.arrays import Floats
 from solver.scenarios.scenario import Scenario
 from solver.theory.patches import has_even_hosts
@@ -16,7 +16,7 @@ Hosts = dict[str, Any]
 
 
 def spared_at(scenario: Scenario, t: float, grid: Grid) -> Any:
-    """The share of the susceptible that the campaigns and zones which start at this time miss."""
+    """Return the share of the susceptible that campaigns and zones starting now miss."""
     spared: Any = 1 - scenario.campaigns.get(t, 0.0)
     for zone in scenario.drawn.zones:
         if zone.t == t and zone.vaccinate:
@@ -24,39 +24,41 @@ def spared_at(scenario: Scenario, t: float, grid: Grid) -> Any:
     return spared
 
 
-def undisturbed(scenario: Scenario, number: int, terrain: Terrain) -> Hosts | None:
-    """Where the hosts of a stage would end up had there never been a case, if that is known."""
+def undisturbed(scenario: Scenario, number: int, medium: Medium) -> Hosts | None:
+    """Return where a stage's hosts would end up with no disease, if that is known."""
     people = population_of(scenario)
-    if terrain.stage.changing:
+    if medium.stage.changing:
         return None
     if people.demographies[number].level is None and any(
         life.has_turnover for life in people.demographies[:number]
     ):
         return None if people.needs_susceptibles else {}
-    state = {name: terrain.value(scenario.initial[name]) for name in scenario.model.everywhere}
+    state = {name: medium.value(scenario.initial[name]) for name in scenario.model.everywhere}
     for start in people.starts[: number + 1]:
-        spared = spared_at(scenario, start, terrain.grid)
+        spared = spared_at(scenario, start, medium.grid)
         state |= {k: state[k] * spared for k in scenario.model.vaccinated if k in state}
-    return in_the_end(scenario, number, terrain, state)
+    return in_the_end(scenario, number, medium, state)
 
 
 def in_the_end(
-    scenario: Scenario, number: int, terrain: Terrain, state: Mapping[str, Any]
+    scenario: Scenario, number: int, medium: Medium, state: Mapping[str, Any]
 ) -> Hosts | None:
-    """Where the hosts go from this state with no more infection, if that is known."""
+    """Return where the hosts go from this state with no more infection, if that is known."""
     people = population_of(scenario)
-    life, stage = people.demographies[number], terrain.stage
+    life, stage = people.demographies[number], medium.stage
     if not people.needs_susceptibles:
         return {}
     if life.changes or not has_even_hosts(scenario, number):
         return None
     if life.level is not None:
-        levels = {name: terrain.value(level) for name, level in life.level.items()}
+        levels = {name: medium.value(level) for name, level in life.level.items()}
         from_none = life.slope({}, stage.coefficients_at())
         for name in (k for k in levels if k in state and not from_none[k] and not np.all(state[k])):
-            # Hosts that are born of hosts never return to land that they cannot wander into.
-            there = state[name] * np.ones(terrain.grid.size)
-            levels[name] *= (_basin_means(terrain, there) if stage.diffusion(name) else there) > 0
+            # Hosts that are born of hosts never return to land that they cannot diffuse into.
+            there = state[name] * np.ones(medium.grid.size)
+            levels[name] *= (
+                _component_means(medium, there) if stage.diffusion(name) else there
+            ) > 0
         return levels
     if life.lines is None or any(births and not deaths for births, deaths in life.lines.values()):
         return None
@@ -65,11 +67,11 @@ def in_the_end(
         births, deaths = life.lines.get(head, (0.0, 0.0))
         hosts[head] = births / deaths if deaths else sum(state.get(name, 0.0) for name in pool)
         if stage.diffusion(head) and np.ndim(hosts[head]):
-            hosts[head] = _basin_means(terrain, hosts[head])
+            hosts[head] = _component_means(medium, hosts[head])
     return hosts
 
 
-def _basin_means(terrain: Terrain, values: Floats) -> Floats:
-    basins, volume = terrain.cells.basins, terrain.cells.volume
-    means = np.bincount(basins, volume * values) / (np.bincount(basins, volume) + 1e-300)
-    return np.asarray(means[basins])
+def _component_means(medium: Medium, values: Floats) -> Floats:
+    components, volume = medium.cells.components, medium.cells.volume
+    means = np.bincount(components, volume * values) / (np.bincount(components, volume) + 1e-300)
+    return np.asarray(means[components])

@@ -1,4 +1,4 @@
-"""Small pictures of a run, for playback."""
+"""Downsample a run to small pictures, for playback."""
 
 import math
 from typing import Any
@@ -16,14 +16,14 @@ _PIXELS = 7_700  # with `MOMENTS`, this keeps a result under 1 MB even as base64
 
 
 def _averaging(cells: int, pixels: int) -> Any:
-    """The share of each pixel that each cell makes up."""
+    """Return the share of each pixel that each cell makes up."""
     edges, cell = np.linspace(0, cells, pixels + 1)[:, None], np.arange(cells)
     overlap = np.minimum(edges[1:], cell + 1) - np.maximum(edges[:-1], cell)
     return sparse.csr_array(np.maximum(overlap, 0.0) * pixels / cells)
 
 
-class Album:
-    """Collects a picture at each moment."""
+class MapBuffer:
+    """This buffer collects a picture at each moment."""
 
     def __init__(self, grid: Grid) -> None:
         shrink = min(math.sqrt(_PIXELS / (grid.columns * grid.rows)), 1.0)
@@ -40,7 +40,7 @@ class Album:
         return (self._along @ rows.T[1 : self._grid.columns + 1]).T
 
     def _mean(self, values: Floats, volume: Floats) -> Any:
-        """Over the open land of each pixel. One with none takes after the nearest that has some."""
+        """Average over each pixel's open land. One with none copies the nearest that has some."""
         if volume is not self._volume:
             self._volume, self._land = volume, self._shrunk(volume)
             _, nearest = ndimage.distance_transform_edt(self._land <= 0, return_indices=True)
@@ -53,7 +53,7 @@ class Album:
         self._taken.append((self._mean(cases, volume), self._mean(fill, volume)))
 
     def maps(self, arrival: Floats, volume: Floats) -> Maps:
-        """`arrival` is NaN in the cells whose middle the front has not passed."""
+        """Return the pictures. `arrival` is NaN in cells whose middle the front has not passed."""
         cases, fills = (np.array(each) for each in zip(*self._taken, strict=True))
         peaks, has_come = cases.max(axis=(1, 2)), ~np.isnan(arrival)
         shares = np.maximum(cases, 0.0) / (peaks[:, None, None] + 1e-300)
@@ -73,7 +73,7 @@ class Album:
 
 
 def _depth(fill: Floats) -> Any:
-    """The signed distance to the front, which can be interpolated between moments."""
+    """Return the signed distance to the front, which can be interpolated between moments."""
     is_inside = fill >= 0.5
     is_edge = ndimage.maximum_filter(is_inside, 3) & ~ndimage.minimum_filter(is_inside, 3)
     if not is_edge.any():

@@ -1,4 +1,4 @@
-"""A stage's terms as the tables that the kernels read. Nothing is compiled for a new model."""
+"""Translate a stage's terms into the tables that the kernels read, so no model is compiled."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,7 @@ _Product = tuple[Expression, Expression]
 
 
 class Reactions:
-    """A program, and the store that holds its operands: two copies of the densities, then more."""
+    """This holds a program and the store of its operands, two copies of the densities first."""
 
     def __init__(self, stage: Stage, grid: Grid, coefficients: Mapping[str, Any]) -> None:
         self._stage, self._names = stage, stage.model.compartments
@@ -58,8 +58,8 @@ class Reactions:
         count, rows = len(self._names), len(self._operands) - planes
         self._lengths = [grid.size] * planes + [grid.stride] * rows
         ends = count * grid.size + np.cumsum(self._lengths)
-        room = np.zeros(ends[-1] + LANES)
-        self.store = room[-room.ctypes.data // 8 % LANES :][: ends[-1]]  # on a cache line
+        storage = np.zeros(ends[-1] + LANES)
+        self.store = storage[-storage.ctypes.data // 8 % LANES :][: ends[-1]]  # on a cache line
         self.copies = self.store[: 2 * count * grid.size].reshape(2, count, grid.size)
         bases = ends - self._lengths
         operands = np.column_stack((bases, bases, np.arange(bases.size) < planes))

@@ -1,4 +1,4 @@
-"""The grid that a scenario needs. One that cannot resolve the front's profile stalls the front."""
+"""Choose the grid for a scenario. One that cannot resolve the front's profile stalls the front."""
 
 import math
 from functools import lru_cache
@@ -20,8 +20,8 @@ _MOST_VALUES = 3 * limits.GRID_CELLS  # cells times compartments
 _LAND_THAT_MATTERS = 0.005
 
 
-class Needs(NamedTuple):
-    """Of a scenario, at level 0."""
+class Requirements(NamedTuple):
+    """These are the spacing and the rates that a scenario's grid must resolve at level 0."""
 
     spacing: float
     limited_by: str
@@ -29,8 +29,8 @@ class Needs(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def needs_of(scenario: Scenario) -> Needs:
-    """From the fastest rates and the slowest movement in any zone, and from what is drawn."""
+def requirements_of(scenario: Scenario) -> Requirements:
+    """Derive the requirements from the rates and diffusion in each zone, and from the drawing."""
     land, rates = scenario.land_at(0.0), []
     smallest = min(min(each.a, each.b) for each in scenario.drawn.outbreaks)
     spacings = [
@@ -47,7 +47,7 @@ def needs_of(scenario: Scenario) -> Needs:
         for formula in (*stage.fields, *hosts):
             widths = survey(formula, stage.space).landmarks[:, 1].tolist()
             spacings += [(width, "a narrow feature of a formula") for width in widths]
-    return Needs(*min(spacings), tuple(rates))
+    return Requirements(*min(spacings), tuple(rates))
 
 
 def _most_cells(scenario: Scenario) -> float:
@@ -55,25 +55,25 @@ def _most_cells(scenario: Scenario) -> float:
 
 
 def finest_level(scenario: Scenario) -> int:
-    """It is negative if even level 0 has too many cells."""
+    """Return the last level within the limit on cells, which is negative if level 0 is not."""
     land = scenario.land_at(0.0)
-    cells = land.width * land.height / needs_of(scenario).spacing ** 2
+    cells = land.width * land.height / requirements_of(scenario).spacing ** 2
     return math.floor(math.log2(_most_cells(scenario) / cells))
 
 
 def grid_at(scenario: Scenario, level: int) -> Grid:
-    """Each level has twice the cells of the one before."""
-    land, spacing = scenario.land_at(0.0), needs_of(scenario).spacing / 2 ** (level / 2)
+    """Return a level's grid, which has twice the cells of the one before."""
+    land, spacing = scenario.land_at(0.0), requirements_of(scenario).spacing / 2 ** (level / 2)
     columns, rows = (max(round(side / spacing), 1) for side in (land.width, land.height))
     return Grid(land.width, land.height, columns, rows)
 
 
 def closes_a_gap(land: Land, cells: Cells) -> bool:
-    """Whether the grid parts land that is joined, by a passage too narrow for it."""
+    """Return whether the grid parts land that is joined, by a passage too narrow for it."""
     if not (land.walls or land.outline):
         return False
     true = shapely.area(shapely.get_parts(land.shape))
-    seen = np.bincount(cells.basins, cells.volume)
+    seen = np.bincount(cells.components, cells.volume)
     count = min(true.size, seen.size)
     true, seen = (np.sort(areas)[::-1][:count] / areas.sum() for areas in (true, seen))
     return bool((true - seen).max() > _LAND_THAT_MATTERS)

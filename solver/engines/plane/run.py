@@ -1,4 +1,4 @@
-"""One integration on one grid. `solver.engines.plane_interface` says what each part must do."""
+"""Integrate a scenario on one grid, as `solver.engines.plane_interface` specifies."""
 
 import math
 import time
@@ -13,12 +13,12 @@ from solver.engines.plane.grid import connected, cover
 from solver.engines.plane.history import History
 from solver.engines.plane.kernels import data
 from solver.engines.plane.kernels.front import measure
-from solver.engines.plane.pictures import MOMENTS, Album
-from solver.engines.plane.resolution import closes_a_gap, grid_at, needs_of
+from solver.engines.plane.medium import Medium
+from solver.engines.plane.pictures import MOMENTS, MapBuffer
+from solver.engines.plane.resolution import closes_a_gap, grid_at, requirements_of
 from solver.engines.plane.spectrum import Spectrum
 from solver.engines.plane.start import settle, start_of
 from solver.engines.plane.stepper import Stepper
-from solver.engines.plane.terrain import Terrain
 from solver.engines.plane_interface import Maps, PlaneRecording, Reach
 from solver.engines.soundness import drain_when_empty, grows_without_bound
 from solver.formulas.arrays import Floats, Ints
@@ -33,14 +33,14 @@ _INDEX_WORK = 30_000
 _STEP = 0.2  # reaction times, at most, at level 0
 _LOOK = 6.0  # reaction times between looks at the solution's stiffness and soundness
 _LEGS_PER_CYCLE = 100  # at level 0, where rates change in time
-_ASLEEP = 0.01  # tolerances by which the hosts that are left uncomputed may be off
+_INACTIVE = 0.01  # tolerances by which the hosts that are left uncomputed may be off
 _HORIZON = 100  # times `t_end`
 _SHELTERED = 0.03  # a zone holds if this share of the land lies beyond it, mostly unswept
-_NEGATIVE, _BLOWN = 0.02, 1e60
+_NEGATIVE, _OVERFLOW = 0.02, 1e60
 
 
 class GridRun:
-    """It holds the frames, the pictures and the regions so far; a `Stepper` holds the rest."""
+    """A run holds the frames, the pictures and the regions so far; a `Stepper` holds the rest."""
 
     def __init__(
         self,
@@ -52,20 +52,23 @@ class GridRun:
         keeps_maps: bool,
     ) -> None:
         self._scenario, self._level, self._deadline = scenario, level, deadline
-        self._grid, self._needs = grid_at(scenario, level), needs_of(scenario)
+        self._grid, self._requirements = grid_at(scenario, level), requirements_of(scenario)
         self._times, self._frames = times, list[Any]()
         self._moments = np.linspace(0, scenario.t_end, MOMENTS if times.size else 0).tolist()
-        self._album, self._histories = Album(self._grid) if keeps_maps else None, list[History]()
+        self._map_buffer, self._histories = (
+            MapBuffer(self._grid) if keeps_maps else None,
+            list[History](),
+        )
         self.budget, self.t, self.work = budget, 0.0, 0.0
         self.breakdown: Breakdown | None = None
         self._has_failed = False
         self._infected = [scenario.model.compartments.index(k) for k in scenario.ever_infected]
         self._tallies, self._vaccinated, self._leg_steps = np.zeros(5), 0.0, 4
 
-        self._terrain = Terrain(scenario, 0, self._grid)
-        densities, self._fill = start_of(scenario, self._terrain)
+        self._medium = Medium(scenario, 0, self._grid)
+        densities, self._fill = start_of(scenario, self._medium)
         self._arrival = np.where(self._fill >= 0.5, 0.0, np.nan)
-        cases = self._cases(densities) @ self._terrain.cells.volume
+        cases = self._cases(densities) @ self._medium.cells.volume
         self._tallies[data.PEAK] = self._first_cases = cases
         self._enter_stage(densities)
 
@@ -73,37 +76,39 @@ class GridRun:
         scenario, number = self._scenario, len(self._histories)
         if number:
             self._histories[-1].add(self.area, self._fill)
-            self._terrain = Terrain(scenario, number, self._grid)
-        terrain, model = self._terrain, scenario.model
-        is_blocked = terrain.cells.volume <= 0
+            self._medium = Medium(scenario, number, self._grid)
+        medium, model = self._medium, scenario.model
+        is_blocked = medium.cells.volume <= 0
         self._fill[is_blocked] = densities[len(model.everywhere) :, is_blocked] = 0.0
-        spared = hosts.spared_at(scenario, terrain.start, self._grid)
+        spared = hosts.spared_at(scenario, medium.start, self._grid)
         for k in map(model.compartments.index, model.vaccinated):
-            self._vaccinated += float((densities[k] * (1 - spared)) @ terrain.cells.volume)
+            self._vaccinated += float((densities[k] * (1 - spared)) @ medium.cells.volume)
             densities[k] *= spared
-        self._histories.append(
-            History(self._spectrum(hosts.undisturbed(scenario, number, terrain)))
-        )
+        self._histories.append(History(self._spectrum(hosts.undisturbed(scenario, number, medium))))
         self._histories[-1].add(self.area, self._fill)
         self._record(densities, np.tile([0, self._grid.stride], (self._grid.rows + 2, 1)))
         if not number:
-            settle(terrain, densities, self._fill)
+            settle(medium, densities, self._fill)
             self._arrival[self._fill >= 0.5] = 0.0
-        self._stepper = Stepper(terrain, densities, self._fill, self._arrival, self._tallies)
+        self._stepper = Stepper(medium, densities, self._fill, self._arrival, self._tallies)
         multiplying = [name for lineage in lineages_of(scenario) for name in lineage.names]
-        self._stepper.wake(_ASLEEP * scenario.tolerance, _HORIZON * scenario.t_end, multiplying)
+        self._stepper.activate(
+            _INACTIVE * scenario.tolerance, _HORIZON * scenario.t_end, multiplying
+        )
         self._sound_peaks = [self._stepper.values_at(cell) for cell in densities.argmax(axis=1)]
         self.work += self._grid.size * 200 / UPDATES_PER_WORK
         self.highest_so_far, self._next_look = 0.0, self.t
 
     def _spectrum(self, at: hosts.Hosts | None) -> Spectrum | None:
-        return None if at is None else Spectrum(self._terrain, at, self.t, self._needs.spacing)
+        return (
+            None if at is None else Spectrum(self._medium, at, self.t, self._requirements.spacing)
+        )
 
     @property
     def flaw(self) -> str:
         if self._level < 0:
             return f"The map is too large to resolve {self._needs.limited_by}. Use a smaller one."
-        if closes_a_gap(self._scenario.land_at(self._terrain.start), self._terrain.cells):
+        if closes_a_gap(self._scenario.land_at(self._medium.start), self._medium.cells):
             return "It closes a passage that is too narrow for it. Widen that, or close it."
         return ""
 
@@ -118,11 +123,11 @@ class GridRun:
 
     @property
     def reaction_time(self) -> float:
-        return 1 / self._needs.rates[len(self._histories) - 1]
+        return 1 / self._requirements.rates[len(self._histories) - 1]
 
     @property
     def area(self) -> float:
-        return float(self._fill @ self._terrain.cells.volume) * self._grid.dx * self._grid.dy
+        return float(self._fill @ self._medium.cells.volume) * self._grid.dx * self._grid.dy
 
     @property
     def highest(self) -> float:
@@ -130,9 +135,9 @@ class GridRun:
 
     @property
     def push(self) -> float:
-        ground, densities = self._terrain.ground, self._stepper.densities
-        weight = ground.mobility.max() * ground.pushes.max() * self._grid.dx * self._grid.dy
-        return float(weight * sum(densities[k] @ ground.volume for k in self._infected))
+        stencil, densities = self._medium.stencil, self._stepper.densities
+        weight = stencil.mobility.max() * stencil.pushes.max() * self._grid.dx * self._grid.dy
+        return float(weight * sum(densities[k] @ stencil.volume for k in self._infected))
 
     @property
     def has_grown(self) -> bool:
@@ -162,12 +167,12 @@ class GridRun:
                 self._record(self._stepper.densities, self._stepper.state.spans[1])
 
     def _leg(self, stop: float) -> None:
-        """Equal steps towards a time, for no longer than a server should wait."""
+        """Take equal steps towards a time, for no longer than a server should wait."""
         if self.t >= self._next_look:
             self._rate = max(1 / self.reaction_time, self._stepper.stiffness())
             self._next_look = self.t + _LOOK / self._rate
             self.highest_so_far = max(self.highest_so_far, self.highest)
-        shrink, stage = 2.0 ** -max(self._level, 0), self._terrain.stage
+        shrink, stage = 2.0 ** -max(self._level, 0), self._medium.stage
         dt = min(self._stepper.longest_step(self._rate), _STEP * shrink / self._rate)
         longest = _LOOK / self._rate
         if stage.changing:
@@ -180,42 +185,42 @@ class GridRun:
         self._leg_steps = max(int(_LEG_UPDATES * steps / (updates + 1)), 1)
         self.work += updates / UPDATES_PER_WORK + _LEG_OVERHEAD
         self.t = stop if steps == count else self.t + steps * dt
-        if self.t >= self._next_look or not np.abs(self._stepper.state.rates).max() < _BLOWN:
+        if self.t >= self._next_look or not np.abs(self._stepper.state.rates).max() < _OVERFLOW:
             self._check_soundness()
 
     def _check_soundness(self) -> None:
         """Stop an unsound run, and record a breakdown only if the model's rates account for it."""
-        stepper, stage = self._stepper, self._terrain.stage
+        stepper, stage = self._stepper, self._medium.stage
         densities, names = stepper.densities, stage.model.compartments
         lows, highs = densities.min(axis=1), densities.max(axis=1)
         margin = _NEGATIVE * highs.max()
-        if highs.max() < _BLOWN and lows.min() >= -margin:
+        if highs.max() < _OVERFLOW and lows.min() >= -margin:
             self._sound_peaks = [stepper.values_at(cell) for cell in densities.argmax(axis=1)]
             return
         self._has_failed = True
         is_abrupt = not (np.isfinite(margin) and lows.min() >= -margin)
         for k, name in enumerate(names):
-            if not highs[k] < _BLOWN:
+            if not highs[k] < _OVERFLOW:
                 if grows_without_bound(stage, name, self._sound_peaks[k], in_finite_time=is_abrupt):
                     self.breakdown = Breakdown(name, self.t, is_negative=False)
                     return
-            elif highs.max() < _BLOWN and lows[k] < -margin:
+            elif highs.max() < _OVERFLOW and lows[k] < -margin:
                 drain = drain_when_empty(stage, name, stepper.values_at(densities[k] < -margin))
                 if drain * self.t > margin:
                     self.breakdown = Breakdown(name, self.t, is_negative=True)
                     return
 
     def _record(self, densities: Floats, spans: Ints) -> None:
-        """Whatever is due now. `spans` hold the infected region."""
-        history, volume = self._histories[-1], self._terrain.cells.volume
+        """Record the frame or the picture that is due now. `spans` hold the infected region."""
+        history, volume = self._histories[-1], self._medium.cells.volume
         area, extent = self._measure(spans)
         history.times.append(self.t)
         history.areas.append(area)
         now = self.t * (1 + 1e-12)
         if self._moments and self._moments[0] <= now:
             moment = self._moments.pop(0)
-            if self._album:
-                self._album.take(moment, self._cases(densities), self._fill, volume)
+            if self._map_buffer:
+                self._map_buffer.take(moment, self._cases(densities), self._fill, volume)
             history.add(area, self._fill)
         if not self.has_all_frames and self._times[len(self._frames)] <= now:
             counts = (*self._tallies[[data.INFECTIONS, data.DEATHS]], self._vaccinated)
@@ -228,13 +233,13 @@ class GridRun:
         grid = self._grid
         rows, columns = ([(n + 1) // 2, n // 2 + 1] for n in (grid.rows, grid.columns))
         cells = [row * grid.stride + column for row in rows for column in columns]
-        volume = self._terrain.cells.volume[cells]
+        volume = self._medium.cells.volume[cells]
         return densities[:, cells] @ volume / (volume.sum() + 1e-300)
 
     def _measure(self, spans: Ints) -> tuple[float, Floats]:
-        """The area and the extent of the infection within these columns of each row."""
+        """Return the area and the extent of the infection within these columns of each row."""
         grid, found = self._grid, np.empty(5)
-        measure(self._fill, self._terrain.cells.volume, grid.stride, spans, found)
+        measure(self._fill, self._medium.cells.volume, grid.stride, spans, found)
         signs, middle = (
             np.array([-1, 1, -1, 1]),
             np.repeat([grid.columns + 1, grid.rows + 1], 2) / 2,
@@ -244,7 +249,7 @@ class GridRun:
 
     def hosts(self) -> Floats:
         healthy = [not each.infected for each in self._scenario.model.groups.values()]
-        return self._stepper.densities[healthy][:, self._terrain.cells.volume > 0]
+        return self._stepper.densities[healthy][:, self._medium.cells.volume > 0]
 
     def index(self) -> float:
         self._histories[-1].add(self.area, self._fill)
@@ -253,25 +258,25 @@ class GridRun:
     def index_ahead(self) -> float:
         scenario, number = self._scenario, len(self._histories) - 1
         state = dict(zip(scenario.model.compartments, self._stepper.densities, strict=True))
-        ahead = hosts.in_the_end(scenario, number, self._terrain, state)
+        ahead = hosts.in_the_end(scenario, number, self._medium, state)
         if ahead is not None and not any(map(np.ndim, ahead.values())):
             return self.index()
         self.work += _INDEX_WORK
-        spectrum = None if self._terrain.stage.changing else self._spectrum(ahead)
+        spectrum = None if self._medium.stage.changing else self._spectrum(ahead)
         return spectrum.index(self._fill) if spectrum else math.nan
 
     def reach(self, lasting_only: bool = False) -> Reach:
-        grid, cells, fill = self._grid, self._terrain.cells, self._fill
-        basins, is_open = cells.basins, (self._terrain.mobility > 0) | (fill >= 1)
+        grid, cells, fill = self._grid, self._medium.cells, self._fill
+        components, is_open = cells.components, (self._medium.mobility > 0) | (fill >= 1)
         if not is_open.all():  # a zone in which the front cannot move is a barrier too
             one, other, _ = cells.faces
             is_joined = is_open[one] & is_open[other]
-            basins = connected(grid.size, one[is_joined], other[is_joined])
-        seeded = np.bincount(basins, fill >= 1).nonzero()[0].tolist()
+            components = connected(grid.size, one[is_joined], other[is_joined])
+        seeded = np.bincount(components, fill >= 1).nonzero()[0].tolist()
         spectrum, reached = self._histories[-1].spectrum, seeded
         if lasting_only and spectrum and len(seeded) > 1:
-            reached = [n for n in seeded if spectrum.index(fill * (basins == n)) >= 1]
-        within = cells.volume * np.isin(basins, reached)
+            reached = [n for n in seeded if spectrum.index(fill * (components == n)) >= 1]
+        within = cells.volume * np.isin(components, reached)
         rest, places = cells.volume - within, grid.places()
         apart = places @ rest / (rest.sum() + 1e-300) - places @ within / (within.sum() + 1e-300)
         return Reach(
@@ -282,9 +287,9 @@ class GridRun:
         )
 
     def held_by(self) -> Zone | None:
-        cells, fill = self._terrain.cells, self._fill
+        cells, fill = self._medium.cells, self._fill
         (one, other, _), total = cells.faces, cells.volume.sum()
-        is_seeded = np.bincount(cells.basins, fill)[cells.basins] > 0
+        is_seeded = np.bincount(cells.components, fill)[cells.components] > 0
         for zone in self._scenario.drawn.zones_at(self.t):
             is_zone = cover(zone.points, self._grid) > 0
             if zone.blocked or not fill[is_zone].any():
@@ -317,7 +322,7 @@ class GridRun:
         )  # fmt: skip
 
     def maps(self) -> Maps:
-        if self._album is None:
+        if self._map_buffer is None:
             raise ValueError("This run was started to keep no maps.")
         shown = np.where(self._arrival <= self._scenario.t_end, self._arrival, np.nan)
-        return self._album.maps(shown, self._terrain.cells.volume)
+        return self._map_buffer.maps(shown, self._medium.cells.volume)

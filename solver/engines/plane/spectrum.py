@@ -1,4 +1,4 @@
-"""The risk index of a region of any shape: the spectral radius of F(−∇·D∇ + V)⁻¹ on it.
+"""Compute the risk index of any region, as the spectral radius of F(−∇·D∇ + V)⁻¹ on it.
 
 Cells are merged into blocks as far as the region's shape allows, but never across a wall.
 """
@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
 from solver.engines.plane.grid import connected
-from solver.engines.plane.terrain import Terrain
+from solver.engines.plane.medium import Medium
 from solver.formulas.arrays import Floats, Ints
 from solver.theory.linearisation import matrices_from
 from solver.theory.matrices import spectral_radius
@@ -24,21 +24,21 @@ _DENSE = 30
 
 
 class Spectrum:
-    """Of one stage on one grid, at one state of the hosts."""
+    """This solves the eigenvalue problems of one stage on one grid, at one state of the hosts."""
 
     def __init__(
-        self, terrain: Terrain, hosts: Mapping[str, Any], t: float, longest_block: float
+        self, medium: Medium, hosts: Mapping[str, Any], t: float, longest_block: float
     ) -> None:
-        self._terrain, self._stage = terrain, terrain.stage
-        self._given = {**hosts, **terrain.coefficients(t)}
-        self._drags = [terrain.drag(name) for name in self._stage.infected]
-        self._is_even = not any(map(np.ndim, (*self._given.values(), *self._drags)))
-        self._most = math.inf if self._is_even else longest_block / terrain.grid.dx
+        self._medium, self._stage = medium, medium.stage
+        self._given = {**hosts, **medium.coefficients(t)}
+        self._resistances = [medium.resistance(name) for name in self._stage.infected]
+        self._is_even = not any(map(np.ndim, (*self._given.values(), *self._resistances)))
+        self._most = math.inf if self._is_even else longest_block / medium.grid.dx
         self._blocks: dict[int, tuple[Ints, Ints]] = {}
 
     def index(self, fill: Floats) -> float:
-        """On the region that fills each cell by this share; NaN if it cannot be resolved."""
-        cells = self._terrain.cells
+        """Return the index of the region that fills each cell by this share, or else NaN."""
+        cells = self._medium.cells
         one, other, conductance = cells.faces
         area = float(fill @ cells.volume)
         perimeter = float(np.abs(fill[one] - fill[other]).sum()) + 1e-9
@@ -60,8 +60,8 @@ class Spectrum:
         gap = np.where((a < 0) | (b < 0), share[labels[one]] + share[labels[other]] - 0.5, 1.0)
         conductance = conductance[between] / (side * np.maximum(gap, 1e-3))
 
-        def escape(drag: Any) -> Any:
-            slowed = 2 / (drag[one] + drag[other]) if np.ndim(drag) else 1.0
+        def laplacian(resistance: Any) -> Any:
+            slowed = 2 / (resistance[one] + resistance[other]) if np.ndim(resistance) else 1.0
             return _laplacian(a, b, conductance * slowed, volume[kept])
 
         def mean(values: Any) -> Any:
@@ -70,14 +70,14 @@ class Spectrum:
             return np.bincount(labels, cells.volume * values)[kept] / volume[kept]
 
         try:
-            return self._solve(escape, {k: mean(v) for k, v in self._given.items()}, kept.size)
+            return self._solve(laplacian, {k: mean(v) for k, v in self._given.items()}, kept.size)
         except (ArpackError, RuntimeError, np.linalg.LinAlgError):
             return math.nan
 
     def _merged(self, side: int) -> tuple[Ints, Ints]:
-        """The block of each cell, and the faces that lie between blocks."""
+        """Return the block of each cell, and the faces that lie between blocks."""
         if side not in self._blocks:
-            grid, (one, other, _) = self._terrain.grid, self._terrain.cells.faces
+            grid, (one, other, _) = self._medium.grid, self._medium.cells.faces
             rows, columns = ((np.arange(n) - 1) // side for n in (grid.rows + 2, grid.stride))
             square = (rows[:, None] * grid.stride + columns).ravel()
             is_within = square[one] == square[other]
@@ -85,7 +85,7 @@ class Spectrum:
             self._blocks[side] = labels, (~is_within).nonzero()[0]
         return self._blocks[side]
 
-    def _solve(self, escape: Callable[[Any], Any], given: Mapping[str, Any], size: int) -> float:
+    def _solve(self, laplacian: Callable[[Any], Any], given: Mapping[str, Any], size: int) -> float:
         stage = self._stage
         diffusion = [stage.diffusion(name) for name in stage.infected]
         with np.errstate(all="ignore"):
@@ -93,21 +93,24 @@ class Spectrum:
         if not (np.isfinite(gain).all() and np.isfinite(loss).all()):
             return math.nan
         if self._is_even:
-            shift = 1 / (self._terrain.grid.width * self._terrain.grid.height)
+            shift = 1 / (self._medium.grid.width * self._medium.grid.height)
             identity = sparse.eye_array(size)
-            lowest = 1 / _leading(escape(1.0) + shift * identity, identity) - shift
+            lowest = 1 / _leading(laplacian(1.0) + shift * identity, identity) - shift
             lowest = lowest if lowest > 1e-6 * shift else 0.0
             return float(spectral_radius(gain, loss + lowest * np.diag(diffusion)))
         if not gain.any():
             return 0.0
         leak = _LEAK * np.abs(gain).max() * np.eye(len(diffusion))
-        moves = [rate * escape(drag) for rate, drag in zip(diffusion, self._drags, strict=True)]
+        moves = [
+            rate * laplacian(resistance)
+            for rate, resistance in zip(diffusion, self._resistances, strict=True)
+        ]
         radius = _leading(sparse.block_diag(moves) + _by_place(loss + leak), _by_place(gain))
         return math.inf if radius * _LEAK > 1e-3 else radius
 
 
 def _laplacian(a: Ints, b: Ints, conductance: Floats, volume: Floats) -> Any:
-    """−Δ, for faces between numbered blocks; the number −1 lies beyond the front."""
+    """Assemble −Δ from faces between numbered blocks. The number −1 lies beyond the front."""
     rows, columns = np.concatenate((a, b, a, b)), np.concatenate((a, b, b, a))
     entries = np.concatenate((conductance, conductance, -conductance, -conductance))
     is_kept = (rows >= 0) & (columns >= 0)
@@ -117,7 +120,7 @@ def _laplacian(a: Ints, b: Ints, conductance: Floats, volume: Floats) -> Any:
 
 
 def _by_place(matrices: Floats) -> Any:
-    """A small matrix for each place, as one that acts on a compartment after another."""
+    """Return a small matrix for each place, as one that acts on a compartment after another."""
     size, count, _ = matrices.shape
     place, row, column = matrices.nonzero()
     at = row * size + place, column * size + place
@@ -125,7 +128,7 @@ def _by_place(matrices: Floats) -> Any:
 
 
 def _leading(loss: Any, gain: Any) -> float:
-    """The leading eigenvalue of loss⁻¹ gain."""
+    """Return the leading eigenvalue of loss⁻¹ gain."""
     size = loss.shape[0]
     if size < _DENSE:
         return float(np.linalg.eigvals(np.linalg.solve(loss.toarray(), gain.toarray())).real.max())

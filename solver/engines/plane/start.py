@@ -1,4 +1,4 @@
-"""The densities and the filled share of each cell at time 0."""
+"""Set the densities and the filled share of each cell at time 0."""
 
 import cmath
 import math
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.plane.terrain import Terrain
+from solver.engines.plane.medium import Medium
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import evaluate
 from solver.scenarios.scenario import Scenario
@@ -19,13 +19,13 @@ class Start(NamedTuple):
     fill: Floats
 
 
-def start_of(scenario: Scenario, terrain: Terrain) -> Start:
-    """Before any vaccination. Where outbreaks overlap, the larger value counts."""
-    grid, model = terrain.grid, scenario.model
+def start_of(scenario: Scenario, medium: Medium) -> Start:
+    """Return the state before any vaccination. Where outbreaks overlap, the larger value counts."""
+    grid, model = medium.grid, scenario.model
     densities, fill = np.zeros((len(model.compartments), grid.size)), np.zeros(grid.size)
     for k, name in enumerate(model.everywhere):
-        densities[k] = np.maximum(terrain.value(scenario.initial[name]), 0.0)
-    places, is_land = grid.places(), terrain.cells.volume > 0
+        densities[k] = np.maximum(medium.value(scenario.initial[name]), 0.0)
+    places, is_land = grid.places(), medium.cells.volume > 0
     for outbreak in scenario.drawn.outbreaks:
         offsets = places - complex(outbreak.x, outbreak.y)
         reach = max(outbreak.a, outbreak.b) + grid.dx + grid.dy
@@ -45,13 +45,15 @@ def start_of(scenario: Scenario, terrain: Terrain) -> Start:
     return Start(densities, fill)
 
 
-def settle(terrain: Terrain, densities: Floats, fill: Floats) -> None:
+def settle(medium: Medium, densities: Floats, fill: Floats) -> None:
     """Empty the cells that are not full: their cases push the front as if they had crossed it."""
-    ground = terrain.ground
+    stencil = medium.stencil
     (partial,) = ((fill < 1) & (fill > 0)).nonzero()
-    confined = densities[ground.hosts :, partial]
-    weights = (ground.pushes[:, None] * ground.drag[:, partial][ground.pattern])[ground.hosts :]
-    gain = ground.mobility[partial] * (weights * confined).sum(axis=0)
+    confined = densities[stencil.hosts :, partial]
+    weights = (stencil.pushes[:, None] * stencil.resistance[:, partial][stencil.pattern])[
+        stencil.hosts :
+    ]
+    gain = stencil.mobility[partial] * (weights * confined).sum(axis=0)
     spare = np.maximum(fill[partial] + gain - 1, 0.0) / (gain + 1e-300)
-    densities[ground.hosts :, partial] = confined * spare
+    densities[stencil.hosts :, partial] = confined * spare
     fill[partial] = np.minimum(fill[partial] + gain, 1.0)

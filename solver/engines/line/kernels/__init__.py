@@ -1,1 +1,1 @@
-"""The compiled engine. It knows no model: reactions and formulas reach it as arrays."""
+"""This package holds the compiled time loop. Any edit in this folder recompiles it."""

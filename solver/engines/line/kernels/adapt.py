@@ -1,4 +1,4 @@
-"""Halve the elements that are too rough, and join pairs that are smoother than they need be."""
+"""Adapt the mesh by h-refinement: halve elements with large errors, and join smooth pairs."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from solver.formulas.arrays import Floats, Ints
 KEEP, HALVE, JOIN = 0, 1, 2  # JOIN joins an element to the next
 MOST_ELEMENTS = 1500
 _NARROWEST = 2.0**-42
-_JOINED_ROUGHNESS = 0.3  # well under 1, so that a join is not undone at once
+_JOINED_INDICATOR = 0.3  # well under 1, so that a join is not undone at once
 _FRONT_WIDTHS = 4.0  # natural lengths
 _INFLOW_MARGIN = 16.0  # with no diffusion, an error at the front is mass, and stays behind it
 _THIN_LAYER_SLACK = 4.0
@@ -24,7 +24,7 @@ _GRADING = 4.0  # the largest ratio of widths between neighbours
 
 
 @helper
-def roughness(
+def error_indicators(
     problem: Problem,
     control: Control,
     basis: Basis,
@@ -34,7 +34,10 @@ def roughness(
     peaks: Floats,
     log_size: float,
 ) -> Floats:
-    """For each element, its error as a share of what is allowed. `fields` is laid out as y is."""
+    """Return each element's top Legendre modes over the allowed error.
+
+    `fields` is laid out as y is.
+    """
     order, elements, compartments = basis.order, edges.size - 1, problem.diffusion.size
     nodes, left, right = elements * order + 1, y[LEFT_AT], y[RIGHT_AT]
     maxima = element_maxima(y, compartments, elements, order)
@@ -43,7 +46,7 @@ def roughness(
     fill_allowances(
         problem, control, tolerance, edges, right - left, maxima, peaks, log_size, allowed
     )
-    rough = np.zeros(elements)
+    indicators = np.zeros(elements)
     for e in range(elements):
         if edges[e + 1] - edges[e] <= _NARROWEST:
             continue
@@ -59,7 +62,7 @@ def roughness(
             table = tails
             if is_multiplying_host(problem, k):
                 table = int(width > 0.5 * min(problem.invasion_length[k], control.length))
-            rough[e] = max(rough[e], error / allowed[table, k, e])
+            indicators[e] = max(indicators[e], error / allowed[table, k, e])
             if problem.infected[k]:
                 sensitivity = max(sensitivity, maxima[k, e] / allowed[tails, k, e])
         if not inside and problem.works_outside and allowed[tails, 0, e] < np.inf:
@@ -68,19 +71,19 @@ def roughness(
             for row in range(problem.programs.shape[0]):
                 error = unresolved_part(basis, fields, row * nodes + e * order)
                 level = field_maxima[row, e] + 0.01 * field_maxima[row, elements] + 1e-300
-                rough[e] = max(rough[e], error / level * sensitivity)
+                indicators[e] = max(indicators[e], error / level * sensitivity)
             start = position(edges[e], left, right, problem.outer_length)
             if sensitivity > 1.0 and hides_landmark(problem.landmarks, start, start + width):
-                rough[e] = max(rough[e], 2.0)
+                indicators[e] = max(indicators[e], 2.0)
         if _outgrows_neighbours(problem, control, edges, right - left, e):
-            rough[e] = max(rough[e], 2.0)
+            indicators[e] = max(indicators[e], 2.0)
         for end in range(2 - problem.fronts, 2):
             if edges[e + end] == end and problem.expansion > 0.0:
                 # The front feels the slope, whose error a wide element's top modes understate.
-                rough[e] *= min(max(width / (_FRONT_WIDTHS * control.length), 1.0), 30.0)
+                indicators[e] *= min(max(width / (_FRONT_WIDTHS * control.length), 1.0), 30.0)
                 layer = _front_layer(problem, control, basis, y, nodes, e, end, width, log_size)
-                rough[e] = max(rough[e], layer)
-    return rough
+                indicators[e] = max(indicators[e], layer)
+    return indicators
 
 
 @inline
@@ -102,7 +105,7 @@ def _front_layer(
     width: float,
     log_size: float,
 ) -> float:
-    """A fast front sits in a layer D/speed wide, where densities are too low to look rough."""
+    """Return an indicator for a fast front's boundary layer, from its cell Péclet number."""
     push, slowest = 0.0, np.inf
     beside = e * basis.order + (basis.order - 1 if end else 1)
     for k in range(problem.diffusion.size):
@@ -120,7 +123,7 @@ def _front_layer(
 def _outgrows_neighbours(
     problem: Problem, control: Control, edges: Floats, span: float, e: int
 ) -> bool:
-    """A huge element beside a small one hides what diffuses into it, so it never looks rough."""
+    """Return whether an element breaks the mesh grading, and so could hide an inflow."""
     narrowest = np.inf
     for other in (e - 1, e + 1):
         if 0 <= other < edges.size - 1:
@@ -131,10 +134,10 @@ def _outgrows_neighbours(
 
 
 @helper
-def plan_halving(rough: Floats) -> Ints:
-    plan = np.zeros(rough.size, np.int64)
-    for e in range(rough.size):
-        if rough[e] > 1.0 and rough.size < MOST_ELEMENTS:
+def plan_halving(indicators: Floats) -> Ints:
+    plan = np.zeros(indicators.size, np.int64)
+    for e in range(indicators.size):
+        if indicators[e] > 1.0 and indicators.size < MOST_ELEMENTS:
             plan[e] = HALVE
     return plan
 
@@ -149,33 +152,37 @@ def add_joins(
     fields: Floats,
     peaks: Floats,
     log_size: float,
-    rough: Floats,
+    indicators: Floats,
     plan: Ints,
 ) -> None:
     """Try every smooth pair of siblings, and keep the joins that would stay well resolved."""
-    trial = np.zeros(rough.size, np.int64)
-    for e in range(rough.size - 1):
+    trial = np.zeros(indicators.size, np.int64)
+    for e in range(indicators.size - 1):
         width = edges[e + 1] - edges[e]
         siblings = width < 1.0 and edges[e + 2] - edges[e + 1] == width
-        if siblings and edges[e] % (2 * width) == 0.0 and max(rough[e], rough[e + 1]) < 0.1:
+        if (
+            siblings
+            and edges[e] % (2 * width) == 0.0
+            and max(indicators[e], indicators[e + 1]) < 0.1
+        ):
             trial[e] = JOIN
     # Dropping one join can leave its neighbour too large, so go on until all that remain pass.
     while changes_anything(trial):
         joined_y = transfer(basis, y, problem.diffusion.size, trial)
         joined_fields = transfer(basis, fields, problem.programs.shape[0], trial)
         joined_edges = new_edges(edges, trial)
-        joined = roughness(
+        joined = error_indicators(
             problem, control, basis, joined_edges, joined_y, joined_fields, peaks, log_size
         )
         joins_so_far, all_pass = 0, True
-        for e in range(rough.size):
+        for e in range(indicators.size):
             if trial[e] == JOIN:
-                if not joined[e - joins_so_far] < _JOINED_ROUGHNESS:
+                if not joined[e - joins_so_far] < _JOINED_INDICATOR:
                     trial[e], all_pass = KEEP, False
                 joins_so_far += 1
         if all_pass:
             break
-    for e in range(rough.size):
+    for e in range(indicators.size):
         plan[e] = max(plan[e], trial[e])
 
 

@@ -1,4 +1,4 @@
-"""How much error each compartment may have in each element, in space and in time alike."""
+"""Set the error weights of each compartment in each element, for space and time alike."""
 
 import numpy as np
 
@@ -18,12 +18,12 @@ _MINOR_SHARE = 0.01  # a compartment is measured against at least this much of t
 # The least scale of an uninfected compartment that affects others, as shares of its own
 # highest value now, its highest ever, and the highest infection ever.
 _OF_OWN_HIGHEST, _OF_OWN_PAST, _OF_INFECTION = 0.05, 1e-3, 1e-4
-_BYSTANDER_SLACK = 5.0  # for a compartment that affects no other
+_PASSIVE_SLACK = 5.0  # for a compartment that affects no other
 
 
 @helper
 def element_maxima(y: Floats, compartments: int, elements: int, order: int) -> Floats:
-    """The largest magnitude [compartment, element]; a last column holds the overall largest."""
+    """Return the largest magnitudes [compartment, element], and the overall ones last."""
     maxima = np.empty((compartments, elements + 1))
     fill_maxima(y, order, maxima)
     return maxima
@@ -88,7 +88,7 @@ def fill_allowances(
     log_size: float,
     allowed: Floats,
 ) -> None:
-    """[BULK] is for the bulk of the solution; [TAILS] also follows it to the floor."""
+    """Fill in the allowed errors: [BULK] for the bulk, and [TAILS] down to the floor."""
     compartments, elements = problem.diffusion.size, edges.size - 1
     infected_peak, highest_ever = infected_maximum(problem, maxima, OVERALL), 0.0
     for k in range(compartments):
@@ -141,11 +141,11 @@ def fill_allowances(
                 scale = maxima[k, e] + _OF_OWN_HIGHEST * maxima[k, OVERALL] + min(past, most_past)
             else:
                 scale = max(maxima[k, OVERALL], peaks[k]) + _MINOR_SHARE * highest_ever
-                scale *= _BYSTANDER_SLACK
+                scale *= _PASSIVE_SLACK
             allowed[BULK, k, e] = allowed[TAILS, k, e] = slack * scale + 1e-300
 
 
 @inline
 def _relative(tolerance: float, depth: float) -> float:
-    """Tails get a relative tolerance that loosens slowly with their depth."""
+    """Return a relative tolerance that loosens slowly with the depth of a tail."""
     return min(tolerance / min(max(np.sqrt(np.sqrt(depth)), 1 / _TAIL_SLACK), 1.0), _LOOSEST)

@@ -1,4 +1,4 @@
-"""Matrices with the mesh's skyline: assembly, and LU without pivoting.
+"""Assemble matrices in skyline storage, and factorise them by LU without pivoting.
 
 Not pivoting keeps the band, and keeps round-off local, so tiny densities stay accurate.
 """
@@ -49,7 +49,7 @@ def add_damping(
     k: int,
     elements: tuple[int, int],
     damping: float,
-    sweep: Floats,
+    mesh_speed: Floats,
 ) -> None:
     """Add the operator that damps the top mode of compartment k in each element."""
     order, top = basis.order, basis.tail[1]
@@ -59,7 +59,7 @@ def add_damping(
             row = mesh.unknown[start + i]
             if row < 0 or is_far_end(mesh, e * order + i):
                 continue
-            strength = geometry.inverse_mass[e * order + i] * damping * sweep[e] * top[i]
+            strength = geometry.inverse_mass[e * order + i] * damping * mesh_speed[e] * top[i]
             for j in range(order + 1):
                 column = mesh.unknown[start + j]
                 if column >= 0:
@@ -82,7 +82,7 @@ def add_local(matrix: Floats, mesh: Mesh, local: Floats, factor: float) -> None:
 
 @loop
 def factorise(matrix: Floats, mesh: Mesh) -> bool:
-    """In place, with inverted pivots on the diagonal. True if every pivot is positive."""
+    """Factorise in place, with inverted pivots. Return whether every pivot is positive."""
     base, high = mesh.base, mesh.high
     positive = True
     for k in range(mesh.slot.size):

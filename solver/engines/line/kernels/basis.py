@@ -1,4 +1,4 @@
-"""The Gauss–Lobatto element on [0, 1]."""
+"""Build the Gauss–Lobatto element on [0, 1]."""
 
 from functools import cache
 from typing import NamedTuple
@@ -38,7 +38,7 @@ def basis_of_order(order: int) -> Basis:
 
 @inline
 def interpolation_weights(basis: Basis, position: float, weights: Floats) -> None:
-    """The share of each node in the value at `position`."""
+    """Write each node's weight in the barycentric interpolation at `position`."""
     total = 0.0
     for j in range(basis.order + 1):
         gap = position - basis.nodes[j]
@@ -50,7 +50,7 @@ def interpolation_weights(basis: Basis, position: float, weights: Floats) -> Non
 
 @inline
 def unresolved_part(basis: Basis, values: Floats, start: int) -> float:
-    """The size of the top Legendre modes of the element whose values begin at `start`."""
+    """Return the size of the top Legendre modes of the element whose values begin at `start`."""
     previous = last = 0.0
     for j in range(basis.order + 1):
         previous += basis.tail[0, j] * values[start + j]

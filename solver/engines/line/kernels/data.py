@@ -1,4 +1,4 @@
-"""What the engine is given, and what it carries from one step to the next."""
+"""Define what the kernels are given, and what they carry from one step to the next."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ FIRST, SECOND, REGISTER, POWER, SOURCE, OUTSIDE = range(6)
 
 
 class Problem(NamedTuple):
-    """The equations of one stage. The first `unbounded` compartments live beyond the fronts too."""
+    """A problem holds one stage's equations. The first `unbounded` compartments live everywhere."""
 
     fronts: int
     dimension: int
@@ -23,7 +23,7 @@ class Problem(NamedTuple):
     advection: float
     expansion: float
     diffusion: Floats
-    damping: Floats  # of each element's top mode, for compartments that hardly wander
+    damping: Floats  # of each element's top mode, for compartments that hardly diffuse
     infected: Flags
     pushes: Flags
     counted: Flags  # among the cases
@@ -50,7 +50,7 @@ class Problem(NamedTuple):
 
 
 class Control(NamedTuple):
-    """How hard to try."""
+    """These are the tolerances and scales of the error control."""
 
     time_tolerance: float
     space_tolerance: float
@@ -75,7 +75,7 @@ class State(NamedTuple):
     dt: float
     log_size: float
     growth: float  # of `log_size`, over the last step
-    edge_growth: float  # e-folds of growth where infection meets the floor
-    blind_growth: float  # further e-folds by which what lies under the floor may have grown
+    floor_growth: float  # e-folds of growth where infection meets the floor
+    subfloor_growth: float  # further e-folds by which what lies under the floor may have grown
     work: float
     steps: int

@@ -1,4 +1,4 @@
-"""The principal eigenpair of F(−DΔ + a∂x + V)⁻¹ on an interval, on a mesh adapted to it."""
+"""Find the principal eigenpair of F(−DΔ + a∂x + V)⁻¹ on an interval, on an adaptive mesh."""
 
 from typing import NamedTuple
 
@@ -59,29 +59,29 @@ def principal(operator: Operator, basis: Basis, edges: Floats, above: float) -> 
         geometry = new_geometry(mesh)
         place(mesh, basis, left, right, 0.0, operator.dimension, geometry)
         fields = _fields_at(operator, geometry.x)
-        rough = np.zeros(shares.size - 1)
-        for e in range(rough.size):
+        indicators = np.zeros(shares.size - 1)
+        for e in range(indicators.size):
             low = geometry.x[e * basis.order]
-            rough[e] = 2.0 * hides_landmark(operator.landmarks, low, low + geometry.width[e])
+            indicators[e] = 2.0 * hides_landmark(operator.landmarks, low, low + geometry.width[e])
         for row in range(operator.programs.shape[0]):
-            _add_roughness(operator, basis, mesh, fields[row], 1e-2, rough)
-        if not changes_anything(plan_halving(rough)):
+            _raise_indicators(operator, basis, mesh, fields[row], 1e-2, indicators)
+        if not changes_anything(plan_halving(indicators)):
             gain, loss = _on_nodes(operator.gain, fields), _on_nodes(operator.loss, fields)
             radius, vector = _iterate(operator, basis, mesh, geometry, gain, loss, above)
             above = radius * 1.0001
-            _add_roughness(operator, basis, mesh, vector, operator.depth, rough)
-        plan = plan_halving(rough)
-        if not changes_anything(plan) or rough.size > _MOST_ELEMENTS:
+            _raise_indicators(operator, basis, mesh, vector, operator.depth, indicators)
+        plan = plan_halving(indicators)
+        if not changes_anything(plan) or indicators.size > _MOST_ELEMENTS:
             break
         shares = new_edges(shares, plan)
     for j in range(shares.size):
         shares[j] = left + (right - left) * shares[j]
-    return Eigenpair(radius if rough.max() < 100.0 else np.nan, shares, vector)
+    return Eigenpair(radius if indicators.max() < 100.0 else np.nan, shares, vector)
 
 
 @kernel
 def radii(operator: Operator, basis: Basis, left: Floats, right: Floats) -> Floats:
-    """The radius on each of a series of growing intervals; each starts from the last one's mesh."""
+    """Return the radius on each of a series of growing intervals, reusing the last mesh."""
     found = np.empty(left.size)
     edges, elements = np.empty(2), 0
     for i in range(left.size):
@@ -105,7 +105,7 @@ def radii(operator: Operator, basis: Basis, left: Floats, right: Floats) -> Floa
 def radius_on_mesh(
     operator: Operator, basis: Basis, shares: Floats, left: float, right: float, both: Floats
 ) -> float:
-    """The radius on a given mesh, with F and V in `both` as [which, row, column, node]."""
+    """Return the radius on a given mesh, with F and V in `both` as [which, row, column, node]."""
     compartments = operator.diffusion.size
     mesh = build_mesh(shares, basis, compartments, compartments, 0, operator.fronts)
     geometry = new_geometry(mesh)
@@ -115,24 +115,24 @@ def radius_on_mesh(
 
 @helper
 def _fields_at(operator: Operator, x: Floats) -> Floats:
-    """Each varying rate, then a row of ones for the constant part."""
+    """Return each varying rate, then a row of ones for the constant part."""
     fields = np.ones((operator.programs.shape[0] + 1, x.size))
     run_programs(operator.programs, x, 0.0, 0, x.size, new_stack(operator.programs, x.size), fields)
     return fields
 
 
 @helper
-def _add_roughness(
-    operator: Operator, basis: Basis, mesh: Mesh, values: Floats, depth: float, rough: Floats
+def _raise_indicators(
+    operator: Operator, basis: Basis, mesh: Mesh, values: Floats, depth: float, indicators: Floats
 ) -> None:
     rows = values.size // mesh.nodes
-    maxima = element_maxima(values, rows, rough.size, basis.order)
+    maxima = element_maxima(values, rows, indicators.size, basis.order)
     for k in range(rows):
-        for e in range(rough.size):
+        for e in range(indicators.size):
             if mesh.edges[e + 1] - mesh.edges[e] > _NARROWEST:
                 allowed = operator.tolerance * (maxima[k, e] + depth * maxima[k, -1]) + 1e-300
                 error = unresolved_part(basis, values, k * mesh.nodes + e * basis.order)
-                rough[e] = max(rough[e], error / allowed)
+                indicators[e] = max(indicators[e], error / allowed)
 
 
 @helper
@@ -166,7 +166,7 @@ def _iterate(
     loss: Floats,
     above: float,
 ) -> tuple[float, Floats]:
-    """Inverse iteration for the least μ = 1/radius with (−DΔ + a∂x + V − μF)u = 0.
+    """Find by inverse iteration the least μ = 1/radius with (−DΔ + a∂x + V − μF)u = 0.
 
     A shift lies below μ exactly when every pivot is positive, so it can close in safely and the
     iteration cannot settle on a higher mode, however crowded the spectrum is.
@@ -178,7 +178,7 @@ def _iterate(
     for k in range(compartments):
         diffusion, elements = operator.diffusion[k], (mesh.first, mesh.stop)
         for node in range(nodes):
-            scratch[node] = diffusion * geometry.bend[node] - operator.drift[k]
+            scratch[node] = diffusion * geometry.curvature[node] - operator.drift[k]
         subtract_transport(losses, mesh, basis, geometry, k, elements, diffusion, scratch)
 
     source = np.empty(compartments * nodes)
@@ -215,7 +215,7 @@ def _improve(
     source: Floats,
     vector: Floats,
 ) -> float:
-    """One inverse iteration. Returns the Rayleigh quotient, less the shift."""
+    """Take one inverse iteration, and return the Rayleigh quotient less the shift."""
     for j in range(vector.size):
         vector[j] = source[j]
     scratch = np.empty(vector.size)

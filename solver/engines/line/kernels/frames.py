@@ -1,4 +1,4 @@
-"""What is kept of a moment: a row of summary figures, and a row for each element."""
+"""Record each frame as a row of summary figures, and a row for each element."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ SURFACES = (2.0, 2 * np.pi, 4 * np.pi)  # of the unit ball in dimension 1, 2 and
 
 
 class Moments(NamedTuple):
-    """The frames that fall within one step."""
+    """These are the times of the frames that fall within one step."""
 
     times: Floats
     start: float
@@ -77,7 +77,7 @@ def value_at(q: Floats, j: int, s: float) -> float:
 def _integrate(
     problem: Problem, basis: Basis, mesh: Mesh, q: Floats, weights: Floats, integrals: Floats
 ) -> None:
-    """Over the infected region in the mesh's own coordinate, which serves every frame of a step."""
+    """Integrate over the infected region in the mesh's coordinate, for all frames of a step."""
     order = basis.order
     for e in range(mesh.first, mesh.stop):
         for j in range(order + 1):
@@ -94,7 +94,7 @@ def _integrate(
 
 @inline
 def _weigh_origin(basis: Basis, mesh: Mesh, origin: float, weights: Floats) -> tuple[int, int]:
-    """The first of the nodes that give the value at s = `origin`, and how many there are."""
+    """Return the first of the nodes that give the value at s = `origin`, and how many there are."""
     e = mesh.first
     while e < mesh.stop - 1 and mesh.edges[e + 1] <= origin:
         e += 1
@@ -124,7 +124,10 @@ def new_rows(problem: Problem, basis: Basis, count: int) -> Floats:
 
 @kernel
 def snapshot(problem: Problem, basis: Basis, state: State) -> tuple[Floats, Floats]:
-    """The summary and the rows of a state. With no step to take them from, speeds are NaN."""
+    """Return the summary and the rows of a state.
+
+    With no step to take them from, speeds are NaN.
+    """
     compartments = problem.diffusion.size
     mesh = mesh_for(problem, basis, state.edges)
     summaries = np.zeros((1, TOTALS + 2 * compartments))
@@ -140,7 +143,7 @@ def snapshot(problem: Problem, basis: Basis, state: State) -> tuple[Floats, Floa
 
 @kernel
 def sample(basis: Basis, rows: Floats, starts: Floats, x: Floats) -> Floats:
-    """Values [compartment, frame, point] at rising x[frame]. Frame f has rows from starts[f]."""
+    """Return values [compartment, frame, point] at rising x[frame], from rows at starts[frame]."""
     order = basis.order
     values = np.empty(((rows.shape[1] - VALUES) // (order + 1), x.shape[0], x.shape[1]))
     weights = np.empty(order + 1)

@@ -1,11 +1,16 @@
-"""The first mesh, refined until it resolves the initial data."""
+"""Build the first mesh, and refine it until it resolves the initial data."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.line.kernels.adapt import changes_anything, new_edges, plan_halving, roughness
+from solver.engines.line.kernels.adapt import (
+    changes_anything,
+    error_indicators,
+    new_edges,
+    plan_halving,
+)
 from solver.engines.line.kernels.allowance import OVERALL, element_maxima, infected_maximum
 from solver.engines.line.kernels.basis import Basis
 from solver.engines.line.kernels.data import ENDS, LEFT_AT, RIGHT_AT, Control, Problem, State
@@ -17,7 +22,7 @@ from solver.formulas.arrays import Floats
 
 
 class Start(NamedTuple):
-    """The initial data, and the moment `t` up to which `neumann` has solved exactly."""
+    """This holds the initial data, and the time up to which `neumann` has solved exactly."""
 
     programs: Floats
     landmarks: Floats
@@ -41,15 +46,15 @@ def initial_state(problem: Problem, control: Control, basis: Basis, start: Start
         y = _sample(problem, basis, mesh, start, work)
         maxima = element_maxima(y, compartments, edges.size - 1, basis.order)
         peaks = maxima[:, OVERALL].copy()
-        rough = roughness(
+        indicators = error_indicators(
             problem, control, basis, edges, y, fields_of(problem, work).ravel(), peaks, 0.0
         )
-        for e in range(rough.size):
+        for e in range(indicators.size):
             low, high = work.geometry.x[e * basis.order], work.geometry.x[(e + 1) * basis.order]
             matters = low < start.right + control.reach and high > start.left - control.reach
             if matters and hides_landmark(start.landmarks, low, high):
-                rough[e] = 2.0
-        plan = plan_halving(rough)
+                indicators[e] = 2.0
+        plan = plan_halving(indicators)
         if not changes_anything(plan):
             break
         edges = new_edges(edges, plan)

@@ -1,4 +1,4 @@
-"""How this engine's kernels are compiled, and where they are kept."""
+"""Set how this engine's kernels are compiled, and where they are kept."""
 
 from pathlib import Path
 
@@ -10,5 +10,5 @@ CACHE_FOLDER = cache_folder(Path(__file__).parent)
 
 
 def kernel(function: Function) -> Function:
-    """An entry point of this engine."""
+    """Compile an entry point of this engine."""
     return entry_point(function, CACHE_FOLDER)

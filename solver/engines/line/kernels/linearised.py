@@ -81,9 +81,9 @@ def linearise(
     """
     evaluate(problem, basis, mesh, y, t, log_size, shift, work, slope)
     if problem.damping.any():
-        for e in range(work.sweep.size):
+        for e in range(work.mesh_speed.size):
             ends = work.velocity[e * basis.order], work.velocity[(e + 1) * basis.order]
-            work.sweep[e] = max(abs(ends[0]), abs(ends[1]))
+            work.mesh_speed[e] = max(abs(ends[0]), abs(ends[1]))
         evaluate(problem, basis, mesh, y, t, log_size, shift, work, slope)
     for j in range(work.speed_gradient.size):
         system.speed_gradient.flat[j] = work.speed_gradient.flat[j]
@@ -99,9 +99,9 @@ def linearise(
             response, place = system.response[end], y[LEFT_AT + end]
             y[LEFT_AT + end] += 1e-7 * (y[RIGHT_AT] - y[LEFT_AT])
             evaluate(problem, basis, mesh, y, t, log_size, shift, work, response)
-            nudge, y[LEFT_AT + end] = y[LEFT_AT + end] - place, place
+            increment, y[LEFT_AT + end] = y[LEFT_AT + end] - place, place
             for j in range(y.size):
-                response[j] = (response[j] - slope[j]) / nudge
+                response[j] = (response[j] - slope[j]) / increment
             for other in range(2):
                 system.schur[other, end] -= response[LEFT_AT + other]
             for j in range(y.size - ENDS):
@@ -128,7 +128,7 @@ def _fill_band(
     for k in range(problem.diffusion.size):
         diffusion, elements = problem.diffusion[k], elements_of(problem, mesh, k)
         for node in range(nodes):
-            velocity[node] = work.velocity[node] + diffusion * work.geometry.bend[node]
+            velocity[node] = work.velocity[node] + diffusion * work.geometry.curvature[node]
             at = ix(k * nodes + node)
             row = mesh.unknown[at]
             if row >= 0:
@@ -149,7 +149,7 @@ def _fill_band(
                 k,
                 elements,
                 problem.damping[k],
-                work.sweep,
+                work.mesh_speed,
             )
 
 

@@ -1,4 +1,4 @@
-"""Elements in a coordinate s that moves with the fronts, and the numbering of their unknowns.
+"""Build elements in a coordinate s that moves with the fronts, and number their unknowns.
 
 0 ≤ s ≤ 1 is the infected region, stretched between its ends. Below 0 and above 1 lies the outer
 mesh for S, which each front pushes along rigidly.
@@ -34,12 +34,12 @@ class Mesh(NamedTuple):
 
 
 class Geometry(NamedTuple):
-    """Where a mesh lies, once its ends are known."""
+    """A geometry says where a mesh lies, once its ends are known."""
 
     x: Floats
     width: Floats
     inverse_mass: Floats
-    bend: Floats  # (n - 1)/r, the radial Laplacian's first-order term
+    curvature: Floats  # (n - 1)/r, the radial Laplacian's first-order term
 
 
 @helper
@@ -116,13 +116,13 @@ def new_geometry(mesh: Mesh) -> Geometry:
 
 @inline
 def inner_share(s: float) -> float:
-    """How much of the right end's motion a node follows; the rest is the left end's."""
+    """Return how much of the right end's motion a node follows; the rest is the left end's."""
     return min(max(s, 0.0), 1.0)
 
 
 @inline
 def is_far_end(mesh: Mesh, node: int) -> bool:
-    """Such a node stands for all the land beyond the outer mesh."""
+    """Return whether a node ends the outer mesh, and so stands for all the land beyond."""
     return mesh.s[node] == -1.0 or mesh.s[node] == 2.0
 
 
@@ -147,7 +147,7 @@ def place(
     dimension: int,
     geometry: Geometry,
 ) -> None:
-    x, width, inverse_mass, bend = geometry
+    x, width, inverse_mass, curvature = geometry
     order = basis.order
     for node in range(mesh.nodes):
         x[node] = position(mesh.s[node], left, right, outer_length)
@@ -164,12 +164,12 @@ def place(
     if dimension > 1:
         inverse_mass[0] *= dimension  # at the centre the Laplacian is n·u_rr
         for node in range(1, mesh.nodes):
-            bend[ix(node)] = (dimension - 1) / x[ix(node)]
+            curvature[ix(node)] = (dimension - 1) / x[ix(node)]
 
 
 @loop
 def hides_landmark(landmarks: Floats, low: float, high: float) -> bool:
-    """Whether a narrow feature of a formula could slip between the nodes of this element."""
+    """Return whether a narrow feature of a formula could slip between the nodes of this element."""
     start, stop = 0, landmarks.shape[0]
     while start < stop:
         middle = (start + stop) // 2

@@ -1,4 +1,4 @@
-"""Formulas inside the engine: the compiled twin of `Formula.__call__`."""
+"""Evaluate formulas inside the kernels with a stack machine, as `Formula.__call__` does outside."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from solver.formulas.formula import Formula, Op, Value
 
 
 def pack_programs(values: Sequence[Value], h0: float) -> Floats:
-    """One row of (operation, number) pairs for each value, padded with `Op.END`."""
+    """Return one row of (operation, number) pairs for each value, padded with `Op.END`."""
     programs = [
         [(Op.NUMBER, h0) if step[0] == Op.H0 else step for step in value.program]
         if isinstance(value, Formula)

@@ -1,4 +1,4 @@
-"""The reactions on the nodes, and their derivatives: each a sum of rows of `Problem.products`.
+"""Evaluate the reactions and their Jacobian on the nodes, as sums of `Problem.products`.
 
 `size` is the factor by which the stored infected compartments must be multiplied.
 """
@@ -23,7 +23,7 @@ from solver.formulas.formula import Op
 
 
 class Span(NamedTuple):
-    """The nodes of the infected region, and those of them that are not on a front."""
+    """A span holds the nodes of the infected region, and those of them not on a front."""
 
     start: int
     stop: int
@@ -70,7 +70,7 @@ def differentiate_reactions(
     flow: Floats,
     local: Floats,
 ) -> None:
-    """local[k, source, node] becomes the derivative of reaction k with respect to `source`."""
+    """Write the derivative of reaction k by `source` to local[k, source, node]."""
     local.fill(0.0)
     run_code(problem, problem.code.shape[0], y, size, span, registers)
     for row in range(problem.rate_count, problem.products.shape[0]):
@@ -91,7 +91,7 @@ def differentiate_reactions(
 def multiply(
     problem: Problem, row: int, y: Floats, registers: Floats, span: Span, flow: Floats
 ) -> bool:
-    """Write a row's value to `flow` where it acts. False if it is just its first compartment."""
+    """Write a row's value to `flow`, or return False if it is just its first compartment."""
     a, b = problem.products[row, FIRST], problem.products[row, SECOND]
     register, nodes = problem.products[row, REGISTER], flow.size
     if a >= 0 and b < 0 and register < 0:
@@ -111,7 +111,7 @@ def multiply(
 
 @inline
 def unit_of(problem: Problem, row: int, extra_power: int, size: float) -> float:
-    """What turns a row's stored value into a true one, times `size` to an extra power."""
+    """Return the factor from a row's stored value to its true one, times a power of `size`."""
     own = problem.products[row, POWER]
     unit = (size if own + extra_power > 0 else 1.0) * (size if own + extra_power > 1 else 1.0)
     is_computed = problem.products[row, REGISTER] >= problem.programs.shape[0]
@@ -129,7 +129,7 @@ def _nodes_of(problem: Problem, row: int, k: int, span: Span, nodes: int) -> tup
 def run_code(
     problem: Problem, steps: int, y: Floats, size: float, span: Span, registers: Floats
 ) -> None:
-    """Each step is an operation, the register that it fills, and its two operands."""
+    """Run the register program. Each step is an operation, its target and its two operands."""
     nodes = registers.shape[1]
     start, stop = (0, nodes) if problem.works_outside else (span.start, span.stop)
     for step in range(steps):
@@ -149,7 +149,7 @@ def run_code(
 
 @inline
 def _operate(op: int, a: Floats, b: Floats, out: Floats) -> None:
-    """Among densities a share of nobody is 0, and round-off below zero leaves a root defined."""
+    """Apply an operation to densities, for which 0/0 is 0 and a root ignores the sign."""
     if op == Op.MULTIPLY or op == Op.SQUARE:
         for j in range(out.size):
             out[j] = a[j] * b[j]
@@ -178,7 +178,7 @@ def _operate(op: int, a: Floats, b: Floats, out: Floats) -> None:
 def raised_growth(
     problem: Problem, local: Floats, node: int, known: float, scratch: Floats
 ) -> float:
-    """How fast a trace of infection would grow at one place, if that is faster than `known`."""
+    """Return the growth rate of a trace of infection at a node, or `known` if that is more."""
     first = last = -1
     count, most = 0, known
     for k in range(problem.infected.size):
@@ -210,7 +210,7 @@ def raised_growth(
 
 @loop
 def _outgrows(problem: Problem, local: Floats, node: int, rate: float, matrix: Floats) -> bool:
-    """The growth rate is below `rate` exactly when every pivot of rate − J is positive."""
+    """Return whether growth exceeds `rate`, which it does unless rate − J has positive pivots."""
     count = problem.infected.size
     for i in range(count):
         for j in range(count):

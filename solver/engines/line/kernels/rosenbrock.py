@@ -1,4 +1,4 @@
-"""One step of Rodas5P (Steinebach 2023): order 5, stiffly accurate, with dense output."""
+"""Take one step of Rodas5P (Steinebach 2023), a Rosenbrock method of order 5 with dense output."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from solver.formulas.arrays import Floats
 ORDER = 5
 POWERS = 5  # of the dense output, which is a quartic
 _STAGES = 8
-_NUDGE = 1e-6
+_INCREMENT = 1e-6
 _GAMMA = 0.21193756319429014
 
 
@@ -64,7 +64,7 @@ _TO_DENSE = _triangle(
 
 
 class Step(NamedTuple):
-    """Room for the steps on one mesh. After `take_step` it describes that step."""
+    """These are the arrays for the steps on one mesh. After `take_step` they describe that step."""
 
     y: Floats
     stages: Floats  # the last is the error estimate
@@ -96,14 +96,24 @@ def take_step(
     linearise(
         problem, basis, mesh, y, t, log_size, shift, 1 / (_GAMMA * dt), work, system, stages[0]
     )
-    feels_time = shift != 0.0 or problem.is_timed  # a shift makes log_size a clock
+    feels_time = shift != 0.0 or problem.is_timed  # with a shift, log_size depends on the time
     if feels_time:
-        nudge = _NUDGE / abs(shift)
+        increment = _INCREMENT / abs(shift)
         if problem.is_timed:
-            nudge = t + max(min(nudge, 10 * _NUDGE * dt), 1e-12 * t) - t
-        evaluate(problem, basis, mesh, y, t + nudge, log_size + shift * nudge, shift, work, in_time)
+            increment = t + max(min(increment, 10 * _INCREMENT * dt), 1e-12 * t) - t
+        evaluate(
+            problem,
+            basis,
+            mesh,
+            y,
+            t + increment,
+            log_size + shift * increment,
+            shift,
+            work,
+            in_time,
+        )
         for j in range(y.size):
-            in_time[j] = (in_time[j] - stages[0, j]) * (1 / nudge)
+            in_time[j] = (in_time[j] - stages[0, j]) * (1 / increment)
     for i in range(_STAGES):
         stage = stages[i]
         if i > 0:
@@ -138,7 +148,7 @@ def dense_output(y: Floats, step: Step, quartic: Floats) -> None:
 
 @inline
 def _add_earlier(target: Floats, weights: Floats, scale: float, stages: Floats, count: int) -> None:
-    """Two stages at a time, which halves the passes over `target`."""
+    """Add the earlier stages two at a time, which halves the passes over `target`."""
     if count % 2:
         _add(target, scale * weights[0], stages[0])
     for i in range(count % 2, count, 2):

@@ -1,4 +1,4 @@
-"""One step of the time loop: choose its length, judge its error, and take it over."""
+"""Control the step size: choose a step's length, estimate its error, and accept it."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ from solver.engines.line.kernels.programs import new_stack, run_programs
 from solver.engines.line.kernels.reactions import raised_growth
 from solver.engines.line.kernels.rosenbrock import ORDER, POWERS, Step, new_step, take_step
 from solver.engines.line.kernels.system import Workspace, lay_out, new_workspace
-from solver.engines.line.kernels.tally import Sheet, new_sheet
+from solver.engines.line.kernels.tally import TallyBuffers, new_tally_buffers
 from solver.formulas.arrays import Floats
 
 _FADED = np.log(0.05)  # of the highest peak so far
@@ -38,8 +38,8 @@ _FAR_ERROR = 0.02  # of the peak, in one step of hosts that multiply beyond the 
 _STEP_OVERHEAD = 20.0  # units of work
 
 
-class Room(NamedTuple):
-    """A mesh, and the scratch that its steps need, so that a step allocates next to nothing."""
+class StepBuffers(NamedTuple):
+    """These are a mesh and its preallocated arrays, so that a step allocates next to nothing."""
 
     mesh: Mesh
     work: Workspace
@@ -49,13 +49,13 @@ class Room(NamedTuple):
     allowed: Floats
     pivots: Floats
     quartics: Floats
-    sheet: Sheet
+    tally_buffers: TallyBuffers
     ranges: Floats  # the initial data of sedentary hosts, at the nodes
     range_stack: Floats
 
 
 class Trial(NamedTuple):
-    """A step that was tried. Its values are in `Room.step`."""
+    """A trial describes a step that was tried. Its values are in `StepBuffers.step`."""
 
     dt: float
     t: float  # at its end, as is `log_size`
@@ -66,11 +66,11 @@ class Trial(NamedTuple):
 
 
 @helper
-def room_for(problem: Problem, basis: Basis, edges: Floats) -> Room:
+def buffers_for(problem: Problem, basis: Basis, edges: Floats) -> StepBuffers:
     mesh = mesh_for(problem, basis, edges)
     work = new_workspace(problem, basis, mesh)
     step, count, elements = new_step(problem, mesh, work), problem.diffusion.size, edges.size - 1
-    return Room(
+    return StepBuffers(
         mesh,
         work,
         step,
@@ -79,7 +79,7 @@ def room_for(problem: Problem, basis: Basis, edges: Floats) -> Room:
         np.empty((2, count, elements)),
         np.empty((count, count)),
         np.empty((POWERS, step.y.size)),
-        new_sheet(problem, basis, mesh),
+        new_tally_buffers(problem, basis, mesh),
         np.empty((problem.sedentary.size, mesh.nodes)),
         new_stack(problem.first_ranges, mesh.nodes),
     )
@@ -87,22 +87,27 @@ def room_for(problem: Problem, basis: Basis, edges: Floats) -> Room:
 
 @loop
 def try_step(
-    problem: Problem, control: Control, basis: Basis, room: Room, state: State, t_stop: float
+    problem: Problem,
+    control: Control,
+    basis: Basis,
+    buffers: StepBuffers,
+    state: State,
+    t_stop: float,
 ) -> Trial:
-    mesh, work, step = room.mesh, room.work, room.step
+    mesh, work, step = buffers.mesh, buffers.work, buffers.step
     shift, dt = _shift_and_step(problem, state.peaks, state.log_size, state.growth, state.dt)
     if problem.is_timed:
-        dt = _attentive_step(problem, state.t, dt)
+        dt = _step_within_features(problem, state.t, dt)
     is_last = state.t + _LAST_STEP_STRETCH * dt >= t_stop
     dt = t_stop - state.t if is_last else dt
     take_step(problem, basis, mesh, state.y, state.t, state.log_size, shift, dt, work, step)
     t = t_stop if is_last else state.t + dt
     if problem.sedentary.size:
         lay_out(problem, basis, mesh, step.y, t, work)
-        _clear_empty_land(problem, basis, room)
-    fill_maxima(step.y, basis.order, room.maxima)
+        _clear_empty_land(problem, basis, buffers)
+    fill_maxima(step.y, basis.order, buffers.maxima)
     log_size = state.log_size + shift * dt
-    error = _step_error(problem, control, basis, room, state.peaks, log_size, dt)
+    error = _step_error(problem, control, basis, buffers, state.peaks, log_size, dt)
     factor = _LEAST_FACTOR
     if error < np.inf:
         factor = min(max(_SAFETY * (error + 1e-10) ** (-1 / ORDER), factor), _GREATEST_FACTOR)
@@ -113,15 +118,23 @@ def try_step(
 
 @helper
 def accept(
-    problem: Problem, control: Control, basis: Basis, room: Room, state: State, trial: Trial
+    problem: Problem,
+    control: Control,
+    basis: Basis,
+    buffers: StepBuffers,
+    state: State,
+    trial: Trial,
 ) -> State:
-    """The state after a trial, apart from its work. `state.y` and `state.peaks` change in place."""
-    mesh, dt, before, y = room.mesh, trial.dt, state.y, room.step.y
-    at_floor, under_floor = _growth_near_floor(problem, control, basis, room)
+    """Return the state after a trial, apart from its work.
+
+    `state.y` and `state.peaks` change in place.
+    """
+    mesh, dt, before, y = buffers.mesh, trial.dt, state.y, buffers.step.y
+    at_floor, under_floor = _growth_near_floor(problem, control, basis, buffers)
     widening = (y[RIGHT_AT] - y[LEFT_AT]) / (before[RIGHT_AT] - before[LEFT_AT]) - 1.0
-    growth = trial.shift + _normalise(problem, control, mesh, before, y, room.maxima) / dt
+    growth = trial.shift + _normalise(problem, control, mesh, before, y, buffers.maxima) / dt
     log_size = state.log_size + growth * dt
-    _raise_peaks(problem, room.maxima, log_size, state.peaks)
+    _raise_peaks(problem, buffers.maxima, log_size, state.peaks)
     for j in range(y.size):
         before[j] = y[j]
     return State(
@@ -132,17 +145,17 @@ def accept(
         dt * min(trial.factor, 1.0 / max(widening / _LARGEST_STRETCH, 1e-3)),
         log_size,
         growth,
-        state.edge_growth + dt * at_floor,
-        state.blind_growth + dt * max(under_floor - at_floor, 0.0),
+        state.floor_growth + dt * at_floor,
+        state.subfloor_growth + dt * max(under_floor - at_floor, 0.0),
         state.work,
         state.steps + 1,
     )
 
 
 @loop
-def step_cost(problem: Problem, basis: Basis, room: Room) -> float:
-    """In units of work, weighted so that each takes about the same time."""
-    mesh = room.mesh
+def step_cost(problem: Problem, basis: Basis, buffers: StepBuffers) -> float:
+    """Return a step's cost in units of work, each of which takes about the same time."""
+    mesh = buffers.mesh
     formula_steps = problem.programs.shape[0] * problem.programs.shape[1] + problem.rate_steps
     inner_nodes = (mesh.stop - mesh.first) * basis.order
     return _STEP_OVERHEAD + mesh.slot.size * basis.order / 6 + inner_nodes * formula_steps / 10
@@ -152,7 +165,7 @@ def step_cost(problem: Problem, basis: Basis, room: Room) -> float:
 def _shift_and_step(
     problem: Problem, peaks: Floats, log_size: float, growth: float, dt: float
 ) -> tuple[float, float]:
-    """Once infection has faded, `log_size` takes over its growth, and steps can be long."""
+    """Return the shift and the step. Once infection has faded, `log_size` takes its growth."""
     highest = 1e-300
     for k in range(peaks.size):
         if problem.infected[k]:
@@ -166,26 +179,26 @@ def _shift_and_step(
 
 
 @loop
-def _clear_empty_land(problem: Problem, basis: Basis, room: Room) -> None:
+def _clear_empty_land(problem: Problem, basis: Basis, buffers: StepBuffers) -> None:
     """Zero the sedentary hosts that the moving mesh has smeared on to land which never had any."""
-    mesh, step, hosts = room.mesh, room.step, problem.sedentary
-    x = room.work.geometry.x
-    run_programs(problem.first_ranges, x, 0.0, 0, mesh.nodes, room.range_stack, room.ranges)
+    mesh, step, hosts = buffers.mesh, buffers.step, problem.sedentary
+    x = buffers.work.geometry.x
+    run_programs(problem.first_ranges, x, 0.0, 0, mesh.nodes, buffers.range_stack, buffers.ranges)
     for row in range(hosts.size):
         for node in range(mesh.nodes):
             is_inside = mesh.first * basis.order <= node <= mesh.stop * basis.order
             is_settled = is_inside and problem.is_reseeded[row]
             for other in range(hosts.size):
                 if problem.lineage[hosts[other]] == problem.lineage[hosts[row]]:
-                    is_settled |= room.ranges[other, node] > 0.0
+                    is_settled |= buffers.ranges[other, node] > 0.0
             if not is_settled:
                 at = hosts[row] * mesh.nodes + node
                 step.y[at] = step.stages[-1, at] = 0.0
 
 
 @loop
-def _attentive_step(problem: Problem, t: float, dt: float) -> float:
-    """Short enough that no season, and no brief change in a rate, can pass between its stages."""
+def _step_within_features(problem: Problem, t: float, dt: float) -> float:
+    """Shorten a step so that no season or brief change in a rate can pass between its stages."""
     if problem.period:
         t, dt = t % problem.period, min(dt, problem.period / _STEPS_PER_PERIOD)
     while hides_landmark(problem.moments, t, t + dt):
@@ -198,18 +211,20 @@ def _step_error(
     problem: Problem,
     control: Control,
     basis: Basis,
-    room: Room,
+    buffers: StepBuffers,
     peaks: Floats,
     log_size: float,
     dt: float,
 ) -> float:
-    estimate, y, edges = room.step.stages[-1], room.step.y, room.mesh.edges
-    allowed, errors, elements = room.allowed, room.errors, edges.size - 1
+    estimate, y, edges = buffers.step.stages[-1], buffers.step.y, buffers.mesh.edges
+    allowed, errors, elements = buffers.allowed, buffers.errors, edges.size - 1
     if not np.isfinite(y.sum()) or y[RIGHT_AT] <= 0.0 or y[LEFT_AT] > 0.0:
         return np.inf
     tolerance = control.time_tolerance
     span = y[RIGHT_AT] - y[LEFT_AT]
-    fill_allowances(problem, control, tolerance, edges, span, room.maxima, peaks, log_size, allowed)
+    fill_allowances(
+        problem, control, tolerance, edges, span, buffers.maxima, peaks, log_size, allowed
+    )
     fill_maxima(estimate, basis.order, errors)
     at_right = abs(estimate[RIGHT_AT]) / y[RIGHT_AT]
     bulk = max(at_right, abs(estimate[LEFT_AT]) / (1e-300 - y[LEFT_AT])) / tolerance
@@ -219,7 +234,7 @@ def _step_error(
             bulk = max(bulk, errors[k, e] / allowed[BULK, k, e])
             tails = max(tails, errors[k, e] / allowed[TAILS, k, e])
         if is_multiplying_host(problem, k):  # beyond the reach it is rough, but must stay stable
-            peak = lineage_maximum(problem, room.maxima, k, OVERALL) + 1e-250
+            peak = lineage_maximum(problem, buffers.maxima, k, OVERALL) + 1e-250
             for e in range(elements):
                 if allowed[BULK, k, e] == np.inf:
                     bulk = max(bulk, errors[k, e] / (_FAR_ERROR * peak))
@@ -229,17 +244,17 @@ def _step_error(
 
 @loop
 def _growth_near_floor(
-    problem: Problem, control: Control, basis: Basis, room: Room
+    problem: Problem, control: Control, basis: Basis, buffers: StepBuffers
 ) -> tuple[float, float]:
-    """The fastest growth where infection sinks through the floor, and anywhere under it."""
-    mesh, step, maxima = room.mesh, room.step, room.maxima
+    """Return the fastest growth where infection sinks through the floor, and anywhere under it."""
+    mesh, step, maxima = buffers.mesh, buffers.step, buffers.maxima
     floor = control.floor * infected_maximum(problem, maxima, OVERALL)
     at_floor = under_floor = 0.0
     for e in range(mesh.first, mesh.stop):
         if infected_maximum(problem, maxima, e) < floor:
             fastest = 0.0
             for node in range(e * basis.order, (e + 1) * basis.order + 1):
-                fastest = raised_growth(problem, step.system.local, node, fastest, room.pivots)
+                fastest = raised_growth(problem, step.system.local, node, fastest, buffers.pivots)
             under_floor = max(under_floor, fastest)
             for other in (e - 1, e + 1):
                 if (

@@ -1,4 +1,4 @@
-"""The semi-discrete equations: y' for every node and both ends."""
+"""Evaluate the semi-discrete equations of the method of lines, for every node and both ends."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ USUAL_ORDERS = (5, 6)
 
 
 class Workspace(NamedTuple):
-    """Scratch. After `evaluate` it describes the state that was evaluated."""
+    """A workspace holds scratch arrays. After `evaluate` it describes the evaluated state."""
 
     laid_for: Floats  # the two ends and the time, for which `geometry` and the fields hold
     geometry: Geometry
@@ -32,7 +32,7 @@ class Workspace(NamedTuple):
     stack: Floats
     flow: Floats
     velocity: Floats  # of the mesh through the people
-    sweep: Floats  # its greatest size in each element, as it was at the start of the step
+    mesh_speed: Floats  # its greatest size in each element, as it was at the start of the step
     slope: Floats  # the derivative of y' with respect to `velocity`
     speed_gradient: Floats  # [end, compartment, node of the end's element]
 
@@ -79,7 +79,7 @@ def span_of(problem: Problem, mesh: Mesh, basis: Basis) -> Span:
 
 @helper
 def fields_of(problem: Problem, work: Workspace) -> Floats:
-    """The varying rates on the nodes."""
+    """Return the varying rates on the nodes."""
     return work.registers[: problem.programs.shape[0]]
 
 
@@ -117,7 +117,7 @@ def evaluate(
     work: Workspace,
     out: Floats,
 ) -> None:
-    """`shift` is the growth rate that `log_size` takes over from the infected compartments."""
+    """Write y′ to `out`. `shift` is the growth that `log_size` takes over from infection."""
     size, nodes, velocity = size_of(log_size), mesh.nodes, work.velocity
     lay_out(problem, basis, mesh, y, t, work)
     for j in range(out.size):
@@ -165,7 +165,7 @@ def _differentiate(
     work: Workspace,
     out: Floats,
 ) -> None:
-    """The weak slope to `work.slope` and the weak diffusion to `out`, element by element."""
+    """Write the weak slope to `work.slope` and the weak diffusion to `out`, by element."""
     offset, diffusion = k * mesh.nodes, problem.diffusion[k]
     geometry, slope = work.geometry, work.slope
     first, stop = elements_of(problem, mesh, k)
@@ -190,7 +190,7 @@ def _differentiate(
 def _damp(
     problem: Problem, basis: Basis, mesh: Mesh, y: Floats, k: int, work: Workspace, out: Floats
 ) -> None:
-    """With no diffusion, ripples that the moving mesh makes would run upstream and never fade.
+    """Apply a modal filter, since with no diffusion the moving mesh's ripples would never fade.
 
     This takes them out at the pace at which they cross an element. It costs no order.
     """
@@ -201,7 +201,9 @@ def _damp(
             top += basis.tail[1, j] * (y[ix(start + j)] - y[ix(start)])
         for i in range(basis.order + 1):
             if not is_far_end(mesh, e * basis.order + i):
-                out[ix(start + i)] -= problem.damping[k] * work.sweep[e] * top * basis.tail[1, i]
+                out[ix(start + i)] -= (
+                    problem.damping[k] * work.mesh_speed[e] * top * basis.tail[1, i]
+                )
 
 
 @inline
@@ -221,7 +223,7 @@ def _transport(
     for j in range((stop - first) * order + 1):
         node, at = ix(first * order + j), ix(offset + first * order + j)
         slope[at] *= geometry.inverse_mass[node]
-        velocity = work.velocity[node] + diffusion * geometry.bend[node]
+        velocity = work.velocity[node] + diffusion * geometry.curvature[node]
         out[at] = out[at] * geometry.inverse_mass[node] + velocity * slope[at] - shift * y[at]
 
 
@@ -229,18 +231,18 @@ def _transport(
 def _front_speed(
     problem: Problem, basis: Basis, mesh: Mesh, y: Floats, size: float, end: int, work: Workspace
 ) -> float:
-    """The Stefan condition, with the slope taken from the front node's own weak equation.
+    """Return the Stefan condition's speed, with the slope from the front node's weak equation.
 
     That slope conserves mass, and depends on the speed: it is `still` − speed × `moving`.
     """
     order, e, i = basis.order, end_element(mesh, end), end * basis.order
     push = problem.expansion * size * (1.0 if end == RIGHT else -1.0)
-    width, bend = work.geometry.width[e], work.geometry.bend[e * order + i]
+    width, curvature = work.geometry.width[e], work.geometry.curvature[e * order + i]
     gradient = work.speed_gradient
     still = moving = 0.0
     for k in range(problem.diffusion.size):
         if problem.pushes[k]:
-            drift = problem.diffusion[k] * bend - problem.advection
+            drift = problem.diffusion[k] * curvature - problem.advection
             for j in range(order + 1):
                 carried = basis.weights[i] * basis.derivative[i, j] / problem.diffusion[k]
                 gradient[end, k, j] = basis.stiffness[i, j] / width - drift * carried

@@ -24,8 +24,8 @@ _UNSEEN = 1e-12  # of a count
 _SCAN = 8
 
 
-class Sheet(NamedTuple):
-    """Scratch for one mesh."""
+class TallyBuffers(NamedTuple):
+    """These are the scratch arrays for the quadrature of the counts on one mesh."""
 
     weights: Floats  # of each node in an integral over the region, before its volume
     y: Floats
@@ -34,7 +34,7 @@ class Sheet(NamedTuple):
 
 
 @helper
-def new_sheet(problem: Problem, basis: Basis, mesh: Mesh) -> Sheet:
+def new_tally_buffers(problem: Problem, basis: Basis, mesh: Mesh) -> TallyBuffers:
     weights, y = np.zeros(mesh.nodes), np.zeros(problem.diffusion.size * mesh.nodes + ENDS)
     for e in range(mesh.first, mesh.stop):
         for j in range(basis.order + 1):
@@ -42,21 +42,21 @@ def new_sheet(problem: Problem, basis: Basis, mesh: Mesh) -> Sheet:
             for _ in range(problem.dimension - 1):
                 weight *= mesh.s[e * basis.order + j]
             weights[e * basis.order + j] += weight
-    return Sheet(weights, y, np.empty((2, 3)), np.empty((2, _SHARES.size, 3)))
+    return TallyBuffers(weights, y, np.empty((2, 3)), np.empty((2, _SHARES.size, 3)))
 
 
 @loop
-def count_step(curves: Floats, moments: Moments, ledger: Floats, summaries: Floats) -> None:
-    """Write the counts so far into the summaries of this step's frames, and add to the ledger."""
+def count_step(curves: Floats, moments: Moments, counts: Floats, summaries: Floats) -> None:
+    """Write the counts so far into the summaries of this step's frames, and update `counts`."""
     for row, column in ((INFECTED, INFECTIONS), (DEAD, DEATHS)):
         whole = _integral(curves, row, moments, 1.0)
         for frame in range(moments.times.size):
             share = (moments.times[frame] - moments.start) / moments.dt
-            summaries[frame, column] = ledger[row]
-            if abs(whole) > _UNSEEN * ledger[row]:
+            summaries[frame, column] = counts[row]
+            if abs(whole) > _UNSEEN * counts[row]:
                 summaries[frame, column] += _integral(curves, row, moments, share)
-        ledger[row] += whole
-    _raise_peak(curves, moments, ledger)
+        counts[row] += whole
+    _raise_peak(curves, moments, counts)
 
 
 @loop
@@ -67,10 +67,10 @@ def trace_step(
     work: Workspace,
     q: Floats,
     moments: Moments,
-    sheet: Sheet,
+    tally_buffers: TallyBuffers,
 ) -> None:
-    """Fill `sheet.curves` from y as quartics."""
-    weights, y, sample, curves = sheet
+    """Fill `tally_buffers.curves` from y as quartics."""
+    weights, y, sample, curves = tally_buffers
     span, count = span_of(problem, mesh, basis), problem.diffusion.size
     curves.fill(0.0)
     for i in range(_SHARES.size):
@@ -150,14 +150,14 @@ def _integral(curves: Floats, row: int, moments: Moments, share: float) -> float
 
 
 @loop
-def _raise_peak(curves: Floats, moments: Moments, ledger: Floats) -> None:
-    last = min((ledger[END] - moments.start) / moments.dt, 1.0)
+def _raise_peak(curves: Floats, moments: Moments, counts: Floats) -> None:
+    last = min((counts[END] - moments.start) / moments.dt, 1.0)
     best, highest = 0.0, -np.inf
     for i in range(_SCAN + 1):
         value = _value(curves, _CASES, moments, last * i / _SCAN)
         if value > highest:
             best, highest = last * i / _SCAN, value
-    if highest < 0.99 * ledger[PEAK]:
+    if highest < 0.99 * counts[PEAK]:
         return
     reach = last / _SCAN
     for _ in range(16):
@@ -166,5 +166,5 @@ def _raise_peak(curves: Floats, moments: Moments, ledger: Floats) -> None:
             value = _value(curves, _CASES, moments, share)
             if value > highest:
                 best, highest = share, value
-    if highest > ledger[PEAK]:
-        ledger[PEAK], ledger[PEAK_TIME] = highest, moments.start + best * moments.dt
+    if highest > counts[PEAK]:
+        counts[PEAK], counts[PEAK_TIME] = highest, moments.start + best * moments.dt

@@ -1,1 +1,1 @@
-"""The compiled time loop. Any edit in this folder recompiles it."""
+"""This package holds the compiled time loop. Any edit in this folder recompiles it."""

@@ -1,4 +1,4 @@
-"""What the kernels read and write. Every row of numbers that they combine lies in one `store`."""
+"""Define what the kernels read and write. All the rows that they combine lie in one `store`."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ INFECTIONS, DEATHS, CASES, PEAK, PEAK_TIME = range(5)
 
 
 class Program(NamedTuple):
-    """Each target's rate of change, as a weighted sum of products of two operands."""
+    """A program gives each target's rate as a weighted sum of products of two operands."""
 
     operands: Ints  # the compartments come first
     code: Ints  # rows of an operation, the operand that it writes, and the two that it reads
@@ -30,8 +30,8 @@ class Program(NamedTuple):
     births: Floats  # and its constant gain
 
 
-class Ground(NamedTuple):
-    """The cells in one stage. Directions go east, west, north, south."""
+class Stencil(NamedTuple):
+    """A stencil holds one stage's finite-volume weights. Directions go east, west, north, south."""
 
     stride: int
     hosts: int  # how many compartments live on both sides of the front; they come first
@@ -41,15 +41,15 @@ class Ground(NamedTuple):
     capacity: Floats  # the volume, raised where a cut cell would need shorter steps
     openings: Floats  # [axis, cell]: the open share of the face to the east or north
     mobility: Floats
-    pattern: Ints  # each compartment's row of `drag` and `odd_weights`
-    drag: Floats  # [pattern, cell]: the factor by which zones divide diffusion
-    odd_cells: Ints  # where the plain five-point stencil is wrong
-    odd_starts: Ints  # of each row's
-    odd_weights: Floats  # [pattern, odd cell, direction], less the plain stencil's
+    pattern: Ints  # each compartment's row of `resistance` and `irregular_weights`
+    resistance: Floats  # [pattern, cell]: the factor by which zones divide diffusion
+    irregular_cells: Ints  # where the plain five-point stencil is wrong
+    irregular_starts: Ints  # of each row's
+    irregular_weights: Floats  # [pattern, irregular cell, direction], less the plain stencil's
 
 
 class State(NamedTuple):
-    """All that changes."""
+    """A state holds all that changes during a stage."""
 
     store: Floats
     inside: Floats  # 1 in the cells that the front has passed; a part of `store`
@@ -57,11 +57,11 @@ class State(NamedTuple):
     arrival: Floats
     front: Ints  # the cells next to those inside
     is_listed: Any
-    stirred: Ints  # [hosts or confined, row, first or beyond the last]: the columns that change
+    active: Ints  # [hosts or confined, row, first or beyond the last]: the columns that change
     spans: Ints  # the same with a margin: the columns that are computed
-    rest: Floats  # [host, cell] at the start of the stage
-    unrest: Floats  # how far from that a host must be for its neighbours to be computed
+    baseline: Floats  # [host, cell] at the start of the stage
+    thresholds: Floats  # how far from that a host must be for its neighbours to be computed
     counters: Ints
     tallies: Floats
     rates: Floats  # the first three tallies' targets, as last counted
-    inflows: Floats  # room for one front cell's
+    inflows: Floats  # scratch for one front cell's

@@ -1,16 +1,19 @@
-"""Arithmetic along one row of cells, in loops that the compiler turns into vector instructions."""
+"""Update a stretch of one row, in loops that the compiler can vectorise."""
 
 import numpy as np
 
 from solver.engines.compiling import inline, ix, loop
-from solver.engines.plane.kernels.data import FAINTEST, IS_PLANE, Ground, Program
+from solver.engines.plane.kernels.data import FAINTEST, IS_PLANE, Program, Stencil
 from solver.formulas.arrays import Floats, Ints
 from solver.formulas.formula import Op
 
 
 @inline
 def address(operands: Ints, operand: int, parity: int, cell: int) -> int:
-    """Where in the store an operand's value for a cell lies. Rows that are no plane restart."""
+    """Return where in the store an operand's value for a cell lies.
+
+    Rows that are no plane restart.
+    """
     return ix(operands[operand, parity] + operands[operand, IS_PLANE] * cell)
 
 
@@ -62,15 +65,15 @@ def _apply(op: int, a: float, b: float) -> float:
 
 @inline
 def step_row(
-    store: Floats, program: Program, ground: Ground, k: int, parity: int, cell: int, count: int,
+    store: Floats, program: Program, stencil: Stencil, k: int, parity: int, cell: int, count: int,
     dt: float,
 ) -> None:  # fmt: skip
-    """One step of compartment k by the five-point stencil, with two products in the same pass."""
+    """Step compartment k by the five-point stencil, with two products in the same pass."""
     operands, products, weights = program.operands, program.products, program.weights
     old, new = address(operands, k, parity, cell), address(operands, k, 1 - parity, cell)
     east, west = old + ix(1), old - ix(1)
-    north, south = old + ix(ground.stride), old - ix(ground.stride)
-    along, across = dt * ground.spread[k, 0], dt * ground.spread[k, 1]
+    north, south = old + ix(stencil.stride), old - ix(stencil.stride)
+    along, across = dt * stencil.spread[k, 0], dt * stencil.spread[k, 1]
     keep, born = 1 + dt * program.own[k] - 2 * (along + across), dt * program.births[k]
     first = program.starts[k]
     for pair in range(first, program.starts[k + 1], 2):

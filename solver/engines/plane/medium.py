@@ -1,4 +1,4 @@
-"""A stage's rates on a grid, with its zones applied."""
+"""Evaluate a stage's rates on a grid, with its zones applied."""
 
 from functools import cached_property
 from typing import Any
@@ -6,43 +6,45 @@ from typing import Any
 import numpy as np
 
 from solver.engines.plane.grid import Grid, cells_of, cover
-from solver.engines.plane.kernels.data import Ground
+from solver.engines.plane.kernels.data import Stencil
 from solver.formulas.arrays import Floats
 from solver.formulas.expression import evaluator
 from solver.formulas.formula import Formula, Op, varies
 from solver.scenarios.scenario import Scenario
 
-_STANDSTILL = 1e200  # the drag of a factor of 0
+_STANDSTILL = 1e200  # the resistance of a factor of 0
 
 
-class Terrain:
-    """Values are numbers or, where they differ from place to place, flat arrays."""
+class Medium:
+    """A medium holds a stage's rates, as numbers or, where they vary in space, flat arrays."""
 
     def __init__(self, scenario: Scenario, number: int, grid: Grid) -> None:
         self.start, self.stage = scenario.stages[number]
         self.grid, self.cells = grid, cells_of(scenario.land_at(self.start), grid)
         self._factors: dict[str, Any] = {}
-        self._drags: dict[str, Any] = {}
+        self._resistances: dict[str, Any] = {}
         for zone in scenario.drawn.zones_at(self.start):
             for key, factor in zone.factors.items():
                 # In a cell that a zone half covers, rates add, but so do the times to cross it.
-                share, drag = cover(zone.points, grid), 1 / factor if factor else _STANDSTILL
+                share, resistance = cover(zone.points, grid), 1 / factor if factor else _STANDSTILL
                 self._factors[key] = self._factors.get(key, 1.0) * (1 + (factor - 1) * share)
-                slowed = np.minimum(self._drags.get(key, 1.0), 1e100) * (1 + (drag - 1) * share)
-                self._drags[key] = np.minimum(slowed, _STANDSTILL)
+                slowed = np.minimum(self._resistances.get(key, 1.0), 1e100) * (
+                    1 + (resistance - 1) * share
+                )
+                self._resistances[key] = np.minimum(slowed, _STANDSTILL)
 
     @cached_property
     def _places(self) -> Any:
         return self.grid.places()
 
     def value(self, value: float | Formula, t: float = 0.0) -> Any:
-        """A number or a formula in each cell, with no zones."""
+        """Return a number or a formula in each cell, with no zones."""
         if not isinstance(value, Formula):
             return float(value)
         return value(self._places if varies(value) else 0.0, self.stage.size, t)[()]
 
     def coefficients(self, t: float) -> dict[str, Any]:
-        """Those of the stage's kinetics."""
+        """Return the coefficients of the stage's kinetics at a time."""
         stage = self.stage
         values: dict[Any, Any] = {
             each.key: self.value(stage.values[each.key], t) * self._factors.get(each.key, 1.0)
@@ -55,42 +57,42 @@ class Terrain:
                 for name, each in stage.kinetics.coefficients.items()
             }
 
-    def drag(self, compartment: str) -> Any:
-        """The factor by which zones divide a compartment's diffusion."""
-        return self._drags.get(str(self.stage.model.groups[compartment].diffusion), 1.0)
+    def resistance(self, compartment: str) -> Any:
+        """Return the factor by which zones divide a compartment's diffusion."""
+        return self._resistances.get(str(self.stage.model.groups[compartment].diffusion), 1.0)
 
     @cached_property
     def mobility(self) -> Floats:
-        """Of the front, in each cell."""
-        drag = self._drags.get("expansion", np.ones(self.grid.size))
-        return np.where(drag < 1e100, self.stage.number("expansion") / drag, 0.0)
+        """Return the front's Stefan coefficient in each cell."""
+        resistance = self._resistances.get("expansion", np.ones(self.grid.size))
+        return np.where(resistance < 1e100, self.stage.number("expansion") / resistance, 0.0)
 
     @cached_property
     def fastest_spread(self) -> float:
-        """The highest diffusion anywhere."""
+        """Return the highest diffusion anywhere."""
         names = self.stage.model.compartments
-        return max(self.stage.diffusion(k) / float(np.min(self.drag(k))) for k in names)
+        return max(self.stage.diffusion(k) / float(np.min(self.resistance(k))) for k in names)
 
     @cached_property
-    def ground(self) -> Ground:
-        """As the kernels read it."""
+    def stencil(self) -> Stencil:
+        """Return the finite-volume weights, as the kernels read them."""
         stage, grid, cells = self.stage, self.grid, self.cells
         names, steps = stage.model.compartments, (1, -1, grid.stride, -grid.stride)
         diffusion = np.array([stage.diffusion(name) for name in names], dtype=float)
-        dragged = [name for name in names if np.ndim(self.drag(name))]
-        drag = np.array([np.ones(grid.size), *map(self.drag, dragged)])
+        resisted = [name for name in names if np.ndim(self.resistance(name))]
+        resistance = np.array([np.ones(grid.size), *map(self.resistance, resisted)])
         east, north = cells.east, cells.north
         sides = np.array([east, np.roll(east, 1), north, np.roll(north, grid.stride)])
         capacity = np.maximum(cells.volume, np.maximum(sides.sum(axis=0) / 4, 1e-9))
         is_land = cells.volume > 0
-        is_odd = (sides != 1).any(axis=0) | (capacity != 1) | (drag != 1).any(axis=0)
+        is_irregular = (sides != 1).any(axis=0) | (capacity != 1) | (resistance != 1).any(axis=0)
         for step in steps:
-            is_odd |= np.roll((drag != 1).any(axis=0), step)
-        is_odd &= is_land | np.any([np.roll(is_land, step) for step in steps], axis=0)
-        is_odd[: grid.stride] = is_odd[-grid.stride :] = False
-        (odd,) = is_odd.nonzero()
-        between = (drag[:, odd, None] + drag[:, odd[:, None] + steps]) / 2
-        return Ground(
+            is_irregular |= np.roll((resistance != 1).any(axis=0), step)
+        is_irregular &= is_land | np.any([np.roll(is_land, step) for step in steps], axis=0)
+        is_irregular[: grid.stride] = is_irregular[-grid.stride :] = False
+        (irregular,) = is_irregular.nonzero()
+        between = (resistance[:, irregular, None] + resistance[:, irregular[:, None] + steps]) / 2
+        return Stencil(
             stride=grid.stride,
             hosts=len(stage.model.everywhere),
             spread=diffusion[:, None] / np.array([grid.dx, grid.dy]) ** 2,
@@ -99,9 +101,11 @@ class Terrain:
             capacity=capacity,
             openings=np.array([east, north]),
             mobility=self.mobility,
-            pattern=np.array([dragged.index(k) + 1 if k in dragged else 0 for k in names]),
-            drag=drag,
-            odd_cells=odd,
-            odd_starts=np.searchsorted(odd, grid.stride * np.arange(grid.rows + 3)),
-            odd_weights=np.ascontiguousarray((sides[:, odd] / capacity[odd]).T / between - 1),
+            pattern=np.array([resisted.index(k) + 1 if k in resisted else 0 for k in names]),
+            resistance=resistance,
+            irregular_cells=irregular,
+            irregular_starts=np.searchsorted(irregular, grid.stride * np.arange(grid.rows + 3)),
+            irregular_weights=np.ascontiguousarray(
+                (sides[:, irregular] / capacity[irregular]).T / between - 1
+            ),
         )
