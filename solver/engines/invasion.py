@@ -10,6 +10,7 @@ from solver.formulas.survey import survey
 from solver.models.network import Names, reach_of
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
+from solver.scenarios.table import Values
 from solver.theory.population import population_of
 
 _TRACE = 1e-30  # the density at which rates per head are measured
@@ -54,7 +55,7 @@ def _growth_rates(scenario: Scenario, names: Names) -> Iterator[float]:
     nobody = dict.fromkeys(scenario.model.compartments, 0.0)
     people, first = population_of(scenario), scenario.first_stage
     for life in people.demographies:
-        stage, levels = life.stage, life.level or {}
+        stage, levels = life.stage, life.level or Values({})
         most = {
             name: survey(scenario.initial[name], first.home(name)).high
             for name in nobody.keys() - {*names, *stage.model.infected}

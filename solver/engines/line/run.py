@@ -48,6 +48,7 @@ _NEGATIVE = 0.02  # of a compartment's peak, which no error of the method explai
 
 class LineRun:
     control: Control
+    problem: Problem
 
     def __init__(
         self, setup: Setup, resolution: Resolution, budget: float, times: Floats = _NO_TIMES
@@ -192,9 +193,8 @@ class LineRun:
 
     def _follow_dwindling_hosts(self) -> None:
         """Keep `faint` far below the hosts, since infection is linear only while it is rarer."""
-        hosts = self._densities[: self.problem.coupled][
-            ~self.problem.infected[: self.problem.coupled]
-        ]
+        coupled = slice(self.problem.coupled)
+        hosts = self._densities[coupled][~self.problem.infected[coupled]]
         most = float(hosts.max(initial=0.0))
         faint = max(FAINT * most, _FAINTEST) if 0 < most < _DWINDLED else FAINT
         if faint != self.problem.faint:
@@ -241,7 +241,7 @@ class LineRun:
             self._has_failed = not is_abrupt
         if self.breakdown or self.setup.scenario.network.is_mass_action:
             return
-        for k in np.flatnonzero(~self.problem.infected):
+        for k in np.flatnonzero(~self.problem.infected).tolist():
             row, margin = self._densities[k], _NEGATIVE * (state.peaks[k] + _NEGATIVE * highest)
             is_negative = row.min() < -margin
             # Hosts that multiply are cleared at zero, so only their rates can show a drain.
@@ -255,7 +255,7 @@ class LineRun:
 
     def _enter_stage(self, number: int) -> None:
         self.stage_number = number
-        self.problem: Problem = self.setup.problems[number]
+        self.problem = self.setup.problems[number]
         self.scales: Scales = self.setup.scales[number]
         if self.setup.smoothed.any():  # by less at each level, so that the estimate sees it
             least = self.scales.slowest * self.resolution.time_tolerance / 8 * self.setup.smoothed

@@ -148,7 +148,7 @@ def _fisher_speed(scenario: Scenario, lineage: Lineage) -> float:
 
 def _sedentary(scenario: Scenario) -> dict[str, bool]:
     """Return the hosts whose range is fixed, and whether the outbreak can reseed each of them."""
-    model, network, found = scenario.model, scenario.network, {}
+    model, network, found = scenario.model, scenario.network, dict[str, bool]()
     if not scenario.habitat.fronts or any(k.number("advection") for _, k in scenario.stages):
         return {}
     confined = [name for name in model.compartments if name not in model.everywhere]

@@ -107,7 +107,8 @@ class GridRun:
     @property
     def flaw(self) -> str:
         if self._level < 0:
-            return f"The map is too large to resolve {self._needs.limited_by}. Use a smaller one."
+            feature = self._requirements.limited_by
+            return f"The map is too large to resolve {feature}. Use a smaller one."
         if closes_a_gap(self._scenario.land_at(self._medium.start), self._medium.cells):
             return "It closes a passage that is too narrow for it. Widen that, or close it."
         return ""
