@@ -49,6 +49,8 @@ def cache_folder(here: Path, *borrowed: Path) -> Path:
     return copy
 
 
+# `_nrt`, `forceinline`, the two wrapper options and `config.CACHE_DIR` are not among Numba's
+# published options. tests/solver/test_compiling.py fails if one stops having its effect.
 def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, numba.njit(**_OPTIONS | options)(function))
 

@@ -13,7 +13,7 @@ from solver.engines.line.kernels.reactions import multiply, run_code, unit_of
 from solver.engines.line.kernels.system import Workspace, lay_out, span_of
 from solver.formulas.arrays import Floats
 
-# The entries of a ledger. The first two, and `_CASES`, also number the rows of a step's curves.
+# The entries of `counts`. The first two, and `_CASES`, also number the rows of a step's curves.
 INFECTED, DEAD, PEAK, PEAK_TIME, END = range(5)
 _CASES = 2
 _SHARES = (1 + np.array([-1.0, -np.sqrt(3 / 7), 0.0, np.sqrt(3 / 7), 1.0])) / 2  # Lobatto's
