@@ -50,7 +50,8 @@ def cache_folder(here: Path, *borrowed: Path) -> Path:
 
 
 # `_nrt`, `forceinline`, the two wrapper options and `config.CACHE_DIR` are not among Numba's
-# published options. tests/solver/test_compiling.py fails if one stops having its effect.
+# published options. They stay because the line engine takes twice as long with reference counts
+# and wrappers. tests/solver/test_compiling.py fails if one stops having its effect.
 def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, numba.njit(**_OPTIONS | options)(function))
 
