@@ -22,25 +22,16 @@ from solver.engines.line.setup import Setup, set_up
 from solver.engines.line.spectrum import spectrum_of
 from solver.engines.warmup import warm_up
 from solver.scenarios.presets import PRESETS
-from solver.theory.comparison import comparison_of
-from solver.theory.demography import demography_of
-from solver.theory.linearisation import linearised
-from solver.theory.population import population_of
-from solver.theory.scales import scales_of
-from solver.verdicts.assumptions import assumptions_of
-from solver.verdicts.reproduction import risk_at
 
 _ROUNDS = 7
-_REMEMBERED = (
-    assumptions_of,
-    comparison_of,
-    demography_of,
-    linearised,
-    population_of,
-    risk_at,
-    scales_of,
-    spectrum_of,
-)
+# All that is remembered about a scenario, so that each solve pays for its own theory.
+_REMEMBERED = {
+    each
+    for name, module in sys.modules.items()
+    if name.startswith(("solver.theory.", "solver.verdicts."))
+    for each in (*vars(module).values(), spectrum_of)
+    if hasattr(each, "cache_clear") and each.__module__ in (name, spectrum_of.__module__)
+}
 _PLOTTED = ("sir-disc-spreads", "zhu-expansion-40", "chen-one-year")
 BASELINE = {name: Settings(**each) for name, each in json.loads(SETTINGS_FILE.read_text()).items()}
 

@@ -24,7 +24,7 @@ from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.analysis.tally import tally, who_is_counted
 from solver.analysis.threshold import find_tipping, in_words
 from solver.engines.warmup import announce_and_warm_up
-from solver.errors import quoted, suggestion
+from solver.errors import nearest, quoted
 from solver.models.parameter import Role
 from solver.models.tables import fold, read_number
 from solver.papers import PAPERS
@@ -115,9 +115,9 @@ def _scenario(options: argparse.Namespace) -> Scenario:
     elif fold(source) in presets:
         scenario = presets[fold(source)].scenario
     else:
-        nearest = suggestion(source, PRESETS).partition(" Known")[0]
+        hint = f" Did you mean {close}?" if (close := nearest(source, PRESETS)) else ""
         raise ScenarioError(
-            "scenario", f"{quoted(source)} is no file or preset. {nearest} See epifront presets."
+            "scenario", f"{quoted(source)} is no file or preset.{hint} See epifront presets."
         )
     if options.tolerance is not None:
         tolerance = read_number(options.tolerance, TOLERANCE, "--tolerance")

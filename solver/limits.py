@@ -26,7 +26,6 @@ OUTLINE_POINTS = 200_000  # in a file, before it is simplified
 GRID_CELLS = 1_000_000
 DATA_BYTES = 25_000_000
 DATA_ROWS = 250_000
-DATA_COLUMNS = 200
 FITTED_NUMBERS = 6
 
 # Work is counted in unknowns times steps, not in seconds, so a result is the same on any machine.

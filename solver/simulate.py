@@ -15,6 +15,7 @@ from solver.results.series import burden_of, periods_of, series_of
 from solver.scenarios.scenario import Scenario
 from solver.verdicts.attempt import decide
 from solver.verdicts.containment import front_bounds
+from solver.verdicts.cross_check import cross_checked
 from solver.verdicts.rules import Decision, Rule
 from solver.verdicts.wording import reason_for
 
@@ -33,7 +34,8 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
 def _solve_along_a_line(scenario: Scenario, budget: float) -> Result:
     times = np.linspace(0.0, scenario.t_end, scenario.frames)
     refined = solve_to_tolerance(scenario, times, budget)
-    decision, run = _trusted_decision(scenario, refined, budget), refined.attempt.run
+    decision = cross_checked(scenario, _trusted_decision(scenario, refined, budget))
+    run = refined.attempt.run
     series, periods = series_of(scenario, run, times), periods_of(scenario, run)
     return Result(
         scenario=scenario,

@@ -9,6 +9,7 @@ from solver.analysis.drawn_knobs import DRAWN_KEY, drawn_numbers, redrawn
 from solver.errors import ScenarioError
 from solver.formulas.formula import Formula, Value, as_text, scaled
 from solver.formulas.survey import survey
+from solver.formulas.values import Values
 from solver.models.network import struck_in
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_choice, read_number
@@ -24,7 +25,6 @@ from solver.scenarios.links import (
 )
 from solver.scenarios.plans import PLAIN_KEYS
 from solver.scenarios.scenario import Scenario, initial_keys, initial_parameter
-from solver.scenarios.table import Values
 from solver.verdicts.wording import worded
 
 _JUST_SHORT = 1 - 1e-6

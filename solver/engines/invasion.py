@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.formulas.survey import survey
+from solver.formulas.values import Values
 from solver.models.network import Names, reach_of
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
-from solver.scenarios.table import Values
 from solver.theory.population import population_of
 
 _TRACE = 1e-30  # the density at which rates per head are measured

@@ -6,6 +6,7 @@ This algebra is done once for a model. A scenario then only supplies the coeffic
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from solver.formulas.expression import (
     Evaluator,
@@ -22,12 +23,19 @@ from solver.formulas.expression import (
     times,
     without,
 )
-from solver.formulas.formula import Op
+from solver.formulas.formula import Formula, Op
 from solver.models.base import Flow, Model
 
 TRACE = 1e-100  # where a rate has a corner or a power at 0, its slope is taken just above
 _MOST_MONOMIALS = 24  # a product of sums is multiplied out only if it stays this short
 _Monomial = tuple[Expression, tuple[str, ...]]  # a coefficient, and the compartments multiplied
+
+
+class Coefficient(NamedTuple):
+    """A number or, with a `field`, a number times a formula in x and t."""
+
+    number: float
+    field: Formula | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +104,8 @@ class Kinetics:
             rate = without(flow.rate, zeros)
             if not flow.moves.keys().isdisjoint(model.infected):
                 rate = rise(rate, model.infected)
+            if flow.kills:  # so that ordinary deaths within the flow are terms of their own
+                rate = self._distribute(rate)
             for factor, shape in self._split(rate) if rate != 0 else ():
                 whole: list[tuple[Expression, tuple[str, ...] | None]] = [(1.0, None)]
                 for coefficient, factors in self._expand(shape) or whole:
@@ -120,6 +130,15 @@ class Kinetics:
         if isinstance(shape, tuple):
             return (shape[0], *map(self._name_constants, shape[1:]))
         return shape
+
+    def _distribute(self, rate: Expression) -> Expression:
+        """Return (a + b)*u as a*u + b*u, where u is a compartment and the sum holds others."""
+        if isinstance(rate, tuple) and rate[0] == Op.MULTIPLY:
+            for parts, name in (rate[1:], rate[:0:-1]):
+                is_sum = isinstance(parts, tuple) and parts[0] == Op.ADD
+                if is_sum and name in self._state and not self._is_constant(parts):
+                    return apply(Op.ADD, *(self._distribute(times(k, name)) for k in parts[1:]))
+        return rate
 
     def _split(self, rate: Expression) -> Iterator[tuple[Expression, Expression]]:
         factor, shape = split_factor(rate, self._state)

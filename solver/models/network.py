@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from solver.formulas.expression import evaluator
+from solver.formulas.expression import evaluator, leaves_of, times
 from solver.models.base import Model
 from solver.models.kinetics import Term, kinetics_of
 
@@ -19,10 +19,26 @@ _OUTSIDE = "†"  # where the dead go and the newborn come from
 class Network:
     """Made by `network_of`, from each acting term and the sign of its coefficient."""
 
-    def __init__(self, model: Model, signs: tuple[tuple[Term, int], ...], absent: Names) -> None:
-        self.model, self.absent = model, absent
+    def __init__(
+        self, model: Model, signs: tuple[tuple[Term, int], ...], absent: Names, hosts: Names
+    ) -> None:
+        self.model, self.absent, self.hosts = model, absent, hosts
         self.signs = dict(signs)
         self.terms = tuple(self.signs)
+
+    @cached_property
+    def with_all_hosts(self) -> "Network":
+        """The same network, in which every uninfected compartment that infection reads is a host.
+
+        A trace of infection at the rate S*I/(S + I) does not depend on S, yet it needs some.
+        """
+        infected = self.model.infected
+        acting = (term for term in self.terms if not term.flow.moves.keys().isdisjoint(infected))
+        read = {name for term in acting for name in term.reads}.difference(infected)
+        if read.issubset(self.hosts):
+            return self
+        hosts = self._ordered(read.union(self.hosts))
+        return Network(self.model, tuple(self.signs.items()), self.absent, hosts)
 
     def _ordered(self, names: Collection[str]) -> Names:
         return tuple(name for name in self.model.compartments if name in names)
@@ -51,11 +67,11 @@ class Network:
     @cached_property
     def background(self) -> Names:
         """The hosts on which infection depends, and whatever affects them in its absence."""
-        names = set(hosts_of(self.model))
+        names = set(self.hosts)
         for term in self.quiet_terms * len(self.model.compartments):
             if not term.flow.moves.keys().isdisjoint(names):
                 names |= term.reads.difference(self.model.infected)
-        return self._ordered(names)
+        return self._ordered(names.difference(self.absent) or names)
 
     def _ends(self, term: Term) -> tuple[str, str]:
         flow = term.flow
@@ -159,6 +175,10 @@ class Network:
     def cases_end(self) -> bool:
         """Whether a way out of infection stays open to every case, however few there are."""
         return not any({*self._sure_fates[name]} <= {*self.infected} for name in self.infected)
+
+    def is_transient(self, name: str) -> bool:
+        """Whether this compartment empties into a host, or by death, however faint infection is."""
+        return not {*self.pools, _OUTSIDE}.isdisjoint(self._sure_fates[name])
 
     def is_conserved(self, name: str) -> bool:
         """Whether nobody joins or leaves for good those who pass through this compartment."""
@@ -276,7 +296,8 @@ class Network:
 @lru_cache(maxsize=256)
 def network_of(model: Model, signs: tuple[tuple[Term, int], ...], absent: Names = ()) -> Network:
     """The same object for the same terms. Nobody is ever in an `absent` compartment."""
-    return Network(model, tuple(pair for pair in signs if not pair[0].needs(absent)), absent)
+    acting = tuple(pair for pair in signs if not pair[0].needs(absent))
+    return Network(model, acting, absent, tuple(hosts_of(model)))
 
 
 def reach_of(edges: Iterable[tuple[str, str]], names: Iterable[str], itself: bool = True) -> Graph:
@@ -309,9 +330,16 @@ def hosts_of(model: Model) -> Mapping[str, bool]:
     """
     kinetics, rng = kinetics_of(model), np.random.default_rng(0)
     healthy = [name for name in model.compartments if name not in model.infected]
-    values = {name: np.exp(rng.normal(size=32)) for name in (*healthy, *kinetics.coefficients)}
+    values = {name: np.exp(rng.normal(size=32)) for name in healthy}
+    for name, coefficient in kinetics.coefficients.items():
+        # With parameters below 1/2, such coefficients as −k and 1 − p have their usual signs.
+        leaves = {k: rng.uniform(0.1, 0.4, 32) for k in sorted(leaves_of(coefficient), key=str)}
+        with np.errstate(all="ignore"):
+            found = evaluator(coefficient)(leaves) + np.zeros(32)
+        size = np.exp(rng.normal(size=32))
+        values[name] = np.where(found < 0, -size, size)
     slopes = [
-        (1 if term.flow.target in model.infected else -1, evaluator(slope))
+        (1 if term.flow.target in model.infected else -1, evaluator(times(term.coefficient, slope)))
         for term in kinetics.terms
         if not term.flow.moves.keys().isdisjoint(model.infected)
         for slope in term.faint_slopes.values()

@@ -10,7 +10,7 @@ from solver.results.refinement import Refined
 from solver.results.result import Accuracy, Series, cases_in
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
-from solver.scenarios.warnings import doubts_about
+from solver.scenarios.warnings import warnings_about
 from solver.theory.population import population_of
 from solver.verdicts.course import vaccination_flows
 from solver.verdicts.reproduction import risk_of
@@ -47,7 +47,7 @@ def notes_on(
         _why_no_numbers(scenario) or level_used(scenario, r0),
         _unresolved_index(scenario, series),
         _extinction(scenario, series),
-        *doubts_about(scenario),
+        *warnings_about(scenario),
     )
     return tuple(note for note in notes if note)
 

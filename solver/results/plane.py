@@ -14,7 +14,7 @@ from solver.results.grids import GAIN, Ladder
 from solver.results.notes import fading_out, level_used
 from solver.results.result import Accuracy, Burden, Period, Result, Series, Verdict
 from solver.scenarios.scenario import Scenario
-from solver.scenarios.warnings import doubts_about
+from solver.scenarios.warnings import warnings_about
 from solver.theory.matrices import critical_escape
 from solver.theory.patches import has_even_hosts
 from solver.verdicts.plane.wording import reason_on_map
@@ -156,7 +156,7 @@ def _notes(result: Result, run: PlaneRun, in_totals: float) -> tuple[str, ...]:
         notes.append(fading_out(scenario, result.series, result.verdict.outcome))
     if result.periods[0].r0 is not None:
         notes.append(level_used(scenario, result.r0))
-    notes += [_why_no_index(result), *doubts_about(scenario)]
+    notes += [_why_no_index(result), *warnings_about(scenario)]
     return tuple(note for note in notes if note)
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from solver.formulas.formula import Formula, Value
+from solver.formulas.values import Values
 from solver.models.parameter import Parameter, Role, Slider
 from solver.scenarios.habitats import INTERVENTION_TIME
-from solver.scenarios.table import Values
 
 UNTIL = replace(
     INTERVENTION_TIME, key="until", symbol="", label="End time", help="When this measure ends."

@@ -11,9 +11,11 @@ from solver.errors import ScenarioError, quoted, suggestion
 from solver.formulas.formula import Value, as_text, changes, evaluate
 from solver.formulas.survey import survey
 from solver.formulas.unsupported import about_name
+from solver.formulas.values import Values
 from solver.models import MODELS
 from solver.models.base import BUMP, Model
 from solver.models.builder import read_model
+from solver.models.host_equations import HostEquations
 from solver.models.parameter import Parameter
 from solver.models.tables import (
     fold,
@@ -43,8 +45,6 @@ from solver.scenarios.scenario import (
     Units,
     initial_parameter,
 )
-from solver.scenarios.table import Values
-from solver.theory.demography import demography_of
 
 _FIRST_SHARE = 0.01  # of the susceptible, where a model says nothing of its first cases
 _SECTIONS = ("habitat", "parameters", "initial", "interventions", "units")
@@ -219,7 +219,7 @@ def _first_cases(stage: Stage) -> list[str]:
 
 
 def _default_level(stage: Stage, name: str, given: Collection[str]) -> float:
-    network, life = stage.network, demography_of(stage)
+    network, life = stage.network, HostEquations(stage.network, stage.coefficients, stage.space)
     is_born = any(flow.source is None and flow.target == name for flow in stage.model.flows)
     has_hosts = not set(given).isdisjoint((*life.names, *network.susceptible))
     if has_hosts and not (is_born or name in network.susceptible[:1]):

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from solver import limits
 from solver.errors import ScenarioError
+from solver.formulas.values import Values
 from solver.models.base import Model
 from solver.models.parameter import Role
 from solver.scenarios.habitats import EXPANSION, Habitat
 from solver.scenarios.interventions import VACCINATE, Intervention
 from solver.scenarios.scenario import Scenario
-from solver.scenarios.table import Values
 
 CORDON = Values({EXPANSION.key: 0.0})
 _WHOLE_FROM = 5.0

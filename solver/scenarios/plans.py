@@ -7,6 +7,7 @@ from solver import limits
 from solver.errors import ScenarioError
 from solver.formulas.formula import as_text
 from solver.formulas.survey import survey
+from solver.formulas.values import Values
 from solver.models.tables import (
     read_flag,
     read_label,
@@ -26,7 +27,6 @@ from solver.scenarios.interventions import (
     values_at,
 )
 from solver.scenarios.scenario import Stage, changeable_parameters
-from solver.scenarios.table import Values
 
 PLAIN_KEYS = ("t", "name", "until", "lift", "vaccinate")  # the others are tables of parameters
 

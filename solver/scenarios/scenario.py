@@ -7,16 +7,16 @@ from typing import Any
 
 from solver.formulas.expression import names_in
 from solver.formulas.formula import scaled
-from solver.formulas.survey import survey
+from solver.formulas.values import Values as Values
 from solver.models.base import WRITTEN, Model
 from solver.models.network import Names, Network, network_of
 from solver.models.parameter import Parameter, Slider
+from solver.scenarios.empty_compartments import absent_in_each
 from solver.scenarios.habitats import EXPANSION, Habitat
 from solver.scenarios.interventions import Intervention, moments, vaccinated_shares, values_at
 from solver.scenarios.plane.drawing import Drawing
 from solver.scenarios.plane.land import Land, land_at
 from solver.scenarios.stage import Stage as Stage
-from solver.scenarios.table import Values as Values
 
 FORMAT = 1
 
@@ -66,8 +66,11 @@ class Scenario:
             is_new = not stages or start in self.campaigns or start in zoned
             if is_new or values != stages[-1][1].values:
                 stages.append((start, replace(own, values=values)))
-        absent = self._never_infected([stage for _, stage in stages])
-        return tuple((t, replace(stage, absent=absent) if absent else stage) for t, stage in stages)
+        absent = absent_in_each(stages, self.initial, self.campaigns)
+        return tuple(
+            (t, replace(stage, absent=names) if names else stage)
+            for (t, stage), names in zip(stages, absent, strict=True)
+        )
 
     @property
     def drawn(self) -> Drawing:
@@ -78,19 +81,6 @@ class Scenario:
         """In the plane: the map, with the walls that stand at this time."""
         stage = self.first_stage
         return land_at(self.drawn, stage.number("width"), stage.number("height"), t)
-
-    def _never_infected(self, stages: list[Stage]) -> Names:
-        """The infected compartments that start empty and that nobody enters: an unseeded strain."""
-        empty = {
-            name
-            for name in self.model.infected
-            if not survey(self.initial[name], stages[0].home(name)).high > 0
-        }
-        for stage in stages:
-            for term, _ in stage.signs * len(empty):
-                if not term.needs(empty):
-                    empty -= term.flow.moves.keys()
-        return () if empty.issuperset(stages[0].infected) else tuple(sorted(empty))
 
     @cached_property
     def campaigns(self) -> Mapping[float, float]:
@@ -116,9 +106,9 @@ class Scenario:
     @cached_property
     def network(self) -> Network:
         """Of every term that acts in any stage."""
-        first = self.first_stage
+        absent = (k for k in self.first_stage.absent if all(k in s.absent for _, s in self.stages))
         signs = dict.fromkeys(pair for _, stage in self.stages for pair in stage.signs)
-        return network_of(self.model, tuple(signs), first.absent)
+        return network_of(self.model, tuple(signs), tuple(absent))
 
     @property
     def ever_infected(self) -> Names:

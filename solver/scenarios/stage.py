@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,20 +13,13 @@ from solver.formulas.arrays import Floats
 from solver.formulas.expression import Expression, evaluator, split_factor, value_of
 from solver.formulas.formula import Formula, Op, changes, evaluate, varies
 from solver.formulas.survey import Region, survey
+from solver.formulas.values import Values
 from solver.models.base import Model
-from solver.models.kinetics import Kinetics, Term, kinetics_of
+from solver.models.kinetics import Coefficient, Kinetics, Term, kinetics_of
 from solver.models.network import Names, Network, network_of
 from solver.scenarios.habitats import Habitat
-from solver.scenarios.table import Values
 
 _UNIT_BALLS = (2.0, math.pi, 4 * math.pi / 3)
-
-
-class Coefficient(NamedTuple):
-    """A number or, with a `field`, a number times a formula in x and t."""
-
-    number: float
-    field: Formula | None = None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _BUILT_IN_NAMES = (
 )
 
 
-def doubts_about(scenario: Scenario) -> tuple[str, ...]:
+def warnings_about(scenario: Scenario) -> tuple[str, ...]:
     """Return a warning for each likely mistake in a written model, or in its start."""
     if scenario.model.key != WRITTEN:
         return ()

@@ -1,82 +1,100 @@
-"""The inequalities behind the vanishing rules, tried on a fixed sample of states, places and times.
+"""The inequalities behind the vanishing theorems, which rest on the comparison principle.
 
-Mass action needs no trial, because there they follow from the form of the flows.
+For mass action they follow from the form of the flows. Otherwise each is proved for all densities
+by `solver.theory.positivity`, and one that cannot be proved is taken not to hold.
 """
 
-from collections.abc import Mapping
 from functools import cached_property, lru_cache
 
-import numpy as np
-
-from solver.formulas.arrays import Floats
-from solver.formulas.formula import evaluate
+from solver.formulas.expression import Expression, derivative, substitute, times, without
 from solver.formulas.survey import survey
+from solver.models.kinetics import Term
 from solver.models.network import hosts_of
 from solver.scenarios.stage import Stage
-from solver.scenarios.table import Values
-from solver.scenarios.trials import _EXCESSES, _FILLS, _ROUNDING, _SHARES, Trials
-from solver.theory.demography import demography_of
-from solver.theory.linearisation import local_matrices
+from solver.theory.positivity import is_nonnegative, is_zero
+from solver.theory.reactions import euler_defect, gain_of, minus, reaction_of, total, with_values
 
 
 class Comparison:
-    """Made by `comparison_of`, for a stage whose disease-free state is like `hosts`."""
+    """What has been proved about one stage's reactions. `comparison_of` makes it."""
 
-    def __init__(self, stage: Stage, hosts: Values) -> None:
-        self._stage, self._network, self._hosts = stage, stage.network, hosts
+    def __init__(self, stage: Stage) -> None:
+        self._stage, self._network = stage, stage.network
+        self._helps = hosts_of(stage.model)
+        self.hindering = [name for name, helps in self._helps.items() if not helps]
 
-    @cached_property
-    def _trials(self) -> Trials:
-        return Trials(self._stage)
+    def _reaction(self, terms: list[Term], name: str) -> Expression:
+        return without(reaction_of(self._stage, terms, [name]), self._stage.absent)
 
-    @cached_property
-    def _bounds(self) -> dict[str, Floats]:
-        """The disease-free state and multiples of it, with 1 standing in for a level of 0."""
-        trials, hosts = self._trials, self._hosts
-        levels = {
-            k: evaluate(hosts.get(k, 0.0), trials.x, self._stage.size, trials.t)
-            for k in self._network.pools
-        }
-        return {name: np.where(level > 0, level, 1.0) * _EXCESSES for name, level in levels.items()}
-
-    @cached_property
-    def is_scale_free(self) -> bool:
-        """Whether infection is below its linearisation however many hosts there are."""
-        return not self._network.is_mass_action and self._is_below(self._trials.densities())
+    def _slope(self, terms: list[Term], name: str, cause: str) -> Expression:
+        """Return these terms' part of one entry of F − V, as an expression in the hosts."""
+        parts = (
+            times(gain_of(term, [name]), with_values(self._stage, term, term.faint_slopes[cause]))
+            for term in terms
+            if name in term.flow.moves and cause in term.faint_slopes
+        )
+        return without(total(parts), self._stage.absent)
 
     @cached_property
-    def is_below_linearisation(self) -> bool:
-        """Whether infection grows no faster than a trace of it would, among bounded hosts."""
+    def _jacobian(self) -> list[Expression]:
+        infected, terms = self._stage.infected, list(self._network.terms)
+        return [self._slope(terms, name, cause) for name in infected for cause in infected]
+
+    @cached_property
+    def is_sublinear(self) -> bool:
+        """Whether infection grows no faster than a trace of it would among the most hosts.
+
+        The most favourable hosts are as many as possible of those that help infection, and none
+        of those that hinder it.
+        """
         network, space = self._network, self._stage.space
         keeps_signs = all(survey(field, space).low >= 0 for field in self._stage.fields)
         if network.reinfects or (keeps_signs and (network.is_mass_action or network.only_crowds)):
             return not network.reinfects
-        filled = {
-            k: bound * fill for (k, bound), fill in zip(self._bounds.items(), _FILLS, strict=False)
-        }
-        return self._is_below(self._trials.densities() | filled)
+        return all(map(self._is_subhomogeneous, self._stage.infected)) and self._is_monotone
 
-    def _is_below(self, state: Mapping[str, Floats]) -> bool:
-        trials, infected = self._trials, self._stage.infected
-        helps = hosts_of(self._stage.model)
-        # Those that only hinder infection have no lower bound, so they must be none at the start.
-        if any(
-            self._hosts.get(name, 0.0) != 0 for name in self._bounds if helps.get(name) is False
-        ):
-            return False
-        with np.errstate(all="ignore"):
-            gain, loss = local_matrices(self._stage, self._bounds, trials.x, trials.t)
-            cases = np.stack([state[name] for name in infected], axis=-1)
-            linear = ((gain - loss) * cases[:, None]).sum(axis=-1)
-            found = trials.reactions(state, {name: (name,) for name in infected}).values()
-            return not any(
-                np.any(total > linear[:, k] + _ROUNDING * size)
-                for k, (total, size) in enumerate(found)
+    def _is_subhomogeneous(self, name: str) -> bool:
+        """Whether one compartment's reaction is below its linearisation at the same hosts."""
+        infected = self._stage.infected
+
+        def is_below(terms: list[Term]) -> bool:
+            reaction = self._reaction(terms, name)
+            linear = total(times(cause, self._slope(terms, name, cause)) for cause in infected)
+            return is_nonnegative(minus(linear, reaction)) or is_nonnegative(
+                euler_defect(reaction, infected)
             )
+
+        terms = [term for term in self._network.terms if name in term.flow.moves]
+        return all(is_below([term]) for term in terms) or is_below(terms)
+
+    @cached_property
+    def _is_monotone(self) -> bool:
+        """Whether F − V rises with each host that helps infection, and falls with the others."""
+        model, pools = self._stage.model, self._network.pools
+        for name in (name for name in model.compartments if name not in model.infected):
+            for entry in self._jacobian:
+                if name in self.hindering:
+                    is_shown = is_nonnegative(times(-1.0, derivative(entry, name)))
+                else:  # only the head of a pool has a bound
+                    rise = derivative(without(entry, self.hindering), name)
+                    is_shown = is_nonnegative(rise) if name in pools else is_zero(rise)
+                if not is_shown:
+                    return False
+        return True
+
+    @cached_property
+    def is_scale_free(self) -> bool:
+        """Whether F − V is the same however many hosts there are, as with frequency dependence."""
+        helping = [name for name, helps in self._helps.items() if helps]
+        return not self._network.is_mass_action and all(
+            is_zero(derivative(without(entry, self.hindering), name))
+            for entry in self._jacobian
+            for name in helping
+        )
 
     @cached_property
     def is_bounded(self) -> bool:
-        """Whether the hosts can never outnumber what they would be with no disease."""
+        """Whether the hosts can never favour infection more than they would with no disease."""
         pools, stage = self._network.pools, self._stage
         if not pools or (self._network.is_mass_action and not self._network.returning):
             return True
@@ -87,22 +105,17 @@ class Comparison:
         return (moves_alike and all(map(self._holds_at_its_bound, pools))) or self.is_scale_free
 
     def _holds_at_its_bound(self, head: str) -> bool:
-        trials, pools, state = self._trials, self._network.pools, self._trials.densities()
-        shares = dict(zip(state, _SHARES + 1e-12, strict=False))
-        for (name, pool), fill in zip(pools.items(), _FILLS, strict=False):
-            total = (
-                self._bounds[name]
-                * (1.0 if name == head else fill)
-                / sum(shares[member] for member in pool)
-            )
-            state |= {member: total * shares[member] for member in pool}
-        with np.errstate(all="ignore"):
-            total, size = trials.reactions(state, {head: pools[head]})[head]
-            undisturbed = demography_of(self._stage).slope(self._bounds, trials.coefficients)[head]
-            return not np.any(total > undisturbed + _ROUNDING * (size + abs(undisturbed)))
+        """Whether a pool at its bound grows no faster than the bound, with no other above its."""
+        stage, network = self._stage, self._network
+        bounds: dict[str, Expression] = dict.fromkeys(stage.model.compartments, 0.0)
+        for name, pool in network.pools.items():
+            bounds[name] = total(pool if name == head else (*pool, f"#gap {name}"))
+        undisturbed = substitute(reaction_of(stage, network.quiet_terms, [head]), bounds)
+        actual = reaction_of(stage, network.terms, network.pools[head])
+        return is_nonnegative(without(minus(undisturbed, actual), stage.absent))
 
 
 @lru_cache(maxsize=64)
-def comparison_of(stage: Stage, hosts: Values) -> Comparison:
-    """The same object for the same question."""
-    return Comparison(stage, hosts)
+def comparison_of(stage: Stage) -> Comparison:
+    """Return the same object for the same stage."""
+    return Comparison(stage)

@@ -1,8 +1,13 @@
 """Which flows count as new cases, and which as deaths from the disease."""
 
+from solver.formulas.expression import times
 from solver.models.base import Flow, Model
+from solver.models.kinetics import Term
 from solver.scenarios.stage import Stage
-from solver.theory.demography import demography_of
+from solver.theory.positivity import is_zero
+from solver.theory.reactions import minus
+
+_ROUNDING = 1e-12
 
 
 def is_counted_infection(model: Model, flow: Flow) -> bool:
@@ -14,20 +19,40 @@ def is_counted_infection(model: Model, flow: Flow) -> bool:
 
 
 def fatal_shares(stage: Stage) -> list[float]:
-    """For each acting term, the share of it that is deaths from the disease.
+    """Return, for each acting term, the share of it that is deaths from the disease.
 
-    Where one rate holds all of a compartment's deaths, those that the healthy suffer too are
-    taken off.
+    Where a flow that kills holds deaths that the healthy suffer too, at the same rate per head,
+    those are taken off. That covers crowding as well as a steady death rate.
     """
-    terms, lines = stage.network.terms, demography_of(stage).lines or {}
-    ordinary = min(
-        (lines[name][1] for name in stage.network.susceptible if name in lines), default=0.0
-    )
-    spelt_out = {flow.source for flow in stage.model.flows if not flow.target and not flow.kills}
-    shares = [float(term.flow.kills) for term in terms]
-    for index, term in enumerate(terms):
-        number, field = stage.coefficients[term.coefficient]
-        is_all = term.flow.source not in spelt_out and term.factors == (term.flow.source,)
-        if term.flow.kills and is_all and not term.flow.target and field is None:
-            shares[index] = max(1 - ordinary / number, 0.0)
-    return shares
+    return [_fatal_share(stage, term) if term.flow.kills else 0.0 for term in stage.network.terms]
+
+
+def _fatal_share(stage: Stage, term: Term) -> float:
+    source, network = term.flow.source, stage.network
+    if source is None or term.flow.target:
+        return 1.0
+    own = _like_deaths(stage, term, source)
+    fatal = sum(rate for each, rate in own if each.flow.kills)
+    if not fatal > 0 or not all(each.flow.kills for each, _ in own):
+        return 1.0  # the ordinary deaths have a flow of their own
+    hosts = {
+        flow.source
+        for flow in stage.model.flows
+        if flow.infects and flow.source in network.susceptible
+        if source in network.fates[str(flow.target)]
+    }
+    healthy = (sum(rate for _, rate in _like_deaths(stage, term, str(name))) for name in hosts)
+    share = 1 - min(healthy, default=0.0) / fatal
+    return share if share > _ROUNDING else 0.0
+
+
+def _like_deaths(stage: Stage, like: Term, name: str) -> list[tuple[Term, float]]:
+    """Return a compartment's deaths that go per head as `like` does, with their coefficients."""
+    field, found = stage.coefficients[like.coefficient].field, []
+    for term in stage.network.terms:
+        is_death = term.flow.moves.keys() == {name} and stage.network.gain(term, name) < 0
+        if is_death and stage.coefficients[term.coefficient].field == field:
+            gap = minus(times(term.shape, str(like.flow.source)), times(like.shape, name))
+            if is_zero(gap):
+                found.append((term, abs(stage.coefficients[term.coefficient].number)))
+    return found

@@ -13,9 +13,9 @@ from solver.formulas.arrays import Floats
 from solver.formulas.expression import Expression, evaluator, times, value_of
 from solver.formulas.formula import Formula, Value, changes, scaled, varies
 from solver.formulas.survey import mean_over, survey
+from solver.formulas.values import Values
 from solver.models.network import Network, hosts_of
 from solver.scenarios.stage import Stage
-from solver.scenarios.table import Values
 from solver.theory.floquet import Seasons
 from solver.theory.matrices import leading_eigenvalue, spectral_radius
 
@@ -68,14 +68,22 @@ class Linearisation:
         rates = [found.far_value for found in self.surveys]
         return None if None in rates else self.matrices(np.array(rates, dtype=float))
 
+    def _bounds(self, of_gain: np.ufunc, of_loss: np.ufunc) -> tuple[Floats, Floats]:
+        gain, loss = self.gain[CONSTANT], self.loss[CONSTANT]
+        for found, gains, losses in zip(self.surveys, self.gain, self.loss, strict=False):
+            gain = gain + of_gain(found.low * gains, found.high * gains)
+            loss = loss + of_loss(found.low * losses, found.high * losses)
+        return gain, loss
+
     @cached_property
     def most_favourable(self) -> tuple[Floats, Floats]:
         """Each entry of F at its largest and of V at its smallest, wherever and whenever."""
-        gain, loss = self.gain[CONSTANT], self.loss[CONSTANT]
-        for found, gains, losses in zip(self.surveys, self.gain, self.loss, strict=False):
-            gain = gain + np.maximum(found.low * gains, found.high * gains)
-            loss = loss + np.minimum(found.low * losses, found.high * losses)
-        return gain, loss
+        return self._bounds(np.maximum, np.minimum)
+
+    @property
+    def least_favourable(self) -> tuple[Floats, Floats]:
+        """Each entry of F at its smallest and of V at its largest, wherever and whenever."""
+        return self._bounds(np.minimum, np.maximum)
 
     @cached_property
     def extremes(self) -> tuple[Floats, Floats]:

@@ -11,10 +11,11 @@ import numpy as np
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Formula, Value, evaluate, scaled, varies
 from solver.formulas.survey import far_means, mean_over, survey
+from solver.formulas.values import Values
+from solver.models.host_equations import Levels
 from solver.models.network import Names, hosts_of
 from solver.scenarios.scenario import Scenario
-from solver.scenarios.table import Values
-from solver.theory.demography import Levels, demography_of
+from solver.theory.demography import demography_of
 
 _CUTS = np.geomspace(1e-4, 1.0, 13)  # heights above the far level, as shares of the greatest
 
@@ -22,15 +23,16 @@ _CUTS = np.geomspace(1e-4, 1.0, 13)  # heights above the far level, as shares of
 class Population:
     """Made by `population_of`. Stages go by their number in `scenario.stages`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, all_hosts: bool) -> None:
         self._scenario, model = scenario, scenario.model
+        self._network = scenario.network.with_all_hosts if all_hosts else scenario.network
         self.starts = [start for start, _ in scenario.stages]
         self._stages = [stage for _, stage in scenario.stages]
-        self.demographies = [demography_of(stage) for stage in self._stages]
+        self.demographies = [demography_of(stage, all_hosts) for stage in self._stages]
         self.last = self.demographies[-1]
         self._helps = hosts_of(model)
-        self.needs_susceptibles = bool(self._helps)
-        self.names, self.returns = scenario.network.background, scenario.network.returning
+        self.needs_susceptibles = bool(self.last.network.hosts)
+        self.names, self.returns = self._network.background, self._network.returning
         self._highest = {
             name: survey(value, self._stages[0].home(name)).high
             for name, value in scenario.initial.items()
@@ -85,7 +87,7 @@ class Population:
         """The most of each host anywhere at time t, counting everyone who may return to it."""
         own = {name: self._highest[name] for name in self.names if name not in self.returns}
         state = self.carry(own, t, counts_campaigns=not self.returns)
-        for head, pool in self._scenario.network.pools.items():
+        for head, pool in self._network.pools.items():
             state[head] += sum(self._highest[name] for name in pool if name != head)
         return {name: float(level) for name, level in state.items()}
 
@@ -150,19 +152,36 @@ class Population:
             for name in names
         }
 
-    def far_limits(self, number: int) -> tuple[Values, ...] | None:
-        """Where a stage's hosts end up far away, on each open side. None if that is nowhere."""
+    def far_states(self, t: float) -> list[dict[str, float]] | None:
+        """Return the hosts far away at time t, on each open side. None if they have no mean."""
         stage, names = self._stages[0], [name for name in self.names if name in self.residents]
         means = [far_means(self._scenario.initial[name], stage.space) for name in names]
         if None in means or not stage.habitat.fronts:
             return None
-        sides = [
-            {name: found[side] for name, found in zip(names, means, strict=True) if found}
+        return [
+            self.carry({k: found[side] for k, found in zip(names, means, strict=True) if found}, t)
             for side in range(stage.habitat.fronts)
         ]
-        life, start = self.demographies[number], self.starts[number]
-        limits = [life.limit(self.carry(side, start)) for side in sides]
+
+    def far_limits(self, number: int) -> tuple[Values, ...] | None:
+        """Return where a stage's hosts end up far away, on each open side. None if nowhere."""
+        if (sides := self.far_states(self.starts[number])) is None:
+            return None
+        limits = [self.demographies[number].limit(side) for side in sides]
         return None if None in limits else tuple(each for each in limits if each is not None)
+
+    def at_start(self, number: int) -> Values | None:
+        """Return the hosts when a stage starts, with no disease: far away, or else their mean."""
+        stage, start = self._stages[number], self.starts[number]
+        sides = (
+            self.far_states(start)
+            if stage.habitat.fronts
+            else [self.carry(self.first_means, start)]
+        )
+        if sides is None:
+            return None
+        states = tuple(Values({k: float(side.get(k, 0.0)) for k in self.names}) for side in sides)
+        return _meeting(states, stage.number("advection"))
 
     @cached_property
     def first_means(self) -> dict[str, float]:
@@ -225,10 +244,13 @@ class Population:
         return not empty.issuperset(self.last.network.trapped)
 
 
-@lru_cache(maxsize=32)
-def population_of(scenario: Scenario) -> Population:
-    """The same object for the same scenario."""
-    return Population(scenario)
+def population_of(scenario: Scenario, all_hosts: bool = False) -> Population:
+    """Return the same object for the same question. `Network.with_all_hosts` explains the flag."""
+    network = scenario.network
+    return _population(scenario, all_hosts and network.with_all_hosts is not network)
+
+
+_population = lru_cache(maxsize=64)(Population)
 
 
 def _meeting(sides: tuple[Values, ...], advection: float) -> Values | None:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.scenarios.scenario import Scenario, Values
+from solver.scenarios.scenario import Scenario
 from solver.theory.comparison import comparison_of
 from solver.theory.population import population_of
+from solver.theory.recovery import hosts_return
 from solver.verdicts.reproduction import deciding_risk
 
 
@@ -26,12 +27,7 @@ class Assumptions:
         self._people, self._stage = population_of(scenario), scenario.last_stage
         self._life, self._network = self._people.last, self._stage.network
         self._risk = deciding_risk(scenario)
-        hosts = (
-            self._risk.linear.hosts
-            if self._risk
-            else Values(self._people.ceiling(self._people.starts[-1]))
-        )
-        self._comparison = comparison_of(self._stage, hosts)
+        self._scenario, self._comparison = scenario, comparison_of(self._stage)
 
     @property
     def is_regular(self) -> bool:
@@ -42,16 +38,15 @@ class Assumptions:
     def has_even_hosts(self) -> bool:
         """Nothing but a fading or spreading pattern makes the hosts differ from place to place."""
         is_cut_off = self._stage.habitat.fronts and self._network.cut_off
-        return not (is_cut_off or self._life.varies or self._life.has_rival_states)
+        return self._life.has_one_attractor and not (is_cut_off or self._life.varies)
 
     @cached_property
     def is_cooperative(self) -> bool:
         """Infected compartments never reduce each other in the linearisation."""
         if self._risk is None or len(self._stage.infected) == 1 or self._network.is_mass_action:
             return True
-        linear = self._risk.linear
-        gain, loss = linear.matrices_at(linear.places if linear.varies else 0.0)
-        across = (gain - loss) * (1 - np.eye(linear.diffusion.size))
+        gain, loss = self._risk.linear.least_favourable
+        across = (gain - loss) * (1 - np.eye(len(gain)))
         return bool(
             across.min() >= -1e-9 * np.abs(across).max() and gain.min() >= -1e-9 * gain.max()
         )
@@ -64,22 +59,10 @@ class Assumptions:
             pushers.intersection(fed) for name, fed in network.linear_feeds.items() if name in fed
         )
 
-    @cached_property
+    @property
     def hosts_return(self) -> bool:
         """Once infection is gone, the hosts return to their disease-free state."""
-        life, stage, network = self._life, self._stage, self._network
-        is_refilled = stage.habitat.fronts and all(map(stage.diffusion, network.pools))
-        if life.can_be_wiped_out and not is_refilled:
-            return False
-        if not self._people.needs_susceptibles or life.level is not None or life.is_endless:
-            return True
-        if not life.is_linear:
-            return False
-        others = [name for name in network.pools if name not in life.restored]
-        mixes = stage.habitat.kind == "well-mixed" or all(map(stage.diffusion, others))
-        if stage.habitat.fronts:
-            return mixes or bool(stage.number("advection"))
-        return mixes and (life.keeps_everyone or all(map(network.is_conserved, others)))
+        return hosts_return(self._scenario)
 
     @property
     def _are_basics_met(self) -> bool:
@@ -87,17 +70,24 @@ class Assumptions:
 
     @property
     def is_sublinear(self) -> bool:
-        """Many cases grow no faster than a few."""
-        return self._comparison.is_below_linearisation
+        """Many cases grow no faster than a few would among the most favourable hosts."""
+        return self._comparison.is_sublinear
+
+    @cached_property
+    def has_host_bound(self) -> bool:
+        """The disease cannot make the hosts more favourable than their disease-free state is.
+
+        Hosts that hinder infection have no lower bound, so that state must have none of them.
+        """
+        people = self._people
+        hosts = self._risk.linear.hosts if self._risk else people.ceiling(people.starts[-1])
+        is_hindered = any(hosts.get(name, 0.0) != 0 for name in self._comparison.hindering)
+        return not is_hindered and self._comparison.is_bounded
 
     @cached_property
     def is_bounded_above(self) -> bool:
         """Infection lies below its linearisation at a bound on the hosts."""
-        return (
-            self._are_basics_met
-            and self._comparison.is_below_linearisation
-            and self._comparison.is_bounded
-        )
+        return self._are_basics_met and self.is_sublinear and self.has_host_bound
 
     @cached_property
     def can_prove_lasting(self) -> bool:
@@ -107,7 +97,7 @@ class Assumptions:
 
     def listed(self) -> tuple[Assumption, ...]:
         """All of them, in plain words."""
-        comparison, has_state = self._comparison, self._risk is not None and self.has_even_hosts
+        has_state = self._risk is not None and self.has_even_hosts
         rows = [
             ("any", "The rates are steady, or repeat with a period.", self.is_regular),
             ("any", "With no disease, the hosts settle to one state everywhere.", has_state),
@@ -116,13 +106,13 @@ class Assumptions:
             (
                 "vanishing",
                 "Many cases grow no faster than a few: there is no reinfection, no care that runs "
-                "out and no growth that needs company.",
-                comparison.is_below_linearisation,
+                "out and no Allee effect.",
+                self.is_sublinear,
             ),
             (
                 "vanishing",
                 "The disease never leaves more people susceptible than there would be without it.",
-                comparison.is_bounded,
+                self.has_host_bound,
             ),
             (
                 "lasting",

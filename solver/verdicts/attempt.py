@@ -11,13 +11,13 @@ from solver.engines.interface import Run
 from solver.scenarios.scenario import Scenario
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.judge import Judge
+from solver.verdicts.patience import LONGEST_LOOK
 from solver.verdicts.plane.judge import decide_on_map
 from solver.verdicts.rules import Decision, Rule
 
 _DECISION_WORK = 2_000_000
 _LOOSEST = 1e-4
 _LOOK_AHEAD_WORK = 1_000_000
-_LONGEST_LOOK = 1e15  # reaction times
 _FIRST_LOOK = 10  # reaction times
 
 
@@ -65,7 +65,7 @@ def _follow(scenario: Scenario, run: Run, t_end: float) -> Attempt:
         if judge.proof is not None and judge.is_certain and assumptions_of(scenario).is_sublinear:
             rule = judge.proof.rule
             run.neglect(is_contained=rule == Rule.CONTAINED, vanishes=rule.outcome == "vanishing")
-        run.advance(t_end, judge.leg(run))
+        run.advance(judge.pause(run, t_end), judge.leg(run))
         judge.look(run)
         if run.can_go_deeper and run.may_have_lost_infection(t_end):
             return Attempt(run, Decision(Rule.UNRELIABLE), run.work, lost_tail=True)
@@ -88,7 +88,7 @@ def _look_ahead(scenario: Scenario, run: Run, judge: Judge) -> tuple[Judge, Run,
             run.advance(math.inf, judge.leg(run))
             judge.look(run)
         run.budget = min(run.budget, run.work + _LOOK_AHEAD_WORK)
-        longest = judge.start + _LONGEST_LOOK * run.reaction_time
+        longest = judge.start + LONGEST_LOOK * run.reaction_time
         while not judge.is_satisfied and not run.exhausted and run.t < min(run.horizon, longest):
             # Steps grow fast once little happens, so look at least each time the age doubles.
             run.advance(2 * run.t - judge.start + _FIRST_LOOK * run.reaction_time, judge.leg(run))

@@ -4,14 +4,15 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from solver.engines.interface import Run
+from solver.engines.interface import Breakdown, Run
 from solver.scenarios.scenario import Scenario
 from solver.theory.population import population_of
 from solver.verdicts.assumptions import assumptions_of
 from solver.verdicts.containment import front_bounds
 from solver.verdicts.course import CourseWatch
+from solver.verdicts.cross_check import CrossCheck
 from solver.verdicts.observer import Observer
-from solver.verdicts.reproduction import Risk, deciding_risk, risk_of
+from solver.verdicts.reproduction import Risk, deciding_risk, long_run_risk, risk_of
 from solver.verdicts.rules import Decision, Rule, cordoned, decide_without_running, fixed_region
 
 _SHORT_LEG = 3  # steps
@@ -31,6 +32,7 @@ class Judge:
         self._assumed, self._risk = assumptions_of(scenario), deciding_risk(scenario)
         self._is_endless = self._people.last.is_endless
         self._index: float | None = None
+        self._check: CrossCheck | None = None
 
     @cached_property
     def _observer(self) -> Observer:
@@ -54,12 +56,19 @@ class Judge:
             return _SHORT_LEG
         return _LONG_LEG if self.is_certain or not run.in_last_stage else None
 
+    def pause(self, run: Run, t_end: float) -> float:
+        """Return the time at which the next leg of the plotted run should pause."""
+        return min(t_end, self._check.next_look(run)) if self._check else t_end
+
     def look(self, run: Run) -> None:
         """After every leg, and before the first."""
         if self.proof is None and run.in_last_stage and run.work > 0:
             self.proof = self._prove(run)
             if self.proof is None and self._needs_observing:
                 self._observer.look(run)
+        elif self.proof is not None and run.in_last_stage:
+            self._check = self._check or CrossCheck(self._scenario, self.proof)
+            self._check.look(run)
         self._course.look(run, self.proof or self._seen(run))
 
     @property
@@ -78,13 +87,18 @@ class Judge:
         )
 
     def _seen(self, run: Run) -> Decision | None:
-        return Decision(rule, run.t, self._index) if (rule := self._observer.seen) else None
+        rule = self._observer.latest if run.breakdown else self._observer.seen
+        return Decision(rule, run.t, self._index) if rule else None
 
     def conclude(self, run: Run | None) -> Decision:
         """The verdict on all that has been seen."""
-        if run and run.breakdown:
+        if run and self._check and self._check.is_contradicted:
+            return self._check.verdict(run.t)
+        if run and run.breakdown and not self._outlasts(run.breakdown):
             return Decision(Rule.BREAKS_DOWN, run.t, rests_on_run=False, breakdown=run.breakdown)
         found = self.proof or (run and self._seen(run))
+        if not found and run and run.exhausted and run.work < run.budget:
+            return Decision(Rule.UNRELIABLE)  # the method failed, with work to spare
         if not found:
             return Decision(Rule.TOO_CLOSE, run.t if run else 0.0, self._index)
         if found.rule.outcome != "vanishing":
@@ -93,10 +107,17 @@ class Judge:
         decision = replace(found, course=watch.course, course_rests_on_run=watch.rests_on_run)
         return decision if watch.is_settled else decision.in_doubt
 
+    def _outlasts(self, breakdown: Breakdown) -> bool:
+        """Return whether hosts that multiply overflowed only after the outcome could be seen."""
+        hosts = population_of(self._scenario, all_hosts=True).last
+        is_late = breakdown.time > self._scenario.t_end and hosts.grows_exponentially
+        return is_late and bool(self.proof or self._observer.latest)
+
     def _prove(self, run: Run) -> Decision | None:
         scenario = self._scenario
         if not self._stage.habitat.fronts:  # only the size of a conserved pool can be in doubt
-            risk = None if self._risk else risk_after(scenario, run, run.stage_number)
+            means = None if self._risk else _means_at_start(scenario, run, run.stage_number)
+            risk = None if means is None else long_run_risk(scenario, run.stage_number, means)
             return fixed_region(scenario, risk.r0) if risk else None
         index = self._index_now(run)
         if not self._stage.front_moves:
@@ -119,11 +140,18 @@ class Judge:
 
 
 def risk_after(scenario: Scenario, run: Run, number: int) -> Risk | None:
-    """As `risk_of`, and where that needs to know how many people are left, asking the run."""
-    risk, (start, stage) = risk_of(scenario, number), scenario.stages[number]
-    if risk is not None or stage.habitat.fronts or not 0 < number <= len(run.handovers):
+    """Return `risk_of`, asking the run where that needs to know how many people are left."""
+    if (risk := risk_of(scenario, number)) is not None:
         return risk
-    means = zip(
-        scenario.model.compartments, (run.handovers[number - 1] / stage.size).tolist(), strict=True
-    )
-    return risk_of(scenario, number, population_of(scenario).vaccinated(dict(means), start))
+    means = _means_at_start(scenario, run, number)
+    return None if means is None else risk_of(scenario, number, means)
+
+
+def _means_at_start(scenario: Scenario, run: Run, number: int) -> dict[str, float] | None:
+    """Return the mean densities at the start of a later stage, in a habitat with no front."""
+    start, stage = scenario.stages[number]
+    if stage.habitat.fronts or not 0 < number <= len(run.handovers):
+        return None
+    means = (run.handovers[number - 1] / stage.size).tolist()
+    names = scenario.model.compartments
+    return population_of(scenario).vaccinated(dict(zip(names, means, strict=True)), start)

@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache
 
 from solver.engines import engine_for
 from solver.engines.interface import Spectrum
+from solver.models.host_equations import Levels
 from solver.scenarios.scenario import Scenario, Stage, Values
-from solver.theory.demography import Levels
+from solver.theory.comparison import comparison_of
 from solver.theory.linearisation import linearised
 from solver.theory.matrices import spectral_radius
 from solver.theory.population import population_of
@@ -61,20 +62,35 @@ def risk_at(stage: Stage, hosts: Values) -> Risk:
 
 
 def risk_of(scenario: Scenario, number: int = 0, means: Levels | None = None) -> Risk | None:
-    """Of a stage, by its number, at its disease-free state. None if it has none that is known.
+    """Return the numbers that are shown for a stage, or None if it has no known disease-free state.
 
-    `means` are the compartments' mean densities when it starts, as a run found them.
+    `means` are the compartments' mean densities when it starts, as a run found them. Where
+    vaccination drains the susceptible for ever, the numbers are those of the stage's start.
     """
-    stage = scenario.stages[number][1]
+    people, stage = population_of(scenario), scenario.stages[number][1]
+    is_regular = bool(stage.period) or not stage.changing
+    if is_regular and people.demographies[number].is_drained and (hosts := people.at_start(number)):
+        return risk_at(stage, hosts)
+    return long_run_risk(scenario, number, means)
+
+
+def long_run_risk(scenario: Scenario, number: int, means: Levels | None = None) -> Risk | None:
+    """Return the numbers at the state that a stage's hosts tend to with no disease."""
+    people, stage = population_of(scenario), scenario.stages[number][1]
     if stage.changing and not stage.period:
         return None
-    hosts = population_of(scenario).disease_free(number, means)
+    hosts, life = people.disease_free(number, means), people.demographies[number]
+    # Where only the hosts' shares count, their growth or decay does not change the numbers.
+    is_unbalanced = life.grows_exponentially if hosts is None else not any(hosts.values())
+    is_one_kind = life.has_births and len(life.network.pools) == 1
+    if is_unbalanced and is_one_kind and comparison_of(stage).is_scale_free:
+        hosts = Values(dict.fromkeys(life.network.pools, 1.0))
     return None if hosts is None else risk_at(stage, hosts)
 
 
 def deciding_risk(scenario: Scenario) -> Risk | None:
-    """Of the last stage. Where the hosts multiply for ever, any level of them shows the sign."""
+    """Return the last stage's long-run numbers. Of endless hosts, any level shows the sign."""
     life = population_of(scenario).last
     if life.is_endless and not life.stage.changing:
         return risk_at(life.stage, Values(dict.fromkeys(life.network.pools, 1.0)))
-    return risk_of(scenario, -1)
+    return long_run_risk(scenario, -1)

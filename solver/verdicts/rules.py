@@ -59,6 +59,7 @@ class Decision:
     course_rests_on_run: bool = False
     is_course_unknown: bool = False  # it vanishes, but may burn through first
     breakdown: Breakdown | None = None
+    is_withdrawal: bool = False  # it replaces a proof that a run contradicted
 
     @property
     def in_doubt(self) -> "Decision":
@@ -110,13 +111,9 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
         return Decision(Rule.NEVER_ENDS)
     life, stage = people.last, scenario.last_stage
     is_regular = assumptions_of(scenario).is_regular  # or else recovery might fade away
-    if (
-        is_regular
-        and life.network.runs_out
-        and life.level is None
-        and people.needs_susceptibles
-        and not life.is_endless
-    ):
+    has_number = people.needs_susceptibles and (life.level is not None or life.is_endless)
+    uses_up_hosts = life.network.runs_out and life.network.with_all_hosts.hosts
+    if is_regular and uses_up_hosts and not has_number:
         return Decision(Rule.RUNS_OUT)
     if (risk := deciding_risk(scenario)) is None:
         return None
@@ -149,13 +146,11 @@ def _in_the_open(scenario: Scenario, people: Population) -> Decision | None:
     if is_first_region and index < 1 - ON_THE_THRESHOLD and (decision := cordoned(scenario, index)):
         return decision
     # On a line or a plane, wanderers reach a place ever more rarely as its surroundings empty.
-    is_fed = (
-        stage.dimension == 3 and any(map(stage.diffusion, life.network.pools))
-    ) or stage.number("advection")
-    if people.needs_susceptibles and not life.has_turnover and not is_fed and _starves(scenario):
-        return Decision(
-            Rule.STARVES if any(map(stage.diffusion, life.network.pools)) else Rule.RUNS_OUT
-        )
+    hosts = population_of(scenario, all_hosts=True).last
+    walk = any(map(stage.diffusion, hosts.network.pools))
+    is_fed = (stage.dimension == 3 and walk) or stage.number("advection")
+    if hosts.names and hosts.only_declines and not is_fed and _starves(scenario):
+        return Decision(Rule.STARVES if walk else Rule.RUNS_OUT)
     is_settled = index > 1 + ON_THE_THRESHOLD and not life.forgetting
     return cordoned(scenario, index) if risk and (is_first_region or is_settled) else None
 

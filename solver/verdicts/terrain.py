@@ -1,5 +1,6 @@
 """Whether the land ahead of a front is like the land that it has just crossed."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -7,20 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.formulas.arrays import Floats
-from solver.formulas.formula import Value, evaluate, varies
+from solver.formulas.formula import Value, changes, evaluate, varies
 from solver.formulas.survey import survey
 from solver.scenarios.scenario import Scenario
 from solver.theory.linearisation import local_matrices
 from solver.theory.matrices import leading_eigenvalue
 from solver.theory.population import population_of
 from solver.theory.scales import scales_of
+from solver.theory.travelling import habitat_speed
 from solver.verdicts.assumptions import assumptions_of
+from solver.verdicts.patience import patience_for
 
 _ACROSS = (np.arange(256) + 0.5) / 256
 _TAPER = np.sin(np.pi * _ACROSS) ** 2 / 128  # so that part of a period of a pattern is no bias
 _STRETCHES_AHEAD = np.array([0.0, 1.0, 2.0, 3.0, *np.geomspace(4, 1e9, 60)])
 _PHASES = 6  # of a period, at which the land is compared
 _PATTERN_DOUBT = 0.05  # of a pattern's spread, for what sampling it can miss
+_IN_STEP = 0.005  # the relative gap between the speeds of a front and of a moving habitat
+_FORESIGHT = 10  # times the patience
+_STEADY_HOSTS = 0.02  # relative
 
 
 class Passage(NamedTuple):
@@ -66,10 +72,13 @@ def prospect(scenario: Scenario, passage: Passage) -> Prospect:
     stage, people = scenario.last_stage, population_of(scenario)
     initial = () if people.last.forgetting else (scenario.initial[name] for name in people.patterns)
     moments = np.linspace(0.0, stage.period or 0.0, _PHASES if stage.period else 1) + passage.end
-    change = 0.0
+    speed = None if stage.period else habitat_speed(stage)
+    change, pace = 0.0, passage.end - passage.start if speed else 0.0
     for value in filter(varies, (*stage.fields, *initial)):
+        if speed and changes(value) and abs(abs(passage.velocity) / speed - 1) < _IN_STEP:
+            continue  # a front that keeps step with a moving habitat meets nothing new in it
         for t in moments.tolist():
-            met = partial(_value_met, value, stage.size, t, passage)
+            met = partial(_value_met, value, stage.size, t, pace, passage)
             change = max(change, *map(abs, _compare(scenario, passage, met)))
     return Prospect(-change, change)
 
@@ -101,8 +110,28 @@ def _compare(scenario: Scenario, passage: Passage, met: Callable[[Floats], Float
     return Prospect(float(-max(worse, 0.0) / scale), float(max(better, 0.0) / scale))
 
 
-def _value_met(value: Value, size: float, t: float, passage: Passage, stretches: Floats) -> Floats:
-    return evaluate(value, passage.place_after(stretches), size, t)
+def _value_met(
+    value: Value, size: float, t: float, pace: float, passage: Passage, stretches: Floats
+) -> Floats:
+    return evaluate(value, passage.place_after(stretches), size, t + pace * stretches)
+
+
+def keeps_its_hosts(scenario: Scenario, t: float) -> bool:
+    """Return whether the hosts far ahead of a front are, from this time on, as they will stay."""
+    people = population_of(scenario, all_hosts=True)
+    if not people.needs_susceptibles or people.last.changes or people.last.varies:
+        return True
+    now, later = (people.far_states(when) for when in (t, t + _FORESIGHT * patience_for(scenario)))
+    return all(
+        math.isclose(
+            level,
+            before.get(name, 0.0),
+            rel_tol=_STEADY_HOSTS,
+            abs_tol=_STEADY_HOSTS**2 * max(after.values()),
+        )
+        for before, after in zip(now or (), later or (), strict=False)
+        for name, level in after.items()
+    )
 
 
 def _rates_met(scenario: Scenario, passage: Passage, stretches: Floats) -> Floats:

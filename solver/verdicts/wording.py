@@ -13,6 +13,8 @@ from solver.verdicts.course import vaccination_flows
 from solver.verdicts.patience import settling_time
 from solver.verdicts.rules import Decision, Rule
 
+WITHDRAWN = "A theorem seemed to apply, but a long run contradicts it, so it is withdrawn."
+
 
 def worded(value: float, digits: int = 3) -> str:
     """A number for a sentence. Near 1 it keeps the digits that tell it from 1."""
@@ -51,6 +53,8 @@ def distance(scenario: Scenario, x: float, digits: int = 3) -> str:
 def reason_for(scenario: Scenario, decision: Decision, bound: float | None) -> str:
     """Says why the outcome holds."""
     reason = _argument(scenario, decision, bound)
+    if decision.is_withdrawal:
+        return f"{WITHDRAWN} {reason}"
     has_measures = len(scenario.stages) > 1 or scenario.campaigns
     is_argued = decision.rule.basis in ("theorem", "certificate")
     if not (has_measures and is_argued) or decision.rule == Rule.RUNS_OUT:
@@ -114,7 +118,10 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
     dwindles = people.last.level is not None and not any(people.last.level.values())
     if reason := _by_vaccination(scenario, decision, dwindles):
         return reason
+    hosts = people.last.network.susceptible
     match decision.rule:
+        case Rule.SUBCRITICAL | Rule.FIXED_BELOW if hosts and set(hosts) <= set(stage.absent):
+            return "No susceptible host is left, and none can be born, so it dies out."
         case Rule.SUBCRITICAL | Rule.FIXED_BELOW if dwindles and people.needs_susceptibles:
             return (
                 "Births do not make up for deaths, so in the end too few are left to infect, and "
@@ -141,8 +148,10 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
         case Rule.RUNS_OUT:
             return "Nobody is born and nobody catches it twice, so it must end."
         case Rule.STARVES:
+            has_births = population_of(scenario, all_hosts=True).last.has_births
+            births = "Births at best make up for deaths" if has_births else "Nobody is born"
             return (
-                "Nobody is born, and susceptible people wander in through the cordon ever more "
+                f"{births}, and susceptible people wander in through the cordon ever more "
                 "rarely, so it dies out."
             )
         case Rule.NEVER_ENDS:

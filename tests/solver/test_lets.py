@@ -8,7 +8,7 @@ import pytest
 from service.schema import scenario_schema
 from solver import ScenarioError, load_scenario
 from solver.scenarios.links import from_fields, to_fields
-from solver.scenarios.warnings import doubts_about
+from solver.scenarios.warnings import warnings_about
 from tests.writing import MIXED, model, written
 
 
@@ -31,11 +31,11 @@ def test_shorthands_travel_in_links_files_and_pickles_and_fit_the_schema():
     assert load_scenario(scenario.to_dict()) == scenario
     assert pickle.loads(pickle.dumps(scenario)).model.lets == scenario.model.lets
     jsonschema.validate(scenario.to_dict(), scenario_schema())
-    assert doubts_about(scenario) == ("No flow uses two.",)
+    assert warnings_about(scenario) == ("No flow uses two.",)
 
 
 def test_a_shorthand_hides_a_built_in_name():
-    assert doubts_about(load_scenario(sir("r*S*I", r="beta/1000"))) == ()
+    assert warnings_about(load_scenario(sir("r*S*I", r="beta/1000"))) == ()
 
 
 @pytest.mark.parametrize(

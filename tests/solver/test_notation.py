@@ -11,7 +11,7 @@ from solver import ScenarioError, load_scenario, simulate
 from solver.errors import nearest
 from solver.formulas.parser import parse_formula
 from solver.formulas.tokens import NAME_OR_NUMBER, is_name, tokenise
-from solver.scenarios.warnings import doubts_about
+from solver.scenarios.warnings import warnings_about
 from tests.writing import bump, model, written
 
 LINE = {"kind": "line", "h0": 4, "expansion": 2, "advection": 0}
@@ -51,9 +51,9 @@ def test_a_rate_that_is_called_with_x_gives_the_reproduction_number_of_the_rate(
 
 
 def test_a_product_that_could_be_a_call_is_pointed_out():
-    [warning] = doubts_about(load_scenario(sis("beta(S + I)*S*I")))
+    [warning] = warnings_about(load_scenario(sis("beta(S + I)*S*I")))
     assert "read as the product beta*(…)" in warning
-    assert doubts_about(load_scenario(sis("beta(1 - g/2)*S*I"))) == ()
+    assert warnings_about(load_scenario(sis("beta(1 - g/2)*S*I"))) == ()
 
 
 @pytest.mark.parametrize(

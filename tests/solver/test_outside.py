@@ -436,8 +436,7 @@ def test_the_families_go_everywhere():
     assert culled >= {"S", "P", "C"}
 
 
-FALSE_THEOREM = pytest.mark.xfail(reason="A theorem ignores that the hosts die out.", strict=False)
-HOSTS_DIE_OUT = [pytest.param(seed, marks=FALSE_THEOREM) for seed in (29, 34, 180, 241, 255, 270)]
+HOSTS_DIE_OUT = (29, 34, 180, 241, 255, 270, 801)
 
 
 @pytest.mark.parametrize("seed", [*range(len(families.FAMILIES)), *HOSTS_DIE_OUT])

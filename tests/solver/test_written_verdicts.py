@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from benchmarks.common import WRITTEN
 from solver import load_scenario, simulate
 from solver.analysis.speed import endemic_state, linear_bounds
-from solver.scenarios.warnings import doubts_about
+from solver.scenarios.warnings import warnings_about
 from solver.verdicts.assumptions import assumptions_of
 from tests.writing import MIXED, STRIP, bump, model, written
 
@@ -368,7 +368,7 @@ def test_the_default_start_seeds_each_strain_among_the_hosts_that_are_given():
 )
 def test_likely_slips_are_pointed_out(flow, values, doubt):
     table = model("S* E! I!^ R", "S => E: 2*S*I", flow, "I -> R: I")
-    doubts = doubts_about(load_scenario(written(table, {"S": 1, "I": 0.01}, **values)))
+    doubts = warnings_about(load_scenario(written(table, {"S": 1, "I": 0.01}, **values)))
     assert [doubt in each for each in doubts] == ([True] if doubt else [])
 
 

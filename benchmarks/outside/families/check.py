@@ -15,7 +15,7 @@ from benchmarks.outside.problem import Data
 from solver import ScenarioError, load_scenario, simulate
 
 STATUSES = ("confirmed", "contradicted", "undecided", "refused", "crashed", "inconclusive")
-_FINER = 2.0
+_FINER = 16.0  # the independent grids are of first order, and err by a few percent of a radius
 
 
 @dataclass(frozen=True)

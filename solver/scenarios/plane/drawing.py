@@ -5,10 +5,10 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any, TypeAlias
 
+from solver.formulas.values import Values
 from solver.models.parameter import Parameter, Slider
 from solver.scenarios.habitats import INTERVENTION_TIME
 from solver.scenarios.interventions import VACCINATE
-from solver.scenarios.table import Values
 
 Ring: TypeAlias = tuple[tuple[float, float], ...]
 

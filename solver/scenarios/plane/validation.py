@@ -8,6 +8,7 @@ from solver import limits
 from solver.errors import ScenarioError, quoted
 from solver.formulas.formula import as_text
 from solver.formulas.survey import survey
+from solver.formulas.values import Values
 from solver.models.tables import read_flag, read_label, read_number, read_table
 from solver.scenarios.interventions import factor_on
 from solver.scenarios.plane.drawing import (
@@ -23,7 +24,6 @@ from solver.scenarios.plane.drawing import (
 from solver.scenarios.plane.land import ellipse_of, overlaps, polygon_of
 from solver.scenarios.scenario import Scenario, changeable_parameters
 from solver.scenarios.stage import Stage
-from solver.scenarios.table import Values
 
 _ZONE_KEYS = ("points", "blocked", "scale", "vaccinate", "t", "name")
 _OUTBREAKS, _ZONES, _OUTLINE = "habitat.outbreaks", "habitat.zones", "habitat.outline"

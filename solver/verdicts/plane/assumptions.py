@@ -2,6 +2,7 @@
 
 from solver.scenarios.scenario import Scenario
 from solver.theory.patches import has_even_hosts, patches_of
+from solver.theory.recovery import hosts_return
 from solver.verdicts.assumptions import Assumption, assumptions_of
 from solver.verdicts.plane.rules import hosts_recover
 
@@ -24,6 +25,8 @@ def listed_on_map(scenario: Scenario) -> tuple[Assumption, ...]:
             has_even_hosts(scenario, last),
         ),
         Assumption(
-            "lasting", "The hosts of a bounded map do not run out.", hosts_recover(scenario)
+            "lasting",
+            "The hosts of a bounded map do not run out.",
+            hosts_recover(scenario) and hosts_return(scenario),
         ),
     )

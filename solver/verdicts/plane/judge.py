@@ -1,7 +1,7 @@
 """Watch a run on the map until a theorem applies, or its ending can be seen."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from solver.formulas.arrays import Floats
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
+from solver.verdicts.plane.cross_check import is_contradicted
 from solver.verdicts.plane.rules import (
     can_prove_lasting,
     hosts_recover,
@@ -61,13 +62,22 @@ def decide_on_map(scenario: Scenario, level: int, budget: float) -> Decision:
 
 def judge(scenario: Scenario, run: PlaneRun) -> Finding:
     """Go on from wherever the run is, for as long as its budget lasts."""
-    if not run.breakdown and (decision := subcritical(scenario)):
+    finding = _watch(scenario, run, uses_theorems=True)
+    proof = finding.decision
+    if proof.rule.basis != "theorem" or not is_contradicted(scenario, proof, run):
+        return finding
+    finding = _watch(scenario, run, uses_theorems=False)
+    return replace(finding, decision=replace(finding.decision, is_withdrawal=True))
+
+
+def _watch(scenario: Scenario, run: PlaneRun, uses_theorems: bool) -> Finding:
+    if uses_theorems and not run.breakdown and (decision := subcritical(scenario)):
         return Finding(decision)
     start, stage = scenario.stages[-1]
     run.advance(start)
     watch = _Watch(scenario, run)
     while run.t >= start and not run.breakdown:
-        if finding := watch.look():
+        if finding := watch.look(uses_theorems):
             return finding
         if run.exhausted or run.t - start > _LONGEST_LOOK * run.reaction_time:
             break
@@ -82,6 +92,8 @@ def judge(scenario: Scenario, run: PlaneRun) -> Finding:
         return Finding(
             Decision(Rule.BREAKS_DOWN, run.t, None, None, False, breakdown=run.breakdown)
         )
+    if run.exhausted and run.work < run.budget:  # the method failed, with work to spare
+        return Finding(Decision(Rule.UNRELIABLE))
     return Finding(Decision(Rule.TOO_CLOSE, run.t, watch.index), run.reach())
 
 
@@ -98,10 +110,10 @@ class _Watch:
         self._highest = math.nan
         self._hosts: Floats | None = None
 
-    def look(self) -> Finding | None:
+    def look(self, uses_theorems: bool) -> Finding | None:
         if not self._run.area:  # walls have been built over all of it
             return Finding(Decision(Rule.SEEN_VANISHING, self._run.t), self._run.reach())
-        return self._proved() or self._filled() or self._settled()
+        return (self._proved() if uses_theorems else None) or self._filled() or self._settled()
 
     def _proved(self) -> Finding | None:
         scenario, run, moves = self._scenario, self._run, self._stage.front_moves

@@ -5,31 +5,39 @@ from solver.scenarios.scenario import Scenario, Values
 from solver.theory.linearisation import linearised
 from solver.theory.patches import has_even_hosts, patches_of
 from solver.theory.population import population_of
+from solver.theory.recovery import hosts_return
 from solver.verdicts.assumptions import assumptions_of
+from solver.verdicts.reproduction import long_run_risk
 from solver.verdicts.rules import ON_THE_THRESHOLD, Decision, Rule
 
 
 def hosts_recover(scenario: Scenario) -> bool:
     """Whether the hosts return to one known state. With no births, a map's can run out."""
-    people, last = population_of(scenario), len(scenario.stages) - 1
+    people, last = population_of(scenario, all_hosts=True), len(scenario.stages) - 1
     return has_even_hosts(scenario, last) and (
         not people.needs_susceptibles or people.last.level is not None
     )
 
 
+def _has_same_species(scenario: Scenario) -> bool:
+    """A patch knows nothing of earlier stages, which may have brought in or removed a species."""
+    plain = patches_of(scenario, len(scenario.stages) - 1)[0]
+    return plain.first_stage.absent == scenario.last_stage.absent
+
+
 def can_prove_lasting(scenario: Scenario) -> bool:
     """Whether a risk index above 1 proves that the disease spreads, or stays."""
     plain = patches_of(scenario, len(scenario.stages) - 1)[0]
-    return hosts_recover(scenario) and assumptions_of(plain).can_prove_lasting
+    is_like_open_land = hosts_recover(scenario) and _has_same_species(scenario)
+    return is_like_open_land and hosts_return(scenario) and assumptions_of(plain).can_prove_lasting
 
 
 def is_bounded_above(scenario: Scenario) -> bool:
     """Whether infection lies below its linearisation in every patch."""
     last = len(scenario.stages) - 1
     patches = patches_of(scenario, last)
-    return has_even_hosts(scenario, last) and all(
-        assumptions_of(each).is_bounded_above for each in patches
-    )
+    is_like_patches = has_even_hosts(scenario, last) and _has_same_species(scenario)
+    return is_like_patches and all(assumptions_of(each).is_bounded_above for each in patches)
 
 
 def subcritical(scenario: Scenario) -> Decision | None:
@@ -56,7 +64,8 @@ def _most_hosts(scenario: Scenario) -> Values | None:
     if not people.needs_susceptibles:
         return Values({})
     if people.last.level is not None:
-        return people.last.level
+        risk = long_run_risk(scenario, -1)
+        return risk.linear.hosts if risk else people.last.level
     if any(life.has_turnover or life.lines is None for life in people.demographies):
         return None
     home = scenario.first_stage.home

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 from solver.engines.plane_interface import Reach
 from solver.scenarios.plane.drawing import Zone
@@ -9,7 +10,7 @@ from solver.scenarios.scenario import Scenario
 from solver.verdicts.plane.judge import Finding
 from solver.verdicts.plane.rules import has_hostile_zone, hosts_recover
 from solver.verdicts.rules import Rule
-from solver.verdicts.wording import moment, reason_for, worded
+from solver.verdicts.wording import WITHDRAWN, moment, reason_for, worded
 
 _COMPASS = (
     "west", "south-west", "south", "south-east", "east", "north-east", "north", "north-west",
@@ -23,7 +24,10 @@ _TO_ONE_SIDE = 0.2  # of the map, between the middles of the land within reach a
 
 
 def reason_on_map(scenario: Scenario, finding: Finding) -> str:
-    """Why the outcome holds, and whether a barrier does."""
+    """Return why the outcome holds, and whether a barrier does."""
+    if finding.decision.is_withdrawal:
+        seen = replace(finding, decision=replace(finding.decision, is_withdrawal=False))
+        return f"{WITHDRAWN} {reason_on_map(scenario, seen)}"
     decision, reach = finding.decision, finding.reach
     when = moment(scenario, decision.time or 0.0)
     when += ", after the time shown" if (decision.time or 0.0) > scenario.t_end else ""

@@ -1,0 +1,70 @@
+"""A stage's reaction terms as expressions in the compartments, for proofs about their signs."""
+
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache, partial, reduce
+
+from solver.formulas.expression import Expression, apply, derivative, substitute, times
+from solver.formulas.formula import Op
+from solver.formulas.survey import survey
+from solver.models.kinetics import Term
+from solver.scenarios.stage import Stage
+
+_ROUNDING = 1e-12  # of a field's highest value
+
+
+def total(parts: Iterable[Expression]) -> Expression:
+    """Return the sum, simplified."""
+    zero: Expression = 0.0
+    return reduce(partial(apply, Op.ADD), parts, zero)
+
+
+def minus(first: Expression, second: Expression) -> Expression:
+    """Return the difference, simplified."""
+    return apply(Op.SUBTRACT, first, second)
+
+
+@lru_cache(maxsize=128)
+def _coefficients(stage: Stage) -> dict[str, Expression]:
+    """A coefficient that varies is its lowest value plus a variable, one for each field."""
+    found: dict[str, Expression] = {}
+    fields = list(dict.fromkeys(each.field for each in stage.coefficients.values()))
+    for name, (number, field) in stage.coefficients.items():
+        found[name] = float(number)
+        if field is not None:
+            span = survey(field, stage.space)
+            low = 0.0 if abs(span.low) <= _ROUNDING * span.high else float(span.low)
+            found[name] = times(float(number), apply(Op.ADD, low, f"#field{fields.index(field)}"))
+    return found
+
+
+def with_values(stage: Stage, term: Term, shape: Expression) -> Expression:
+    """Return the term's coefficient times its shape, or a slope of it, at the stage's values."""
+    return substitute(times(term.coefficient, shape), _coefficients(stage))
+
+
+def gain_of(term: Term, names: Collection[str]) -> float:
+    """Return what one unit of the term adds to the sum of these compartments."""
+    return float(sum(term.flow.moves.get(name, 0.0) for name in names))
+
+
+def reaction_of(stage: Stage, terms: Iterable[Term], names: Collection[str]) -> Expression:
+    """Return the rate at which these terms change the sum of these compartments."""
+    return total(
+        times(gain, with_values(stage, term, term.shape))
+        for term in terms
+        if (gain := gain_of(term, names))
+    )
+
+
+def euler_defect(reaction: Expression, names: Iterable[str]) -> Expression:
+    """Return f − Σ u ∂f/∂u, which is at least 0 exactly if f(λu)/λ never rises with λ."""
+    return minus(reaction, total(times(name, derivative(reaction, name)) for name in names))
+
+
+def divisors_in(expression: Expression) -> Iterator[Expression]:
+    """Yield everything that an expression divides by."""
+    if isinstance(expression, tuple):
+        if expression[0] == Op.DIVIDE:
+            yield expression[2]
+        for operand in expression[1:]:
+            yield from divisors_in(operand)
