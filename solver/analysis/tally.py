@@ -26,7 +26,7 @@ class Count(NamedTuple):
     @property
     def in_full(self) -> str:
         """Joins the count and its remarks in one line."""
-        if self.remark[:1].isdigit() or self.remark.startswith(("none", "under", "over")):
+        if self.remark[:1].isdigit() or self.remark.startswith(("none", "only", "under", "over")):
             return f"{self.text} ({f'{self.remark} {self.when}'.strip()})"
         return " ".join(filter(None, (self.text, self.remark, self.when)))
 
@@ -46,6 +46,9 @@ def tally(result: Result, baseline: Result | None = None) -> list[Count]:
             verb = "fewer" if saved.delayed or saved.may_be_delay else "averted"
             change = f"{amount(scenario, abs(fewer))} {verb if fewer > 0 else 'more'}"
             change = change if fewer else "none averted"
+            # Behind two fronts that never stop, the gap says more about the time shown.
+            if fewer > 0 and result.verdict.outcome == "spreading":
+                change = "only slowed"
         return Count(key, label, amount(scenario, value), value, change, by_the_end)
 
     counts = [total("cases", "Cases", burden.infections, saved.infections if saved else None)]

@@ -9,6 +9,7 @@ from scipy.signal import find_peaks
 from layouts.lessons import LESSONS
 from solver import simulate
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
+from solver.analysis.tally import tally
 from solver.formulas.formula import evaluate
 from solver.scenarios.links import from_fields, to_fields, with_interventions
 from solver.theory.demography import demography_of
@@ -84,8 +85,8 @@ def share_around_peak(result, days):
     return (at(result, total, peak + days / 2) - at(result, total, peak - days / 2)) / total[-1]
 
 
-def spared(result):
-    return unchecked(result).burden.infections - result.burden.infections
+def saving(result):
+    return tally(result, unchecked(result))[0].remark
 
 
 def has_settled(series):
@@ -248,7 +249,8 @@ CLAIMS = [
     (RACE, 1, "It fizzles out", lambda r: r.verdict.outbreak == "never-takes-off"),
     (RACE, 3, "It fizzles out", lambda r: r.verdict.outbreak == "never-takes-off"),
     (RACE, 2, "cannot stop by itself", spreads),
-    (RACE, 4, "The very same measure fails", lambda r: spared(r) < spared(run(RACE, 3))),
+    (RACE, 4, "The very same measure fails", lambda r: saving(r) == "only slowed"),
+    (RACE, 3, "Only 343 more", lambda r: saving(r).startswith("65,400")),
     (RACE, 1, "The front stalls", lambda r: r.series.right[-1] - r.series.right[-20] < 0.01),
     (
         RACE,

@@ -89,7 +89,7 @@ def test_every_decided_verdict_names_its_argument(case):
 def test_an_assumption_that_fails_is_listed():
     table = model("I!^", "=> I: I^2*(1.2 - I)", "I -> : 0.2*I")
     markup = to_html(argument(simulate(load_scenario(written(table, {"I": 0.9})))))
-    assert "needs company. <small>fails" in markup
+    assert "Allee effect. <small>fails" in markup
 
 
 def test_on_a_map_an_assumption_must_hold_in_every_zone():
