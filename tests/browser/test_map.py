@@ -106,7 +106,7 @@ def test_an_outline_is_opened_or_refused(visit):
     )
     expect(page("#plane-hint")).to_contain_text("km²")
     page.settle().expect_outcome("spreading")
-    assert len(drawn(page, "outline")[0]) == 4
+    assert len(drawn(page, "outline")[0]) == 7  # Long edges bend when they are projected.
     assert page.fields()["param-distance_unit"] == "km"
 
 

@@ -81,7 +81,7 @@ def test_a_pinned_run_is_drawn_tabled_and_carried_by_the_link(visit):
     elsewhere = visit(page.link(expansion="0.1", **{"pin.expansion": "4"}))
     for each in (page, elsewhere):
         expect(each("#comparison tbody tr").first).to_have_text("Front mobility μ40.1")
-        expect(each("#comparison")).to_contain_text("vanishing (certificate)")
+        expect(each("#comparison")).to_contain_text("The disease vanishes (certificate)")
         expect(each("#fronts")).to_contain_text("Pinned")
     page.click("#unpin")
     expect(page("#fronts")).not_to_contain_text("Pinned")
@@ -119,7 +119,7 @@ def test_units_carry_through_as_plain_text(visit):
     page.type("distance_unit", HOSTILE)
     expect(page("#fronts")).to_contain_text(f"Distance ({HOSTILE})")
     expect(page("#critical-size")).to_have_text(f"1.76 {HOSTILE}")
-    expect(page("#verdict")).to_contain_text("on day 0.239")
+    expect(page("#verdict")).to_contain_text("at t = 0.239 days")
     expect(page("#help-recovery")).to_contain_text("per day")
     page.click("#view-map")
     expect(page("#map")).to_contain_text(HOSTILE)
