@@ -14,7 +14,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver import Scenario, simulate
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.analysis.uncertainty.bands import bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.alignment import align

@@ -19,12 +19,12 @@ import numpy as np
 from benchmarks.common import ROOT, best_time
 from benchmarks.serving import chromium, direct_session, epifront
 from solver import Scenario, limits, load_scenario, simulate
-from solver.engines import PLANE
+from solver.engines.plane.run import GridRun
 from solver.engines.warmup import warm_up
-from solver.results.plane import sketch_of
-from solver.results.shape import to_bytes
+from solver.results.serialisation import to_bytes
 from solver.scenarios.links import to_fields
 from solver.scenarios.presets import DEFAULT, PRESETS
+from solver.simulate import sketch_of
 
 _CASES = json.loads((ROOT / "tests" / "plane.json").read_text())
 _EXAMPLES = {name: each.scenario for name, each in PRESETS.items() if each.scenario.drawing}
@@ -128,7 +128,7 @@ def _slider_replies(url: str, solvers: int) -> list[int]:
 def _one_grid(scenario: Scenario, expected: dict[str, Any], level: int) -> tuple[float, float]:
     times = np.array([0.0, *expected["t"]])
     started = time.thread_time()
-    run = PLANE.start(scenario, level, times, math.inf, math.inf, keeps_maps=False)
+    run = GridRun(scenario, level, times, math.inf, math.inf, keeps_maps=False)
     run.advance(scenario.t_end)
     seconds = time.thread_time() - started
     return seconds, float(np.abs(run.recording().area[1:] / expected["area"] - 1).max())

@@ -17,11 +17,11 @@ _END_SHARE = 0.1  # of the other scenarios' sliders are at an end
 def draw(seed: int) -> Scenario:
     rng = random.Random(seed)
     model = list(MODELS.values())[seed % len(MODELS)]
-    kinds = [kind for kind in model.habitats if not HABITATS[kind].is_plane]
+    kinds = [kind for kind in model.habitats if not HABITATS[kind].has_area]
     weights = [{"radial": 5, "line": 3, "closed": 2}.get(kind, 0.5) for kind in kinds]
     habitat = HABITATS[rng.choices(kinds, weights)[0]]
     end_share = 1.0 if rng.random() < _CORNER_SHARE else _END_SHARE
-    has_space = habitat.kind != "well-mixed"
+    has_space = habitat.has_space
 
     def slide(parameter: Parameter) -> float:
         share = rng.choice((0.0, 1.0)) if rng.random() < end_share else rng.random()

@@ -37,7 +37,7 @@ INTERVENTIONS, INTERVENTIONS_STATUS, EXTEND = "interventions", "interventions-st
 PIN, UNPIN, COMPARISON = "pin", "unpin", "comparison"
 
 TIPPING_LIST, TIPPING_STATUS, TIPPING_FIND = "tipping-list", "tipping-status", "tipping-find"
-TIPPING_KNOB, TIPPING_LOW, TIPPING_HIGH = "tipping-parameter", "tipping-low", "tipping-high"
+TIPPING_PARAMETER, TIPPING_LOW, TIPPING_HIGH = "tipping-parameter", "tipping-low", "tipping-high"
 TIPPING_SEARCH, TIPPING_NEXT, MARKS = "tipping-search", "tipping-next", "marks"
 
 PHASE, PHASE_FRAME, PHASE_STATUS = "phase", "phase-frame", "phase-status"

@@ -4,10 +4,10 @@ import math
 
 from solver import Result, Scenario
 from solver.models.parameter import Parameter
+from solver.results.formatting import beside, worded
 from solver.results.outbreak import OUTBREAKS
 from solver.results.outbreak import ending_of as ending_of
 from solver.scenarios.scenario import Units
-from solver.verdicts.wording import beside, worded
 
 HEADLINES = {
     "spreading": "The disease spreads",
@@ -48,7 +48,7 @@ def area_unit(units: Units) -> str:
 
 def per_volume(scenario: Scenario) -> str:
     """The unit of a density, such as "per km²"; empty if distance has none."""
-    distance = scenario.habitat.kind != "well-mixed" and singular(scenario.units.distance)
+    distance = scenario.habitat.has_space and singular(scenario.units.distance)
     power = {2: "²", 3: "³"}.get(scenario.first_stage.dimension, "")
     return f"per {distance}{power}" if distance else ""
 

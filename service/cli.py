@@ -18,7 +18,7 @@ from service.settings import SettingError, read_settings
 from service.sweep import Sweep, read_dimension, run_sweep
 from solver import Result, Scenario, ScenarioError, load_scenario, simulate
 from solver.analysis.actions import cost_of_waiting
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities, why_coverage_is_idle
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.analysis.tally import tally, who_is_counted
@@ -28,11 +28,11 @@ from solver.errors import nearest, quoted
 from solver.models.parameter import Role
 from solver.models.tables import fold, read_number
 from solver.papers import PAPERS
+from solver.results.formatting import distance, moment, worded
 from solver.results.outbreak import OUTBREAKS, ending_of
 from solver.scenarios.habitats import TOLERANCE
 from solver.scenarios.plane.refusals import NOT_ON_A_MAP
 from solver.scenarios.presets import PRESETS
-from solver.verdicts.wording import distance, moment, worded
 
 
 class _Parser(argparse.ArgumentParser):
@@ -175,7 +175,7 @@ def _print_summary(result: Result) -> None:
 
 def _threshold(options: argparse.Namespace) -> None:
     scenario = _scenario(options)
-    knob = find_knob(scenario, options.parameter, "--parameter")
+    knob = find_parameter(scenario, options.parameter, "--parameter")
     span = knob.slider
     if options.between:
         span = knob.read_range(options.between[0], options.between[1], None, "--between")
@@ -204,7 +204,7 @@ def _explain(options: argparse.Namespace) -> None:
     scenario = _scenario(options)
     result = simulate(scenario)
     _print_summary(result)
-    if scenario.habitat.is_plane:
+    if scenario.habitat.has_area:
         print(f"\n{NOT_ON_A_MAP}")
         return
     if result.verdict.outcome == "spreading":

@@ -7,7 +7,7 @@ from solver import Result, limits
 from solver.models import MODELS
 from solver.models.base import Model
 from solver.models.parameter import Parameter
-from solver.results.shape import schema_of
+from solver.results.serialisation import schema_of
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import UNTIL, VACCINATE, factor_on
 from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_TIME, ZONE_VACCINATE
@@ -60,7 +60,7 @@ def _intervention_of(model: Model) -> Schema:
 
 
 def _drawing(model: Model, habitat: Habitat) -> Schema:
-    if not habitat.is_plane:
+    if not habitat.has_area:
         return {}
 
     def listed(entry: Schema, most: int, least: int = 0) -> Schema:

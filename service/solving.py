@@ -15,7 +15,7 @@ from service.cache import ByteCache
 from service.settings import Settings
 from service.version import fingerprint
 from solver import Result, Scenario, simulate
-from solver.results.shape import from_bytes, to_bytes
+from solver.results.serialisation import from_bytes, to_bytes
 
 
 class Service:

@@ -24,11 +24,11 @@ from typing import BinaryIO
 from tqdm import tqdm
 
 from solver import Scenario, ScenarioError, simulate
-from solver.analysis.knobs import find_knob, turned
+from solver.analysis.free_parameters import find_parameter, turned
 from solver.errors import quoted
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_number
-from solver.results.shape import strict_json
+from solver.results.serialisation import strict_json
 
 _POINTS = Parameter("n", "", "", "", 2, Slider(2, 2), valid=(2, 1e9), whole=True)
 _RESULT_COLUMNS = (
@@ -55,7 +55,7 @@ class Dimension:
 
 def read_dimension(scenario: Scenario, text: str) -> Dimension:
     key, _, spec = text.partition("=")
-    knob = find_knob(scenario, key, "--vary", whole=True)
+    knob = find_parameter(scenario, key, "--vary", whole=True)
     field, parts = f"--vary {knob.key}", [part.strip().lower() for part in spec.split(":")]
     if len(parts) == 1 and spec:
         listed = spec.split(";" if ";" in spec else ",")

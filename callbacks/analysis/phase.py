@@ -8,10 +8,10 @@ from dash import Input, Output, State, no_update, set_props
 from callbacks.analysis.parameters import (
     apart_from,
     axis_of,
-    knob_options,
     pair,
+    parameter_options,
     range_hints,
-    smooth_knobs,
+    smooth_parameters,
 )
 from callbacks.common import in_browser, on, scenario_of, service
 from callbacks.sharing.tables import CSV_STYLE, DOWNLOAD, csv_file
@@ -22,7 +22,7 @@ from layouts.figures.theme import themed
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
 from solver.analysis import phase
-from solver.analysis.knobs import OUTBREAK_SIZE, Knob
+from solver.analysis.free_parameters import OUTBREAK_SIZE, FreeParameter
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.links import Fields
 from solver.scenarios.plane.refusals import refuse_on_map
@@ -42,9 +42,11 @@ _TYPED = [
 ]
 
 
-def _knobs(scenario: Scenario, chosen: list[str]) -> tuple[dict[str, Knob], list[Knob]]:
+def _knobs(
+    scenario: Scenario, chosen: list[str]
+) -> tuple[dict[str, FreeParameter], list[FreeParameter]]:
     """Those on offer, and the two in use: by default the front's, or else the disease's."""
-    knobs = {k: knob for k, knob in smooth_knobs(scenario).items() if k != OUTBREAK_SIZE.key}
+    knobs = {k: knob for k, knob in smooth_parameters(scenario).items() if k != OUTBREAK_SIZE.key}
     usual = [each.key for each in scenario.model.parameters if each.primary]
     if scenario.habitat.fronts:
         usual = [EXPANSION.key, *(each.key for each in scenario.habitat.parameters)]
@@ -60,7 +62,7 @@ def _knobs(scenario: Scenario, chosen: list[str]) -> tuple[dict[str, Knob], list
 )
 def offer_axes(fields: Fields | None, chosen: list[str]) -> list[Any]:
     knobs, in_use = _knobs(scenario_of(fields), chosen)
-    return [[knob_options(knobs, knob) for knob in in_use], list(map(range_hints, in_use))]
+    return [[parameter_options(knobs, knob) for knob in in_use], list(map(range_hints, in_use))]
 
 
 @on(

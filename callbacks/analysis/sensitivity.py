@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, Output, State, no_update
 
-from callbacks.analysis.parameters import axis_of, knob_options, pair, smooth_knobs
+from callbacks.analysis.parameters import axis_of, pair, parameter_options, smooth_parameters
 from callbacks.common import on, scenario_of, service, text_of
 from callbacks.sharing.tables import CSV_STYLE, DOWNLOAD, csv_file
 from layouts import ids
@@ -14,7 +14,7 @@ from layouts.figures.style import BLANK, Json, drawn_for
 from layouts.figures.theme import themed
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.sensitivity import Numbers, elasticities, numbers_with
 from solver.models.tables import read_number
 from solver.scenarios.habitats import EXPANSION
@@ -44,7 +44,7 @@ def draw_curves(fields: Fields, across: str, by: str, levels: str, look: Json) -
     scenario = scenario_of(fields)
     knobs = _knobs(scenario)
     x, second = pair(knobs, (across, by), _usual(scenario))
-    pickers = knob_options(knobs, x), knob_options(knobs, second)
+    pickers = parameter_options(knobs, x), parameter_options(knobs, second)
     try:
         values, curves = _curves(scenario, x, second, text_of(levels))
     except ScenarioError as error:
@@ -76,10 +76,10 @@ def save_curves(_clicks: int, fields: Fields, across: str, by: str, levels: str,
     return csv_file("sensitivity", (x.key, second.key, *Numbers._fields), rows, style)
 
 
-def _knobs(scenario: Scenario) -> dict[str, Knob]:
+def _knobs(scenario: Scenario) -> dict[str, FreeParameter]:
     return {
         key: knob
-        for key, knob in smooth_knobs(scenario).items()
+        for key, knob in smooth_parameters(scenario).items()
         if key in scenario.values and key != EXPANSION.key  # which is in neither number
     }
 
@@ -92,7 +92,7 @@ def _usual(scenario: Scenario) -> list[str]:
 
 
 def _curves(
-    scenario: Scenario, x: Knob, second: Knob, levels: str
+    scenario: Scenario, x: FreeParameter, second: FreeParameter, levels: str
 ) -> tuple[list[float], dict[float, list[Numbers]]]:
     """The values across, and the numbers at them for each level of the second knob."""
     refuse_on_map(scenario, "Sensitivity")
@@ -106,7 +106,7 @@ def _curves(
         }
 
 
-def _levels(knob: Knob, typed: str) -> list[float]:
+def _levels(knob: FreeParameter, typed: str) -> list[float]:
     pieces = [piece for piece in re.split(r";|,\s", typed) if piece.strip()]
     if len(pieces) > _MOST_CURVES:
         raise ScenarioError(

@@ -8,9 +8,9 @@ from callbacks.analysis.parameters import (
     PLOT_KEYS,
     apart_from,
     axis_of,
-    knob_options,
+    parameter_options,
     range_hints,
-    smooth_knobs,
+    smooth_parameters,
 )
 from callbacks.common import clicked, fields_of, in_browser, on, scenario_of, service
 from layouts import ids
@@ -20,8 +20,8 @@ from layouts.form.sliders import slider_states
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
 from solver.analysis.actions import action_for, cost_of_waiting, for_any_size, with_first_campaign
-from solver.analysis.drawn_knobs import is_strength
-from solver.analysis.knobs import OUTBREAK_SIZE, Knob, find_knob
+from solver.analysis.drawn_parameters import is_strength
+from solver.analysis.free_parameters import OUTBREAK_SIZE, FreeParameter, find_parameter
 from solver.analysis.phase import Axis
 from solver.analysis.threshold import find_tipping
 from solver.models.parameter import Role
@@ -34,7 +34,7 @@ _CAMPAIGN = "#campaign"  # a row that no field has
 _SCENARIO = Input(ids.while_open("stop"), "data")
 
 
-def _is_usual(scenario: Scenario, knob: Knob) -> bool:
+def _is_usual(scenario: Scenario, knob: FreeParameter) -> bool:
     if scenario.drawing:  # each search takes seconds there, so few start unasked
         return is_strength(knob.key) or knob.key in scenario.model.keys_for(Role.CONTACTS)
     if knob.parameter is OUTBREAK_SIZE:
@@ -43,26 +43,26 @@ def _is_usual(scenario: Scenario, knob: Knob) -> bool:
     return is_of_measure or (knob.parameter.primary and knob.key in scenario.values)
 
 
-def _another(scenario: Scenario, chosen: str | None) -> Knob:
-    knobs = smooth_knobs(scenario)
+def _another(scenario: Scenario, chosen: str | None) -> FreeParameter:
+    knobs = smooth_parameters(scenario)
     unusual = (knob for knob in knobs.values() if not _is_usual(scenario, knob))
     return knobs.get(chosen or "") or next(unusual, next(iter(knobs.values())))
 
 
 @on(
-    Output(ids.TIPPING_KNOB, "children"),
+    Output(ids.TIPPING_PARAMETER, "children"),
     Output(ids.TIPPING_LOW, "placeholder"),
     Output(ids.TIPPING_HIGH, "placeholder"),
     _SCENARIO,
-    Input(ids.choice(ids.TIPPING_KNOB), "data"),
+    Input(ids.choice(ids.TIPPING_PARAMETER), "data"),
 )
 def offer_another(fields: Fields | None, chosen: str | None) -> list[Any]:
     scenario = scenario_of(fields)
-    if ctx.triggered_id == ids.choice(ids.TIPPING_KNOB):
+    if ctx.triggered_id == ids.choice(ids.TIPPING_PARAMETER):
         for box in (ids.TIPPING_LOW, ids.TIPPING_HIGH):
             set_props(box, {"value": ""})
     knob = _another(scenario, chosen)
-    return [knob_options(smooth_knobs(scenario), knob), *range_hints(knob)]
+    return [parameter_options(smooth_parameters(scenario), knob), *range_hints(knob)]
 
 
 @on(
@@ -75,7 +75,7 @@ def offer_another(fields: Fields | None, chosen: str | None) -> list[Any]:
     Input(ids.TIPPING_FIND, "n_clicks"),
     Input(ids.TIPPING_NEXT, "n_intervals"),
     State(ids.TIPPING_SEARCH, "data"),
-    State(ids.choice(ids.TIPPING_KNOB), "data"),
+    State(ids.choice(ids.TIPPING_PARAMETER), "data"),
     State(ids.TIPPING_LOW, "value"),
     State(ids.TIPPING_HIGH, "value"),
 )
@@ -85,7 +85,7 @@ def search_next(
     """`search` holds what it is for, the user's `own` question, and how many are `done`."""
     scenario, search = scenario_of(fields), search or {"own": {}, "clicks": None}
     own = {_another(scenario, chosen).key: ends} if clicks != search["clicks"] else search["own"]
-    knobs = smooth_knobs(scenario)
+    knobs = smooth_parameters(scenario)
     keys = [key for key, knob in knobs.items() if _is_usual(scenario, knob) and key not in own]
     keys.sort(key=lambda key: not is_strength(key))
     keys += [key for key in own if key in knobs]
@@ -112,7 +112,7 @@ def search_next(
     return search, rows, look, status, batches + 1
 
 
-def _row(scenario: Scenario, fields: Fields, knob: Knob, ends: tuple[str, ...]) -> Any:
+def _row(scenario: Scenario, fields: Fields, knob: FreeParameter, ends: tuple[str, ...]) -> Any:
     """With no `fields` the scenario is not the form's, and no slider is marked."""
     try:
         found = _find(scenario, axis_of(knob, *ends))
@@ -165,7 +165,7 @@ def find_latest_time(_clicks: int, fields: Fields) -> Any:
     key = f"i{clicked()['intervention']}.t"
     try:
         scenario = scenario_of(fields)
-        found = _find(scenario, axis_of(find_knob(scenario, key, "Intervention")))
+        found = _find(scenario, axis_of(find_parameter(scenario, key, "Intervention")))
     except ScenarioError as error:
         return refusal(error)
     _mark(scenario, fields_of(fields), key, found["flips"])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import Input, Output, State, ctx, no_update, set_props
 
-from callbacks.analysis.parameters import smooth_knobs
+from callbacks.analysis.parameters import smooth_parameters
 from callbacks.analysis.sample_batches import advance_bands
 from callbacks.common import fields_of, on, scenario_of
 from layouts.analysis.uncertainty import findings, ids
@@ -15,7 +15,7 @@ from layouts.figures.theme import themed
 from layouts.ids import LOOK, VIEW, while_open
 from layouts.parts import options, refusal
 from solver import Scenario, ScenarioError, limits
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.uncertainty.bands import Bands, batches
 from solver.analysis.uncertainty.sampling import Draws, read_ranges
 from solver.data.fitting.caveats import name_of
@@ -31,9 +31,9 @@ _SEED = Parameter("seed", "", "Seed", "", 1, Slider(0, 1), valid=(0, 1e9), whole
 _PLACE = Parameter("at", "", "Distance", "", 0, Slider(0, 1), valid=(-1e12, 1e12))
 
 
-def _typed_ranges(scenario: Scenario, view: Fields) -> list[tuple[Knob, str, str]]:
+def _typed_ranges(scenario: Scenario, view: Fields) -> list[tuple[FreeParameter, str, str]]:
     """Those of the link that this scenario has, or else one for its first rate."""
-    knobs = smooth_knobs(scenario)
+    knobs = smooth_parameters(scenario)
     entries = [[*each.split(":"), "", ""] for each in view.get(ids.RANGES_KEY, "").split(";")]
     typed = [(knobs[key], low, high) for key, low, high, *_ in entries if key in knobs]
     rates = (knob for key, knob in knobs.items() if key != H0.key)  # initial data may rest on that
@@ -41,7 +41,7 @@ def _typed_ranges(scenario: Scenario, view: Fields) -> list[tuple[Knob, str, str
     return typed[: len(_ROWS)] or [(usual, "", "")]
 
 
-def _usual_ends(knob: Knob) -> list[str]:
+def _usual_ends(knob: FreeParameter) -> list[str]:
     least, most = knob.parameter.valid
     margin = _USUAL_SHARE * (abs(knob.value) or knob.slider.high / 2)
     return [f"{min(max(knob.value + each, least), most):.3g}" for each in (-margin, margin)]
@@ -58,7 +58,7 @@ def _usual_ends(knob: Knob) -> list[str]:
 )
 def offer_ranges(fields: Fields | None, _asked: object, view: Fields) -> list[Any]:
     scenario, view = scenario_of(fields), fields_of(view)
-    labels = {key: knob.parameter.label for key, knob in smooth_knobs(scenario).items()}
+    labels = {key: knob.parameter.label for key, knob in smooth_parameters(scenario).items()}
     typed = _typed_ranges(scenario, view)
     spare = len(_ROWS) - len(typed)
     menus = [options({"": "Remove this range"} | labels, knob.key) for knob, _, _ in typed]
@@ -75,7 +75,7 @@ def offer_ranges(fields: Fields | None, _asked: object, view: Fields) -> list[An
 
 def _draws(scenario: Scenario, view: Fields) -> Draws:
     if ids.DRAWS_KEY in view:
-        draws, knobs = Draws.from_text(view[ids.DRAWS_KEY], scenario), smooth_knobs(scenario)
+        draws, knobs = Draws.from_text(view[ids.DRAWS_KEY], scenario), smooth_parameters(scenario)
         names = (name_of(knobs[key]) for key in draws.spans)
         set_props(
             ids.FIT_NOTE, {"children": findings.fit_note(names, view.get(ids.CAVEATS_KEY, ""))}
@@ -120,7 +120,7 @@ def draw_bands(
 def _how_drawn(scenario: Scenario, draws: Draws, view: Fields) -> str:
     if ids.DRAWS_KEY in view:
         return f"{len(draws)} draws from the fit."
-    knobs = smooth_knobs(scenario)
+    knobs = smooth_parameters(scenario)
     spans = (
         f"{name_of(knobs[key])} from {knobs[key].show(span.low)} to {knobs[key].show(span.high)}"
         + " (by ratios)" * span.log

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import Input, Output, State, no_update, set_props
 
-from callbacks.analysis.parameters import smooth_knobs
+from callbacks.analysis.parameters import smooth_parameters
 from callbacks.common import fields_of, in_browser, on, service, text_of
 from callbacks.form.edits import edit
 from layouts.data import ids
@@ -68,7 +68,7 @@ class FitRequest:
     def keys(self) -> list[str]:
         """Return the ticked keys, or else those that set a front's speed most directly."""
         scenario = self.aligned.scenario
-        knobs = smooth_knobs(scenario)
+        knobs = smooth_parameters(scenario)
         if "fit" in self.choices:
             return [key for key in knobs if key in self.choices["fit"].split(",")]
         contacts = [key for key, knob in knobs.items() if knob.parameter.role is Role.CONTACTS]
@@ -124,7 +124,7 @@ def offer_numbers(stored: Any, offered: object) -> tuple[Any, Any, Any]:
     ]
     if isinstance(offered, list) and offered[:3] == offer[:3] and offer[3]:
         return no_update, no_update, offer  # the ticks are the user's own, and keep the focus
-    return menu, [*switch, numbers_form(scenario, smooth_knobs(scenario), request.keys)], offer
+    return menu, [*switch, numbers_form(scenario, smooth_parameters(scenario), request.keys)], offer
 
 
 @on(Output(ids.SCENARIO_READ, "data"), Input(ids.SCENARIO_HEAD, "data"))

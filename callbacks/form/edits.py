@@ -152,7 +152,7 @@ def _habitat(fields: Fields, kind: str, remembered: Fields) -> Fields:
     model = model_of(fields)
     kind = read_choice(kind, model.habitats, "habitat")
     fresh = defaults(packed(model), kind)
-    if HABITATS[kind].is_plane and H0.key in fields:
+    if HABITATS[kind].has_area and H0.key in fields:
         with suppress(ScenarioError):
             fresh |= map_around(from_fields(fields))
     fallback = fresh | {key: text for key, text in remembered.items() if key in fresh}
@@ -187,7 +187,7 @@ def _add_intervention(fields: Fields, name: str, solve: Solve) -> Fields:
 
 def _peak_time(scenario: Scenario, solve: Solve) -> float:
     """Of an epidemic that burns through, after which a measure would change little."""
-    if scenario.habitat.is_plane:  # a map has no course
+    if scenario.habitat.has_area:  # a map has no course
         return math.inf
     result = solve(scenario)
     return result.burden.peak_time if result.verdict.course == "burns-through" else math.inf

@@ -16,8 +16,8 @@ from layouts.figures.style import Json
 from service.compression import gzipped
 from service.http import NOT_FROM_THIS_PAGE
 from solver import Result, Scenario, ScenarioError, simulate
-from solver.results.plane import sketch_of
 from solver.scenarios.links import from_fields
+from solver.simulate import sketch_of
 
 routes = Blueprint("preview", __name__)
 _SKETCH_SHARE = 0.03  # of the work budget, which keeps it among the quick work
@@ -33,12 +33,12 @@ def preview() -> Response:
         abort(400, NOT_FROM_THIS_PAGE)
     fields, pinned_fields = fields_of(asked.get("fields")), fields_of(asked.get("pinned"))
     try:
-        if fields.get("habitat") == "plane":
-            return _first_picture(from_fields(fields), look, share)
+        scenario = from_fields(fields)
+        if scenario.habitat.has_area:
+            return _first_picture(scenario, look, share)
         # The cache admits its own solves. Most values pass once, and cost less to solve again.
         kept = solved(fields) if asked.get("keep") else None
         pinned = solved(pinned_fields) if pinned_fields else None
-        scenario = from_fields(fields)
         baseline = baseline_of(scenario) if asked.get("baseline") else None
         with service().admitted():
             result = kept or simulate(scenario, budget=service().settings.work)
@@ -52,9 +52,9 @@ def _first_picture(scenario: Scenario, look: Json, share: float) -> Response:
     """A whole solve on a map is too slow for a drag, so this has a coarse grid and no verdict."""
     with service().admitted():
         sketch = sketch_of(scenario, _SKETCH_SHARE * service().settings.work)
-        is_whole = sketch.series.t.size == scenario.frames
-        shown = _on_screen(sketch, None, None, look, share, [ids.FRONTS]) if is_whole else None
-        if shown:
+        shown = None
+        if sketch and sketch.series.t.size == scenario.frames:
+            shown = _on_screen(sketch, None, None, look, share, [ids.FRONTS])
             shown["picture"] |= {"ending": "undecided", "headline": "Solving…"}
         return gzipped(components_response(shown and shown | {"summary": None}))
 

@@ -9,19 +9,19 @@ from layouts.glossary import explained
 from layouts.parts import card, table
 from layouts.wording import shown, speed_unit
 from solver import Result, Scenario
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one
 from solver.analysis.speed import LateSpeeds, endemic_state, linear_bounds
 from solver.analysis.threshold import in_words
 from solver.models.parameter import Role
-from solver.verdicts.wording import moment
+from solver.results.formatting import moment
 
 _STOPPED = 1e-4  # of the faster front's speed
 
 
 def tipping_row(
     scenario: Scenario,
-    knob: Knob,
+    knob: FreeParameter,
     action: str,
     summary: str,
     flips: Iterable[tuple[str, float, str, float]],

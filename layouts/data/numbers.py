@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts.parts import Children, attributes, options
 from layouts.wording import shown, unit_of
 from solver import Scenario
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.data.fitting.alignment import HABITATS
 from solver.scenarios.links import to_fields, to_query
 from solver.scenarios.presets import PRESETS
@@ -33,7 +33,7 @@ def rescale_switch(is_on: bool) -> Component:
 
 
 def numbers_form(
-    scenario: Scenario, knobs: Mapping[str, Knob], chosen: Collection[str]
+    scenario: Scenario, knobs: Mapping[str, FreeParameter], chosen: Collection[str]
 ) -> Component:
     """Return a checkbox for each number, labelled with its present value."""
     choices = {key: _label(scenario, knob) for key, knob in knobs.items()}
@@ -53,7 +53,7 @@ def numbers_form(
     )
 
 
-def _label(scenario: Scenario, knob: Knob) -> str:
+def _label(scenario: Scenario, knob: FreeParameter) -> str:
     value = shown(knob.value, 3, unit_of(knob.parameter, scenario.units))
     return f"{knob.parameter.label} ({value})"
 

@@ -76,7 +76,7 @@ def _stop() -> list[Component]:
         status(ids.TIPPING_STATUS),
         slot(ids.TIPPING_LIST),
         row(
-            picker(ids.TIPPING_KNOB, "Another parameter"),
+            picker(ids.TIPPING_PARAMETER, "Another parameter"),
             labelled_box(ids.TIPPING_LOW, "From"),
             labelled_box(ids.TIPPING_HIGH, "To"),
             button("Find", ids.TIPPING_FIND),

@@ -47,7 +47,7 @@ def time_figure(
 
 def has_space(result: Result) -> bool:
     """Whether there are profiles to show, and not only totals."""
-    return result.scenario.habitat.kind != "well-mixed"
+    return result.scenario.habitat.has_space
 
 
 def map_shape(result: Result) -> str:

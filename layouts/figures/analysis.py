@@ -10,19 +10,19 @@ from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line, span_axis
 from layouts.wording import unit_of
 from solver import Scenario
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.phase import CELLS, LETTERS, Axis, filled
 from solver.analysis.sensitivity import Numbers
 from solver.analysis.threshold import in_words
 from solver.formulas.arrays import Flags
 from solver.models.parameter import Slider
-from solver.verdicts.rules import Course
+from solver.theory.decision import Course
 
 _R0 = "R<sub>0</sub>"
 _DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
 
 
-def _knob_axis(scenario: Scenario, knob: Knob, span: Slider) -> Json:
+def _parameter_axis(scenario: Scenario, knob: FreeParameter, span: Slider) -> Json:
     label = style.as_plain(f"{knob.parameter.label} {knob.parameter.symbol}")
     return span_axis(label, span, unit_of(knob.parameter, scenario.units))
 
@@ -65,8 +65,8 @@ def phase_figure(
     )  # fmt: skip
     return style.figure(
         traces,
-        xaxis=_knob_axis(scenario, x.knob, x.span),
-        yaxis=_knob_axis(scenario, y.knob, y.span),
+        xaxis=_parameter_axis(scenario, x.knob, x.span),
+        yaxis=_parameter_axis(scenario, y.knob, y.span),
         annotations=labels,
         meta={"keys": [x.knob.key, y.knob.key]},
         hovermode="closest",
@@ -119,7 +119,7 @@ def curves_figure(
             )
         )
         axes[panel.replace("y", "yaxis")] = axis(label, rangemode="tozero", domain=domains[panel])
-    return style.figure(traces, xaxis=_knob_axis(scenario, x.knob, x.span), **axes)
+    return style.figure(traces, xaxis=_parameter_axis(scenario, x.knob, x.span), **axes)
 
 
 def elasticity_figure(scenario: Scenario, ranked: Mapping[str, Numbers]) -> Json:

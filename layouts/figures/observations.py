@@ -18,7 +18,7 @@ from solver.data.observations.speeds import speeds_of
 from solver.data.observations.summary import REGRESSIONS
 from solver.data.observations.times import TimeScale
 from solver.formulas.arrays import Floats
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 _OBSERVED, _SECOND = colour_of("I"), colour_of("series-1")
 _MARGIN = style.MARGIN | {"l": 68, "t": 52}

@@ -22,7 +22,7 @@ _LABELS_MARGIN = 100
 def profiles_figure(runs: Sequence[Result], is_log: bool = False) -> Json:
     """Cases get a panel and a scale of their own, so that the healthy cannot hide them."""
     result, scenario = runs[0], runs[0].scenario
-    if scenario.habitat.kind == "well-mixed":
+    if not scenario.habitat.has_space:
         return _bars(result)
     traces, tops = [], dict[str, float]()
     for number, run in enumerate(runs):

@@ -8,7 +8,7 @@ import numpy as np
 
 from layouts.figures.style import Json
 from solver.formulas.arrays import Floats
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 _MOST_DECADES = 12
 _MOST_TICKS = 5

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from layouts.wording import with_unit
 from solver.models.parameter import Slider
-from solver.verdicts import wording
+from solver.results import reasons as wording
 
 Json: TypeAlias = dict[str, Any]
 

@@ -14,7 +14,7 @@ from solver import Result, Scenario
 from solver.analysis.speed import linear_bounds
 from solver.formulas.arrays import Floats
 from solver.papers.chen import printed_index
-from solver.verdicts.wording import moment
+from solver.results.formatting import moment
 
 COLOUR_BAR_MARGIN = 76
 

@@ -70,9 +70,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
     model, habitat = model_of(fields), HABITATS[fields["habitat"]]
     declared, parameters = declared_fields(fields), declared_parameters(model, habitat)
 
-    idle = idle_keys(model, habitat) | (
-        {"distance_unit"} if habitat.kind == "well-mixed" else set()
-    )
+    idle = idle_keys(model, habitat) | ({"distance_unit"} if not habitat.has_space else set())
 
     def unless_idle(key: str, shown: Component) -> Component:
         """An idle field stays in the link, and is shown only to mend an error in it."""
@@ -101,7 +99,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
         first = [*controls(*main), fold("everyday", "In everyday terms", *everyday)]
     return [
         *first,
-        *([_map_fold(fields, controls(WIDTH.key, HEIGHT.key))] if habitat.is_plane else []),
+        *([_map_fold(fields, controls(WIDTH.key, HEIGHT.key))] if habitat.has_area else []),
         fold(
             "more",
             "More parameters",
@@ -117,8 +115,8 @@ def form(fields: Mapping[str, str]) -> list[Component]:
             "start",
             "At the start",
             None
-            if habitat.kind == "well-mixed"
-            else html.P(_MAP_HELP if habitat.is_plane else _FORMULA_HELP, className="hint"),
+            if not habitat.has_space
+            else html.P(_MAP_HELP if habitat.has_area else _FORMULA_HELP, className="hint"),
             *controls(*initial_keys(model).values()),
         ),
         fold(

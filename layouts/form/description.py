@@ -25,7 +25,7 @@ _STEPS = 200
 
 def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
     found = [trait.parameter for trait in traits_of(model, habitat).values()]
-    return [*found, SPEED] if habitat.fronts and not habitat.is_plane else found
+    return [*found, SPEED] if habitat.fronts and not habitat.has_area else found
 
 
 def trait_controls(model: Model, habitat: Habitat) -> list[Component]:

@@ -9,9 +9,9 @@ import shapely
 from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact
 from solver import Result, Scenario
-from solver.engines.plane_interface import DEPTH_STEPS, Maps
 from solver.formulas.expression import names_in
 from solver.models.parameter import Role
+from solver.results.maps import DEPTH_STEPS, Maps
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.plane.land import Shape, polygon_of
 from solver.scenarios.scenario import changeable_parameters

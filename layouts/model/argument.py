@@ -6,9 +6,9 @@ from dash.development.base_component import Component
 from layouts.parts import card
 from layouts.wording import BASES, HEADLINES, ending_of, shown
 from solver import Result
-from solver.verdicts.assumptions import Assumption, assumptions_of
-from solver.verdicts.plane.assumptions import listed_on_map
-from solver.verdicts.rules import Rule
+from solver.engines import engine_for
+from solver.theory.assumptions import Assumption
+from solver.theory.decision import Rule
 
 ARGUMENTS = {
     Rule.SUBCRITICAL: "comparison with the linearised model, which decays when R₀ is below 1",
@@ -42,8 +42,7 @@ def outcome_line(result: Result) -> str:
 def argument(result: Result) -> Component:
     """A card that names the rule, and lists the assumptions as checked for these values."""
     verdict, scenario = result.verdict, result.scenario
-    is_plane = scenario.habitat.is_plane
-    listed = listed_on_map(scenario) if is_plane else assumptions_of(scenario).listed()
+    listed = engine_for(scenario.habitat).assumptions(scenario)
     used = ARGUMENTS.get(Rule.__members__.get(verdict.rule, Rule.TOO_CLOSE))
     named: list[Component | str] = [html.Strong("No argument settles this case.")]
     if used:

@@ -26,7 +26,7 @@ def equations_markup(model: Model, habitat: Habitat) -> str:
 
 
 def _equation(model: Model, habitat: Habitat, group: Compartment, names: Mapping[str, str]) -> str:
-    u, has_space = symbol(group.name), habitat.kind != "well-mixed"
+    u, has_space = symbol(group.name), habitat.has_space
     terms = []
     if has_space and group.diffusion:
         is_on_a_line = habitat.kind in ("line", "closed")
@@ -64,7 +64,7 @@ def _boundary_rows(model: Model, habitat: Habitat) -> list[str]:
         slopes = _all_zero([_slope(name, "x") for name in model.compartments])
         ends = _words("at") + symbol("x") + _EQUALS + _ZERO + sign(",") + symbol("L")
         return [_row("Nobody crosses the ends", *slopes, ends)]
-    if habitat.is_plane:
+    if habitat.has_area:
         return _rows_on_a_map(model)
     if habitat.kind not in ("radial", "line"):
         return []

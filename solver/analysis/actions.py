@@ -8,10 +8,12 @@ from scipy.optimize import brentq
 
 from solver import limits
 from solver.analysis.description.describing import figures_of
-from solver.analysis.drawn_knobs import is_strength
-from solver.analysis.knobs import OUTBREAK_SIZE, Knob, knobs_of, turned
+from solver.analysis.drawn_parameters import is_strength
+from solver.analysis.free_parameters import OUTBREAK_SIZE, FreeParameter, free_parameters_of, turned
 from solver.analysis.threshold import Flip, is_stopped
+from solver.engines.reproduction import risk_of
 from solver.models.parameter import Role
+from solver.results.formatting import distance, moment, worded
 from solver.results.people import amount, counts_heads
 from solver.scenarios.habitats import EXPANSION, H0
 from solver.scenarios.interventions import VACCINATE, Intervention
@@ -19,25 +21,23 @@ from solver.scenarios.links import SCALE
 from solver.scenarios.phrases import counted_unit
 from solver.scenarios.scenario import Scenario
 from solver.simulate import simulate
-from solver.verdicts.reproduction import risk_of
-from solver.verdicts.wording import distance, moment, worded
 
 _NEARLY_ALL = 1 - 1e-6
 
 
-def with_first_campaign(scenario: Scenario) -> tuple[Scenario, Knob] | None:
+def with_first_campaign(scenario: Scenario) -> tuple[Scenario, FreeParameter] | None:
     """With a vaccination at the start, and the knob of its share. None if it has or allows none."""
     plan = scenario.interventions
     if scenario.model.why_no_vaccine or scenario.campaigns or len(plan) >= limits.INTERVENTIONS:
         return None
     campaign = Intervention(0, vaccinate=0.0)
     vaccinated = replace(scenario, interventions=(campaign, *plan))
-    knob = knobs_of(vaccinated)[f"i1.{VACCINATE.key}"]
+    knob = free_parameters_of(vaccinated)[f"i1.{VACCINATE.key}"]
     labelled = replace(knob.parameter, label="Share vaccinated at the start")
     return vaccinated, replace(knob, parameter=labelled)
 
 
-def action_for(scenario: Scenario, knob: Knob, flips: Iterable[Flip]) -> str:
+def action_for(scenario: Scenario, knob: FreeParameter, flips: Iterable[Flip]) -> str:
     """Such as "Cut contacts by 41%". Empty unless there is one point past which it is stopped."""
     stopping = [flip for flip in flips if is_stopped(flip.below) != is_stopped(flip.above)]
     if len(stopping) != 1:
@@ -47,7 +47,7 @@ def action_for(scenario: Scenario, knob: Knob, flips: Iterable[Flip]) -> str:
     return (_at_most if is_ceiling else _at_least)(scenario, knob, limit)
 
 
-def cost_of_waiting(scenario: Scenario, knob: Knob, flips: Sequence[Flip]) -> str:
+def cost_of_waiting(scenario: Scenario, knob: FreeParameter, flips: Sequence[Flip]) -> str:
     """Says how many catch it if a measure starts at the last moment, which can be very many."""
     if not knob.is_time or len(flips) != 1 or not is_stopped(flips[0].below) or scenario.drawing:
         return ""
@@ -60,7 +60,7 @@ def cost_of_waiting(scenario: Scenario, knob: Knob, flips: Sequence[Flip]) -> st
     return f"Acting that late still lets {cases} catch it."
 
 
-def for_any_size(scenario: Scenario, knob: Knob) -> str:
+def for_any_size(scenario: Scenario, knob: FreeParameter) -> str:
     """Less may contain a small outbreak, so this says what brings R₀ below 1."""
     is_contacts = (knob.key,) == scenario.model.keys_for(Role.CONTACTS)
     is_campaign = knob.key.endswith(f".{VACCINATE.key}")
@@ -80,7 +80,7 @@ def for_any_size(scenario: Scenario, knob: Knob) -> str:
     return f"To bring R₀ below 1, and stop an outbreak of any size, takes {share}."
 
 
-def _at_most(scenario: Scenario, knob: Knob, limit: float) -> str:
+def _at_most(scenario: Scenario, knob: FreeParameter, limit: float) -> str:
     if knob.is_time:
         by_count = counted_unit(scenario) and limit >= 1
         return f"Act before {moment(scenario, _down(math.floor(limit) if by_count else limit))}"
@@ -102,7 +102,7 @@ def _at_most(scenario: Scenario, knob: Knob, limit: float) -> str:
     return f"Cut the first cases by {_percent_up(1 - limit)}"
 
 
-def _at_least(scenario: Scenario, knob: Knob, limit: float) -> str:
+def _at_least(scenario: Scenario, knob: FreeParameter, limit: float) -> str:
     if knob.key.endswith(f".{VACCINATE.key}"):
         return f"Vaccinate {_percent_up(limit)}{' of this zone' if is_strength(knob.key) else ''}"
     if knob.key in scenario.model.keys_for(Role.COVERAGE):

@@ -11,14 +11,14 @@ from itertools import product
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from solver.analysis.knobs import Knob, turned
+from solver.analysis.free_parameters import FreeParameter, turned
 from solver.analysis.sensitivity import numbers_with
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 from solver.models.parameter import Slider
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.attempt import decide
+from solver.simulate import decide
 
 CELLS = 64
 SIDE = CELLS + 1
@@ -38,7 +38,7 @@ Point = tuple[int, int]  # row (along y), column (along x)
 class Axis:
     """A knob, and the range over which it is turned."""
 
-    knob: Knob
+    knob: FreeParameter
     span: Slider
 
     def values(self, cells: int = CELLS) -> list[float]:

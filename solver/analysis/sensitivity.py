@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from solver.engines.reproduction import Risk, risk_of
 from solver.formulas.formula import Value, evaluate, scaled
 from solver.models.parameter import Role
 from solver.scenarios.interventions import Intervention
 from solver.scenarios.scenario import Scenario, Stage, Values, initial_keys
 from solver.theory.demography import demography_of
-from solver.verdicts.reproduction import risk_at, risk_of
+from solver.theory.linearisation import linearised
 
 _NUDGE = 1e-4
 
@@ -76,7 +77,7 @@ def coverage_for_r0_of_one(scenario: Scenario) -> float | None:
     uncovered = _uncovered(scenario)
     if not (level := demography_of(uncovered).level) or not any(level.values()):
         return None
-    r0 = risk_at(uncovered, level).r0  # which is proportional to the unvaccinated share
+    r0 = Risk(linearised(uncovered, level)).r0  # which is proportional to the unvaccinated share
     return None if r0 is None else 1 - 1 / max(r0, 1.0)
 
 

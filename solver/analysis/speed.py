@@ -1,84 +1,30 @@
 """How fast the fronts end up moving, and the state that they leave behind."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from solver.engines import engine_for
-from solver.engines.interface import Extent, Run
+from solver.engines import front_engine_for
+from solver.engines.interface import LateSpeeds as LateSpeeds
+from solver.engines.reproduction import risk_of
 from solver.engines.warmup import warm_up
 from solver.formulas.arrays import Flags, Floats
 from solver.formulas.formula import evaluate
 from solver.formulas.survey import survey
-from solver.limits import deadline
 from solver.scenarios.scenario import Scenario, Stage, Values
+from solver.theory.assumptions import assumptions_of
 from solver.theory.demography import demography_of
 from solver.theory.linearisation import linearised
 from solver.theory.population import population_of
-from solver.verdicts.assumptions import assumptions_of
-from solver.verdicts.reproduction import risk_of
-from solver.verdicts.terrain import Passage, prospect
 
-_BUDGET = 5_000_000
-_SETTLED = 1e-4
-_LEAST_GAIN = 0.2  # of the width, while the age doubles
-_LEG = 200  # steps
-_LONGEST = 1e12
 _FIRST_SHARES = (1.0, 0.01, 1e-4, 100.0, 1e4)  # of the hosts, at which infection is first tried
 
 
-@dataclass(frozen=True)
-class LateSpeeds:
-    """Outward speeds, averaged over the last part of a run that went on until `until`."""
-
-    left: float | None
-    right: float
-    settled: bool
-    until: float
-
-
 def late_speeds(scenario: Scenario) -> LateSpeeds:
-    """Double the length of a run until its mean speeds hold, and nothing ahead would alter them."""
+    """Return the speeds at which the fronts end up moving."""
     warm_up()
-    scenario = replace(scenario, tolerance=min(scenario.tolerance, _SETTLED))
-    run = engine_for(scenario.habitat).start(scenario, 1, np.empty(0), _BUDGET, deadline(_BUDGET))
-    while True:
-        speeds = _watch(scenario, run)
-        if speeds.settled or run.exhausted or run.t < run.horizon:
-            return speeds
-        run = run.longer(run.budget - run.work)
-
-
-def _watch(scenario: Scenario, run: Run) -> LateSpeeds:
-    while not run.in_last_stage and not run.exhausted:
-        run.advance(math.inf, _LEG)
-    start, age = scenario.stages[-1][0], 4 * run.reaction_time
-    earlier: tuple[float, Extent] | None = None
-    speeds, agreements, is_settled = np.zeros(2), 0, False
-    while not (is_settled or run.exhausted) and run.t < run.horizon and age < _LONGEST:
-        while run.t < start + age and not run.exhausted:
-            run.advance(start + age, _LEG)
-        if earlier is not None and run.t > earlier[0]:
-            then, before = earlier
-            passages = [
-                Passage(then, run.t, *ends) for ends in zip(before, run.extent, strict=True)
-            ]
-            previous, speeds = speeds, np.abs([each.velocity for each in passages])
-            is_travelling = before.width < (1 - _LEAST_GAIN) * run.extent.width
-            is_steady = np.abs(speeds - previous).max() < _SETTLED * speeds.max()
-            agreements = agreements + 1 if is_travelling and is_steady else 0
-            moving = (each for each in passages if abs(each.velocity) > _SETTLED * speeds.max())
-            is_settled = agreements >= 2 and all(_stays_alike(scenario, each) for each in moving)
-        earlier, age = (run.t, run.extent), 2 * max(age, run.t - start)
-    left, right = speeds.tolist()
-    return LateSpeeds(left if scenario.habitat.fronts == 2 else None, right, is_settled, run.t)
-
-
-def _stays_alike(scenario: Scenario, passage: Passage) -> bool:
-    return max(map(abs, prospect(scenario, passage))) < _SETTLED
+    return front_engine_for(scenario.habitat).late_speeds(scenario)
 
 
 def linear_bounds(scenario: Scenario) -> tuple[float, float] | None:

@@ -9,7 +9,7 @@ from solver.results.people import amount, counts_heads, people_at_risk, percent
 from solver.results.result import Result
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.course import gives_no_immunity
+from solver.theory.immunity import gives_no_immunity
 
 _EVERYONE = 1.001
 _LONGEST = 24  # characters that fit under a count

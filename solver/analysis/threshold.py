@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, get_args
 
-from solver.analysis.knobs import Knob, turned
+from solver.analysis.free_parameters import FreeParameter, turned
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
 from solver.models.parameter import Slider
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.attempt import decide
-from solver.verdicts.rules import Course, Decision
+from solver.simulate import decide
+from solver.theory.decision import Course, Decision
 
 SCAN_POINTS = 13
 _RELATIVE_WIDTH = 2e-4
@@ -76,7 +76,7 @@ class Flip:
 class Tipping:
     """What a search along one knob found."""
 
-    knob: Knob
+    knob: FreeParameter
     span: Slider
     flips: tuple[Flip, ...]
     outcomes: tuple[str, ...]  # at the evenly spread points of the first scan
@@ -152,7 +152,9 @@ class Tipping:
         }
 
 
-def find_tipping(scenario: Scenario, knob: Knob, span: Slider, seconds: float = 60.0) -> Tipping:
+def find_tipping(
+    scenario: Scenario, knob: FreeParameter, span: Slider, seconds: float = 60.0
+) -> Tipping:
     """Scan the range, then bisect each flip. Out of time, the brackets are just wider."""
     warm_up()
     search = _Search(scenario, knob, span, time.thread_time() + seconds)
@@ -169,7 +171,9 @@ def find_tipping(scenario: Scenario, knob: Knob, span: Slider, seconds: float = 
 
 
 class _Search:
-    def __init__(self, scenario: Scenario, knob: Knob, span: Slider, deadline: float) -> None:
+    def __init__(
+        self, scenario: Scenario, knob: FreeParameter, span: Slider, deadline: float
+    ) -> None:
         self.scenario, self.knob, self.span, self.deadline = scenario, knob, span, deadline
         self.decisions: dict[tuple[float, int], Decision] = {}
 
@@ -196,7 +200,7 @@ class _Search:
         return [first, *self.flips_within(replace(bracket, low=first.high, below=first.above))]
 
     def _narrow(self, flip: Flip) -> Flip:
-        if self.scenario.habitat.is_plane:
+        if self.scenario.habitat.has_area:
             return self._narrow_on_map(flip)
         rough = self._confirmed(self._bisect(flip, _ROUGH_WIDTH, 0), flip, 1)
         return self._confirmed(self._bisect(rough, _RELATIVE_WIDTH, 1), rough, 2)

@@ -1,15 +1,27 @@
 """This package holds the numerical methods, which are reached through `engine_for`."""
 
-from solver.engines.interface import Engine
+from solver.engines.interface import Engine, FrontEngine
 from solver.engines.line.engine import LineEngine
 from solver.engines.plane.engine import GridEngine
-from solver.engines.plane_interface import PlaneEngine
+from solver.errors import ScenarioError
 from solver.scenarios.habitats import Habitat
 
-ENGINES: tuple[Engine, ...] = (LineEngine(),)
-PLANE: PlaneEngine = GridEngine()  # whose regions are shapes, and so has an interface of its own
+ENGINES: list[Engine] = [LineEngine(), GridEngine()]
+
+
+def register_engine(engine: Engine) -> None:
+    """Add an engine. It comes before the others in every habitat that it serves."""
+    ENGINES.insert(0, engine)
 
 
 def engine_for(habitat: Habitat) -> Engine:
     """Return the engine that solves scenarios in this habitat."""
     return next(engine for engine in ENGINES if engine.serves(habitat))
+
+
+def front_engine_for(habitat: Habitat) -> FrontEngine:
+    """Return the engine that follows this habitat's fronts as distances."""
+    engine = engine_for(habitat)
+    if not isinstance(engine, FrontEngine):
+        raise ScenarioError("habitat.kind", "This needs a front with one distance, as on a line.")
+    return engine

@@ -29,3 +29,8 @@ def private_folder(name: str) -> Path:
 def _remove(folder: str, creator: int) -> None:
     if os.getpid() == creator:  # not a forked worker, whose siblings still use it
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def count_kernels(folder: Path) -> int:
+    """Return how many compiled functions Numba has cached in a folder."""
+    return len(list(folder.glob("*/*.nbi")))

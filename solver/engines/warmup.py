@@ -5,16 +5,12 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from solver.engines import ENGINES, PLANE
-from solver.engines.line.kernels.jit import CACHE_FOLDER
-from solver.engines.plane.kernels.data import CACHE_FOLDER as PLANE_CACHE_FOLDER
-
-_KERNELS = {CACHE_FOLDER: 7, PLANE_CACHE_FOLDER: 2}
+from solver.engines import ENGINES
 
 
 def announce_and_warm_up() -> None:
     """Run `warm_up`, and say so if it has to compile."""
-    if any(len(list(folder.glob("*/*.nbi"))) < count for folder, count in _KERNELS.items()):
+    if not all(engine.is_compiled for engine in ENGINES):
         print("Compiling the solver. This takes about a minute, once.", file=sys.stderr, flush=True)
         # Elsewhere, because the compiler's memory would otherwise stay with every worker.
         command = [sys.executable, "-c", "from solver.engines.warmup import warm_up; warm_up()"]
@@ -27,4 +23,3 @@ def warm_up() -> None:
     """Make every engine ready. Only the first call costs anything."""
     for engine in ENGINES:
         engine.warm_up()
-    PLANE.warm_up()

@@ -10,10 +10,10 @@ import numpy as np
 
 from solver.formulas.formula import evaluate
 from solver.formulas.survey import survey
+from solver.results.formatting import worded
 from solver.results.result import Result
 from solver.scenarios.scenario import Scenario, Stage, Values
 from solver.theory.demography import demography_of
-from solver.verdicts.wording import worded
 
 Status = Literal["met", "not met", "not applicable", "not quantified"]
 _RELATIONS = {"<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge}

@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.analysis.sensitivity import numbers_with
+from solver.engines.reproduction import risk_of
 from solver.formulas.arrays import Floats
 from solver.papers import base
 from solver.papers.base import Example, Paper, Theorem, compare, or_nan
+from solver.results.formatting import worded
 from solver.results.result import Result
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.reproduction import risk_of
-from solver.verdicts.wording import worded
 
 
 def printed_index(scenario: Scenario, h: ArrayLike) -> Floats | None:

@@ -5,9 +5,9 @@ import math
 from solver.analysis.sensitivity import numbers_with
 from solver.papers import base
 from solver.papers.base import Example, Paper, Theorem, compare, or_nan, ratio, root
+from solver.results.formatting import worded
 from solver.results.result import Result
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.wording import worded
 
 
 def _r0_without_relapse(scenario: Scenario) -> float:

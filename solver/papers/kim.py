@@ -3,8 +3,8 @@
 from solver.analysis.speed import late_speeds, linear_bounds
 from solver.papers import base
 from solver.papers.base import Example, Paper, Theorem, compare, or_nan
+from solver.results.formatting import worded
 from solver.results.result import Result
-from solver.verdicts.wording import worded
 
 
 def theorems(result: Result) -> tuple[Theorem, ...]:

@@ -5,8 +5,8 @@ import numpy as np
 from solver.formulas.formula import evaluate
 from solver.papers import base
 from solver.papers.base import Example, Paper, Theorem, compare, or_nan
+from solver.results.formatting import worded
 from solver.results.result import Result
-from solver.verdicts.wording import worded
 
 
 def theorems(result: Result) -> tuple[Theorem, ...]:

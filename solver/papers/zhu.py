@@ -1,13 +1,13 @@
 """Zhu, Guo and Lin (2017): SIR on a line with drift and rates that vary in space."""
 
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.analysis.threshold import find_tipping
 from solver.formulas.survey import survey
 from solver.models.parameter import Slider
 from solver.papers import base
 from solver.papers.base import Example, Hypothesis, Paper, Theorem, compare, or_nan
+from solver.results.formatting import worded
 from solver.results.result import Result
-from solver.verdicts.wording import worded
 
 
 def theorems(result: Result) -> tuple[Theorem, ...]:
@@ -71,7 +71,7 @@ def _final_fronts(result: Result) -> str:
 
 
 def _threshold(result: Result) -> str:
-    knob = find_knob(result.scenario, "expansion", "parameter")
+    knob = find_parameter(result.scenario, "expansion", "parameter")
     tipping = find_tipping(result.scenario, knob, Slider(20, 1000, log=True), seconds=8)
     return f"{tipping.summary} At μ = 1000 the outcome is {result.verdict.outcome}."
 

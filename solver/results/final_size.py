@@ -1,21 +1,30 @@
 """The counts of a whole epidemic, which may go on long after its plot ends."""
 
 from dataclasses import replace
+from typing import Protocol
 
-import numpy as np
-
-from solver import limits
-from solver.engines import engine_for
 from solver.results.people import people_at_risk
 from solver.results.result import Burden, FinalSize, Series, cases_in
 from solver.results.series import burden_of, series_of
+from solver.results.solution import Frames
 from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Decision
 
 _OVER = 1e-3  # of the most cases at once
 _OVER_WITH_SEASONS = 1e-9  # a trough between two seasons can be deep
 _LONGER, _ROUNDS = 4.0, 8  # each run is this many times as long as the one before
 _FRAMES = 21
 _WORK = 400_000
+
+
+class Forecaster(Protocol):
+    """This is the part of an engine that looks beyond a result."""
+
+    def decide(self, scenario: Scenario, level: int, budget: float) -> Decision:
+        """Return the outcome alone."""
+
+    def rough_frames(self, scenario: Scenario, budget: float) -> tuple[Frames, float] | None:
+        """Return the frames of one coarse run and its work, if it can be had."""
 
 
 def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize:
@@ -31,25 +40,23 @@ def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize
     )
 
 
-def final_size(scenario: Scenario, so_far: FinalSize) -> FinalSize:
+def final_size(scenario: Scenario, so_far: FinalSize, engine: Forecaster) -> FinalSize:
     """The counts once a disease that vanishes has gone, from ever longer coarse runs if need be.
 
     Where the work runs out first, the counts are those that were reached.
     """
-    engine, work, deadline = engine_for(scenario.habitat), float(_WORK), limits.deadline(_WORK)
+    work = float(_WORK)
     size, t_end = so_far, max(scenario.t_end, scenario.stages[-1][0])
     for _ in range(_ROUNDS):
         if size.is_over or work <= 0:
             break
         t_end *= _LONGER
-        longer, times = replace(scenario, t_end=t_end), np.linspace(0.0, t_end, _FRAMES)
-        run = engine.start(longer, 0, times, work, deadline)
-        while not run.has_all_frames and not run.exhausted:
-            run.advance(t_end)
-        if not run.has_all_frames:
+        longer = replace(scenario, t_end=t_end, frames=_FRAMES)
+        if (found := engine.rough_frames(longer, work)) is None:
             break
-        series = series_of(longer, run, times)
-        size, work = size_so_far(longer, series, burden_of(longer, run, series)), work - run.work
+        frames, spent = found
+        series = series_of(longer, frames)
+        size, work = size_so_far(longer, series, burden_of(longer, frames, series)), work - spent
     return size
 
 

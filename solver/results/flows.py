@@ -19,7 +19,7 @@ def flow_totals(result: Result) -> Floats | None:
     """
     scenario, t = result.scenario, result.series.t
     densities: dict[str, Any]
-    if scenario.habitat.kind == "well-mixed":
+    if not scenario.habitat.has_space:
         x = np.tile([0.0, 1.0], (t.size, 1))
         densities = {name: each[:, None] for name, each in result.series.at_origin.items()}
     elif scenario.habitat.kind in _ALONG_ONE_AXIS:

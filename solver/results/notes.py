@@ -2,25 +2,20 @@
 
 import math
 
-import numpy as np
-
 from solver.formulas.arrays import Floats
+from solver.results.formatting import moment, worded
 from solver.results.people import counts_heads, time_below_one_case
-from solver.results.refinement import Refined
-from solver.results.result import Accuracy, Series, cases_in
+from solver.results.reasons import breakdown_text
+from solver.results.result import Result, Series
+from solver.results.solution import Solution
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.warnings import warnings_about
+from solver.theory.decision import Decision, Rule
+from solver.theory.disease_free import reported_linearisation
+from solver.theory.immunity import vaccination_flows
 from solver.theory.population import population_of
-from solver.verdicts.course import vaccination_flows
-from solver.verdicts.reproduction import risk_of
-from solver.verdicts.rules import Decision, Rule
-from solver.verdicts.wording import beside, breakdown_text, moment, worded
 
-_UNSETTLED_TOTALS = (
-    "The fronts meet the tolerance, but the densities behind them were still changing when the "
-    "solver stopped refining. Treat the profiles and totals as approximate."
-)
 UNKNOWN_COURSE = (
     "The solver could not tell whether the epidemic burns through the population before it ends."
 )
@@ -31,49 +26,39 @@ _GONE = 1e-6  # of the most hosts at once
 _RISING = 1.0001  # from one frame to the next
 
 
-def notes_on(
-    scenario: Scenario, series: Series, decision: Decision, refined: Refined, r0: float | None
-) -> tuple[str, ...]:
-    """The notes that apply, the gravest first."""
-    infected, breakdown = cases_in(scenario, series), refined.attempt.run.breakdown
-    if breakdown and not refined.accuracy.met:
-        return (breakdown_text(scenario, breakdown),)
+def notes_on(result: Result, solution: Solution) -> tuple[str, ...]:
+    """Return the notes that apply, the gravest first."""
+    scenario, series, decision = result.scenario, result.series, solution.decision
+    if decision.breakdown and not result.accuracy.met:
+        return (breakdown_text(scenario, decision.breakdown),)
+    # A front that is only seen to fill a bounded area may leave no infection behind it.
+    is_foreseen = not scenario.habitat.has_area or decision.rule.basis == "theorem"
     notes = (
-        _shortfall(scenario, series, refined.accuracy, refined.attempt.lost_tail),
-        _UNSETTLED_TOTALS if refined.accuracy.met and not refined.densities_met else "",
-        fading_out(scenario, series, decision.rule.outcome),
-        _dormancy(scenario, series, infected, decision),
-        _lingering(scenario, infected, decision),
-        _why_no_numbers(scenario) or level_used(scenario, r0),
-        _unresolved_index(scenario, series),
+        *solution.caveats,
+        _fading_out(scenario, series, decision.rule.outcome) if is_foreseen else "",
+        _dormancy(result, decision) if is_foreseen else "",
+        _lingering(scenario, result.cases, decision) if is_foreseen else "",
+        _level_used(scenario, result.r0)
+        if result.r0 is not None or not solution.why_no_index
+        else "",
+        solution.why_no_index,
         _extinction(scenario, series),
         *warnings_about(scenario),
     )
     return tuple(note for note in notes if note)
 
 
-def _shortfall(scenario: Scenario, series: Series, accuracy: Accuracy, lost_tail: bool) -> str:
-    if accuracy.met:
-        return ""
-    if series.t.size < scenario.frames:
-        return (
-            f"The solver used up its work budget at {moment(scenario, series.t[-1])} of "
-            f"{worded(scenario.t_end)}. The plots stop there, and their accuracy is unchecked."
-        )
-    if lost_tail:
-        return (
-            "In places the infection fell further than the solver can follow, and may have come "
-            "back. A later wave could be missing or late."
-        )
-    if accuracy.estimate is None:
+def budget_note(scenario: Scenario, t: Floats) -> str:
+    """Say where the work ran out, given the times of the frames that were reached."""
+    if t.size == scenario.frames:
         return "The solver used up its work budget before it could check this run's accuracy."
     return (
-        f"The estimated error is {beside(accuracy.estimate, scenario.tolerance)}, above the "
-        f"tolerance of {worded(scenario.tolerance)}, and the solver could refine no further."
+        f"The solver used up its work budget at {moment(scenario, t[-1])} of "
+        f"{worded(scenario.t_end)}. The plots stop there, and their accuracy is unchecked."
     )
 
 
-def fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
+def _fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
     """A warning if less than one case carries the disease through."""
     lasts = outcome in ("spreading", "endemic")
     if (t := time_below_one_case(scenario, series, lasts)) is None:
@@ -84,8 +69,9 @@ def fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
     )
 
 
-def _dormancy(scenario: Scenario, series: Series, infected: Floats, decision: Decision) -> str:
+def _dormancy(result: Result, decision: Decision) -> str:
     """The verdict says that the disease lasts, while the plot shows it fading."""
+    scenario, infected = result.scenario, result.cases
     if decision.rule.outcome not in ("spreading", "endemic") or decision.rule == Rule.NEVER_ENDS:
         return ""
     is_rising = infected.size > 1 and infected[-1] > _RISING * infected[-2]
@@ -108,17 +94,19 @@ def _dormancy(scenario: Scenario, series: Series, infected: Floats, decision: De
     elif (
         people.last.lines
         and len(people.last.lines) == 1
+        and not scenario.habitat.has_area  # whose centre is no place in particular
         and people.last.has_births
         and people.last.forgetting
         and scenario.last_stage.network.is_mass_action
     ):
-        cause = _wait_for_births(scenario, series) or cause
+        cause = _wait_for_births(result) or cause
     return f"The infection is low at the end of the plot, yet it lasts. {cause}"
 
 
-def _wait_for_births(scenario: Scenario, series: Series) -> str:
-    life, risk = population_of(scenario).last, risk_of(scenario, -1)
-    index = risk and risk.r0 if series.risk_index is None else series.risk_index[-1]
+def _wait_for_births(result: Result) -> str:
+    scenario, series = result.scenario, result.series
+    life = population_of(scenario).last
+    index = result.periods[-1].r0 if series.risk_index is None else series.risk_index[-1]
     ((host, (births, deaths)),) = (life.lines or {}).items()
     level, now = births / deaths, float(series.at_origin[host][-1])
     needed = level / index if index and index > 1 else 0.0
@@ -165,27 +153,9 @@ def _extinction(scenario: Scenario, series: Series) -> str:
     return ""
 
 
-def _why_no_numbers(scenario: Scenario) -> str:
-    stage, life = scenario.first_stage, population_of(scenario).demographies[0]
-    if stage.changing and not stage.period:
-        return "Rates that change in time with no period have no R₀ or risk index."
-    if (risk := stage.changing and risk_of(scenario)) and math.isnan(risk.first_index):
-        return (
-            "The risk index is not computed where periodic rates also differ from place to place."
-        )
-    if life.varies:
-        return "Births or deaths differ from place to place, so there is no R₀ or risk index."
-    if stage.habitat.fronts and (names := " and ".join(stage.network.cut_off)):
-        return (
-            f"{names} would be there without the disease, but lives only within the front, so "
-            "there is no risk index. Give it everywhere = true: “Also beyond the front”."
-        )
-    return ""
-
-
-def level_used(scenario: Scenario, r0: float | None) -> str:
+def _level_used(scenario: Scenario, r0: float | None) -> str:
     """Says what R0 is counted at, where births and deaths set no level."""
-    people, risk = population_of(scenario), risk_of(scenario)
+    people, linear = population_of(scenario), reported_linearisation(scenario)
     life = people.demographies[0]
     if not people.needs_susceptibles or (life.level is not None and life.has_births):
         return ""
@@ -199,16 +169,18 @@ def level_used(scenario: Scenario, r0: float | None) -> str:
             f"{change} nobody to infect in the end, so R₀, which is counted in the long run, is 0. "
             "There can still be an epidemic on the way."
         )
-    if life.has_rival_states and risk:
+    if life.has_rival_states and linear:
         return "The hosts can settle at more than one level. R₀ is counted at the one they reach."
     if life.is_endless:
         return "With births but no deaths, S grows for ever, so there is no R₀ or risk index."
     if life.has_turnover or len(life.network.susceptible) != 1:
-        return "" if risk else "The hosts settle to no one state, so there is no R₀ or risk index."
-    if risk is None:
+        return (
+            "" if linear else "The hosts settle to no one state, so there is no R₀ or risk index."
+        )
+    if linear is None:
         return "With no births or deaths and no steady S far away, there is no R₀ or risk index."
-    level = worded(risk.linear.susceptibles)
-    if counts_heads(scenario) and scenario.habitat.kind == "well-mixed":
+    level = worded(linear.susceptibles)
+    if counts_heads(scenario) and not scenario.habitat.has_space:
         # Unless a campaign comes first, R₀ is then what anyone would take it for.
         left = f"R₀ counts the vaccination at the start, which leaves {level} susceptible."
         return left if 0 in scenario.campaigns and not life.network.returning else ""
@@ -223,11 +195,3 @@ def level_used(scenario: Scenario, r0: float | None) -> str:
         return ""  # R₀ is then what anyone would take it for
     vaccinated = ", after the vaccination at the start" if 0 in scenario.campaigns else ""
     return f"With no births or deaths, R₀ is counted at {counted_at}{vaccinated}."
-
-
-def _unresolved_index(scenario: Scenario, series: Series) -> str:
-    if series.risk_index is None or not np.isnan(series.risk_index).any():
-        return ""
-    if any(risk_of(scenario, number) is None for number in range(len(scenario.stages))):
-        return "There is no risk index while S has no disease-free level; its plot has gaps there."
-    return "The risk index could not be computed at every time; its plot has gaps there."

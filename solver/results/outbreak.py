@@ -7,13 +7,12 @@ headline comes from the kind, so that none can disagree with the counts beside i
 from dataclasses import replace
 from typing import Literal
 
-from solver.results.final_size import final_size, size_so_far
+from solver.results.final_size import Forecaster, final_size, size_so_far
 from solver.results.people import amount, counts_heads, people_at_risk, percent
 from solver.results.result import FinalSize, Outbreak, Result
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.attempt import decide
-from solver.verdicts.course import gives_no_immunity, vaccination_flows
+from solver.theory.immunity import gives_no_immunity, vaccination_flows
 
 Cause = Literal["the measures", "vaccination", "the changing rates"]
 
@@ -36,7 +35,7 @@ _WORK = 200_000
 _SAME = 0.01  # a count that grows by less after the plot is not said twice
 
 
-def with_outbreak(result: Result) -> Result:
+def with_outbreak(result: Result, engine: Forecaster) -> Result:
     """The result with its final size, its kind of outbreak, and a reason that begins with them."""
     scenario, verdict = result.scenario, result.verdict
     if verdict.outcome != "vanishing" or verdict.outbreak:
@@ -45,9 +44,8 @@ def with_outbreak(result: Result) -> Result:
     if not (is_one_epidemic or _later_measures(scenario) or vaccination_flows(scenario)):
         return result
     size = size_so_far(scenario, result.series, result.burden)
-    if not result.maps:  # a longer run on a map would take seconds
-        size = final_size(scenario, size)
-    cause = _cut_short_by(result, size)
+    size = final_size(scenario, size, engine)
+    cause = _cut_short_by(result, size, engine)
     kind = "cut-short" if cause else _by_size(result, size) if is_one_epidemic else None
     if kind:
         reason = f"{_story(result, size, kind, cause)} {verdict.reason}"
@@ -74,7 +72,7 @@ def ending_of(result: Result) -> str:
 
 def _is_one_epidemic(result: Result) -> bool:
     """Whether births play no part in it. A map has no course to say so."""
-    if result.maps:
+    if result.scenario.habitat.has_area:
         return result.scenario.last_stage.network.runs_out
     return result.verdict.course is not None
 
@@ -91,14 +89,14 @@ def _took_off(size: FinalSize) -> bool:
     return is_many or size.peak > _RISE * size.first_cases
 
 
-def _cut_short_by(result: Result, size: FinalSize) -> Cause | None:
+def _cut_short_by(result: Result, size: FinalSize, engine: Forecaster) -> Cause | None:
     """What ended an outbreak that took off, well before it would have ended by itself."""
     scenario = result.scenario
     if result.verdict.course == "burns-through" or not _took_off(size):
         return None
     if (size.share or 0.0) >= _CUT and not gives_no_immunity(scenario.first_stage):
         return None
-    if _later_measures(scenario) and _measures_spare_many(scenario, size):
+    if _later_measures(scenario) and _measures_spare_many(scenario, size, engine):
         return "the measures"
     if size.peak <= _RISE * size.first_cases or (size.share or 0.0) >= _LARGE:
         return None
@@ -108,7 +106,7 @@ def _cut_short_by(result: Result, size: FinalSize) -> Cause | None:
     return "the changing rates" if is_timed else None
 
 
-def _measures_spare_many(scenario: Scenario, size: FinalSize) -> bool:
+def _measures_spare_many(scenario: Scenario, size: FinalSize, engine: Forecaster) -> bool:
     """Compares with the same scenario under only the measures that are there from the start."""
     unchecked = replace(scenario, interventions=tuple(m for m in scenario.interventions if not m.t))
     if scenario.drawing:
@@ -116,11 +114,11 @@ def _measures_spare_many(scenario: Scenario, size: FinalSize) -> bool:
         unchecked = replace(unchecked, drawing=replace(scenario.drawn, zones=zones))
     if unchecked == scenario:
         return False
-    outcome = decide(unchecked, 0, _WORK).rule.outcome
+    outcome = engine.decide(unchecked, 0, _WORK).rule.outcome
     if outcome != "vanishing" or scenario.drawing:
         return outcome in ("spreading", "endemic")
     nothing_yet = replace(size, infections=0.0, is_over=False)
-    return size.infections < _CUT * final_size(unchecked, nothing_yet).infections
+    return size.infections < _CUT * final_size(unchecked, nothing_yet, engine).infections
 
 
 def _by_size(result: Result, size: FinalSize) -> Outbreak | None:

@@ -4,16 +4,16 @@ import numpy as np
 
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import Formula, evaluate
+from solver.results.formatting import worded
 from solver.results.result import Burden, Series
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.wording import worded
 
 _CROWD = 100  # a smaller population is more likely a density or a share
 
 
 def counts_heads(scenario: Scenario) -> bool:
     """Whether totals are numbers of people or animals, and not amounts in no stated unit."""
-    if scenario.habitat.kind != "well-mixed":
+    if scenario.habitat.has_space:
         return bool(scenario.units.distance)
     counted = (name for name, each in scenario.model.groups.items() if each.counted)
     return sum(float(evaluate(scenario.initial[name], 0.0, 1.0)) for name in counted) >= _CROWD

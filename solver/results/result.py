@@ -7,13 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver.engines import engine_for
-from solver.engines.interface import Extent, Profiles
-from solver.engines.plane_interface import Maps
 from solver.formulas.arrays import Floats, Ints
-from solver.results.shape import INTERNAL, published, strict_json
+from solver.results.maps import Maps
+from solver.results.profiles import Densities, Extent, Profiles
+from solver.results.serialisation import INTERNAL, published, strict_json
 from solver.scenarios.scenario import FORMAT, Scenario
-from solver.verdicts.rules import Basis, Course, Outcome
+from solver.theory.decision import Basis, Course, Outcome
 
 Outbreak = Literal[
     "never-takes-off", "cut-short", "stays-small", "runs-its-course", "burns-through", "held"
@@ -120,7 +119,7 @@ class Result:
     burden: Burden
     notes: tuple[str, ...]  # what a reader has to know to read the plots rightly
     periods: tuple[Period, ...] = field(metadata=INTERNAL)
-    fields: Mapping[str, Floats] = field(metadata=INTERNAL)  # as the engine stored them
+    densities: Densities | None = field(metadata=INTERNAL)  # along one coordinate
     maps: Maps | None = field(default=None, metadata=INTERNAL)  # in the plane, for profiles
     final_size: FinalSize | None = field(default=None, metadata=INTERNAL)  # if it is known
 
@@ -149,17 +148,21 @@ class Result:
 
     def profiles_in(self, window: tuple[float, float], frames: Ints | None = None) -> Profiles:
         """The densities across any window, for an array of frame numbers or for all."""
-        if self.maps:
-            raise ValueError("A result in the plane has `maps`, not profiles along a line.")
-        engine = engine_for(self.scenario.habitat)
-        return engine.sample(self.scenario, self.fields, Extent(*window), frames)
+        return self._densities.sample(self.scenario, Extent(*window), frames)
 
     @cached_property
     def peaks(self) -> Mapping[str, float]:
-        """About each compartment's highest density in `window`, with no sampling."""
-        engine = engine_for(self.scenario.habitat)
-        highest = engine.peaks(self.scenario, self.fields, Extent(*self.window))
+        """Return each compartment's highest density in `window`. A map has only that of cases."""
+        if self.maps:
+            return {self.scenario.model.main_case: float(self.maps.peaks.max())}
+        highest = self._densities.peaks(self.scenario, Extent(*self.window))
         return dict(zip(self.scenario.model.compartments, highest.tolist(), strict=True))
+
+    @property
+    def _densities(self) -> Densities:
+        if self.densities is None:
+            raise ValueError("A result in the plane has `maps`, not profiles along a line.")
+        return self.densities
 
     @property
     def named_densities(self) -> dict[str, Floats]:

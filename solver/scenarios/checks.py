@@ -38,7 +38,7 @@ def check_formula(
         return
     if misplaced := _missing_coordinate(value, stage, region):
         raise ScenarioError(field, misplaced)
-    if stage.habitat.kind == "well-mixed" and (value.uses(Op.X) or value.uses(Op.H0)):
+    if not stage.habitat.has_space and (value.uses(Op.X) or value.uses(Op.H0)):
         raise ScenarioError(field, "A well-mixed habitat has no x or h0. Enter a number.")
     if value.uses(Op.H0) and not stage.habitat.fronts:
         raise ScenarioError(field, "A closed habitat has no h0. Write a number in its place.")
@@ -55,7 +55,7 @@ def check_formula(
 def _missing_coordinate(formula: Formula, stage: Stage, region: Region) -> str:
     """Describe a coordinate that the formula uses and the region lacks, if there is one."""
     if formula.uses(Op.Y) and not region.box:
-        if stage.habitat.is_plane:
+        if stage.habitat.has_area:
             return "Within an outbreak, x is the distance from its centre. Remove y."
         return "Only the plane has a y. Remove it, or choose that habitat."
     return _NO_RADIUS if region.box and _RADIUS.search(formula.text) else ""
@@ -130,7 +130,7 @@ def check_model(scenario: Scenario) -> None:
                 ) from None
             is_declared = "r" in (*stage.values, *model.compartments, *model.lets)
             if (
-                stage.habitat.is_plane
+                stage.habitat.has_area
                 and not is_declared
                 and "r" in _RADIUS.findall(flow.full_text)
             ):

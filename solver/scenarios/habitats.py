@@ -8,20 +8,46 @@ from solver.models.parameter import Parameter, Slider
 
 @dataclass(frozen=True)
 class Habitat:
-    """A kind of place, with the parameters that it brings."""
+    """A habitat is a kind of place. Other code asks what it has, and not what kind it is."""
 
     kind: str
     label: str
     fronts: int
     parameters: tuple[Parameter, ...]
+    coordinates: int = 1  # that a place needs; with radial symmetry one is enough
 
     def __hash__(self) -> int:
         return hash(self.kind)
 
     @property
-    def is_plane(self) -> bool:
-        """Whether places have two coordinates, and a scenario has a drawing."""
-        return self.kind == "plane"
+    def has_space(self) -> bool:
+        """Whether there are places, distances and movement at all."""
+        return self.coordinates > 0
+
+    @property
+    def has_area(self) -> bool:
+        """Whether places have an x and a y, so that a scenario has a drawing and a result maps."""
+        return self.coordinates == 2
+
+    @property
+    def has_front_distance(self) -> bool:
+        """Whether each front is a distance from the centre, as opposed to a shape or nothing."""
+        return self.fronts > 0 and self.coordinates == 1
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether the hosts go on for ever beyond the fronts, so that they have no total."""
+        return self.has_front_distance
+
+    @property
+    def is_radial(self) -> bool:
+        """Whether x is the distance from a centre, in one, two or three dimensions."""
+        return DIMENSION in self.parameters
+
+    @property
+    def has_drift(self) -> bool:
+        """Whether a steady flow can carry everyone along."""
+        return ADVECTION in self.parameters
 
 
 DIMENSION = Parameter(
@@ -66,8 +92,8 @@ HABITATS = {
         Habitat("radial", "Outwards from a centre", 1, (H0, EXPANSION, DIMENSION)),
         Habitat("line", "Along a line, with drift", 2, (H0, EXPANSION, ADVECTION)),
         Habitat("closed", "Closed region", 0, (LENGTH,)),
-        Habitat("well-mixed", "Well mixed (no space)", 0, ()),
-        Habitat("plane", "On a map that you draw", 1, (EXPANSION, WIDTH, HEIGHT)),
+        Habitat("well-mixed", "Well mixed (no space)", 0, (), coordinates=0),
+        Habitat("plane", "On a map that you draw", 1, (EXPANSION, WIDTH, HEIGHT), coordinates=2),
     )
 }
 

@@ -61,7 +61,7 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
         "model",
         "habitat",
         *numbers,
-        *(DRAWING_KEYS if habitat.is_plane else ()),
+        *(DRAWING_KEYS if habitat.has_area else ()),
         *initial_keys(model).values(),
         PERIOD.key,
         *UNIT_KEYS,

@@ -72,7 +72,7 @@ def build_scenario(data: object) -> Scenario:
     period = top.get(PERIOD.key)
     period = None if period is None or period == "" else read_number(period, PERIOD, PERIOD.key)
     stage = Stage(model, habitat, values, period)
-    drawing = read_drawing(drawn, stage) if habitat.is_plane else None
+    drawing = read_drawing(drawn, stage) if habitat.has_area else None
     if drawing:
         stage = replace(stage, first_radius=drawing.h0)
         top.setdefault(TOLERANCE.key, PLANE_TOLERANCE)
@@ -184,7 +184,7 @@ def _read_habitat(raw: object, model: Model) -> tuple[Habitat, dict[str, Value],
             "habitat.kind", f"The {model.key} model needs one of: {', '.join(model.habitats)}."
         )
     habitat = HABITATS[kind]
-    drawn = {key: given.pop(key) for key in DRAWING_KEYS if key in given and habitat.is_plane}
+    drawn = {key: given.pop(key) for key in DRAWING_KEYS if key in given and habitat.has_area}
     for key in sorted(given.keys() - {each.key for each in habitat.parameters}):
         raise ScenarioError(
             f"habitat.{key}", f"A {kind} habitat has no {key}. Remove it or change the kind."
@@ -205,7 +205,7 @@ def _default_initial(
         struck = [name for name in stage.network.susceptible if model.groups[name].counted]
         levels = (survey(hosts[name], stage.home(name)).high for name in struck)
         peak = float(f"{_FIRST_SHARE * (sum(levels) or 1.0):.3g}")
-    if not peak or stage.habitat.kind == "well-mixed":
+    if not peak or not stage.habitat.has_space:
         return peak or 0.0
     return f"{as_text(peak)}*{BUMP if stage.habitat.fronts else 'exp(-x^2)'}"
 

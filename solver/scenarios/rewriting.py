@@ -150,6 +150,6 @@ def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fiel
             if was in known and is_same_kind:
                 moved[key] = known[was]
     others = (*HABITATS[kind].parameters, PERIOD, *RUN_PARAMETERS)
-    drawn = DRAWING_KEYS if HABITATS[kind].is_plane else ()
+    drawn = DRAWING_KEYS if HABITATS[kind].has_area else ()
     keys = (*UNIT_KEYS, *drawn, *(each.key for each in others))
     return moved | {key: fields[key] for key in keys if key in fields}

@@ -5,6 +5,9 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from solver.formulas.arrays import Floats
 from solver.formulas.expression import names_in
 from solver.formulas.formula import scaled
 from solver.formulas.values import Values as Values
@@ -71,6 +74,11 @@ class Scenario:
             (t, replace(stage, absent=names) if names else stage)
             for (t, stage), names in zip(stages, absent, strict=True)
         )
+
+    @property
+    def frame_times(self) -> Floats:
+        """Return the evenly spaced times of the frames."""
+        return np.linspace(0.0, self.t_end, self.frames)
 
     @property
     def drawn(self) -> Drawing:
@@ -151,7 +159,7 @@ def declared_parameters(model: Model, habitat: Habitat) -> dict[str, Parameter]:
 
 def idle_keys(model: Model, habitat: Habitat) -> set[str]:
     """The parameters that change nothing here: those of movement, where there is no space."""
-    if habitat.kind != "well-mixed":
+    if habitat.has_space:
         return set()
     moving = {each.diffusion for each in model.groups.values() if isinstance(each.diffusion, str)}
     return moving.difference(*(names_in(flow.rate) for flow in model.flows))

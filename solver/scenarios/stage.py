@@ -44,14 +44,14 @@ class Stage:
     @cached_property
     def size(self) -> float:
         """h0, or the length of a closed habitat. In the plane, h0 is the first outbreak's."""
-        if self.habitat.is_plane:
+        if self.habitat.has_area:
             return self.first_radius
         return self.number("h0" if self.habitat.fronts else "length", 1.0)
 
     @cached_property
     def dimension(self) -> int:
         """Of the space, which but for the plane has one coordinate whatever this is."""
-        return int(self.number("dimension", 2 if self.habitat.is_plane else 1))
+        return int(self.number("dimension", 2 if self.habitat.has_area else 1))
 
     @cached_property
     def pushers(self) -> Names:
@@ -66,7 +66,7 @@ class Stage:
     @cached_property
     def space(self) -> Region:
         """Where the rates apply."""
-        if self.habitat.is_plane:
+        if self.habitat.has_area:
             box = self.number("width"), self.number("height")
             return Region(self.size, two_sided=False, unbounded=False, period=self.period, box=box)
         fronts = self.habitat.fronts
@@ -75,7 +75,7 @@ class Stage:
     def home(self, compartment: str) -> Region:
         """Where a compartment's initial data apply."""
         is_everywhere = compartment in self.model.everywhere
-        if self.habitat.is_plane and not is_everywhere:  # from an outbreak's centre to its edge
+        if self.habitat.has_area and not is_everywhere:  # from an outbreak's centre to its edge
             return Region(self.size, two_sided=False, unbounded=False)
         return self.space if is_everywhere else replace(self.space, unbounded=False)
 

@@ -99,7 +99,7 @@ class Comparison:
         if not pools or (self._network.is_mass_action and not self._network.returning):
             return True
         # The sum over a pool obeys a maximum principle only if all of it moves alike.
-        moves_alike = stage.habitat.kind == "well-mixed" or all(
+        moves_alike = not stage.habitat.has_space or all(
             len({stage.diffusion(name) for name in pool}) == 1 for pool in pools.values()
         )
         return (moves_alike and all(map(self._holds_at_its_bound, pools))) or self.is_scale_free

@@ -63,7 +63,7 @@ class Seasons:
         radii[is_open] = np.where(np.abs(step) < 1e-7, np.exp(later), np.nan)
         return radii
 
-    def critical_escape(self, diffusion: Floats, extra_loss: Floats) -> float:
+    def critical_eigenvalue(self, diffusion: Floats, extra_loss: Floats) -> float:
         """The λ at which V + λD stops all growth; infinite if none does."""
 
         def growth(escape: float) -> float:

@@ -142,6 +142,27 @@ class Linearisation:
             return float(spectral_radius(*self.most_favourable))
         return float(spectral_radius(*self.matrices_at(self.places if self.fields else 0.0)).max())
 
+    @property
+    def infects(self) -> bool:
+        """Whether a trace of infection causes any new case, anywhere."""
+        return bool(self.gain.any() or self.highest_local_r0)
+
+    @cached_property
+    def far_r0(self) -> float | None:
+        """R0 far from the centre, or None where the rates have no limit there or it is 0 ÷ 0."""
+        if not self.infects:
+            return None if self.stage.network.trapped else 0.0
+        if self.changes:
+            r0 = self.far_seasons.r0 if self.far_seasons else math.nan
+        else:
+            r0 = float(spectral_radius(*self.far_field)) if self.far_field else math.nan
+        return None if math.isnan(r0) else r0
+
+    @property
+    def has_index(self) -> bool:
+        """False if the front cuts off hosts, whose disease-free state then depends on the front."""
+        return not (self.stage.habitat.fronts and self.stage.network.cut_off)
+
     def linear_speed(self, rates: tuple[Floats, Floats] | Seasons) -> float:
         """How fast a trace of infection would invade with no front to hold it, before drift."""
         spread, moving = np.diag(self.diffusion), self.diffusion[self.diffusion > 0]

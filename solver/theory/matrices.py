@@ -52,7 +52,7 @@ def leading_eigenvalue(matrix: Floats) -> float:
     return float((a + d) / 2 + math.sqrt(max((a - d) ** 2 / 4 + b * c, 0.0)))
 
 
-def critical_escape(growth: Floats, diffusion: Floats) -> float:
+def critical_eigenvalue(growth: Floats, diffusion: Floats) -> float:
     """The λ at which F − V − λD stops growing; infinite if what stays put grows by itself."""
     moves = diffusion > 0
     if not moves.all():

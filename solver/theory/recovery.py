@@ -58,7 +58,7 @@ def _is_differentiable_at(scenario: Scenario, state: Values) -> bool:
 def _reach_everywhere(scenario: Scenario, people: Population) -> bool:
     """Hosts that breed only from hosts fill only the land that they are in, or can walk to."""
     life, stage = people.last, scenario.last_stage
-    if stage.habitat.kind == "well-mixed":
+    if not stage.habitat.has_space:
         return True
 
     shares = [*scenario.campaigns.values(), *(zone.vaccinate for zone in scenario.drawn.zones)]
@@ -82,7 +82,7 @@ def _survive(scenario: Scenario, people: Population) -> bool:
 def _mix(scenario: Scenario, people: Population) -> bool:
     life, stage = people.last, scenario.last_stage
     unrestored = (name for name in life.network.pools if name not in life.restored)
-    return stage.habitat.kind == "well-mixed" or all(map(stage.diffusion, unrestored))
+    return not stage.habitat.has_space or all(map(stage.diffusion, unrestored))
 
 
 def _is_resupplied(scenario: Scenario, people: Population) -> bool:

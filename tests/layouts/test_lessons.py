@@ -7,7 +7,7 @@ import pytest
 from layouts.lessons import LESSONS
 from layouts.lessons.tasks import best_position, setting_at
 from solver import simulate
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.analysis.threshold import find_tipping
@@ -54,7 +54,7 @@ def measure(name, step):
         return float(setting_at(step, best)[step.controls[0]])
     scenario = from_fields(fields)
     if name.startswith("tipping_"):
-        knob = find_knob(scenario, name.removeprefix("tipping_"), name)
+        knob = find_parameter(scenario, name.removeprefix("tipping_"), name)
         (flip,) = find_tipping(scenario, knob, knob.slider).flips
         return flip.value
     return QUANTITIES[name.removesuffix("_before").removesuffix("_unchecked")](simulate(scenario))

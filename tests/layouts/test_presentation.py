@@ -19,11 +19,11 @@ from layouts.wording import HEADLINES, speed_unit
 from solver import simulate
 from solver.analysis.phase import LETTERS
 from solver.models import MODELS
+from solver.results.formatting import worded
 from solver.scenarios.habitats import HABITATS, RUN_PARAMETERS
 from solver.scenarios.links import to_fields
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import Units
-from solver.verdicts.wording import worded
 
 HOSTILE = '<img src=x onerror="a">'
 

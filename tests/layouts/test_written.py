@@ -29,8 +29,8 @@ from solver.models.builder import read_model
 from solver.results.flows import flow_totals
 from solver.scenarios.files import read_bytes
 from solver.scenarios.links import from_fields, to_fields, to_query
-from solver.verdicts.plane.assumptions import listed_on_map
-from solver.verdicts.rules import Rule
+from solver.theory.decision import Rule
+from solver.theory.map_assumptions import listed_on_map
 from tests.service.test_http import client_with
 from tests.writing import MARKUP, MIXED, STRIP, awkward, bump, model, written
 

@@ -60,7 +60,7 @@ def bytes_left_by(work):
 
 def test_a_result_is_freed_as_soon_as_it_is_dropped(case):
     service, scenario = Service(Flask(__name__), NO_CACHE), case(frames=2001)
-    size = service.solve(scenario).fields["rows"].nbytes
+    size = service.solve(scenario).densities.arrays["rows"].nbytes
     assert bytes_left_by(lambda: service.solve(scenario)) < size / 10
 
 

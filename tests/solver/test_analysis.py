@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from benchmarks.analysis import SPEEDS, THRESHOLDS, variant
 from solver import ScenarioError, simulate
 from solver.analysis import phase
-from solver.analysis.knobs import find_knob, turned
+from solver.analysis.free_parameters import find_parameter, turned
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.analysis.threshold import find_tipping
@@ -16,12 +16,12 @@ from solver.models.parameter import Slider
 
 
 def tipping(scenario, key, span=None, **options):
-    knob = find_knob(scenario, key, "parameter")
+    knob = find_parameter(scenario, key, "parameter")
     return find_tipping(scenario, knob, span or knob.slider, **options)
 
 
 def axis(scenario, key):
-    knob = find_knob(scenario, key, "parameter")
+    knob = find_parameter(scenario, key, "parameter")
     return phase.Axis(knob, knob.slider)
 
 
@@ -80,7 +80,7 @@ def test_out_of_time_nothing_is_claimed(case):
 
 def test_a_formula_is_not_a_knob(case):
     with pytest.raises(ScenarioError, match="is a formula"):
-        find_knob(case("zhu-expansion-20"), "recovery", "parameter")
+        find_parameter(case("zhu-expansion-20"), "recovery", "parameter")
 
 
 @pytest.mark.parametrize(("name", "changes", "wanted"), SPEEDS)

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solver import load_scenario, simulate
+from solver.engines.line.judging.cross_check import WithdrawnTheoremWarning
 from solver.formulas.expression import apply, evaluator
 from solver.formulas.formula import Op
+from solver.theory import assumptions
 from solver.theory.positivity import is_nonnegative
-from solver.verdicts import assumptions
-from solver.verdicts.cross_check import WithdrawnTheoremWarning
 from tests.writing import MIXED, STRIP, bump, model, written
 
 CORDON = STRIP | {"h0": 4, "expansion": 0}

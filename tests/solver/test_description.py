@@ -8,7 +8,7 @@ from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.actions import action_for, for_any_size, with_first_campaign
 from solver.analysis.description.describing import described, figures_of
 from solver.analysis.description.pace import mobility_for
-from solver.analysis.knobs import knobs_of, turned
+from solver.analysis.free_parameters import free_parameters_of, turned
 from solver.analysis.tally import against_no_measures, tally
 from solver.analysis.threshold import find_tipping
 from solver.models import MODELS
@@ -30,7 +30,7 @@ def changed(scenario, **fields):
 
 
 def action(scenario, knob):
-    knob = knobs_of(scenario)[knob] if isinstance(knob, str) else knob
+    knob = free_parameters_of(scenario)[knob] if isinstance(knob, str) else knob
     return action_for(scenario, knob, find_tipping(scenario, knob, knob.slider).flips)
 
 

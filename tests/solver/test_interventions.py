@@ -8,7 +8,7 @@ import pytest
 from service.exports import scenario_toml
 from service.schema import scenario_schema
 from solver import ScenarioError, load_scenario
-from solver.analysis.knobs import find_knob, knobs_of, turned
+from solver.analysis.free_parameters import find_parameter, free_parameters_of, turned
 from solver.analysis.threshold import find_tipping
 from solver.scenarios.links import field_of, from_fields, from_query, to_fields, to_query
 from solver.scenarios.phrases import describe
@@ -145,7 +145,7 @@ def test_every_knob_of_a_plan_is_valid_over_its_whole_range():
         {"t": 20, "vaccinate": 0.5},
         model="siar",
     )
-    knobs = {key: knob for key, knob in knobs_of(scenario).items() if "." in key}
+    knobs = {key: knob for key, knob in free_parameters_of(scenario).items() if "." in key}
     assert {"i1.t", "i1.until", "i1.scale.transmission", "i3.vaccinate"} < knobs.keys()
     assert knobs["i1.scale.symptomatic"].slider.high == pytest.approx(1 / 0.8, rel=1e-5)
     for key, knob in knobs.items():
@@ -165,6 +165,6 @@ def test_the_tipping_factor_is_one_over_r0():
     scenario = load_scenario(
         {"model": "sir", "habitat": {"kind": "well-mixed"}, "interventions": [cut(1, 0.5)]}
     )
-    knob = find_knob(scenario, "i1.scale.transmission", "parameter")
+    knob = find_parameter(scenario, "i1.scale.transmission", "parameter")
     (flip,) = find_tipping(scenario, knob, knob.slider).flips
     assert flip.value == pytest.approx((0.6 + 0.3) / (1.2 * 0.5 / 0.25), rel=1e-3)

@@ -15,7 +15,7 @@ from solver.engines.line.kernels import eigen, frames, initial, march
 from solver.engines.line.resolution import Resolution
 from solver.engines.line.run import LineRun
 from solver.engines.line.setup import set_up
-from solver.results.shape import from_bytes, to_bytes
+from solver.results.serialisation import from_bytes, to_bytes
 
 NO_REACTIONS = {"transmission": 0, "recovery": 0, "diffusion": 0.7}
 WELL_MIXED = {"kind": "well-mixed"}
@@ -188,7 +188,7 @@ def test_a_solve_is_repeatable_to_the_last_digit(case):
 
 
 def test_memory_follows_frames_not_steps(case):
-    short, long = (simulate(case(t_end=t_end)).fields["rows"] for t_end in (30, 3000))
+    short, long = (simulate(case(t_end=t_end)).densities.arrays["rows"] for t_end in (30, 3000))
     assert long.nbytes < 3 * short.nbytes
 
 

@@ -16,14 +16,14 @@ from layouts.wording import HEADLINES, accuracy_line, ending_of
 from solver import simulate
 from solver.analysis.actions import cost_of_waiting
 from solver.analysis.averted import averted, without_measures
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.analysis.tally import against_no_measures, tally, who_is_counted
 from solver.analysis.threshold import find_tipping
+from solver.results.formatting import moment
 from solver.results.result import Accuracy
 from solver.scenarios.links import from_fields, to_fields
 from solver.scenarios.loading import build_scenario
 from solver.scenarios.presets import PRESETS
-from solver.verdicts.wording import moment
 
 
 def town(*measures, r0=2.4, latent=8, ill=14, people=80_000, first=10, t_end=730, **rates):
@@ -232,7 +232,7 @@ def test_no_count_is_shown_that_means_nothing():
 
 def test_tipping_points_claim_no_size_and_give_the_cost_of_waiting():
     def found(scenario, key):
-        knob = find_knob(scenario, key, key)
+        knob = find_parameter(scenario, key, key)
         return find_tipping(scenario, knob, knob.slider)
 
     assert found(town(campaign(0, 0.3) | {"name": "Jabs"}), "i1.vaccinate").summary == (

@@ -12,10 +12,10 @@ from service.exports import profiles_csv, scenario_toml, series_csv
 from service.schema import result_schema
 from service.sweep import Sweep, read_dimension
 from solver import Result, ScenarioError, load_scenario, simulate
-from solver.analysis.knobs import find_knob, turned
+from solver.analysis.free_parameters import find_parameter, turned
 from solver.analysis.threshold import find_tipping
 from solver.models.parameter import Slider
-from solver.results.shape import from_bytes, to_bytes
+from solver.results.serialisation import from_bytes, to_bytes
 from solver.scenarios.links import from_fields, from_query, to_fields, to_query
 
 TESTS = Path(__file__).parents[1]
@@ -254,7 +254,9 @@ def test_hosts_that_breed_slowly_have_a_level_to_return_to():
 @slow
 def test_a_belt_holds_above_a_coverage_that_a_search_finds():
     scenario = belt(0.9)
-    (flip,) = find_tipping(scenario, find_knob(scenario, "z1.vaccinate", ""), Slider(0, 1)).flips
+    (flip,) = find_tipping(
+        scenario, find_parameter(scenario, "z1.vaccinate", ""), Slider(0, 1)
+    ).flips
     assert flip.high - flip.low < 0.04
     below, above = (simulate(belt(share)).verdict for share in (flip.low - 0.02, flip.high + 0.02))
     assert (below.outcome, above.outcome) == (flip.below, flip.above) == ("spreading", "vanishing")

@@ -10,7 +10,7 @@ import pytest
 from benchmarks.scenarios import draw
 from benchmarks.validation import against_baseline, check
 from solver import load_scenario
-from solver.verdicts.reproduction import risk_of
+from solver.engines.reproduction import risk_of
 
 SEEDS = range(1000, 1048)
 # Stored as data, because a seed draws another scenario once a model or a slider changes.

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 
 from solver import load_scenario, simulate
-from solver.engines import engine_for
+from solver.engines.line.run import start_run
 from solver.engines.soundness import drain_when_empty, grows_without_bound
 from tests.writing import MIXED, STRIP, bump, model, written
 
@@ -140,7 +140,7 @@ def test_a_corrupted_run_is_the_solvers_own_failure():
     scenario = load_scenario(
         written(model("S* I!^", "S => I: 2*S*I/(S+I)", "I -> S: I"), {"S": 1, "I": 0.1}, MIXED)
     )
-    run = engine_for(scenario.habitat).start(scenario, 0, np.empty(0), 1e6, math.inf)
+    run = start_run(scenario, 0, np.empty(0), 1e6, math.inf)
     run.state.y[:3] = -5.0
     run.advance(1.0, 1)
     assert (run.exhausted, run.breakdown) == (True, None)

@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 
 from solver import load_scenario, simulate
 from solver.analysis import phase
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one, why_coverage_is_idle
 from solver.analysis.speed import late_speeds, linear_bounds
 from solver.analysis.threshold import find_tipping
@@ -285,7 +285,7 @@ class TestCampaigns:
 
 class TestTheFlip:
     def search(self, scenario, key, span=None):
-        knob = find_knob(scenario, key, "parameter")
+        knob = find_parameter(scenario, key, "parameter")
         return find_tipping(scenario, knob, span or knob.slider)
 
     def test_herd_immunity(self):
@@ -314,7 +314,7 @@ class TestTheFlip:
     def test_the_phase_map_follows_the_curve_r0_equals_one(self):
         scenario = measles()
         x, y = (
-            phase.Axis(knob := find_knob(scenario, key, "parameter"), knob.slider)
+            phase.Axis(knob := find_parameter(scenario, key, "parameter"), knob.slider)
             for key in ("transmission", "S0")
         )
         grid, _ = phase.refine(scenario, x, y, phase.BLANK, 60)

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs, splu
 
 from solver import simulate
-from solver.verdicts.reproduction import risk_of
+from solver.engines.reproduction import risk_of
 
 LINE = {"kind": "line", "h0": 0.5, "expansion": 0.3, "advection": 0.7}
 

@@ -13,7 +13,7 @@ from benchmarks.common import WRITTEN
 from solver import load_scenario, simulate
 from solver.analysis.speed import endemic_state, linear_bounds
 from solver.scenarios.warnings import warnings_about
-from solver.verdicts.assumptions import assumptions_of
+from solver.theory.assumptions import assumptions_of
 from tests.writing import MIXED, STRIP, bump, model, written
 
 LIFE = ("-> S: b", "S -> : d*S", "I -> : d*I", "R -> : d*R")

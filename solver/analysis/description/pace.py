@@ -8,13 +8,13 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.errors import ScenarioError
 from solver.models.parameter import Parameter, Slider
+from solver.results.formatting import worded
 from solver.results.result import Result
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.scenario import Scenario
-from solver.verdicts.wording import worded
 
 SPEED = Parameter(
     "speed", "", "Front speed",

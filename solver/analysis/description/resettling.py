@@ -23,7 +23,7 @@ def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, s
     if not (counts_heads(old) or (visited and counts_heads(visited))):
         return fields, ""
     had, left, notice = figures_of(old), figures_of(visited) if visited else {}, ""
-    if old.habitat.kind == "well-mixed" and DIMENSION.key in fields and not earlier:
+    if not old.habitat.has_space and DIMENSION.key in fields and not earlier:
         fields = fields | {DIMENSION.key: "2"}  # people live on land
     wanted = {}
     for key in (figures_of(from_fields(fields)).keys() & _STAND_INS) - had.keys():

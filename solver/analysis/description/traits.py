@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.analysis.description.illness import Illness, illness_of
+from solver.engines.reproduction import risk_of
 from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate
 from solver.models.base import Model
@@ -15,7 +16,6 @@ from solver.scenarios.habitats import Habitat
 from solver.scenarios.plane.land import is_one_whole_outbreak
 from solver.scenarios.scenario import Scenario, initial_keys
 from solver.theory.counting import is_counted_infection
-from solver.verdicts.reproduction import risk_of
 
 Settings = Mapping[str, Value]  # by the names of fields
 
@@ -39,7 +39,7 @@ class Trait:
 
 def traits_of(model: Model, habitat: Habitat) -> dict[str, Trait]:
     """Those that this model has, in the order in which people give them."""
-    illness, has_space = illness_of(model), habitat.kind != "well-mixed"
+    illness, has_space = illness_of(model), habitat.has_space
     hosts = _POPULATION if not has_space else _DENSITY
     has_vector = not all(is_counted_infection(model, flow) for flow in model.flows if flow.infects)
     offered = (
@@ -164,7 +164,7 @@ def _write_hosts(scenario: Scenario, level: float) -> Settings:
 
 def _read_first_cases(scenario: Scenario) -> float:
     stage, initial = scenario.first_stage, [scenario.initial[k] for k in scenario.model.cases]
-    if scenario.habitat.kind == "well-mixed":
+    if not scenario.habitat.has_space:
         return sum(float(evaluate(each, 0.0, 1.0)) for each in initial)
     if scenario.drawing and not is_one_whole_outbreak(scenario.drawing, scenario.land_at(0.0)):
         raise NotPlainError

@@ -9,9 +9,9 @@ from solver.errors import ScenarioError
 from solver.formulas.expression import names_in
 from solver.models.base import Model
 from solver.models.parameter import Role
+from solver.results.formatting import worded
 from solver.scenarios.links import Fields, from_fields, to_fields
 from solver.scenarios.scenario import Scenario, initial_keys
-from solver.verdicts.wording import worded
 
 _R0 = R0.parameter.key
 _BIRTHS = "recruitment"

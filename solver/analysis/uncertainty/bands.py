@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver import limits
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.analysis.uncertainty.sampling import Draws
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
@@ -83,7 +83,7 @@ def batches(scenario: Scenario, draws: Draws) -> int:
 
 def _batch_size(scenario: Scenario) -> int:
     """A batch holds a worker, and one draw on the plane costs more than ten on a line."""
-    return 1 if scenario.habitat.is_plane else _BATCH
+    return 1 if scenario.habitat.has_area else _BATCH
 
 
 def bands_of(scenario: Scenario, solved: Sequence[Solved]) -> Bands:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import limits
-from solver.analysis.knobs import find_knob
+from solver.analysis.free_parameters import find_parameter
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 from solver.models.parameter import Slider
@@ -92,7 +92,7 @@ class Draws:
                 "draws", "The fit in this link is damaged or cut short. Ask for it again."
             ) from None
         spans = {
-            find_knob(scenario, key, "draws").key: Slider(low, high, 0 < low <= high)
+            find_parameter(scenario, key, "draws").key: Slider(low, high, 0 < low <= high)
             for key, (low, high) in ends.items()
         }
         return cls(spans, levels[:, : len(spans)])
@@ -104,7 +104,7 @@ def read_ranges(scenario: Scenario, typed: Sequence[tuple[str, str, str]]) -> di
         raise ScenarioError("ranges", f"Give a range to from 1 to {limits.FITTED_NUMBERS} numbers.")
     spans: dict[str, Slider] = {}
     for key, low, high in typed:
-        knob = find_knob(scenario, key, "ranges")
+        knob = find_parameter(scenario, key, "ranges")
         if knob.key in spans:
             raise ScenarioError(knob.parameter.label, "This has two ranges. Remove one.")
         spans[knob.key] = knob.read_range(low, high, None, knob.parameter.label)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.analysis.knobs import Knob
+from solver.analysis.free_parameters import FreeParameter
 from solver.data.fitting.diagnostics import is_unsteady, linear_rmse
 from solver.data.fitting.fit import Fit
 from solver.data.observations.autocorrelation import autocorrelation_warning
 from solver.data.observations.questions import listed
 from solver.data.observations.summary import interval_text
-from solver.verdicts.wording import distance, worded
+from solver.results.formatting import distance, worded
 
 _TRADES = 0.9  # correlation
 _FAR = 1.0  # in a coordinate: a factor of e
@@ -25,7 +25,7 @@ _STRETCHED = (
 )
 
 
-def name_of(knob: Knob) -> str:
+def name_of(knob: FreeParameter) -> str:
     """Return a parameter's label as it is written in the middle of a sentence."""
     label = knob.parameter.label
     if label[1:2].islower():
@@ -34,7 +34,7 @@ def name_of(knob: Knob) -> str:
     return f"{subject} ({which})" if which else label
 
 
-def estimate_rows(fit: Fit) -> list[tuple[Knob, str, str]]:
+def estimate_rows(fit: Fit) -> list[tuple[FreeParameter, str, str]]:
     """Return each fitted parameter with its value and interval as text."""
     estimates = fit.estimates
     return [
@@ -43,7 +43,7 @@ def estimate_rows(fit: Fit) -> list[tuple[Knob, str, str]]:
     ]
 
 
-def trade_offs(fit: Fit) -> list[dict[Knob, bool]]:
+def trade_offs(fit: Fit) -> list[dict[FreeParameter, bool]]:
     """Find groups of parameters that are not separately identifiable, by their correlations and
     profiles.
 
@@ -131,7 +131,7 @@ def caveats_data(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _trade_off_in_words(group: dict[Knob, bool]) -> str:
+def _trade_off_in_words(group: dict[FreeParameter, bool]) -> str:
     names = listed(map(name_of, group))
     first, *rest = (f"{'higher' if rises else 'lower'} {name_of(k)}" for k, rises in group.items())
     return (
@@ -146,7 +146,7 @@ def _is_insensitive(fit: Fit, number: int) -> bool:
     )
 
 
-def _at_upper_limit(fit: Fit) -> list[Knob]:
+def _at_upper_limit(fit: Fit) -> list[FreeParameter]:
     profiler = fit.profiler
     pulls = np.sum(profiler.jacobian**2, axis=0) / profiler.variance
     return [

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analysis.knobs import Knob, knobs_of, turned
+from solver.analysis.free_parameters import FreeParameter, free_parameters_of, turned
 from solver.data.fitting.alignment import Aligned
 from solver.data.fitting.checkpoint import Checkpoint
 from solver.data.fitting.diagnostics import (
@@ -55,10 +55,10 @@ class Fit:
     is_proportional: bool
     diagnostics: Diagnostics
     solver_error: float  # in the fronts, as a multiple of what would move an estimate by its error
-    confounded: Sequence[Knob]  # held numbers whose effect the fitted ones would absorb
+    confounded: Sequence[FreeParameter]  # held numbers whose effect the fitted ones would absorb
 
     @property
-    def knobs(self) -> list[Knob]:
+    def knobs(self) -> list[FreeParameter]:
         """Return the fitted parameters, with the values that they had before the fit."""
         return [scale.knob for scale in self.profiler.objective.scales]
 
@@ -187,12 +187,12 @@ def _solver_error(profiler: Profiler, fronts: Floats) -> float:
     return float(np.linalg.norm(objective.weighted(finer - fronts)) / math.sqrt(profiler.variance))
 
 
-def _confounded_parameters(profiler: Profiler, fronts: Floats) -> list[Knob]:
+def _confounded_parameters(profiler: Profiler, fronts: Floats) -> list[FreeParameter]:
     objective, u = profiler.objective, profiler.best.u
     settings, last = objective.settings(u), float(objective.target.t.max())
     held = [
         knob
-        for knob in knobs_of(objective.scenario).values()
+        for knob in free_parameters_of(objective.scenario).values()
         if knob.key not in settings and knob.value and not knob.parameter.whole
     ]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.data.fitting.fronts import fronts_at
 from solver.data.fitting.scales import Scale
 from solver.data.observations.binning import Bins

@@ -17,7 +17,7 @@ from solver.data.observations.speeds import Estimate
 from solver.data.observations.summary import interval_text
 from solver.data.observations.units import speed_unit
 from solver.formulas.arrays import Floats
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 _SCATTER_SHARES = (np.arange(200) + 0.5) / 200
 _LEVELS = (0.025, 0.5, 0.975)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.analysis.knobs import knobs_of, turned
+from solver.analysis.free_parameters import free_parameters_of, turned
 from solver.data.fitting.alignment import align
 from solver.data.fitting.fronts import fronts_at
 from solver.data.fitting.objective import LONG_RUN
@@ -66,7 +66,7 @@ def rescaled(scenario: Scenario, data: BinnedData) -> Scenario:
     sizes = {"time": target.t.max() / scenario.t_end, "distance": gain / (before[-1] - before[0])}
     settings = {
         key: knob.value * factor
-        for key, knob in knobs_of(scenario).items()
+        for key, knob in free_parameters_of(scenario).items()
         if (factor := _factor(knob.parameter.unit, sizes)) != 1
     }
     try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver import limits
-from solver.analysis.knobs import Knob, find_knob
+from solver.analysis.free_parameters import FreeParameter, find_parameter
 from solver.errors import ScenarioError
 from solver.scenarios.scenario import Scenario
 
@@ -21,7 +21,7 @@ _MOMENTS = (".t", ".until")
 class Scale:
     """A scale maps a parameter to a coordinate in which one unit is a large change."""
 
-    knob: Knob
+    knob: FreeParameter
     kind: Literal["log", "signed", "linear"]
     size: float
     least: float  # of the values
@@ -46,7 +46,7 @@ class Scale:
 
 def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Scale, ...]:
     """Return the scales for these keys as typed, for data that end at t = `last`."""
-    knobs = [find_knob(scenario, key, "fit") for key in keys]
+    knobs = [find_parameter(scenario, key, "fit") for key in keys]
     if not 0 < len(knobs) <= limits.FITTED_NUMBERS:
         raise ScenarioError("fit", f"Choose from 1 to {limits.FITTED_NUMBERS} numbers to fit.")
     if len({knob.key for knob in knobs}) < len(knobs):
@@ -54,7 +54,7 @@ def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Sca
     return tuple(scale_of(knob, last) for knob in knobs)
 
 
-def scale_of(knob: Knob, last: float) -> Scale:
+def scale_of(knob: FreeParameter, last: float) -> Scale:
     """Choose a logarithmic scale for a rate, and a linear one for a share or a time."""
     (low, high), slider = knob.parameter.valid, knob.slider
     if knob.key.endswith(_MOMENTS):

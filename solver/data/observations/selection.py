@@ -15,7 +15,7 @@ from solver.data.observations.units import KILOMETRES, SQUARE_KILOMETRES
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Flags, Floats, Ints
 from solver.models.tables import read_choice
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 ROWS = {"all": "All rows", "edge": "Leading edge", "edge-with-jumps": "Leading edge, with jumps"}
 LEFT, RIGHT = -1, 1

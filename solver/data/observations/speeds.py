@@ -11,7 +11,7 @@ from solver.data.observations.autocorrelation import autocorrelation_factor, aut
 from solver.data.observations.outliers import outlier_warnings
 from solver.data.observations.selection import Points, Track
 from solver.formulas.arrays import Floats
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 _EXACT = 1e-9  # of the variance is left by a line through exact data
 _AGREE = 0.98

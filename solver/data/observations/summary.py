@@ -16,7 +16,7 @@ from solver.data.observations.speeds import (
 )
 from solver.data.observations.units import DAYS, speed_unit
 from solver.errors import quoted
-from solver.verdicts.wording import worded
+from solver.results.formatting import worded
 
 REGRESSIONS = {"distance_on_time": "Distance on time", "time_on_distance": "Time on distance"}
 

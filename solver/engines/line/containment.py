@@ -2,20 +2,29 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.interface import Extent, Road
 from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import Basis
 from solver.engines.line.spectrum import EIGEN_BASIS, LineSpectrum, first_crossing
 from solver.formulas.arrays import Floats
+from solver.results.profiles import Extent
 
 _PATH = np.concatenate(([0.0], np.geomspace(1e-6, 1.0, 160)))
 _ASYMMETRY = 0.3, 3.0  # a region serves while the margin on the left is this many times the right's
 _SHORT_OF_CRITICAL = 0.997
 _UNLIMITED_MARGIN = 4.0  # widths of the infected region
 _LARGEST_EXPONENT = 500
+
+
+class FrontGap(NamedTuple):
+    """This is the way from a front to the edge of a region on which infection cannot grow."""
+
+    places: Floats
+    flux_weights: Floats  # for each unit of distance
+    log_mass: float  # of the weighted infection now, in the units of the flux weights
 
 
 @dataclass(frozen=True)
@@ -26,10 +35,10 @@ class ComparisonRegion:
     extent: Extent
     rows: Floats
 
-    def roads(
+    def front_gaps(
         self, ends: Extent, basis: Basis, inner_rows: Floats, floor: float, log_size: float
-    ) -> tuple[Road, ...]:
-        """Return the roads for the infection in `inner_rows`, plus `floor` for what was cleared."""
+    ) -> tuple[FrontGap, ...]:
+        """Return the front_gaps for the infection in `inner_rows`, plus `floor` for what was cleared."""
         log_integral = self._log_integral(basis, inner_rows, floor) + log_size
         sides = zip(ends, self.extent, strict=True)
         return tuple(self._road(log_integral, front, edge) for front, edge in sides if front)
@@ -54,7 +63,7 @@ class ComparisonRegion:
         total = float(integrand @ np.exp(np.maximum(tilt - tilt.max(), -_LARGEST_EXPONENT)))
         return float(math.log(total + 1e-300) + tilt.max())
 
-    def _road(self, log_integral: float, front: float, edge: float) -> Road:
+    def _road(self, log_integral: float, front: float, edge: float) -> FrontGap:
         stage, gauge = self.spectrum.stage, self.spectrum.gauge
         x = front + (edge - front) * _PATH
         rising = slice(None, None, 1 if edge > front else -1)
@@ -63,7 +72,7 @@ class ComparisonRegion:
         tilt = np.exp(np.clip(-gauge * (x - front), -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
         log_mass = log_integral + gauge * front + math.log(stage.number("expansion"))
         log_mass += self.spectrum.linear.swing
-        return Road(x, flux_weights[pushes].min(axis=0) * tilt, log_mass)
+        return FrontGap(x, flux_weights[pushes].min(axis=0) * tilt, log_mass)
 
 
 class ComparisonRegions:

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver.engines.interface import Extent, Profiles
 from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import basis_of_order
 from solver.formulas.arrays import Floats, Ints
 from solver.formulas.formula import evaluate
+from solver.results.profiles import Densities, Extent, Profiles
 from solver.scenarios.scenario import Scenario
 
 _EVEN = np.linspace(0.0, 1.0, 81)
@@ -19,7 +19,19 @@ _BY_ELEMENT = (np.arange(64) + 0.5) / 64
 _OUTWARDS = np.linspace(0.0, 1.0, 49)[1:] ** 1.6
 
 
-def sample(
+class ElementDensities(Densities):
+    """The arrays hold a polynomial for each compartment in each spectral element of each frame."""
+
+    def sample(self, scenario: Scenario, window: Extent, frames: Ints | None) -> Profiles:
+        """Evaluate the polynomials on plain grids across a window."""
+        return _sample(scenario, self.arrays, window, frames)
+
+    def peaks(self, scenario: Scenario, window: Extent) -> Floats:
+        """Return the highest values at the elements' nodes, which needs no sampling."""
+        return _peaks(scenario, self.arrays, window)
+
+
+def _sample(
     scenario: Scenario, fields: Mapping[str, Floats], window: Extent, chosen: Ints | None
 ) -> Profiles:
     summaries, rows = _of_frames(fields, chosen)
@@ -52,7 +64,7 @@ def sample(
     return Profiles(x, dict(zip(names, values, strict=True)), inner)
 
 
-def peaks(scenario: Scenario, fields: Mapping[str, Floats], window: Extent) -> Floats:
+def _peaks(scenario: Scenario, fields: Mapping[str, Floats], window: Extent) -> Floats:
     summaries, rows, names = fields["summaries"], fields["rows"], scenario.model.compartments
     values = rows[:, frames.VALUES :].reshape(len(rows), len(names), -1)
     low, high = rows[:, frames.LOW, None], rows[:, frames.HIGH, None]

@@ -1,13 +1,32 @@
 """Collect the frames of a run, and hand them over as series."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 
-from solver.engines.interface import Recording
 from solver.engines.line.kernels import frames, tally
 from solver.engines.line.kernels.basis import Basis
 from solver.engines.line.setup import Setup
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import evaluate
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A recording holds the frames of a run. Series are [frame], or [compartment, frame]."""
+
+    left: Floats
+    right: Floats
+    left_speed: Floats
+    right_speed: Floats
+    totals: Floats
+    at_origin: Floats
+    infections: Floats  # since time 0, as are the deaths
+    deaths: Floats
+    peak: float  # of the total of the model's cases, between the frames too
+    peak_time: float
+    fields: Mapping[str, Floats]  # the solution, in a form that only its engine reads
 
 
 class Recorder:

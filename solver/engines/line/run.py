@@ -1,4 +1,4 @@
-"""Integrate a scenario at one resolution, as `solver.engines.interface.Run` specifies."""
+"""Integrate a scenario at one resolution, a few steps at a time."""
 
 import bisect
 import math
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from solver.engines.interface import Breakdown, Extent, Recording, Road
+from solver.engines.line.containment import FrontGap
 from solver.engines.line.cutoff import HostCutoff
 from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import basis_of_order
@@ -18,7 +18,7 @@ from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
 from solver.engines.line.kernels.initial import initial_state
 from solver.engines.line.kernels.march import FrontPath, Goal, march
 from solver.engines.line.neumann import start_of
-from solver.engines.line.recording import Recorder
+from solver.engines.line.recording import Recorder, Recording
 from solver.engines.line.resolution import DEEPEST_FLOOR, Resolution
 from solver.engines.line.setup import FAINT, Setup, set_up
 from solver.engines.line.spectrum import spectrum_of
@@ -27,6 +27,9 @@ from solver.formulas.arrays import Floats
 from solver.limits import check_in
 from solver.models.base import WRITTEN
 from solver.models.network import hosts_of
+from solver.results.profiles import Extent
+from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Breakdown
 from solver.theory.linearisation import Linearisation, linearised, local_matrices
 from solver.theory.matrices import spectral_radius
 from solver.theory.scales import Scales
@@ -47,6 +50,8 @@ _NEGATIVE = 0.02  # of a compartment's peak, which no error of the method explai
 
 
 class LineRun:
+    """A run is one integration at one level of accuracy, advanced a leg of steps at a time."""
+
     control: Control
     problem: Problem
 
@@ -77,13 +82,16 @@ class LineRun:
 
     @property
     def can_go_deeper(self) -> bool:
+        """Return whether a run could follow fainter infection than this one."""
         return self.resolution.floor > DEEPEST_FLOOR
 
     def deeper(self, budget: float) -> "LineRun":
+        """Return a fresh run that follows fainter infection."""
         floor = max(self.resolution.floor**3, DEEPEST_FLOOR)
         return LineRun(self.setup, self.resolution._replace(floor=floor), budget, self.times)
 
     def longer(self, budget: float) -> "LineRun":
+        """Return a fresh run with no frames and a much later horizon."""
         setup = set_up(self.setup.scenario, self.setup.deadline, _LATER_HORIZON * self.horizon)
         return LineRun(setup, self.resolution, budget)
 
@@ -99,43 +107,53 @@ class LineRun:
 
     @property
     def t(self) -> float:
+        """Return the time reached."""
         return self.state.t
 
     @property
     def work(self) -> float:
+        """Return the work spent so far."""
         return self.state.work
 
     @property
     def exhausted(self) -> bool:
+        """Return whether the budget is used up, or the solution is no longer sound."""
         is_spent = self.state.work >= self.budget or time.thread_time() > self.setup.deadline
         return is_spent or self._has_failed or self.breakdown is not None
 
     @property
     def has_all_frames(self) -> bool:
+        """Return whether every frame that was asked for is recorded."""
         return self._recorder.count == self.times.size
 
     @property
     def in_last_stage(self) -> bool:
+        """Return whether no intervention is still to come."""
         return self._stage_end == math.inf
 
     @property
     def horizon(self) -> float:
+        """Return the time until which the run's domain is large enough."""
         return self.setup.horizon
 
     @property
     def reaction_time(self) -> float:
+        """Return the shortest time in which the reactions can change the infection by much."""
         return 1 / self.scales.reaction_rate
 
     @property
     def extent(self) -> Extent:
+        """Return the extent of the infected region now."""
         return Extent(float(self.state.y[LEFT_AT]), float(self.state.y[RIGHT_AT]))
 
     @property
     def log_peak(self) -> float:
+        """Return the logarithm of the highest density of infection now."""
         return self.state.log_size
 
     @cached_property
     def recording(self) -> Recording:
+        """Return the frames, once no more are to be added."""
         return self._recorder.finish()
 
     @property
@@ -148,6 +166,7 @@ class LineRun:
         return slice(*np.searchsorted(self.state.edges, (0.0, 1.0)).tolist())
 
     def advance(self, t_enough: float, steps: int | None = None) -> None:
+        """Take one leg, which pauses once past `t_enough`. A change of stage is its own leg."""
         check_in()
         if self.state.t >= self._stage_end:
             self._change_stage()
@@ -177,7 +196,7 @@ class LineRun:
                     self._recorder.scale_latest(k, 1 - share)
         if self.setup.scenario.model.key == WRITTEN:
             self._check_soundness()
-        if self.setup.lineages and self.setup.scenario.habitat.kind != "well-mixed":
+        if self.setup.lineages and self.setup.scenario.habitat.has_space:
             self._cutoff.look(self.state, self.control, self._positions)
         if self.state.t >= self._stage_end:
             summaries, _ = frames.snapshot(self.problem, self.basis, self.state)
@@ -277,6 +296,7 @@ class LineRun:
 
     @property
     def is_slowing(self) -> bool:
+        """Return whether the fronts, going on as they do, would soon halt."""
         if self._path is None or not self._path.starts.size:
             return True
         start, width = self._path.starts.item(-1), self.extent.width
@@ -284,9 +304,11 @@ class LineRun:
         return moved <= -_REMAINING_GAIN * self.state.growth * (self.state.t - start) * width
 
     def index(self, linear: Linearisation) -> float:
+        """Return the reproduction number on the infected region now."""
         return spectrum_of(linear).index_on(*self.extent)
 
     def effective_index(self) -> float:
+        """Return the reproduction number at the hosts and the rates of this moment."""
         inner, order, (left, right) = self._inner_elements, self.basis.order, self.extent
         stage, shares = self.scales.linear.stage, self.state.edges[inner.start : inner.stop + 1]
         names, nodes = (
@@ -306,6 +328,7 @@ class LineRun:
         return spectrum_of(self.scales.linear).index_among(self.basis, shares, self.extent, both)
 
     def time_of_index_one(self, linear: Linearisation) -> float:
+        """Return when in the latest leg the index reached 1."""
         path, spectrum = self._path, spectrum_of(linear)
         if path is None or not path.starts.size:
             return self.state.t
@@ -320,6 +343,7 @@ class LineRun:
             return start if excess(start) >= 0 else self.state.t
 
     def highest(self, names: Sequence[str]) -> float:
+        """Return the most that these compartments add up to in any one place now."""
         numbers = self._numbers(names)
         units = np.where(self.problem.infected[numbers], math.exp(self.state.log_size), 1.0)
         return float((units @ self._densities[numbers]).max())
@@ -328,13 +352,16 @@ class LineRun:
         hosts = self.setup.people.bound(self.t, self.highest)
         return None if hosts is None else linearised(self.setup.scenario.last_stage, hosts)
 
-    def roads(self) -> tuple[Road, ...]:
+    def front_gaps(self) -> tuple[FrontGap, ...]:
+        """Return a gap for each front, left first, or none if no subcritical region is found."""
         linear = self._most_favourable()
         region = linear and self.setup.regions.around(spectrum_of(linear), self.extent)
         if not region:
             return ()
         rows = frames.snapshot(self.problem, self.basis, self.state)[1][self._inner_elements]
-        return region.roads(self.extent, self.basis, rows, self.control.floor, self.state.log_size)
+        return region.front_gaps(
+            self.extent, self.basis, rows, self.control.floor, self.state.log_size
+        )
 
     def _fastest_growth(self) -> float:
         """Bound the growth rate of any infection, from now to the end of the plot."""
@@ -347,6 +374,7 @@ class LineRun:
         )
 
     def may_have_lost_infection(self, until: float) -> bool:
+        """Return whether infection or hosts under the floor could matter by this time."""
         state, depth = self.state, -math.log(self.control.floor)
         if state.log_size - depth < self.control.log_negligible:
             return False
@@ -361,6 +389,7 @@ class LineRun:
         return state.floor_growth + state.subfloor_growth + still_possible > depth - 10
 
     def neglect(self, *, is_contained: bool, vanishes: bool) -> None:
+        """Stop following infection that cannot grow to matter in any frame still to come."""
         if any(problem.is_timed for problem in self.setup.problems):
             return  # its steps have to follow the rates in any case
         regrowth = self._fastest_growth() * (self.times.item(-1) - self.state.t)  # in e-folds
@@ -387,10 +416,10 @@ class LineRun:
     def _contained_regrowth(self) -> float:
         """Bound the e-folds by which contained infection can grow on its way downstream."""
         slowest, regrowth = self.scales.slowest, self._downstream_growth
-        if regrowth < _EXTINCT or not (roads := self.roads()):
+        if regrowth < _EXTINCT or not (front_gaps := self.front_gaps()):
             return regrowth
         # All of W, gathered within one natural length of a front, would be this dense.
-        gathered = max(road.log_mass - math.log(road.flux_weights[0] + 1e-300) for road in roads)
+        gathered = max(gap.log_mass - math.log(gap.flux_weights[0] + 1e-300) for gap in front_gaps)
         gathered -= math.log(self.problem.expansion * self.scales.length / slowest)
         return float(min(regrowth, max(gathered - self.state.log_size, 0.0)))
 
@@ -402,3 +431,17 @@ def _extent_at(path: FrontPath, t: float) -> Extent:
     for of_left, of_right in reversed(path.quartics[step].tolist()):
         left, right = left * (t - start) / dt + of_left, right * (t - start) / dt + of_right
     return Extent(left, right)
+
+
+def start_run(
+    scenario: Scenario, level: int, times: Floats, budget: float, deadline: float
+) -> LineRun:
+    """Return a run that records frames at `times`. `deadline` is on the thread's CPU clock."""
+    resolution = Resolution.for_level(scenario.tolerance, level)
+    return LineRun(set_up(scenario, deadline), resolution, budget, times)
+
+
+def start_coarse_run(scenario: Scenario, times: Floats, budget: float, deadline: float) -> LineRun:
+    """Return a run at level 0 that keeps no profiles."""
+    resolution = Resolution.for_level(scenario.tolerance, 0)._replace(keeps_profiles=False)
+    return LineRun(set_up(scenario, deadline), resolution, budget, times)

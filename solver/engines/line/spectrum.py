@@ -9,16 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from solver.engines.interface import Extent, Recording
 from solver.engines.line.kernels import eigen
 from solver.engines.line.kernels.basis import Basis, basis_of_order
 from solver.engines.line.kernels.programs import pack_programs
+from solver.engines.line.recording import Recording
 from solver.formulas.arrays import Floats
 from solver.formulas.survey import merged_landmarks
 from solver.limits import check_in
+from solver.results.profiles import Extent
 from solver.theory.floquet import EscapeCurve
 from solver.theory.linearisation import CONSTANT, Linearisation
-from solver.theory.matrices import critical_escape, spectral_radius
+from solver.theory.matrices import critical_eigenvalue, spectral_radius
 
 EIGEN_BASIS = basis_of_order(8)
 # The first zero of the radial Laplacian's lowest mode, in dimension 1, 2 and 3.
@@ -82,6 +83,7 @@ class LineSpectrum:
         )
 
     def indices(self, recording: Recording, frames: slice) -> Floats:
+        """Return the number on the region of each of these frames, or NaN if it is unresolved."""
         return self.index(recording.left[frames], recording.right[frames])
 
     def index(self, left: ArrayLike, right: ArrayLike) -> Floats:
@@ -141,6 +143,7 @@ class LineSpectrum:
 
     @cached_property
     def first_index(self) -> float:
+        """Return the number on the first region, or on the whole of a habitat with no front."""
         return self._centred_index(self.stage.size)
 
     def _centred_index(self, size: float) -> float:
@@ -148,6 +151,7 @@ class LineSpectrum:
 
     @cached_property
     def critical_size(self) -> float | None:
+        """Return the size of the centred region on which the number is 1."""
         if not self.stage.habitat.fronts or self.linear.highest_local_r0 <= 1:
             return None
         if self._simplified is not self:
@@ -155,14 +159,14 @@ class LineSpectrum:
         linear = self.linear
         if self.has_closed_form and linear.seasons:
             return self._size_for(
-                linear.seasons.critical_escape(linear.diffusion, self._drift_loss(self.gauge))
+                linear.seasons.critical_eigenvalue(linear.diffusion, self._drift_loss(self.gauge))
             )
         if self.has_closed_form and not linear.changes:
             return self._size_for(
-                critical_escape(linear.gain[CONSTANT] - self._gauged_loss, linear.diffusion)
+                critical_eigenvalue(linear.gain[CONSTANT] - self._gauged_loss, linear.diffusion)
             )
         smallest = self._size_for(
-            critical_escape(np.subtract(*linear.most_favourable), linear.diffusion)
+            critical_eigenvalue(np.subtract(*linear.most_favourable), linear.diffusion)
         )
         return (
             None

@@ -1,34 +1,48 @@
-"""These are the plane engine's entry points, which `solver.engines.plane_interface` specifies."""
+"""The plane engine serves habitats that have an area."""
 
 import math
 
 import numpy as np
 
-from solver.engines.plane.resolution import finest_level
+from solver.engines.folders import count_kernels
+from solver.engines.interface import Engine
+from solver.engines.plane.judging.judge import decide_on_map
+from solver.engines.plane.kernels.data import CACHE_FOLDER
 from solver.engines.plane.run import GridRun
-from solver.formulas.arrays import Floats
+from solver.engines.plane.solution import sketch, solve
+from solver.results.solution import Solution
+from solver.scenarios.habitats import Habitat
 from solver.scenarios.loading import build_scenario
 from solver.scenarios.scenario import Scenario
+from solver.theory.assumptions import Assumption
+from solver.theory.decision import Decision
+from solver.theory.map_assumptions import listed_on_map
 
 _WARM_UP = {"model": "sis-logistic", "habitat": {"kind": "plane", "width": 6, "height": 6}}
+_KERNELS = 2
 
 
-class GridEngine:
+class GridEngine(Engine):
     """This engine uses the enthalpy method on a grid of cut cells, with explicit steps."""
 
+    def serves(self, habitat: Habitat) -> bool:
+        return habitat.has_area
+
+    def solve(self, scenario: Scenario, budget: float) -> Solution:
+        return solve(scenario, budget)
+
+    def decide(self, scenario: Scenario, level: int, budget: float) -> Decision:
+        return decide_on_map(scenario, level, budget * 2**level)
+
+    def sketch(self, scenario: Scenario, budget: float) -> Solution:
+        return sketch(scenario, budget)
+
+    def assumptions(self, scenario: Scenario) -> tuple[Assumption, ...]:
+        return listed_on_map(scenario)
+
+    @property
+    def is_compiled(self) -> bool:
+        return count_kernels(CACHE_FOLDER) >= _KERNELS
+
     def warm_up(self) -> None:
-        self.start(build_scenario(_WARM_UP), 0, np.zeros(1), math.inf, math.inf).index()
-
-    def finest_level(self, scenario: Scenario) -> int:
-        return finest_level(scenario)
-
-    def start(
-        self,
-        scenario: Scenario,
-        level: int,
-        times: Floats,
-        budget: float,
-        deadline: float,
-        keeps_maps: bool = True,
-    ) -> GridRun:
-        return GridRun(scenario, level, times, budget, deadline, keeps_maps)
+        GridRun(build_scenario(_WARM_UP), 0, np.zeros(1), math.inf, math.inf).index()

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from solver.engines.plane.grid import Grid
-from solver.engines.plane_interface import DEPTH_STEPS, Maps
 from solver.formulas.arrays import Floats
+from solver.results.maps import DEPTH_STEPS, Maps
 
 MOMENTS = 41
 _SMOOTHING = 0.7  # pixels, which takes their steps out of the front

@@ -1,4 +1,4 @@
-"""Integrate a scenario on one grid, as `solver.engines.plane_interface` specifies."""
+"""Integrate a scenario on one grid, through all its stages."""
 
 import math
 import time
@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from solver.engines.interface import Breakdown
 from solver.engines.invasion import lineages_of
 from solver.engines.plane import hosts
 from solver.engines.plane.grid import connected, cover
@@ -15,16 +14,18 @@ from solver.engines.plane.kernels import data
 from solver.engines.plane.kernels.front import measure
 from solver.engines.plane.medium import Medium
 from solver.engines.plane.pictures import MOMENTS, MapBuffer
+from solver.engines.plane.recording import PlaneRecording, Reach
 from solver.engines.plane.resolution import closes_a_gap, grid_at, requirements_of
 from solver.engines.plane.spectrum import Spectrum
 from solver.engines.plane.start import settle, start_of
 from solver.engines.plane.stepper import Stepper
-from solver.engines.plane_interface import Maps, PlaneRecording, Reach
 from solver.engines.soundness import drain_when_empty, grows_without_bound
 from solver.formulas.arrays import Floats, Ints
 from solver.limits import check_in
+from solver.results.maps import Maps
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Breakdown
 
 UPDATES_PER_WORK = 400
 _LEG_UPDATES = 20_000_000  # about 10 ms, after which a server can look in
@@ -49,7 +50,7 @@ class GridRun:
         times: Floats,
         budget: float,
         deadline: float,
-        keeps_maps: bool,
+        keeps_maps: bool = True,
     ) -> None:
         self._scenario, self._level, self._deadline = scenario, level, deadline
         self._grid, self._requirements = grid_at(scenario, level), requirements_of(scenario)
@@ -106,6 +107,7 @@ class GridRun:
 
     @property
     def flaw(self) -> str:
+        """Return why this grid is too coarse to trust whatever another says; empty if it is not."""
         if self._level < 0:
             feature = self._requirements.limited_by
             return f"The map is too large to resolve {feature}. Use a smaller one."
@@ -115,36 +117,44 @@ class GridRun:
 
     @property
     def exhausted(self) -> bool:
+        """Return whether the budget is used up, or the solution has broken down."""
         is_late = time.thread_time() > self._deadline
         return self.work >= self.budget or is_late or self._has_failed
 
     @property
     def has_all_frames(self) -> bool:
+        """Return whether every frame that was asked for is recorded."""
         return len(self._frames) == self._times.size
 
     @property
     def reaction_time(self) -> float:
+        """Return the shortest time in which the reactions can change the infection by much."""
         return 1 / self._requirements.rates[len(self._histories) - 1]
 
     @property
     def area(self) -> float:
+        """Return the area of the infected region now."""
         return float(self._fill @ self._medium.cells.volume) * self._grid.dx * self._grid.dy
 
     @property
     def highest(self) -> float:
+        """Return the highest density of infection now."""
         return max(float(self._stepper.densities[k].max()) for k in self._infected)
 
     @property
     def push(self) -> float:
+        """Return the area that the front would gain if every case there is now crossed it."""
         stencil, densities = self._medium.stencil, self._stepper.densities
         weight = stencil.mobility.max() * stencil.pushes.max() * self._grid.dx * self._grid.dy
         return float(weight * sum(densities[k] @ stencil.volume for k in self._infected))
 
     @property
     def has_grown(self) -> bool:
+        """Return whether there have ever been twice as many cases as at the start."""
         return bool(self._tallies[data.PEAK] > 2 * self._first_cases)
 
     def time_of_area(self, area: float) -> float:
+        """Return when in the last stage the region first had this area."""
         history = self._histories[-1]
         passed = zip(history.times, history.areas, strict=True)
         return next((t for t, reached in passed if reached >= area), self.t)
@@ -154,6 +164,7 @@ class GridRun:
         return sum(densities[model.compartments.index(name)] for name in model.cases)
 
     def advance(self, t: float) -> None:
+        """Go on to this time, and past any change of stage at it, or until exhausted."""
         stages = self._scenario.stages
         while self.t < t and not self.exhausted:
             check_in()
@@ -249,14 +260,17 @@ class GridRun:
         return float(found[0]) * grid.dx * grid.dy, extent
 
     def hosts(self) -> Floats:
+        """Return the density of each uninfected compartment now, as [compartment, place]."""
         healthy = [not each.infected for each in self._scenario.model.groups.values()]
         return self._stepper.densities[healthy][:, self._medium.cells.volume > 0]
 
     def index(self) -> float:
+        """Return the risk index of the infected region now; NaN if it has none."""
         self._histories[-1].add(self.area, self._fill)
         return self._histories[-1].latest
 
     def index_ahead(self) -> float:
+        """Return the risk index at the hosts that there would be if infection stopped now."""
         scenario, number = self._scenario, len(self._histories) - 1
         state = dict(zip(scenario.model.compartments, self._stepper.densities, strict=True))
         ahead = hosts.in_the_end(scenario, number, self._medium, state)
@@ -267,6 +281,7 @@ class GridRun:
         return spectrum.index(self._fill) if spectrum else math.nan
 
     def reach(self, lasting_only: bool = False) -> Reach:
+        """Return the land in reach; with `lasting_only`, of regions whose index is 1 or more."""
         grid, cells, fill = self._grid, self._medium.cells, self._fill
         components, is_open = cells.components, (self._medium.mobility > 0) | (fill >= 1)
         if not is_open.all():  # a zone in which the front cannot move is a barrier too
@@ -288,6 +303,7 @@ class GridRun:
         )
 
     def held_by(self) -> Zone | None:
+        """Return a zone, other than a wall, that the front has entered and that shelters land."""
         cells, fill = self._medium.cells, self._fill
         (one, other, _), total = cells.faces, cells.volume.sum()
         is_seeded = np.bincount(cells.components, fill)[cells.components] > 0
@@ -303,15 +319,18 @@ class GridRun:
         return None
 
     def indices(self) -> Floats:
+        """Return the risk index in each frame."""
         numbers, areas = (np.array([frame[part] for frame in self._frames]) for part in (0, 1))
         return np.concatenate(
             [each.indices(areas[numbers == n]) for n, each in enumerate(self._histories)]
         )
 
     def time_of_index_one(self) -> float:
+        """Return when the risk index of the last stage reached 1, given that it has."""
         return self._histories[-1].time_of_index_one()
 
     def recording(self) -> PlaneRecording:
+        """Return the frames so far."""
         _, area, extent, totals, at_origin, counts = (
             np.ascontiguousarray(np.array(part).T) for part in zip(*self._frames, strict=True)
         )
@@ -323,6 +342,7 @@ class GridRun:
         )  # fmt: skip
 
     def maps(self) -> Maps:
+        """Return the pictures so far."""
         if self._map_buffer is None:
             raise ValueError("This run was started to keep no maps.")
         shown = np.where(self._arrival <= self._scenario.t_end, self._arrival, np.nan)

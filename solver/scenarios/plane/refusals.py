@@ -11,5 +11,5 @@ NOT_ON_A_MAP = (
 
 def refuse_on_map(scenario: Scenario, field: str, why: str = NOT_ON_A_MAP) -> None:
     """Raise `ScenarioError` if the scenario is in the plane."""
-    if scenario.habitat.is_plane:
+    if scenario.habitat.has_area:
         raise ScenarioError(field, why)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from solver import ScenarioError, simulate
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.analysis.uncertainty.bands import LEVELS, bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws, latin_hypercube, read_ranges
 

@@ -12,7 +12,7 @@ from scipy.stats import t as student
 
 from benchmarks.fitting import EXPERIMENTS, Experiment, observed
 from solver import ScenarioError, load_scenario, simulate
-from solver.analysis.knobs import turned
+from solver.analysis.free_parameters import turned
 from solver.analysis.uncertainty.bands import bands_of, solve_batch
 from solver.data.fitting.alignment import align
 from solver.data.fitting.caveats import caveats_data, warnings_on

@@ -1,0 +1,187 @@
+"""The numbers of a scenario that a search or a sweep can turn."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, redrawn
+from solver.errors import ScenarioError
+from solver.formulas.formula import Formula, Value, as_text, scaled
+from solver.formulas.survey import survey
+from solver.formulas.values import Values
+from solver.models.network import struck_in
+from solver.models.parameter import Parameter, Slider
+from solver.models.tables import read_choice, read_number
+from solver.results.formatting import worded
+from solver.scenarios.fields import declared_fields
+from solver.scenarios.interventions import UNTIL, VACCINATE, Intervention, moments, values_at
+from solver.scenarios.links import (
+    SCALE,
+    Fields,
+    from_fields,
+    intervention_fields,
+    to_fields,
+    with_interventions,
+)
+from solver.scenarios.plans import PLAIN_KEYS
+from solver.scenarios.scenario import Scenario, initial_keys, initial_parameter
+
+_JUST_SHORT = 1 - 1e-6
+OUTBREAK_SIZE = Parameter(
+    "outbreak_size", "×", "Size of the first outbreak",
+    "A factor on the density of cases at the start.",
+    1.0, Slider(0.001, 100, log=True), unit="", valid=(1e-12, 1e12),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class FreeParameter:
+    """A number of the scenario that an analysis may vary, with its present value."""
+
+    parameter: Parameter  # its key is the name of the field in links
+    value: float
+    unit: str = ""  # the user's label, for a plain time or distance
+
+    @property
+    def key(self) -> str:
+        return self.parameter.key
+
+    @property
+    def slider(self) -> Slider:
+        is_fitted = self.is_time or f".{SCALE}" in self.key  # to what keeps the plan valid
+        return self.parameter.slider if is_fitted else self.parameter.slider_around(self.value)
+
+    @property
+    def is_time(self) -> bool:
+        return self.key.endswith(".t")
+
+    @property
+    def name(self) -> str:
+        """Names the knob within a sentence, with no colon."""
+        label = self.parameter.label
+        if not re.match(r"[izo]\d+\.", self.key) or ": " not in label:
+            what, _, whose = (label[0].lower() + label[1:]).partition(": ")
+            what = f"the {what}" if what.startswith(("share ", "size ")) else what
+            return f"{what} ({whose})" if whose else what
+        title, _, what = label.partition(": ")
+        if self.key.startswith("o"):  # an outbreak's labels are not nouns
+            return f"“{title}” ({what})"
+        return f"the {what.replace(': ', ', ')} in “{title}”"
+
+    def show(self, value: float, digits: int = 3) -> str:
+        if self.parameter.is_fraction:
+            return f"{worded(100 * value, digits)}%"
+        if self.key.endswith((".t", f".{UNTIL.key}")) and self.unit == "days" and not 0 < value < 1:
+            return f"day {worded(value, digits)}"
+        unit = "×" if self.parameter.symbol == "×" else f" {self.unit}".rstrip()
+        return worded(value, digits) + unit
+
+    def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
+        """A typed range. With `log` None, a wide positive range is logarithmic."""
+        start, stop = (read_number(end, self.parameter, field) for end in (low, high))
+        if not start < stop:
+            raise ScenarioError(field, "The range is empty. Put the smaller value first.")
+        if log and start <= 0:
+            raise ScenarioError(field, "A logarithmic range cannot reach 0. Start above it.")
+        return Slider(start, stop, 0 < start < stop / 20 if log is None else log)
+
+
+def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
+    """Every number that can be varied, by its key in links."""
+    numbers = [(each, scenario.values[key]) for key, each in scenario.parameters.items()]
+    numbers.append((OUTBREAK_SIZE, 1.0))
+    for name in struck_in(model := scenario.model):
+        declared = replace(initial_parameter(model, name), key=initial_keys(model)[name])
+        numbers.append((declared, scenario.initial[name]))
+    numbers += [*_intervention_numbers(scenario), *drawn_numbers(scenario)]
+    units = {"{time}": scenario.units.time, "{distance}": scenario.units.distance}
+    return {
+        parameter.key: FreeParameter(parameter, value, units.get(parameter.unit, ""))
+        for parameter, value in numbers
+        if not isinstance(value, Formula)
+    }
+
+
+def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value]]:
+    plan = scenario.interventions
+    declared = declared_fields(to_fields(scenario)) if plan else {}
+    for number, each in enumerate(plan, start=1):
+        prefix, title = f"i{number}.", each.name or f"Intervention {number}"
+        timing = replace(declared[prefix + "t"], slider=_start_span(scenario, each))
+        found: dict[str, tuple[Parameter, Value]] = {"t": (timing, each.t)}
+        for key, value in ((UNTIL.key, each.until), (VACCINATE.key, each.vaccinate)):
+            if value is not None:
+                found[key] = declared[prefix + key], value
+        found |= {key: (scenario.parameters[key], value) for key, value in each.changes.items()}
+        for key, factor in each.factors.items():
+            parameter = declared[prefix + SCALE + key]
+            low, high, log = parameter.slider_around(factor)
+            least, most = _valid_factors(scenario, number, key)
+            span = Slider(min(max(low, least), factor), max(min(high, most), factor), log)
+            found[SCALE + key] = replace(parameter, slider=span), factor
+        for key, (parameter, setting) in found.items():
+            label = f"{title}: {parameter.label.lower()}"
+            yield replace(parameter, key=prefix + key, label=label), setting
+
+
+def _start_span(scenario: Scenario, measure: Intervention) -> Slider:
+    """Moved past its end or a later measure, it would be another plan: one never lifted, say."""
+    later = [other.t for other in scenario.interventions if other.t > measure.t]
+    if measure.until is not None:
+        later.append(measure.until)
+    return Slider(0, min(later) * _JUST_SHORT if later else max(scenario.t_end, measure.t))
+
+
+def _valid_factors(scenario: Scenario, number: int, key: str) -> tuple[float, float]:
+    """The factors of one intervention that keep a value in its range at all times."""
+
+    def size_at(t: float, factor: float) -> float:
+        plan = list(scenario.interventions)
+        plan[number - 1] = replace(plan[number - 1], scale=Values({key: factor}))
+        value = values_at(scenario.values, plan, t)[key]
+        return abs(survey(value, scenario.first_stage.space).high)
+
+    low, high = scenario.parameters[key].valid
+    sizes = [
+        size for t in moments(scenario.interventions) if (size := size_at(t, 1)) > size_at(t, 0)
+    ]
+    if not sizes:
+        return 0.0, math.inf
+    return low / min(sizes) / _JUST_SHORT, high / max(sizes) * _JUST_SHORT
+
+
+def find_parameter(
+    scenario: Scenario, key: object, field: str, *, whole: bool = False
+) -> FreeParameter:
+    """`whole` admits the knobs that take whole numbers only."""
+    knobs = {
+        k: knob
+        for k, knob in free_parameters_of(scenario).items()
+        if whole or not knob.parameter.whole
+    }
+    if isinstance(key, str) and isinstance(scenario.values.get(key), Formula):
+        raise ScenarioError(field, f"{key} is a formula here. Choose a plain number to vary.")
+    return knobs[read_choice(key, knobs, field)]
+
+
+def turned(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
+    """The scenario with these knobs set, validated afresh."""
+    fields = to_fields(scenario) | {key: as_text(value) for key, value in settings.items()}
+    if scenario.drawing:
+        fields = {key: text for key, text in fields.items() if not DRAWN_KEY.fullmatch(key)}
+        fields |= redrawn(scenario.drawing, settings).to_fields()
+    if fields.pop(OUTBREAK_SIZE.key, None) is not None:
+        for name in scenario.first_stage.infected:
+            fields[initial_keys(scenario.model)[name]] = as_text(
+                scaled(scenario.initial[name], settings[OUTBREAK_SIZE.key])
+            )
+    entries = intervention_fields(fields).values()
+    return from_fields(with_interventions(fields, map(_unless_ended, entries)))
+
+
+def _unless_ended(entry: Fields) -> Fields:
+    """A measure that is turned to end by the time it starts never changes a rate."""
+    if UNTIL.key not in entry or float(entry[UNTIL.key]) > float(entry["t"]):
+        return entry
+    return {key: text for key, text in entry.items() if key in PLAIN_KEYS and key != UNTIL.key}

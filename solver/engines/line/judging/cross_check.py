@@ -1,0 +1,108 @@
+"""A safety net: a theorem or a certificate is withdrawn if a long run contradicts it.
+
+The check uses only what a run shows, so it does not depend on anyone having foreseen the way in
+which a rule fails. It should never fire, and warns when it does.
+"""
+
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from solver import limits
+from solver.engines.line.judging.observer import Observer
+from solver.engines.line.run import LineRun, start_run
+from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Decision, Rule
+from solver.theory.population import population_of
+from solver.theory.waiting_times import LONGEST_LOOK
+
+_NEAR_ONE = 0.02  # so close to a threshold, change is too slow for a run to refute anything
+_CHECK_WORK, _CHECK_TOLERANCE = 100_000, 1e-2
+_BOUND_ERROR = 0.02  # relative; a certificate's bound is a computed one
+
+
+class WithdrawnTheoremWarning(RuntimeWarning):
+    """A run contradicted a rule, which means that the rule or its assumptions are wrong."""
+
+
+def is_standard(scenario: Scenario) -> bool:
+    """Return whether the model is of the families that the papers and the textbooks treat.
+
+    Their hosts have steady births, or none, and first-order transfers, and none is absent.
+    """
+    people, stage = population_of(scenario, all_hosts=True), scenario.last_stage
+    is_plain = all(life.is_linear and not life.breeding for life in people.demographies)
+    dwindles = people.last.has_turnover and not people.last.has_births
+    return is_plain and not stage.absent and (stage.network.is_mass_action or not dwindles)
+
+
+class CrossCheck:
+    """Watches a run of the last stage for what would contradict a proved outcome."""
+
+    def __init__(self, scenario: Scenario, proof: Decision) -> None:
+        self._proof = proof
+        self._observer = Observer(scenario, refutes=proof.rule.outcome)
+        self._has_overrun = False
+        # A risk index goes on rising as the region grows, so it is near 1 only for a moment.
+        is_final = proof.rule not in (Rule.INDEX_REACHED_ONE, Rule.CONTAINED)
+        self._is_too_close = is_final and abs((proof.number or 0.0) - 1) < _NEAR_ONE
+
+    def next_look(self, run: LineRun) -> float:
+        """Return the time at which the run should pause for the next look."""
+        return self._observer.next_look(run)
+
+    def look(self, run: LineRun) -> None:
+        """Take note of the run after one leg."""
+        if not self._is_too_close:
+            self._observer.look(run)
+        if bounds := self._proof.bounds:
+            reach = max(map(abs, run.extent))
+            self._has_overrun |= reach > (1 + _BOUND_ERROR) * max(map(abs, bounds))
+
+    @property
+    def is_contradicted(self) -> bool:
+        """Whether the run has shown the opposite outcome, or a front beyond its bound."""
+        return self._has_overrun or self._observer.seen is not None
+
+    @property
+    def is_over(self) -> bool:
+        """Whether looking further could tell nothing more."""
+        return self._is_too_close or self.is_contradicted or self._observer.is_as_proved
+
+    def verdict(self, t: float) -> Decision:
+        """Return the proof or, if it is contradicted, what the run has shown by this time."""
+        if not self.is_contradicted:
+            return self._proof
+        withdraw(self._proof.rule)
+        rule = self._observer.seen or Rule.TOO_CLOSE
+        return Decision(rule, t, rests_on_run=False, is_withdrawal=True)
+
+
+def cross_checked(scenario: Scenario, decision: Decision) -> Decision:
+    """Return a proved decision, unless a cheap run that looks far ahead contradicts it.
+
+    A standard model is spared this. Like any other, it is checked against the run that is shown.
+    """
+    if decision.rule.basis not in ("theorem", "certificate") or is_standard(scenario):
+        return decision
+    rough, left = replace(scenario, tolerance=_CHECK_TOLERANCE), float(_CHECK_WORK)
+    start = scenario.stages[-1][0]
+    run = start_run(rough, 0, np.empty(0), left, limits.deadline(left))
+    while True:
+        check, longest = CrossCheck(scenario, decision), start + LONGEST_LOOK * run.reaction_time
+        while not (run.exhausted or check.is_over or run.t >= min(run.horizon, longest)):
+            run.advance(check.next_look(run) if run.in_last_stage else math.inf)
+            if run.in_last_stage:
+                check.look(run)
+        left -= run.work
+        if check.is_over or run.exhausted or run.t >= longest or left <= 0:
+            return decision if run.may_have_lost_infection(run.t) else check.verdict(run.t)
+        run = run.longer(left)
+
+
+def withdraw(proof: Rule) -> None:
+    """Warn that a run has contradicted this rule."""
+    message = f"A long run contradicts the rule {proof.name}. Please report this scenario."
+    warnings.warn(message, WithdrawnTheoremWarning, stacklevel=2)

@@ -1,0 +1,30 @@
+"""These records hold what a run on a map has found."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.formulas.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneRecording:
+    """This holds a run's frames. Series are [frame], [compartment, frame] or [side, frame]."""
+
+    area: Floats
+    extent: Floats  # the furthest x or y that is infected, on each of `SIDES`
+    totals: Floats
+    at_origin: Floats
+    infections: Floats  # since time 0, as are the deaths
+    deaths: Floats
+    vaccinated: Floats
+    peak: float  # of the total of the model's cases, between the frames too
+    peak_time: float
+
+
+class Reach(NamedTuple):
+    """This describes the land that no barrier parts from the infection."""
+
+    share: float  # of all the open land
+    filled: float  # the share of it that is infected now
+    towards_rest: complex  # from its middle to that of the other land, in widths and heights
+    has_others: bool  # other outbreaks, on land of their own, may or may not last

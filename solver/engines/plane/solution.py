@@ -1,0 +1,113 @@
+"""This module solves a scenario on a map, and gathers the finest grids into a solution."""
+
+import math
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from solver import limits
+from solver.engines.plane.caveats import caveats_on, why_no_index
+from solver.engines.plane.judging.reasons import reason_on_map
+from solver.engines.plane.recording import PlaneRecording
+from solver.engines.plane.refinement import GAIN, GridRefinement
+from solver.engines.plane.resolution import finest_level
+from solver.engines.plane.run import GridRun
+from solver.formulas.arrays import Floats
+from solver.results.maps import SIDES
+from solver.results.result import Accuracy, Period
+from solver.results.solution import Frames, Solution
+from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Decision, Rule
+from solver.theory.disease_free import reported_linearisation
+from solver.theory.matrices import critical_eigenvalue
+
+_BESSEL_ZERO = 2.404825557695773
+_FIRST_LOOK = "This is a first picture from a coarse grid. Its accuracy is not yet checked."
+
+
+def sketch(scenario: Scenario, budget: float) -> Solution:
+    """Return a first picture from the coarsest grid, with no verdict."""
+    level = min(0, finest_level(scenario))
+    run = GridRun(scenario, level, scenario.frame_times, budget, limits.deadline(budget))
+    run.advance(scenario.t_end)
+    return Solution(
+        frames=_frames(scenario, run.recording(), None),
+        decision=Decision(Rule.UNRELIABLE),
+        accuracy=Accuracy(None, False),
+        periods=_periods(scenario),
+        maps=run.maps(),
+        reason=_FIRST_LOOK,
+    )
+
+
+def solve(scenario: Scenario, budget: float) -> Solution:
+    """Refine until the area meets the tolerance, or as far as the budget allows."""
+    refinement = GridRefinement(scenario, budget)
+    run, coarse, estimate, in_totals = refinement.refine()
+    finding, recording, index = refinement.finding(), run.recording(), run.indices()
+    if coarse:
+        recording = _extrapolated(coarse.recording(), recording, scenario.land_at(0.0).shape.area)
+    met = estimate is not None and estimate <= scenario.tolerance and not run.flaw
+    solution = Solution(
+        frames=_frames(scenario, recording, index),
+        decision=finding.decision,
+        accuracy=Accuracy(estimate, met),
+        periods=_periods(scenario),
+        maps=run.maps(),
+        outbreak="held" if finding.is_held else None,
+        reason=reason_on_map(scenario, finding),
+        why_no_index=why_no_index(scenario, index),
+    )
+    return replace(solution, caveats=caveats_on(scenario, solution, run.flaw, in_totals))
+
+
+def _extrapolated(coarse: PlaneRecording, fine: PlaneRecording, land: float) -> PlaneRecording:
+    """Apply Richardson extrapolation as a factor, so that nothing changes its sign."""
+
+    def step(rough: Any, close: Any) -> Any:
+        with np.errstate(all="ignore"):
+            ratio = np.clip(np.nan_to_num(np.divide(close, rough), nan=1.0), 0.5, 2.0)
+        return close * ratio ** (1 / (GAIN - 1))
+
+    kept = ("extent", "peak_time", "at_origin")
+    names = (each.name for each in fields(fine) if each.name not in kept)
+    better = {name: step(getattr(coarse, name), getattr(fine, name)) for name in names}
+    better["area"] = np.minimum(better["area"], land)
+    for name in ("area", "infections", "deaths"):
+        if (np.diff(getattr(fine, name)) >= 0).all():
+            better[name] = np.maximum.accumulate(better[name])
+    better["peak"] = float(better["peak"])
+    return replace(fine, **better)
+
+
+def _frames(scenario: Scenario, recording: PlaneRecording, index: Floats | None) -> Frames:
+    return Frames(
+        t=scenario.frame_times[: recording.area.size],
+        totals=recording.totals,
+        at_origin=recording.at_origin,
+        infections=recording.infections,
+        deaths=recording.deaths,
+        peak=recording.peak,
+        peak_time=recording.peak_time,
+        vaccinated=recording.vaccinated,
+        risk_index=index,
+        area=recording.area,
+        extent=dict(zip(SIDES, recording.extent, strict=True)),
+    )
+
+
+def _periods(scenario: Scenario) -> tuple[Period, ...]:
+    """Return the numbers outside the zones. The critical size is that of a disc on open land."""
+    periods = []
+    for number, (start, _) in enumerate(scenario.stages):
+        linear, r0, size = reported_linearisation(scenario, number), None, None
+        if linear is not None and not linear.varies:
+            r0 = linear.far_r0
+            if not linear.changes and linear.has_index:
+                eigenvalue = critical_eigenvalue(
+                    np.subtract(*linear.matrices(())), linear.diffusion
+                )
+                size = _BESSEL_ZERO / math.sqrt(eigenvalue) if eigenvalue > 0 else None
+        periods.append(Period(start, r0, size))
+    return tuple(periods)

@@ -1,0 +1,137 @@
+"""What the rules assume of the last stage, checked from its flows and values."""
+
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.scenarios.scenario import Scenario
+from solver.theory.comparison import comparison_of
+from solver.theory.disease_free import deciding_linearisation
+from solver.theory.population import population_of
+from solver.theory.recovery import hosts_return
+
+
+class Assumption(NamedTuple):
+    """One line of the list that the page shows."""
+
+    needed_for: str  # "any", "vanishing" or "lasting"
+    text: str
+    holds: bool
+
+
+class Assumptions:
+    """Made by `assumptions_of`. Each is checked when it is first needed."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._people, self._stage = population_of(scenario), scenario.last_stage
+        self._life, self._network = self._people.last, self._stage.network
+        self._linear = deciding_linearisation(scenario)
+        self._scenario, self._comparison = scenario, comparison_of(self._stage)
+
+    @property
+    def is_regular(self) -> bool:
+        """The rates are steady, or have a period."""
+        return bool(self._stage.period) or not self._stage.changing
+
+    @property
+    def has_even_hosts(self) -> bool:
+        """Nothing but a fading or spreading pattern makes the hosts differ from place to place."""
+        is_cut_off = self._stage.habitat.fronts and self._network.cut_off
+        return self._life.has_one_attractor and not (is_cut_off or self._life.varies)
+
+    @cached_property
+    def is_cooperative(self) -> bool:
+        """Infected compartments never reduce each other in the linearisation."""
+        if self._linear is None or len(self._stage.infected) == 1 or self._network.is_mass_action:
+            return True
+        gain, loss = self._linear.least_favourable
+        across = (gain - loss) * (1 - np.eye(len(gain)))
+        return bool(
+            across.min() >= -1e-9 * np.abs(across).max() and gain.min() >= -1e-9 * gain.max()
+        )
+
+    @cached_property
+    def reaches_front(self) -> bool:
+        """Every infection that can keep itself going leads to one that pushes the front."""
+        pushers, network = set(self._stage.pushers), self._network
+        return all(
+            pushers.intersection(fed) for name, fed in network.linear_feeds.items() if name in fed
+        )
+
+    @property
+    def hosts_return(self) -> bool:
+        """Once infection is gone, the hosts return to their disease-free state."""
+        return hosts_return(self._scenario)
+
+    @property
+    def _are_basics_met(self) -> bool:
+        return self.is_regular and self.has_even_hosts and self.is_cooperative
+
+    @property
+    def is_sublinear(self) -> bool:
+        """Many cases grow no faster than a few would among the most favourable hosts."""
+        return self._comparison.is_sublinear
+
+    @cached_property
+    def has_host_bound(self) -> bool:
+        """The disease cannot make the hosts more favourable than their disease-free state is.
+
+        Hosts that hinder infection have no lower bound, so that state must have none of them.
+        """
+        people = self._people
+        hosts = self._linear.hosts if self._linear else people.ceiling(people.starts[-1])
+        is_hindered = any(hosts.get(name, 0.0) != 0 for name in self._comparison.hindering)
+        return not is_hindered and self._comparison.is_bounded
+
+    @cached_property
+    def is_bounded_above(self) -> bool:
+        """Infection lies below its linearisation at a bound on the hosts."""
+        return self._are_basics_met and self.is_sublinear and self.has_host_bound
+
+    @cached_property
+    def can_prove_lasting(self) -> bool:
+        """Whether a number above 1 proves that the disease spreads, or stays."""
+        reaches = self.reaches_front or not self._stage.front_moves
+        return self._are_basics_met and reaches and self.hosts_return
+
+    def listed(self) -> tuple[Assumption, ...]:
+        """All of them, in plain words."""
+        has_state = self._linear is not None and self.has_even_hosts
+        rows = [
+            ("any", "The rates are steady, or repeat with a period.", self.is_regular),
+            ("any", "With no disease, the hosts settle to one state everywhere.", has_state),
+            ("any", "A few cases of one kind never reduce those of another.", self.is_cooperative),
+            ("vanishing", "Every case ends.", self._network.cases_end),
+            (
+                "vanishing",
+                "Many cases grow no faster than a few: there is no reinfection, no care that runs "
+                "out and no Allee effect.",
+                self.is_sublinear,
+            ),
+            (
+                "vanishing",
+                "The disease never leaves more people susceptible than there would be without it.",
+                self.has_host_bound,
+            ),
+            (
+                "lasting",
+                "Once the infection is gone, the hosts return to that state.",
+                self.hosts_return,
+            ),
+        ]
+        if self._stage.front_moves:
+            rows.append(
+                (
+                    "lasting",
+                    "Infection reaches a compartment that pushes the front.",
+                    self.reaches_front,
+                )
+            )
+        return tuple(Assumption(*row) for row in rows)
+
+
+@lru_cache(maxsize=32)
+def assumptions_of(scenario: Scenario) -> Assumptions:
+    """The same object for the same scenario."""
+    return Assumptions(scenario)

@@ -1,0 +1,74 @@
+"""Which theorems hold on a map with zones. docs/plane.md gives the arguments."""
+
+from solver.formulas.survey import survey
+from solver.scenarios.scenario import Scenario, Values
+from solver.theory.assumptions import assumptions_of
+from solver.theory.decision import ON_THE_THRESHOLD, Decision, Rule
+from solver.theory.disease_free import long_run_linearisation
+from solver.theory.linearisation import linearised
+from solver.theory.patches import has_even_hosts, patches_of
+from solver.theory.population import population_of
+from solver.theory.recovery import hosts_return
+
+
+def hosts_recover(scenario: Scenario) -> bool:
+    """Whether the hosts return to one known state. With no births, a map's can run out."""
+    people, last = population_of(scenario, all_hosts=True), len(scenario.stages) - 1
+    return has_even_hosts(scenario, last) and (
+        not people.needs_susceptibles or people.last.level is not None
+    )
+
+
+def _has_same_species(scenario: Scenario) -> bool:
+    """A patch knows nothing of earlier stages, which may have brought in or removed a species."""
+    plain = patches_of(scenario, len(scenario.stages) - 1)[0]
+    return plain.first_stage.absent == scenario.last_stage.absent
+
+
+def can_prove_lasting(scenario: Scenario) -> bool:
+    """Whether a risk index above 1 proves that the disease spreads, or stays."""
+    plain = patches_of(scenario, len(scenario.stages) - 1)[0]
+    is_like_open_land = hosts_recover(scenario) and _has_same_species(scenario)
+    return is_like_open_land and hosts_return(scenario) and assumptions_of(plain).can_prove_lasting
+
+
+def is_bounded_above(scenario: Scenario) -> bool:
+    """Whether infection lies below its linearisation in every patch."""
+    last = len(scenario.stages) - 1
+    patches = patches_of(scenario, last)
+    is_like_patches = has_even_hosts(scenario, last) and _has_same_species(scenario)
+    return is_like_patches and all(assumptions_of(each).is_bounded_above for each in patches)
+
+
+def subcritical(scenario: Scenario) -> Decision | None:
+    """Whether R0 is below 1 in every patch, at the most hosts that there can be in the end."""
+    hosts = _most_hosts(scenario)
+    if hosts is None or not is_bounded_above(scenario):
+        return None
+    patches = patches_of(scenario, len(scenario.stages) - 1)
+    number = max(linearised(each.first_stage, hosts).highest_local_r0 for each in patches)
+    is_proved = number <= 1 - ON_THE_THRESHOLD
+    return Decision(Rule.SUBCRITICAL, number=number, rests_on_run=False) if is_proved else None
+
+
+def has_hostile_zone(scenario: Scenario) -> bool:
+    """Whether some zone brings R0 below 1."""
+    hosts, (_, *zoned) = _most_hosts(scenario), patches_of(scenario, len(scenario.stages) - 1)
+    return hosts is not None and any(
+        linearised(each.first_stage, hosts).highest_local_r0 < 1 for each in zoned
+    )
+
+
+def _most_hosts(scenario: Scenario) -> Values | None:
+    people = population_of(scenario)
+    if not people.needs_susceptibles:
+        return Values({})
+    if people.last.level is not None:
+        linear = long_run_linearisation(scenario, -1)
+        return linear.hosts if linear else people.last.level
+    if any(life.has_turnover or life.lines is None for life in people.demographies):
+        return None
+    home = scenario.first_stage.home
+    most = {k: survey(value, home(k)).high for k, value in scenario.starting.items()}
+    pools = scenario.network.pools
+    return people.favourable({head: sum(map(most.__getitem__, pools[head])) for head in pools})

@@ -1,1 +1,0 @@
-"""Reproduction numbers, the rules that decide an outcome, and their wording."""
