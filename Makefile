@@ -43,6 +43,7 @@ validate: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.validation
 	$(BIN)/python -m benchmarks.outside
 	$(BIN)/python -m benchmarks.outside.written
+	$(BIN)/python -m benchmarks.outside.families
 
 .venv/runtime.stamp: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Epifront needs Python 3.11 or later: make PYTHON=python3.11")'

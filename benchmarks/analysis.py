@@ -8,7 +8,7 @@ import time
 from benchmarks.common import CASES
 from benchmarks.serving import chromium, epifront
 from solver import Scenario, load_scenario
-from solver.analysis.free_parameters import find_parameter, turned
+from solver.analysis.free_parameters import find_parameter, with_values
 from solver.analysis.speed import late_speeds
 from solver.analysis.threshold import find_tipping
 from solver.engines.warmup import warm_up
@@ -34,15 +34,15 @@ SPEEDS: list[Reference] = [
 
 
 def variant(name: str, changes: dict[str, float]) -> Scenario:
-    return turned(load_scenario(CASES[name]["scenario"]), changes)
+    return with_values(load_scenario(CASES[name]["scenario"]), changes)
 
 
 def main() -> None:
     warm_up()
     for name, changes, wanted in THRESHOLDS:
         scenario, started = variant(name, changes), time.perf_counter()
-        knob = find_parameter(scenario, "expansion", "parameter")
-        (flip,) = find_tipping(scenario, knob, knob.slider).flips
+        parameter = find_parameter(scenario, "expansion", "parameter")
+        (flip,) = find_tipping(scenario, parameter, parameter.slider).flips
         print(f"{name}: {flip.value:.5g} for {wanted}, in {time.perf_counter() - started:.2f} s")
     gaps = [abs(late_speeds(variant(*case[:2])).right / case[2] - 1) for case in SPEEDS]
     print(f"Late-time speeds: the worst is off by {max(gaps):.0e}")

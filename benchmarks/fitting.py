@@ -14,7 +14,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver import Scenario, simulate
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.bands import bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.alignment import align
@@ -60,7 +60,9 @@ class Experiment:
         scatter = self.noise * (front if self.is_proportional else 1) * random.normal(size=t.size)
         first = self.scenario.first_stage
         guess = {key: first.number(key) * 3 ** random.uniform(-1, 1) for key in self.keys}
-        return fit(align(turned(self.scenario, guess), observed(t, front + scatter)), self.keys)
+        return fit(
+            align(with_values(self.scenario, guess), observed(t, front + scatter)), self.keys
+        )
 
     def covered(self, found: Fit) -> list[bool]:
         truths = (self.scenario.first_stage.number(key) for key in self.keys)

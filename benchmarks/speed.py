@@ -28,7 +28,7 @@ _ROUNDS = 7
 _REMEMBERED = {
     each
     for name, module in sys.modules.items()
-    if name.startswith(("solver.theory.", "solver.engines.line.judging."))
+    if name.startswith("solver.theory.")
     for each in (*vars(module).values(), spectrum_of)
     if hasattr(each, "cache_clear") and each.__module__ in (name, spectrum_of.__module__)
 }

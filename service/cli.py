@@ -175,26 +175,26 @@ def _print_summary(result: Result) -> None:
 
 def _threshold(options: argparse.Namespace) -> None:
     scenario = _scenario(options)
-    knob = find_parameter(scenario, options.parameter, "--parameter")
-    span = knob.slider
+    parameter = find_parameter(scenario, options.parameter, "--parameter")
+    span = parameter.slider
     if options.between:
-        span = knob.read_range(options.between[0], options.between[1], None, "--between")
-    tipping = find_tipping(scenario, knob, span)
+        span = parameter.read_range(options.between[0], options.between[1], None, "--between")
+    tipping = find_tipping(scenario, parameter, span)
     coverage = (
         coverage_for_r0_of_one(scenario)
-        if knob.key in scenario.model.keys_for(Role.COVERAGE)
+        if parameter.key in scenario.model.keys_for(Role.COVERAGE)
         else None
     )
     if options.json:
         print(json.dumps(tipping.to_dict() | {"coverage_for_r0_of_one": coverage}))
         return
-    print(f"{tipping.summary} {cost_of_waiting(scenario, knob, tipping.flips)}".strip())
+    print(f"{tipping.summary} {cost_of_waiting(scenario, parameter, tipping.flips)}".strip())
     for flip in tipping.flips:
         below, above = in_words(flip.below), in_words(flip.above)
         print(f"It {below} at {flip.low:.7g}, and {above} at {flip.high:.7g}.")
     if coverage is not None:
-        print(f"R0 falls below 1 above a coverage of {knob.show(coverage)}.")
-    elif knob.key in scenario.model.keys_for(Role.COVERAGE) and (
+        print(f"R0 falls below 1 above a coverage of {parameter.show(coverage)}.")
+    elif parameter.key in scenario.model.keys_for(Role.COVERAGE) and (
         why := why_coverage_is_idle(scenario)
     ):
         print(why)

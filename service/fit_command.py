@@ -59,6 +59,6 @@ def run(options: argparse.Namespace, load: Callable[[argparse.Namespace], Scenar
         return
     observations_command.print_track(track)
     print("\nBest fit, with its 95% interval")
-    for knob, value, interval in estimate_rows(found):
-        print(f"  {knob.key}: {value} ({interval})")
+    for parameter, value, interval in estimate_rows(found):
+        print(f"  {parameter.key}: {value} ({interval})")
     print("", *caveats["warnings"], *caveats["notes"], *track.notes, sep="\n")

@@ -24,7 +24,7 @@ from typing import BinaryIO
 from tqdm import tqdm
 
 from solver import Scenario, ScenarioError, simulate
-from solver.analysis.free_parameters import find_parameter, turned
+from solver.analysis.free_parameters import find_parameter, with_values
 from solver.errors import quoted
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_number
@@ -55,16 +55,16 @@ class Dimension:
 
 def read_dimension(scenario: Scenario, text: str) -> Dimension:
     key, _, spec = text.partition("=")
-    knob = find_parameter(scenario, key, "--vary", whole=True)
-    field, parts = f"--vary {knob.key}", [part.strip().lower() for part in spec.split(":")]
+    parameter = find_parameter(scenario, key, "--vary", whole=True)
+    field, parts = f"--vary {parameter.key}", [part.strip().lower() for part in spec.split(":")]
     if len(parts) == 1 and spec:
         listed = spec.split(";" if ";" in spec else ",")
-        values = tuple(read_number(each, knob.parameter, field) for each in listed)
-        return Dimension(knob.key, len(values), values)
+        values = tuple(read_number(each, parameter.declaration, field) for each in listed)
+        return Dimension(parameter.key, len(values), values)
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
         raise ScenarioError(field, "Write KEY=LOW:HIGH:COUNT, KEY=LOW:HIGH:COUNT:log or KEY=A,B,C.")
-    span = knob.read_range(parts[0], parts[1], bool(parts[3:]), field)
-    return Dimension(knob.key, int(read_number(parts[2], _POINTS, f"{field} count")), span)
+    span = parameter.read_range(parts[0], parts[1], bool(parts[3:]), field)
+    return Dimension(parameter.key, int(read_number(parts[2], _POINTS, f"{field} count")), span)
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Sweep:
             number, index = divmod(number, each.count)
             settings = {each.key: each.value(index)} | settings
         try:
-            result = simulate(turned(self.scenario, settings))
+            result = simulate(with_values(self.scenario, settings))
         except ScenarioError as error:
             problem = str(error).replace(";", ",")
             return [*settings.values(), *[None] * (len(_RESULT_COLUMNS) - 2), problem, None]

@@ -18,39 +18,49 @@ PLOT_KEYS = ("t_end", "frames")  # they change the plots, but no outcome
 
 def smooth_parameters(scenario: Scenario) -> dict[str, FreeParameter]:
     """Those that act, and take any number in their range."""
-    knobs, idle = free_parameters_of(scenario), idle_keys(scenario.model, scenario.habitat)
-    return {key: knob for key, knob in knobs.items() if not (knob.parameter.whole or key in idle)}
+    parameters, idle = free_parameters_of(scenario), idle_keys(scenario.model, scenario.habitat)
+    return {
+        key: parameter
+        for key, parameter in parameters.items()
+        if not (parameter.declaration.whole or key in idle)
+    }
 
 
 def pair(
-    knobs: Mapping[str, FreeParameter], chosen: Iterable[object], usual: Iterable[str]
+    parameters: Mapping[str, FreeParameter], chosen: Iterable[object], usual: Iterable[str]
 ) -> list[FreeParameter]:
-    """Two knobs: each as chosen if the scenario still has it, or else the next `usual` one."""
-    keys = [key if isinstance(key, str) and key in knobs else None for key in chosen]
-    spare = (key for key in dict.fromkeys((*usual, *knobs)) if key in knobs and key not in keys)
-    return [knobs[key or next(spare, next(iter(knobs)))] for key in keys]
+    """Two parameters: each as chosen if the scenario still has it, or else the next `usual` one."""
+    keys = [key if isinstance(key, str) and key in parameters else None for key in chosen]
+    spare = (
+        key for key in dict.fromkeys((*usual, *parameters)) if key in parameters and key not in keys
+    )
+    return [parameters[key or next(spare, next(iter(parameters)))] for key in keys]
 
 
-def parameter_options(knobs: Mapping[str, FreeParameter], chosen: FreeParameter) -> list[Component]:
+def parameter_options(
+    parameters: Mapping[str, FreeParameter], chosen: FreeParameter
+) -> list[Component]:
     """A picker's options."""
-    return options({key: knob.parameter.label for key, knob in knobs.items()}, chosen.key)
+    return options(
+        {key: parameter.declaration.label for key, parameter in parameters.items()}, chosen.key
+    )
 
 
-def range_hints(knob: FreeParameter) -> list[str]:
+def range_hints(parameter: FreeParameter) -> list[str]:
     """The placeholders of the boxes, which stand for the slider's ends while they are empty."""
-    return [as_text(float(f"{end:.3g}")) for end in (knob.slider.low, knob.slider.high)]
+    return [as_text(float(f"{end:.3g}")) for end in (parameter.slider.low, parameter.slider.high)]
 
 
 def axis_of(
-    knob: FreeParameter, low: object = None, high: object = None, scale: object = None
+    parameter: FreeParameter, low: object = None, high: object = None, scale: object = None
 ) -> Axis:
-    """A knob and its range, as typed."""
+    """A parameter and its range, as typed."""
     low, high = text_of(low).strip(), text_of(high).strip()
     log = {"log": True, "linear": False}.get(text_of(scale))
     if not (low or high or log is not None):
-        return Axis(knob, knob.slider)
-    ends = low or knob.slider.low, high or knob.slider.high
-    return Axis(knob, knob.read_range(*ends, log, knob.parameter.label))
+        return Axis(parameter, parameter.slider)
+    ends = low or parameter.slider.low, high or parameter.slider.high
+    return Axis(parameter, parameter.read_range(*ends, log, parameter.declaration.label))
 
 
 def apart_from(fields: Fields, *free: str) -> Fields:

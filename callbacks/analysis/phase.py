@@ -42,15 +42,19 @@ _TYPED = [
 ]
 
 
-def _knobs(
+def _parameters(
     scenario: Scenario, chosen: list[str]
 ) -> tuple[dict[str, FreeParameter], list[FreeParameter]]:
     """Those on offer, and the two in use: by default the front's, or else the disease's."""
-    knobs = {k: knob for k, knob in smooth_parameters(scenario).items() if k != OUTBREAK_SIZE.key}
+    parameters = {
+        k: parameter
+        for k, parameter in smooth_parameters(scenario).items()
+        if k != OUTBREAK_SIZE.key
+    }
     usual = [each.key for each in scenario.model.parameters if each.primary]
     if scenario.habitat.fronts:
         usual = [EXPANSION.key, *(each.key for each in scenario.habitat.parameters)]
-    return knobs, pair(knobs, chosen, usual)
+    return parameters, pair(parameters, chosen, usual)
 
 
 @on(
@@ -61,8 +65,11 @@ def _knobs(
     inputs=[_SCENARIO, _CHOSEN],
 )
 def offer_axes(fields: Fields | None, chosen: list[str]) -> list[Any]:
-    knobs, in_use = _knobs(scenario_of(fields), chosen)
-    return [[parameter_options(knobs, knob) for knob in in_use], list(map(range_hints, in_use))]
+    parameters, in_use = _parameters(scenario_of(fields), chosen)
+    return [
+        [parameter_options(parameters, parameter) for parameter in in_use],
+        list(map(range_hints, in_use)),
+    ]
 
 
 @on(
@@ -103,7 +110,7 @@ def refine_map(
         refused = {"progress": None, "figure": no_update, "status": refusal(error)}
         return refused | {"next": no_update} | _controls(None, 0)
     # Moving along either axis leaves the map as it is; only its dot moves.
-    keys = [x.knob.key, y.knob.key]
+    keys = [x.parameter.key, y.parameter.key]
     question = [apart_from(fields, *keys), keys, list(x.span), list(y.span)]
     if not progress or progress["question"] != question:
         progress = {"question": question, "clicks": clicks, "grid": phase.BLANK, "share": 0}
@@ -131,10 +138,10 @@ def refine_map(
 
 def _axes(scenario: Scenario, chosen: list[str], ranges: list[list[str]]) -> list[phase.Axis]:
     refuse_on_map(scenario, "Phase map", _TOO_MANY_SOLVES)
-    _, (x, y) = _knobs(scenario, chosen)
+    _, (x, y) = _parameters(scenario, chosen)
     if x.key == y.key:
         raise ScenarioError("Phase map", "Both axes show the same parameter. Choose two.")
-    return [axis_of(knob, *typed) for knob, typed in zip((x, y), ranges, strict=True)]
+    return [axis_of(parameter, *typed) for parameter, typed in zip((x, y), ranges, strict=True)]
 
 
 def _is_finished(progress: dict[str, Any]) -> bool:
@@ -192,7 +199,9 @@ def save_map(
         (across, up, outcomes[letter], "no" if known == phase.UNKNOWN else "yes")
         for (up, across), letter, known in points
     ]
-    return csv_file("phase-map", (x.knob.key, y.knob.key, "outcome", "solved"), rows, style)
+    return csv_file(
+        "phase-map", (x.parameter.key, y.parameter.key, "outcome", "solved"), rows, style
+    )
 
 
 in_browser("loadPoint", Input(ids.PHASE, "clickData"), State(ids.PHASE, "figure"))

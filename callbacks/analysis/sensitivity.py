@@ -42,14 +42,14 @@ _CHOICES = (
 )
 def draw_curves(fields: Fields, across: str, by: str, levels: str, look: Json) -> list[Any]:
     scenario = scenario_of(fields)
-    knobs = _knobs(scenario)
-    x, second = pair(knobs, (across, by), _usual(scenario))
-    pickers = parameter_options(knobs, x), parameter_options(knobs, second)
+    parameters = _parameters(scenario)
+    x, second = pair(parameters, (across, by), _usual(scenario))
+    pickers = parameter_options(parameters, x), parameter_options(parameters, second)
     try:
         values, curves = _curves(scenario, x, second, text_of(levels))
     except ScenarioError as error:
         return [*pickers, refusal(error), BLANK]
-    symbol = second.parameter.symbol or second.key
+    symbol = second.declaration.symbol or second.key
     named = {f"{symbol} = {second.show(level)}": curve for level, curve in curves.items()}
     figure = curves_figure(scenario, axis_of(x), values, named)
     return [*pickers, None, themed(drawn_for(fields, figure), look)]
@@ -63,7 +63,7 @@ def draw_curves(fields: Fields, across: str, by: str, levels: str, look: Json) -
 )
 def save_curves(_clicks: int, fields: Fields, across: str, by: str, levels: str, style: str) -> Any:
     scenario = scenario_of(fields)
-    x, second = pair(_knobs(scenario), (across, by), _usual(scenario))
+    x, second = pair(_parameters(scenario), (across, by), _usual(scenario))
     try:
         values, curves = _curves(scenario, x, second, text_of(levels))
     except ScenarioError:
@@ -76,10 +76,10 @@ def save_curves(_clicks: int, fields: Fields, across: str, by: str, levels: str,
     return csv_file("sensitivity", (x.key, second.key, *Numbers._fields), rows, style)
 
 
-def _knobs(scenario: Scenario) -> dict[str, FreeParameter]:
+def _parameters(scenario: Scenario) -> dict[str, FreeParameter]:
     return {
-        key: knob
-        for key, knob in smooth_parameters(scenario).items()
+        key: parameter
+        for key, parameter in smooth_parameters(scenario).items()
         if key in scenario.values and key != EXPANSION.key  # which is in neither number
     }
 
@@ -94,7 +94,7 @@ def _usual(scenario: Scenario) -> list[str]:
 def _curves(
     scenario: Scenario, x: FreeParameter, second: FreeParameter, levels: str
 ) -> tuple[list[float], dict[float, list[Numbers]]]:
-    """The values across, and the numbers at them for each level of the second knob."""
+    """The values across, and the numbers at them for each level of the second parameter."""
     refuse_on_map(scenario, "Sensitivity")
     if x.key == second.key:
         raise ScenarioError("Sensitivity", "Both pickers show the same parameter. Choose two.")
@@ -106,17 +106,17 @@ def _curves(
         }
 
 
-def _levels(knob: FreeParameter, typed: str) -> list[float]:
+def _levels(parameter: FreeParameter, typed: str) -> list[float]:
     pieces = [piece for piece in re.split(r";|,\s", typed) if piece.strip()]
     if len(pieces) > _MOST_CURVES:
         raise ScenarioError(
             "At these values", f"Give at most {_MOST_CURVES}, with semicolons between."
         )
     if pieces:
-        return [read_number(piece, knob.parameter, "At these values") for piece in pieces]
-    if knob.parameter.is_fraction or not knob.value:
-        return [knob.slider.at(share) for share in (0.0, 0.4, 0.6, 0.8)]
-    return [knob.value * factor for factor in (0.5, 1, 2)]
+        return [read_number(piece, parameter.declaration, "At these values") for piece in pieces]
+    if parameter.declaration.is_fraction or not parameter.value:
+        return [parameter.slider.at(share) for share in (0.0, 0.4, 0.6, 0.8)]
+    return [parameter.value * factor for factor in (0.5, 1, 2)]
 
 
 @on(Output(ids.ELASTICITIES, "figure"), _SCENARIO, State(ids.LOOK, "data"))

@@ -34,19 +34,19 @@ _CAMPAIGN = "#campaign"  # a row that no field has
 _SCENARIO = Input(ids.while_open("stop"), "data")
 
 
-def _is_usual(scenario: Scenario, knob: FreeParameter) -> bool:
+def _is_usual(scenario: Scenario, parameter: FreeParameter) -> bool:
     if scenario.drawing:  # each search takes seconds there, so few start unasked
-        return is_strength(knob.key) or knob.key in scenario.model.keys_for(Role.CONTACTS)
-    if knob.parameter is OUTBREAK_SIZE:
+        return is_strength(parameter.key) or parameter.key in scenario.model.keys_for(Role.CONTACTS)
+    if parameter.declaration is OUTBREAK_SIZE:
         return scenario.habitat.fronts > 0
-    is_of_measure = knob.is_time or knob.key.endswith(f".{VACCINATE.key}")
-    return is_of_measure or (knob.parameter.primary and knob.key in scenario.values)
+    is_of_measure = parameter.is_time or parameter.key.endswith(f".{VACCINATE.key}")
+    return is_of_measure or (parameter.declaration.primary and parameter.key in scenario.values)
 
 
 def _another(scenario: Scenario, chosen: str | None) -> FreeParameter:
-    knobs = smooth_parameters(scenario)
-    unusual = (knob for knob in knobs.values() if not _is_usual(scenario, knob))
-    return knobs.get(chosen or "") or next(unusual, next(iter(knobs.values())))
+    parameters = smooth_parameters(scenario)
+    unusual = (parameter for parameter in parameters.values() if not _is_usual(scenario, parameter))
+    return parameters.get(chosen or "") or next(unusual, next(iter(parameters.values())))
 
 
 @on(
@@ -61,8 +61,8 @@ def offer_another(fields: Fields | None, chosen: str | None) -> list[Any]:
     if ctx.triggered_id == ids.choice(ids.TIPPING_PARAMETER):
         for box in (ids.TIPPING_LOW, ids.TIPPING_HIGH):
             set_props(box, {"value": ""})
-    knob = _another(scenario, chosen)
-    return [parameter_options(smooth_parameters(scenario), knob), *range_hints(knob)]
+    parameter = _another(scenario, chosen)
+    return [parameter_options(smooth_parameters(scenario), parameter), *range_hints(parameter)]
 
 
 @on(
@@ -85,13 +85,17 @@ def search_next(
     """`search` holds what it is for, the user's `own` question, and how many are `done`."""
     scenario, search = scenario_of(fields), search or {"own": {}, "clicks": None}
     own = {_another(scenario, chosen).key: ends} if clicks != search["clicks"] else search["own"]
-    knobs = smooth_parameters(scenario)
-    keys = [key for key, knob in knobs.items() if _is_usual(scenario, knob) and key not in own]
+    parameters = smooth_parameters(scenario)
+    keys = [
+        key
+        for key, parameter in parameters.items()
+        if _is_usual(scenario, parameter) and key not in own
+    ]
     keys.sort(key=lambda key: not is_strength(key))
-    keys += [key for key in own if key in knobs]
+    keys += [key for key in own if key in parameters]
     if campaign := None if scenario.drawn.zones else with_first_campaign(scenario):
         keys.insert(1, _CAMPAIGN)
-        knobs[_CAMPAIGN] = campaign[1]
+        parameters[_CAMPAIGN] = campaign[1]
     wanted = {"for": apart_from(fields), "own": own, "clicks": clicks}
 
     rows: Any = no_update
@@ -101,36 +105,38 @@ def search_next(
         key = keys[search["done"]]
         rows = Patch() if search["done"] else []
         if campaign and key == _CAMPAIGN:
-            rows.append(_row(campaign[0], {}, knobs[key], ()))
+            rows.append(_row(campaign[0], {}, parameters[key], ()))
         else:
-            rows.append(_row(scenario, fields, knobs[key], own.get(key, ())))
+            rows.append(_row(scenario, fields, parameters[key], own.get(key, ())))
         search["done"] += 1
     look = "" if search["done"] else "outdated"
     if search["done"] >= len(keys):
         return search, rows, look, None, no_update
-    status = f"Searching along “{knobs[keys[search['done']]].parameter.label}”…"
+    status = f"Searching along “{parameters[keys[search['done']]].declaration.label}”…"
     return search, rows, look, status, batches + 1
 
 
-def _row(scenario: Scenario, fields: Fields, knob: FreeParameter, ends: tuple[str, ...]) -> Any:
+def _row(
+    scenario: Scenario, fields: Fields, parameter: FreeParameter, ends: tuple[str, ...]
+) -> Any:
     """With no `fields` the scenario is not the form's, and no slider is marked."""
     try:
-        found = _find(scenario, axis_of(knob, *ends))
+        found = _find(scenario, axis_of(parameter, *ends))
     except ScenarioError as error:
         return refusal(error)
     if fields:
-        _mark(scenario, fields, knob.key, found["flips"])
-    return tipping_row(scenario, knob, found["action"], found["summary"], found["brackets"])
+        _mark(scenario, fields, parameter.key, found["flips"])
+    return tipping_row(scenario, parameter, found["action"], found["summary"], found["brackets"])
 
 
 def _find(scenario: Scenario, axis: Axis) -> Any:
     def search() -> dict[str, Any]:
-        found = find_tipping(scenario, axis.knob, axis.span, _SECONDS)
-        action = action_for(scenario, axis.knob, found.flips)
+        found = find_tipping(scenario, axis.parameter, axis.span, _SECONDS)
+        action = action_for(scenario, axis.parameter, found.flips)
         sentences = (
             found.summary,
-            action and for_any_size(scenario, axis.knob),
-            cost_of_waiting(scenario, axis.knob, found.flips),
+            action and for_any_size(scenario, axis.parameter),
+            cost_of_waiting(scenario, axis.parameter, found.flips),
         )
         return {
             "summary": " ".join(filter(None, sentences)),
@@ -139,7 +145,9 @@ def _find(scenario: Scenario, axis: Axis) -> Any:
             "brackets": [(flip.below, flip.low, flip.above, flip.high) for flip in found.flips],
         }
 
-    return service().remember(["tipping", scenario.to_dict(), axis.knob.key, axis.span], search)
+    return service().remember(
+        ["tipping", scenario.to_dict(), axis.parameter.key, axis.span], search
+    )
 
 
 def _mark(scenario: Scenario, fields: Fields, key: str, flips: list[float]) -> None:

@@ -33,18 +33,20 @@ _PLACE = Parameter("at", "", "Distance", "", 0, Slider(0, 1), valid=(-1e12, 1e12
 
 def _typed_ranges(scenario: Scenario, view: Fields) -> list[tuple[FreeParameter, str, str]]:
     """Those of the link that this scenario has, or else one for its first rate."""
-    knobs = smooth_parameters(scenario)
+    parameters = smooth_parameters(scenario)
     entries = [[*each.split(":"), "", ""] for each in view.get(ids.RANGES_KEY, "").split(";")]
-    typed = [(knobs[key], low, high) for key, low, high, *_ in entries if key in knobs]
-    rates = (knob for key, knob in knobs.items() if key != H0.key)  # initial data may rest on that
-    usual = max(rates, key=lambda knob: (bool(knob.value), knob.parameter.primary))
+    typed = [(parameters[key], low, high) for key, low, high, *_ in entries if key in parameters]
+    rates = (
+        parameter for key, parameter in parameters.items() if key != H0.key
+    )  # initial data may rest on that
+    usual = max(rates, key=lambda parameter: (bool(parameter.value), parameter.declaration.primary))
     return typed[: len(_ROWS)] or [(usual, "", "")]
 
 
-def _usual_ends(knob: FreeParameter) -> list[str]:
-    least, most = knob.parameter.valid
-    margin = _USUAL_SHARE * (abs(knob.value) or knob.slider.high / 2)
-    return [f"{min(max(knob.value + each, least), most):.3g}" for each in (-margin, margin)]
+def _usual_ends(parameter: FreeParameter) -> list[str]:
+    least, most = parameter.declaration.valid
+    margin = _USUAL_SHARE * (abs(parameter.value) or parameter.slider.high / 2)
+    return [f"{min(max(parameter.value + each, least), most):.3g}" for each in (-margin, margin)]
 
 
 @on(
@@ -58,12 +60,16 @@ def _usual_ends(knob: FreeParameter) -> list[str]:
 )
 def offer_ranges(fields: Fields | None, _asked: object, view: Fields) -> list[Any]:
     scenario, view = scenario_of(fields), fields_of(view)
-    labels = {key: knob.parameter.label for key, knob in smooth_parameters(scenario).items()}
+    labels = {
+        key: parameter.declaration.label for key, parameter in smooth_parameters(scenario).items()
+    }
     typed = _typed_ranges(scenario, view)
     spare = len(_ROWS) - len(typed)
-    menus = [options({"": "Remove this range"} | labels, knob.key) for knob, _, _ in typed]
+    menus = [
+        options({"": "Remove this range"} | labels, parameter.key) for parameter, _, _ in typed
+    ]
     menus += [options({"": "Add another…"} | labels, "")] * spare
-    hints = [_usual_ends(knob) for knob, _, _ in typed] + [["", ""]] * spare
+    hints = [_usual_ends(parameter) for parameter, _, _ in typed] + [["", ""]] * spare
     texts: list[list[Any]] = [list(ends) for _, *ends in typed] + [["", ""]] * spare
     others: list[Any] = [view.get(key, "") for key in (ids.SEED_KEY, ids.PLACE_KEY)]
     if ctx.triggered_id == ids.ASKED:  # the user may be typing in the next box by now
@@ -75,15 +81,22 @@ def offer_ranges(fields: Fields | None, _asked: object, view: Fields) -> list[An
 
 def _draws(scenario: Scenario, view: Fields) -> Draws:
     if ids.DRAWS_KEY in view:
-        draws, knobs = Draws.from_text(view[ids.DRAWS_KEY], scenario), smooth_parameters(scenario)
-        names = (name_of(knobs[key]) for key in draws.spans)
+        draws, parameters = (
+            Draws.from_text(view[ids.DRAWS_KEY], scenario),
+            smooth_parameters(scenario),
+        )
+        names = (name_of(parameters[key]) for key in draws.spans)
         set_props(
             ids.FIT_NOTE, {"children": findings.fit_note(names, view.get(ids.CAVEATS_KEY, ""))}
         )
         return draws
     ranges = [
-        (knob.key, low.strip() or _usual_ends(knob)[0], high.strip() or _usual_ends(knob)[1])
-        for knob, low, high in _typed_ranges(scenario, view)
+        (
+            parameter.key,
+            low.strip() or _usual_ends(parameter)[0],
+            high.strip() or _usual_ends(parameter)[1],
+        )
+        for parameter, low, high in _typed_ranges(scenario, view)
     ]
     seed = read_number(view.get(ids.SEED_KEY, "").strip() or _SEED.default, _SEED, _SEED.label)
     return Draws.within(read_ranges(scenario, ranges), int(seed))
@@ -120,9 +133,10 @@ def draw_bands(
 def _how_drawn(scenario: Scenario, draws: Draws, view: Fields) -> str:
     if ids.DRAWS_KEY in view:
         return f"{len(draws)} draws from the fit."
-    knobs = smooth_parameters(scenario)
+    parameters = smooth_parameters(scenario)
     spans = (
-        f"{name_of(knobs[key])} from {knobs[key].show(span.low)} to {knobs[key].show(span.high)}"
+        f"{name_of(parameters[key])} from {parameters[key].show(span.low)} "
+        f"to {parameters[key].show(span.high)}"
         + " (by ratios)" * span.log
         for key, span in draws.spans.items()
     )

@@ -68,16 +68,20 @@ class FitRequest:
     def keys(self) -> list[str]:
         """Return the ticked keys, or else those that set a front's speed most directly."""
         scenario = self.aligned.scenario
-        knobs = smooth_parameters(scenario)
+        parameters = smooth_parameters(scenario)
         if "fit" in self.choices:
-            return [key for key in knobs if key in self.choices["fit"].split(",")]
-        contacts = [key for key, knob in knobs.items() if knob.parameter.role is Role.CONTACTS]
+            return [key for key in parameters if key in self.choices["fit"].split(",")]
+        contacts = [
+            key
+            for key, parameter in parameters.items()
+            if parameter.declaration.role is Role.CONTACTS
+        ]
         usual = contacts if self.source == WAVE else [EXPANSION.key]
         if len(self.data.bins.sides) > 1:
             usual.append(ADVECTION.key)
         elif self.source == WAVE and self.data.bins.rows >= _ROWS_FOR_TWO:
             usual.append(H0.key)  # as a straight line has an intercept beside its slope
-        return [key for key in knobs if key in usual]
+        return [key for key in parameters if key in usual]
 
     def _start(self) -> Scenario:
         if self.source == WAVE:

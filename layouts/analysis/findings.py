@@ -21,30 +21,35 @@ _STOPPED = 1e-4  # of the faster front's speed
 
 def tipping_row(
     scenario: Scenario,
-    knob: FreeParameter,
+    parameter: FreeParameter,
     action: str,
     summary: str,
     flips: Iterable[tuple[str, float, str, float]],
 ) -> Component:
-    """One knob's entry in the list. A flip is the ending and the value on either side of it."""
+    """Return one parameter's entry. A flip is the ending and the value on either side of it."""
     lines = [html.P(action, className="action")] if action else []
     lines.append(html.P(summary))
     coverage = (
         coverage_for_r0_of_one(scenario)
-        if knob.key in scenario.model.keys_for(Role.COVERAGE)
+        if parameter.key in scenario.model.keys_for(Role.COVERAGE)
         else None
     )
     if coverage is not None:
-        lines.append(html.P(f"Bringing R₀ below 1 takes a coverage above {knob.show(coverage)}."))
+        lines.append(
+            html.P(f"Bringing R₀ below 1 takes a coverage above {parameter.show(coverage)}.")
+        )
     brackets = [
-        f"It {in_words(below)} at {knob.show(low, 6)}, and {in_words(above)} at "
-        f"{knob.show(high, 6)}."
+        f"It {in_words(below)} at {parameter.show(low, 6)}, and {in_words(above)} at "
+        f"{parameter.show(high, 6)}."
         for below, low, above, high in flips
     ]
     if brackets:
         lines.append(html.P(" ".join(brackets), className="hint"))
     heading = html.Header(
-        [html.H3(knob.parameter.label), html.Span(f"now {knob.show(knob.value)}", className="hint")]
+        [
+            html.H3(parameter.declaration.label),
+            html.Span(f"now {parameter.show(parameter.value)}", className="hint"),
+        ]
     )
     return html.Div([heading, *lines], className="tipping found" if brackets else "tipping")
 

@@ -61,8 +61,12 @@ def estimates(fit: Fit, outlook: Outlook) -> list[Component]:
     """Show a fit's warnings, and then its estimates."""
     units = fit.scenario.units
     rows = [
-        (with_unit(knob.parameter.label, unit_of(knob.parameter, units)), value, interval)
-        for knob, value, interval in estimate_rows(fit)
+        (
+            with_unit(parameter.declaration.label, unit_of(parameter.declaration, units)),
+            value,
+            interval,
+        )
+        for parameter, value, interval in estimate_rows(fit)
     ]
     return [
         *_lines([*warnings_on(fit), *outlook.warnings], "note warning"),

@@ -33,10 +33,10 @@ def rescale_switch(is_on: bool) -> Component:
 
 
 def numbers_form(
-    scenario: Scenario, knobs: Mapping[str, FreeParameter], chosen: Collection[str]
+    scenario: Scenario, parameters: Mapping[str, FreeParameter], chosen: Collection[str]
 ) -> Component:
     """Return a checkbox for each number, labelled with its present value."""
-    choices = {key: _label(scenario, knob) for key, knob in knobs.items()}
+    choices = {key: _label(scenario, parameter) for key, parameter in parameters.items()}
     link = f"{get_relative_path('/')}?{to_query(to_fields(scenario))}"
     held: Children = [
         f"{scenario.model.label}; {scenario.habitat.label.lower()}. The numbers that you do not "
@@ -53,9 +53,9 @@ def numbers_form(
     )
 
 
-def _label(scenario: Scenario, knob: FreeParameter) -> str:
-    value = shown(knob.value, 3, unit_of(knob.parameter, scenario.units))
-    return f"{knob.parameter.label} ({value})"
+def _label(scenario: Scenario, parameter: FreeParameter) -> str:
+    value = shown(parameter.value, 3, unit_of(parameter.declaration, scenario.units))
+    return f"{parameter.declaration.label} ({value})"
 
 
 def _ticks(key: str, labels: Mapping[str, str], ticked: Collection[str]) -> Component:

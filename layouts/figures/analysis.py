@@ -22,9 +22,9 @@ _R0 = "R<sub>0</sub>"
 _DASHES = ("solid", "dash", "dashdot", "dot", "longdash", "longdashdot")
 
 
-def _parameter_axis(scenario: Scenario, knob: FreeParameter, span: Slider) -> Json:
-    label = style.as_plain(f"{knob.parameter.label} {knob.parameter.symbol}")
-    return span_axis(label, span, unit_of(knob.parameter, scenario.units))
+def _parameter_axis(scenario: Scenario, parameter: FreeParameter, span: Slider) -> Json:
+    label = style.as_plain(f"{parameter.declaration.label} {parameter.declaration.symbol}")
+    return span_axis(label, span, unit_of(parameter.declaration, scenario.units))
 
 
 def phase_figure(
@@ -60,15 +60,15 @@ def phase_figure(
             )
     marker = {"size": 13, "color": style.INK, "line": {"color": style.SURFACE, "width": 2}}
     traces.append(
-        {"type": "scatter", "mode": "markers", "name": "This scenario", "x": [x.knob.value],
-         "y": [y.knob.value], "marker": marker, "hoverinfo": "skip"}
+        {"type": "scatter", "mode": "markers", "name": "This scenario", "x": [x.parameter.value],
+         "y": [y.parameter.value], "marker": marker, "hoverinfo": "skip"}
     )  # fmt: skip
     return style.figure(
         traces,
-        xaxis=_parameter_axis(scenario, x.knob, x.span),
-        yaxis=_parameter_axis(scenario, y.knob, y.span),
+        xaxis=_parameter_axis(scenario, x.parameter, x.span),
+        yaxis=_parameter_axis(scenario, y.parameter, y.span),
         annotations=labels,
-        meta={"keys": [x.knob.key, y.knob.key]},
+        meta={"keys": [x.parameter.key, y.parameter.key]},
         hovermode="closest",
     )
 
@@ -119,7 +119,7 @@ def curves_figure(
             )
         )
         axes[panel.replace("y", "yaxis")] = axis(label, rangemode="tozero", domain=domains[panel])
-    return style.figure(traces, xaxis=_parameter_axis(scenario, x.knob, x.span), **axes)
+    return style.figure(traces, xaxis=_parameter_axis(scenario, x.parameter, x.span), **axes)
 
 
 def elasticity_figure(scenario: Scenario, ranked: Mapping[str, Numbers]) -> Json:

@@ -9,7 +9,12 @@ from scipy.optimize import brentq
 from solver import limits
 from solver.analysis.description.describing import figures_of
 from solver.analysis.drawn_parameters import is_strength
-from solver.analysis.free_parameters import OUTBREAK_SIZE, FreeParameter, free_parameters_of, turned
+from solver.analysis.free_parameters import (
+    OUTBREAK_SIZE,
+    FreeParameter,
+    free_parameters_of,
+    with_values,
+)
 from solver.analysis.threshold import Flip, is_stopped
 from solver.engines.reproduction import risk_of
 from solver.models.parameter import Role
@@ -26,32 +31,37 @@ _NEARLY_ALL = 1 - 1e-6
 
 
 def with_first_campaign(scenario: Scenario) -> tuple[Scenario, FreeParameter] | None:
-    """With a vaccination at the start, and the knob of its share. None if it has or allows none."""
+    """Add a vaccination at the start, with its share as a parameter, unless none can be added."""
     plan = scenario.interventions
     if scenario.model.why_no_vaccine or scenario.campaigns or len(plan) >= limits.INTERVENTIONS:
         return None
     campaign = Intervention(0, vaccinate=0.0)
     vaccinated = replace(scenario, interventions=(campaign, *plan))
-    knob = free_parameters_of(vaccinated)[f"i1.{VACCINATE.key}"]
-    labelled = replace(knob.parameter, label="Share vaccinated at the start")
-    return vaccinated, replace(knob, parameter=labelled)
+    parameter = free_parameters_of(vaccinated)[f"i1.{VACCINATE.key}"]
+    labelled = replace(parameter.declaration, label="Share vaccinated at the start")
+    return vaccinated, replace(parameter, declaration=labelled)
 
 
-def action_for(scenario: Scenario, knob: FreeParameter, flips: Iterable[Flip]) -> str:
+def action_for(scenario: Scenario, parameter: FreeParameter, flips: Iterable[Flip]) -> str:
     """Such as "Cut contacts by 41%". Empty unless there is one point past which it is stopped."""
     stopping = [flip for flip in flips if is_stopped(flip.below) != is_stopped(flip.above)]
     if len(stopping) != 1:
         return ""
     is_ceiling = is_stopped(stopping[0].below)
     limit = stopping[0].low if is_ceiling else stopping[0].high
-    return (_at_most if is_ceiling else _at_least)(scenario, knob, limit)
+    return (_at_most if is_ceiling else _at_least)(scenario, parameter, limit)
 
 
-def cost_of_waiting(scenario: Scenario, knob: FreeParameter, flips: Sequence[Flip]) -> str:
+def cost_of_waiting(scenario: Scenario, parameter: FreeParameter, flips: Sequence[Flip]) -> str:
     """Says how many catch it if a measure starts at the last moment, which can be very many."""
-    if not knob.is_time or len(flips) != 1 or not is_stopped(flips[0].below) or scenario.drawing:
+    if (
+        not parameter.is_time
+        or len(flips) != 1
+        or not is_stopped(flips[0].below)
+        or scenario.drawing
+    ):
         return ""
-    result = simulate(turned(scenario, {knob.key: flips[0].low}))
+    result = simulate(with_values(scenario, {parameter.key: flips[0].low}))
     if result.verdict.outbreak in (None, "never-takes-off") or not result.final_size:
         return ""
     if not counts_heads(scenario):
@@ -60,18 +70,18 @@ def cost_of_waiting(scenario: Scenario, knob: FreeParameter, flips: Sequence[Fli
     return f"Acting that late still lets {cases} catch it."
 
 
-def for_any_size(scenario: Scenario, knob: FreeParameter) -> str:
+def for_any_size(scenario: Scenario, parameter: FreeParameter) -> str:
     """Less may contain a small outbreak, so this says what brings R₀ below 1."""
-    is_contacts = (knob.key,) == scenario.model.keys_for(Role.CONTACTS)
-    is_campaign = knob.key.endswith(f".{VACCINATE.key}")
+    is_contacts = (parameter.key,) == scenario.model.keys_for(Role.CONTACTS)
+    is_campaign = parameter.key.endswith(f".{VACCINATE.key}")
     if scenario.drawn.zones:  # in which R₀ is another
         return ""
-    if not (scenario.habitat.fronts and (is_campaign or (is_contacts and knob.value))):
+    if not (scenario.habitat.fronts and (is_campaign or (is_contacts and parameter.value))):
         return ""
 
     def excess(share: float) -> float:
-        value = share if is_campaign else knob.value * (1 - share)
-        risk = risk_of(turned(scenario, {knob.key: value}), -1)
+        value = share if is_campaign else parameter.value * (1 - share)
+        risk = risk_of(with_values(scenario, {parameter.key: value}), -1)
         return math.nan if risk is None or risk.r0 is None else risk.r0 - 1
 
     if not math.inf > excess(0.0) > 0 > excess(_NEARLY_ALL):
@@ -80,21 +90,21 @@ def for_any_size(scenario: Scenario, knob: FreeParameter) -> str:
     return f"To bring R₀ below 1, and stop an outbreak of any size, takes {share}."
 
 
-def _at_most(scenario: Scenario, knob: FreeParameter, limit: float) -> str:
-    if knob.is_time:
+def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
+    if parameter.is_time:
         by_count = counted_unit(scenario) and limit >= 1
         return f"Act before {moment(scenario, _down(math.floor(limit) if by_count else limit))}"
-    _, is_factor, scaled = knob.key.rpartition(SCALE)
+    _, is_factor, scaled = parameter.key.rpartition(SCALE)
     if is_factor and limit < 1 and (name := _what_is_cut(scenario, scaled)):
-        where = "zone" if is_strength(knob.key) else "measure"
+        where = "zone" if is_strength(parameter.key) else "measure"
         return f"Cut {name} by {_percent_up(1 - limit)} in this {where}"
-    if knob.value <= limit:
+    if parameter.value <= limit:
         return ""
-    if name := _what_is_cut(scenario, knob.key):
-        return f"Cut {name} by {_percent_up(1 - limit / knob.value)} from the start"
-    if knob.key == H0.key:
+    if name := _what_is_cut(scenario, parameter.key):
+        return f"Cut {name} by {_percent_up(1 - limit / parameter.value)} from the start"
+    if parameter.key == H0.key:
         return f"Keep the first outbreak within {distance(scenario, _down(limit))} of its centre"
-    if knob.key != OUTBREAK_SIZE.key:
+    if parameter.key != OUTBREAK_SIZE.key:
         return ""
     cases = limit * figures_of(scenario).get("first_cases", 0.0)
     if counts_heads(scenario) and cases >= 1:
@@ -102,13 +112,15 @@ def _at_most(scenario: Scenario, knob: FreeParameter, limit: float) -> str:
     return f"Cut the first cases by {_percent_up(1 - limit)}"
 
 
-def _at_least(scenario: Scenario, knob: FreeParameter, limit: float) -> str:
-    if knob.key.endswith(f".{VACCINATE.key}"):
-        return f"Vaccinate {_percent_up(limit)}{' of this zone' if is_strength(knob.key) else ''}"
-    if knob.key in scenario.model.keys_for(Role.COVERAGE):
+def _at_least(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
+    if parameter.key.endswith(f".{VACCINATE.key}"):
+        return (
+            f"Vaccinate {_percent_up(limit)}{' of this zone' if is_strength(parameter.key) else ''}"
+        )
+    if parameter.key in scenario.model.keys_for(Role.COVERAGE):
         return f"Vaccinate {_percent_up(limit)} of newcomers"
-    if (knob.key,) == scenario.model.keys_for(Role.RECOVERY) and 0 < knob.value < limit:
-        return f"Make recovery {worded(-_down(-limit / knob.value))} times as fast"
+    if (parameter.key,) == scenario.model.keys_for(Role.RECOVERY) and 0 < parameter.value < limit:
+        return f"Make recovery {worded(-_down(-limit / parameter.value))} times as fast"
     return ""
 
 

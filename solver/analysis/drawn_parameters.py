@@ -28,12 +28,12 @@ _BREADTH = Parameter(
 
 
 def is_strength(key: str) -> bool:
-    """Whether a knob says how strongly a zone acts."""
+    """Whether a parameter says how strongly a zone acts."""
     return bool(re.match(rf"z\d+\.({ZONE_VACCINATE.key}|{SCALE})", key))
 
 
 def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
-    """Each knob of the drawing, if there is one, and its value."""
+    """Each parameter of the drawing, if there is one, and its value."""
     if scenario.drawing is None:
         return
     land = scenario.land_at(0.0)
@@ -71,7 +71,7 @@ def _across(zone: Zone) -> tuple[Floats, Floats, float]:
 
 
 def redrawn(drawing: Drawing, settings: Mapping[str, float]) -> Drawing:
-    """With these knobs set, but not validated."""
+    """With these parameters set, but not validated."""
     outbreaks, zones = list(drawing.outbreaks), list(drawing.zones)
     for match in filter(None, map(DRAWN_KEY.fullmatch, settings)):
         number, key, value = int(match[2]) - 1, match[3], float(settings[match[0]])

@@ -39,18 +39,18 @@ OUTBREAK_SIZE = Parameter(
 class FreeParameter:
     """A number of the scenario that an analysis may vary, with its present value."""
 
-    parameter: Parameter  # its key is the name of the field in links
+    declaration: Parameter  # its key is the name of the field in links
     value: float
     unit: str = ""  # the user's label, for a plain time or distance
 
     @property
     def key(self) -> str:
-        return self.parameter.key
+        return self.declaration.key
 
     @property
     def slider(self) -> Slider:
         is_fitted = self.is_time or f".{SCALE}" in self.key  # to what keeps the plan valid
-        return self.parameter.slider if is_fitted else self.parameter.slider_around(self.value)
+        return self.declaration.slider if is_fitted else self.declaration.slider_around(self.value)
 
     @property
     def is_time(self) -> bool:
@@ -58,8 +58,8 @@ class FreeParameter:
 
     @property
     def name(self) -> str:
-        """Names the knob within a sentence, with no colon."""
-        label = self.parameter.label
+        """Names the parameter within a sentence, with no colon."""
+        label = self.declaration.label
         if not re.match(r"[izo]\d+\.", self.key) or ": " not in label:
             what, _, whose = (label[0].lower() + label[1:]).partition(": ")
             what = f"the {what}" if what.startswith(("share ", "size ")) else what
@@ -70,16 +70,16 @@ class FreeParameter:
         return f"the {what.replace(': ', ', ')} in “{title}”"
 
     def show(self, value: float, digits: int = 3) -> str:
-        if self.parameter.is_fraction:
+        if self.declaration.is_fraction:
             return f"{worded(100 * value, digits)}%"
         if self.key.endswith((".t", f".{UNTIL.key}")) and self.unit == "days" and not 0 < value < 1:
             return f"day {worded(value, digits)}"
-        unit = "×" if self.parameter.symbol == "×" else f" {self.unit}".rstrip()
+        unit = "×" if self.declaration.symbol == "×" else f" {self.unit}".rstrip()
         return worded(value, digits) + unit
 
     def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
         """A typed range. With `log` None, a wide positive range is logarithmic."""
-        start, stop = (read_number(end, self.parameter, field) for end in (low, high))
+        start, stop = (read_number(end, self.declaration, field) for end in (low, high))
         if not start < stop:
             raise ScenarioError(field, "The range is empty. Put the smaller value first.")
         if log and start <= 0:
@@ -154,19 +154,19 @@ def _valid_factors(scenario: Scenario, number: int, key: str) -> tuple[float, fl
 def find_parameter(
     scenario: Scenario, key: object, field: str, *, whole: bool = False
 ) -> FreeParameter:
-    """`whole` admits the knobs that take whole numbers only."""
-    knobs = {
-        k: knob
-        for k, knob in free_parameters_of(scenario).items()
-        if whole or not knob.parameter.whole
+    """`whole` admits the parameters that take whole numbers only."""
+    parameters = {
+        k: parameter
+        for k, parameter in free_parameters_of(scenario).items()
+        if whole or not parameter.declaration.whole
     }
     if isinstance(key, str) and isinstance(scenario.values.get(key), Formula):
         raise ScenarioError(field, f"{key} is a formula here. Choose a plain number to vary.")
-    return knobs[read_choice(key, knobs, field)]
+    return parameters[read_choice(key, parameters, field)]
 
 
-def turned(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
-    """The scenario with these knobs set, validated afresh."""
+def with_values(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
+    """The scenario with these parameters set, validated afresh."""
     fields = to_fields(scenario) | {key: as_text(value) for key, value in settings.items()}
     if scenario.drawing:
         fields = {key: text for key, text in fields.items() if not DRAWN_KEY.fullmatch(key)}

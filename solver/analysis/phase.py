@@ -1,4 +1,4 @@
-"""The outcome over a plane of two knobs, coarse first and then along the boundary.
+"""The outcome over a plane of two parameters, coarse first and then along the boundary.
 
 A map's whole state is one string, a letter for each point, so any worker can do the next batch.
 """
@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from solver.analysis.free_parameters import FreeParameter, turned
+from solver.analysis.free_parameters import FreeParameter, with_values
 from solver.analysis.sensitivity import numbers_with
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
@@ -36,9 +36,9 @@ Point = tuple[int, int]  # row (along y), column (along x)
 
 @dataclass(frozen=True)
 class Axis:
-    """A knob, and the range over which it is turned."""
+    """A parameter, and the range over which it is turned."""
 
-    knob: FreeParameter
+    parameter: FreeParameter
     span: Slider
 
     def values(self, cells: int = CELLS) -> list[float]:
@@ -61,7 +61,7 @@ def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> t
         if time.thread_time() > deadline:
             return "".join(letters), progress
         try:
-            there = turned(scenario, {x.knob.key: xs[column], y.knob.key: ys[row]})
+            there = with_values(scenario, {x.parameter.key: xs[column], y.parameter.key: ys[row]})
             outcome = decide(there, 0).ending
         except ScenarioError:  # such as initial data that turn negative in a wider region
             outcome = "undecided"
@@ -110,7 +110,7 @@ def unit_curves(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
     numbers = np.array(
         [
             [
-                numbers_with(scenario, {x.knob.key: across, y.knob.key: up})
+                numbers_with(scenario, {x.parameter.key: across, y.parameter.key: up})
                 for across in x.values(cells)
             ]
             for up in y.values(cells)

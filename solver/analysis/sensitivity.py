@@ -24,7 +24,7 @@ class Numbers(NamedTuple):
 
 
 def numbers_with(scenario: Scenario, changes: Mapping[str, Value]) -> Numbers:
-    """R0 and R0^F on the first region at the start, with some knobs changed."""
+    """R0 and R0^F on the first region at the start, with some parameters changed."""
     stage = scenario.first_stage
     values = stage.values | {key: value for key, value in changes.items() if key in stage.values}
     initial = {

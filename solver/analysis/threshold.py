@@ -1,4 +1,4 @@
-"""Where along one knob the outcome flips, found from decided verdicts alone."""
+"""Where along one parameter the outcome flips, found from decided verdicts alone."""
 
 import math
 import time
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, get_args
 
-from solver.analysis.free_parameters import FreeParameter, turned
+from solver.analysis.free_parameters import FreeParameter, with_values
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
 from solver.models.parameter import Slider
@@ -74,9 +74,9 @@ class Flip:
 
 @dataclass(frozen=True)
 class Tipping:
-    """What a search along one knob found."""
+    """What a search along one parameter found."""
 
-    knob: FreeParameter
+    parameter: FreeParameter
     span: Slider
     flips: tuple[Flip, ...]
     outcomes: tuple[str, ...]  # at the evenly spread points of the first scan
@@ -94,7 +94,7 @@ class Tipping:
         return " ".join([self._finding(), *caveats])
 
     def _finding(self) -> str:
-        show, name = self.knob.show, self.knob.name
+        show, name = self.parameter.show, self.parameter.name
         if len(self.flips) > 1:
             changes = (f"{in_words(flip.above)} from {self._place(flip)}" for flip in self.flips)
             first = in_words(self.flips[0].below)
@@ -108,7 +108,7 @@ class Tipping:
         decided = set(self.outcomes) - {"undecided"}
         if not decided:
             return f"No tipping point was found for {name} {span}."
-        if self.knob.is_time:
+        if self.parameter.is_time:
             if any(map(_gravity, decided)):
                 return f"No tipping point: this does not stop it at any time tried, {span}."
             return f"No tipping point: it is stopped whenever this starts, {span}."
@@ -128,13 +128,13 @@ class Tipping:
                 f"It runs its course and ends if {name} {side} {place}; otherwise it "
                 f"{in_words(graver)}."
             )
-        if self.knob.is_time and milder == flip.below:
+        if self.parameter.is_time and milder == flip.below:
             return f"The latest time at which this still works is {place}."
         otherwise = "; otherwise it runs its course" if graver == "burns-through" else ""
         return f"Stopped if {name} {side} {place}{otherwise}."
 
     def _place(self, flip: Flip) -> str:
-        show = self.knob.show
+        show = self.parameter.show
         if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(
             abs(flip.value), 1e-3 * self.span.high
         ):
@@ -145,7 +145,7 @@ class Tipping:
         """`value`, `low` and `high` are those of the first flip."""
         first = self.flips[0].to_dict() if self.flips else {}
         return {
-            "parameter": self.knob.key,
+            "parameter": self.parameter.key,
             **{key: first.get(key) for key in ("value", "low", "high")},
             "flips": [flip.to_dict() for flip in self.flips],
             "summary": self.summary,
@@ -153,11 +153,11 @@ class Tipping:
 
 
 def find_tipping(
-    scenario: Scenario, knob: FreeParameter, span: Slider, seconds: float = 60.0
+    scenario: Scenario, parameter: FreeParameter, span: Slider, seconds: float = 60.0
 ) -> Tipping:
     """Scan the range, then bisect each flip. Out of time, the brackets are just wider."""
     warm_up()
-    search = _Search(scenario, knob, span, time.thread_time() + seconds)
+    search = _Search(scenario, parameter, span, time.thread_time() + seconds)
     values = [span.at(step / (SCAN_POINTS - 1)) for step in range(SCAN_POINTS)]
     outcomes = [search.outcome(value, 0) for value in values]
     decided = [pair for pair in zip(values, outcomes, strict=True) if pair[1] != "undecided"]
@@ -167,14 +167,19 @@ def find_tipping(
         for flip in search.flips_within(Flip(low, high, below, above))
     ]
     observed = any(each.rule.basis == "observed" for each in search.decisions.values())
-    return Tipping(knob, span, tuple(flips), tuple(outcomes), observed)
+    return Tipping(parameter, span, tuple(flips), tuple(outcomes), observed)
 
 
 class _Search:
     def __init__(
-        self, scenario: Scenario, knob: FreeParameter, span: Slider, deadline: float
+        self, scenario: Scenario, parameter: FreeParameter, span: Slider, deadline: float
     ) -> None:
-        self.scenario, self.knob, self.span, self.deadline = scenario, knob, span, deadline
+        self.scenario, self.parameter, self.span, self.deadline = (
+            scenario,
+            parameter,
+            span,
+            deadline,
+        )
         self.decisions: dict[tuple[float, int], Decision] = {}
 
     def outcome(self, value: float, level: int) -> str:
@@ -182,7 +187,7 @@ class _Search:
             if time.thread_time() > self.deadline:
                 return "undecided"
             try:
-                scenario = turned(self.scenario, {self.knob.key: value})
+                scenario = with_values(self.scenario, {self.parameter.key: value})
             except ScenarioError:
                 if not self.scenario.drawing:
                     raise

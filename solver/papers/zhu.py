@@ -71,8 +71,8 @@ def _final_fronts(result: Result) -> str:
 
 
 def _threshold(result: Result) -> str:
-    knob = find_parameter(result.scenario, "expansion", "parameter")
-    tipping = find_tipping(result.scenario, knob, Slider(20, 1000, log=True), seconds=8)
+    parameter = find_parameter(result.scenario, "expansion", "parameter")
+    tipping = find_tipping(result.scenario, parameter, Slider(20, 1000, log=True), seconds=8)
     return f"{tipping.summary} At μ = 1000 the outcome is {result.verdict.outcome}."
 
 

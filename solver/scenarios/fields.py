@@ -1,4 +1,4 @@
-"""The declarations behind a scenario's flat fields, for the form and for the knobs."""
+"""The declarations behind a scenario's flat fields, for the form and for the parameters."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -54,8 +54,8 @@ def measure(name, step):
         return float(setting_at(step, best)[step.controls[0]])
     scenario = from_fields(fields)
     if name.startswith("tipping_"):
-        knob = find_parameter(scenario, name.removeprefix("tipping_"), name)
-        (flip,) = find_tipping(scenario, knob, knob.slider).flips
+        parameter = find_parameter(scenario, name.removeprefix("tipping_"), name)
+        (flip,) = find_tipping(scenario, parameter, parameter.slider).flips
         return flip.value
     return QUANTITIES[name.removesuffix("_before").removesuffix("_unchecked")](simulate(scenario))
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from benchmarks.analysis import SPEEDS, THRESHOLDS, variant
 from solver import ScenarioError, simulate
 from solver.analysis import phase
-from solver.analysis.free_parameters import find_parameter, turned
+from solver.analysis.free_parameters import find_parameter, with_values
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.analysis.threshold import find_tipping
@@ -16,13 +16,13 @@ from solver.models.parameter import Slider
 
 
 def tipping(scenario, key, span=None, **options):
-    knob = find_parameter(scenario, key, "parameter")
-    return find_tipping(scenario, knob, span or knob.slider, **options)
+    parameter = find_parameter(scenario, key, "parameter")
+    return find_tipping(scenario, parameter, span or parameter.slider, **options)
 
 
 def axis(scenario, key):
-    knob = find_parameter(scenario, key, "parameter")
-    return phase.Axis(knob, knob.slider)
+    parameter = find_parameter(scenario, key, "parameter")
+    return phase.Axis(parameter, parameter.slider)
 
 
 @pytest.mark.parametrize(("name", "changes", "wanted"), THRESHOLDS)
@@ -78,7 +78,7 @@ def test_out_of_time_nothing_is_claimed(case):
     assert "undecided" in found.summary
 
 
-def test_a_formula_is_not_a_knob(case):
+def test_a_formula_is_not_a_free_parameter(case):
     with pytest.raises(ScenarioError, match="is a formula"):
         find_parameter(case("zhu-expansion-20"), "recovery", "parameter")
 
@@ -130,7 +130,7 @@ def test_the_phase_map_agrees_with_single_runs_and_skips_most_of_them(case):
     assert grid.count(phase.UNKNOWN) > 0.8 * len(grid)
     rows = phase.filled(grid)
     for row, column in np.random.default_rng(1).integers(0, phase.SIDE, (60, 2)):
-        there = turned(scenario, {"expansion": x.values()[column], "h0": y.values()[row]})
+        there = with_values(scenario, {"expansion": x.values()[column], "h0": y.values()[row]})
         assert rows[row][column] == phase.LETTERS[simulate(there).verdict.outcome]
 
 

@@ -8,7 +8,7 @@ from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.actions import action_for, for_any_size, with_first_campaign
 from solver.analysis.description.describing import described, figures_of
 from solver.analysis.description.pace import mobility_for
-from solver.analysis.free_parameters import free_parameters_of, turned
+from solver.analysis.free_parameters import free_parameters_of, with_values
 from solver.analysis.tally import against_no_measures, tally
 from solver.analysis.threshold import find_tipping
 from solver.models import MODELS
@@ -29,9 +29,11 @@ def changed(scenario, **fields):
     return from_fields(to_fields(scenario) | fields)
 
 
-def action(scenario, knob):
-    knob = free_parameters_of(scenario)[knob] if isinstance(knob, str) else knob
-    return action_for(scenario, knob, find_tipping(scenario, knob, knob.slider).flips)
+def action(scenario, parameter):
+    parameter = free_parameters_of(scenario)[parameter] if isinstance(parameter, str) else parameter
+    return action_for(
+        scenario, parameter, find_tipping(scenario, parameter, parameter.slider).flips
+    )
 
 
 def test_measles_from_its_everyday_figures():
@@ -94,7 +96,7 @@ def test_a_figure_that_cannot_be_is_refused(key, text, says):
 
 @pytest.mark.slow
 def test_mobility_is_found_from_a_speed():
-    series = simulate(turned(FLU, {"expansion": mobility_for(FLU, 0.35, simulate, 60)})).series
+    series = simulate(with_values(FLU, {"expansion": mobility_for(FLU, 0.35, simulate, 60)})).series
     assert (series.right[-1] - series.right[-2]) / series.t[1] == approx(0.35, rel=2e-3)
     with pytest.raises(ScenarioError, match=r"no nearer than|accurately"):
         mobility_for(FLU, 5, simulate, 60)
@@ -107,7 +109,7 @@ def test_tipping_points_read_as_actions_rounded_to_the_side_that_works():
     assert for_any_size(*with_first_campaign(FLU)).endswith("takes 45%.")  # 1 − 1/1.8
     planned = changed(FLU, **{"i1.t": "30", "i1.scale.transmission": "0.8"})
     day = int(action(planned, "i1.t").removeprefix("Act before day "))
-    outcomes = [simulate(turned(planned, {"i1.t": t})).verdict.outcome for t in (day, day + 1)]
+    outcomes = [simulate(with_values(planned, {"i1.t": t})).verdict.outcome for t in (day, day + 1)]
     assert outcomes == ["vanishing", "spreading"]
 
 

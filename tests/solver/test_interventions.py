@@ -8,7 +8,7 @@ import pytest
 from service.exports import scenario_toml
 from service.schema import scenario_schema
 from solver import ScenarioError, load_scenario
-from solver.analysis.free_parameters import find_parameter, free_parameters_of, turned
+from solver.analysis.free_parameters import find_parameter, free_parameters_of, with_values
 from solver.analysis.threshold import find_tipping
 from solver.scenarios.links import field_of, from_fields, from_query, to_fields, to_query
 from solver.scenarios.phrases import describe
@@ -137,7 +137,7 @@ def test_a_measure_in_words(entry, unit, words):
     assert describe(scenario, scenario.interventions[0]) == words
 
 
-def test_every_knob_of_a_plan_is_valid_over_its_whole_range():
+def test_every_parameter_of_a_plan_is_valid_over_its_whole_range():
     factors = {"transmission": 0.5, "symptomatic": 1.1, "diffusion_I": 0.5}
     scenario = planned(
         {"t": 5, "until": 9, "scale": factors},
@@ -145,26 +145,28 @@ def test_every_knob_of_a_plan_is_valid_over_its_whole_range():
         {"t": 20, "vaccinate": 0.5},
         model="siar",
     )
-    knobs = {key: knob for key, knob in free_parameters_of(scenario).items() if "." in key}
-    assert {"i1.t", "i1.until", "i1.scale.transmission", "i3.vaccinate"} < knobs.keys()
-    assert knobs["i1.scale.symptomatic"].slider.high == pytest.approx(1 / 0.8, rel=1e-5)
-    for key, knob in knobs.items():
-        assert turned(scenario, {key: knob.value}) == scenario
+    parameters = {
+        key: parameter for key, parameter in free_parameters_of(scenario).items() if "." in key
+    }
+    assert {"i1.t", "i1.until", "i1.scale.transmission", "i3.vaccinate"} < parameters.keys()
+    assert parameters["i1.scale.symptomatic"].slider.high == pytest.approx(1 / 0.8, rel=1e-5)
+    for key, parameter in parameters.items():
+        assert with_values(scenario, {key: parameter.value}) == scenario
         for share in (0, 0.5, 1):
-            assert turned(scenario, {key: knob.slider.at(share)}).stages
+            assert with_values(scenario, {key: parameter.slider.at(share)}).stages
 
 
 def test_a_measure_turned_past_its_end_never_applies():
     scenario = planned(cut(5, 0.5, until=9), transmission=2)
-    assert course(turned(scenario, {"i1.t": 8})) == [(0, 2), (8, 1), (9, 2)]
+    assert course(with_values(scenario, {"i1.t": 8})) == [(0, 2), (8, 1), (9, 2)]
     for settings in ({"i1.t": 9}, {"i1.t": 20}, {"i1.until": 2}):
-        assert course(turned(scenario, settings)) == [(0, 2)]
+        assert course(with_values(scenario, settings)) == [(0, 2)]
 
 
 def test_the_tipping_factor_is_one_over_r0():
     scenario = load_scenario(
         {"model": "sir", "habitat": {"kind": "well-mixed"}, "interventions": [cut(1, 0.5)]}
     )
-    knob = find_parameter(scenario, "i1.scale.transmission", "parameter")
-    (flip,) = find_tipping(scenario, knob, knob.slider).flips
+    parameter = find_parameter(scenario, "i1.scale.transmission", "parameter")
+    (flip,) = find_tipping(scenario, parameter, parameter.slider).flips
     assert flip.value == pytest.approx((0.6 + 0.3) / (1.2 * 0.5 / 0.25), rel=1e-3)

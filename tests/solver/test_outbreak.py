@@ -232,8 +232,8 @@ def test_no_count_is_shown_that_means_nothing():
 
 def test_tipping_points_claim_no_size_and_give_the_cost_of_waiting():
     def found(scenario, key):
-        knob = find_parameter(scenario, key, key)
-        return find_tipping(scenario, knob, knob.slider)
+        parameter = find_parameter(scenario, key, key)
+        return find_tipping(scenario, parameter, parameter.slider)
 
     assert found(town(campaign(0, 0.3) | {"name": "Jabs"}), "i1.vaccinate").summary == (
         "Stopped if the share vaccinated in “Jabs” exceeds 58.3%; otherwise it runs its course."
@@ -243,7 +243,7 @@ def test_tipping_points_claim_no_size_and_give_the_cost_of_waiting():
     tipping = found(late, "i1.t")
     cases = integrated([cut(tipping.flips[0].low, 0.2)])[0]
     assert f"lets {round(cases, -2):,.0f} catch" in cost_of_waiting(
-        late, tipping.knob, tipping.flips
+        late, tipping.parameter, tipping.flips
     )
 
 

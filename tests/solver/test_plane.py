@@ -12,7 +12,7 @@ from service.exports import profiles_csv, scenario_toml, series_csv
 from service.schema import result_schema
 from service.sweep import Sweep, read_dimension
 from solver import Result, ScenarioError, load_scenario, simulate
-from solver.analysis.free_parameters import find_parameter, turned
+from solver.analysis.free_parameters import find_parameter, with_values
 from solver.analysis.threshold import find_tipping
 from solver.models.parameter import Slider
 from solver.results.serialisation import from_bytes, to_bytes
@@ -273,8 +273,8 @@ def test_a_belt_holds_where_it_does_on_a_line(share, holds):
     assert simulate(belt(share)).verdict.outcome == ("vanishing" if holds else "spreading")
 
 
-def test_the_breadth_of_a_zone_is_a_knob():
-    assert turned(belt(0.5), {"z1.breadth": 2, "z1.vaccinate": 0.9}) == belt(0.9, 1.5, 3.5)
+def test_the_breadth_of_a_zone_is_a_free_parameter():
+    assert with_values(belt(0.5), {"z1.breadth": 2, "z1.vaccinate": 0.9}) == belt(0.9, 1.5, 3.5)
 
 
 @slow

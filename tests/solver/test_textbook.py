@@ -285,8 +285,8 @@ class TestCampaigns:
 
 class TestTheFlip:
     def search(self, scenario, key, span=None):
-        knob = find_parameter(scenario, key, "parameter")
-        return find_tipping(scenario, knob, span or knob.slider)
+        parameter = find_parameter(scenario, key, "parameter")
+        return find_tipping(scenario, parameter, span or parameter.slider)
 
     def test_herd_immunity(self):
         found = self.search(measles({"t": 0, "vaccinate": 0.5}), "i1.vaccinate")
@@ -314,7 +314,7 @@ class TestTheFlip:
     def test_the_phase_map_follows_the_curve_r0_equals_one(self):
         scenario = measles()
         x, y = (
-            phase.Axis(knob := find_parameter(scenario, key, "parameter"), knob.slider)
+            phase.Axis(parameter := find_parameter(scenario, key, "parameter"), parameter.slider)
             for key in ("transmission", "S0")
         )
         grid, _ = phase.refine(scenario, x, y, phase.BLANK, 60)

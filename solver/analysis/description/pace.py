@@ -8,7 +8,7 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.errors import ScenarioError
 from solver.models.parameter import Parameter, Slider
 from solver.results.formatting import worded
@@ -44,7 +44,7 @@ def mobility_for(
 
     @cache
     def excess(log_mobility: float) -> float:
-        result = solve(turned(plain, {EXPANSION.key: math.exp(log_mobility)}))
+        result = solve(with_values(plain, {EXPANSION.key: math.exp(log_mobility)}))
         if not result.accuracy.met or time.thread_time() > deadline:
             raise _refusal("The solver could not find this speed accurately. Try a lower one.")
         return (speed_of(result) or 0.0) / speed - 1

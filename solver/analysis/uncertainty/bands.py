@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver import limits
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.sampling import Draws
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
@@ -100,7 +100,7 @@ def bands_of(scenario: Scenario, solved: Sequence[Solved]) -> Bands:
 def _solve(scenario: Scenario, settings: Mapping[str, float]) -> Solved:
     failed: Solved = {"outcome": "failed", "curves": {}}
     try:
-        drawn = turned(scenario, settings)
+        drawn = with_values(scenario, settings)
     except ScenarioError as error:
         return failed | {"failure": f"It is not a valid scenario. {error}"}
     result = simulate(drawn, budget=_BUDGET)

@@ -104,8 +104,8 @@ def read_ranges(scenario: Scenario, typed: Sequence[tuple[str, str, str]]) -> di
         raise ScenarioError("ranges", f"Give a range to from 1 to {limits.FITTED_NUMBERS} numbers.")
     spans: dict[str, Slider] = {}
     for key, low, high in typed:
-        knob = find_parameter(scenario, key, "ranges")
-        if knob.key in spans:
-            raise ScenarioError(knob.parameter.label, "This has two ranges. Remove one.")
-        spans[knob.key] = knob.read_range(low, high, None, knob.parameter.label)
+        parameter = find_parameter(scenario, key, "ranges")
+        if parameter.key in spans:
+            raise ScenarioError(parameter.declaration.label, "This has two ranges. Remove one.")
+        spans[parameter.key] = parameter.read_range(low, high, None, parameter.declaration.label)
     return spans

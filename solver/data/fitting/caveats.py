@@ -25,9 +25,9 @@ _STRETCHED = (
 )
 
 
-def name_of(knob: FreeParameter) -> str:
+def name_of(parameter: FreeParameter) -> str:
     """Return a parameter's label as it is written in the middle of a sentence."""
-    label = knob.parameter.label
+    label = parameter.declaration.label
     if label[1:2].islower():
         label = label[0].lower() + label[1:]
     subject, _, which = label.partition(": ")
@@ -38,8 +38,12 @@ def estimate_rows(fit: Fit) -> list[tuple[FreeParameter, str, str]]:
     """Return each fitted parameter with its value and interval as text."""
     estimates = fit.estimates
     return [
-        (knob, worded(estimates[knob.key].value or 0.0, 4), interval_text(estimates[knob.key]))
-        for knob in fit.knobs
+        (
+            parameter,
+            worded(estimates[parameter.key].value or 0.0, 4),
+            interval_text(estimates[parameter.key]),
+        )
+        for parameter in fit.parameters
     ]
 
 
@@ -49,7 +53,7 @@ def trade_offs(fit: Fit) -> list[dict[FreeParameter, bool]]:
 
     Each member is mapped to whether it rises with the first.
     """
-    covariance, knobs = fit.profiler.covariance, fit.knobs
+    covariance, parameters = fit.profiler.covariance, fit.parameters
     spread = np.sqrt(np.diag(covariance))
     correlation = covariance / np.outer(spread, spread)
     # Among three that trade off, no two need be correlated until the third is held.
@@ -61,17 +65,17 @@ def trade_offs(fit: Fit) -> list[dict[FreeParameter, bool]]:
     moves = np.array(
         [[branch.path[-1].u - best for branch in branches] for branches in fit.branches]
     )
-    matters = [not _is_insensitive(fit, number) for number in range(len(knobs))]
+    matters = [not _is_insensitive(fit, number) for number in range(len(parameters))]
     follows = (np.abs(moves).max(axis=1) > _FAR) & np.outer(matters, matters)
     is_linked |= follows & follows.T
-    reaches = np.linalg.matrix_power(is_linked, len(knobs))
+    reaches = np.linalg.matrix_power(is_linked, len(parameters))
     groups = []
     for members in dict.fromkeys(tuple(np.flatnonzero(row)) for row in reaches):
         if len(members) > 1:
             ways = moves[np.ix_(members, np.arange(2), members)].reshape(-1, len(members))
             valley = ways[np.abs(ways).min(axis=1).argmax()]
             rises = (valley * valley[0] >= 0).tolist()
-            groups.append({knobs[n]: each for n, each in zip(members, rises, strict=True)})
+            groups.append({parameters[n]: each for n, each in zip(members, rises, strict=True)})
     return groups
 
 
@@ -82,7 +86,7 @@ def warnings_on(fit: Fit) -> list[str]:
         found.append(_lack_of_fit_warning(fit))
     if diagnostics.autocorrelation:
         found.append(autocorrelation_warning(diagnostics.autocorrelation))
-    if names := [name_of(knob) for knob in _at_upper_limit(fit)]:
+    if names := [name_of(parameter) for parameter in _at_upper_limit(fit)]:
         found.append(
             f"The best fit has {listed(names)} at the limit of what a scenario allows. If the "
             "data are in small units, such as metres, give them in larger ones."
@@ -100,9 +104,9 @@ def warnings_on(fit: Fit) -> list[str]:
 def limits_of(fit: Fit) -> list[str]:
     """List what these data cannot tell: trade-offs, open intervals and assumptions."""
     found = list(map(_trade_off_in_words, trade_offs(fit)))
-    found += filter(None, (_open_ends(fit, number) for number in range(len(fit.knobs))))
+    found += filter(None, (_open_ends(fit, number) for number in range(len(fit.parameters))))
     assumption = "The intervals assume that the model, and every number not fitted, is right."
-    if names := [name_of(knob) for knob in fit.confounded[:_MOST_NAMED]]:
+    if names := [name_of(parameter) for parameter in fit.confounded[:_MOST_NAMED]]:
         assumption += (
             f" A front can hardly separate the fitted numbers from {listed(names)}, so the "
             "estimates rest on the values that the scenario gives to those."
@@ -125,7 +129,7 @@ def method_notes(fit: Fit) -> list[str]:
 def caveats_data(fit: Fit) -> dict[str, Any]:
     """Return the trade-offs, warnings and notes as strict JSON."""
     return {
-        "trade_offs": [[knob.key for knob in group] for group in trade_offs(fit)],
+        "trade_offs": [[parameter.key for parameter in group] for group in trade_offs(fit)],
         "warnings": warnings_on(fit),
         "notes": [*limits_of(fit), *method_notes(fit)],
     }
@@ -150,7 +154,7 @@ def _at_upper_limit(fit: Fit) -> list[FreeParameter]:
     profiler = fit.profiler
     pulls = np.sum(profiler.jacobian**2, axis=0) / profiler.variance
     return [
-        scale.knob
+        scale.parameter
         for scale, u, pull in zip(profiler.objective.scales, profiler.best.u, pulls, strict=True)
         if scale.kind == "log" and scale.value(u) > 0.99 * scale.most and pull > 1
     ]
@@ -181,7 +185,7 @@ def _lack_of_fit_warning(fit: Fit) -> str:
 
 
 def _open_ends(fit: Fit, number: int) -> str:
-    name = name_of(fit.knobs[number])
+    name = name_of(fit.parameters[number])
     endings = dict(
         zip(("below", "above"), (branch.ending for branch in fit.branches[number]), strict=True)
     )

@@ -29,7 +29,7 @@ def draws_from(fit: Fit, count: int = DRAWS) -> Draws:
 
     Towards an open end, the draws spread evenly as far as the profile went.
     """
-    profiler, size = fit.profiler, len(fit.knobs)
+    profiler, size = fit.profiler, len(fit.parameters)
     objective, checkpoint, drawn = profiler.objective, profiler.checkpoint, []
     shares = latin_hypercube(count, size, _SEED)
     sampler = _Sampler(profiler)
@@ -45,7 +45,7 @@ def draws_from(fit: Fit, count: int = DRAWS) -> Draws:
                 objective.settings(checkpoint.step(size, scatter) if size > 1 else base.u).values()
             )
         )
-    return Draws.of([knob.key for knob in fit.knobs], np.array(drawn))
+    return Draws.of([parameter.key for parameter in fit.parameters], np.array(drawn))
 
 
 def _on_profile(profiler: Profiler, branch: Branch, along: int, share: float) -> Trial:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.analysis.free_parameters import FreeParameter, free_parameters_of, turned
+from solver.analysis.free_parameters import FreeParameter, free_parameters_of, with_values
 from solver.data.fitting.alignment import Aligned
 from solver.data.fitting.checkpoint import Checkpoint
 from solver.data.fitting.diagnostics import (
@@ -58,9 +58,9 @@ class Fit:
     confounded: Sequence[FreeParameter]  # held numbers whose effect the fitted ones would absorb
 
     @property
-    def knobs(self) -> list[FreeParameter]:
+    def parameters(self) -> list[FreeParameter]:
         """Return the fitted parameters, with the values that they had before the fit."""
-        return [scale.knob for scale in self.profiler.objective.scales]
+        return [scale.parameter for scale in self.profiler.objective.scales]
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
@@ -71,7 +71,7 @@ class Fit:
                 scale.value(branch.path[-1].u[number]) if branch.ending == "bounded" else None
                 for branch in self.branches[number]
             )
-            found[scale.knob.key] = Estimate(best[scale.knob.key], *ends)
+            found[scale.parameter.key] = Estimate(best[scale.parameter.key], *ends)
         return found
 
     def to_dict(self) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def fit(
     fronts, settings = _fronts(objective, checkpoint, best), _best_values(profiler)
     (error,) = checkpoint.step(1, lambda: [_solver_error(profiler, fronts)])
     return Fit(
-        aligned, turned(scenario, settings), profiler, branches, fronts, is_proportional,
+        aligned, with_values(scenario, settings), profiler, branches, fronts, is_proportional,
         diagnose(objective, fronts), error, _confounded_parameters(profiler, fronts),
     )  # fmt: skip
 
@@ -167,7 +167,7 @@ def _profiles(
         profiler.may_improve = restarts < _RESTARTS
         try:
             for number, scale in enumerate(objective.scales):
-                doing = f"Finding the interval of {scale.knob.parameter.label.lower()}"
+                doing = f"Finding the interval of {scale.parameter.declaration.label.lower()}"
                 checkpoint.report(_SEARCH_SHARE + _PROFILE_SHARE * number / count, doing)
                 branches.append((profiler.branch(number, -1), profiler.branch(number, 1)))
             return profiler, branches
@@ -191,18 +191,18 @@ def _confounded_parameters(profiler: Profiler, fronts: Floats) -> list[FreeParam
     objective, u = profiler.objective, profiler.best.u
     settings, last = objective.settings(u), float(objective.target.t.max())
     held = [
-        knob
-        for knob in free_parameters_of(objective.scenario).values()
-        if knob.key not in settings and knob.value and not knob.parameter.whole
+        parameter
+        for parameter in free_parameters_of(objective.scenario).values()
+        if parameter.key not in settings and parameter.value and not parameter.declaration.whole
     ]
 
     def work() -> list[float]:
         jacobian = objective.jacobian(u, objective.weighted(fronts - objective.target.distance))
         effects = []
-        for knob in held:
-            scale = scale_of(knob, last)
+        for parameter in held:
+            scale = scale_of(parameter, last)
             nudged, _ = objective.run(
-                settings | {knob.key: scale.value(scale.first - _DIFFERENCE_STEP)}
+                settings | {parameter.key: scale.value(scale.first - _DIFFERENCE_STEP)}
             )
             effect = (
                 objective.weighted((fronts if nudged is None else nudged) - fronts)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.data.fitting.fronts import fronts_at
 from solver.data.fitting.scales import Scale
 from solver.data.observations.binning import Bins
@@ -60,7 +60,7 @@ class Objective:
 
     def settings(self, u: Floats) -> dict[str, float]:
         """Return the parameter values at `u`, by key."""
-        return {each.knob.key: each.value(at) for each, at in zip(self.scales, u, strict=True)}
+        return {each.parameter.key: each.value(at) for each, at in zip(self.scales, u, strict=True)}
 
     def confine(self, centre: Floats, reach: float) -> None:
         """Bound the search to within `reach` of `centre`."""
@@ -74,7 +74,9 @@ class Objective:
     def run(self, settings: dict[str, float], finer: float = 1.0) -> tuple[Floats | None, float]:
         """Return the fronts at the bins, or None if the run fails, and the work that it took."""
         try:
-            scenario = replace(turned(self.scenario, settings), tolerance=self.tolerance / finer)
+            scenario = replace(
+                with_values(self.scenario, settings), tolerance=self.tolerance / finer
+            )
         except ScenarioError:  # such as a measure that scales a rate out of its range
             return None, 0.0
         budget = self.budget if finer == 1 else LONG_RUN

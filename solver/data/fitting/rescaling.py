@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.analysis.free_parameters import free_parameters_of, turned
+from solver.analysis.free_parameters import free_parameters_of, with_values
 from solver.data.fitting.alignment import align
 from solver.data.fitting.fronts import fronts_at
 from solver.data.fitting.objective import LONG_RUN
@@ -65,12 +65,12 @@ def rescaled(scenario: Scenario, data: BinnedData) -> Scenario:
         )  # fmt: skip
     sizes = {"time": target.t.max() / scenario.t_end, "distance": gain / (before[-1] - before[0])}
     settings = {
-        key: knob.value * factor
-        for key, knob in free_parameters_of(scenario).items()
-        if (factor := _factor(knob.parameter.unit, sizes)) != 1
+        key: parameter.value * factor
+        for key, parameter in free_parameters_of(scenario).items()
+        if (factor := _factor(parameter.declaration.unit, sizes)) != 1
     }
     try:
-        stretched = replace(turned(scenario, settings), t_end=float(target.t.max()))
+        stretched = replace(with_values(scenario, settings), t_end=float(target.t.max()))
     except ScenarioError as error:
         if error.field.startswith("initial"):  # a formula that did not stretch with the region
             raise ScenarioError("rescale", _UNKNOWN_UNITS) from None
@@ -83,7 +83,7 @@ def rescaled(scenario: Scenario, data: BinnedData) -> Scenario:
     settings = {key: float(f"{value:.{_DIGITS}g}") for key, value in settings.items()}
     if first > settings.get(H0.key, math.inf) / 2:
         settings[H0.key] = min(float(f"{first:.4g}"), H0.valid[1])
-    return turned(aligned.scenario, settings)
+    return with_values(aligned.scenario, settings)
 
 
 def _front(scenario: Scenario) -> Floats | None:

@@ -21,7 +21,7 @@ _MOMENTS = (".t", ".until")
 class Scale:
     """A scale maps a parameter to a coordinate in which one unit is a large change."""
 
-    knob: FreeParameter
+    parameter: FreeParameter
     kind: Literal["log", "signed", "linear"]
     size: float
     least: float  # of the values
@@ -40,33 +40,33 @@ class Scale:
     @property
     def first(self) -> float:
         """Return the coordinate of the scenario's own value, or of a usual one in place of 0."""
-        is_off = self.kind == "log" and not self.knob.value
-        return self.coordinate(self.size if is_off else self.knob.value)
+        is_off = self.kind == "log" and not self.parameter.value
+        return self.coordinate(self.size if is_off else self.parameter.value)
 
 
 def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Scale, ...]:
     """Return the scales for these keys as typed, for data that end at t = `last`."""
-    knobs = [find_parameter(scenario, key, "fit") for key in keys]
-    if not 0 < len(knobs) <= limits.FITTED_NUMBERS:
+    parameters = [find_parameter(scenario, key, "fit") for key in keys]
+    if not 0 < len(parameters) <= limits.FITTED_NUMBERS:
         raise ScenarioError("fit", f"Choose from 1 to {limits.FITTED_NUMBERS} numbers to fit.")
-    if len({knob.key for knob in knobs}) < len(knobs):
+    if len({parameter.key for parameter in parameters}) < len(parameters):
         raise ScenarioError("fit", "A number is chosen twice. Remove one.")
-    return tuple(scale_of(knob, last) for knob in knobs)
+    return tuple(scale_of(parameter, last) for parameter in parameters)
 
 
-def scale_of(knob: FreeParameter, last: float) -> Scale:
+def scale_of(parameter: FreeParameter, last: float) -> Scale:
     """Choose a logarithmic scale for a rate, and a linear one for a share or a time."""
-    (low, high), slider = knob.parameter.valid, knob.slider
-    if knob.key.endswith(_MOMENTS):
-        low = 0.0 if knob.is_time else slider.low  # a measure ends after it starts
-        high = max(last, knob.value, low + last / 100)
-        return Scale(knob, "linear", (high - low) / _SPAN, low, high)
-    if knob.parameter.is_fraction:
-        return Scale(knob, "linear", 1 / _SPAN, 0.0, 1.0)
+    (low, high), slider = parameter.declaration.valid, parameter.slider
+    if parameter.key.endswith(_MOMENTS):
+        low = 0.0 if parameter.is_time else slider.low  # a measure ends after it starts
+        high = max(last, parameter.value, low + last / 100)
+        return Scale(parameter, "linear", (high - low) / _SPAN, low, high)
+    if parameter.declaration.is_fraction:
+        return Scale(parameter, "linear", 1 / _SPAN, 0.0, 1.0)
     if low < 0:
-        size = max(abs(knob.value), (slider.high - slider.low) / 20)
+        size = max(abs(parameter.value), (slider.high - slider.low) / 20)
         far = size * math.sinh(_SEARCHED)
-        return Scale(knob, "signed", size, max(low, -far), min(high, far))
-    size = knob.value or slider.at(0.5)
+        return Scale(parameter, "signed", size, max(low, -far), min(high, far))
+    size = parameter.value or slider.at(0.5)
     far = math.exp(_SEARCHED)
-    return Scale(knob, "log", size, max(low, size / far), min(high, size * far))
+    return Scale(parameter, "log", size, max(low, size / far), min(high, size * far))

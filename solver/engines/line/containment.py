@@ -38,7 +38,7 @@ class ComparisonRegion:
     def front_gaps(
         self, ends: Extent, basis: Basis, inner_rows: Floats, floor: float, log_size: float
     ) -> tuple[FrontGap, ...]:
-        """Return the front_gaps for the infection in `inner_rows`, plus `floor` for what was cleared."""
+        """Return the gaps for the infection in `inner_rows`, plus `floor` for what was cleared."""
         log_integral = self._log_integral(basis, inner_rows, floor) + log_size
         sides = zip(ends, self.extent, strict=True)
         return tuple(self._road(log_integral, front, edge) for front, edge in sides if front)

@@ -18,7 +18,8 @@ from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
 from solver.engines.line.kernels.initial import initial_state
 from solver.engines.line.kernels.march import FrontPath, Goal, march
 from solver.engines.line.neumann import start_of
-from solver.engines.line.recording import Recorder, Recording
+from solver.engines.line.recorder import Recorder
+from solver.engines.line.recording import Recording
 from solver.engines.line.resolution import DEEPEST_FLOOR, Resolution
 from solver.engines.line.setup import FAINT, Setup, set_up
 from solver.engines.line.spectrum import spectrum_of

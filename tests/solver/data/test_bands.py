@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from solver import ScenarioError, simulate
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.bands import LEVELS, bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws, latin_hypercube, read_ranges
 
@@ -30,7 +30,8 @@ def test_a_seed_fixes_the_draws_and_they_fill_every_strip():
 def test_bands_of_one_number_are_the_runs_at_its_quantiles(case):
     found = bands(case(), ("expansion", "4", "14"))
     runs = [
-        simulate(replace(turned(case(), {"expansion": 4 + 10 * q}), frames=2001)) for q in LEVELS
+        simulate(replace(with_values(case(), {"expansion": 4 + 10 * q}), frames=2001))
+        for q in LEVELS
     ]
     for name, ends in (
         ("right", [run.series.right[-1] for run in runs]),
@@ -61,7 +62,7 @@ def test_draws_that_fail_are_counted(case):
 @pytest.mark.parametrize(("ends", "allowed"), [(("4", "14"), 1e-3), (("8", "8.01"), 1e-4)])
 def test_a_draw_is_as_accurate_as_the_width_of_its_band_demands(case, ends, allowed):
     draws = Draws.within(read_ranges(case(), [("expansion", *ends)]), seed=1)
-    fine = replace(turned(case(), draws.settings(0)), frames=101, tolerance=1e-6)
+    fine = replace(with_values(case(), draws.settings(0)), frames=101, tolerance=1e-6)
     front = solve_batch(case(), draws, 0)[0]["curves"]["right"]
     assert front == approx(simulate(fine).series.right, rel=allowed)
 

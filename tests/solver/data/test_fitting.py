@@ -12,7 +12,7 @@ from scipy.stats import t as student
 
 from benchmarks.fitting import EXPERIMENTS, Experiment, observed
 from solver import ScenarioError, load_scenario, simulate
-from solver.analysis.free_parameters import turned
+from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.bands import bands_of, solve_batch
 from solver.data.fitting.alignment import align
 from solver.data.fitting.caveats import caveats_data, warnings_on
@@ -34,7 +34,7 @@ WAVE = PRESETS["fisher-stefan"].scenario
 
 
 def series(scenario, **settings):
-    return simulate(replace(turned(scenario, settings), frames=21, tolerance=1e-6)).series
+    return simulate(replace(with_values(scenario, settings), frames=21, tolerance=1e-6)).series
 
 
 def noisy(noise, seed=0, scenario=WAVE):
@@ -51,7 +51,7 @@ def read(text):
     [("expansion", 20, 0), ("expansion", 20, 1e4), ("transmission", 2, 0.5), ("h0", 1, 9)],
 )
 def test_exact_data_give_the_value_back_from_far_off(key, truth, guess):
-    found = fit(align(turned(WAVE, {key: guess}), observed(*noisy(0))), [key])
+    found = fit(align(with_values(WAVE, {key: guess}), observed(*noisy(0))), [key])
     value, low, high = found.estimates[key]
     assert value == approx(truth, rel=1e-3)
     assert low < truth < high
@@ -118,7 +118,7 @@ def test_speed_alone_leaves_ends_open_names_the_trade_off_and_keeps_draws_on_the
     draws = draws_from(found)
     settings = [draws.settings(number) for number in range(0, 200, 5)]
     assert np.ptp(np.log([each["diffusion"] for each in settings])) > 1
-    ends = [simulate(turned(found.scenario, each)).series.right[-1] for each in settings]
+    ends = [simulate(with_values(found.scenario, each)).series.right[-1] for each in settings]
     assert ends == approx([experiment.truth[1][-1]] * 40, abs=2.5)
 
 
@@ -131,7 +131,7 @@ def test_a_number_with_no_effect_is_unbounded_and_keeps_its_value(case):
 
 def test_held_numbers_that_would_do_the_same_are_named():
     found = fit(align(WAVE, observed(*noisy(0.3))), ["expansion"])
-    assert {"transmission", "diffusion"} <= {knob.key for knob in found.confounded}
+    assert {"transmission", "diffusion"} <= {parameter.key for parameter in found.confounded}
 
 
 def test_draws_of_one_number_match_its_interval():
@@ -196,7 +196,9 @@ def test_two_fronts_give_the_drift():
 
 def test_the_time_of_a_measure_can_be_fitted():
     cordon = load_scenario(WAVE.to_dict() | {"interventions": [{"t": 17, "set": {"expansion": 0}}]})
-    found = fit(align(turned(cordon, {"i1.t": 3}), observed(*noisy(0, scenario=cordon))), ["i1.t"])
+    found = fit(
+        align(with_values(cordon, {"i1.t": 3}), observed(*noisy(0, scenario=cordon))), ["i1.t"]
+    )
     assert found.estimates["i1.t"].value == approx(17, abs=1e-2)
 
 
