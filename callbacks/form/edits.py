@@ -140,7 +140,7 @@ def _model(fields: Fields, key: str, remembered: Fields) -> Fields:
     model = unpacked(key)
     if remembered:
         return remembered
-    kind = fields["habitat"] if fields["habitat"] in model.habitats else model.habitats[0]
+    kind = model.nearest_habitat(fields["habitat"])
     kept = {each.key for each in (*HABITATS[kind].parameters, *RUN_PARAMETERS)}.union(
         UNIT_KEYS, DRAWING_KEYS
     )

@@ -12,6 +12,8 @@ from solver.models.parameter import Parameter, Role
 
 WRITTEN = "written"  # the key of every model that is not built in
 BUMP = "cos(pi*x/(2*h0))"
+# Habitats are declared in the package above this one, which registers them here by their kind.
+REGISTERED_HABITATS: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class Model:
     flows: tuple[Flow, ...] = field(repr=False)
     parameters: tuple[Parameter, ...] = field(repr=False)
     lets: Mapping[str, str] = field(repr=False)  # the text of each shorthand
-    habitats: tuple[str, ...]
+    listed_habitats: tuple[str, ...]  # if its table restricts them
     expansion_symbol: str
     vaccinated: tuple[str, ...]  # the compartments that a campaign draws on
     why_no_vaccine: str  # a sentence, if there are none
@@ -82,6 +84,15 @@ class Model:
     def table(self) -> dict[str, Any]:
         """This is a fresh copy of the `[model]` table that gives the model."""
         return dict(json.loads(self.text))
+
+    @property
+    def habitats(self) -> tuple[str, ...]:
+        """The model can live in these kinds of habitat. The first is its default."""
+        return self.listed_habitats or tuple(REGISTERED_HABITATS)
+
+    def nearest_habitat(self, kind: str) -> str:
+        """Return this kind of habitat if the model can live there, or else its default."""
+        return kind if kind in self.habitats else self.habitats[0]
 
     @cached_property
     def compartments(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from solver.errors import ScenarioError, printable, quoted, suggestion
 from solver.formulas import unsupported
 from solver.formulas.parser import BUILT_IN_NAMES, Scope, read_rate
 from solver.formulas.tokens import FormulaError, is_name
-from solver.models.base import WRITTEN, Compartment, Flow, Model
+from solver.models.base import REGISTERED_HABITATS, WRITTEN, Compartment, Flow, Model
 from solver.models.defaults import (
     derived_roles,
     derived_vaccinated,
@@ -36,7 +36,6 @@ _PARAMETER_KEYS = (
     "label", "symbol", "help", "unit", "default", "slider", "log", "range", "varies", "primary",
     "role",
 )  # fmt: skip
-_HABITATS = ("radial", "line", "closed", "well-mixed", "plane")
 _LARGEST = 1e12
 _ANY_NUMBER = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-_LARGEST, _LARGEST))
 _NOT_NEGATIVE = replace(_ANY_NUMBER, valid=(0.0, _LARGEST))
@@ -45,12 +44,11 @@ _SHRINKING_POPULATION = (
     "Infection here is divided by a sum of compartments, which the vaccinated would leave, so "
     "they would protect nobody else. Divide by a parameter that holds the population instead."
 )
-# The other fields of a link, and of an intervention in one.
-_RESERVED_NAMES = {
+# These are the other fields of a link. Each habitat adds its own keys as it is registered.
+RESERVED_NAMES = {
     "v", "model", "habitat", "period", "t_end", "frames", "tolerance", "time_unit", "distance_unit",
-    "h0", "expansion", "dimension", "advection", "length", "width", "height", "outbreak_size", "t",
-    "x", "name", "until", "lift", "vaccinate", "tab", "mode", "view", "lesson", "step",
-    "example", "outbreaks", "zones", "outline",
+    "outbreak_size", "t", "x", "name", "until", "lift", "vaccinate", "tab", "mode", "view",
+    "lesson", "step", "example", "outbreaks", "zones", "outline",
 }  # fmt: skip
 
 
@@ -125,7 +123,7 @@ def model_from_text(text: str, key: str = WRITTEN) -> Model:
         flows=with_deaths(groups, flows),
         parameters=_read_parameters(declared, groups, flows),
         lets=scope.lets,
-        habitats=_choices(table.get("habitats", []), _HABITATS, "model.habitats") or _HABITATS,
+        listed_habitats=_read_habitats(table.get("habitats", []), key),
         expansion_symbol=_symbol(table.get("expansion_symbol", "μ"), "model.expansion_symbol"),
         vaccinated=() if why_no_vaccine else vaccinated,
         why_no_vaccine=why_no_vaccine,
@@ -148,6 +146,12 @@ def _choices(raw: object, choices: Collection[str], field: str) -> tuple[str, ..
     if not isinstance(raw, list):
         raise ScenarioError(field, f"Found {quoted(raw)}. Give a list of names, in brackets.")
     return tuple(dict.fromkeys(read_choice(each, choices, field) for each in raw))
+
+
+def _read_habitats(raw: Any, key: str) -> tuple[str, ...]:
+    if key != WRITTEN:  # the built-in models are read before any habitat is registered
+        return tuple(raw)
+    return _choices(raw, REGISTERED_HABITATS, "model.habitats")
 
 
 def _named(raw: object, field: str, most: int) -> dict[str, Any]:
@@ -286,7 +290,7 @@ def _read_parameters(
         )
     keys = dict.fromkeys(name for name in (*declared, *in_rates, *moving) if name not in groups)
     _named(keys, "model.parameters", limits.PARAMETERS)
-    for key in sorted(keys.keys() & _RESERVED_NAMES):
+    for key in sorted(keys.keys() & RESERVED_NAMES):
         raise ScenarioError(
             f"parameters.{key}", f"Epifront uses the name {key} itself. Rename it, say to {key}_1."
         )

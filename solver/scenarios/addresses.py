@@ -10,10 +10,11 @@ from solver.errors import ScenarioError, printable
 from solver.models import MODELS
 from solver.models.packing import PACKED, unpacked
 from solver.models.tables import fold
-from solver.scenarios.habitats import HABITATS
+from solver.scenarios.habitats import HABITATS, Habitat
 from solver.scenarios.links import Fields, check_length, from_query, scenario_keys
 
 PIN = "pin."
+_BARE_HABITAT = Habitat("", "", 0, (), coordinates=0)  # adds no field to those of a model
 _ANCHORS = {"v", "lesson"}  # a # part is ours if it has one of these
 
 # Matched against folded keys, which have no leading underscore.
@@ -49,7 +50,8 @@ def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, lis
     address = _LINE_BREAK.sub("", address)
     query, *fragments = (_parts(piece) for piece in address.split("#"))
     written = _written_keys(part for parts in (query, *fragments) for part in parts)
-    ours = {fold(key): key for key in (*_scenario_keys(), *written, *other_keys)}
+    built_in = _built_in_keys(*HABITATS.values())
+    ours = {fold(key): key for key in (*built_in, *written, *other_keys)}
     kept: list[str] = []
     foreign: dict[str, None] = {}
     for parts in (*(each for each in fragments if _ANCHORS & {*map(_key_of, each)}), query):
@@ -69,9 +71,11 @@ def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, lis
 
 
 @cache
-def _scenario_keys() -> frozenset[str]:
-    places = ((model, HABITATS[kind]) for model in MODELS.values() for kind in model.habitats)
-    return frozenset(key for place in places for key in scenario_keys(*place))
+def _built_in_keys(*habitats: Habitat) -> frozenset[str]:
+    """Return the fields of every built-in model in each of these habitats."""
+    return frozenset(
+        key for model in MODELS.values() for each in habitats for key in scenario_keys(model, each)
+    )
 
 
 def _written_keys(parts: Iterable[str]) -> list[str]:
@@ -81,7 +85,7 @@ def _written_keys(parts: Iterable[str]) -> list[str]:
     ]
     if not (words and words[0].startswith(PACKED)):
         return []
-    return list(scenario_keys(unpacked(words[0]), HABITATS["well-mixed"]))
+    return list(scenario_keys(unpacked(words[0]), _BARE_HABITAT))
 
 
 def _parts(piece: str) -> list[str]:

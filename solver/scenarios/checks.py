@@ -38,10 +38,13 @@ def check_formula(
         return
     if misplaced := _missing_coordinate(value, stage, region):
         raise ScenarioError(field, misplaced)
-    if not stage.habitat.has_space and (value.uses(Op.X) or value.uses(Op.H0)):
-        raise ScenarioError(field, "A well-mixed habitat has no x or h0. Enter a number.")
-    if value.uses(Op.H0) and not stage.habitat.fronts:
-        raise ScenarioError(field, "A closed habitat has no h0. Write a number in its place.")
+    habitat = stage.habitat
+    if not habitat.has_space and (value.uses(Op.X) or value.uses(Op.H0)):
+        raise ScenarioError(field, f"A {habitat.kind} habitat has no x or h0. Enter a number.")
+    if value.uses(Op.H0) and not habitat.fronts:
+        raise ScenarioError(
+            field, f"A {habitat.kind} habitat has no h0. Write a number in its place."
+        )
     found = survey(value, region)
     problem = found.in_time and _range_problem(found.in_time, "t", parameter.valid)
     if (

@@ -1,8 +1,10 @@
-"""Where an epidemic lives, and the inputs that belong to no one model."""
+"""Declare the habitats in which an epidemic lives, and the inputs that belong to no one model."""
 
 from dataclasses import dataclass, replace
 
 from solver import limits
+from solver.models.base import REGISTERED_HABITATS
+from solver.models.builder import RESERVED_NAMES
 from solver.models.parameter import Parameter, Slider
 
 
@@ -86,16 +88,22 @@ HEIGHT = replace(
     help="From south to north, centred on y = 0. Nobody enters or leaves at its edges.",
 )  # fmt: skip
 
-HABITATS = {
-    habitat.kind: habitat
-    for habitat in (
-        Habitat("radial", "Outwards from a centre", 1, (H0, EXPANSION, DIMENSION)),
-        Habitat("line", "Along a line, with drift", 2, (H0, EXPANSION, ADVECTION)),
-        Habitat("closed", "Closed region", 0, (LENGTH,)),
-        Habitat("well-mixed", "Well mixed (no space)", 0, (), coordinates=0),
-        Habitat("plane", "On a map that you draw", 1, (EXPANSION, WIDTH, HEIGHT), coordinates=2),
-    )
-}
+HABITATS: dict[str, Habitat] = REGISTERED_HABITATS
+
+
+def register_habitat(habitat: Habitat) -> None:
+    """Offer a habitat in files, links and the form, to every model that lists none of its own."""
+    HABITATS[habitat.kind] = habitat
+    RESERVED_NAMES.update(each.key for each in habitat.parameters)
+
+
+register_habitat(Habitat("radial", "Outwards from a centre", 1, (H0, EXPANSION, DIMENSION)))
+register_habitat(Habitat("line", "Along a line, with drift", 2, (H0, EXPANSION, ADVECTION)))
+register_habitat(Habitat("closed", "Closed region", 0, (LENGTH,)))
+register_habitat(Habitat("well-mixed", "Well mixed (no space)", 0, (), coordinates=0))
+register_habitat(
+    Habitat("plane", "On a map that you draw", 1, (EXPANSION, WIDTH, HEIGHT), coordinates=2)
+)
 
 T_END = Parameter(
     "t_end", "T", "Time shown",

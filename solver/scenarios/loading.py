@@ -49,7 +49,6 @@ from solver.scenarios.scenario import (
 _FIRST_SHARE = 0.01  # of the susceptible, where a model says nothing of its first cases
 _SECTIONS = ("habitat", "parameters", "initial", "interventions", "units")
 _TOP_KEYS = ("format", "model", PERIOD.key, *(each.key for each in RUN_PARAMETERS), *_SECTIONS)
-_HABITAT_KEYS = {each.key for habitat in HABITATS.values() for each in habitat.parameters}
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
@@ -177,7 +176,8 @@ def _filled(
 
 def _read_habitat(raw: object, model: Model) -> tuple[Habitat, dict[str, Value], dict[str, Any]]:
     """Return the habitat, its numbers, and its drawing as it was given."""
-    given = read_table(raw, ("kind", *sorted(_HABITAT_KEYS), *DRAWING_KEYS), "habitat")
+    numbers = {each.key for habitat in HABITATS.values() for each in habitat.parameters}
+    given = read_table(raw, ("kind", *sorted(numbers), *DRAWING_KEYS), "habitat")
     kind = read_choice(given.pop("kind", model.habitats[0]), HABITATS, "habitat.kind")
     if kind not in model.habitats:
         raise ScenarioError(

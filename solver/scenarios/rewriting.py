@@ -131,7 +131,7 @@ def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fiel
     A default that the edit changed takes the place of the value.
     """
     old = model_of(fields)
-    kind = fields["habitat"] if fields["habitat"] in model.habitats else model.habitats[0]
+    kind = model.nearest_habitat(fields["habitat"])
     defaults = {each.key: each.default for each in old.parameters if not math.isnan(each.default)}
     known = {**earlier, **fields}
     moved = {"v": str(FORMAT), "model": packed(model), "habitat": kind}
