@@ -136,8 +136,7 @@ def _how_drawn(scenario: Scenario, draws: Draws, view: Fields) -> str:
     parameters = smooth_parameters(scenario)
     spans = (
         f"{name_of(parameters[key])} from {parameters[key].show(span.low)} "
-        f"to {parameters[key].show(span.high)}"
-        + " (by ratios)" * span.log
+        f"to {parameters[key].show(span.high)}" + " (by ratios)" * span.log
         for key, span in draws.spans.items()
     )
     return f"{len(draws)} draws, spread evenly over {'; '.join(spans)}."

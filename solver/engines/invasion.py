@@ -54,8 +54,8 @@ def _growth_rates(scenario: Scenario, names: Names) -> Iterator[float]:
     """Yield the leading eigenvalue in each stage, with the other hosts absent and abundant."""
     nobody = dict.fromkeys(scenario.model.compartments, 0.0)
     people, first = population_of(scenario), scenario.first_stage
-    for life in people.demographies:
-        stage, levels = life.stage, life.level or Values({})
+    for demography in people.demographies:
+        stage, levels = demography.stage, demography.level or Values({})
         most = {
             name: survey(scenario.initial[name], first.home(name)).high
             for name in nobody.keys() - {*names, *stage.model.infected}

@@ -1,1 +1,1 @@
-"""What a solve returns, and how its accuracy is found."""
+"""This package declares a result, and assembles one from any engine's solution."""

@@ -1,4 +1,4 @@
-"""The counts of a whole epidemic, which may go on long after its plot ends."""
+"""These functions count a whole epidemic, which may go on long after its plot ends."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -28,7 +28,7 @@ class Forecaster(Protocol):
 
 
 def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize:
-    """The counts at the last frame, and whether the epidemic is over by then."""
+    """Return the counts at the last frame, and whether the epidemic is over by then."""
     people = people_at_risk(scenario, series, burden)
     return FinalSize(
         infections=burden.infections,
@@ -41,7 +41,7 @@ def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize
 
 
 def final_size(scenario: Scenario, so_far: FinalSize, engine: Forecaster) -> FinalSize:
-    """The counts once a disease that vanishes has gone, from ever longer coarse runs if need be.
+    """Return the counts once the disease has gone, from ever longer coarse runs if need be.
 
     Where the work runs out first, the counts are those that were reached.
     """
@@ -61,7 +61,7 @@ def final_size(scenario: Scenario, so_far: FinalSize, engine: Forecaster) -> Fin
 
 
 def _is_over(scenario: Scenario, series: Series, burden: Burden) -> bool:
-    """Whether cases are few, and every kind of infection is falling with no measure to come."""
+    """Return whether cases are few, and all infection is falling with no measure to come."""
     start, stage = scenario.stages[-1]
     if series.t.size < 2 or series.t[-2] < start:
         return False

@@ -1,4 +1,4 @@
-"""How many go along each of a model's flows, read from a result's frames."""
+"""This module reads from a result's frames how many go along each of a model's flows."""
 
 from typing import Any
 
@@ -9,11 +9,9 @@ from solver.formulas.expression import evaluator
 from solver.formulas.formula import Op, evaluate
 from solver.results.result import Result
 
-_ALONG_ONE_AXIS = ("radial", "line", "closed")
-
 
 def flow_totals(result: Result) -> Floats | None:
-    """[flow, frame]: each rate, added up between the fronts; None where there are no profiles.
+    """Return each rate's integral between the fronts as [flow, frame], or None on a map.
 
     The trapezium rule on the profiles is enough for a drawing, but not for the tolerance.
     """
@@ -22,7 +20,7 @@ def flow_totals(result: Result) -> Floats | None:
     if not scenario.habitat.has_space:
         x = np.tile([0.0, 1.0], (t.size, 1))
         densities = {name: each[:, None] for name, each in result.series.at_origin.items()}
-    elif scenario.habitat.kind in _ALONG_ONE_AXIS:
+    elif result.densities:
         profiles = result.profiles
         x = profiles.x[:, profiles.inner]
         densities = {name: each[:, profiles.inner] for name, each in profiles.density.items()}

@@ -9,7 +9,7 @@ from solver.scenarios.scenario import Scenario
 
 
 def worded(value: float, digits: int = 3) -> str:
-    """A number for a sentence. Near 1 it keeps the digits that tell it from 1."""
+    """Return a number for a sentence. Near 1 it keeps the digits that tell it from 1."""
     if not math.isfinite(value):
         return "∞" if value > 0 else "unknown"
     while value != 1 and digits < 12 and float(f"{value:.{digits}g}") == 1:
@@ -25,18 +25,18 @@ def worded(value: float, digits: int = 3) -> str:
 
 
 def beside(value: float, limit: float) -> str:
-    """Writes a number to two digits, or to as many as tell it from a limit."""
+    """Write a number to two digits, or to as many as tell it from a limit."""
     digits = next((n for n in range(2, 12) if worded(value, n) != worded(limit, n)), 2)
     return worded(value, digits)
 
 
 def moment(scenario: Scenario, t: float) -> str:
-    """A time for a sentence, in the user's unit."""
+    """Return a time for a sentence, in the user's unit."""
     if (unit := counted_unit(scenario)) and not 0 < t < 1:  # nobody says "day 0.3"
         return f"{unit} {worded(t)}"
     return f"t = {worded(t)} {scenario.units.time}".strip()
 
 
 def distance(scenario: Scenario, x: float, digits: int = 3) -> str:
-    """A distance for a sentence, in the user's unit."""
+    """Return a distance for a sentence, in the user's unit."""
     return f"{worded(x, digits)} {scenario.units.distance}".strip()

@@ -1,4 +1,4 @@
-"""What a reader has to know to read a result rightly."""
+"""Notes say what a reader has to know to read a result rightly."""
 
 import math
 
@@ -59,7 +59,7 @@ def budget_note(scenario: Scenario, t: Floats) -> str:
 
 
 def _fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
-    """A warning if less than one case carries the disease through."""
+    """Return a warning if less than one case carries the disease through."""
     lasts = outcome in ("spreading", "endemic")
     if (t := time_below_one_case(scenario, series, lasts)) is None:
         return ""
@@ -70,7 +70,7 @@ def _fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
 
 
 def _dormancy(result: Result, decision: Decision) -> str:
-    """The verdict says that the disease lasts, while the plot shows it fading."""
+    """Explain a verdict that the disease lasts, where the plot shows it fading."""
     scenario, infected = result.scenario, result.cases
     if decision.rule.outcome not in ("spreading", "endemic") or decision.rule == Rule.NEVER_ENDS:
         return ""
@@ -105,9 +105,9 @@ def _dormancy(result: Result, decision: Decision) -> str:
 
 def _wait_for_births(result: Result) -> str:
     scenario, series = result.scenario, result.series
-    life = population_of(scenario).last
+    demography = population_of(scenario).last
     index = result.periods[-1].r0 if series.risk_index is None else series.risk_index[-1]
-    ((host, (births, deaths)),) = (life.lines or {}).items()
+    ((host, (births, deaths)),) = (demography.lines or {}).items()
     level, now = births / deaths, float(series.at_origin[host][-1])
     needed = level / index if index and index > 1 else 0.0
     if now >= 0.9 * needed:
@@ -142,11 +142,11 @@ def _lingering(scenario: Scenario, infected: Floats, decision: Decision) -> str:
 
 
 def _extinction(scenario: Scenario, series: Series) -> str:
-    life = population_of(scenario).last
-    totals = [total for name in life.names if (total := series.total.get(name)) is not None]
+    demography = population_of(scenario).last
+    totals = [total for name in demography.names if (total := series.total.get(name)) is not None]
     if (
         totals
-        and life.can_be_wiped_out
+        and demography.can_be_wiped_out
         and sum(each[-1] for each in totals) < _GONE * max(map(max, totals))
     ):
         return "The disease wipes out its hosts."
@@ -154,12 +154,12 @@ def _extinction(scenario: Scenario, series: Series) -> str:
 
 
 def _level_used(scenario: Scenario, r0: float | None) -> str:
-    """Says what R0 is counted at, where births and deaths set no level."""
+    """Say what R0 is counted at, where births and deaths set no level."""
     people, linear = population_of(scenario), reported_linearisation(scenario)
-    life = people.demographies[0]
-    if not people.needs_susceptibles or (life.level is not None and life.has_births):
+    demography = people.demographies[0]
+    if not people.needs_susceptibles or (demography.level is not None and demography.has_births):
         return ""
-    if life.level is not None:
+    if demography.level is not None:
         change = "Deaths with no births leave"
         if vaccination_flows(scenario):
             change = "Vaccination leaves"
@@ -169,11 +169,11 @@ def _level_used(scenario: Scenario, r0: float | None) -> str:
             f"{change} nobody to infect in the end, so R₀, which is counted in the long run, is 0. "
             "There can still be an epidemic on the way."
         )
-    if life.has_rival_states and linear:
+    if demography.has_rival_states and linear:
         return "The hosts can settle at more than one level. R₀ is counted at the one they reach."
-    if life.is_endless:
+    if demography.is_endless:
         return "With births but no deaths, S grows for ever, so there is no R₀ or risk index."
-    if life.has_turnover or len(life.network.susceptible) != 1:
+    if demography.has_turnover or len(demography.network.susceptible) != 1:
         return (
             "" if linear else "The hosts settle to no one state, so there is no R₀ or risk index."
         )
@@ -183,11 +183,11 @@ def _level_used(scenario: Scenario, r0: float | None) -> str:
     if counts_heads(scenario) and not scenario.habitat.has_space:
         # Unless a campaign comes first, R₀ is then what anyone would take it for.
         left = f"R₀ counts the vaccination at the start, which leaves {level} susceptible."
-        return left if 0 in scenario.campaigns and not life.network.returning else ""
+        return left if 0 in scenario.campaigns and not demography.network.returning else ""
     counted_at = f"the initial S of {level}"
     if scenario.habitat.fronts and people.is_uneven:
         counted_at = f"the S far from the centre, {level}"
-    elif not scenario.habitat.fronts and life.network.returning:
+    elif not scenario.habitat.fronts and demography.network.returning:
         counted_at = f"{level}, the density of all who are or can again be susceptible"
     elif people.is_uneven:
         counted_at = "the initial S"

@@ -1,4 +1,4 @@
-"""What kind of outbreak a disease that vanishes has first, judged by its counts.
+"""This module names the kind of outbreak that a disease has before it vanishes, by its counts.
 
 The course says whether infection itself turned the epidemic, but not how large it was. Every
 headline comes from the kind, so that none can disagree with the counts beside it.
@@ -36,7 +36,7 @@ _SAME = 0.01  # a count that grows by less after the plot is not said twice
 
 
 def with_outbreak(result: Result, engine: Forecaster) -> Result:
-    """The result with its final size, its kind of outbreak, and a reason that begins with them."""
+    """Add the final size, the kind of outbreak, and a reason that begins with them."""
     scenario, verdict = result.scenario, result.verdict
     if verdict.outcome != "vanishing" or verdict.outbreak:
         return result
@@ -54,7 +54,7 @@ def with_outbreak(result: Result, engine: Forecaster) -> Result:
 
 
 def ending_of(result: Result) -> str:
-    """Returns the key of a result's headline, which is also the class of its colour.
+    """Return the key of a result's headline, which is also the class of its colour.
 
     That is the kind of outbreak, or else the outcome. It is marked as still to come where the
     plot's counts do not show it yet.
@@ -71,7 +71,7 @@ def ending_of(result: Result) -> str:
 
 
 def _is_one_epidemic(result: Result) -> bool:
-    """Whether births play no part in it. A map has no course to say so."""
+    """Return whether births play no part in it. A map has no course to say so."""
     if result.scenario.habitat.has_area:
         return result.scenario.last_stage.network.runs_out
     return result.verdict.course is not None
@@ -83,14 +83,14 @@ def _later_measures(scenario: Scenario) -> bool:
 
 
 def _took_off(size: FinalSize) -> bool:
-    """Whether cases doubled, or many caught it although they never did."""
+    """Return whether cases doubled, or many caught it although they never did."""
     is_long = size.infections > _CHAIN * size.first_cases
     is_many = (size.share or 0.0) >= (_FEW if is_long else _SMALL)
     return is_many or size.peak > _RISE * size.first_cases
 
 
 def _cut_short_by(result: Result, size: FinalSize, engine: Forecaster) -> Cause | None:
-    """What ended an outbreak that took off, well before it would have ended by itself."""
+    """Return what ended an outbreak that took off, well before it would have ended by itself."""
     scenario = result.scenario
     if result.verdict.course == "burns-through" or not _took_off(size):
         return None
@@ -107,7 +107,7 @@ def _cut_short_by(result: Result, size: FinalSize, engine: Forecaster) -> Cause 
 
 
 def _measures_spare_many(scenario: Scenario, size: FinalSize, engine: Forecaster) -> bool:
-    """Compares with the same scenario under only the measures that are there from the start."""
+    """Compare with the same scenario under only the measures that are there from the start."""
     unchecked = replace(scenario, interventions=tuple(m for m in scenario.interventions if not m.t))
     if scenario.drawing:
         zones = tuple(zone for zone in scenario.drawn.zones if not zone.t)
@@ -151,7 +151,7 @@ def _story(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None)
 
 
 def _toll(result: Result, size: FinalSize) -> str:
-    """Returns words such as "551 new cases in all", and how many of them the plot shows."""
+    """Return words such as "551 new cases in all", and how many of them the plot shows."""
     scenario, plotted = result.scenario, result.burden.infections
     is_counted, has_share = counts_heads(scenario), result.burden.attack_rate is not None
     share = size.share if has_share and not gives_no_immunity(scenario.first_stage) else None

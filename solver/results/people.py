@@ -1,4 +1,4 @@
-"""Whether a scenario counts heads, and what follows when it does."""
+"""These functions find whether a scenario counts heads, and what follows when it does."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _CROWD = 100  # a smaller population is more likely a density or a share
 
 
 def counts_heads(scenario: Scenario) -> bool:
-    """Whether totals are numbers of people or animals, and not amounts in no stated unit."""
+    """Return whether totals are numbers of people or animals, and not amounts in no stated unit."""
     if scenario.habitat.has_space:
         return bool(scenario.units.distance)
     counted = (name for name, each in scenario.model.groups.items() if each.counted)
@@ -20,7 +20,7 @@ def counts_heads(scenario: Scenario) -> bool:
 
 
 def people_reached(scenario: Scenario, series: Series) -> float | None:
-    """How many lived at the start on the land inside the last fronts, if they lived evenly."""
+    """Return how many lived at first on the land inside the last fronts, if they lived evenly."""
     groups = scenario.model.groups.values()
     levels = [scenario.initial[each.name] for each in groups if each.counted and each.everywhere]
     if series.right is None or any(isinstance(level, Formula) for level in levels):
@@ -31,19 +31,19 @@ def people_reached(scenario: Scenario, series: Series) -> float | None:
 
 
 def people_at_risk(scenario: Scenario, series: Series, burden: Burden) -> float | None:
-    """Returns the number of people among whom an attack rate is counted, if there is one."""
+    """Return the number of people among whom an attack rate is counted, if there is one."""
     if burden.attack_rate is None:
         return people_reached(scenario, series)
     return burden.infections / burden.attack_rate if burden.attack_rate else None
 
 
 def amount(scenario: Scenario, value: float) -> str:
-    """Writes a total as whole people, if the scenario counts heads."""
+    """Write a total as whole people, if the scenario counts heads."""
     return headcount(value) if counts_heads(scenario) else worded(value)
 
 
 def headcount(value: float) -> str:
-    """Writes a number as whole people, to three digits."""
+    """Write a number as whole people, to three digits."""
     if 0 < value < 0.5:
         return "under 1"
     rounded = round(float(f"{value:.3g}"))
@@ -51,19 +51,19 @@ def headcount(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Writes a share, never rounded up to everyone nor down to nobody."""
+    """Write a share, never rounded up to everyone nor down to nobody."""
     if 0.9995 <= share < 1:
         return "over 99.9%"
     return "under 0.01%" if 0 < share < 1e-4 else f"{100 * share:,.{3 if share < 9 else 6}g}%"
 
 
 def new_cases(series: Series) -> Floats:
-    """The epidemic curve: infections for each unit of time, from each frame to the next."""
+    """Return the epidemic curve, as infections per unit of time from each frame to the next."""
     return np.maximum(np.diff(series.infections), 0.0) / np.diff(series.t)
 
 
 def time_below_one_case(scenario: Scenario, series: Series, lasts: bool) -> float | None:
-    """When infection first falls below one case, if it returns: in the plot, or as it `lasts`.
+    """Return when infection first falls below one case, if it comes back or the disease `lasts`.
 
     Infected vectors count too, because the disease can survive in them.
     """

@@ -1,4 +1,4 @@
-"""A decision in words that a student can follow."""
+"""These functions put a decision in words that a student can follow."""
 
 import math
 
@@ -14,7 +14,7 @@ WITHDRAWN = "A theorem seemed to apply, but a long run contradicts it, so it is 
 
 
 def reason_for(scenario: Scenario, decision: Decision, bound: float | None) -> str:
-    """Says why the outcome holds."""
+    """Say why the outcome holds."""
     reason = _argument(scenario, decision, bound)
     if decision.is_withdrawal:
         return f"{WITHDRAWN} {reason}"
@@ -28,7 +28,7 @@ def reason_for(scenario: Scenario, decision: Decision, bound: float | None) -> s
 
 
 def breakdown_text(scenario: Scenario, breakdown: Breakdown) -> str:
-    """What went wrong with a written model's solution, and the remedy."""
+    """Return what went wrong with a written model's solution, and the remedy."""
     name, when = breakdown.compartment, moment(scenario, breakdown.time)
     if breakdown.is_negative:
         return (
@@ -47,7 +47,7 @@ def breakdown_text(scenario: Scenario, breakdown: Breakdown) -> str:
 
 
 def _by_vaccination(scenario: Scenario, decision: Decision, leaves_nobody: bool) -> str:
-    """Names vaccination as the reason, where a flow protects the susceptible."""
+    """Name vaccination as the reason, where a flow protects the susceptible."""
     flows = vaccination_flows(scenario)
     if not flows or decision.rule not in (Rule.SUBCRITICAL, Rule.FIXED_BELOW, Rule.RUNS_OUT):
         return ""

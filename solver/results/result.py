@@ -1,4 +1,4 @@
-"""What a solve returns. These classes alone declare its shape; `shape` derives the rest."""
+"""These classes declare what a solve returns, and `serialisation` derives its formats from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,7 +24,7 @@ _MARGIN = 0.1
 
 @dataclass(frozen=True)
 class Verdict:
-    """What happens as t → ∞, and how that is known."""
+    """A verdict says what happens as t → ∞, and how that is known."""
 
     outcome: Outcome
     basis: Basis
@@ -37,13 +37,13 @@ class Verdict:
 
     @property
     def ending(self) -> str:
-        """The course if there is one, or else the outcome."""
+        """Return the course if there is one, or else the outcome."""
         return self.course or self.outcome
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """How far the result can be trusted."""
+    """This says how far the result can be trusted."""
 
     estimate: float | None  # relative: in the fronts, a map's area, or else the totals
     met: bool
@@ -51,7 +51,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Period:
-    """The numbers in force from `start` until the next intervention."""
+    """A period holds the numbers in force from `start` until the next intervention."""
 
     start: float
     r0: float | None
@@ -60,7 +60,7 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A value for each frame; None where a quantity does not apply."""
+    """Each series has a value for each frame, or is None where it does not apply."""
 
     t: Floats
     left: Floats | None
@@ -78,14 +78,14 @@ class Series:
 
 
 def cases_in(scenario: Scenario, series: Series) -> Floats:
-    """The total of the compartments that the model counts as cases."""
+    """Return the total of the compartments that the model counts as cases."""
     totals = (series.total[name] for name in scenario.model.cases)
     return np.sum([each for each in totals if each is not None], axis=0)
 
 
 @dataclass(frozen=True)
 class Burden:
-    """The people counted, up to the end of the plot; None where a count does not apply."""
+    """The burden counts people up to the end of the plot. A count that does not apply is None."""
 
     infections: float
     deaths: float | None
@@ -96,7 +96,7 @@ class Burden:
 
 @dataclass(frozen=True)
 class FinalSize:
-    """The people counted over a whole epidemic, however soon its plot ends."""
+    """The final size counts people over a whole epidemic, however soon its plot ends."""
 
     infections: float
     deaths: float | None
@@ -125,12 +125,12 @@ class Result:
 
     @cached_property
     def cases(self) -> Floats:
-        """How many are infected in each frame."""
+        """Return how many are infected in each frame."""
         return cases_in(self.scenario, self.series)
 
     @cached_property
     def window(self) -> tuple[float, float]:
-        """The stretch of space worth showing: all that is infected, and a near critical size."""
+        """Return the window to show, which holds all infection and a near critical size."""
         left, right = self.series.left, self.series.right
         if right is None:
             return 0.0, self.scenario.first_stage.size
@@ -143,11 +143,11 @@ class Result:
 
     @cached_property
     def profiles(self) -> Profiles:
-        """Every frame's densities, across `window`."""
+        """Return every frame's densities, across `window`."""
         return self.profiles_in(self.window)
 
     def profiles_in(self, window: tuple[float, float], frames: Ints | None = None) -> Profiles:
-        """The densities across any window, for an array of frame numbers or for all."""
+        """Return the densities across any window, for an array of frame numbers or for all."""
         return self._densities.sample(self.scenario, Extent(*window), frames)
 
     @cached_property
@@ -166,16 +166,16 @@ class Result:
 
     @property
     def named_densities(self) -> dict[str, Floats]:
-        """The profiles under keys that cannot be those of time and place: x is density.x."""
+        """Return the profiles under keys that cannot be those of time and place: x is density.x."""
         densities = self.profiles.density.items()
         return {f"density.{k}" if k in ("t", "x", "y") else k: each for k, each in densities}
 
     def profile_arrays(self) -> Mapping[str, Floats]:
-        """What `profiles` holds in the JSON."""
+        """Return what `profiles` holds in the JSON."""
         return self.maps.arrays() if self.maps else {"x": self.profiles.x, **self.named_densities}
 
     def to_dict(self, profiles: bool = False) -> dict[str, Any]:
-        """Plain data that is strict JSON."""
+        """Return the result as plain data that is strict JSON."""
         data = {"format": FORMAT, **published(self)}
         if profiles:
             data["profiles"] = strict_json(self.profile_arrays())

@@ -1,4 +1,4 @@
-"""What follows from the declaration of a result: its JSON, its JSON Schema and its bytes."""
+"""This module derives a result's JSON, its JSON Schema and its bytes from its declaration."""
 
 import io
 import json
@@ -27,12 +27,12 @@ def _declared(kind: type, with_internal: bool) -> dict[str, Any]:
 
 
 def published(record: Any) -> dict[str, Any]:
-    """The fields of a record that are not internal, as strict JSON."""
+    """Return the fields of a record that are not internal, as strict JSON."""
     return {name: strict_json(getattr(record, name)) for name in _declared(record.__class__, False)}
 
 
 def strict_json(value: Any) -> Any:
-    """Plain Python values, with null for what is not finite."""
+    """Return plain Python values, with None for what is not finite."""
     if isinstance(value, Scenario):
         return value.to_dict()
     if is_dataclass(value):
@@ -49,7 +49,7 @@ def strict_json(value: Any) -> Any:
 
 
 def schema_of(kind: Any, scenario: dict[str, Any]) -> dict[str, Any]:
-    """The JSON Schema of a type, given that of a scenario. Later releases may add keys."""
+    """Return the JSON Schema of a type, given that of a scenario. Later releases may add keys."""
     origin, parts = get_origin(kind), get_args(kind)
     if kind is Scenario:
         return scenario
@@ -70,7 +70,7 @@ def schema_of(kind: Any, scenario: dict[str, Any]) -> dict[str, Any]:
 
 
 def to_bytes(record: object) -> bytes:
-    """A line of JSON, then the arrays that it refers to. No pickle, and no scenario."""
+    """Return a line of JSON, then the arrays that it refers to. No pickle, and no scenario."""
     arrays: list[bytes] = []
 
     def describe(value: Any) -> Any:
@@ -87,14 +87,14 @@ def to_bytes(record: object) -> bytes:
 
 
 def from_bytes(kind: type[Record], stored: bytes, scenario: Scenario) -> Record:
-    """The record that `to_bytes` wrote."""
+    """Return the record that `to_bytes` wrote."""
     arrays = io.BytesIO(stored)
     record: Record = _restored(kind, json.loads(arrays.readline()), arrays, scenario)
     return record
 
 
 def _restored(kind: Any, value: Any, arrays: io.BytesIO, scenario: Scenario) -> Any:
-    """Not a closure, which by calling itself would keep the bytes until a full collection."""
+    """This is no closure, which by calling itself would keep the bytes until a full collection."""
     origin, parts = get_origin(kind), get_args(kind)
     if value is None or kind is Scenario:
         return value if value is None else scenario

@@ -1,1 +1,1 @@
-"""The disease-free state, the linearisation, and what each theorem assumes."""
+"""This package holds the disease-free state, the linearisation, and what each theorem assumes."""

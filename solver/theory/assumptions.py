@@ -1,4 +1,4 @@
-"""What the rules assume of the last stage, checked from its flows and values."""
+"""This module checks what the theorems assume of the last stage, from its flows and values."""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from solver.theory.recovery import hosts_return
 
 
 class Assumption(NamedTuple):
-    """One line of the list that the page shows."""
+    """An assumption is one line of the list that the page shows."""
 
     needed_for: str  # "any", "vanishing" or "lasting"
     text: str
@@ -21,28 +21,28 @@ class Assumption(NamedTuple):
 
 
 class Assumptions:
-    """Made by `assumptions_of`. Each is checked when it is first needed."""
+    """Each assumption is checked when it is first needed. `assumptions_of` makes this."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._people, self._stage = population_of(scenario), scenario.last_stage
-        self._life, self._network = self._people.last, self._stage.network
+        self._demography, self._network = self._people.last, self._stage.network
         self._linear = deciding_linearisation(scenario)
         self._scenario, self._comparison = scenario, comparison_of(self._stage)
 
     @property
     def is_regular(self) -> bool:
-        """The rates are steady, or have a period."""
+        """Return whether the rates are steady, or have a period."""
         return bool(self._stage.period) or not self._stage.changing
 
     @property
     def has_even_hosts(self) -> bool:
-        """Nothing but a fading or spreading pattern makes the hosts differ from place to place."""
+        """Return whether the hosts tend to one state everywhere, apart from an initial pattern."""
         is_cut_off = self._stage.habitat.fronts and self._network.cut_off
-        return self._life.has_one_attractor and not (is_cut_off or self._life.varies)
+        return self._demography.has_one_attractor and not (is_cut_off or self._demography.varies)
 
     @cached_property
     def is_cooperative(self) -> bool:
-        """Infected compartments never reduce each other in the linearisation."""
+        """Return whether infected compartments never reduce each other in the linearisation."""
         if self._linear is None or len(self._stage.infected) == 1 or self._network.is_mass_action:
             return True
         gain, loss = self._linear.least_favourable
@@ -53,7 +53,7 @@ class Assumptions:
 
     @cached_property
     def reaches_front(self) -> bool:
-        """Every infection that can keep itself going leads to one that pushes the front."""
+        """Return whether every strain that can persist leads to a compartment that pushes."""
         pushers, network = set(self._stage.pushers), self._network
         return all(
             pushers.intersection(fed) for name, fed in network.linear_feeds.items() if name in fed
@@ -61,7 +61,7 @@ class Assumptions:
 
     @property
     def hosts_return(self) -> bool:
-        """Once infection is gone, the hosts return to their disease-free state."""
+        """Return whether the hosts go back to their disease-free state once infection is gone."""
         return hosts_return(self._scenario)
 
     @property
@@ -70,12 +70,12 @@ class Assumptions:
 
     @property
     def is_sublinear(self) -> bool:
-        """Many cases grow no faster than a few would among the most favourable hosts."""
+        """Return whether many cases grow no faster than a few among the most favourable hosts."""
         return self._comparison.is_sublinear
 
     @cached_property
     def has_host_bound(self) -> bool:
-        """The disease cannot make the hosts more favourable than their disease-free state is.
+        """Return whether the disease-free state bounds how favourable the hosts can become.
 
         Hosts that hinder infection have no lower bound, so that state must have none of them.
         """
@@ -86,17 +86,17 @@ class Assumptions:
 
     @cached_property
     def is_bounded_above(self) -> bool:
-        """Infection lies below its linearisation at a bound on the hosts."""
+        """Return whether infection lies below its linearisation at a bound on the hosts."""
         return self._are_basics_met and self.is_sublinear and self.has_host_bound
 
     @cached_property
     def can_prove_lasting(self) -> bool:
-        """Whether a number above 1 proves that the disease spreads, or stays."""
+        """Return whether a number above 1 proves that the disease spreads, or stays."""
         reaches = self.reaches_front or not self._stage.front_moves
         return self._are_basics_met and reaches and self.hosts_return
 
     def listed(self) -> tuple[Assumption, ...]:
-        """All of them, in plain words."""
+        """Return all the assumptions, in plain words."""
         has_state = self._linear is not None and self.has_even_hosts
         rows = [
             ("any", "The rates are steady, or repeat with a period.", self.is_regular),
@@ -133,5 +133,5 @@ class Assumptions:
 
 @lru_cache(maxsize=32)
 def assumptions_of(scenario: Scenario) -> Assumptions:
-    """The same object for the same scenario."""
+    """Return the same object for the same scenario."""
     return Assumptions(scenario)

@@ -1,4 +1,4 @@
-"""The inequalities behind the vanishing theorems, which rest on the comparison principle.
+"""This module proves the inequalities that the comparison principle needs to show vanishing.
 
 For mass action they follow from the form of the flows. Otherwise each is proved for all densities
 by `solver.theory.positivity`, and one that cannot be proved is taken not to hold.
@@ -16,7 +16,7 @@ from solver.theory.reactions import euler_defect, gain_of, minus, reaction_of, t
 
 
 class Comparison:
-    """What has been proved about one stage's reactions. `comparison_of` makes it."""
+    """This holds what is proved about one stage's reactions. `comparison_of` makes it."""
 
     def __init__(self, stage: Stage) -> None:
         self._stage, self._network = stage, stage.network
@@ -42,7 +42,7 @@ class Comparison:
 
     @cached_property
     def is_sublinear(self) -> bool:
-        """Whether infection grows no faster than a trace of it would among the most hosts.
+        """Return whether infection grows no faster than a trace of it would among the most hosts.
 
         The most favourable hosts are as many as possible of those that help infection, and none
         of those that hinder it.
@@ -54,7 +54,7 @@ class Comparison:
         return all(map(self._is_subhomogeneous, self._stage.infected)) and self._is_monotone
 
     def _is_subhomogeneous(self, name: str) -> bool:
-        """Whether one compartment's reaction is below its linearisation at the same hosts."""
+        """Return whether a compartment's reaction is below its linearisation at the same hosts."""
         infected = self._stage.infected
 
         def is_below(terms: list[Term]) -> bool:
@@ -69,7 +69,7 @@ class Comparison:
 
     @cached_property
     def _is_monotone(self) -> bool:
-        """Whether F − V rises with each host that helps infection, and falls with the others."""
+        """Return whether F − V rises with each host that helps, and falls with the others."""
         model, pools = self._stage.model, self._network.pools
         for name in (name for name in model.compartments if name not in model.infected):
             for entry in self._jacobian:
@@ -84,7 +84,7 @@ class Comparison:
 
     @cached_property
     def is_scale_free(self) -> bool:
-        """Whether F − V is the same however many hosts there are, as with frequency dependence."""
+        """Return whether F − V ignores the number of hosts, as with frequency dependence."""
         helping = [name for name, helps in self._helps.items() if helps]
         return not self._network.is_mass_action and all(
             is_zero(derivative(without(entry, self.hindering), name))
@@ -94,7 +94,7 @@ class Comparison:
 
     @cached_property
     def is_bounded(self) -> bool:
-        """Whether the hosts can never favour infection more than they would with no disease."""
+        """Return whether the hosts can never favour infection more than with no disease."""
         pools, stage = self._network.pools, self._stage
         if not pools or (self._network.is_mass_action and not self._network.returning):
             return True
@@ -105,7 +105,7 @@ class Comparison:
         return (moves_alike and all(map(self._holds_at_its_bound, pools))) or self.is_scale_free
 
     def _holds_at_its_bound(self, head: str) -> bool:
-        """Whether a pool at its bound grows no faster than the bound, with no other above its."""
+        """Return whether a pool at its bound grows no faster than that, given the others'."""
         stage, network = self._stage, self._network
         bounds: dict[str, Expression] = dict.fromkeys(stage.model.compartments, 0.0)
         for name, pool in network.pools.items():

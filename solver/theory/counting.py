@@ -1,4 +1,4 @@
-"""Which flows count as new cases, and which as deaths from the disease."""
+"""These functions find which flows count as new cases, and which as deaths from the disease."""
 
 from solver.formulas.expression import times
 from solver.models.base import Flow, Model

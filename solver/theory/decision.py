@@ -25,7 +25,7 @@ class Breakdown(NamedTuple):
 
 
 class Rule(Enum):
-    """Why an outcome holds."""
+    """A rule is why an outcome holds."""
 
     SUBCRITICAL = "vanishing", "theorem", "R0 < 1"
     SUBCRITICAL_FAR = "vanishing", "theorem", "no births, and R0 < 1 at the far S"
@@ -49,7 +49,7 @@ class Rule(Enum):
 
 @dataclass(frozen=True)
 class Decision:
-    """An outcome, and the evidence for it."""
+    """A decision holds an outcome, and the evidence for it."""
 
     rule: Rule
     time: float | None = None
@@ -64,12 +64,12 @@ class Decision:
 
     @property
     def in_doubt(self) -> "Decision":
-        """The same outcome, with its course unknown."""
+        """Return the same outcome, with its course unknown."""
         return replace(self, course=None, is_course_unknown=True)
 
     @property
     def ending(self) -> str:
-        """The course if there is one, or else the outcome; undecided if either is unknown."""
+        """Return the course, or else the outcome, or undecided if either is unknown."""
         return "undecided" if self.is_course_unknown else self.course or self.rule.outcome
 
     def agrees_with(self, other: "Decision") -> bool:

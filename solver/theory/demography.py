@@ -1,4 +1,4 @@
-"""What follows for the hosts of one stage from their equations with no disease."""
+"""This module finds what follows for one stage's hosts from their equations with no disease."""
 
 from collections.abc import Collection
 from functools import cached_property, lru_cache
@@ -17,7 +17,7 @@ _FEW = 1e-60
 
 
 class Demography(HostEquations):
-    """The hosts' equations in a stage, and the facts that the rules need. See `demography_of`."""
+    """This adds to the hosts' equations the facts that the rules need. See `demography_of`."""
 
     def __init__(self, stage: Stage, network: Network) -> None:
         super().__init__(network, stage.coefficients, stage.space)
@@ -25,7 +25,7 @@ class Demography(HostEquations):
 
     @cached_property
     def restored(self) -> tuple[str, ...]:
-        """The hosts that end at one level, wherever they all start."""
+        """Return the hosts that end at one level, wherever they all start."""
         if self.lines is not None:
             return tuple(name for name, (_, deaths) in self.lines.items() if deaths)
         one, other = (self._steady(np.full(len(self.names), level)) for level in (1.0, 3.0))
@@ -39,7 +39,7 @@ class Demography(HostEquations):
 
     @cached_property
     def conserves_unrestored(self) -> bool:
-        """Whether every kind of host that nothing restores keeps its number, whatever the disease.
+        """Return whether each kind of host that nothing restores keeps its number, disease or not.
 
         Hosts that turn into each other are one kind, which then has one state to end in.
         """
@@ -56,7 +56,7 @@ class Demography(HostEquations):
 
     @cached_property
     def ancestors(self) -> Graph:
-        """For each host, those from which it is born or made with no disease, and itself."""
+        """Return, for each host, itself and those from which it arises with no disease."""
         edges = [
             (name, parent)
             for term in self.terms
@@ -68,7 +68,7 @@ class Demography(HostEquations):
 
     @cached_property
     def breeding(self) -> tuple[str, ...]:
-        """The hosts that are born of hosts, and would never appear where there are none."""
+        """Return the hosts that are born of hosts, and would never appear where there are none."""
         from_nothing = self.slope({}, self._mean_coefficients)
         born = {
             name
@@ -85,7 +85,7 @@ class Demography(HostEquations):
 
     @cached_property
     def can_be_wiped_out(self) -> bool:
-        """Whether hosts breed in proportion to their number, and are struck however few."""
+        """Return whether hosts breed in proportion to their number, and are struck however few."""
         network = self.network
         few = {**dict.fromkeys(self._nobody, _FEW), **self._mean_coefficients}
         return any(
@@ -96,7 +96,7 @@ class Demography(HostEquations):
 
     @cached_property
     def has_one_attractor(self) -> bool:
-        """Whether hosts that are present are shown to tend to one state, from any start.
+        """Return whether hosts that are present are shown to tend to one state, from any start.
 
         That holds for linear equations, and for those that are cooperative and subhomogeneous
         (Smith 1986), as logistic growth is. Predators and rivals are not cooperative.
@@ -114,7 +114,7 @@ class Demography(HostEquations):
 
     @cached_property
     def grows_exponentially(self) -> bool:
-        """Whether births outrun deaths in proportion to the hosts, with nothing to limit them."""
+        """Return whether births outrun deaths in proportion to the hosts, with no limit."""
         if not (self.names and self.is_linear):
             return False
         growth = np.linalg.eigvals(self._jacobian(np.ones(len(self.names)))).real
@@ -122,7 +122,7 @@ class Demography(HostEquations):
 
     @cached_property
     def only_declines(self) -> bool:
-        """Whether the total can never rise, and with no disease the hosts keep their level."""
+        """Return whether the total can never rise, while  undisturbed hosts keep their level."""
         if not self.has_turnover:
             return True
         change = reaction_of(self.stage, self.network.terms, self._nobody)
@@ -130,7 +130,7 @@ class Demography(HostEquations):
 
     @property
     def has_turnover(self) -> bool:
-        """Whether any host is born, or dies, with no disease."""
+        """Return whether any host is born, or dies, with no disease."""
         return any(
             None in (term.flow.source, term.flow.target)
             and not term.reads.intersection(self.network.returning)
@@ -139,7 +139,7 @@ class Demography(HostEquations):
 
     @cached_property
     def has_births(self) -> bool:
-        """Whether births replace those who can be infected."""
+        """Return whether births replace those who can be infected."""
         # The vaccinated and the unvaccinated are one population, since they become the same cases.
         sources: dict[str | None, set[str | None]] = {}
         for flow in self.stage.model.flows:
@@ -150,7 +150,7 @@ class Demography(HostEquations):
 
     @cached_property
     def is_drained(self) -> bool:
-        """Whether the susceptible leave for good and alive, as by vaccination, with no births."""
+        """Return whether the susceptible leave alive, as by vaccination, with no births."""
         network = self.network
         return not (self.has_births or network.returning) and any(
             term.flow.source in network.susceptible
@@ -161,7 +161,7 @@ class Demography(HostEquations):
 
     @cached_property
     def is_endless(self) -> bool:
-        """Whether births with no deaths raise the one host of a mass-action epidemic for ever."""
+        """Return whether births with no deaths raise a mass-action model's one host for ever."""
         if not self.lines or len(self.lines) > 1:
             return False
         ((births, deaths),) = self.lines.values()

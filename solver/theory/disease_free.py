@@ -30,18 +30,18 @@ def long_run_linearisation(
     people, stage = population_of(scenario), scenario.stages[number][1]
     if stage.changing and not stage.period:
         return None
-    hosts, life = people.disease_free(number, means), people.demographies[number]
+    hosts, demography = people.disease_free(number, means), people.demographies[number]
     # Where only the hosts' shares count, their growth or decay does not change the numbers.
-    is_unbalanced = life.grows_exponentially if hosts is None else not any(hosts.values())
-    is_one_kind = life.has_births and len(life.network.pools) == 1
+    is_unbalanced = demography.grows_exponentially if hosts is None else not any(hosts.values())
+    is_one_kind = demography.has_births and len(demography.network.pools) == 1
     if is_unbalanced and is_one_kind and comparison_of(stage).is_scale_free:
-        hosts = Values(dict.fromkeys(life.network.pools, 1.0))
+        hosts = Values(dict.fromkeys(demography.network.pools, 1.0))
     return None if hosts is None else linearised(stage, hosts)
 
 
 def deciding_linearisation(scenario: Scenario) -> Linearisation | None:
     """Return the last stage's long-run one. Of endless hosts, any level shows the sign."""
-    life = population_of(scenario).last
-    if life.is_endless and not life.stage.changing:
-        return linearised(life.stage, Values(dict.fromkeys(life.network.pools, 1.0)))
+    demography = population_of(scenario).last
+    if demography.is_endless and not demography.stage.changing:
+        return linearised(demography.stage, Values(dict.fromkeys(demography.network.pools, 1.0)))
     return long_run_linearisation(scenario, -1)

@@ -1,4 +1,4 @@
-"""Growth rates and reproduction numbers where F and V are periodic in time."""
+"""Floquet theory gives growth rates and reproduction numbers where F and V are periodic."""
 
 import math
 from collections.abc import Callable
@@ -20,8 +20,8 @@ _ITERATIONS = 40
 _PANEL = np.cos((np.arange(7) + 0.5) * math.pi / 7)
 
 
-class Seasons:
-    """`matrices` gives F and V at each of an array of times."""
+class FloquetProblem:
+    """This finds the monodromy matrix of F − V, which `matrices` gives at an array of times."""
 
     def __init__(self, matrices: Callable[[Floats], tuple[Floats, Floats]], period: float) -> None:
         self.period = period
@@ -37,15 +37,15 @@ class Seasons:
 
     @cached_property
     def r0(self) -> float:
-        """The factor by which F must be divided to make the Floquet multiplier 1."""
+        """Return the factor by which F must be divided to make the Floquet multiplier 1."""
         return float(self.radii(np.zeros((1, *self.mean_gain.shape)))[0])
 
     def growth(self, extra_loss: Floats) -> float:
-        """The mean growth rate of a trace of infection, with this added to V."""
+        """Return the mean growth rate of a trace of infection, with this added to V."""
         return float(self._growths(np.ones(1), extra_loss[None])[0])
 
     def radii(self, extra_losses: Floats) -> Floats:
-        """As `r0`, with each of a stack of matrices added to V. NaN if it does not converge."""
+        """Return `r0` with each of a stack of matrices added to V, or NaN where that fails."""
         radii = spectral_radius(self.mean_gain, self.mean_loss + extra_losses)
         is_open = (radii > 0) & (radii < np.inf)
         if self.mean_gain.size == 1 or not is_open.any():
@@ -64,7 +64,7 @@ class Seasons:
         return radii
 
     def critical_eigenvalue(self, diffusion: Floats, extra_loss: Floats) -> float:
-        """The λ at which V + λD stops all growth; infinite if none does."""
+        """Return the λ at which V + λD stops all growth; infinite if none does."""
 
         def growth(escape: float) -> float:
             return self.growth(extra_loss + escape * np.diag(diffusion))
@@ -88,13 +88,13 @@ class Seasons:
         return np.asarray((np.log(multipliers + 1e-300) + logs[:, 0]) / self.period)
 
 
-class EscapeCurve:
-    """The reproduction number against λ, where λD is added to V. It is asked for very often.
+class EigenvalueCurve:
+    """This interpolates the reproduction number against λ, where λD is added to V.
 
     Its logarithm is smooth in that of λ, so it is interpolated, a panel at a time.
     """
 
-    def __init__(self, seasons: Seasons, diffusion: Floats, extra_loss: Floats) -> None:
+    def __init__(self, seasons: FloquetProblem, diffusion: Floats, extra_loss: Floats) -> None:
         self._seasons, self._spread, self._extra = seasons, np.diag(diffusion), extra_loss
         self._panels: dict[float, Floats] = {}
 
@@ -116,7 +116,7 @@ class EscapeCurve:
 
 
 def _steps_for(growth: Floats, period: float) -> int:
-    """A power of two: enough for the swing of the rates, and for their sharpest turn."""
+    """Return a power of two that resolves the swing of the rates, and their sharpest turn."""
     swing = np.ptp(growth, axis=0).max()
     sharpness = np.abs(np.diff(growth, 2, axis=0)).max() / (swing + 1e-300)
     wanted = max(period * swing, 8 * math.sqrt(sharpness) * len(growth), _FEWEST_STEPS)
@@ -124,7 +124,7 @@ def _steps_for(growth: Floats, period: float) -> int:
 
 
 def _exponentials(rates: Floats) -> tuple[Floats, Floats]:
-    """Of a large stack at once, which SciPy does one by one; each with a logarithm taken out."""
+    """Return the exponentials of a whole stack at once, each with a logarithm taken out."""
     norm = np.abs(rates).sum(axis=-1).max()
     squarings = max(math.ceil(math.log2(norm / _TAYLOR_RADIUS + 1e-300)), 0)
     small, identity = rates / 2.0**squarings, np.eye(rates.shape[-1])

@@ -6,7 +6,7 @@ from solver.scenarios.scenario import Scenario, Stage
 
 
 def gives_no_immunity(stage: Stage) -> bool:
-    """Whether every case that ends, other than by an ordinary death, is susceptible at once."""
+    """Return whether every case that ends, other than by ordinary death, is susceptible at once."""
     network, infected = stage.network, stage.model.infected
     cases = stage.model.cases
     ends = [term.flow for term in network.terms if term.flow.source in cases]
@@ -17,7 +17,7 @@ def gives_no_immunity(stage: Stage) -> bool:
 
 
 def vaccination_flows(scenario: Scenario) -> list[Flow]:
-    """Finds the flows that, in the end, move the susceptible alive out of the disease's reach."""
+    """Find the flows that, in the end, move the susceptible alive out of the disease's reach."""
     network, model = scenario.last_stage.network, scenario.model
     exposed = (None, *struck_in(model), *model.infected)
     return [

@@ -1,4 +1,4 @@
-"""Whether the land ahead of a front is like the land that it has just crossed."""
+"""This module compares the land ahead of a front with the land that it has just crossed."""
 
 import math
 from collections.abc import Callable
@@ -17,20 +17,20 @@ from solver.theory.matrices import leading_eigenvalue
 from solver.theory.population import population_of
 from solver.theory.scales import scales_of
 from solver.theory.travelling import habitat_speed
-from solver.theory.waiting_times import patience_for
+from solver.theory.waiting_times import relaxation_time
 
 _ACROSS = (np.arange(256) + 0.5) / 256
 _TAPER = np.sin(np.pi * _ACROSS) ** 2 / 128  # so that part of a period of a pattern is no bias
 _STRETCHES_AHEAD = np.array([0.0, 1.0, 2.0, 3.0, *np.geomspace(4, 1e9, 60)])
 _PHASES = 6  # of a period, at which the land is compared
-_PATTERN_DOUBT = 0.05  # of a pattern's spread, for what sampling it can miss
+_PATTERN_ERROR = 0.05  # of a pattern's spread, for what sampling it can miss
 _IN_STEP = 0.005  # the relative gap between the speeds of a front and of a moving habitat
-_FORESIGHT = 10  # times the patience
+_HOST_HORIZON = 10  # times the patience
 _STEADY_HOSTS = 0.02  # relative
 
 
-class Passage(NamedTuple):
-    """A front's way over a recent time, in the last stage."""
+class FrontTrack(NamedTuple):
+    """This holds a front's path over a recent time, in the last stage."""
 
     start: float
     end: float
@@ -39,59 +39,57 @@ class Passage(NamedTuple):
 
     @property
     def velocity(self) -> float:
-        """The mean, positive to the right."""
+        """Return the mean velocity, which is positive to the right."""
         return (self.last_place - self.first_place) / (self.end - self.start)
 
     def place_after(self, stretches: Floats) -> Floats:
-        """Where the front will be after so many more passages like this one."""
+        """Return where the front will be after so many more tracks like this one."""
         return self.last_place + (self.last_place - self.first_place) * stretches
 
 
-class Prospect(NamedTuple):
-    """Growth rates of a trace of infection ahead, less the one just crossed, as shares of it."""
+class GrowthAhead(NamedTuple):
+    """These are the growth rates of a trace ahead, relative to that in the land just crossed."""
 
     worst: float
     best: float
 
 
-def rear_speed(scenario: Scenario, passage: Passage) -> float:
-    """How fast a drift carries the rear of an outbreak downstream, in the land just crossed."""
+def rear_speed(scenario: Scenario, track: FrontTrack) -> float:
+    """Return how fast a drift carries an outbreak's rear downstream, in the land just crossed."""
     linear = scales_of(scenario)[-1].linear
     if not linear.advection or not _is_told_by_growth(scenario):
         return abs(linear.advection)
-    gain, loss = np.tensordot(_rates_met(scenario, passage, _ACROSS - 1), _TAPER, (1, 0))
+    gain, loss = np.tensordot(_rates_met(scenario, track, _ACROSS - 1), _TAPER, (1, 0))
     return abs(linear.advection) - linear.linear_speed((gain, loss))
 
 
-def prospect(scenario: Scenario, passage: Passage) -> Prospect:
-    """By the growth rate of a trace or, where that decides no wave, by every rate and host."""
+def growth_ahead(scenario: Scenario, track: FrontTrack) -> GrowthAhead:
+    """Compare by the growth rate of a trace or, where that says little, by each rate and host."""
     if _is_told_by_growth(scenario):
-        return _compare(
-            scenario, passage, lambda stretches: _growth_met(scenario, passage, stretches)
-        )
+        return _compare(scenario, track, lambda stretches: _growth_met(scenario, track, stretches))
     stage, people = scenario.last_stage, population_of(scenario)
     initial = () if people.last.forgetting else (scenario.initial[name] for name in people.patterns)
-    moments = np.linspace(0.0, stage.period or 0.0, _PHASES if stage.period else 1) + passage.end
+    moments = np.linspace(0.0, stage.period or 0.0, _PHASES if stage.period else 1) + track.end
     speed = None if stage.period else habitat_speed(stage)
-    change, pace = 0.0, passage.end - passage.start if speed else 0.0
+    change, pace = 0.0, track.end - track.start if speed else 0.0
     for value in filter(varies, (*stage.fields, *initial)):
-        if speed and changes(value) and abs(abs(passage.velocity) / speed - 1) < _IN_STEP:
+        if speed and changes(value) and abs(abs(track.velocity) / speed - 1) < _IN_STEP:
             continue  # a front that keeps step with a moving habitat meets nothing new in it
         for t in moments.tolist():
-            met = partial(_value_met, value, stage.size, t, pace, passage)
-            change = max(change, *map(abs, _compare(scenario, passage, met)))
-    return Prospect(-change, change)
+            met = partial(_value_met, value, stage.size, t, pace, track)
+            change = max(change, *map(abs, _compare(scenario, track, met)))
+    return GrowthAhead(-change, change)
 
 
 def _is_told_by_growth(scenario: Scenario) -> bool:
     people = population_of(scenario)
-    is_plain = all(life.lines is not None for life in people.demographies)
+    is_plain = all(demography.lines is not None for demography in people.demographies)
     return (
         is_plain and not scenario.last_stage.changing and assumptions_of(scenario).is_bounded_above
     )
 
 
-def _compare(scenario: Scenario, passage: Passage, met: Callable[[Floats], Floats]) -> Prospect:
+def _compare(scenario: Scenario, track: FrontTrack, met: Callable[[Floats], Floats]) -> GrowthAhead:
     """Compare stretches as long as the one crossed, and look for narrow features between them."""
     crossed = met(_ACROSS - 1)
     means = met(_STRETCHES_AHEAD[:, None] + _ACROSS) @ _TAPER
@@ -101,19 +99,19 @@ def _compare(scenario: Scenario, passage: Passage, met: Callable[[Floats], Float
     places = np.concatenate(
         (stage.space.samples(), [f.low_at for f in found], [f.high_at for f in found])
     )
-    ahead = (places - passage.last_place) / (passage.last_place - passage.first_place)
+    ahead = (places - track.last_place) / (track.last_place - track.first_place)
     spots = met(np.append(ahead[ahead > 0], 0.0))
-    mean, doubt = crossed @ _TAPER, _PATTERN_DOUBT * np.ptp(crossed)
+    mean, doubt = crossed @ _TAPER, _PATTERN_ERROR * np.ptp(crossed)
     worse = max(mean - means.min(), crossed.min() - spots.min()) - doubt
     better = max(means.max() - mean, spots.max() - crossed.max()) - doubt
     scale = max(abs(mean), 1e-300)
-    return Prospect(float(-max(worse, 0.0) / scale), float(max(better, 0.0) / scale))
+    return GrowthAhead(float(-max(worse, 0.0) / scale), float(max(better, 0.0) / scale))
 
 
 def _value_met(
-    value: Value, size: float, t: float, pace: float, passage: Passage, stretches: Floats
+    value: Value, size: float, t: float, pace: float, track: FrontTrack, stretches: Floats
 ) -> Floats:
-    return evaluate(value, passage.place_after(stretches), size, t + pace * stretches)
+    return evaluate(value, track.place_after(stretches), size, t + pace * stretches)
 
 
 def keeps_its_hosts(scenario: Scenario, t: float) -> bool:
@@ -121,7 +119,9 @@ def keeps_its_hosts(scenario: Scenario, t: float) -> bool:
     people = population_of(scenario, all_hosts=True)
     if not people.needs_susceptibles or people.last.changes or people.last.varies:
         return True
-    now, later = (people.far_states(when) for when in (t, t + _FORESIGHT * patience_for(scenario)))
+    now, later = (
+        people.far_states(when) for when in (t, t + _HOST_HORIZON * relaxation_time(scenario))
+    )
     return all(
         math.isclose(
             level,
@@ -134,14 +134,14 @@ def keeps_its_hosts(scenario: Scenario, t: float) -> bool:
     )
 
 
-def _rates_met(scenario: Scenario, passage: Passage, stretches: Floats) -> Floats:
-    """F and V where and when the front will be, after so many more passages like this one."""
-    x, t = passage.place_after(stretches), passage.end + (passage.end - passage.start) * stretches
+def _rates_met(scenario: Scenario, track: FrontTrack, stretches: Floats) -> Floats:
+    """Return F and V where and when the front will be, after so many more tracks like this one."""
+    x, t = track.place_after(stretches), track.end + (track.end - track.start) * stretches
     return local_matrices(scenario.last_stage, population_of(scenario).undisturbed(x, t), x, t)
 
 
-def _growth_met(scenario: Scenario, passage: Passage, stretches: Floats) -> Floats:
-    gain, loss = _rates_met(scenario, passage, stretches)
+def _growth_met(scenario: Scenario, track: FrontTrack, stretches: Floats) -> Floats:
+    gain, loss = _rates_met(scenario, track, stretches)
     growth = gain - loss
     if growth.shape[-1] == 1:
         return np.asarray(growth[..., 0, 0])

@@ -1,4 +1,4 @@
-"""The infected compartments linearised at a state of the hosts: F, V and what they say."""
+"""This module linearises the infected compartments, giving the next-generation matrix FV⁻¹."""
 
 import math
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ from solver.formulas.survey import mean_over, survey
 from solver.formulas.values import Values
 from solver.models.network import Network, hosts_of
 from solver.scenarios.stage import Stage
-from solver.theory.floquet import Seasons
+from solver.theory.floquet import FloquetProblem
 from solver.theory.matrices import leading_eigenvalue, spectral_radius
 
 CONSTANT = -1  # where F and V keep the part that depends on neither place nor time
@@ -25,7 +25,7 @@ _PLACES_BY_SEASON = 300
 
 
 class Linearisation:
-    """F (`gain`) and V (`loss`): a matrix for each of `fields`, then a constant.
+    """F (`gain`) and V (`loss`) each hold a matrix for each of `fields`, and then a constant one.
 
     With one infected compartment, a periodic rate acts as its mean does, and is replaced by it.
     """
@@ -45,12 +45,12 @@ class Linearisation:
 
     @cached_property
     def susceptibles(self) -> float:
-        """The mean density of all who can be infected."""
+        """Return the mean density of all who can be infected."""
         levels = (self.hosts.get(name, 0.0) for name in self.stage.network.susceptible)
         return sum(mean_over(level, self.stage.space) for level in levels)
 
     def matrices(self, rates: ArrayLike) -> tuple[Floats, Floats]:
-        """F and V where the fields take these values (along the last axis)."""
+        """Return F and V where the fields take these values (along the last axis)."""
         if not self.fields:
             return self.gain[CONSTANT], self.loss[CONSTANT]
         weights = np.asarray(rates, dtype=float)[..., None, None]
@@ -58,13 +58,13 @@ class Linearisation:
         return gain, (weights * self.loss[:CONSTANT]).sum(axis=-3) + self.loss[CONSTANT]
 
     def matrices_at(self, x: ArrayLike, t: ArrayLike = 0.0) -> tuple[Floats, Floats]:
-        """F and V at these places and times; one pair serves them all if there are no fields."""
+        """Return F and V at these places and times, or one pair for all if they are constant."""
         rates = [field(x, self.stage.size, t) for field in self.fields]
         return self.matrices(np.stack(rates, axis=-1) if rates else ())
 
     @cached_property
     def far_field(self) -> tuple[Floats, Floats] | None:
-        """F and V far from the centre, if the rates have one steady limit there."""
+        """Return F and V far from the centre, if the rates have one steady limit there."""
         rates = [found.far_value for found in self.surveys]
         return None if None in rates else self.matrices(np.array(rates, dtype=float))
 
@@ -77,39 +77,39 @@ class Linearisation:
 
     @cached_property
     def most_favourable(self) -> tuple[Floats, Floats]:
-        """Each entry of F at its largest and of V at its smallest, wherever and whenever."""
+        """Return each entry of F at its largest and of V at its smallest, wherever and whenever."""
         return self._bounds(np.maximum, np.minimum)
 
     @property
     def least_favourable(self) -> tuple[Floats, Floats]:
-        """Each entry of F at its smallest and of V at its largest, wherever and whenever."""
+        """Return each entry of F at its smallest and of V at its largest, wherever and whenever."""
         return self._bounds(np.minimum, np.maximum)
 
     @cached_property
     def extremes(self) -> tuple[Floats, Floats]:
-        """The sizes of the entries of F and V where each field is at its highest."""
+        """Return the sizes of the entries of F and V where each field is at its highest."""
         gain, loss = self.matrices([found.high for found in self.surveys])
         return np.abs(gain), np.abs(loss)
 
     @property
     def slowest_end(self) -> float:
-        """The rate at which the longest-lasting cases end."""
+        """Return the rate at which the longest-lasting cases end."""
         return -leading_eigenvalue(-self.most_favourable[1])
 
     @cached_property
     def fastest_growth(self) -> float:
-        """A bound on the growth rate of a trace of infection, anywhere."""
+        """Return a bound on the growth rate of a trace of infection, anywhere."""
         return max(leading_eigenvalue(np.subtract(*self.most_favourable)), 0.0)
 
     @cached_property
     def places(self) -> Floats:
-        """Enough places to meet the best and the worst of the rates."""
+        """Return enough places to meet the best and the worst of the rates."""
         extremes = [at for found in self.surveys for at in (found.low_at, found.high_at)]
         return np.concatenate((self.stage.space.samples(), extremes))
 
     @cached_property
-    def seasons(self) -> Seasons | None:
-        """If F or V is periodic: at each time, the most favourable that it is anywhere."""
+    def seasons(self) -> FloquetProblem | None:
+        """Return the Floquet problem for the most favourable rates anywhere, if periodic."""
         if not (self.changes and self.stage.period):
             return None
         x = self.places[::-1]  # the extremes first
@@ -120,22 +120,22 @@ class Linearisation:
             gain, loss = self.matrices_at(places, t)
             return gain.max(axis=0), loss.min(axis=0)
 
-        return Seasons(best, self.stage.period)
+        return FloquetProblem(best, self.stage.period)
 
     @cached_property
-    def far_seasons(self) -> Seasons | None:
-        """The same far from the centre, if the rates have one limit there at each time."""
+    def far_seasons(self) -> FloquetProblem | None:
+        """Return the Floquet problem far from the centre, if the rates have one limit there."""
         if self.seasons is None or not self.varies:
             return self.seasons
         space, moments = self.stage.space, np.linspace(0, self.seasons.period, 6)[1:]
         frozen = (field.at_time(t) for field in self.fields for t in moments.tolist())
         if any(survey(field, space).far_value is None for field in frozen):
             return None
-        return Seasons(lambda t: self.matrices_at(_FAR * space.size, t), self.seasons.period)
+        return FloquetProblem(lambda t: self.matrices_at(_FAR * space.size, t), self.seasons.period)
 
     @cached_property
     def highest_local_r0(self) -> float:
-        """R0 as it would be if everywhere were like the most favourable place."""
+        """Return R0 as it would be if everywhere were like the most favourable place."""
         if self.seasons:
             return self.seasons.r0
         if self.changes:
@@ -144,12 +144,12 @@ class Linearisation:
 
     @property
     def infects(self) -> bool:
-        """Whether a trace of infection causes any new case, anywhere."""
+        """Return whether a trace of infection causes any new case, anywhere."""
         return bool(self.gain.any() or self.highest_local_r0)
 
     @cached_property
     def far_r0(self) -> float | None:
-        """R0 far from the centre, or None where the rates have no limit there or it is 0 ÷ 0."""
+        """Return R0 far from the centre, or None if the rates have no limit or it is 0 ÷ 0."""
         if not self.infects:
             return None if self.stage.network.trapped else 0.0
         if self.changes:
@@ -160,15 +160,15 @@ class Linearisation:
 
     @property
     def has_index(self) -> bool:
-        """False if the front cuts off hosts, whose disease-free state then depends on the front."""
+        """Return False if the front cuts off hosts, whose disease-free state then depends on it."""
         return not (self.stage.habitat.fronts and self.stage.network.cut_off)
 
-    def linear_speed(self, rates: tuple[Floats, Floats] | Seasons) -> float:
-        """How fast a trace of infection would invade with no front to hold it, before drift."""
+    def linear_speed(self, rates: tuple[Floats, Floats] | FloquetProblem) -> float:
+        """Return the linear spreading speed, which has no front to hold it and no drift."""
         spread, moving = np.diag(self.diffusion), self.diffusion[self.diffusion > 0]
 
         def growth(squared_steepness: float) -> float:
-            if isinstance(rates, Seasons):
+            if isinstance(rates, FloquetProblem):
                 return rates.growth(-squared_steepness * spread)
             return leading_eigenvalue(rates[0] - rates[1] + squared_steepness * spread)
 
@@ -185,17 +185,17 @@ class Linearisation:
 
 @lru_cache(maxsize=128)
 def linearised(stage: Stage, hosts: Values) -> Linearisation:
-    """The same object for the same question, so that what was worked out for it is kept."""
+    """Return the same object for the same question, so that what was worked out is kept."""
     return Linearisation(stage, hosts)
 
 
 def local_matrices(stage: Stage, hosts: Mapping[str, Any], x: Floats, t: ArrayLike) -> Floats:
-    """F and V, stacked, at each place, where the hosts too are given place by place."""
+    """Return F and V, stacked, at each place, where the hosts too are given place by place."""
     return matrices_from(stage, dict(hosts) | stage.coefficients_at(x, t), np.shape(x))
 
 
 def matrices_from(stage: Stage, given: Mapping[str, Any], shape: tuple[int, ...]) -> Floats:
-    """The same from the hosts and the coefficients, each a number or an array of this shape."""
+    """Return F and V from the hosts and coefficients, each a number or an array of this shape."""
     values = _nominal(stage) | dict(given)
     count = len(stage.infected)
     both = np.zeros((2, *shape, count, count))
@@ -207,14 +207,14 @@ def matrices_from(stage: Stage, given: Mapping[str, Any], shape: tuple[int, ...]
 
 
 def _nominal(stage: Stage) -> dict[str, float]:
-    """A level for the compartments whose level makes no difference."""
+    """Return a level for the compartments whose level makes no difference."""
     hosts = hosts_of(stage.model)
     return {name: 0.0 if name in hosts else 1.0 for name in stage.model.compartments}
 
 
 @lru_cache(maxsize=256)
 def _entries(network: Network) -> list[tuple[str, Expression, list[tuple[int, int, int, float]]]]:
-    """Each slope with its coefficient, and where it goes: F or V, row, column and sign."""
+    """Return each slope with its coefficient, and where it goes: F or V, row, column and sign."""
     infected, found = network.infected, []
     for term in network.terms:
         for cause in (name for name in infected if name in term.faint_slopes):

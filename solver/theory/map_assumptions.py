@@ -1,4 +1,4 @@
-"""The assumptions of the rules on a map, as the page lists them."""
+"""This module lists the assumptions of the rules on a map, as the page shows them."""
 
 from solver.scenarios.scenario import Scenario
 from solver.theory.assumptions import Assumption, assumptions_of
@@ -8,7 +8,7 @@ from solver.theory.recovery import hosts_return
 
 
 def listed_on_map(scenario: Scenario) -> tuple[Assumption, ...]:
-    """Those of the open land. To prove vanishing they must hold in every zone too."""
+    """Return those of the open land. To prove vanishing they must hold in every zone too."""
     last = len(scenario.stages) - 1
     plain, *zones = (assumptions_of(each).listed() for each in patches_of(scenario, last))
     failed = {

@@ -1,4 +1,4 @@
-"""Which theorems hold on a map with zones. docs/plane.md gives the arguments."""
+"""These functions find which theorems hold on a map with zones. docs/plane.md has the arguments."""
 
 from solver.formulas.survey import survey
 from solver.scenarios.scenario import Scenario, Values
@@ -12,7 +12,7 @@ from solver.theory.recovery import hosts_return
 
 
 def hosts_recover(scenario: Scenario) -> bool:
-    """Whether the hosts return to one known state. With no births, a map's can run out."""
+    """Return whether the hosts return to one known state. With no births, a map's can run out."""
     people, last = population_of(scenario, all_hosts=True), len(scenario.stages) - 1
     return has_even_hosts(scenario, last) and (
         not people.needs_susceptibles or people.last.level is not None
@@ -26,14 +26,14 @@ def _has_same_species(scenario: Scenario) -> bool:
 
 
 def can_prove_lasting(scenario: Scenario) -> bool:
-    """Whether a risk index above 1 proves that the disease spreads, or stays."""
+    """Return whether a risk index above 1 proves that the disease spreads, or stays."""
     plain = patches_of(scenario, len(scenario.stages) - 1)[0]
     is_like_open_land = hosts_recover(scenario) and _has_same_species(scenario)
     return is_like_open_land and hosts_return(scenario) and assumptions_of(plain).can_prove_lasting
 
 
 def is_bounded_above(scenario: Scenario) -> bool:
-    """Whether infection lies below its linearisation in every patch."""
+    """Return whether infection lies below its linearisation in every patch."""
     last = len(scenario.stages) - 1
     patches = patches_of(scenario, last)
     is_like_patches = has_even_hosts(scenario, last) and _has_same_species(scenario)
@@ -41,7 +41,7 @@ def is_bounded_above(scenario: Scenario) -> bool:
 
 
 def subcritical(scenario: Scenario) -> Decision | None:
-    """Whether R0 is below 1 in every patch, at the most hosts that there can be in the end."""
+    """Return whether R0 is below 1 in every patch, at the most hosts that can remain."""
     hosts = _most_hosts(scenario)
     if hosts is None or not is_bounded_above(scenario):
         return None
@@ -51,8 +51,8 @@ def subcritical(scenario: Scenario) -> Decision | None:
     return Decision(Rule.SUBCRITICAL, number=number, rests_on_run=False) if is_proved else None
 
 
-def has_hostile_zone(scenario: Scenario) -> bool:
-    """Whether some zone brings R0 below 1."""
+def has_subcritical_zone(scenario: Scenario) -> bool:
+    """Return whether some zone brings R0 below 1."""
     hosts, (_, *zoned) = _most_hosts(scenario), patches_of(scenario, len(scenario.stages) - 1)
     return hosts is not None and any(
         linearised(each.first_stage, hosts).highest_local_r0 < 1 for each in zoned
@@ -66,7 +66,9 @@ def _most_hosts(scenario: Scenario) -> Values | None:
     if people.last.level is not None:
         linear = long_run_linearisation(scenario, -1)
         return linear.hosts if linear else people.last.level
-    if any(life.has_turnover or life.lines is None for life in people.demographies):
+    if any(
+        demography.has_turnover or demography.lines is None for demography in people.demographies
+    ):
         return None
     home = scenario.first_stage.home
     most = {k: survey(value, home(k)).high for k, value in scenario.starting.items()}

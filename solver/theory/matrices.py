@@ -1,4 +1,4 @@
-"""Eigenvalues of the small matrices F and V. One and two compartments have closed forms."""
+"""These functions find eigenvalues of F and V, in closed form for one or two compartments."""
 
 import math
 
@@ -10,7 +10,7 @@ _LEAK = 1e-15  # of the fastest rate, so that a V whose cases never end can stil
 
 
 def spectral_radius(gain: Floats, loss: Floats) -> Floats:
-    """ρ(FV⁻¹) for stacks of matrices; infinite where cases never end, or multiply within V."""
+    """Return ρ(FV⁻¹) for stacks of matrices. It is infinite where cases never end, or grow in V."""
     if gain.shape[-1] == 1 and loss.min() > 0:
         return np.asarray(np.abs(gain / loss)[..., 0, 0])
     with np.errstate(all="ignore"):
@@ -22,7 +22,7 @@ def spectral_radius(gain: Floats, loss: Floats) -> Floats:
 
 
 def _of_two(gain: Floats, loss: Floats) -> tuple[Floats, Flags]:
-    """The larger root of det(F − ρV) = 0."""
+    """Return the larger root of det(F − ρV) = 0."""
     f, g, h, k = gain[..., 0, 0], gain[..., 0, 1], gain[..., 1, 0], gain[..., 1, 1]
     p, q, r, s = loss[..., 0, 0], loss[..., 0, 1], loss[..., 1, 0], loss[..., 1, 1]
     square, half = np.maximum(p * s - q * r, 0.0), (f * s + k * p - g * r - h * q) / 2
@@ -43,7 +43,7 @@ def _of_many(gain: Floats, loss: Floats) -> tuple[Floats, Flags]:
 
 
 def leading_eigenvalue(matrix: Floats) -> float:
-    """Of a matrix with no negative entry off its diagonal."""
+    """Return the Perron eigenvalue of a matrix with no negative entry off its diagonal."""
     if matrix.size == 1:
         return float(matrix[0, 0])
     if matrix.size > 4:
@@ -53,7 +53,7 @@ def leading_eigenvalue(matrix: Floats) -> float:
 
 
 def critical_eigenvalue(growth: Floats, diffusion: Floats) -> float:
-    """The λ at which F − V − λD stops growing; infinite if what stays put grows by itself."""
+    """Return the λ at which F − V − λD stops growing, or ∞ if immobile cases grow alone."""
     moves = diffusion > 0
     if not moves.all():
         still = growth[~moves][:, ~moves]

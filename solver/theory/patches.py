@@ -1,4 +1,4 @@
-"""Each patch between the zones as a scenario of its own, with no zones and no interventions."""
+"""This module treats each patch between the zones as a scenario with no zones or interventions."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +11,7 @@ from solver.theory.demography import demography_of
 
 @lru_cache(maxsize=64)
 def patches_of(scenario: Scenario, number: int) -> tuple[Scenario, ...]:
-    """In one stage. The first has the stage's own values, as land outside every zone does."""
+    """Return the patches of one stage. The first is the land outside every zone."""
     start, stage = scenario.stages[number]
     plain = replace(
         scenario, values=stage.values, interventions=(), drawing=replace(scenario.drawn, zones=())
@@ -25,17 +25,20 @@ def patches_of(scenario: Scenario, number: int) -> tuple[Scenario, ...]:
 
 @lru_cache(maxsize=64)
 def has_even_hosts(scenario: Scenario, number: int) -> bool:
-    """Whether the hosts are born and die alike in every patch, and no zone adds a flow."""
+    """Return whether the hosts are born and die alike in every patch, and no zone adds a flow."""
     plain, *others = (each.first_stage for each in patches_of(scenario, number))
     flows = {term.flow.text for term in plain.network.terms}
     lives = [
-        [(term.shape, [*map(stage.coefficients.get, term.coefficients)]) for term in life.terms]
+        [
+            (term.shape, [*map(stage.coefficients.get, term.coefficients)])
+            for term in demography.terms
+        ]
         for stage in (plain, *others)
-        for life in [demography_of(stage)]
+        for demography in [demography_of(stage)]
     ]
     return (
         not demography_of(plain).varies
         and not plain.network.cut_off
-        and all(life == lives[0] for life in lives)
+        and all(demography == lives[0] for demography in lives)
         and all(term.flow.text in flows for stage in others for term in stage.network.terms)
     )

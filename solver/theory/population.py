@@ -1,4 +1,4 @@
-"""What can be said of the hosts through all the stages without solving for the disease."""
+"""This module follows the hosts through all the stages without solving for the disease."""
 
 import bisect
 import math
@@ -21,7 +21,7 @@ _CUTS = np.geomspace(1e-4, 1.0, 13)  # heights above the far level, as shares of
 
 
 class Population:
-    """Made by `population_of`. Stages go by their number in `scenario.stages`."""
+    """Stages go by their number in `scenario.stages`. `population_of` makes this."""
 
     def __init__(self, scenario: Scenario, all_hosts: bool) -> None:
         self._scenario, model = scenario, scenario.model
@@ -40,12 +40,14 @@ class Population:
         # Those whose initial data are there to stay, as opposed to being left by the outbreak.
         self.residents = model.everywhere if scenario.habitat.fronts else self.names
         self.patterns = [name for name in self.residents if varies(scenario.initial[name])]
-        self.is_uneven = bool(self.patterns) or any(life.varies for life in self.demographies)
+        self.is_uneven = bool(self.patterns) or any(
+            demography.varies for demography in self.demographies
+        )
 
     def carry(
         self, state: Mapping[str, Any], t: float, counts_campaigns: bool = True
     ) -> dict[str, Any]:
-        """Hosts given at time 0 as they are at time t with no disease, after any campaign then."""
+        """Evolve hosts from time 0 to time t with no disease, and past any campaign at t."""
         state, ends = dict(state), [*self.starts[1:], math.inf]
         for number in range(bisect.bisect_right(self.starts, t)):
             start, end = self.starts[number], min(ends[number], t)
@@ -56,7 +58,7 @@ class Population:
         return state
 
     def vaccinated(self, state: Mapping[str, Any], t: float) -> dict[str, Any]:
-        """The state after any campaign at this time."""
+        """Return the state after any campaign at this time."""
         spared = 1 - self._scenario.campaigns.get(t, 0.0)
         reached = self._scenario.model.vaccinated
         return {name: level * spared if name in reached else level for name, level in state.items()}
@@ -66,7 +68,7 @@ class Population:
         return sum(pace(stage) * (min(end, t) - start) for stage, start, end in spans if start < t)
 
     def undisturbed(self, x: Floats, t: Floats) -> dict[str, Any]:
-        """The hosts in the last stage with no disease, were their pattern not smoothed by movement.
+        """Return the last stage's hosts with no disease, as if diffusion did not smooth them.
 
         Births and deaths alone must move them.
         """
@@ -80,11 +82,11 @@ class Population:
         return self.last.evolve(self.carry(first, start), start, t)  # type: ignore[arg-type]
 
     def favourable(self, state: Mapping[str, Value]) -> Values:
-        """The hosts, less those whose presence only hinders infection."""
+        """Return the hosts, less those whose presence only hinders infection."""
         return Values({k: state.get(k, 0.0) if helps else 0.0 for k, helps in self._helps.items()})
 
     def ceiling(self, t: float) -> dict[str, float]:
-        """The most of each host anywhere at time t, counting everyone who may return to it."""
+        """Return the most of each host anywhere at time t, counting all who may return to it."""
         own = {name: self._highest[name] for name in self.names if name not in self.returns}
         state = self.carry(own, t, counts_campaigns=not self.returns)
         for head, pool in self._network.pools.items():
@@ -92,9 +94,11 @@ class Population:
         return {name: float(level) for name, level in state.items()}
 
     def undisturbed_ceiling(self, t: float) -> dict[str, float]:
-        """The most of each host at time t with no disease, in an unbounded habitat."""
+        """Return the most of each host at time t with no disease, in an unbounded habitat."""
         highest = {name: self._highest[name] for name in self.names if name in self.residents}
-        if not self.last.forgetting and all(life.lines is not None for life in self.demographies):
+        if not self.last.forgetting and all(
+            demography.lines is not None for demography in self.demographies
+        ):
             for name in highest.keys() & self.patterns:
                 if (spread := self._travel(t, lambda each, k=name: each.diffusion(k))) > 0:  # type: ignore[misc]
                     # The heat kernel spreads whatever lies above a cut over this volume at least.
@@ -118,13 +122,13 @@ class Population:
         return found
 
     def bound(self, t: float, highest: Callable[[Names], float]) -> Values | None:
-        """In the last stage: hosts at least as favourable as any from now on, anywhere.
+        """Return hosts at least as favourable as any, anywhere, from now on in the last stage.
 
         `highest` gives the greatest sum of some compartments now. The bound is rounded up so that
         it serves a while, and holds only if `comparison.is_bounded` does.
         """
-        life, pools = self.last, self.last.network.pools
-        if life.fields or life.is_endless:
+        demography, pools = self.last, self.last.network.pools
+        if demography.fields or demography.is_endless:
             return None
         beyond = self.undisturbed_ceiling(t) if self._scenario.habitat.fronts else {}
         levels, most = self.resting_levels, {}
@@ -133,18 +137,18 @@ class Population:
             most[head] = max(highest(pool), sum(beyond.get(name, 0.0) for name in pool))
             excess = max(most[head] - level, 1e-6 * level, 1e-300)
             # With no deaths the excess may never fade, so it is rounded by less.
-            steps = 1 if life.forgetting else 16
+            steps = 1 if demography.forgetting else 16
             most[head] = level + 2.0 ** (math.ceil(steps * math.log2(excess)) / steps)
-        if life.lines is None and most:  # hosts that turn into each other rise together
+        if demography.lines is None and most:  # hosts that turn into each other rise together
             factor = max(most[k] / levels[k] if levels.get(k) else 0.0 for k in most)
             most = {k: max(level, factor * levels.get(k, 0.0)) for k, level in most.items()}
-        slopes = life.slope(most, life.stage.coefficients_at())
-        rounding = 1e-9 * life.rates.max() * max(most.values(), default=0.0)
+        slopes = demography.slope(most, demography.stage.coefficients_at())
+        rounding = 1e-9 * demography.rates.max() * max(most.values(), default=0.0)
         return self.favourable(most) if all(slopes[k] <= rounding for k in most) else None
 
     @cached_property
     def resting_levels(self) -> dict[str, float]:
-        """The most of each host that is left anywhere in the end, with no disease; if known."""
+        """Return the most of each host that is left anywhere with no disease, if known."""
         states = [self.last.level] if self.last.level else self.far_limits(-1) or ()
         names = {name for state in states for name in state}
         return {
@@ -181,57 +185,68 @@ class Population:
         if sides is None:
             return None
         states = tuple(Values({k: float(side.get(k, 0.0)) for k in self.names}) for side in sides)
-        return _meeting(states, stage.number("advection"))
+        return _local_limit(states, stage.number("advection"))
 
     @cached_property
     def first_means(self) -> dict[str, float]:
-        """Each compartment's mean density before any campaign, in a habitat with no front."""
+        """Return each compartment's mean density before any campaign, where there is no front."""
         space = self._stages[0].space
         return {name: mean_over(value, space) for name, value in self._scenario.initial.items()}
 
     def disease_free(self, number: int, means: Levels | None = None) -> Values | None:
-        """The hosts at which a stage's reproduction numbers are counted, if that is known.
+        """Return the hosts at which a stage's reproduction numbers are counted, if that is known.
 
         `means` are the compartments' mean densities when the stage starts, as a run found them.
         """
-        life, stage, start = self.demographies[number], self._stages[number], self.starts[number]
+        demography, stage, start = (
+            self.demographies[number],
+            self._stages[number],
+            self.starts[number],
+        )
         if not self.needs_susceptibles:
             return Values({})
-        if life.level is not None or life.varies or life.is_endless:
-            return life.level
+        if demography.level is not None or demography.varies or demography.is_endless:
+            return demography.level
         if stage.habitat.fronts:
             sides = self.far_limits(number)
-            return _meeting(sides, stage.number("advection")) if sides else None
-        if life.network.returning:  # immunity wanes, so in the end the whole pool is susceptible
+            return _local_limit(sides, stage.number("advection")) if sides else None
+        if (
+            demography.network.returning
+        ):  # immunity wanes, so in the end the whole pool is susceptible
             if means is None and (not start or self._keeps_first_pools(number)):
                 means = self.vaccinated(self.first_means, 0.0)
-            return None if means is None else life.limit(self._recovered(means, number))
-        if not start and self.patterns and life.lines is not None and not life.rates.any():
-            spared = self.vaccinated(dict.fromkeys(life.names, 1.0), 0.0)
+            return None if means is None else demography.limit(self._recovered(means, number))
+        if (
+            not start
+            and self.patterns
+            and demography.lines is not None
+            and not demography.rates.any()
+        ):
+            spared = self.vaccinated(dict.fromkeys(demography.names, 1.0), 0.0)
             return Values(
                 {k: scaled(self._scenario.initial[k], share) for k, share in spared.items()}
             )
-        return life.limit(self.carry(self.first_means, start))
+        return demography.limit(self.carry(self.first_means, start))
 
     def _recovered(self, means: Levels, number: int) -> dict[str, float]:
-        """Once the cases that lead back to a lasting compartment have got there."""
+        """Return the hosts once the cases that lead back to them have got there."""
         state, infected = dict(means), self._scenario.model.infected
         for head, pool in self.demographies[number].network.pools.items():
             state[head] += sum(state.pop(name, 0.0) for name in pool if name in infected)
         return {name: max(level, 0.0) for name, level in state.items()}
 
     def _keeps_first_pools(self, number: int) -> bool:
-        """Whether the pools at the start of a stage are those at time 0, whatever the disease."""
+        """Return whether the pools when a stage starts are those at time 0, whatever the disease."""
         pools, start = self.demographies[number].network.pools, self.starts[number]
         is_kept = all(
-            life.network.pools == pools and all(map(life.network.is_conserved, pools))
-            for life in self.demographies[:number]
+            demography.network.pools == pools and all(map(demography.network.is_conserved, pools))
+            for demography in self.demographies[:number]
         )
         return is_kept and not any(0 < t <= start for t in self._scenario.campaigns)
 
     @cached_property
     def stays_infected(self) -> bool:
-        """Whether anybody is, or comes to be, in a trapped compartment in the last stage."""
+        """Return whether anybody is, or comes to be, in a trapped compartment in the last stage."""
         if not self.last.network.trapped:
             return False
         empty = {name for name, highest in self._highest.items() if not highest > 0}
@@ -253,8 +268,8 @@ def population_of(scenario: Scenario, all_hosts: bool = False) -> Population:
 _population = lru_cache(maxsize=64)(Population)
 
 
-def _meeting(sides: tuple[Values, ...], advection: float) -> Values | None:
-    """What hosts tend to in any one place: what comes from upstream, or else a mix of the sides."""
+def _local_limit(sides: tuple[Values, ...], advection: float) -> Values | None:
+    """Return what hosts tend to in any one place, which is the upstream side or a mix of both."""
     left, right = sides[0], sides[-1]
     if advection or left == right:
         return left if advection > 0 else right

@@ -60,7 +60,7 @@ def _multiply(one: _Polynomial, other: _Polynomial) -> _Polynomial:
 
 @dataclass(frozen=True)
 class _Ratio:
-    """A polynomial over a product of polynomials that have only positive coefficients."""
+    """This is a polynomial over a product of polynomials with only positive coefficients."""
 
     numerator: _Polynomial
     divisors: tuple[_Polynomial, ...] = ()

@@ -1,4 +1,4 @@
-"""A stage's reaction terms as expressions in the compartments, for proofs about their signs."""
+"""These functions write a stage's reaction terms as expressions, for proofs about their signs."""
 
 from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache, partial, reduce

@@ -1,4 +1,4 @@
-"""Whether the hosts return to their disease-free state, from the state that they are really in.
+"""This module shows that the hosts return to their disease-free state, from their real one.
 
 The theorems that a disease lasts argue by contradiction: if infection faded, the hosts would
 return to a state at which a trace of it grows. Each way in which that can fail is ruled out here.
@@ -20,21 +20,25 @@ from solver.theory.reactions import divisors_in
 def hosts_return(scenario: Scenario) -> bool:
     """Return whether that is shown for the last stage, for every host that infection reads."""
     people = population_of(scenario, all_hosts=True)
-    life, stage = people.last, scenario.last_stage
-    if not people.needs_susceptibles or life.is_endless:
+    demography, stage = people.last, scenario.last_stage
+    if not people.needs_susceptibles or demography.is_endless:
         return True
-    if life.varies or not life.has_one_attractor or (stage.habitat.fronts and life.network.cut_off):
+    if (
+        demography.varies
+        or not demography.has_one_attractor
+        or (stage.habitat.fronts and demography.network.cut_off)
+    ):
         return False
     state = people.disease_free(len(scenario.stages) - 1)
     if state is not None and not _is_differentiable_at(scenario, state):
         return False
-    if life.level is not None:
+    if demography.level is not None:
         return _reach_everywhere(scenario, people) and _survive(scenario, people)
-    if life.grows_exponentially:
+    if demography.grows_exponentially:
         return state is None and _reach_everywhere(scenario, people) and _survive(scenario, people)
     if stage.habitat.fronts:  # those who cross a front are lost, so no number is conserved
         return stage.space.unbounded and state is not None and _is_resupplied(scenario, people)
-    return life.conserves_unrestored and _mix(scenario, people)
+    return demography.conserves_unrestored and _mix(scenario, people)
 
 
 def _is_differentiable_at(scenario: Scenario, state: Values) -> bool:
@@ -57,7 +61,7 @@ def _is_differentiable_at(scenario: Scenario, state: Values) -> bool:
 
 def _reach_everywhere(scenario: Scenario, people: Population) -> bool:
     """Hosts that breed only from hosts fill only the land that they are in, or can walk to."""
-    life, stage = people.last, scenario.last_stage
+    demography, stage = people.last, scenario.last_stage
     if not stage.habitat.has_space:
         return True
 
@@ -69,24 +73,24 @@ def _reach_everywhere(scenario: Scenario, people: Population) -> bool:
         was_cleared = 1 in shares and name in stage.model.vaccinated
         return not was_cleared and survey(scenario.initial[name], stage.space).low > 0
 
-    return all(any(map(is_everywhere, life.ancestors[name])) for name in life.breeding)
+    return all(any(map(is_everywhere, demography.ancestors[name])) for name in demography.breeding)
 
 
 def _survive(scenario: Scenario, people: Population) -> bool:
     """A disease can take its hosts down with it, unless more walk in from beyond the front."""
-    life, stage = people.last, scenario.last_stage
-    is_refilled = stage.space.unbounded and all(map(stage.diffusion, life.network.pools))
-    return is_refilled or not life.can_be_wiped_out
+    demography, stage = people.last, scenario.last_stage
+    is_refilled = stage.space.unbounded and all(map(stage.diffusion, demography.network.pools))
+    return is_refilled or not demography.can_be_wiped_out
 
 
 def _mix(scenario: Scenario, people: Population) -> bool:
-    life, stage = people.last, scenario.last_stage
-    unrestored = (name for name in life.network.pools if name not in life.restored)
+    demography, stage = people.last, scenario.last_stage
+    unrestored = (name for name in demography.network.pools if name not in demography.restored)
     return not stage.habitat.has_space or all(map(stage.diffusion, unrestored))
 
 
 def _is_resupplied(scenario: Scenario, people: Population) -> bool:
-    """Whether hosts that nothing restores in place keep arriving from far away."""
+    """Return whether hosts that nothing restores in place keep arriving from far away."""
     stage = scenario.last_stage
     if stage.number("advection"):
         return True

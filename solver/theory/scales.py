@@ -1,4 +1,4 @@
-"""The natural rates and lengths of a scenario, from which an engine sets its first steps."""
+"""This module finds a scenario's natural rates and lengths, which set an engine's first steps."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from solver.theory.population import population_of
 
 @dataclass(frozen=True)
 class Scales:
-    """Of one stage."""
+    """These are the natural rates and lengths of one stage."""
 
     reaction_rate: float  # the fastest
     rate: float  # the same, with drift counted too
@@ -26,36 +26,36 @@ class Scales:
 
 @lru_cache(maxsize=32)
 def scales_of(scenario: Scenario) -> tuple[Scales, ...]:
-    """One for each stage."""
+    """Return the scales of each stage."""
     people, first = population_of(scenario), scenario.first_stage
     # Just before a campaign there are more susceptibles than at it.
     before = [math.nextafter(t, 0.0) for t in scenario.campaigns]
     ceilings = [people.ceiling(t) for t in (*people.starts, scenario.t_end, *before)]
     hosts = {name: max(each.get(name, 0.0) for each in ceilings) for name in people.names}
     cases = {k: survey(scenario.initial[k], first.home(k)).high for k in first.infected}
-    return tuple(_scales(scenario, life, hosts, cases) for life in people.demographies)
+    return tuple(_scales(scenario, demography, hosts, cases) for demography in people.demographies)
 
 
 def _scales(
-    scenario: Scenario, life: Demography, hosts: dict[str, float], cases: dict[str, float]
+    scenario: Scenario, demography: Demography, hosts: dict[str, float], cases: dict[str, float]
 ) -> Scales:
-    stage, level = life.stage, life.level or Values({})
+    stage, level = demography.stage, demography.level or Values({})
     hosts = {k: max(most, survey(level.get(k, 0.0), stage.space).high) for k, most in hosts.items()}
     linear = linearised(stage, population_of(scenario).favourable(hosts))
     gain, loss = linear.extremes
     susceptibles = sum(hosts.get(name, 0.0) for name in stage.network.susceptible)
     crowding = sum(cases.values()) / susceptibles if susceptibles else 0.0
-    rate = float((gain * (1 + crowding) + loss).sum(axis=0).max() + life.rates.max())
+    rate = float((gain * (1 + crowding) + loss).sum(axis=0).max() + demography.rates.max())
     if not stage.network.is_mass_action:
-        rate += _company_rate(stage, hosts, sum(cases.values()))
+        rate += _allee_rate(stage, hosts, sum(cases.values()))
     reaction_rate = max(rate, 1e-3 / scenario.t_end)
     slowest = min(filter(None, linear.diffusion.tolist()), default=reaction_rate * stage.size**2)
     rate = reaction_rate + linear.advection**2 / (4 * slowest)
     return Scales(reaction_rate, rate, math.sqrt(slowest / rate), slowest, linear)
 
 
-def _company_rate(stage: Stage, hosts: dict[str, float], cases: float) -> float:
-    """The growth that a trace of infection lacks, and the first outbreak has."""
+def _allee_rate(stage: Stage, hosts: dict[str, float], cases: float) -> float:
+    """Return the growth that a trace of infection lacks, and the first outbreak has."""
     network = stage.network
     terms = [
         t for t in network.terms if t.flow.infects and not t.faint_slopes and network.signs[t] > 0

@@ -1,4 +1,4 @@
-"""Rates whose pattern moves at a steady speed, as a habitat does under a shifting climate."""
+"""This module finds rates whose pattern moves at a steady speed, as under a shifting climate."""
 
 import math
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""How long a run must be watched before what it shows can be taken for its end."""
+"""These functions find how long a run must be watched before it can be taken to show its end."""
 
 import math
 from functools import lru_cache
@@ -17,7 +17,7 @@ _SETTLED = 1e-3  # of a rate's range
 
 
 def settling_time(stage: Stage) -> float:
-    """When rates that depend on t with no period have stopped changing; infinite if never."""
+    """Return when rates that depend on t with no period have stopped changing, or ∞."""
     latest = 0.0
     for field in filter(changes, () if stage.period else stage.fields):
         found, t = survey(field, stage.space), stage.space.times.samples()
@@ -33,8 +33,8 @@ def settling_time(stage: Stage) -> float:
 
 
 @lru_cache(maxsize=32)
-def patience_for(scenario: Scenario) -> float:
-    """Time for the slowest transfer, death or mixing to have its effect."""
+def relaxation_time(scenario: Scenario) -> float:
+    """Return the time that the slowest transfer, death or mixing needs to have its effect."""
     stage, people = scenario.last_stage, population_of(scenario, all_hosts=True)
     network = stage.network
     rates = [rate for rate in people.last.rates.tolist() if rate > 0]

@@ -43,14 +43,14 @@ def why_no_index(scenario: Scenario, index: Floats | None) -> str:
 
 
 def _why_no_numbers(scenario: Scenario) -> str:
-    stage, life = scenario.first_stage, population_of(scenario).demographies[0]
+    stage, demography = scenario.first_stage, population_of(scenario).demographies[0]
     if stage.changing and not stage.period:
         return "Rates that change in time with no period have no R₀ or risk index."
     if (risk := stage.changing and risk_of(scenario)) and math.isnan(risk.first_index):
         return (
             "The risk index is not computed where periodic rates also differ from place to place."
         )
-    if life.varies:
+    if demography.varies:
         return "Births or deaths differ from place to place, so there is no R₀ or risk index."
     if stage.habitat.fronts and (names := " and ".join(stage.network.cut_off)):
         return (

@@ -11,7 +11,7 @@ from solver.engines.line.run import LineRun, start_coarse_run, start_run
 from solver.formulas.arrays import Floats
 from solver.results.profiles import Extent
 from solver.scenarios.scenario import Scenario
-from solver.theory.land_ahead import Passage, prospect
+from solver.theory.land_ahead import FrontTrack, growth_ahead
 
 _STEPS_BETWEEN_CHECKS = 30
 _BUDGET = 5_000_000
@@ -43,22 +43,22 @@ def _watch(scenario: Scenario, run: LineRun) -> LateSpeeds:
             run.advance(start + age, _LEG)
         if earlier is not None and run.t > earlier[0]:
             then, before = earlier
-            passages = [
-                Passage(then, run.t, *ends) for ends in zip(before, run.extent, strict=True)
+            tracks = [
+                FrontTrack(then, run.t, *ends) for ends in zip(before, run.extent, strict=True)
             ]
-            previous, speeds = speeds, np.abs([each.velocity for each in passages])
+            previous, speeds = speeds, np.abs([each.velocity for each in tracks])
             is_travelling = before.width < (1 - _LEAST_GAIN) * run.extent.width
             is_steady = np.abs(speeds - previous).max() < _SETTLED * speeds.max()
             agreements = agreements + 1 if is_travelling and is_steady else 0
-            moving = (each for each in passages if abs(each.velocity) > _SETTLED * speeds.max())
+            moving = (each for each in tracks if abs(each.velocity) > _SETTLED * speeds.max())
             is_settled = agreements >= 2 and all(_stays_alike(scenario, each) for each in moving)
         earlier, age = (run.t, run.extent), 2 * max(age, run.t - start)
     left, right = speeds.tolist()
     return LateSpeeds(left if scenario.habitat.fronts == 2 else None, right, is_settled, run.t)
 
 
-def _stays_alike(scenario: Scenario, passage: Passage) -> bool:
-    return max(map(abs, prospect(scenario, passage))) < _SETTLED
+def _stays_alike(scenario: Scenario, track: FrontTrack) -> bool:
+    return max(map(abs, growth_ahead(scenario, track))) < _SETTLED
 
 
 def fronts_at(scenario: Scenario, times: Floats, budget: float, far: float) -> Fronts | None:

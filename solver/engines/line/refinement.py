@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import limits
-from solver.engines.line.judging.attempt import Attempt, attempt
+from solver.engines.line.judging.attempt import JudgedRun, attempt
 from solver.engines.line.recording import Recording
 from solver.engines.line.run import start_coarse_run, start_run
 from solver.formulas.arrays import Floats
@@ -17,15 +17,15 @@ _UNCHECKED = Accuracy(None, False)
 _LEAST_GAIN = 3.0  # the estimate assumes that a level divides the error by at least this
 _DENSITY_ALLOWANCE = 10.0  # densities may be off by this many tolerances
 _LEAST_DENSITY = 0.01  # of the highest at the origin; a lower one is measured against this
-_CHEAP, _PATIENCE = 400_000, 1_000_000  # units of work
+_CHEAP, _MOST_EXTRA_WORK = 400_000, 1_000_000  # units of work
 _CHECK_SHARE, _FIRST_SHARE = 0.1, 0.4  # of the budget
 
 
 @dataclass(frozen=True)
 class Refined:
-    """The finest solve, and what comparing it with the one before showed."""
+    """This holds the finest solve, and what comparing it with the one before showed."""
 
-    attempt: Attempt
+    attempt: JudgedRun
     accuracy: Accuracy = _UNCHECKED
     has_margin: bool = False  # the tolerance is met even if the last level only halved the error
     densities_met: bool = False
@@ -37,14 +37,14 @@ class Refined:
         """Beyond the fronts' tolerance, refining further is worth only so much waiting."""
         is_confirmed = self.decision_confirmed and self.course_confirmed
         all_met = self.has_margin and self.densities_met and is_confirmed
-        return self.accuracy.met and (all_met or self.attempt.work > _PATIENCE)
+        return self.accuracy.met and (all_met or self.attempt.work > _MOST_EXTRA_WORK)
 
 
 def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refined:
     """Add levels until the estimate meets the tolerance, or the budget cannot pay for another."""
     deadline, t_end = limits.deadline(budget), scenario.t_end
 
-    def first_level(work: float, deadline: float) -> Attempt:
+    def first_level(work: float, deadline: float) -> JudgedRun:
         return attempt(scenario, start_run(scenario, 0, times, work, deadline), t_end)
 
     # The first level is only a check, unless it is so costly that it may be the only one.
@@ -68,7 +68,7 @@ def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refi
     return best
 
 
-def _compare(scenario: Scenario, coarse: Attempt, fine: Attempt) -> Refined:
+def _compare(scenario: Scenario, coarse: JudgedRun, fine: JudgedRun) -> Refined:
     gap, in_densities = _differences(scenario, coarse.run.recording, fine.run.recording)
     estimate, tolerance = gap / (_LEAST_GAIN - 1), scenario.tolerance
     return Refined(
@@ -82,7 +82,7 @@ def _compare(scenario: Scenario, coarse: Attempt, fine: Attempt) -> Refined:
 
 
 def _differences(scenario: Scenario, coarse: Recording, fine: Recording) -> tuple[float, float]:
-    """The relative gaps between two solves: in the fronts, and in the densities."""
+    """Return the relative gaps between two solves: in the fronts, and in the densities."""
     infected = [scenario.model.compartments.index(name) for name in scenario.ever_infected]
     totals = fine.totals[infected]
     in_totals = float(

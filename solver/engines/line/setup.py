@@ -109,8 +109,10 @@ def _outer_domain(
         return 0.0, math.inf, math.inf
     stages = list(zip(scales, people.demographies, strict=True))
     memories = [
-        1 / life.forgetting if life.forgetting else max(duration, _UNIFORM_HORIZON / each.rate)
-        for each, life in stages
+        1 / demography.forgetting
+        if demography.forgetting
+        else max(duration, _UNIFORM_HORIZON / each.rate)
+        for each, demography in stages
     ]
     length = max(map(_depletion_range, scales, memories))
     horizon = math.inf if people.last.forgetting else memories[-1]
@@ -118,7 +120,9 @@ def _outer_domain(
     invaders = [each for each in lineages_of(scenario) if _may_invade(scenario, people, each)]
     if people.is_uneven or invaders:
         durations = [max(duration, _PATTERN_HORIZON / each.rate) for each in scales]
-        fading = [_fading_time(life, scenario.tolerance) for life in people.demographies]
+        fading = [
+            _fading_time(demography, scenario.tolerance) for demography in people.demographies
+        ]
         if invaders:  # empty land is never forgotten, and is crossed at Fisher's speed
             fading = [math.inf] * len(fading)
         reach = max(map(_memory_range, scales, durations, fading))
@@ -136,7 +140,7 @@ def _may_invade(scenario: Scenario, people: Population, lineage: Lineage) -> boo
     return (
         all(found.low <= _SCARCE * found.high for found in surveys)
         or any(share >= 1 - _SCARCE for share in scenario.campaigns.values())
-        or any(life.varies and life.changes for life in people.demographies)
+        or any(demography.varies and demography.changes for demography in people.demographies)
     )
 
 
@@ -170,9 +174,11 @@ def _depletion_range(scales: Scales, memory: float) -> float:
     return _WALL_LENGTHS * (math.sqrt(widest * memory) + drift * memory) or scales.length
 
 
-def _fading_time(life: Demography, tolerance: float) -> float:
+def _fading_time(demography: Demography, tolerance: float) -> float:
     """Return the time by which deaths have worn away a pattern in the initial S."""
-    return math.log(1 + 0.1 / tolerance) / life.forgetting if life.forgetting else math.inf
+    return (
+        math.log(1 + 0.1 / tolerance) / demography.forgetting if demography.forgetting else math.inf
+    )
 
 
 def _memory_range(scales: Scales, duration: float, fading: float) -> float:

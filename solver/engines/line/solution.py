@@ -73,7 +73,7 @@ def _trusted_decision(scenario: Scenario, refined: Refined, budget: float) -> De
     if decision.rule == Rule.BREAKS_DOWN:
         return decision
     if not refined.accuracy.met:
-        return _apart_from_the_plot(scenario, decision, budget)
+        return _decision_from_short_runs(scenario, decision, budget)
     if decision.course_rests_on_run and not refined.course_confirmed:
         decision = decision.in_doubt
     if decision.rests_on_run and not refined.decision_confirmed:
@@ -84,7 +84,7 @@ def _trusted_decision(scenario: Scenario, refined: Refined, budget: float) -> De
     return decision
 
 
-def _apart_from_the_plot(scenario: Scenario, rough: Decision, budget: float) -> Decision:
+def _decision_from_short_runs(scenario: Scenario, rough: Decision, budget: float) -> Decision:
     """A plot can be too long to be accurate, while two runs that stop once decided still agree."""
     if not (rough.rests_on_run or rough.course_rests_on_run):
         return rough

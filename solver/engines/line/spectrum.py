@@ -17,7 +17,7 @@ from solver.formulas.arrays import Floats
 from solver.formulas.survey import merged_landmarks
 from solver.limits import check_in
 from solver.results.profiles import Extent
-from solver.theory.floquet import EscapeCurve
+from solver.theory.floquet import EigenvalueCurve
 from solver.theory.linearisation import CONSTANT, Linearisation
 from solver.theory.matrices import critical_eigenvalue, spectral_radius
 
@@ -105,10 +105,10 @@ class LineSpectrum:
         return spectral_radius(self.linear.gain, self._gauged_loss + diffusive_loss)
 
     @cached_property
-    def _seasonal(self) -> EscapeCurve | None:
+    def _seasonal(self) -> EigenvalueCurve | None:
         if (seasons := self.linear.seasons) is None:
             return None
-        return EscapeCurve(seasons, self.linear.diffusion, self._drift_loss(self.gauge))
+        return EigenvalueCurve(seasons, self.linear.diffusion, self._drift_loss(self.gauge))
 
     def index_among(self, basis: Basis, shares: Floats, extent: Extent, both: Floats) -> float:
         """Return the number on a run's own mesh, given F and V at each of its nodes."""

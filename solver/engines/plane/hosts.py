@@ -30,7 +30,7 @@ def undisturbed(scenario: Scenario, number: int, medium: Medium) -> Hosts | None
     if medium.stage.changing:
         return None
     if people.demographies[number].level is None and any(
-        life.has_turnover for life in people.demographies[:number]
+        demography.has_turnover for demography in people.demographies[:number]
     ):
         return None if people.needs_susceptibles else {}
     state = {name: medium.value(scenario.initial[name]) for name in scenario.model.everywhere}
@@ -45,14 +45,14 @@ def in_the_end(
 ) -> Hosts | None:
     """Return where the hosts go from this state with no more infection, if that is known."""
     people = population_of(scenario)
-    life, stage = people.demographies[number], medium.stage
+    demography, stage = people.demographies[number], medium.stage
     if not people.needs_susceptibles:
         return {}
-    if life.changes or not has_even_hosts(scenario, number):
+    if demography.changes or not has_even_hosts(scenario, number):
         return None
-    if life.level is not None:
-        levels = {name: medium.value(level) for name, level in life.level.items()}
-        from_none = life.slope({}, stage.coefficients_at())
+    if demography.level is not None:
+        levels = {name: medium.value(level) for name, level in demography.level.items()}
+        from_none = demography.slope({}, stage.coefficients_at())
         for name in (k for k in levels if k in state and not from_none[k] and not np.all(state[k])):
             # Hosts that are born of hosts never return to land that they cannot diffuse into.
             there = state[name] * np.ones(medium.grid.size)
@@ -60,11 +60,13 @@ def in_the_end(
                 _component_means(medium, there) if stage.diffusion(name) else there
             ) > 0
         return levels
-    if life.lines is None or any(births and not deaths for births, deaths in life.lines.values()):
+    if demography.lines is None or any(
+        births and not deaths for births, deaths in demography.lines.values()
+    ):
         return None
     hosts: Hosts = {}
     for head, pool in stage.network.pools.items():
-        births, deaths = life.lines.get(head, (0.0, 0.0))
+        births, deaths = demography.lines.get(head, (0.0, 0.0))
         hosts[head] = births / deaths if deaths else sum(state.get(name, 0.0) for name in pool)
         if stage.diffusion(head) and np.ndim(hosts[head]):
             hosts[head] = _component_means(medium, hosts[head])

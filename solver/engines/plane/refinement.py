@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import limits
-from solver.engines.plane.judging.judge import Finding, judge
+from solver.engines.plane.judging.judge import MapDecision, judge
 from solver.engines.plane.resolution import finest_level
 from solver.engines.plane.run import GridRun
 from solver.scenarios.scenario import Scenario
@@ -21,8 +21,8 @@ _HOPELESS = 0.1  # with a larger error, agreement on the outcome means nothing
 _LAST_FOR_DOUBT = 4  # the finest level that is tried for the sake of the outcome alone
 
 
-class Best(NamedTuple):
-    """The finest run and, if it could be had, the one on cells twice as wide."""
+class FinestGrids(NamedTuple):
+    """This holds the finest run and, if it could be had, the one on cells twice as wide."""
 
     fine: GridRun
     coarse: GridRun | None = None
@@ -31,17 +31,17 @@ class Best(NamedTuple):
 
 
 class GridRefinement:
-    """The runs on each level's grid, which share one budget."""
+    """This refines the grid level by level, within one budget, and compares the runs."""
 
     def __init__(self, scenario: Scenario, budget: float) -> None:
         self._scenario, self._budget, self._deadline = scenario, budget, limits.deadline(budget)
         self._runs: dict[int, GridRun] = {}
         self._frames_work: dict[int, float] = {}
-        self._findings: dict[int, Finding] = {}
+        self._findings: dict[int, MapDecision] = {}
         land, self._top = scenario.land_at(math.inf), finest_level(scenario)
         self._has_walls = bool(land.walls or land.outline)
         self._level = min(0, self._top)
-        self._best = Best(self._run(self._level, keeps_maps=True))
+        self._best = FinestGrids(self._run(self._level, keeps_maps=True))
 
     @property
     def _left(self) -> float:
@@ -57,11 +57,11 @@ class GridRefinement:
         return self._runs[level]
 
     def _cost(self, level: int) -> float:
-        """Of a run that is still to be made, judged by the finest so far."""
+        """Estimate the work of a run that is still to be made, from the finest so far."""
         known = max(self._frames_work)
         return 0.0 if level in self._runs else self._frames_work[known] * GAIN ** (level - known)
 
-    def refine(self) -> Best:
+    def refine(self) -> FinestGrids:
         """Refine until the tolerance is met, or the budget cannot pay for a finer grid."""
         wanted = self._first_choice()
         while self._best.fine.has_all_frames:
@@ -74,7 +74,7 @@ class GridRefinement:
             if not (coarse.has_all_frames and fine.has_all_frames):
                 break
             in_area, in_totals = self._errors(level)
-            self._level, self._best = level, Best(fine, coarse, in_area, in_totals)
+            self._level, self._best = level, FinestGrids(fine, coarse, in_area, in_totals)
             excess = in_area / self._scenario.tolerance
             if excess <= 1 and (level >= _LAST_FOR_DOUBT or not self._is_in_doubt()):
                 break
@@ -105,7 +105,7 @@ class GridRefinement:
         in_area = (np.abs(coarse.area - fine.area) / (fine.area + 1e-300)).max()
         return float(in_area), float(in_totals)
 
-    def _judged(self, level: int, most: float = math.inf) -> Finding:
+    def _judged(self, level: int, most: float = math.inf) -> MapDecision:
         if level not in self._findings:
             run = self._run(level)
             ahead = max(_LOOK_TIMES * run.work, _LOOK_SHARE * self._budget * GAIN**level)
@@ -113,8 +113,8 @@ class GridRefinement:
             self._findings[level] = judge(self._scenario, run)
         return self._findings[level]
 
-    def _two_findings(self) -> tuple[Finding, Finding]:
-        """Of two grids, the finer last. The finest looks ahead only while that is cheap."""
+    def _two_findings(self) -> tuple[MapDecision, MapDecision]:
+        """Return the decisions of two grids, the finer last. It looks ahead if that is cheap."""
         coarse = self._judged(self._level - 2)
         is_open = coarse.decision.rule == Rule.TOO_CLOSE
         fine = self._judged(self._level, 0.0 if is_open else _CHEAP * self._budget / 2)
@@ -127,14 +127,14 @@ class GridRefinement:
         is_decided = all(each.decision.rule.outcome != "undecided" for each in (coarse, fine))
         return bool(self._best.fine.flaw) or (is_decided and not fine.agrees_with(coarse))
 
-    def finding(self) -> Finding:
+    def finding(self) -> MapDecision:
         """Whatever rests on a run needs a sound grid, and a second one that agrees."""
         run, checked, error, _ = self._best
         if not checked or run.flaw or (error or 0.0) > _HOPELESS:
             alone = self._judged(self._level, 0.0)
-            return Finding(Decision(Rule.UNRELIABLE)) if alone.decision.rests_on_run else alone
+            return MapDecision(Decision(Rule.UNRELIABLE)) if alone.decision.rests_on_run else alone
         coarse, fine = self._two_findings()
         if not fine.decision.rests_on_run or fine.agrees_with(coarse):
             return coarse if fine.decision.rule == Rule.TOO_CLOSE else fine
         undecided = (each for each in (fine, coarse) if each.decision.rule == Rule.TOO_CLOSE)
-        return next(undecided, Finding(Decision(Rule.TOO_CLOSE)))
+        return next(undecided, MapDecision(Decision(Rule.TOO_CLOSE)))

@@ -69,7 +69,7 @@ def grid_at(scenario: Scenario, level: int) -> Grid:
 
 
 def closes_a_gap(land: Land, cells: Cells) -> bool:
-    """Return whether the grid parts land that is joined, by a passage too narrow for it."""
+    """Return whether the grid parts land that is joined, by a track too narrow for it."""
     if not (land.walls or land.outline):
         return False
     true = shapely.area(shapely.get_parts(land.shape))

@@ -112,7 +112,7 @@ class GridRun:
             feature = self._requirements.limited_by
             return f"The map is too large to resolve {feature}. Use a smaller one."
         if closes_a_gap(self._scenario.land_at(self._medium.start), self._medium.cells):
-            return "It closes a passage that is too narrow for it. Widen that, or close it."
+            return "It closes a track that is too narrow for it. Widen that, or close it."
         return ""
 
     @property

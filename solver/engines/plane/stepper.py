@@ -61,7 +61,7 @@ class Stepper:
         """
         medium, state = self.medium, self.state
         stage, (one, other, conductance) = medium.stage, medium.cells.faces
-        names, life = stage.model.everywhere, demography_of(stage)
+        names, demography = stage.model.everywhere, demography_of(stage)
         state.thresholds[:] = share * state.baseline.max(axis=1)
         for k, name in enumerate(names):
             if name in multiplying:
@@ -72,7 +72,7 @@ class Stepper:
         values |= dict(zip(names, state.baseline, strict=True))
         quiet = [term for term in stage.kinetics.terms if not term.needs(stage.model.infected)]
         is_active = np.full(
-            medium.grid.size, life.changes or bool(stage.changing and stage.fields_of(quiet))
+            medium.grid.size, demography.changes or bool(stage.changing and stage.fields_of(quiet))
         )
         for name, baseline, thresholds in zip(names, state.baseline, state.thresholds, strict=True):
             with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""One level's answer: a run through the frames, and on until its outcome is decided."""
+"""This module follows one run through the frames, and on until its outcome is decided."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,8 +19,8 @@ _FIRST_LOOK = 10  # reaction times
 
 
 @dataclass(frozen=True)
-class Attempt:
-    """A run, and what it decided."""
+class JudgedRun:
+    """This holds a run, and what it decided."""
 
     run: LineRun
     decision: Decision
@@ -29,7 +29,7 @@ class Attempt:
 
 
 def decide(scenario: Scenario, level: int, budget: float) -> Decision:
-    """The outcome and its course alone, at one level, from a run that stops once they are known."""
+    """Return the outcome and its course at one level, from a run that stops once they are known."""
     if (judge := Judge(scenario)).is_certain:
         return judge.conclude(None)
     if scenario.tolerance > _LOOSEST:
@@ -41,7 +41,7 @@ def decide(scenario: Scenario, level: int, budget: float) -> Decision:
     return Decision(Rule.UNRELIABLE) if made.decision.rests_on_run else made.decision.in_doubt
 
 
-def attempt(scenario: Scenario, run: LineRun, t_end: float) -> Attempt:
+def attempt(scenario: Scenario, run: LineRun, t_end: float) -> JudgedRun:
     """Follow a fresh run, starting again for as long as it loses infection that can matter."""
     budget, spent = run.budget, 0.0
     while True:
@@ -52,7 +52,7 @@ def attempt(scenario: Scenario, run: LineRun, t_end: float) -> Attempt:
         run = run.deeper(budget - spent)
 
 
-def _follow(scenario: Scenario, run: LineRun, t_end: float) -> Attempt:
+def _follow(scenario: Scenario, run: LineRun, t_end: float) -> JudgedRun:
     judge = Judge(scenario)
     judge.look(run)
     while not run.has_all_frames and not run.exhausted:
@@ -62,13 +62,13 @@ def _follow(scenario: Scenario, run: LineRun, t_end: float) -> Attempt:
         run.advance(judge.pause(run, t_end), judge.leg(run))
         judge.look(run)
         if run.can_go_deeper and run.may_have_lost_infection(t_end):
-            return Attempt(run, Decision(Rule.UNRELIABLE), run.work, lost_tail=True)
+            return JudgedRun(run, Decision(Rule.UNRELIABLE), run.work, lost_tail=True)
     lost_tail = run.may_have_lost_infection(t_end)
     judge, last, work = _look_ahead(scenario, run, judge)
     decision = judge.conclude(last)
     if (decision.rests_on_run or decision.course_rests_on_run) and last.t > t_end:
         lost_tail = lost_tail or last.may_have_lost_infection(last.t)
-    return Attempt(run, decision, work, lost_tail)
+    return JudgedRun(run, decision, work, lost_tail)
 
 
 def _look_ahead(scenario: Scenario, run: LineRun, judge: Judge) -> tuple[Judge, LineRun, float]:

@@ -1,4 +1,4 @@
-"""The containment test: a numerical certificate that the fronts stay bounded.
+"""The containment test is a numerical certificate that the fronts stay bounded.
 
 With ψ the adjoint eigenfunction on a larger region where infection does not grow, W = ∫ uψ can
 only fall, and it falls by a known toll for each step that a front takes. If W cannot pay for
@@ -16,14 +16,14 @@ _SAFETY = 2.0  # W must fit this many times over
 
 
 def front_bounds(run: LineRun) -> tuple[float, ...] | None:
-    """Places that the fronts never pass, left first, if the test holds now in the last stage."""
+    """Return places that the fronts never pass, left first, if the test holds now."""
     front_gaps = run.front_gaps()
     bounds = tuple(place for gap in front_gaps if (place := _stopping_point(gap)) is not None)
     return bounds if front_gaps and len(bounds) == len(front_gaps) else None
 
 
 def _stopping_point(gap: FrontGap) -> float | None:
-    """Where a front has used up all of W, if that is safely short of the gap's end."""
+    """Return where a front has used up all of W, if that is safely short of the gap's end."""
     places, flux_weights, log_mass = gap
     paid = np.cumsum(
         np.minimum(flux_weights[:-1], flux_weights[1:]) * np.abs(np.diff(places))

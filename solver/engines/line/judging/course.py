@@ -1,4 +1,4 @@
-"""How an epidemic that vanishes does so: by burning through its susceptibles, or by fizzling."""
+"""This module finds whether an epidemic that vanishes burns through its hosts, or fizzles."""
 
 import math
 
@@ -14,7 +14,7 @@ from solver.theory.linearisation import linearised
 from solver.theory.matrices import spectral_radius
 from solver.theory.population import population_of
 from solver.theory.scales import scales_of
-from solver.theory.waiting_times import patience_for
+from solver.theory.waiting_times import relaxation_time
 
 _ONE = 1 + ON_THE_THRESHOLD
 _SLOW_TURNOVER = 0.01  # the death rate, over the rate at which cases end
@@ -24,7 +24,7 @@ _SURGE = 2.0  # a rise in cases that their passing from one compartment to anoth
 
 
 class _Surge:
-    """An epidemic that the number cannot see: it needs company, or drifts as it grows."""
+    """This detects an epidemic that R(t) misses, because of an Allee effect or a drift."""
 
     def __init__(self, scenario: Scenario, stage_number: int) -> None:
         self._model, stage = scenario.model, scenario.stages[stage_number][1]
@@ -44,7 +44,7 @@ class _Surge:
                 self._highest = max(self._highest, cases)
 
 
-class CourseWatch:
+class CourseObserver:
     """Looks for a time at which infection brings the effective number down through 1."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -60,7 +60,7 @@ class CourseWatch:
 
     @property
     def course(self) -> Course | None:
-        """Given that the disease vanishes, and that the watch is settled."""
+        """Return the course, given that the disease vanishes and that `is_settled` holds."""
         if self._has_burnt:
             return "burns-through"
         is_one_epidemic = self._people.needs_susceptibles and not self._people.last.has_births
@@ -68,14 +68,14 @@ class CourseWatch:
 
     def _can_burn(self, number: int) -> bool:
         people, (start, stage) = self._people, self._scenario.stages[number]
-        life = people.demographies[number]
+        demography = people.demographies[number]
         if not people.needs_susceptibles or gives_no_immunity(stage):
             return False
-        if life.has_births and not self._is_one_wave(number):
+        if demography.has_births and not self._is_one_wave(number):
             return False
         if not stage.network.is_mass_action or stage.changing or stage.network.reinfects:
             return True
-        ceiling, level = people.ceiling(start), life.level or Values({})
+        ceiling, level = people.ceiling(start), demography.level or Values({})
         most = {
             k: max(high, evaluate(level.get(k, 0.0), 0.0, 0.0).item())
             for k, high in ceiling.items()
@@ -83,13 +83,13 @@ class CourseWatch:
         return linearised(stage, people.favourable(most)).highest_local_r0 > _ONE
 
     def _is_one_wave(self, number: int) -> bool:
-        """Whether births are too slow to shape an epidemic, and too few to bring it back."""
-        life = self._people.demographies[number]
+        """Return whether births are too slow to shape an epidemic, and too few to bring it back."""
+        demography = self._people.demographies[number]
         is_ended_later = number < len(self._people.starts) - 1
-        if life.level is None:
-            return life.is_endless and is_ended_later  # only infection ever lowers the hosts
-        linear = linearised(life.stage, life.level)
-        is_slow = life.forgetting < _SLOW_TURNOVER * linear.slowest_end
+        if demography.level is None:
+            return demography.is_endless and is_ended_later  # only infection ever lowers the hosts
+        linear = linearised(demography.stage, demography.level)
+        is_slow = demography.forgetting < _SLOW_TURNOVER * linear.slowest_end
         return is_slow and (is_ended_later or linear.highest_local_r0 <= 1)
 
     def _begin(self, stage_number: int) -> None:
@@ -100,11 +100,11 @@ class CourseWatch:
         self._latest: tuple[float, float] | None = None  # a time, and the log of the peak then
 
     def wants_short_legs(self, run: LineRun) -> bool:
-        """So that no wave can come and go between two looks."""
+        """Return whether looks must be frequent, so that no wave comes and goes between two."""
         return not self.is_settled and self._counts[run.stage_number]
 
     def look(self, run: LineRun, decision: Decision | None) -> None:
-        """After every leg, and before the first."""
+        """Take note of the run, before its first step and after each batch of steps."""
         if self.is_settled:
             return
         if decision is not None and decision.rule.outcome != "vanishing":
@@ -126,30 +126,32 @@ class CourseWatch:
         if number > _ONE:
             self._highest = max(self._highest, number)
             # If it vanishes, the number has to come down, and nothing else is left to do that.
-            self._has_burnt = run.in_last_stage and self._is_to_blame(self._most_possible(run))
+            self._has_burnt = run.in_last_stage and self._infection_explains(
+                self._most_possible(run)
+            )
         else:
-            has_crossed = self._highest > 1 and self._is_to_blame(self._highest)
+            has_crossed = self._highest > 1 and self._infection_explains(self._highest)
             self._has_burnt = has_crossed or (self._surge.has_turned and self._is_surge_spent())
             self._highest, self._hazard = 0.0, self._hazard if self._surge.is_watched else 0.0
         self.is_settled = self._has_burnt or (number <= _ONE and self._is_over(run, decision))
 
     def _was_mostly_spent(self) -> bool:
-        """At the end of a stage: whether infection has done more of the fall to 1 than is left."""
+        """Return whether, by a stage's end, infection has done over half of the fall to 1."""
         if not _ONE < self._number < math.inf:
             return False
         if self._scenario.stages[self._stage_number][1].front_moves:
             risk = risk_of(self._scenario, self._stage_number)
             if risk is None or risk.r0 is None or risk.r0 > 1:
                 return False  # a wave would have gone on into fresh land
-        if self._is_to_blame(self._highest / self._number):
+        if self._infection_explains(self._highest / self._number):
             self._fall += self._highest - self._number
         return self._fall > self._number - 1
 
     def _is_surge_spent(self) -> bool:
-        """Whether infection turned a surge, as opposed to a drift that sweeps it over the edge."""
+        """Return whether infection turned a surge, and not a drift that swept it over the edge."""
         start, stage = self._scenario.stages[self._stage_number]
         if not stage.number("advection"):
-            return self._is_to_blame(_SURGE)
+            return self._infection_explains(_SURGE)
         hosts = self._people.favourable(self._people.ceiling(start))
         return self._has_infected_enough(max(linearised(stage, hosts).highest_local_r0, _SURGE))
 
@@ -167,11 +169,11 @@ class CourseWatch:
         mean_peak = math.exp(max(run.log_peak, log_peak)) * -math.expm1(-fall) / fall
         self._hazard += force * mean_peak * (run.t - t)
 
-    def _is_to_blame(self, highest: float) -> bool:
-        """Whether infection accounts for a fall from this number to 1."""
-        life = self._people.demographies[self._stage_number]
+    def _infection_explains(self, highest: float) -> bool:
+        """Return whether infection accounts for a fall from this number to 1."""
+        demography = self._people.demographies[self._stage_number]
         can_disperse = self._people.is_uneven and self._scenario.habitat.fronts > 0
-        if not (life.rates.any() or can_disperse or life.stage.changing):
+        if not (demography.rates.any() or can_disperse or demography.stage.changing):
             return True
         return self._has_infected_enough(highest)
 
@@ -179,7 +181,7 @@ class CourseWatch:
         return self._hazard >= _INFECTION_SHARE * math.log(min(highest, 1e300))
 
     def _most_possible(self, run: LineRun) -> float:
-        """A bound on the number, in the last stage, from now on."""
+        """Return a bound on the number, in the last stage, from now on."""
         stage, hosts = self._scenario.last_stage, self._people.bound(run.t, run.highest)
         if hosts is None or not assumptions_of(self._scenario).is_bounded_above:
             return math.inf
@@ -189,15 +191,15 @@ class CourseWatch:
         return linear.highest_local_r0 if stage.front_moves else run.index(linear)
 
     def _is_spent(self, run: LineRun) -> bool:
-        """Where no bound can say so: whether infection has faded for longer than anything takes."""
+        """Return whether infection has faded for longer than any process takes."""
         stage, start = self._scenario.last_stage, self._people.starts[-1]
         if stage.network.is_mass_action and not stage.changing:
             return False
-        wait = max(patience_for(self._scenario), 2 * (stage.period or 0.0))
+        wait = max(relaxation_time(self._scenario), 2 * (stage.period or 0.0))
         return run.log_peak < self._highest_peak - _SPENT and run.t > start + wait
 
     def _is_over(self, run: LineRun, decision: Decision | None) -> bool:
-        """Whether the number can never pass 1 again."""
+        """Return whether the number can never pass 1 again."""
         if not run.in_last_stage:
             return False
         if self._most_possible(run) <= _ONE or (decision and decision.rule == Rule.SEEN_VANISHING):

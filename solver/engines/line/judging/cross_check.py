@@ -1,4 +1,4 @@
-"""A safety net: a theorem or a certificate is withdrawn if a long run contradicts it.
+"""This safety net withdraws a theorem or a certificate that a long run contradicts.
 
 The check uses only what a run shows, so it does not depend on anyone having foreseen the way in
 which a rule fails. It should never fire, and warns when it does.
@@ -33,13 +33,15 @@ def is_standard(scenario: Scenario) -> bool:
     Their hosts have steady births, or none, and first-order transfers, and none is absent.
     """
     people, stage = population_of(scenario, all_hosts=True), scenario.last_stage
-    is_plain = all(life.is_linear and not life.breeding for life in people.demographies)
+    is_plain = all(
+        demography.is_linear and not demography.breeding for demography in people.demographies
+    )
     dwindles = people.last.has_turnover and not people.last.has_births
     return is_plain and not stage.absent and (stage.network.is_mass_action or not dwindles)
 
 
 class CrossCheck:
-    """Watches a run of the last stage for what would contradict a proved outcome."""
+    """This watches a run of the last stage for what would contradict a proved outcome."""
 
     def __init__(self, scenario: Scenario, proof: Decision) -> None:
         self._proof = proof
@@ -63,12 +65,12 @@ class CrossCheck:
 
     @property
     def is_contradicted(self) -> bool:
-        """Whether the run has shown the opposite outcome, or a front beyond its bound."""
+        """Return whether the run has shown the opposite outcome, or a front beyond its bound."""
         return self._has_overrun or self._observer.seen is not None
 
     @property
     def is_over(self) -> bool:
-        """Whether looking further could tell nothing more."""
+        """Return whether looking further could tell nothing more."""
         return self._is_too_close or self.is_contradicted or self._observer.is_as_proved
 
     def verdict(self, t: float) -> Decision:

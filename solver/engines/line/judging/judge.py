@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from solver.engines.line.judging.certificate import front_bounds
-from solver.engines.line.judging.course import CourseWatch
+from solver.engines.line.judging.course import CourseObserver
 from solver.engines.line.judging.cross_check import CrossCheck
 from solver.engines.line.judging.observer import Observer
 from solver.engines.line.judging.rules import cordoned, decide_without_running, fixed_region
@@ -28,7 +28,7 @@ class Judge:
         self._scenario, self._people = scenario, population_of(scenario)
         self.start, self._stage = scenario.stages[-1]
         self.proof = decide_without_running(scenario)
-        self._course = CourseWatch(scenario)
+        self._course = CourseObserver(scenario)
         if self.proof is not None and self.proof.rule.outcome != "vanishing":
             self._course.is_settled = True
         self._assumed, self._risk = assumptions_of(scenario), deciding_risk(scenario)
@@ -42,18 +42,18 @@ class Judge:
 
     @property
     def is_certain(self) -> bool:
-        """Whether nothing that is seen later can change the verdict."""
+        """Return whether nothing that is seen later can change the verdict."""
         return self.proof is not None and self._course.is_settled
 
     @property
     def is_satisfied(self) -> bool:
-        """Whether there is no need to look further ahead."""
+        """Return whether there is no need to look further ahead."""
         if self.proof is not None or (seen := self._observer.seen) is None:
             return self.is_certain
         return seen != Rule.SEEN_VANISHING or self._course.is_settled
 
     def leg(self, run: LineRun) -> int | None:
-        """How many steps may pass before the next look; None leaves that to the engine."""
+        """Return how many steps may pass before the next look, or None to let the run choose."""
         if self._course.wants_short_legs(run):
             return _SHORT_LEG
         return _LONG_LEG if self.is_certain or not run.in_last_stage else None
@@ -63,7 +63,7 @@ class Judge:
         return min(t_end, self._check.next_look(run)) if self._check else t_end
 
     def look(self, run: LineRun) -> None:
-        """After every leg, and before the first."""
+        """Take note of the run, before its first step and after each batch of steps."""
         if self.proof is None and run.in_last_stage and run.work > 0:
             self.proof = self._prove(run)
             if self.proof is None and self._needs_observing:
@@ -75,7 +75,7 @@ class Judge:
 
     @property
     def _needs_observing(self) -> bool:
-        """False where one of the rules has to hold in the end."""
+        """Return False where one of the theorems has to hold in the end."""
         if self._stage.number("advection") or self._risk is None or math.isnan(self._index or 0.0):
             return True
         return (
@@ -93,7 +93,7 @@ class Judge:
         return Decision(rule, run.t, self._index) if rule else None
 
     def conclude(self, run: LineRun | None) -> Decision:
-        """The verdict on all that has been seen."""
+        """Return the verdict on all that has been seen."""
         if run and self._check and self._check.is_contradicted:
             return self._check.verdict(run.t)
         if run and run.breakdown and not self._outlasts(run.breakdown):
@@ -135,7 +135,7 @@ class Judge:
         return None
 
     def _index_now(self, run: LineRun) -> float:
-        """NaN where there is none, or it cannot be resolved; then it never can be again."""
+        """Return the risk index, or NaN from the time that it has none or cannot be resolved."""
         if self._risk is None or math.isnan(self._index or 0.0):
             return math.nan
         index = run.index(self._risk.linear) if self._risk.has_index else math.nan

@@ -1,4 +1,4 @@
-"""Outcomes that no theorem covers, such as an Allee effect, or a drifting outbreak."""
+"""This module recognises outcomes that no theorem covers, as with an Allee effect or a drift."""
 
 import math
 from itertools import pairwise
@@ -11,9 +11,9 @@ from solver.results.profiles import Extent
 from solver.scenarios.scenario import Scenario
 from solver.theory.assumptions import assumptions_of
 from solver.theory.decision import Outcome, Rule
-from solver.theory.land_ahead import Passage, keeps_its_hosts, prospect, rear_speed
+from solver.theory.land_ahead import FrontTrack, growth_ahead, keeps_its_hosts, rear_speed
 from solver.theory.population import population_of
-from solver.theory.waiting_times import patience_for, settling_time
+from solver.theory.waiting_times import relaxation_time, settling_time
 
 _LEAST_AGE = 30  # reaction times
 _LEAST_PERIODS = 4
@@ -31,8 +31,8 @@ _STEADY_SPEED = 0.95  # of the speed at half the age
 _REFUTATION_WAIT = 10  # times the usual wait
 
 
-class _Sighting(NamedTuple):
-    """`low` and `high` are the extremes of the log of the peak since the sighting before.
+class _Sample(NamedTuple):
+    """A sample's `low` and `high` are the extremes of the log of the peak since the one before.
 
     `number` is the effective reproduction number, which is computed only once infection is faint.
     """
@@ -56,7 +56,7 @@ class Observer:
         self._scenario, self._refutes = scenario, refutes
         self._stage = scenario.last_stage
         self._start = max(scenario.stages[-1][0], settling_time(self._stage))
-        self._sightings: list[_Sighting] = []
+        self._samples: list[_Sample] = []
         self._low, self._high, self._highest = math.inf, -math.inf, -math.inf
         self._rule: Rule | None = None
         self._since = math.inf
@@ -64,63 +64,63 @@ class Observer:
 
     @property
     def seen(self) -> Rule | None:
-        """What every look has seen, from half the age of the latest on."""
-        is_lasting = bool(self._sightings) and self._sightings[-1].age >= 2 * self._since
+        """Return what every look has seen, from half the age of the latest on."""
+        is_lasting = bool(self._samples) and self._samples[-1].age >= 2 * self._since
         return self._rule if is_lasting or self._is_extinct else None
 
     @property
     def latest(self) -> Rule | None:
-        """What the latest look has seen."""
+        """Return what the latest look has seen."""
         return self._rule
 
     @property
     def is_as_proved(self) -> bool:
-        """Whether infection is as faint, or as strong, as was proved, after the longest wait."""
-        if not self._sightings or (now := self._sightings[-1]).age < 2 * self._wait(now):
+        """Return whether, after the longest wait, infection is as faint or strong as was proved."""
+        if not self._samples or (now := self._samples[-1]).age < 2 * self._wait(now):
             return False
         return (now.high < self._highest - _LEAST_FALL) == (self._refutes == "vanishing") and (
-            self._refutes == "vanishing" or now.high > self._sightings[-2:][0].high - _MOST_DRIFTING
+            self._refutes == "vanishing" or now.high > self._samples[-2:][0].high - _MOST_DRIFTING
         )
 
     def next_look(self, run: LineRun) -> float:
         """Return the time by which a refutation needs its next look, however long the steps are."""
-        earliest = _REFUTATION_WAIT * patience_for(self._scenario) / 2
+        earliest = _REFUTATION_WAIT * relaxation_time(self._scenario) / 2
         return self._start + max(earliest, math.sqrt(2) * (run.t - self._start), run.reaction_time)
 
     def look(self, run: LineRun) -> None:
-        """After a leg of the last stage."""
+        """Take note of the run after a batch of steps in the last stage."""
         self._low, self._high = min(self._low, run.log_peak), max(self._high, run.log_peak)
         self._highest = max(self._highest, run.log_peak)
         age = run.t - self._start
         if (
             self._is_extinct
             or age <= 0
-            or (self._sightings and age < _LOOKS_APART * self._sightings[-1].age)
+            or (self._samples and age < _LOOKS_APART * self._samples[-1].age)
         ):
             return
         is_faint = self._high < self._highest - _LEAST_FALL and self._refutes != "vanishing"
         index = self._effective_index(run) if is_faint else math.nan
-        now = _Sighting(age, run.extent, self._low, self._high, index, self._log_hosts(run))
-        self._sightings.append(now)
+        now = _Sample(age, run.extent, self._low, self._high, index, self._log_hosts(run))
+        self._samples.append(now)
         self._low, self._high = math.inf, -math.inf
         self._is_extinct = is_faint and self._hosts_have_died_out()
         rule = Rule.SEEN_VANISHING if self._is_extinct else self._recognise(run, now)
         if rule is not self._rule:
             self._rule, self._since = rule, now.age
 
-    def _recognise(self, run: LineRun, now: _Sighting) -> Rule | None:
-        earlier = [each for each in self._sightings if each.age <= now.age / 2]
+    def _recognise(self, run: LineRun, now: _Sample) -> Rule | None:
+        earlier = [each for each in self._samples if each.age <= now.age / 2]
         youngest = max(
             _LEAST_AGE * run.reaction_time,
             _LEAST_PERIODS * (self._stage.period or 0.0) * self._stage.changing,
         )
         if not earlier or earlier[-1].age < youngest:
             return None
-        then, lately = earlier[-1], self._sightings[len(earlier) :]
+        then, lately = earlier[-1], self._samples[len(earlier) :]
         before = [each for each in earlier if each.age >= then.age / 2]
         high, low = max(each.high for each in lately), min(each.low for each in before)
         highest_before = max(each.high for each in before)
-        have_multiplied = now.log_hosts - self._sightings[0].log_hosts > _LEAST_FALL
+        have_multiplied = now.log_hosts - self._samples[0].log_hosts > _LEAST_FALL
         is_mature = then.age >= self._wait(now) or (have_multiplied and not self._refutes)
         if high < self._highest - _LEAST_FALL and high < highest_before - 1:
             is_gone = self._refutes != "vanishing" and is_mature
@@ -142,9 +142,9 @@ class Observer:
         is_level = high > low - drift and min(each.low for each in lately) < highest_before + drift
         return Rule.SEEN_ENDEMIC if is_level else None
 
-    def _wait(self, now: _Sighting) -> float:
+    def _wait(self, now: _Sample) -> float:
         """Return the age from which the run can be taken to show its end."""
-        wait = patience_for(self._scenario)
+        wait = relaxation_time(self._scenario)
         if not self._refutes:
             return wait
         hosts = population_of(self._scenario, all_hosts=True).last
@@ -156,7 +156,7 @@ class Observer:
     def _effective_index(self, run: LineRun) -> float:
         return run.effective_index() if population_of(self._scenario).needs_susceptibles else 0.0
 
-    def _stays_down(self, run: LineRun, then: _Sighting, lately: list[_Sighting]) -> bool:
+    def _stays_down(self, run: LineRun, then: _Sample, lately: list[_Sample]) -> bool:
         """Return whether the region has stopped growing, and no return of hosts revives a trace."""
         if lately[-1].extent.width > (1 + _HALTED) * then.extent.width:
             return False
@@ -178,22 +178,22 @@ class Observer:
 
     def _hosts_have_died_out(self) -> bool:
         """Return whether they are all but gone and still falling. Beyond that a run is rounding."""
-        *earlier, now = (each.log_hosts for each in self._sightings)
+        *earlier, now = (each.log_hosts for each in self._samples)
         return bool(earlier) and now < min(earlier[-1] - 1, max(earlier) - _EXTINCTION)
 
-    def _grows_with_hosts(self, *sightings: _Sighting) -> bool:
+    def _grows_with_hosts(self, *samples: _Sample) -> bool:
         """Return whether infection rises at a steady exponential rate, and is no mere trace."""
         hosts = population_of(self._scenario, all_hosts=True).last
-        if len(sightings) < 3 or not hosts.grows_exponentially:
+        if len(samples) < 3 or not hosts.grows_exponentially:
             return False
-        first, then, now = sightings
+        first, then, now = samples
         rise = now.high - then.high
         earlier_rise = (then.high - first.high) * (now.age - then.age) / (then.age - first.age)
         is_steady = rise > 1 and _LEAST_PACE * rise < earlier_rise < rise / _LEAST_PACE
         keep_pace = now.log_hosts - then.log_hosts > (1 - _MOST_DRIFTING) * rise
         return is_steady and (keep_pace or now.high > now.log_hosts)
 
-    def _advances(self, first: _Sighting, then: _Sighting, now: _Sighting) -> bool:
+    def _advances(self, first: _Sample, then: _Sample, now: _Sample) -> bool:
         """Return whether the region grows in proportion to time, with nothing ahead to stop it."""
         growth, doubling = now.extent.width / then.extent.width, now.age / then.age
         # A region that was wide at the start shows its pace sooner in its speed than in its width.
@@ -201,21 +201,21 @@ class Observer:
         if growth < doubling ** (_LEAST_PACE / 2 if keeps_speed else _LEAST_PACE):
             return False
         times = self._start + then.age, self._start + now.age
-        passages = [
-            Passage(*times, *places) for places in zip(then.extent, now.extent, strict=True)
+        tracks = [
+            FrontTrack(*times, *places) for places in zip(then.extent, now.extent, strict=True)
         ]
-        fastest = max(abs(each.velocity) for each in passages)
+        fastest = max(abs(each.velocity) for each in tracks)
         # Drift drives the outbreak's rear after the front, unless the rear itself gains ground.
-        holds_rear = all(abs(each.velocity) > _LEAST_REAR * fastest for each in passages)
+        holds_rear = all(abs(each.velocity) > _LEAST_REAR * fastest for each in tracks)
         return any(
             (holds_rear or abs(each.velocity) > rear_speed(self._scenario, each))
-            and prospect(self._scenario, each).worst > -_MOST_WORSENING
-            for each in passages
+            and growth_ahead(self._scenario, each).worst > -_MOST_WORSENING
+            for each in tracks
             if abs(each.velocity) > _LEADING * fastest
         )
 
 
-def _speed(start: _Sighting, end: _Sighting) -> float:
+def _speed(start: _Sample, end: _Sample) -> float:
     return (end.extent.width - start.extent.width) / (end.age - start.age)
 
 

@@ -12,7 +12,7 @@ from solver.theory.population import Population, population_of
 
 
 def decide_without_running(scenario: Scenario) -> Decision | None:
-    """The outcome, with no course, if the flows and the values alone settle it."""
+    """Return the outcome, with no course, if the flows and the values alone settle it."""
     decision = (_in_the_open if scenario.habitat.fronts else _enclosed)(
         scenario, population_of(scenario)
     )
@@ -20,7 +20,7 @@ def decide_without_running(scenario: Scenario) -> Decision | None:
 
 
 def fixed_region(scenario: Scenario, number: float | None) -> Decision | None:
-    """Where no front moves. None if the rule for this side of 1 is not available."""
+    """Apply the threshold theorem for a fixed region, if its assumptions hold on this side of 1."""
     assumed = assumptions_of(scenario)
     if number is None or math.isnan(number):
         return None
@@ -36,20 +36,22 @@ def fixed_region(scenario: Scenario, number: float | None) -> Decision | None:
 def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
     if people.stays_infected:
         return Decision(Rule.NEVER_ENDS)
-    life, stage = people.last, scenario.last_stage
+    demography, stage = people.last, scenario.last_stage
     is_regular = assumptions_of(scenario).is_regular  # or else recovery might fade away
-    has_number = people.needs_susceptibles and (life.level is not None or life.is_endless)
-    uses_up_hosts = life.network.runs_out and life.network.with_all_hosts.hosts
+    has_number = people.needs_susceptibles and (
+        demography.level is not None or demography.is_endless
+    )
+    uses_up_hosts = demography.network.runs_out and demography.network.with_all_hosts.hosts
     if is_regular and uses_up_hosts and not has_number:
         return Decision(Rule.RUNS_OUT)
     if (risk := deciding_risk(scenario)) is None:
         return None
-    if life.is_endless:
+    if demography.is_endless:
         return fixed_region(scenario, math.inf if risk.linear.highest_local_r0 > 0 else 0.0)
     if (
         stage.habitat.has_space
-        and not life.forgetting
-        and not all(map(stage.diffusion, life.network.pools))
+        and not demography.forgetting
+        and not all(map(stage.diffusion, demography.network.pools))
     ):
         return None  # each place then keeps its own people, and their mean says nothing
     if risk.r0 is None and risk.linear.changes:
@@ -58,13 +60,13 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
 
 
 def _in_the_open(scenario: Scenario, people: Population) -> Decision | None:
-    stage, start, life = scenario.last_stage, people.starts[-1], people.last
+    stage, start, demography = scenario.last_stage, people.starts[-1], people.last
     risk, assumed = deciding_risk(scenario), assumptions_of(scenario)
     if risk is not None and (decision := _subcritical(scenario, people, risk)):
         return decision
     # The region never shrinks, so its index is at least that of the first region.
     index = math.nan if risk is None else risk.first_index
-    if life.is_endless and index > 0:
+    if demography.is_endless and index > 0:
         index = math.inf
     if stage.front_moves:
         is_proved = index >= 1 and assumed.can_prove_lasting
@@ -76,19 +78,19 @@ def _in_the_open(scenario: Scenario, people: Population) -> Decision | None:
     hosts = population_of(scenario, all_hosts=True).last
     walk = any(map(stage.diffusion, hosts.network.pools))
     is_fed = (stage.dimension == 3 and walk) or stage.number("advection")
-    if hosts.names and hosts.only_declines and not is_fed and _starves(scenario):
+    if hosts.names and hosts.only_declines and not is_fed and _depletes_cordon(scenario):
         return Decision(Rule.STARVES if walk else Rule.RUNS_OUT)
-    is_settled = index > 1 + ON_THE_THRESHOLD and not life.forgetting
+    is_settled = index > 1 + ON_THE_THRESHOLD and not demography.forgetting
     return cordoned(scenario, index) if risk and (is_first_region or is_settled) else None
 
 
 def cordoned(scenario: Scenario, index: float) -> Decision | None:
-    """As `fixed_region`, behind a cordon."""
+    """Apply `fixed_region` behind a cordon, where the hosts' initial pattern must also fade."""
     return fixed_region(scenario, index) if _forgets_pattern(scenario) else None
 
 
-def _starves(scenario: Scenario) -> bool:
-    """Whether all infection uses up hosts, some of whom it takes over the cordon for good."""
+def _depletes_cordon(scenario: Scenario) -> bool:
+    """Return whether all infection uses up hosts, and takes some over the cordon for good."""
     stage, assumed = scenario.last_stage, assumptions_of(scenario)
     if stage.network.runs_out:
         return assumed.is_regular
@@ -97,24 +99,29 @@ def _starves(scenario: Scenario) -> bool:
 
 
 def _forgets_pattern(scenario: Scenario) -> bool:
-    """Whether a pattern in the hosts' initial data fades, spreads out or drifts away."""
+    """Return whether a pattern in the hosts' initial data fades, spreads out or drifts away."""
     people, stage = population_of(scenario), scenario.last_stage
     moves = stage.number("advection") or all(map(stage.diffusion, people.patterns))
     return bool(people.last.forgetting or people.last.is_endless or moves)
 
 
 def _subcritical(scenario: Scenario, people: Population, risk: Risk) -> Decision | None:
-    """Whether R0 is below 1 everywhere, at the most that the hosts tend to anywhere."""
-    rule, life = Rule.SUBCRITICAL, people.last
-    if people.patterns and people.needs_susceptibles and life.level is None and not life.is_endless:
+    """Return whether R0 is below 1 everywhere, at the most that the hosts tend to anywhere."""
+    rule, demography = Rule.SUBCRITICAL, people.last
+    if (
+        people.patterns
+        and people.needs_susceptibles
+        and demography.level is None
+        and not demography.is_endless
+    ):
         if not _forgets_pattern(scenario):
             hosts = people.favourable(people.ceiling(people.starts[-1]))
         else:
             rule, hosts = Rule.SUBCRITICAL_FAR, Values(people.resting_levels)
-        if life.changes or not life.is_linear:
+        if demography.changes or not demography.is_linear:
             return None
         risk = Risk(linearised(risk.stage, hosts))
     number = risk.linear.highest_local_r0
-    limit = 0.0 if life.is_endless else 1 - ON_THE_THRESHOLD
+    limit = 0.0 if demography.is_endless else 1 - ON_THE_THRESHOLD
     is_proved = number <= limit and assumptions_of(scenario).is_bounded_above
     return Decision(rule, number=number) if is_proved else None

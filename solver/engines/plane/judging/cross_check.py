@@ -1,4 +1,4 @@
-"""The safety net on a map, where a run that looks far ahead would cost too much."""
+"""This is the safety net on a map, where a run that looks far ahead would cost too much."""
 
 from dataclasses import replace
 from functools import lru_cache

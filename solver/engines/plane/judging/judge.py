@@ -33,15 +33,15 @@ _LONGEST_LOOK = 1e6  # reaction times
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A decision, and what the map looked like when it was made."""
+class MapDecision:
+    """This holds a decision, and what the map looked like when it was made."""
 
     decision: Decision
     reach: Reach | None = None
     held_by: Zone | None = None
     is_held: bool = False  # a wave swept one side of a barrier, and ended there
 
-    def agrees_with(self, coarser: "Finding") -> bool:
+    def agrees_with(self, coarser: "MapDecision") -> bool:
         """Near a threshold, the two grids' indices must differ by less than this one's gap to 1."""
         mine, theirs = self.decision, coarser.decision
         if mine.rule.outcome != theirs.rule.outcome:
@@ -52,7 +52,7 @@ class Finding:
 
 
 def decide_on_map(scenario: Scenario, level: int, budget: float) -> Decision:
-    """The outcome alone, from a run that stops once it is known."""
+    """Return the outcome alone, from a run that stops once it is known."""
     if decision := subcritical(scenario):
         return decision
     level = min(level, finest_level(scenario))
@@ -61,7 +61,7 @@ def decide_on_map(scenario: Scenario, level: int, budget: float) -> Decision:
     return Decision(Rule.UNRELIABLE) if run.flaw else decision
 
 
-def judge(scenario: Scenario, run: GridRun) -> Finding:
+def judge(scenario: Scenario, run: GridRun) -> MapDecision:
     """Go on from wherever the run is, for as long as its budget lasts."""
     finding = _watch(scenario, run, uses_theorems=True)
     proof = finding.decision
@@ -71,12 +71,12 @@ def judge(scenario: Scenario, run: GridRun) -> Finding:
     return replace(finding, decision=replace(finding.decision, is_withdrawal=True))
 
 
-def _watch(scenario: Scenario, run: GridRun, uses_theorems: bool) -> Finding:
+def _watch(scenario: Scenario, run: GridRun, uses_theorems: bool) -> MapDecision:
     if uses_theorems and not run.breakdown and (decision := subcritical(scenario)):
-        return Finding(decision)
+        return MapDecision(decision)
     start, stage = scenario.stages[-1]
     run.advance(start)
-    watch = _Watch(scenario, run)
+    watch = _MapObserver(scenario, run)
     while run.t >= start and not run.breakdown:
         if finding := watch.look(uses_theorems):
             return finding
@@ -90,15 +90,15 @@ def _watch(scenario: Scenario, run: GridRun, uses_theorems: bool) -> Finding:
         if run.t < until:  # a part of a wait shows no trend
             watch.forget()
     if run.breakdown:
-        return Finding(
+        return MapDecision(
             Decision(Rule.BREAKS_DOWN, run.t, None, None, False, breakdown=run.breakdown)
         )
     if run.exhausted and run.work < run.budget:  # the method failed, with work to spare
-        return Finding(Decision(Rule.UNRELIABLE))
-    return Finding(Decision(Rule.TOO_CLOSE, run.t, watch.index), run.reach())
+        return MapDecision(Decision(Rule.UNRELIABLE))
+    return MapDecision(Decision(Rule.TOO_CLOSE, run.t, watch.index), run.reach())
 
 
-class _Watch:
+class _MapObserver:
     def __init__(self, scenario: Scenario, run: GridRun) -> None:
         self._scenario, self._run, self._stage = scenario, run, scenario.last_stage
         self.forget()
@@ -111,24 +111,24 @@ class _Watch:
         self._highest = math.nan
         self._hosts: Floats | None = None
 
-    def look(self, uses_theorems: bool) -> Finding | None:
+    def look(self, uses_theorems: bool) -> MapDecision | None:
         if not self._run.area:  # walls have been built over all of it
-            return Finding(Decision(Rule.SEEN_VANISHING, self._run.t), self._run.reach())
+            return MapDecision(Decision(Rule.SEEN_VANISHING, self._run.t), self._run.reach())
         return (self._proved() if uses_theorems else None) or self._filled() or self._settled()
 
-    def _proved(self) -> Finding | None:
+    def _proved(self) -> MapDecision | None:
         scenario, run, moves = self._scenario, self._run, self._stage.front_moves
         if can_prove_lasting(scenario) and self.index >= 1 + _MARGIN:
             if not moves:
-                return Finding(Decision(Rule.FIXED_ABOVE, number=self.index))
+                return MapDecision(Decision(Rule.FIXED_ABOVE, number=self.index))
             decision = Decision(Rule.INDEX_REACHED_ONE, run.time_of_index_one(), self.index)
-            return Finding(decision, run.reach(lasting_only=True))
+            return MapDecision(decision, run.reach(lasting_only=True))
         is_provable = not moves and hosts_recover(scenario) and is_bounded_above(scenario)
         if is_provable and self.index <= 1 - _MARGIN:
-            return Finding(Decision(Rule.FIXED_BELOW, number=self.index))
+            return MapDecision(Decision(Rule.FIXED_BELOW, number=self.index))
         return None
 
-    def _filled(self, is_steady: bool = False) -> Finding | None:
+    def _filled(self, is_steady: bool = False) -> MapDecision | None:
         """A dying outbreak can fill a small pen too, so it must be seen to sustain itself."""
         run = self._run
         if not self._stage.front_moves or (reach := run.reach()).filled < FULL:
@@ -138,17 +138,17 @@ class _Watch:
             return None
         when = run.time_of_area(run.area * FULL / reach.filled)
         if self._stage.network.runs_out and (barrier := self._barrier(reach)):
-            return Finding(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
-        return Finding(Decision(Rule.SEEN_SPREADING, when), reach)
+            return MapDecision(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
+        return MapDecision(Decision(Rule.SEEN_SPREADING, when), reach)
 
     def _barrier(self, reach: Reach) -> Zone | None:
-        """Finds a zone that the front cannot cross, if much of the land is out of its reach."""
+        """Find a zone that the front cannot cross, if much of the land is out of its reach."""
         if reach.share > 1 - _SHELTERED:
             return None
         zones = self._scenario.drawn.zones
         return next((z for z in zones if z.blocked or z.factors.get(EXPANSION.key) == 0), None)
 
-    def _settled(self) -> Finding | None:
+    def _settled(self) -> MapDecision | None:
         run, stage, before = self._run, self._stage, self._hosts
         if stage.changing and not stage.period:
             return None
@@ -160,7 +160,7 @@ class _Watch:
         if abs(self._highest - earlier) < _STEADY * earlier:
             if stage.front_moves:
                 return self._filled(is_steady=are_hosts_still)
-            return Finding(Decision(Rule.SEEN_ENDEMIC, run.t)) if are_hosts_still else None
+            return MapDecision(Decision(Rule.SEEN_ENDEMIC, run.t)) if are_hosts_still else None
         is_faint = self._highest <= min(earlier, _FADED * run.highest_so_far)
         if not is_faint or run.push > _FADED * run.area:
             return None
@@ -172,5 +172,5 @@ class _Watch:
             reach = run.reach()
             zone = run.held_by() or (self._barrier(reach) if reach.filled > _SWEPT else None)
             decision = Decision(Rule.SEEN_VANISHING, run.t, number)
-            return Finding(decision, reach, zone, is_held=bool(zone) and run.has_grown)
+            return MapDecision(decision, reach, zone, is_held=bool(zone) and run.has_grown)
         return None

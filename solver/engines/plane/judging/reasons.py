@@ -1,17 +1,17 @@
-"""A finding on the map in words that a student can follow."""
+"""These functions put a decision on a map in words that a student can follow."""
 
 import cmath
 import math
 from dataclasses import replace
 
-from solver.engines.plane.judging.judge import Finding
+from solver.engines.plane.judging.judge import MapDecision
 from solver.engines.plane.recording import Reach
 from solver.results.formatting import moment, worded
 from solver.results.reasons import WITHDRAWN, reason_for
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
 from solver.theory.decision import Rule
-from solver.theory.map_rules import has_hostile_zone, hosts_recover
+from solver.theory.map_rules import has_subcritical_zone, hosts_recover
 
 _COMPASS = (
     "west", "south-west", "south", "south-east", "east", "north-east", "north", "north-west",
@@ -24,7 +24,7 @@ _ALL = 0.995  # of the land
 _TO_ONE_SIDE = 0.2  # of the map, between the middles of the land within reach and the rest
 
 
-def reason_on_map(scenario: Scenario, finding: Finding) -> str:
+def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
     """Return why the outcome holds, and whether a barrier does."""
     if finding.decision.is_withdrawal:
         seen = replace(finding, decision=replace(finding.decision, is_withdrawal=False))
@@ -43,7 +43,7 @@ def reason_on_map(scenario: Scenario, finding: Finding) -> str:
             if decision.time == scenario.stages[-1][0]:
                 since = f"from the last change on, at {when}" if decision.time else "already"
                 cause = f"is large enough to sustain itself {since}: its risk index is 1 or more"
-            slow = _DELAY if has_hostile_zone(scenario) else ""
+            slow = _DELAY if has_subcritical_zone(scenario) else ""
             return (
                 f"The infected region {cause}. {_filling(scenario, reach, 'In the end it')}{slow}"
             )
@@ -70,7 +70,7 @@ def reason_on_map(scenario: Scenario, finding: Finding) -> str:
     return reason_for(scenario, decision, None)
 
 
-def _open_question(scenario: Scenario, finding: Finding) -> str:
+def _open_question(scenario: Scenario, finding: MapDecision) -> str:
     decision, reach = finding.decision, finding.reach
     if reach is None:
         return "This is too close to a tipping point to call: two grids end differently."
