@@ -122,7 +122,7 @@ class Demography(HostEquations):
 
     @cached_property
     def only_declines(self) -> bool:
-        """Return whether the total can never rise, while  undisturbed hosts keep their level."""
+        """Return whether the total can never rise, while undisturbed hosts keep their level."""
         if not self.has_turnover:
             return True
         change = reaction_of(self.stage, self.network.terms, self._nobody)

@@ -236,7 +236,7 @@ class Population:
         return {name: max(level, 0.0) for name, level in state.items()}
 
     def _keeps_first_pools(self, number: int) -> bool:
-        """Return whether the pools when a stage starts are those at time 0, whatever the disease."""
+        """Return whether the pools when a stage starts are those at time 0, disease or not."""
         pools, start = self.demographies[number].network.pools, self.starts[number]
         is_kept = all(
             demography.network.pools == pools and all(map(demography.network.is_conserved, pools))

@@ -15,7 +15,8 @@ from benchmarks.outside.problem import Data
 from solver import ScenarioError, load_scenario, simulate
 
 STATUSES = ("confirmed", "contradicted", "undecided", "refused", "crashed", "inconclusive")
-_FINER = 16.0  # the independent grids are of first order, and err by a few percent of a radius
+# The independent grids are of first order, and the coarsest errs by a few percent of a radius.
+_FINER = (2.0, 16.0)
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,9 @@ def check(seed: int, folder: Path | None = None) -> Finding:
     except Exception as error:  # a crash must not cost the rest of the sample
         return Finding(*case, outside, "crashed", repr(error))
     seconds = time.process_time() - started
-    if outside.outcome and verdict.outcome not in ("undecided", outside.outcome):
-        outside = cached_fate(data, folder, _FINER)
+    for fineness in _FINER:
+        if outside.outcome and verdict.outcome not in ("undecided", outside.outcome):
+            outside = cached_fate(data, folder, fineness)
     return Finding(
         *case, outside, verdict.outcome, verdict.reason, verdict.basis, verdict.rule, seconds
     )

@@ -120,7 +120,7 @@ class Observer:
         before = [each for each in earlier if each.age >= then.age / 2]
         high, low = max(each.high for each in lately), min(each.low for each in before)
         highest_before = max(each.high for each in before)
-        have_multiplied = now.log_hosts - self._samples[0].log_hosts > _LEAST_FALL
+        have_multiplied = _LEAST_FALL < now.log_hosts - self._samples[0].log_hosts < math.inf
         is_mature = then.age >= self._wait(now) or (have_multiplied and not self._refutes)
         if high < self._highest - _LEAST_FALL and high < highest_before - 1:
             is_gone = self._refutes != "vanishing" and is_mature
@@ -170,11 +170,11 @@ class Observer:
         return not _is_recovering([each.number for each in (then, *lately)])
 
     def _log_hosts(self, run: LineRun) -> float:
-        """Return the log of the most susceptible hosts in any place, or NaN if there are none."""
+        """Return the log of the most susceptible hosts in any place."""
         groups, struck = self._stage.model.groups, struck_in(self._stage.model)
         names = [name for name in struck if groups[name].counted] or struck
-        most = run.highest(names) if names else 0.0
-        return math.log(most) if most > 0 else math.nan
+        most = run.highest(names) if names else math.nan
+        return -math.inf if most <= 0 else math.log(most)
 
     def _hosts_have_died_out(self) -> bool:
         """Return whether they are all but gone and still falling. Beyond that a run is rounding."""
