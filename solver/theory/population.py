@@ -13,7 +13,7 @@ from solver.formulas.formula import Formula, Value, evaluate, scaled, varies
 from solver.formulas.survey import far_means, mean_over, survey
 from solver.formulas.values import Values
 from solver.models.host_equations import Levels
-from solver.models.network import Names, hosts_of
+from solver.models.network import Names, hosts_of, struck_in
 from solver.scenarios.scenario import Scenario
 from solver.theory.demography import demography_of
 
@@ -82,8 +82,13 @@ class Population:
         return self.last.evolve(self.carry(first, start), start, t)  # type: ignore[arg-type]
 
     def favourable(self, state: Mapping[str, Value]) -> Values:
-        """Return the hosts, less those whose presence only hinders infection."""
-        return Values({k: state.get(k, 0.0) if helps else 0.0 for k, helps in self._helps.items()})
+        """Return the hosts, less those whose presence only hinders infection.
+
+        The susceptible stay even so, since a rate such as bites per person divides by them.
+        """
+        struck = struck_in(self._scenario.model)
+        kept = {k for k, helps in self._helps.items() if helps or k in struck}
+        return Values({k: state.get(k, 0.0) if k in kept else 0.0 for k in self._helps})
 
     def ceiling(self, t: float) -> dict[str, float]:
         """Return the most of each host anywhere at time t, counting all who may return to it."""

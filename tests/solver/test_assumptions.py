@@ -189,6 +189,21 @@ class TestObservations:
         assert result.r0 == approx(3.2)
         assert said(result) == ("endemic", "observed")
 
+    @pytest.mark.parametrize(("bites", "outcome"), [(0.1, "vanishing"), (1, "endemic")])
+    def test_bites_are_shared_among_the_people_in_every_season(self, bites, outcome):
+        people = (
+            "-> S: 10",
+            "S -> : S/100",
+            "I -> : I/100",
+            "S => I: a*M*S/(S + I)",
+            "I -> S: I/5",
+        )
+        vectors = ("-> V: 200", "V -> : V/5", "V => M: a*V*I/(S + I)", "M -> : M/5")
+        table, seasons = model("S* V*~ I!^ M!~", *people, *vectors), "(1 + cos(2*pi*t/10)/2)"
+        result = solved(table, {"I": 10}, top={"period": 10}, a=f"{bites}*{seasons}")
+        assert result.accuracy.met
+        assert result.verdict.outcome == outcome
+
     def test_hosts_cycle_while_infection_fades(self):
         cycle = ("-> S: S*(1 - S/4)", "S -> : S*P/(1 + S)", "-> P: S*P/(1 + S)", "P -> : 0.4*P")
         table = model("S* P*~ I!^", *cycle, "S => I: 0.4*S*I", "I -> : I")
