@@ -56,6 +56,8 @@ class GrowthAhead(NamedTuple):
 
 def rear_speed(scenario: Scenario, track: FrontTrack) -> float:
     """Return how fast a drift carries an outbreak's rear downstream, in the land just crossed."""
+    if _keeps_step(scenario, track):  # the habitat sets the pace of the rear as well
+        return 0.0
     linear = scales_of(scenario)[-1].linear
     if not linear.advection or not _is_told_by_growth(scenario):
         return abs(linear.advection)
@@ -73,12 +75,18 @@ def growth_ahead(scenario: Scenario, track: FrontTrack) -> GrowthAhead:
     speed = None if stage.period else habitat_speed(stage)
     change, pace = 0.0, track.end - track.start if speed else 0.0
     for value in filter(varies, (*stage.fields, *initial)):
-        if speed and changes(value) and abs(abs(track.velocity) / speed - 1) < _IN_STEP:
+        if speed and changes(value) and _keeps_step(scenario, track):
             continue  # a front that keeps step with a moving habitat meets nothing new in it
         for t in moments.tolist():
             met = partial(_value_met, value, stage.size, t, pace, track)
             change = max(change, *map(abs, _compare(scenario, track, met)))
     return GrowthAhead(-change, change)
+
+
+def _keeps_step(scenario: Scenario, track: FrontTrack) -> bool:
+    """Return whether a front moves at the speed of a moving habitat."""
+    speed = habitat_speed(scenario.last_stage)
+    return speed is not None and abs(abs(track.velocity) / speed - 1) < _IN_STEP
 
 
 def _is_told_by_growth(scenario: Scenario) -> bool:
