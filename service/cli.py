@@ -18,10 +18,10 @@ from service.settings import SettingError, read_settings
 from service.sweep import Sweep, read_dimension, run_sweep
 from solver import Result, Scenario, ScenarioError, load_scenario, simulate
 from solver.analysis.actions import cost_of_waiting
+from solver.analysis.burden_summary import tally, who_is_counted
 from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities, why_coverage_is_idle
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
-from solver.analysis.tally import tally, who_is_counted
 from solver.analysis.threshold import find_tipping, in_words
 from solver.engines.warmup import announce_and_warm_up
 from solver.errors import nearest, quoted

@@ -19,8 +19,8 @@ import { changeDraft, labelAddButton, openDraft, showPicked } from "./lessons/ma
 import { arrangeScreen } from "./lessons/screen.js";
 import { followLesson, showControls, showMark, showStep } from "./lessons/steps.js";
 import { followModel, showDrafted } from "./model/editor.js";
-import { offerWritten } from "./model/kept.js";
 import { showModel } from "./model/pictures.js";
+import { offerWritten } from "./model/saved-drafts.js";
 import { allowTranslation } from "./page/translation.js";
 import { undoOrRedo } from "./page/undo.js";
 import * as sharing from "./sharing/dialog.js";

@@ -12,7 +12,7 @@ from layouts.figures.style import BLANK, Json
 from layouts.form.description import trait_text
 from service.admission import BusyError
 from solver import Result
-from solver.analysis.description.pace import speed_of
+from solver.analysis.description.front_speed import speed_of
 from solver.scenarios.links import Fields
 
 

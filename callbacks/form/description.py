@@ -9,8 +9,8 @@ from flask import Blueprint, Response, abort, request
 from callbacks.common import components_response, fields_of, service, text_of
 from service.http import NOT_FROM_THIS_PAGE
 from solver import Result, Scenario, ScenarioError, simulate
-from solver.analysis.description.describing import described
-from solver.analysis.description.pace import SPEED, mobility_for
+from solver.analysis.description.front_speed import SPEED, mobility_for
+from solver.analysis.description.reparameterisation import described
 from solver.formulas.formula import as_text
 from solver.models.tables import read_number
 from solver.scenarios.habitats import EXPANSION

@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from solver import Result, Scenario, ScenarioError, simulate
-from solver.analysis.description.resettling import resettled
-from solver.analysis.description.translating import translated
-from solver.analysis.placing import map_around
+from solver.analysis.description.habitat_change import resettled
+from solver.analysis.description.model_change import translated
+from solver.analysis.map_placement import map_around
 from solver.errors import quoted
 from solver.formulas.factors import rounded
 from solver.formulas.formula import as_text

@@ -13,7 +13,7 @@ from callbacks.common import components_response, fields_of, service
 from service.admission import BusyError
 from service.http import larger_bodies
 from solver import ScenarioError
-from solver.analysis.placing import within
+from solver.analysis.map_placement import within
 from solver.models.tables import read_choice
 from solver.scenarios.links import from_fields
 from solver.scenarios.plane.outline import KINDS, read_outline

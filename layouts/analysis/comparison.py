@@ -7,7 +7,7 @@ from layouts.map.drawing_text import described
 from layouts.parts import table
 from layouts.wording import HEADLINES, area_unit, ending_of, shown
 from solver import Result
-from solver.analysis.tally import tally
+from solver.analysis.burden_summary import tally
 from solver.formulas.formula import as_text
 from solver.models.packing import PACKED
 from solver.results.people import amount

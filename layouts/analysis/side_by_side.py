@@ -11,7 +11,7 @@ from layouts.figures.style import Json, compact
 from layouts.parts import attributes, button, graph, slider, slot, table
 from layouts.wording import HEADLINES, ending_of
 from solver import Result
-from solver.analysis.tally import tally
+from solver.analysis.burden_summary import tally
 from solver.formulas.arrays import Floats
 from solver.results.people import counts_heads
 from solver.scenarios.phrases import at_time

@@ -7,7 +7,7 @@ from layouts.glossary import defined, term
 from layouts.parts import Children, attributes
 from layouts.wording import shown
 from solver import Result
-from solver.analysis.tally import Count, tally, who_is_counted
+from solver.analysis.burden_summary import Count, tally, who_is_counted
 
 
 def counts(result: Result, baseline: Result | None = None) -> Component:

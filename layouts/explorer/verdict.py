@@ -8,7 +8,7 @@ from layouts.glossary import explained, term
 from layouts.parts import attributes, risk_symbol, slot
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of, shown
 from solver import Result
-from solver.analysis.tally import against_no_measures
+from solver.analysis.burden_summary import against_no_measures
 from solver.results.people import counts_heads
 
 # Built once, because components are costly and a drag asks for these many times a second.

@@ -11,9 +11,9 @@ from layouts.form.sliders import slider_state
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import per_volume, singular, unit_of
 from solver import Scenario
-from solver.analysis.description.describing import FOR_LIFE, figures_of
-from solver.analysis.description.pace import SPEED
-from solver.analysis.description.traits import PER_VOLUME, traits_of
+from solver.analysis.description.derived_quantities import PER_VOLUME, traits_of
+from solver.analysis.description.front_speed import SPEED
+from solver.analysis.description.reparameterisation import FOR_LIFE, figures_of
 from solver.formulas.formula import as_text
 from solver.models.base import Model
 from solver.models.parameter import Parameter

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from layouts.figures.groups import shades_of
 from layouts.figures.style import colour_of
-from layouts.model.arranging import BOX, Route, Router, places_of
+from layouts.model.graph_layout import BOX, Route, Router, places_of
 from solver.formulas.expression import names_in
 from solver.formulas.tokens import NAME_OR_NUMBER
 from solver.models.base import Flow, Model

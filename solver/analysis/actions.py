@@ -7,7 +7,7 @@ from dataclasses import replace
 from scipy.optimize import brentq
 
 from solver import limits
-from solver.analysis.description.describing import figures_of
+from solver.analysis.description.reparameterisation import figures_of
 from solver.analysis.drawn_parameters import is_strength
 from solver.analysis.free_parameters import (
     OUTBREAK_SIZE,

@@ -5,7 +5,7 @@ from pytest import approx
 
 from callbacks.form.edits import edit, errors_in
 from solver import simulate
-from solver.analysis.description.describing import figures_of
+from solver.analysis.description.reparameterisation import figures_of
 from solver.models import MODELS
 from solver.scenarios.links import from_fields
 

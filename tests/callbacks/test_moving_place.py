@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from callbacks.form.edits import edit
-from solver.analysis.description.describing import described, figures_of
+from solver.analysis.description.reparameterisation import described, figures_of
 from solver.scenarios.links import from_fields, with_interventions
 
 

@@ -8,8 +8,8 @@ from scipy.signal import find_peaks
 
 from layouts.lessons import LESSONS
 from solver import simulate
+from solver.analysis.burden_summary import tally
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
-from solver.analysis.tally import tally
 from solver.formulas.formula import evaluate
 from solver.scenarios.links import from_fields, to_fields, with_interventions
 from solver.theory.demography import demography_of

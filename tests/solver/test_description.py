@@ -6,10 +6,10 @@ from scipy.optimize import brentq
 
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.actions import action_for, for_any_size, with_first_campaign
-from solver.analysis.description.describing import described, figures_of
-from solver.analysis.description.pace import mobility_for
+from solver.analysis.burden_summary import against_no_measures, tally
+from solver.analysis.description.front_speed import mobility_for
+from solver.analysis.description.reparameterisation import described, figures_of
 from solver.analysis.free_parameters import free_parameters_of, with_values
-from solver.analysis.tally import against_no_measures, tally
 from solver.analysis.threshold import find_tipping
 from solver.models import MODELS
 from solver.scenarios.links import from_fields, to_fields

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from solver import load_scenario, simulate
-from solver.analysis.description.describing import described, figures_of
-from solver.analysis.description.traits import traits_of
+from solver.analysis.description.derived_quantities import traits_of
+from solver.analysis.description.reparameterisation import described, figures_of
 from solver.scenarios.links import from_fields, to_fields
 
 VALUES = {"beta": 2, "onset": 0.5, "gamma": 0.24, "alpha": 0.01, "a": 0.15, "b": 0.1, "c": 0.03}

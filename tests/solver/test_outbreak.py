@@ -16,8 +16,8 @@ from layouts.wording import HEADLINES, accuracy_line, ending_of
 from solver import simulate
 from solver.analysis.actions import cost_of_waiting
 from solver.analysis.averted import averted, without_measures
+from solver.analysis.burden_summary import against_no_measures, tally, who_is_counted
 from solver.analysis.free_parameters import find_parameter
-from solver.analysis.tally import against_no_measures, tally, who_is_counted
 from solver.analysis.threshold import find_tipping
 from solver.results.formatting import moment
 from solver.results.result import Accuracy

@@ -8,7 +8,7 @@ import pyproj
 import pytest
 
 from solver import ScenarioError, load_scenario, simulate
-from solver.analysis.placing import within
+from solver.analysis.map_placement import within
 from solver.scenarios.links import from_fields, to_fields, to_query
 from solver.scenarios.plane.outline import read_outline
 

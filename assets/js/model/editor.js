@@ -3,8 +3,8 @@
 import { all, byId, create, store, targetOf } from "../dom.js";
 import { state } from "../state.js";
 import { action, goTo, offerTicks, showForm } from "./form.js";
-import { draftFor, keep, keepDraft, kept } from "./kept.js";
 import { showDraft } from "./pictures.js";
+import { draftFor, keep, keepDraft, kept } from "./saved-drafts.js";
 import { addCompartment, addShorthand, replaced, replaceInRates } from "./table.js";
 
 const TYPING_MS = 400;

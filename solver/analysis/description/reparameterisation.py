@@ -4,7 +4,13 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from solver.analysis.description.traits import R0, NotPlainError, Settings, Trait, traits_of
+from solver.analysis.description.derived_quantities import (
+    R0,
+    NotPlainError,
+    Settings,
+    Trait,
+    traits_of,
+)
 from solver.errors import ScenarioError
 from solver.formulas.factors import rounded
 from solver.formulas.formula import as_text

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.description.illness import Illness, illness_of
+from solver.analysis.description.natural_history import Illness, illness_of
 from solver.engines.reproduction import risk_of
 from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate

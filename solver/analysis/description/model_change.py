@@ -2,9 +2,9 @@
 
 import math
 
-from solver.analysis.description.describing import changes_for, figures_of
-from solver.analysis.description.illness import illness_of
-from solver.analysis.description.traits import R0, traits_of
+from solver.analysis.description.derived_quantities import R0, traits_of
+from solver.analysis.description.natural_history import illness_of
+from solver.analysis.description.reparameterisation import changes_for, figures_of
 from solver.errors import ScenarioError
 from solver.formulas.expression import names_in
 from solver.models.base import Model

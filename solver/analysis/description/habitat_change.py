@@ -2,8 +2,8 @@
 
 import math
 
-from solver.analysis.description.describing import changes_for, figures_of
-from solver.analysis.description.traits import R0
+from solver.analysis.description.derived_quantities import R0
+from solver.analysis.description.reparameterisation import changes_for, figures_of
 from solver.results.people import counts_heads
 from solver.scenarios.habitats import DIMENSION
 from solver.scenarios.links import Fields, from_fields
