@@ -1,6 +1,6 @@
-// The fit and the bands in a report. Only this browser has them, so it adds them.
+// This module adds the fit and the bands to a report, because only this browser has them.
 
-import { all, byId, create } from "../dom.js";
+import { byId, create, propsOf } from "../dom.js";
 import { plotIn } from "../explorer/graphs.js";
 import { captioned, lightSvg } from "../sharing/pictures.js";
 import { isCurrent } from "../state.js";
@@ -22,7 +22,7 @@ async function gallery(graphs, toLight) {
 }
 
 /**
- * The server's section, whose text it has escaped, with the Data page's figures.
+ * Adds the Data page's figures to the server's section, whose text the server has escaped.
  * @type {(fitted: Fitted, toLight: Fields) => Promise<Fitted>}
  */
 export async function illustrated({ fields, section }, toLight) {
@@ -41,7 +41,7 @@ export function leadWith(report, { section }) {
 }
 
 /**
- * If the explorer still shows the scenario that was fitted in this tab.
+ * Adds the fit, if the explorer still shows the scenario that was fitted in this tab.
  * @param {Document} report
  */
 export function addFit(report) {
@@ -49,16 +49,34 @@ export function addFit(report) {
   if (fitted && isCurrent(fitted.fields, ["t_end", "frames"])) leadWith(report, fitted);
 }
 
+/**
+ * Returns the text of Dash components. The page itself may show a translation of it.
+ * @type {(children: Json | undefined) => string}
+ */
+const textOf = (children) =>
+  [children ?? []]
+    .flat()
+    .map((child) => (child?.props ? textOf(child.props.children) : child))
+    .join("");
+
+/** @type {(id: string) => Json[]} */
+const paragraphsIn = (id) => [propsOf(id).children].flat().filter((child) => child?.type === "P");
+
 /** @type {(report: Document, toLight: Fields) => Promise<void>} */
 export async function addBands(report, toLight) {
   const fields = plotIn("bands-cases")?.layout.meta?.fields;
   if (!fields || !isCurrent(fields) || byId("bands-results").matches(".outdated")) return;
-  const lines = "#bands-from-fit:not([hidden]) p, #bands-status, #bands-shares p, #bands-arrival";
+  const lines = [
+    ...(byId("bands-from-fit").hidden ? [] : paragraphsIn("bands-fit-note")),
+    propsOf("bands-status").children,
+    ...paragraphsIn("bands-shares"),
+    propsOf("bands-arrival").children,
+  ];
   const graphs = { "bands-front": "Front", "bands-risk": "Risk index", "bands-cases": "Cases" };
   const section = create("section");
   section.append(
     create("h2", { textContent: "Uncertainty" }),
-    ...all(lines).map(({ textContent }) => create("p", { textContent })),
+    ...lines.map((line) => create("p", { textContent: textOf(line) })),
     await gallery(graphs, toLight),
   );
   report.getElementById("figures")?.after(section);

@@ -1,7 +1,7 @@
-// The flow diagram and the equations: the draft's while it is edited, or else the scenario's.
+// This module shows the diagram and equations of the draft being edited, or else of the scenario.
 
-import { all, byId, create } from "../dom.js";
-import { clock, setPlaying, togglePlaying } from "../explorer/player.js";
+import { all, byId, create, showNumber } from "../dom.js";
+import { clock, clockText, setPlaying, togglePlaying } from "../explorer/player.js";
 import { action, goTo } from "./form.js";
 
 const STEPS = 200;
@@ -19,7 +19,7 @@ const scrubber = create("input", { type: "range", max: STEPS, ariaLabel: "Time o
 const time = create("span");
 scrubber.oninput = () => setPlaying(false, scrubber.valueAsNumber / STEPS);
 
-function thicken() {
+function scaleArrows() {
   if (!byId("panel-theory")?.matches(".open")) return;
   const shares = shown.diagram === solved?.diagram ? solved?.shares : null;
   byId("flow-player").hidden = !solved?.shares;
@@ -29,13 +29,15 @@ function thicken() {
     const width = THINNEST + (THICKEST - THINNEST) * Math.sqrt(share);
     arrow.style.setProperty("--width", series ? `${width.toFixed(1)}px` : "");
   }
-  play.textContent = clock.isPlaying ? "Pause" : "Play";
+  // The button may show a translation, which writing it in every frame would undo.
+  const label = clock.isPlaying ? "Pause" : "Play";
+  if (label !== shown.play) play.textContent = shown.play = label;
   scrubber.valueAsNumber = clock.share * STEPS;
-  time.textContent = byId("clock").textContent;
-  if (!clock.isPlaying) scrubber.ariaValueText = time.textContent;
+  showNumber(time, clockText());
+  if (!clock.isPlaying) scrubber.ariaValueText = clockText();
 }
 
-/** Upright, if the diagram would not fit otherwise. What still does not fit scrolls. */
+/** Turns the diagram upright if it would not fit otherwise. What still does not fit scrolls. */
 function chooseShape() {
   const [drawings, wide] = all("#diagram .drawings, #diagram .wide");
   if (!wide) return;
@@ -56,7 +58,7 @@ function show() {
     if (markup !== shown[part]) byId(part).innerHTML = shown[part] = markup;
   }
   chooseShape();
-  thicken();
+  scaleArrows();
 }
 
 /** @param {ModelPictures} pictures */
@@ -77,4 +79,4 @@ export function showDraft(reply) {
   show();
 }
 
-clock.addEventListener("tick", thicken);
+clock.addEventListener("tick", scaleArrows);
