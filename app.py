@@ -1,4 +1,4 @@
-"""Builds the Dash app. Serve `app:server`, or run `python app.py` while developing."""
+"""This module builds the Dash app. Serve `app:server`, or run `python app.py` while developing."""
 
 import pkgutil
 from importlib import import_module
@@ -79,7 +79,7 @@ def create_app(settings: Settings, checks_ids: bool = False) -> Dash:
 
 
 def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
-    """dcc.Graph asks for it at an address with no version, which browsers could not keep."""
+    """Redirect dcc.Graph's request for Plotly to a versioned address, which browsers can cache."""
     versioned = f"{prefix}{assets}/plotly.min.js"
     script = _PLOTLY_JS.read_bytes()  # It is read once, before the workers fork.
 
@@ -94,7 +94,7 @@ def _serve_plotly(flask: Flask, prefix: str, assets: str) -> None:
 
 app = create_app(read_settings(), checks_ids=__name__ == "__main__")
 server: Flask = app.server
-memory.settle()
+memory.tune_allocation()
 
 if __name__ == "__main__":
     app.run(debug=True, dev_tools_disable_version_check=True, dev_tools_ui=False)

@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and accuracy. `make bench` runs them all."""
+"""These benchmarks measure speed, memory and accuracy. `make bench` runs them all."""

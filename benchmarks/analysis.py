@@ -1,4 +1,4 @@
-"""The thresholds, late-time speeds and phase map: how right, and how long they take.
+"""This benchmark checks and times the thresholds, the late-time speeds and the phase map.
 
 `python -m benchmarks.analysis`
 """

@@ -1,4 +1,4 @@
-"""The solver that a competent SciPy user would write, sharing no numerics with Epifront's.
+"""This is the method of lines as a SciPy user would write it, sharing no numerics with Epifront.
 
 Second-order differences on the mapped, graded mesh, under BDF with a sparsity pattern. The six
 models of the papers are spelt out here; any other is evaluated from its rates as they were written.

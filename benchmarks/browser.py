@@ -1,4 +1,4 @@
-"""What a visitor feels in Chromium on loopback, and what a change costs the server.
+"""This benchmark measures latency in Chromium on loopback, and what a change costs the server.
 
 `python -m benchmarks.browser [--beside CHECKOUT]`
 """
@@ -44,7 +44,7 @@ _STATIC_BYTES = """performance.getEntriesByType("resource")
 
 
 class Visit:
-    """One page, whose methods each yield the names and values of some figures."""
+    """A visit is one page, whose methods each yield the names and values of some figures."""
 
     def __init__(self, browser: Browser, server: Server) -> None:
         self.server, self.finished = server, list[Request]()
@@ -70,7 +70,7 @@ class Visit:
         yield "Next visit: static bytes", self.page.evaluate(_STATIC_BYTES)
 
     def steps(self) -> Iterator[tuple[str, float]]:
-        """Single steps of a slider while the run plays, each to a value that is not cached."""
+        """Measure single steps of a slider while the run plays, each to an uncached value."""
         self._open()
         self.page.evaluate(_WATCH)
         self.finished.clear()

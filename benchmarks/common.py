@@ -1,4 +1,4 @@
-"""What the benchmarks share: the reference cases, and fair timing."""
+"""The benchmarks share these reference cases and this way of timing."""
 
 import json
 import math
@@ -35,7 +35,7 @@ def geometric_mean(values: Iterable[float]) -> float:
 
 
 def reference_error(name: str, left: ArrayLike, right: ArrayLike, infected: ArrayLike) -> float:
-    """Relative, at the case's listed times: in the fronts or, with none, in the total infected."""
+    """Return the relative error at the listed times, in the fronts or else the total infected."""
     series = (CASES | WRITTEN)[name]["expected"]["series"]
     if "right" not in series:
         wanted = np.array(series["total"]["I"])

@@ -1,4 +1,4 @@
-"""A class at work, against two workers on loopback, all from one address.
+"""This load test simulates a class against two workers on loopback, all from one address.
 
 `python -m benchmarks.load [--beside CHECKOUT] [--students N …] [--seconds S] [--only-classes]`
 
@@ -25,18 +25,20 @@ _BUSY = (429, 503)
 _REST_MS = 2000
 
 
-class Asked(NamedTuple):
+class RecordedRequest(NamedTuple):
     path: str
     body: str | None
 
 
 class Recording(NamedTuple):
-    visit: list[Asked]  # every request of a first visit
-    step: list[Asked]  # those of one step of a slider: the first shows it, and any others follow
+    visit: list[RecordedRequest]  # every request of a first visit
+    step: list[
+        RecordedRequest
+    ]  # those of one step of a slider: the first shows it, and any others follow
     value: str  # of transmission, after that step
 
     def another(self) -> str:
-        """A value of transmission that is in no cache."""
+        """Return a value of transmission that is in no cache."""
         return str(float(self.value) * random.uniform(1 / 3, 2.5))
 
 
@@ -52,12 +54,15 @@ def record(server: Server, link: str) -> Recording:
 def _watch(page: Page, server: Server, link: str) -> Recording:
     made: list[Request] = []
 
-    def taken() -> list[Asked]:
+    def taken() -> list[RecordedRequest]:
         page.wait_for_timeout(_REST_MS)
         ours = [each for each in made if each.url.startswith(server.url)]
         made.clear()
         kept = (each for each in ours if not each.redirected_to)
-        return [Asked("/" + each.url.removeprefix(server.url), each.post_data) for each in kept]
+        return [
+            RecordedRequest("/" + each.url.removeprefix(server.url), each.post_data)
+            for each in kept
+        ]
 
     page.on("request", lambda request: made.append(request))
     page.goto(server.url + link)
@@ -85,12 +90,12 @@ class Student:
         is_packed = body and response.getheader("Content-Encoding") == "gzip"
         return zlib.decompress(content, 31) if is_packed else content
 
-    def ask(self, asked: Asked, value: str, t_end: int = 30) -> bytes:
+    def ask(self, asked: RecordedRequest, value: str, t_end: int = 30) -> bytes:
         body = (asked.body or "").replace(f'"{self.recording.value}"', f'"{value}"')
         return self.fetch(asked.path, body.replace('"t_end":"30"', f'"t_end":"{t_end}"'))
 
     def change(self, value: str, t_end: int = 30) -> bool:
-        """Up to its verdict and profile. Returns whether the page would now ask for the film."""
+        """Ask for a verdict and a profile, and return whether the page would ask for the film."""
         reply = self.ask(self.recording.step[0], value, t_end)
         if b'{"busy":' in reply:  # as release 1.0 refuses
             raise RefusedError
@@ -99,13 +104,13 @@ class Student:
         return b'"isCrowded":true' not in reply
 
     def rest(self, value: str) -> bool:
-        """Returns whether the film arrived."""
+        """Make the requests that follow a pause, and return whether the film arrived."""
         replies = [self.ask(asked, value) for asked in self.recording.step[1:]]
         return not replies or b"levels" in replies[-1]
 
 
-class Tally:
-    """Seconds from when each was due, so that queueing counts."""
+class Latencies:
+    """Each latency counts from when its request was due, which avoids coordinated omission."""
 
     def __init__(self) -> None:
         self.waits: dict[str, list[float]] = {"served": [], "refused": [], "failed": []}
@@ -129,9 +134,9 @@ def _wait_until(due: float) -> float:
     return due
 
 
-def lesson(server: Server, recording: Recording, size: int, seconds: int, rests: bool) -> str:
-    """One uncached change a second each: within a drag, or each followed by a rest."""
-    start, tally, before = time.perf_counter() + 0.5, Tally(), server.cpu_ms()
+def run_class(server: Server, recording: Recording, size: int, seconds: int, rests: bool) -> str:
+    """Have each student make one uncached change a second, in a drag or with a rest after each."""
+    start, latencies, before = time.perf_counter() + 0.5, Latencies(), server.cpu_ms()
 
     def attend(_seat: int) -> None:
         student, offset = Student(server, recording), start + random.random()
@@ -140,42 +145,44 @@ def lesson(server: Server, recording: Recording, size: int, seconds: int, rests:
             try:
                 wants_film = student.change(value)
             except (OSError, http.client.HTTPException) as error:
-                tally.add(due, error)
+                latencies.add(due, error)
                 continue
-            tally.add(due)
+            latencies.add(due)
             if rests and wants_film:
                 with suppress(RefusedError):
                     has_film = student.rest(value)
-                    tally.films += has_film
+                    latencies.films += has_film
 
     with ThreadPoolExecutor(size) as pool:
         list(pool.map(attend, range(size)))
-    cpu = (server.cpu_ms() - before) / max(len(tally.waits["served"]), 1)
-    return f"{tally}; {cpu:.1f} ms of CPU each" + (f"; {tally.films} films" if rests else "")
+    cpu = (server.cpu_ms() - before) / max(len(latencies.waits["served"]), 1)
+    return f"{latencies}; {cpu:.1f} ms of CPU each" + (
+        f"; {latencies.films} films" if rests else ""
+    )
 
 
-def lesson_with_heavy_user(server: Server, recording: Recording, seconds: int) -> str:
+def run_class_with_heavy_user(server: Server, recording: Recording, seconds: int) -> str:
     finished = threading.Event()
 
-    def pester() -> None:
+    def send_costly_requests() -> None:
         student = Student(server, recording)
         while not finished.is_set():
             with suppress(RefusedError):
                 student.change(f"{random.uniform(2, 3)}+sin(20*x)", t_end=5000)
 
     with ThreadPoolExecutor(4) as pool:
-        pestering = [pool.submit(pester) for _ in range(4)]
+        heavy_users = [pool.submit(send_costly_requests) for _ in range(4)]
         try:
-            found = lesson(server, recording, 30, seconds, rests=False)
+            found = run_class(server, recording, 30, seconds, rests=False)
         finally:
             finished.set()
-        for each in pestering:
+        for each in heavy_users:
             each.result()
     return found.partition(";")[0]
 
 
-def shared_link(server: Server, recording: Recording) -> Tally:
-    start, tally = time.perf_counter() + 0.5, Tally()
+def shared_link(server: Server, recording: Recording) -> Latencies:
+    start, latencies = time.perf_counter() + 0.5, Latencies()
 
     def visit(number: int) -> None:
         due, student = _wait_until(start + number / 20), Student(server, recording)
@@ -183,16 +190,16 @@ def shared_link(server: Server, recording: Recording) -> Tally:
             for asked in recording.visit:
                 student.fetch(*asked)
         except (OSError, http.client.HTTPException) as error:
-            tally.add(due, error)
+            latencies.add(due, error)
         else:
-            tally.add(due)
+            latencies.add(due)
 
     with ThreadPoolExecutor(200) as pool:
         list(pool.map(visit, range(200)))
-    return tally
+    return latencies
 
 
-def endurance(server: Server, recording: Recording) -> str:
+def soak(server: Server, recording: Recording) -> str:
     def solve_many(_stream: int) -> None:
         student = Student(server, recording)
         for count in range(500):
@@ -218,18 +225,18 @@ def main() -> None:
             recording = record(server, KIM)
             for size in options.students:
                 for rests in (False, True)[: len(recording.step)]:
-                    found = lesson(server, recording, size, options.seconds, rests)
+                    found = run_class(server, recording, size, options.seconds, rests)
                     print(f"  {size} students {'stepping' if rests else 'dragging'}: {found}")
             if checkout == ROOT:
-                found = lesson(server, record(server, ""), 100, options.seconds, rests=False)
+                found = run_class(server, record(server, ""), 100, options.seconds, rests=False)
                 print(f"  100 students dragging on the opening example: {found}")
             if options.only_classes or checkout != ROOT:
                 continue
             print(f"  200 first visits in 10 s, with every file: {shared_link(server, recording)}")
-            found = lesson_with_heavy_user(server, recording, options.seconds)
+            found = run_class_with_heavy_user(server, recording, options.seconds)
             print(f"  30 students beside 4 endless streams of costly solves: {found}")
             for batch in range(1, 6):
-                print(f"  After {2000 * batch} more solves: {endurance(server, recording)}")
+                print(f"  After {2000 * batch} more solves: {soak(server, recording)}")
 
 
 if __name__ == "__main__":

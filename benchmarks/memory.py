@@ -1,4 +1,4 @@
-"""The memory of a server with the defaults of a 512 MB host. Linux only.
+"""This benchmark measures, on Linux, the memory of a server with the defaults of a 512 MB host.
 
 `python -m benchmarks.memory`
 """
@@ -22,7 +22,7 @@ _SAMPLE_SECONDS = 0.05
 
 
 def _megabytes(server: Server) -> tuple[float, float]:
-    """What must stay in memory, and the mapped libraries, which the system can drop and reread."""
+    """Return the anonymous memory, and the mapped libraries that the system can drop and reread."""
     master = psutil.Process(server.process.pid)
     report = "".join(
         Path(f"/proc/{each.pid}/smaps_rollup").read_text() for each in (master, *master.children())
@@ -58,7 +58,7 @@ def main() -> None:
     with epifront(WORKERS="1", CACHE_MB="32") as server:
         _report(server, "Idle", lambda: None)
         page = load.record(server, KIM)
-        _report(server, "A class", lambda: load.lesson(server, page, _STUDENTS, 20, rests=True))
+        _report(server, "A class", lambda: load.run_class(server, page, _STUDENTS, 20, rests=True))
         _report(server, "First visits", lambda: load.shared_link(server, page))
         _report(server, "The largest profiles", lambda: _ask_for_largest_profiles(server))
 

@@ -1,4 +1,4 @@
-"""How fast the plane is: its examples, its growth with the area, its playback, and beside py-pde.
+"""This benchmark times the plane's examples, scaling and playback, and compares it with py-pde.
 
 python -m benchmarks.plane [examples] [growth] [page] [--pypde PYTHON]
 """
@@ -62,7 +62,7 @@ def examples() -> None:
 
 
 def growth() -> None:
-    """Ten times the map: with the same outbreak, and with one that runs until it is as full."""
+    """Time a map of ten times the area, with the same outbreak and with one that fills as much."""
     print("map, time shown, swept area, seconds, peak memory (MB), accuracy met")
     for times, t_end in ((1, 12), (10, 12), (10, 45)):
         data = json.loads(json.dumps(_CASES["two-merge"]["scenario"])) | {"t_end": t_end}
@@ -93,7 +93,7 @@ def page() -> None:
 
 
 def _waits(tab: Any, act: Callable[[], object]) -> str:
-    """Until the first picture, and until the finished answer."""
+    """Return the seconds until the first picture, and until the finished answer."""
     tab.evaluate(_WATCH)
     act()
     first, finished = tab.wait_for_function("() => window.waited", polling=100).json_value()
@@ -135,7 +135,7 @@ def _one_grid(scenario: Scenario, expected: dict[str, Any], level: int) -> tuple
 
 
 def beside_pypde(python: str, accuracy: float) -> None:
-    """Each on its coarsest single grid that has this accuracy."""
+    """Time each solver on its coarsest single grid that has this accuracy."""
     print("case, Epifront (s), its error, py-pde (s), its error, its cells a side, ratio")
     for name in ("sir-disc", "ellipse", "thin-dies", "same-area-lives", "two-merge"):
         scenario, expected = load_scenario(_CASES[name]["scenario"]), _CASES[name]["expected"]

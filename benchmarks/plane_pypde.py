@@ -1,4 +1,4 @@
-"""py-pde on the enthalpy form of a reference case. It runs in an environment of its own.
+"""This script solves a case by the enthalpy method in py-pde, in an environment of its own.
 
 Given a case of tests/plane.json on its input, it refines until the area is within the accuracy
 that is its argument, and prints that grid's time and error. Compiling is not timed.
@@ -70,7 +70,7 @@ def _start(scenario: dict[str, Any], equation: Enthalpy, cells: int) -> Any:
 
 
 def _run(case: dict[str, Any], cells: int) -> tuple[float, float]:
-    """The seconds that it takes, and the largest relative error in the area."""
+    """Return the seconds that a solve takes, and the largest relative error in the area."""
     scenario, expected = case["scenario"], case["expected"]["series"]
     equation = Enthalpy(scenario)
     state = _start(scenario, equation, cells)

@@ -1,4 +1,4 @@
-"""`simulate` beside that of another checkout, on the reference cases, in turns.
+"""This benchmark times `simulate` here and in another checkout by turns, on the reference cases.
 
 `python -m benchmarks.release FOLDER`. One rate differs slightly in each solve,
 as after a move of a slider, so that nothing is remembered from the one before.

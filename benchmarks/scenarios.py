@@ -1,4 +1,4 @@
-"""Seeded random scenarios over every model, habitat and slider, corners included."""
+"""This module draws seeded random scenarios over the models, habitats and sliders' ranges."""
 
 import random
 from typing import Any

@@ -1,4 +1,4 @@
-"""A real server on loopback and a real browser, for the benchmarks and the tests."""
+"""This module starts a real server on loopback and a real browser, for benchmarks and tests."""
 
 import argparse
 import os
@@ -37,12 +37,12 @@ class Server:
         return psutil.Process(self.process.pid).children()
 
     def cpu_ms(self) -> float:
-        """The processor time that the workers have used so far."""
+        """Return the processor time that the workers have used so far."""
         return 1e3 * sum(sum(worker.cpu_times()[:2]) for worker in self.workers)
 
 
 def comparing(description: str | None) -> argparse.ArgumentParser:
-    """The command line of a benchmark that can measure another checkout in the same run."""
+    """Return the parser for a benchmark that can measure another checkout in the same run."""
     parser = argparse.ArgumentParser(description=description)
     about = "another checkout, such as release 1.0"
     parser.add_argument("--beside", type=Path, nargs=1, default=[], metavar="CHECKOUT", help=about)
@@ -56,7 +56,7 @@ def free_port() -> int:
 
 
 def direct_session() -> requests.Session:
-    """For loopback, so it ignores any proxy that the environment names."""
+    """Return a session for loopback, which ignores any proxy that the environment names."""
     session = requests.Session()
     session.trust_env = False
     return session
@@ -72,7 +72,7 @@ def is_healthy(url: str) -> bool:
 def running(
     command: Sequence[str], is_ready: Callable[[], bool], **options: Any
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """A process that is ready on entry, and stopped on exit."""
+    """Run a process that is ready on entry, and stopped on exit."""
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(command, stdout=log, stderr=log, **options)
         try:
@@ -96,7 +96,7 @@ def running(
 def epifront(
     port: int | None = None, host: str = "127.0.0.1", checkout: Path = ROOT, **settings: str
 ) -> Iterator[Server]:
-    """`epifront serve` with two workers and an empty cache. Keywords are EPIFRONT_ settings."""
+    """Run `epifront serve` with two workers and an empty cache. Keywords are EPIFRONT_ settings."""
     port = port or free_port()
     with tempfile.TemporaryDirectory() as cache:
         settings = {"CACHE_URL": cache, "WORKERS": "2"} | settings
@@ -123,7 +123,7 @@ def system_chromium() -> str | None:
 
 @contextmanager
 def chromium(*flags: str) -> Iterator["Browser"]:
-    """The system's Chromium if there is one, or else Playwright's own."""
+    """Launch the system's Chromium if there is one, or else Playwright's own."""
     from playwright.sync_api import sync_playwright  # here, so that unit tests do without it
 
     with sync_playwright() as playwright:

@@ -1,4 +1,4 @@
-"""Epifront beside the SciPy baseline on the reference cases: warm, uncached, on one thread.
+"""This benchmark times Epifront and the SciPy baseline, both warm, uncached and on one thread.
 
 `python -m benchmarks.speed [--plot]`; --plot also redraws docs/error-against-time.png.
 """
@@ -41,7 +41,7 @@ def listed_times(name: str) -> np.typing.NDArray[np.float64]:
 
 
 def integrate(name: str, setup: Setup, resolution: Resolution) -> float:
-    """One integration with output at the listed times, as the baseline has. Returns its error."""
+    """Integrate once, with output at the listed times as the baseline has, and return the error."""
     run = LineRun(setup, resolution, math.inf, listed_times(name))
     while not run.has_all_frames:
         run.advance(setup.scenario.t_end, 1000)
@@ -61,11 +61,11 @@ def compare(name: str) -> list[float]:
     scenario = load_scenario(CASES[name]["scenario"])
     setup, baseline = set_up(scenario, math.inf), Baseline(scenario, BASELINE[name])
     answer = Resolution.for_level(scenario.tolerance, 1)
-    # Like the baseline, the loosest of a ladder of settings that still reaches the target.
-    ladder = (
+    # Like the baseline, the loosest of a series of settings that still reaches the target.
+    resolutions = (
         Resolution.for_level(tolerance, 0) for tolerance in (3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5)
     )
-    cheapest = next(each for each in ladder if integrate(name, setup, each) <= TARGET)
+    cheapest = next(each for each in resolutions if integrate(name, setup, each) <= TARGET)
     if measure(name, BASELINE[name])[0] > TARGET:
         raise SystemExit(f"{name}: the baseline misses {TARGET}; run benchmarks.tune_baseline")
 
@@ -91,7 +91,7 @@ def compare(name: str) -> list[float]:
 
 
 def compare_written(name: str) -> float:
-    """How many times faster the whole of `simulate` is than one integration by the baseline."""
+    """Return how many times faster all of `simulate` is than one integration by the baseline."""
     scenario = load_scenario(WRITTEN[name]["scenario"])
     if measure(name, BASELINE[name])[0] > TARGET:
         raise SystemExit(f"{name}: the baseline misses {TARGET}; run benchmarks.tune_baseline")
@@ -108,7 +108,7 @@ def examples() -> None:
     seconds = {
         name: best_time(partial(simulate_afresh, preset.scenario), 5)
         for name, preset in PRESETS.items()
-        if preset.scenario.habitat.kind != "plane"
+        if not preset.scenario.habitat.has_area
     }
     slowest = sorted(seconds, key=lambda name: -seconds[name])[:3]
     print(f"Examples: median {np.median(list(seconds.values())) * 1e3:.1f} ms; the most:", end=" ")

@@ -22,7 +22,7 @@ _CELLS = [round(12 * 2 ** (step / 2)) for step in range(17)]
 
 
 def measure(name: str, settings: Settings) -> tuple[float, float]:
-    """The error and the seconds of one baseline solve."""
+    """Return the error and the seconds of one baseline solve."""
     scenario = load_scenario((CASES | WRITTEN)[name]["scenario"])
     times = np.array((CASES | WRITTEN)[name]["expected"]["series"]["t"])
     started = time.perf_counter()
@@ -43,7 +43,7 @@ def cheapest(name: str) -> Settings | None:
     meshes = [Settings(0, *shape, 3e-6) for shape in itertools.product(gradings, shares)]
 
     def effort(mesh: Settings) -> float:
-        """Unknowns needed to reach the target, if the error falls with the square of them."""
+        """Estimate the unknowns needed to reach the target, assuming second-order convergence."""
         return math.sqrt(measure(name, replace(mesh, cells=68))[0]) * (3 + mesh.outer_share)
 
     found = []

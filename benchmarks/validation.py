@@ -42,7 +42,7 @@ class Finding:
 
 
 def _measured(result: Result) -> Floats:
-    """What the tolerance applies to."""
+    """Return the series that the tolerance applies to."""
     series = result.series
     if series.right is None:
         return np.array([series.total[name] for name in result.scenario.ever_infected])
@@ -99,7 +99,7 @@ def check(scenario: Scenario) -> Finding:
 
 
 def against_baseline(scenario: Scenario) -> tuple[float, float]:
-    """Our gap to the extrapolated baseline, and the baseline's own uncertainty."""
+    """Return our gap to the baseline's Richardson extrapolation, and that one's own uncertainty."""
     scenario = replace(scenario, frames=11)
     result = simulate(scenario)
     if result.series.t.size < scenario.frames:  # already counted as short of the tolerance
@@ -140,7 +140,7 @@ def main(count: int = 330, first: int = 300_000) -> None:
     shares = np.percentile([f.seconds * 1e3 for f in findings], [50, 95, 100])
     print("Milliseconds: median {:.0f}, 95th percentile {:.0f}, worst {:.0f}".format(*shares))
     print("Verdicts:", dict(Counter(f.verdict for f in findings).most_common()))
-    usable = {seed: gap for seed, (gap, doubt) in compared.items() if doubt < 1e-4}
+    usable = {seed: gap for seed, (gap, uncertainty) in compared.items() if uncertainty < 1e-4}
     print(
         f"Baseline: converged on {len(usable)} of {len(compared)}; worst gap "
         f"{max(usable.values()):.1e}; over 1e-4: {[s for s, g in usable.items() if g > 1e-4]}"

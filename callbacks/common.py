@@ -1,4 +1,4 @@
-"""What the callbacks share. Anyone can send a request, so nothing in one is trusted."""
+"""The callbacks share these helpers. Anyone can send a request, so nothing in one is trusted."""
 
 import logging
 from functools import partial
@@ -24,19 +24,19 @@ on = partial(callback, prevent_initial_call=True)
 
 
 def in_browser(function: str, *dependencies: Any, at_start: bool = False) -> None:
-    """A clientside callback; assets/js/main.js lists the functions."""
+    """Register a clientside callback. assets/js/main.js lists the functions."""
     named = ClientsideFunction("epifront", function)
     clientside_callback(named, *dependencies, prevent_initial_call=not at_start)
 
 
 def service() -> Service:
-    """The cached and admitted door to the solver."""
+    """Return the app's `Service`, which caches and admits work for the solver."""
     found: Service = current_app.extensions[SERVICE]
     return found
 
 
 def text_of(value: object) -> str:
-    """A text from the page; nothing counts as empty."""
+    """Validate a text from the page. None counts as an empty text."""
     if value is None:
         return ""
     # Half of a surrogate pair is valid in JSON, but cannot be sent back.
@@ -46,7 +46,7 @@ def text_of(value: object) -> str:
 
 
 def fields_of(data: object) -> Fields:
-    """Fields from the page; nothing counts as no fields."""
+    """Validate fields from the page. None counts as no fields."""
     if not isinstance(data, dict | None):
         raise ScenarioError("request", "These must be texts. Reload the page.")
     fields = {text_of(key): text_of(text) for key, text in (data or {}).items()}
@@ -56,43 +56,46 @@ def fields_of(data: object) -> Fields:
 
 
 def length_of(fields: Fields) -> int:
-    """As a link, with an = and an & for each."""
+    """Return the fields' length as a link, with an = and an & for each."""
     return sum(len(key) + len(text) + 2 for key, text in fields.items())
 
 
 def scenario_of(fields: object) -> Scenario:
-    """The scenario in a store. An empty store, such as a closed panel's, ends the callback."""
+    """Return the scenario in a store.
+
+    An empty store, such as a closed panel's, ends the callback.
+    """
     if fields is None:
         raise PreventUpdate
     return from_fields(fields_of(fields))
 
 
 def solved(fields: object) -> Result:
-    """The result for the scenario in a store, from the cache if it is there."""
+    """Return the result for the scenario in a store, from the cache if it is there."""
     return service().solve(scenario_of(fields))
 
 
 def components_response(data: Any) -> Response:
-    """For a route that goes round Dash: plain data, arrays and Dash components as JSON."""
+    """Return plain data, arrays and Dash components as JSON, for a route that bypasses Dash."""
     body = orjson.dumps(data, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, mimetype="application/json")
 
 
 def baseline_of(scenario: Scenario) -> Result | None:
-    """The same run without its measures, if it has any."""
+    """Return the result of the same scenario without its measures, or None if it has none."""
     plain = without_measures(scenario)
     return service().solve(plain) if plain else None
 
 
 def clicked() -> Any:
-    """The id of the button that was clicked. Dash also calls when such buttons appear."""
+    """Return the id of the button that was clicked. Dash also calls when such buttons appear."""
     if not ctx.triggered_id or not ctx.triggered[0]["value"]:
         raise PreventUpdate
     return ctx.triggered_id
 
 
 def raise_as_http(error: Exception) -> NoReturn:
-    """Every failed callback gets the status and the message that the API would give."""
+    """Give a failed callback the status and the message that the API would give."""
     if isinstance(error, ScenarioError | BusyError):
         raise error
     logging.getLogger("epifront").error("Fault in a callback", exc_info=error)

@@ -1,4 +1,4 @@
-"""From the address bar to a scenario, a pinned run and a view."""
+"""This module parses the address bar into a scenario, a pinned run and a view."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -22,6 +22,8 @@ _MOST_NAMED = 8
 
 @dataclass(frozen=True)
 class Opening:
+    """This holds what a link asks the explorer to open."""
+
     fields: Fields
     pinned: Fields
     view: Fields
@@ -30,7 +32,7 @@ class Opening:
 
     @property
     def notice(self) -> str:
-        """Names what was ignored, as plain text; empty if nothing was."""
+        """Name in plain text what was ignored, or return no text if nothing was."""
         if not self.ignored:
             return ""
         names = ", ".join(self.ignored[:_MOST_NAMED])
@@ -39,7 +41,7 @@ class Opening:
 
 
 def open_link(query: str) -> Opening:
-    """`query` is the address from its ? on, with any # part."""
+    """Parse a link. `query` is the address from its ? on, with any # part."""
     found, ignored = read_address(query, (*_VIEW_KEYS, _EXAMPLE))
     given: Fields = {}
     pinned: Fields = {}
@@ -74,7 +76,7 @@ def open_link(query: str) -> Opening:
 
 
 def _written_parameters(found: Fields) -> set[str]:
-    """One may be called Step or Mode, which in any other link would be the view's key."""
+    """Return a written model's parameters, since one called Step or Mode is no key of the view."""
     word = found.get("model", "")
     return {each.key for each in unpacked(word).parameters} if word.startswith(PACKED) else set()
 
@@ -85,13 +87,13 @@ def _changed(fields: Fields, changes: Fields) -> Fields:
 
 
 def _fill_in(given: Fields) -> tuple[Fields, list[str]]:
-    """Every field, and the names of those that had to take a default."""
+    """Return every field, and the names of those that had to take a default."""
     fields, spelled_out = completed(given), proper_fields(given)
     return fields, [key for key in fields if key not in spelled_out]
 
 
 def _read_view(asked: Fields) -> Fields:
-    """How a scenario is shown is never a reason to refuse it. A lesson is content, and can be."""
+    """Read the view's keys, dropping bad values. Only an unknown lesson or step is refused."""
     choices: dict[str, Collection[str]] = {
         "tab": PANELS,
         "mode": ("present", "embed"),

@@ -1,4 +1,4 @@
-"""The terms that a newcomer meets, explained where they appear and on a page of their own."""
+"""The glossary explains a newcomer's terms where they appear, and on a page of their own."""
 
 import re
 
@@ -52,13 +52,13 @@ def term(label: Children, name: str) -> Component:
 
 
 def defined(label: Children, definition: str) -> Component:
-    """Makes a label a button that shows a definition."""
+    """Make a label a button that shows a definition."""
     named = attributes(data_definition=definition)
     return html.Button(label, type="button", className="term", **named)
 
 
 def explained(text: str) -> list[Children]:
-    """The text, with the first use of each term made a button that explains it."""
+    """Return the text, with the first use of each term made a button that explains it."""
     pieces: list[Children] = _TERMS.split(text.replace("t = ", "t\u00a0=\u00a0"))
     seen = set()
     for place in range(1, len(pieces), 2):

@@ -1,4 +1,4 @@
-"""Small pieces that many pages share."""
+"""These small components are shared by many pages."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -19,7 +19,7 @@ _GRAPH_CONFIG: Any = {"displayModeBar": False, "doubleClick": False, "showTips":
 
 
 def attributes(**values: object) -> dict[str, Any]:
-    """aria_label="…" as the aria-label keyword that Dash wants."""
+    """Turn keywords such as aria_label into the hyphenated ones that Dash wants."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 
 
@@ -31,7 +31,7 @@ def explorer_link(content: Fields, view: Fields | None = None) -> str:
 
 
 def slot(element_id: str, children: Children = None, **extra: Any) -> Component:
-    """A box with an id. Dash would otherwise count its clicks, each at the cost of an update."""
+    """Return a div with an id, whose clicks Dash does not count at the cost of an update each."""
     return html.Div(children, id=element_id, disable_n_clicks=True, **extra)
 
 
@@ -49,7 +49,7 @@ def options(choices: Mapping[str, str], chosen: str | None = None) -> list[Compo
 
 
 def picker(element_id: str, label: str, choices: Sequence[Component] = ()) -> Component:
-    """The browser's own menu, which suits phones and screen readers better than dcc.Dropdown.
+    """Return a native select, which suits phones and screen readers better than dcc.Dropdown.
 
     Callbacks read the choice from the store `ids.choice(element_id)`.
     """
@@ -60,7 +60,7 @@ def picker(element_id: str, label: str, choices: Sequence[Component] = ()) -> Co
 
 
 def text_box(element_id: str, value: str = "", **extra: Any) -> Component:
-    """Never type="number", which misreads 0,5 and 1/14 without a word."""
+    """Return a text input. A number input would silently misread 0,5 and 1/14."""
     return dcc.Input(
         id=element_id, type="text", value=value, className=_BARE, spellCheck=False, **extra
     )
@@ -72,7 +72,7 @@ def labelled_box(element_id: str, label: str, placeholder: str = "") -> Componen
 
 
 def slider(element_id: str, label: str, steps: int, position: int = 0) -> list[Component]:
-    """A range input, because dcc.Slider's handle cannot be given a name."""
+    """Return a labelled range input, because dcc.Slider's handle cannot be given a name."""
     return [
         html.Label(label, htmlFor=element_id, className="visually-hidden"),
         dcc.Input(
@@ -92,12 +92,12 @@ def status(element_id: Any, **extra: Any) -> Component:
 
 
 def refusal(problem: object) -> Component:
-    """For a `status`, when something could not be done."""
+    """Return an error message to show in a `status`."""
     return html.Span(str(problem), className="error")
 
 
 def next_batch(element_id: str, at_once: bool = False) -> Component:
-    """A timer that fires once each time a callback raises its `max_intervals` by one."""
+    """Return a timer that fires once each time a callback raises its `max_intervals` by one."""
     return dcc.Interval(id=element_id, interval=10, n_intervals=0, max_intervals=int(at_once))
 
 
@@ -107,7 +107,7 @@ def card(title: Children, *children: Children, hint: Children = None, **extra: A
 
 
 def graph(element_id: str, label: str, *layers: Component) -> Component:
-    """A dcc.Graph in a box of fixed height, with a name for screen readers."""
+    """Return a dcc.Graph in a box of fixed height, with a name for screen readers."""
     plot = dcc.Graph(
         id=element_id, figure=style.BLANK, config=_GRAPH_CONFIG, responsive=True, className="graph"
     )
@@ -115,7 +115,7 @@ def graph(element_id: str, label: str, *layers: Component) -> Component:
 
 
 def time_graph(element_id: str, label: str, right_margin: int = style.MARGIN["r"]) -> Component:
-    """A graph along time, under a layer for the clock's cursor and the interventions' flags."""
+    """Return a graph along time, under a layer for the clock's cursor and the measures' flags."""
     margins = style.MARGIN | {"r": right_margin}
     inset = " ".join(f"{margins[side] / style.FONT_SIZE:.4f}em" for side in "trbl")
     named = attributes(data_graph=element_id)

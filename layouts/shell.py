@@ -1,4 +1,4 @@
-"""The frame around every page."""
+"""This module lays out the HTML document, the header and the footer around every page."""
 
 from dash import html, page_container, page_registry
 from dash.development.base_component import Component
@@ -48,7 +48,7 @@ Reload the page. If that does not help, try a newer browser.</p>
 
 
 def shell(prefix: str) -> Component:
-    """The app's layout. Its links load each page afresh, so scripts never outlive their page."""
+    """Return the app's layout. Its links load each page afresh, so no script outlives its page."""
     pages = [page for page in page_registry.values() if page["order"] is not None]
     links = [html.A(page["name"], href=page["relative_path"]) for page in pages]
     tools = [

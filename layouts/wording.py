@@ -1,4 +1,4 @@
-"""Words and numbers as the page and the report show them."""
+"""This module formats words and numbers for the page and the report."""
 
 import math
 
@@ -34,7 +34,7 @@ def with_unit(label: str, unit: str) -> str:
 
 
 def singular(unit: str) -> str:
-    """For "per day"; but "per ms" must keep its s."""
+    """Return a unit in the singular, as in "per day". A short one, such as "ms", keeps its s."""
     return unit.removesuffix("s") if len(unit) > 3 else unit
 
 
@@ -47,14 +47,14 @@ def area_unit(units: Units) -> str:
 
 
 def per_volume(scenario: Scenario) -> str:
-    """The unit of a density, such as "per km²"; empty if distance has none."""
+    """Return the unit of a density, such as "per km²", or no text if distance has no unit."""
     distance = scenario.habitat.has_space and singular(scenario.units.distance)
     power = {2: "²", 3: "³"}.get(scenario.first_stage.dimension, "")
     return f"per {distance}{power}" if distance else ""
 
 
 def unit_of(parameter: Parameter, units: Units) -> str:
-    """Empty unless the user has named every unit that it needs."""
+    """Return a parameter's unit, or no text unless the user has named every unit that it needs."""
     if any(f"{{{name}}}" in parameter.unit and not label for name, label in vars(units).items()):
         return ""
     time = singular(units.time) if "per {time}" in parameter.unit else units.time

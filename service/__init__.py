@@ -1,1 +1,1 @@
-"""Everything between the solver and its callers: cache, limits, HTTP and the command line."""
+"""This package serves the solver: it holds the cache, the limits, HTTP and the command line."""

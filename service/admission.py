@@ -1,4 +1,4 @@
-"""Share a worker fairly. Work is judged by what it turns out to cost, not by who asks.
+"""Admission control shares a worker fairly, by what work turns out to cost and not by who asks.
 
 Quick work passes through a short queue, first come first served, and is refused at once while
 that queue is behind. Work that outlasts the quick allowance must move to one of a few slow lanes,
@@ -20,16 +20,16 @@ QUICK_SECONDS = 0.3
 _QUICK_SECONDS_BESIDE_SLOW = 0.1  # for an address whose slow lane is taken
 _QUICK_LANES, _QUICK_LANES_EACH = 3, 2  # so one address always leaves a lane to the others
 _QUEUE, _QUEUE_EACH = 54, 48  # fewer than THREADS, so that one is free to refuse
-_BEHIND = 0.5  # seconds that the first in the queue has waited
+_MOST_QUEUE_DELAY = 0.5  # seconds that the first in the queue has waited
 _LONGEST_WAIT = 2.0
 _CROWD, _CROWD_SECONDS = 4, 1.0  # so many waiting at once make a worker crowded for so long
 _SLOW_LANES = 2
 _REFUSAL_DELAY = 0.5  # so that asking again at once cannot keep a core busy
-_LATELY = 0.5
+_RECENT_SECONDS = 0.5
 
 
 class BusyError(Exception):
-    """Try again in `retry_after` seconds."""
+    """The server has no room, and the client should try again in `retry_after` seconds."""
 
     retry_after = 2
 
@@ -38,25 +38,25 @@ class BusyError(Exception):
         self.status = status
 
 
-class _Place(NamedTuple):
+class _Waiter(NamedTuple):
     address: str
     since: float
-    has_turn: threading.Event
+    is_admitted: threading.Event
 
 
 class Admission:
-    """The lanes of one worker."""
+    """This holds the queue and the lanes of one worker."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._queue: list[_Place] = []
+        self._queue: list[_Waiter] = []
         self._quick: Counter[str] = Counter()
         self._slow: set[str] = set()
         self._quick_work_ended = self._crowded_at = -math.inf
 
     @property
     def is_crowded(self) -> bool:
-        """Whether work that can wait should."""
+        """Return whether requests have lately queued, so that work that can wait should."""
         return time.monotonic() - self._crowded_at < _CROWD_SECONDS
 
     @contextmanager
@@ -65,18 +65,18 @@ class Admission:
         self._enter(address)
         since, is_slow = time.thread_time(), False
 
-        def look() -> None:
+        def check_cpu_time() -> None:
             nonlocal since, is_slow
             used = time.thread_time() - since
             if is_slow:
                 since += used
-                if time.monotonic() - self._quick_work_ended < _LATELY:
+                if time.monotonic() - self._quick_work_ended < _RECENT_SECONDS:
                     time.sleep(2 * used)
             elif used > (_QUICK_SECONDS_BESIDE_SLOW if address in self._slow else QUICK_SECONDS):
                 self._move_to_slow_lane(address)
                 since, is_slow = since + used, True
 
-        token, delay = supervisor.set(look), 0.0
+        token, delay = supervisor.set(check_cpu_time), 0.0
         try:
             yield
             if not is_slow:
@@ -91,26 +91,26 @@ class Admission:
                 time.sleep(delay)
 
     def _enter(self, address: str) -> None:
-        place = _Place(address, time.monotonic(), threading.Event())
+        waiter = _Waiter(address, time.monotonic(), threading.Event())
         with self._lock:
-            self._refuse_if_behind(place)
-            self._queue.append(place)
-            self._give_turns()
+            self._shed_load(waiter)
+            self._queue.append(waiter)
+            self._dispatch()
             if len(self._queue) >= _CROWD:
-                self._crowded_at = place.since
-        if place.has_turn.wait(_LONGEST_WAIT):
+                self._crowded_at = waiter.since
+        if waiter.is_admitted.wait(_LONGEST_WAIT):
             return
         with self._lock:
-            if not place.has_turn.is_set():
-                self._queue.remove(place)
+            if not waiter.is_admitted.is_set():
+                self._queue.remove(waiter)
                 raise BusyError(503, "The server is busy.")
 
-    def _refuse_if_behind(self, place: _Place) -> None:
-        def is_late(waiting: list[_Place]) -> bool:
-            return bool(waiting) and place.since - waiting[0].since > _BEHIND
+    def _shed_load(self, waiter: _Waiter) -> None:
+        def is_late(waiting: list[_Waiter]) -> bool:
+            return bool(waiting) and waiter.since - waiting[0].since > _MOST_QUEUE_DELAY
 
-        own = [each for each in self._queue if each.address == place.address]
-        if is_late(own) or len(own) + self._quick[place.address] >= _QUEUE_EACH:
+        own = [each for each in self._queue if each.address == waiter.address]
+        if is_late(own) or len(own) + self._quick[waiter.address] >= _QUEUE_EACH:
             raise BusyError(429, "Too many requests are waiting from this address.")
         # Those who wait only for their own address's lanes hold up nobody else.
         ahead = [each for each in self._queue if self._has_room(each.address)]
@@ -120,14 +120,14 @@ class Admission:
     def _has_room(self, address: str) -> bool:
         return self._quick[address] < _QUICK_LANES_EACH
 
-    def _give_turns(self) -> None:
-        for place in list(self._queue):
+    def _dispatch(self) -> None:
+        for waiter in list(self._queue):
             if self._quick.total() >= _QUICK_LANES:
                 return
-            if self._has_room(place.address):
-                self._queue.remove(place)
-                self._quick[place.address] += 1
-                place.has_turn.set()
+            if self._has_room(waiter.address):
+                self._queue.remove(waiter)
+                self._quick[waiter.address] += 1
+                waiter.is_admitted.set()
 
     def _move_to_slow_lane(self, address: str) -> None:
         with self._lock:
@@ -135,7 +135,7 @@ class Admission:
                 raise BusyError(503, "The server is busy with other long computations.")
             self._slow.add(address)
             self._quick -= Counter([address])
-            self._give_turns()
+            self._dispatch()
 
     def _leave(self, address: str, is_slow: bool) -> None:
         with self._lock:
@@ -143,4 +143,4 @@ class Admission:
                 self._slow.remove(address)
             else:
                 self._quick -= Counter([address])
-            self._give_turns()
+            self._dispatch()

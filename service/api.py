@@ -1,4 +1,4 @@
-"""The HTTP API and the health check."""
+"""This module serves the HTTP API and the health check."""
 
 import threading
 
@@ -18,7 +18,7 @@ _FLAGS = ("true", "1", "false", "0")
 
 
 def api_routes(service: Service) -> Blueprint:
-    """The routes that docs/interfaces.md lists under HTTP, apart from the pages."""
+    """Return the routes that docs/interfaces.md lists under HTTP, apart from the pages."""
     routes = Blueprint("api", __name__)
     one_at_a_time = threading.Lock()
 
@@ -47,7 +47,7 @@ def api_routes(service: Service) -> Blueprint:
 
     @routes.get("/api/<path:_rest>")
     def unknown(_rest: str) -> Response:
-        """Otherwise Dash would answer with the page."""
+        """Refuse any other path of the API, which Dash would answer with the page."""
         if _rest == "v1/simulate":
             abort(405, description="POST a scenario to this address.", valid_methods=["POST"])
         abort(404, "There is no such route. POST a scenario to /api/v1/simulate.")

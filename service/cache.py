@@ -1,4 +1,4 @@
-"""Checksummed bytes under hashed keys. Any fault of the cache is a miss."""
+"""The cache keeps checksummed bytes under hashed keys. Any fault in it counts as a miss."""
 
 import hashlib
 import logging
@@ -14,11 +14,11 @@ from service.settings import Settings
 
 _LOG = logging.getLogger("epifront")
 _CHECKSUM_BYTES = 32
-_COMPLAINT_INTERVAL = 60.0
+_WARNING_INTERVAL = 60.0
 
 
 class ByteCache:
-    """The store that the settings name, with identical requests computed once."""
+    """This wraps the store that the settings name, and coalesces identical requests."""
 
     def __init__(self, server: Flask, settings: Settings) -> None:
         url = settings.cache_url
@@ -34,10 +34,10 @@ class ByteCache:
             self._store = cache.cache
         self._in_flight: dict[str, Future[bytes]] = {}
         self._lock = threading.Lock()
-        self._complained = -_COMPLAINT_INTERVAL
+        self._warned_at = -_WARNING_INTERVAL
 
     def fetch(self, description: str, compute: Callable[[], bytes]) -> bytes:
-        """The cached value. Callers that miss together share one computation."""
+        """Return the cached value. Callers that miss together share one computation."""
         key = hashlib.sha256(description.encode()).hexdigest()
         mine: Future[bytes] = Future()
         with self._lock:
@@ -59,7 +59,7 @@ class ByteCache:
         try:
             stored = self._store.get(key) or b""
         except Exception as error:
-            self._complain(error)
+            self._warn(error)
             return None
         value = stored[_CHECKSUM_BYTES:]
         return value if stored[:_CHECKSUM_BYTES] == _checksum(key, value) else None
@@ -68,17 +68,17 @@ class ByteCache:
         try:
             self._store.set(key, _checksum(key, value) + value)
         except Exception as error:
-            self._complain(error)
+            self._warn(error)
         return value
 
-    def _complain(self, error: Exception) -> None:
-        if time.monotonic() - self._complained > _COMPLAINT_INTERVAL:
-            self._complained = time.monotonic()
+    def _warn(self, error: Exception) -> None:
+        if time.monotonic() - self._warned_at > _WARNING_INTERVAL:
+            self._warned_at = time.monotonic()
             _LOG.warning("The cache is not working, so answers are computed afresh: %s", error)
 
 
 def _checksum(key: str, value: bytes) -> bytes:
-    """Covers the key too, so that a sound entry under the wrong name is a miss."""
+    """Hash the key with the value, so that a sound entry under the wrong name is a miss."""
     digest = hashlib.sha256(key.encode())
     digest.update(value)
     return digest.digest()

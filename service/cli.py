@@ -1,4 +1,4 @@
-"""The `epifront` command."""
+"""This module implements the `epifront` command."""
 
 import argparse
 import json
@@ -107,7 +107,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _scenario(options: argparse.Namespace) -> Scenario:
-    """Read it, then make ready to solve it: bad input should not wait for a compiler."""
+    """Read the scenario and only then warm up, so that bad input waits for no compiler."""
     source = options.scenario
     presets = {fold(name): preset for name, preset in PRESETS.items()}
     if os.path.exists(source) or re.search(r"[./\\]", source):
@@ -207,7 +207,7 @@ def _explain(options: argparse.Namespace) -> None:
     if scenario.habitat.has_area:
         print(f"\n{NOT_ON_A_MAP}")
         return
-    if result.verdict.outcome == "spreading":
+    if result.verdict.outcome == "spreading" and scenario.habitat.has_front_distance:
         speeds, bounds = late_speeds(scenario), linear_bounds(scenario) or (float("nan"),) * 2
         print("\nLate-time speed" + ("" if speeds.settled else " (it has not settled)"))
         for side, speed, bound in zip(

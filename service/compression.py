@@ -33,14 +33,17 @@ def gzipped(response: Response) -> Response:
 
 
 def compress(server: Flask, assets: str) -> None:
-    """Files with a version in their path, ours under `assets` and Dash's, are compressed once."""
+    """Compress every reply.
+
+    Files with a version in their path, ours under `assets` and Dash's, are compressed only once.
+    """
     once = _compressor(
         COMPRESS_CACHE_BACKEND=_BoundedCache, COMPRESS_CACHE_KEY=lambda asked: asked.path
     )
     lock = threading.Lock()  # A class that arrives together would compress each file many times.
 
     @server.after_request
-    def shrink(response: Response) -> Response:
+    def compress_response(response: Response) -> Response:
         if response.status_code != 200:
             return response
         is_static = request.path.startswith(assets) or response.cache_control.max_age

@@ -1,4 +1,4 @@
-"""A result or a scenario as the text of a file."""
+"""This module writes a result or a scenario as the text of a file."""
 
 import csv
 import io
@@ -14,13 +14,13 @@ from solver.scenarios.scenario import Units
 
 
 def file_stem(result: Result) -> str:
-    """Describes the run, and holds nothing that a user typed."""
+    """Return a file name that describes the run, and holds nothing that a user typed."""
     scenario = result.scenario
     return f"epifront-{scenario.model.key}-{scenario.habitat.kind}-{result.verdict.outcome}"
 
 
 def scenario_toml(scenario: Scenario) -> str:
-    """The scenario as a file that opens to the same one."""
+    """Return a TOML file that opens to the same scenario."""
     data = scenario.to_dict()
     data["interventions"] = [
         {key: value for key, value in each.items() if value != {}} for each in data["interventions"]
@@ -29,7 +29,7 @@ def scenario_toml(scenario: Scenario) -> str:
 
 
 def series_csv(result: Result, decimal_comma: bool = False) -> str:
-    """One row for each moment. With `decimal_comma`, semicolons part the columns."""
+    """Return CSV with a row for each moment. With `decimal_comma`, semicolons part the columns."""
     series, units = result.series, result.scenario.units
     columns = {
         _heading("t", units.time): series.t,
@@ -49,7 +49,7 @@ def series_csv(result: Result, decimal_comma: bool = False) -> str:
 
 
 def profiles_csv(result: Result, decimal_comma: bool = False) -> str:
-    """One row for each moment and place. With `decimal_comma`, semicolons part the columns."""
+    """Return CSV with a row for each moment and place, delimited as `series_csv` is."""
     if result.maps:
         return _maps_csv(result.maps.arrays(), result.scenario.units, decimal_comma)
     profiles, units = result.profiles, result.scenario.units
@@ -64,7 +64,10 @@ def profiles_csv(result: Result, decimal_comma: bool = False) -> str:
 def rows_csv(
     header: Sequence[str], rows: Iterable[Sequence[float | str]], decimal_comma: bool = False
 ) -> str:
-    """Numbers beside words. Each word must start with a letter, so that no spreadsheet runs it."""
+    """Return CSV of numbers and words.
+
+    Each word must start with a letter, so that no spreadsheet runs it as a formula.
+    """
 
     def cell(value: float | str) -> str:
         if isinstance(value, str):
@@ -74,7 +77,12 @@ def rows_csv(
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",")
     writer.writerows([header, *(map(cell, row) for row in rows)])
-    return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
+    return _with_byte_order_mark(text.getvalue())
+
+
+def _with_byte_order_mark(text: str) -> str:
+    """Mark a text that is not ASCII, or Excel would not read it as UTF-8."""
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def _maps_csv(maps: Mapping[str, Floats], units: Units, decimal_comma: bool) -> str:
@@ -90,7 +98,7 @@ def _maps_csv(maps: Mapping[str, Floats], units: Units, decimal_comma: bool) -> 
 
 
 def _heading(name: str, unit: str) -> str:
-    """It starts with our own word, so no spreadsheet runs it."""
+    """Return a heading that starts with our own word, so that no spreadsheet runs it."""
     return f"{name} ({unit})" if unit else name
 
 
@@ -101,10 +109,9 @@ def _table(columns: Mapping[str, Floats], number_format: str, decimal_comma: boo
     csv.writer(text, delimiter=delimiter).writerow(
         name.replace(other, delimiter) for name in columns
     )
-    mark = "" if text.getvalue().isascii() else "\ufeff"  # which Excel needs to read UTF-8
     row_format = delimiter.join([number_format] * len(columns)) + "\r\n"
     for block in np.array_split(np.column_stack(list(columns.values())), 64):
         check_in()
         rows = (row_format * len(block)) % tuple(block.ravel().tolist())
         text.write(rows.replace("nan", "").replace(".", point))
-    return mark + text.getvalue()
+    return _with_byte_order_mark(text.getvalue())

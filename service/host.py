@@ -1,4 +1,4 @@
-"""The cores and memory that this process may use, which in a container are not the machine's."""
+"""This module finds the cores and memory that the process may use, which a container limits."""
 
 import math
 import os
@@ -11,7 +11,7 @@ _GROUPS = Path("/sys/fs/cgroup")
 
 
 def available_cores() -> int:
-    """The cores that this process may run on, or its CPU quota rounded up if that is less."""
+    """Return the cores that this process may run on, or its CPU quota rounded up if less."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     bounds = [cores or 1]
     for folder in _control_groups("cpu"):
@@ -22,7 +22,7 @@ def available_cores() -> int:
 
 
 def available_memory() -> int | None:
-    """In bytes: the machine's memory or the tightest limit on this process. None if unknown."""
+    """Return the bytes of the machine's memory or of the tightest limit, or None if unknown."""
     bounds = []
     with suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
         bounds.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
@@ -32,7 +32,7 @@ def available_memory() -> int | None:
 
 
 def _control_groups(controller: str) -> Iterator[Path]:
-    """This process's group and those above it, whose limits bind it too. For cgroup v1 and v2."""
+    """Yield this process's cgroup, v1 or v2, and those above it, whose limits bind it too."""
     for line in _text(_MEMBERSHIP).splitlines():
         _, controllers, group = line.split(":", 2)
         is_v2 = not controllers
@@ -43,7 +43,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(folder: Path, *names: str) -> list[int]:
-    """The positive numbers in whichever of the files exist. "max" and -1 mean no limit."""
+    """Return the positive numbers in those files that exist. "max" and -1 mean no limit."""
     words = (word for name in names for word in _text(folder / name).split())
     return [int(word) for word in words if word.isdecimal() and int(word) > 0]
 

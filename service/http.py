@@ -1,4 +1,4 @@
-"""What holds for every route: size limits, errors as JSON, and security headers."""
+"""This middleware gives every route size limits, errors as JSON, and security headers."""
 
 import logging
 import mimetypes
@@ -39,19 +39,19 @@ INTERNAL_FAULT = "Something went wrong on the server. Try again, or change the s
 
 
 def json_response(data: object, status: int = 200) -> Response:
-    """Plain data and NumPy arrays as strict JSON."""
+    """Return plain data and NumPy arrays as strict JSON."""
     # The default takes arrays that are not contiguous.
     body = orjson.dumps(data, default=np.ndarray.tolist, option=orjson.OPT_SERIALIZE_NUMPY)
     return Response(body, status, mimetype="application/json")
 
 
 def error_response(status: int, message: str, field: str | None = None) -> Response:
-    """An error in the shape that docs/interfaces.md gives."""
+    """Return an error in the shape that docs/interfaces.md gives."""
     return json_response({"error": {"field": field, "message": message}}, status)
 
 
 def larger_bodies(times: int) -> Callable[[Callable[[], Response]], Callable[[], Response]]:
-    """Lets a route take requests of so many times the usual limit."""
+    """Let a route take requests of so many times the usual limit."""
 
     def mark(view: Callable[[], Response]) -> Callable[[], Response]:
         vars(view)["times_the_limit"] = times
@@ -60,8 +60,11 @@ def larger_bodies(times: int) -> Callable[[Callable[[], Response]], Callable[[],
     return mark
 
 
-def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:
-    """Some proxies pass the prefix on and some strip it; a health check never has it."""
+def _with_prefix(prefix: str, application: WSGIApplication) -> WSGIApplication:
+    """Add the path prefix to a request that lacks it.
+
+    Some proxies pass the prefix on and some strip it, and a health check never has it.
+    """
 
     def prefixed(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ.get("PATH_INFO", "")
@@ -73,8 +76,11 @@ def _under(prefix: str, application: WSGIApplication) -> WSGIApplication:
     return prefixed
 
 
-def _discard(body: InputStream) -> None:
-    """Closing on unread data resets the connection, which a proxy takes for a dead server."""
+def _drain(body: InputStream) -> None:
+    """Drain an unread body.
+
+    Closing on unread data resets the connection, which a proxy takes for a dead server.
+    """
     with suppress(OSError):
         for _ in range(_MOST_DISCARDED // _DISCARDED_AT_ONCE):
             if not body.read(_DISCARDED_AT_ONCE):
@@ -82,7 +88,7 @@ def _discard(body: InputStream) -> None:
 
 
 def _framing_rule(settings: Settings) -> str:
-    """The end of the content policy, which says who may frame this response."""
+    """Return the content policy's frame-ancestors directive for this response."""
     if not settings.embed_every_page and request.args.get("mode") != "embed":
         return "; frame-ancestors 'self'"
     if "*" in settings.embed_origins:
@@ -96,7 +102,7 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
         mimetypes.add_type(media_type, extension)
     server.config["MAX_CONTENT_LENGTH"] = settings.request_bytes + 1
     proxied = ProxyFix(server.wsgi_app, x_for=settings.proxies, x_proto=0)
-    server.wsgi_app = _under(settings.prefix, proxied)  # type: ignore[method-assign, assignment]
+    server.wsgi_app = _with_prefix(settings.prefix, proxied)  # type: ignore[method-assign, assignment]
     policy = (
         f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; "
         "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -117,14 +123,14 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
             abort(413, f"The request is too large. Keep it under {most // 1024} kB.")
 
     @server.after_request
-    def discard_refused_body(response: Response) -> Response:
+    def drain_refused_body(response: Response) -> Response:
         if response.status_code in _UNREAD and request.environ.get("wsgi.input_terminated"):
             body = request.input_stream
-            response.call_on_close(lambda: _discard(body))  # the refusal goes out first
+            response.call_on_close(lambda: _drain(body))  # the refusal goes out first
         return response
 
     @server.errorhandler(Exception)
-    def explain(error: Exception) -> Response:
+    def handle_error(error: Exception) -> Response:
         if isinstance(error, ScenarioError):
             return error_response(400, str(error), error.field)
         if isinstance(error, BusyError):

@@ -10,8 +10,8 @@ _M_MMAP_THRESHOLD, _LARGE_BLOCK = -3, 2**21
 _M_TRIM_THRESHOLD, _SPARE = -1, 2**24
 
 
-def settle() -> None:
-    """Call once the app is built, before it serves."""
+def tune_allocation() -> None:
+    """Freeze the garbage collector's heap and tune malloc. Call it once, before the app serves."""
     gc.freeze()  # scanning what lives for ever would stall requests and unshare memory
     if platform.libc_ver()[0] != "glibc":
         return

@@ -1,4 +1,4 @@
-"""A cache in Redis, bounded in bytes, that never keeps a request waiting."""
+"""This cache in Redis is bounded in bytes, and never keeps a request waiting."""
 
 import re
 import threading
@@ -13,9 +13,9 @@ from redis.retry import Retry
 
 from service.stores import Store
 
-_PATIENCE = 0.2
-_REST = 5.0  # seconds for which a failed Redis is left alone
-_LIFETIME = 7 * 24 * 3600
+_TIMEOUT = 0.2
+_BACKOFF = 5.0  # seconds for which a failed Redis is left alone
+_TIME_TO_LIVE = 7 * 24 * 3600
 
 # Oldest first out. The ledger lists "size key" for each entry, and `total` sums the sizes.
 _BOUNDED_SET = """
@@ -34,7 +34,7 @@ end
 
 
 def is_usable(url: str) -> bool:
-    """Whether the address is well formed. It connects to nothing."""
+    """Return whether the address is well formed, without connecting to it."""
     try:
         parts = urlsplit(url)
         redis.ConnectionPool.from_url(url).make_connection()
@@ -48,29 +48,29 @@ def is_usable(url: str) -> bool:
 
 
 class RedisStore(Store):
-    """Shared by every replica; the oldest entries go first."""
+    """Every replica shares this store, which evicts the oldest entries first."""
 
     def __init__(self, url: str, most_bytes: int, workers: int) -> None:
         super().__init__()
         self._client = redis.Redis.from_url(
             url,
-            socket_timeout=_PATIENCE,
-            socket_connect_timeout=_PATIENCE,
+            socket_timeout=_TIMEOUT,
+            socket_connect_timeout=_TIMEOUT,
             retry=Retry(NoBackoff(), 0),
         )
         self._most_bytes = most_bytes
-        self._resting_until = 0.0
+        self._retry_at = 0.0
 
     def get(self, key: str) -> Any:
         return self._command("GET", f"epifront:{key}")
 
     def set(self, key: str, value: Any, timeout: Any = None) -> bool:
         keys = (f"epifront:{name}" for name in (key, "ledger", "total"))
-        self._command("EVAL", _BOUNDED_SET, 3, *keys, value, self._most_bytes, _LIFETIME)
+        self._command("EVAL", _BOUNDED_SET, 3, *keys, value, self._most_bytes, _TIME_TO_LIVE)
         return True
 
     def _command(self, *words: Any) -> Any:
-        if time.monotonic() < self._resting_until:
+        if time.monotonic() < self._retry_at:
             return None
         reply: Future[Any] = Future()
 
@@ -83,7 +83,7 @@ class RedisStore(Store):
         # In a thread that can be left behind, because no socket timeout covers a name's lookup.
         threading.Thread(target=ask, daemon=True).start()
         try:
-            return reply.result(_PATIENCE)
+            return reply.result(_TIMEOUT)
         except (redis.ConnectionError, redis.TimeoutError, TimeoutError) as error:
-            self._resting_until = time.monotonic() + _REST
+            self._retry_at = time.monotonic() + _BACKOFF
             raise ConnectionError(str(error) or "Redis did not answer in time.") from error

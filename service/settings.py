@@ -1,4 +1,4 @@
-"""Settings from environment variables. docs/deployment.md lists them."""
+"""This module reads settings from environment variables, which docs/deployment.md lists."""
 
 import os
 import re
@@ -21,12 +21,12 @@ _SHARED_MB, _WORKER_MB = 200, 250  # the loaded app, and what a busy worker adds
 
 
 class SettingError(ValueError):
-    """An environment variable or a flag that cannot be used."""
+    """This is raised for an environment variable or a flag that cannot be used."""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How this server is set up."""
+    """These settings say how the server is set up."""
 
     cache_url: str = field(repr=False)  # it may hold a password
     cache_bytes: int
@@ -44,7 +44,7 @@ class Settings:
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
-    """Raises `SettingError`, which names the variable and never shows its value."""
+    """Read the settings, or raise a `SettingError` that names the variable but not its value."""
 
     def given(name: str) -> str:
         return environment.get(name, "").strip()
@@ -88,7 +88,7 @@ def _unusable(name: str, wanted: str) -> SettingError:
 
 
 def _defaults_for_this_host() -> tuple[int, int]:
-    """The workers, and the cache's megabytes."""
+    """Return the number of workers and the cache's megabytes that suit this host."""
     workers, cache_mb = min(host.available_cores(), _MOST_WORKERS), _MOST_CACHE_MB
     if memory := host.available_memory():
         memory_mb = memory // _MB

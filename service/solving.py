@@ -1,4 +1,4 @@
-"""The one door to the solver for everything served: cached, shared and admitted."""
+"""Every request reaches the solver through this module's cache and admission control."""
 
 import json
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from solver.results.serialisation import from_bytes, to_bytes
 
 
 class Service:
-    """One for each app. Its methods raise `BusyError` when the server has no room."""
+    """Each app has one service. Its methods raise `BusyError` when the server has no room."""
 
     def __init__(self, server: Flask, settings: Settings) -> None:
         self.settings = settings
@@ -29,7 +29,7 @@ class Service:
         self._version = fingerprint("solver", "service", "layouts", "callbacks", extra=libraries)
 
     def solve(self, scenario: Scenario) -> Result:
-        """As `simulate`, within the server's work budget."""
+        """Return the cached result of `simulate`, within the server's work budget."""
         work = self.settings.work
         stored = self._fetch(
             # The key is sorted, but a result's arrays are in the order of the compartments.
@@ -39,17 +39,17 @@ class Service:
         return from_bytes(Result, stored, scenario)
 
     def remember(self, question: list[Any], answer: Callable[[], Any]) -> Any:
-        """Any other costly answer. Both it and the question must be plain JSON data."""
+        """Memoise any other costly answer. Both it and the question must be plain JSON data."""
         return json.loads(self._fetch(question, lambda: json.dumps(answer()).encode()))
 
     def admitted(self) -> AbstractContextManager[None]:
-        """For costly work that is not worth caching."""
+        """Return a context that admits costly work that is not worth caching."""
         address = request.remote_addr if has_request_context() else None
         return self._admission.admit(address or "")
 
     @property
     def is_crowded(self) -> bool:
-        """Whether requests have lately had to queue in this worker."""
+        """Return whether requests have lately had to queue in this worker."""
         return self._admission.is_crowded
 
     def _fetch(self, question: list[Any], compute: Callable[[], bytes]) -> bytes:

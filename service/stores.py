@@ -1,4 +1,4 @@
-"""Flask-Caching back ends that hold plain bytes and are bounded in bytes.
+"""These Flask-Caching back ends hold plain bytes, and are bounded in bytes.
 
 The stock ones pickle their values and count entries.
 """
@@ -19,7 +19,7 @@ _OUR_FILE = re.compile(r"[0-9a-f]{64}(\.\d+-\d+)?\.epifront")
 
 
 class Store(BaseCache):
-    """Built from `CACHE_OPTIONS` alone."""
+    """A store is built from `CACHE_OPTIONS` alone."""
 
     @classmethod
     def factory(
@@ -29,7 +29,7 @@ class Store(BaseCache):
 
 
 class DiskStore(Store):
-    """One file an entry, shared by every worker; the least recently used go first."""
+    """Every worker shares this store of one file an entry, with least-recently-used eviction."""
 
     def __init__(self, url: str, most_bytes: int, workers: int) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""A grid of scenarios to CSV, in parallel, resumable.
+"""A sweep solves a grid of scenarios in parallel, writes CSV, and can be resumed.
 
 Rows are written in the grid's order, so the file itself says where to carry on.
 """
@@ -41,7 +41,10 @@ _ROWS_PER_TASK = 8
 
 @dataclass(frozen=True)
 class Dimension:
-    """Listed values or, so that a grid of any size takes no memory, a range."""
+    """A dimension holds listed values or, so that a grid of any size takes no memory, a range.
+
+    Its `repr` is part of a sweep's fingerprint, so renaming it would orphan saved sweeps.
+    """
 
     key: str
     count: int
@@ -54,6 +57,7 @@ class Dimension:
 
 
 def read_dimension(scenario: Scenario, text: str) -> Dimension:
+    """Read the text of one `--vary` flag."""
     key, _, spec = text.partition("=")
     parameter = find_parameter(scenario, key, "--vary", whole=True)
     field, parts = f"--vary {parameter.key}", [part.strip().lower() for part in spec.split(":")]
@@ -69,6 +73,8 @@ def read_dimension(scenario: Scenario, text: str) -> Dimension:
 
 @dataclass(frozen=True)
 class Sweep:
+    """A sweep is a scenario and the grid of values over which it varies."""
+
     scenario: Scenario
     dimensions: tuple[Dimension, ...]
     has_course: bool = True  # a file begun by release 1.0 lacks that column
@@ -83,13 +89,13 @@ class Sweep:
 
     @property
     def name(self) -> str:
-        """Stands in every row, so that one sweep is never continued by another."""
+        """Return the fingerprint in every row, which keeps one sweep from continuing another."""
         described = json.dumps([self.scenario.to_dict(), repr(self.dimensions)], sort_keys=True)
         return "s" + hashlib.sha256(described.encode()).hexdigest()[:10]
 
     @property
     def header(self) -> bytes:
-        renamed = _ON_A_MAP if self.scenario.drawing else {}
+        renamed = _ON_A_MAP if self.scenario.habitat.has_area else {}
         columns = [renamed.get(name, name) for name in _RESULT_COLUMNS]
         taken = ("sweep", "row", *columns)  # a written model's parameter may be so named
         keys = (f"varied.{d.key}" if d.key in taken else d.key for d in self.dimensions)
@@ -124,15 +130,17 @@ class Sweep:
             verdict.outcome, verdict.basis, verdict.time, result.r0, result.critical_size,
             None if series.risk_index is None else series.risk_index[0],
             *(values[-1] if complete and values is not None else None for values in at_end),
-            accuracy.estimate, accuracy.met, None if accuracy.met else result.notes[0],
+            accuracy.estimate, accuracy.met,
+            None if accuracy.met else next(iter(result.notes), None),
             verdict.course,
         ]  # fmt: skip
         return [*settings.values(), *strict_json(found)]
 
 
 def run_sweep(sweep: Sweep, path: Path, workers: int, scheduler: str | None) -> None:
+    """Solve the rows that the file lacks, and append them in order."""
     with path.open("a+b") as file:
-        _claim(file)
+        _lock_exclusively(file)
         file.seek(0)
         older = replace(sweep, has_course=False)
         sweep = older if file.readline() == older.header else sweep
@@ -160,7 +168,7 @@ def run_sweep(sweep: Sweep, path: Path, workers: int, scheduler: str | None) -> 
                 write_oldest()
 
 
-def _claim(file: BinaryIO) -> None:
+def _lock_exclusively(file: BinaryIO) -> None:
     if sys.platform != "win32":
         import fcntl
 
@@ -195,9 +203,9 @@ def _resume(sweep: Sweep, file: BinaryIO) -> int:
 
 @contextmanager
 def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """Something that runs tasks, and how many it runs at once."""
+    """Yield a process pool or a Dask executor, and how many tasks it runs at once."""
     if scheduler is None:
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _exit_with_parent)
         try:
             yield pool, workers
         finally:
@@ -217,7 +225,7 @@ def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, i
         yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
 
 
-def _follow_parent() -> None:
+def _exit_with_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

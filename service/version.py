@@ -1,4 +1,4 @@
-"""Fingerprints of the code, so that nothing cached outlives what made it."""
+"""This module fingerprints the code, so that nothing cached outlives what made it."""
 
 import hashlib
 from pathlib import Path
@@ -7,7 +7,7 @@ ROOT = Path(__file__).parent.parent
 
 
 def fingerprint(*folders: str, extra: str = "") -> str:
-    """A short hash of `extra` and of every file in these folders of the project."""
+    """Return a short hash of `extra` and of every file in these folders of the project."""
     digest = hashlib.sha256(extra.encode())
     for folder in folders:
         for path in sorted((ROOT / folder).rglob("*")):

@@ -1,4 +1,4 @@
-"""How large an input and its work may be, everywhere: page, API, command line and Python."""
+"""These limits on inputs and work hold on the page, in the API, in commands and in Python."""
 
 import time
 from collections.abc import Callable
@@ -37,11 +37,11 @@ supervisor: ContextVar[Callable[[], None] | None] = ContextVar("supervisor", def
 
 
 def deadline(budget: float) -> float:
-    """When work of this size must end, on this thread's processor clock."""
+    """Return when work of this size must end, on this thread's processor clock."""
     return time.thread_time() + max(budget * _SECONDS_PER_WORK, 1.0)
 
 
 def check_in() -> None:
-    """Let a server look in on long work, and end it by raising."""
+    """Give the server a chance to pause long work, or to cancel it by raising."""
     if look := supervisor.get():
         look()

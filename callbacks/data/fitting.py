@@ -10,7 +10,7 @@ from callbacks.common import in_browser, on, service, solved, text_of
 from callbacks.data.fit_request import FitRequest
 from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
 from layouts.data import findings, ids
-from layouts.data.findings import Outlook
+from layouts.data.findings import BandsSummary
 from layouts.figures.observations import fit_figure, residuals_figure
 from layouts.figures.style import Json
 from layouts.figures.theme import themed
@@ -107,12 +107,12 @@ def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float |
     if bands is None:
         share = _FIT_SHARE + (1 - _FIT_SHARE) * done / batches(found.scenario, draws)
         return work | {"bands": done}, share, f"Solving {len(draws)} draws for the bands"
-    outlook = _show_fit(request, stored, found, bands)
-    set_props(ids.FITTED, {"data": _fitted(stored, found, draws, outlook)})
+    bands_summary = _show_fit(request, stored, found, bands)
+    set_props(ids.FITTED, {"data": _fitted(stored, found, draws, bands_summary)})
     return {}, None, ""
 
 
-def _show_fit(request: FitRequest, stored: Json, found: Fit, bands: Bands | None) -> Outlook:
+def _show_fit(request: FitRequest, stored: Json, found: Fit, bands: Bands | None) -> BandsSummary:
     data, conversion, look = request.data, found.aligned.conversion, stored.get("look")
     series = service().solve(replace(found.scenario, frames=_CURVE_FRAMES)).series
     curves = {}
@@ -120,25 +120,25 @@ def _show_fit(request: FitRequest, stored: Json, found: Fit, bands: Bands | None
         front = -series.left if side == LEFT and series.left is not None else series.right
         assert front is not None
         curves[side] = conversion.data_time(series.t), front / conversion.distance_factor
-    predictions, outlook = {}, Outlook()
+    predictions, bands_summary = {}, BandsSummary()
     if bands and bands.solved:
         predictions = {side: predict(found, bands, side) for side in curves}
         caveat = constant_speed_caveat(found, data, predictions)
         speed = f"{describe_speed(data, predictions)} {caveat}".strip()
-        outlook = Outlook(speed, describe_holdout(data, predictions))
+        bands_summary = BandsSummary(speed, describe_holdout(data, predictions))
     if bands and bands.solved < bands.count:
         failed = f"{bands.count - bands.solved} of {bands.count} draws could not be solved"
-        outlook = outlook._replace(warnings=[f"{failed}; the bands lack them."])
+        bands_summary = bands_summary._replace(warnings=[f"{failed}; the bands lack them."])
     set_props(ids.RESULT, {"hidden": False})
-    set_props(ids.FINDINGS, {"children": findings.estimates(found, outlook)})
-    set_props(ids.FORECAST, {"children": findings.forecast(outlook.test)})
+    set_props(ids.FINDINGS, {"children": findings.estimates(found, bands_summary)})
+    set_props(ids.FORECAST, {"children": findings.forecast(bands_summary.test)})
     set_props(ids.LIMITS, {"children": findings.limits(found)})
     set_props(ids.FIT_PLOT, {"figure": themed(fit_figure(data, curves, predictions), look)})
     set_props(ids.RESIDUALS, {"figure": themed(residuals_figure(data, curves), look)})
-    return outlook
+    return bands_summary
 
 
-def _fitted(stored: Json, found: Fit, draws: Draws, outlook: Outlook) -> Json:
+def _fitted(stored: Json, found: Fit, draws: Draws, bands_summary: BandsSummary) -> Json:
     """Build the `Fitted` of assets/js/data/report.js.
 
     Its link holds the model's values, and no data.
@@ -147,7 +147,7 @@ def _fitted(stored: Json, found: Fit, draws: Draws, outlook: Outlook) -> Json:
         summary = {
             key: [text_of(each) for each in texts] for key, texts in stored["summary"].items()
         }
-        section = to_html(findings.report_section(summary, found, outlook))
+        section = to_html(findings.report_section(summary, found, bands_summary))
     except (AttributeError, KeyError, TypeError):
         raise ScenarioError("request", "This is not a summary. Reload the page.") from None
     caveats = {

@@ -21,7 +21,7 @@ from layouts.figures.style import BLANK, Json
 from layouts.figures.theme import themed
 from layouts.parts import refusal
 from service.admission import BusyError
-from service.http import larger_bodies
+from service.http import NOT_FROM_THIS_PAGE, larger_bodies
 from solver import ScenarioError, limits
 from solver.data.observations.binning import bin_track
 from solver.data.observations.columns import NO_COLUMN, Columns
@@ -38,7 +38,7 @@ from solver.scenarios.links import Fields
 
 routes = Blueprint("data", __name__)
 
-_ONE_LARGE = threading.Lock()  # a large table takes some ten times its size in memory
+_LARGE_TABLE_LOCK = threading.Lock()  # a large table takes some ten times its size in memory
 _GZIP = 31
 _LABELS = {"origin": "Origin", "since": "From", "until": "To", "start": "The model’s time 0"}
 
@@ -47,27 +47,27 @@ _LABELS = {"origin": "Origin", "since": "From", "until": "To", "start": "The mod
 @larger_bodies(40)
 def read() -> Response:
     small = service().settings.request_bytes
-    with _turn((request.content_length or 0) > small) as has_turn:
+    with _large_table_lock((request.content_length or 0) > small) as has_lock:
         line, _, packed = request.get_data().partition(b"\n")
         asked = _json(line) if len(line) <= small else None
         if not isinstance(asked, dict):
-            abort(400, "This is not a request that the page makes.")
+            abort(400, NOT_FROM_THIS_PAGE)
         reply = _Reply(fields_of(asked.get("choices")), asked.get("look", {}))
         is_large = len(_inflated(packed, 4 * small)) > 4 * small
-        with _turn(is_large and not has_turn), service().admitted():
+        with _large_table_lock(is_large and not has_lock), service().admitted():
             reply.read(packed)
     return components_response({"props": reply.props, "question": reply.question})
 
 
 @contextmanager
-def _turn(is_needed: bool) -> Iterator[bool]:
-    if is_needed and not _ONE_LARGE.acquire(timeout=2):
+def _large_table_lock(is_needed: bool) -> Iterator[bool]:
+    if is_needed and not _LARGE_TABLE_LOCK.acquire(timeout=2):
         raise BusyError(503, "The server is reading another large table.")
     try:
         yield is_needed
     finally:
         if is_needed:
-            _ONE_LARGE.release()
+            _LARGE_TABLE_LOCK.release()
 
 
 def _json(line: bytes) -> Any:
@@ -155,7 +155,7 @@ class _Reply:
             found = read_observations(table, options, about)
             if "cases" in found.columns:
                 roles["cases"] = table.headings.index(found.columns["cases"])
-            self._set(ids.ACCOUNT, children=preview.account(found, choices))
+            self._set(ids.ACCOUNT, children=preview.rows_summary(found, choices))
         except ScenarioError as error:
             self._set(ids.DOUBT, children=preview.question(table, error, choices))
         by = choices.get("filter", "")

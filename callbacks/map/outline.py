@@ -11,9 +11,9 @@ from flask import Blueprint, Response, abort, request
 
 from callbacks.common import components_response, fields_of, service
 from service.admission import BusyError
-from service.http import larger_bodies
+from service.http import NOT_FROM_THIS_PAGE, larger_bodies
 from solver import ScenarioError
-from solver.analysis.map_placement import within
+from solver.analysis.map_placement import place_in_outline
 from solver.models.tables import read_choice
 from solver.scenarios.links import from_fields
 from solver.scenarios.plane.outline import KINDS, read_outline
@@ -30,7 +30,7 @@ def read() -> Response:
         asked = orjson.loads(line)
         fields, kind = fields_of(asked["fields"]), read_choice(asked["kind"], KINDS, "kind")
     except (orjson.JSONDecodeError, TypeError, KeyError):
-        abort(400, "This is not a request that the page makes.")
+        abort(400, NOT_FROM_THIS_PAGE)
     if not _ONE_AT_A_TIME.acquire(blocking=False):
         raise BusyError(503, "The server is reading another outline.")
     try:
@@ -38,7 +38,7 @@ def read() -> Response:
             scenario = from_fields(fields)
             if not scenario.drawing:
                 raise ScenarioError("habitat", "Choose the map as the place first.")
-            changes, said = within(scenario, read_outline(content, kind))
+            changes, said = place_in_outline(scenario, read_outline(content, kind))
         return components_response({"changes": changes, "say": said})
     except ScenarioError as error:
         return components_response(

@@ -62,7 +62,7 @@ class Fault:
 
     where: str
     text: str
-    name: str = ""  # a new name, which may be a slip for
+    name: str = ""  # a new name, which may be a typo for
     meant: str = ""
 
 
@@ -93,7 +93,7 @@ def read_draft(draft: Table | str, fields: Fields, earlier: Fields, new: list[st
         _read(draft, completed(fields), earlier, new, parsed)
     except ScenarioError as error:
         found = [_fault_of(error, parsed), *_unreadable_rates(parsed.table or {})]
-        # What follows from a slip would only suggest the wrong remedy.
+        # What follows from a typo would only suggest the wrong remedy.
         mistyped = {each.where for each in parsed.faults if each.where and each.meant}
         found = [each for each in found if each.where not in mistyped]
         parsed.faults += {each.where: each for each in reversed(found)}.values()

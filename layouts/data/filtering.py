@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.data.page import setter
+from layouts.data.page import choice_button
 from layouts.parts import options
 from solver.data.observations.filters import ANY, Condition, write_conditions
 from solver.data.observations.table import Table, tidy
@@ -37,7 +37,7 @@ def value_buttons(table: Table, chosen: str, conditions: Sequence[Condition]) ->
         values += [] if is_kept else [value]
         changed = [Condition(column, table.headings[column], "=", tuple(values))] if values else []
         buttons.append(
-            setter(
+            choice_button(
                 f"{printable(value, 30) or 'Empty'} ({count:,})",
                 {"where": write_conditions([*others, *changed])},
                 "primary" if is_kept else "",

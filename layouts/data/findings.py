@@ -46,7 +46,7 @@ def speeds(summary: Summary) -> list[Component]:
     ]
 
 
-class Outlook(NamedTuple):
+class BandsSummary(NamedTuple):
     """These sentences are what the bands add to a fit.
 
     They are empty until the bands are solved.
@@ -57,7 +57,7 @@ class Outlook(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-def estimates(fit: Fit, outlook: Outlook) -> list[Component]:
+def estimates(fit: Fit, bands_summary: BandsSummary) -> list[Component]:
     """Show a fit's warnings, and then its estimates."""
     units = fit.scenario.units
     rows = [
@@ -69,9 +69,9 @@ def estimates(fit: Fit, outlook: Outlook) -> list[Component]:
         for parameter, value, interval in estimate_rows(fit)
     ]
     return [
-        *_lines([*warnings_on(fit), *outlook.warnings], "note warning"),
+        *_lines([*warnings_on(fit), *bands_summary.warnings], "note warning"),
         table(("Number", "Best fit", "95% interval"), rows),
-        *_lines(filter(None, [outlook.speed])),
+        *_lines(filter(None, [bands_summary.speed])),
     ]
 
 
@@ -90,10 +90,15 @@ def forecast(sentences: Sequence[str]) -> list[Component]:
     return [html.H3("How the prediction went"), html.P(" ".join(sentences))] if sentences else []
 
 
-def report_section(summary: Summary, fit: Fit, outlook: Outlook) -> list[Component]:
+def report_section(summary: Summary, fit: Fit, bands_summary: BandsSummary) -> list[Component]:
     """Return the report's text about a fit, to which the browser adds the figures."""
     data = [html.H2("The data"), *speeds(summary), *_lines(summary["source"], "hint")]
-    found = [html.H2("The fit"), *estimates(fit, outlook), *forecast(outlook.test), *limits(fit)]
+    found = [
+        html.H2("The fit"),
+        *estimates(fit, bands_summary),
+        *forecast(bands_summary.test),
+        *limits(fit),
+    ]
     return [html.H1("A fit to an observed front"), html.Section(data), html.Section(found)]
 
 

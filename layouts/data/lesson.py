@@ -8,7 +8,7 @@ from pathlib import Path
 from dash import get_relative_path, html
 from dash.development.base_component import Component
 
-from layouts.data.page import setter
+from layouts.data.page import choice_button
 from layouts.glossary import explained
 from layouts.parts import attributes, row
 from solver.data.observations.studies import STUDIES
@@ -79,7 +79,7 @@ def lesson_card(number: int, choices: Mapping[str, str]) -> Component:
         row(*(_choice(step, each, guess) for each in step.choices)),
         html.P(_mark(step, guess), id="lesson-mark", role="status"),
         html.P(explained(step.reveal), className="reveal") if guess else None,
-        row(*_moves(number, choices, may_go_on=guess is not None)),
+        row(*_navigation(number, choices, may_go_on=guess is not None)),
         html.P(STUDIES[step.sets["study"]].credit, className="hint"),
     ]
     kind = "card lesson" if guess else "card lesson guessing"
@@ -101,10 +101,10 @@ def _choice(step: DataStep, text: str, guess: str | None) -> Component:
     elif text == guess:
         label, kind = f"✗ {text}", "choice wrong"
     changes = {"guess": guess or text, "run": "1"}
-    return setter(label, changes, kind, aria_disabled=str(guess is not None).lower())
+    return choice_button(label, changes, kind, aria_disabled=str(guess is not None).lower())
 
 
-def _moves(number: int, choices: Mapping[str, str], may_go_on: bool) -> list[Component]:
+def _navigation(number: int, choices: Mapping[str, str], may_go_on: bool) -> list[Component]:
     """Return the buttons that move through the lesson, which a clicker finds by their classes."""
 
     def go(label: str, to: int, kind: str) -> Component:
@@ -115,8 +115,8 @@ def _moves(number: int, choices: Mapping[str, str], may_go_on: bool) -> list[Com
 
     moves = [go("Back", number - 1, "backward")] if number > 1 else []
     if not may_go_on:
-        moves.append(setter("Show answer", {"guess": _NO_GUESS, "run": "1"}, "tell"))
+        moves.append(choice_button("Show answer", {"guess": _NO_GUESS, "run": "1"}, "tell"))
     elif number < len(DATA_LESSON.steps):
         moves.append(go("Next step", number + 1, "primary onward"))
     leaving = with_step(choices) | {"lesson": "", "step": "", "guess": "", "mode": ""}
-    return [*moves, setter("Leave the lesson", leaving, "quiet")]
+    return [*moves, choice_button("Leave the lesson", leaving, "quiet")]

@@ -2,15 +2,14 @@
 
 from collections.abc import Collection, Mapping
 
-from dash import get_relative_path, html
+from dash import html
 from dash.development.base_component import Component
 
-from layouts.parts import Children, attributes, options
+from layouts.parts import Children, attributes, explorer_link, options
 from layouts.wording import shown, unit_of
 from solver import Scenario
 from solver.analysis.free_parameters import FreeParameter
-from solver.data.fitting.alignment import HABITATS
-from solver.scenarios.links import to_fields, to_query
+from solver.scenarios.links import to_fields
 from solver.scenarios.presets import PRESETS
 
 WAVE, OWN = "wave", "own"
@@ -21,7 +20,9 @@ def scenario_options(chosen: str, has_own: bool) -> list[Component]:
     first = {WAVE: "A simple wave, sized to the data"}
     first |= {OWN: "Your scenario, from the explorer or a file"} if has_own else {}
     examples = {
-        name: each.title for name, each in PRESETS.items() if each.scenario.habitat.kind in HABITATS
+        name: each.title
+        for name, each in PRESETS.items()
+        if each.scenario.habitat.has_front_distance
     }
     return [*options(first, chosen), html.Optgroup(options(examples, chosen), label="Examples")]
 
@@ -29,7 +30,7 @@ def scenario_options(chosen: str, has_own: bool) -> list[Component]:
 def rescale_switch(is_on: bool) -> Component:
     """Return the switch that rescales a scenario, as one with no units needs."""
     label = "Stretch its time and space to the size of the data"
-    return _ticks("rescale", {"yes": label}, ["yes"] if is_on else [])
+    return _checkboxes("rescale", {"yes": label}, ["yes"] if is_on else [])
 
 
 def numbers_form(
@@ -37,7 +38,7 @@ def numbers_form(
 ) -> Component:
     """Return a checkbox for each number, labelled with its present value."""
     choices = {key: _label(scenario, parameter) for key, parameter in parameters.items()}
-    link = f"{get_relative_path('/')}?{to_query(to_fields(scenario))}"
+    link = explorer_link(to_fields(scenario))
     held: Children = [
         f"{scenario.model.label}; {scenario.habitat.label.lower()}. The numbers that you do not "
         "tick keep these values. To change them, ",
@@ -47,7 +48,7 @@ def numbers_form(
     return html.Fieldset(
         [
             html.Legend("Numbers to fit"),
-            _ticks("fit", choices, chosen),
+            _checkboxes("fit", choices, chosen),
             html.P(held, className="hint"),
         ]
     )
@@ -58,13 +59,13 @@ def _label(scenario: Scenario, parameter: FreeParameter) -> str:
     return f"{parameter.declaration.label} ({value})"
 
 
-def _ticks(key: str, labels: Mapping[str, str], ticked: Collection[str]) -> Component:
+def _checkboxes(key: str, labels: Mapping[str, str], checked: Collection[str]) -> Component:
     """Build checkboxes from buttons, because screen readers cannot make sense of dcc.Checklist."""
-    ticks = [
+    checkboxes = [
         html.Button(
             label, id=f"data-{key}-{number}", type="button", role="checkbox", value=value,
-            **attributes(aria_checked=str(value in ticked).lower()),
+            **attributes(aria_checked=str(value in checked).lower()),
         )
         for number, (value, label) in enumerate(labels.items())
     ]  # fmt: skip
-    return html.Div(ticks, className="ticks", **attributes(data_choice=key))
+    return html.Div(checkboxes, className="ticks", **attributes(data_choice=key))

@@ -39,7 +39,9 @@ _PRIVACY = (
 )
 
 
-def setter(label: str, changes: Mapping[str, str], kind: str = "", **extra: object) -> Component:
+def choice_button(
+    label: str, changes: Mapping[str, str], kind: str = "", **extra: object
+) -> Component:
     """Return a button that changes some of the page's choices."""
     named = attributes(data_sets=json.dumps(changes), **extra)
     return html.Button(label, type="button", className=f"button {kind}", **named)
@@ -172,8 +174,8 @@ def _fit() -> Component:
         status(ids.SCENARIO_STATUS),
         slot(ids.NUMBERS),
         html.Details(more),
-        slot(ids.RUN, row(setter("Fit", {"run": "1"}, "primary"))),
-        slot(ids.RUNNING, row(progress, setter("Cancel", {"run": ""})), hidden=True),
+        slot(ids.RUN, row(choice_button("Fit", {"run": "1"}, "primary"))),
+        slot(ids.RUNNING, row(progress, choice_button("Cancel", {"run": ""})), hidden=True),
         status(ids.FIT_STATUS),
         hint="Rows after the time window are held back, and test what the fit predicts.",
         id=ids.FIT_CARD,

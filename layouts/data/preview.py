@@ -6,7 +6,7 @@ from itertools import islice
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.data.page import setter
+from layouts.data.page import choice_button
 from layouts.parts import attributes, options, row
 from solver import ScenarioError
 from solver.data.observations.coordinates import COORDINATES
@@ -72,11 +72,11 @@ def question(table: Table, error: ScenarioError, choices: Mapping[str, str]) -> 
 
     if answers and error.field in ROLES:
         problem += f" Which holds the {ROLES[error.field].lower()}?"
-    buttons = [setter(label, change(answer)) for answer, label in answers.items()]
+    buttons = [choice_button(label, change(answer)) for answer, label in answers.items()]
     return html.Div([html.P(problem), row(*buttons)], className="note warning")
 
 
-def account(found: Observations, choices: Mapping[str, str]) -> list[Component]:
+def rows_summary(found: Observations, choices: Mapping[str, str]) -> list[Component]:
     """Say which rows were used, and why the others were left out."""
     first, last = (found.time_scale.show(time) for time in (found.times.min(), found.times.max()))
     names = listed(quoted(found.columns[role]) for role in ROLES if role in found.columns)
@@ -85,12 +85,12 @@ def account(found: Observations, choices: Mapping[str, str]) -> list[Component]:
     lines += [html.P(f"Left out {each}.", className="note warning") for each in found.left_out]
     lines += [html.P(note, className="hint") for note in found.notes]
     lines += [
-        row(html.P(text.format(choices[key].replace("-", " "))), setter("Change", {key: ""}))
+        row(html.P(text.format(choices[key].replace("-", " "))), choice_button("Change", {key: ""}))
         for key, text in _ANSWERED.items()
         if key in choices
     ]
     if found.coordinates:
         others = {key: label for key, label in COORDINATES.items() if key != found.coordinates}
-        buttons = (setter(label, {"coordinates": key}) for key, label in others.items())
+        buttons = (choice_button(label, {"coordinates": key}) for key, label in others.items())
         lines.append(row(html.P("Read x and y instead as:", className="hint"), *buttons))
     return lines

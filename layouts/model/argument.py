@@ -1,4 +1,4 @@
-"""The argument behind a verdict, and which of the rules' assumptions hold."""
+"""This module shows the argument behind a verdict, and which of its assumptions hold."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -32,7 +32,7 @@ _NEEDED_FOR = {
 
 
 def outcome_line(result: Result) -> str:
-    """The verdict in a line, for the editor, which scrolls the verdict itself out of sight."""
+    """Word the verdict in a line, for the editor, which scrolls the verdict out of sight."""
     if not (basis := BASES.get(result.verdict.basis)):
         return f"Undecided. {result.verdict.reason}"
     r0 = "" if result.r0 is None else f" R₀ is {shown(result.r0, 3)}."
@@ -40,7 +40,7 @@ def outcome_line(result: Result) -> str:
 
 
 def argument(result: Result) -> Component:
-    """A card that names the rule, and lists the assumptions as checked for these values."""
+    """Return a card that names the rule, and lists the assumptions as checked for these values."""
     verdict, scenario = result.verdict, result.scenario
     listed = engine_for(scenario.habitat).assumptions(scenario)
     used = ARGUMENTS.get(Rule.__members__.get(verdict.rule, Rule.TOO_CLOSE))

@@ -14,14 +14,14 @@ _GAP = 5 + 5j
 _STUB = 44
 _MOST_COLUMNS = 5
 _ALONG, _FINELY = np.linspace(0, 1, 41), np.linspace(0, 1, 121)
-_MOST_WAYS = 12
+_MOST_CANDIDATES = 12
 _BENDS = (0, *(side * k for k in (45, 85, 130, 185, 250, 320, 420, 560) for side in (-1, 1)))
 _SKEWS = (0.5, 0.15, 0.85)  # where along a long arrow its bend may be
 _FAR = 450
 _CAPTION_PLACES = (0.5, 0.38, 0.62, 0.25, 0.75)
 
 Ends = tuple[str | None, str | None]
-Way = tuple[float, tuple[complex, complex, complex]]  # its cost, and a curve's three points
+Candidate = tuple[float, tuple[complex, complex, complex]]  # its cost, and a curve's three points
 
 
 class Route(NamedTuple):
@@ -96,29 +96,31 @@ def _beside(point: complex, way: complex, half: complex) -> complex:
 
 
 class Router:
-    """The router greedily gives each arrow the way that meets least of what is drawn already."""
+    """The router greedily gives each arrow the path that overlaps least with what is drawn."""
 
     def __init__(self, places: dict[str, complex], is_tall: bool) -> None:
         self._places, self._is_tall = places, is_tall
         self._boxes = np.array(list(places.values()))
-        self._captions, self._halves, self._ink = (np.empty(0, complex) for _ in range(3))
+        self._captions, self._halves, self._drawn_points = (np.empty(0, complex) for _ in range(3))
 
     def route(self, source: str | None, target: str | None, caption: str) -> Route:
         """Route an arrow, at least one of whose ends is a compartment."""
         half = half_size(caption)
         if source and target:
-            ways = list(self._between(self._places[source], self._places[target]))
+            candidates = list(self._between(self._places[source], self._places[target]))
         else:
-            ways = list(self._stubs(self._places[source or target or ""], is_birth=not source))
-        ways = self._clearest(ways)
-        lines = np.array([_curve(*way, _ALONG) for _, way in ways])
+            candidates = list(
+                self._stubs(self._places[source or target or ""], is_birth=not source)
+            )
+        candidates = self._clearest(candidates)
+        lines = np.array([_curve(*way, _ALONG) for _, way in candidates])
         costs = (
-            np.array([cost for cost, _ in ways])
+            np.array([cost for cost, _ in candidates])
             + 2 * _inside(lines, self._captions, self._halves).sum(axis=1)
-            + 0.5 * self._shared(lines)
+            + 0.5 * self._shared_length(lines)
         )
         best = int(costs.argmin())
-        start, control, end = ways[best][1]
+        start, control, end = candidates[best][1]
         if source and target:
             normal = 1j * (end - start) / abs(end - start)
             sides = sorted((normal, -normal), key=lambda way: way.imag - 0.1 * way.real)
@@ -127,32 +129,34 @@ class Router:
         else:
             tip, way = (end, end - start) if source else (start, start - end)
             spots = [_beside(tip, way / abs(way) * turn, half) for turn in (1, 1j, -1j)]
-        self._ink = np.append(self._ink, lines[best, ::2])
-        spot = min(spots, key=lambda spot: self._crowding(spot, half))
+        self._drawn_points = np.append(self._drawn_points, lines[best, ::2])
+        spot = min(spots, key=lambda spot: self._overlap_cost(spot, half))
         self._captions = np.append(self._captions, spot)
         self._halves = np.append(self._halves, half)
         return Route(start, control, end, spot)
 
-    def _clearest(self, ways: list[Way]) -> list[Way]:
-        """Return the plainest of the ways that pass through least of the boxes."""
-        starts, controls, ends = np.array([way for _, way in ways]).T[..., None]
+    def _clearest(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Return the plainest of the candidates that pass through least of the boxes."""
+        starts, controls, ends = np.array([way for _, way in candidates]).T[..., None]
         hits = _inside(_curve(starts, controls, ends, _FINELY), self._boxes, BOX + 0.8 * _GAP)
         least = np.flatnonzero(hits.sum(axis=1) == hits.sum(axis=1).min())
-        return sorted((ways[k] for k in least), key=lambda way: way[0])[:_MOST_WAYS]
+        return sorted((candidates[k] for k in least), key=lambda way: way[0])[:_MOST_CANDIDATES]
 
-    def _shared(self, lines: Any) -> Any:
+    def _shared_length(self, lines: Any) -> Any:
         low, high = lines.real.min() - 9, lines.real.max() + 9
-        near = self._ink[(self._ink.real > low) & (self._ink.real < high)]
+        near = self._drawn_points[
+            (self._drawn_points.real > low) & (self._drawn_points.real < high)
+        ]
         return (_inside(lines[:, ::2], near, 9 + 9j) > 0).sum(axis=1) * 2
 
-    def _crowding(self, spot: complex, half: complex) -> float:
+    def _overlap_cost(self, spot: complex, half: complex) -> float:
         return float(
             20 * _inside(spot, self._boxes, BOX + half)
             + 10 * _inside(spot, self._captions, self._halves + half)
-            + _inside(spot, self._ink, half + 3 + 3j)
+            + _inside(spot, self._drawn_points, half + 3 + 3j)
         )
 
-    def _between(self, a: complex, b: complex) -> Iterator[Way]:
+    def _between(self, a: complex, b: complex) -> Iterator[Candidate]:
         normal = 1j * (b - a) / abs(b - a)
         for along, bend in product(_SKEWS if abs(b - a) > _FAR else _SKEWS[:1], _BENDS):
             control = a + along * (b - a) + bend * normal
@@ -161,7 +165,7 @@ class Router:
                 (_edge(a, control), control, _edge(b, control)),
             )
 
-    def _stubs(self, at: complex, is_birth: bool) -> Iterator[Way]:
+    def _stubs(self, at: complex, is_birth: bool) -> Iterator[Candidate]:
         usual = (-1j if is_birth else 1) if self._is_tall else (-1 if is_birth else 1j)
         for step in range(-7, 9):
             way = usual * cmath.exp(1j * step * math.pi / 8)
@@ -173,6 +177,6 @@ class Router:
         """Return the top left and bottom right of all that is drawn."""
         corners = [self._boxes + side * BOX for side in (-1, 1)]
         corners += [self._captions + side * self._halves for side in (-1, 1)]
-        points = np.concatenate([*corners, self._ink])
+        points = np.concatenate([*corners, self._drawn_points])
         x, y = points.real, points.imag
         return complex(x.min() - 10, y.min() - 10), complex(x.max() + 10, y.max() + 10)

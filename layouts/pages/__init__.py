@@ -1,1 +1,1 @@
-"""Dash pages. Each module here registers one; those with an `order` are in the masthead."""
+"""Each module here registers a Dash page. Those with an `order` are in the masthead."""

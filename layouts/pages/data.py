@@ -1,4 +1,4 @@
-"""The Data page. assets/js/data/ reads its link, because part of that must not reach the server."""
+"""This is the Data page. assets/js/data/ reads its link, part of which must not reach a server."""
 
 from dash import register_page
 from dash.development.base_component import Component

@@ -1,4 +1,4 @@
-"""The explorer. `callbacks.form.loading` reads its link, because Dash's parser loses detail."""
+"""This is the explorer. `callbacks.form.loading` reads its link, as Dash's parser loses detail."""
 
 from dash import register_page
 from dash.development.base_component import Component

@@ -1,4 +1,4 @@
-"""Every term of the glossary."""
+"""This page lists every term of the glossary."""
 
 from dash import html, register_page
 from dash.development.base_component import Component

@@ -1,4 +1,4 @@
-"""The list of lessons."""
+"""This page lists the lessons."""
 
 from dash import get_relative_path, html, register_page
 from dash.development.base_component import Component

@@ -1,4 +1,4 @@
-"""What an unknown address shows."""
+"""This page is shown at an unknown address."""
 
 from dash import get_relative_path, html, register_page
 from dash.development.base_component import Component

@@ -1,13 +1,13 @@
-"""The page on which each paper's printed examples are computed afresh."""
+"""This page computes each paper's printed examples afresh."""
 
-from dash import get_relative_path, html, register_page
+from dash import html, register_page
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import card, next_batch
+from layouts.parts import card, explorer_link, next_batch
 from solver.papers import PAPERS
 from solver.papers.base import Example, Paper
-from solver.scenarios.links import to_fields, to_query
+from solver.scenarios.links import to_fields
 from solver.scenarios.presets import PRESETS
 
 register_page(__name__, path="/papers", name="Papers", title="Papers · Epifront", order=2)
@@ -38,9 +38,7 @@ def _paper(paper: Paper) -> Component:
 
 def _example(name: str, example: Example) -> Component:
     view = {"tab": example.tab} if example.tab else {}
-    link = (
-        f"{get_relative_path('/')}?{to_query(to_fields(PRESETS[example.preset].scenario) | view)}"
-    )
+    link = explorer_link(to_fields(PRESETS[example.preset].scenario), view)
     columns = [
         html.Div([html.Dt("The paper"), html.Dd(example.stated)]),
         html.Div([html.Dt("Epifront"), html.Dd(id=ids.computed(name), className="computed")]),

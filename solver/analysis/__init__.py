@@ -1,1 +1,1 @@
-"""Questions that take many solves: thresholds, phase maps, sensitivity and front speed."""
+"""This package answers questions that take many solves, such as thresholds and phase maps."""

@@ -1,4 +1,4 @@
-"""A tipping point as something to do. Every figure is rounded towards the side that works."""
+"""This module words a threshold as an action, and rounds each figure to the side that works."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -43,7 +43,10 @@ def with_first_campaign(scenario: Scenario) -> tuple[Scenario, FreeParameter] | 
 
 
 def action_for(scenario: Scenario, parameter: FreeParameter, flips: Iterable[Flip]) -> str:
-    """Such as "Cut contacts by 41%". Empty unless there is one point past which it is stopped."""
+    """Return an action such as "Cut contacts by 41%".
+
+    The text is empty unless there is exactly one threshold past which the disease is stopped.
+    """
     stopping = [flip for flip in flips if is_stopped(flip.below) != is_stopped(flip.above)]
     if len(stopping) != 1:
         return ""
@@ -53,7 +56,7 @@ def action_for(scenario: Scenario, parameter: FreeParameter, flips: Iterable[Fli
 
 
 def cost_of_waiting(scenario: Scenario, parameter: FreeParameter, flips: Sequence[Flip]) -> str:
-    """Says how many catch it if a measure starts at the last moment, which can be very many."""
+    """Say how many catch it if a measure starts at the last moment, which can be very many."""
     if (
         not parameter.is_time
         or len(flips) != 1
@@ -71,7 +74,10 @@ def cost_of_waiting(scenario: Scenario, parameter: FreeParameter, flips: Sequenc
 
 
 def for_any_size(scenario: Scenario, parameter: FreeParameter) -> str:
-    """Less may contain a small outbreak, so this says what brings R₀ below 1."""
+    """Say what share brings R₀ below 1, found by Brent's method.
+
+    A smaller share may contain a small outbreak, but not one of any size.
+    """
     is_contacts = (parameter.key,) == scenario.model.keys_for(Role.CONTACTS)
     is_campaign = parameter.key.endswith(f".{VACCINATE.key}")
     if scenario.drawn.zones:  # in which R₀ is another
@@ -93,7 +99,9 @@ def for_any_size(scenario: Scenario, parameter: FreeParameter) -> str:
 def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
     if parameter.is_time:
         by_count = counted_unit(scenario) and limit >= 1
-        return f"Act before {moment(scenario, _down(math.floor(limit) if by_count else limit))}"
+        return (
+            f"Act before {moment(scenario, _round_down(math.floor(limit) if by_count else limit))}"
+        )
     _, is_factor, scaled = parameter.key.rpartition(SCALE)
     if is_factor and limit < 1 and (name := _what_is_cut(scenario, scaled)):
         where = "zone" if is_strength(parameter.key) else "measure"
@@ -103,12 +111,14 @@ def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
     if name := _what_is_cut(scenario, parameter.key):
         return f"Cut {name} by {_percent_up(1 - limit / parameter.value)} from the start"
     if parameter.key == H0.key:
-        return f"Keep the first outbreak within {distance(scenario, _down(limit))} of its centre"
+        return (
+            f"Keep the first outbreak within {distance(scenario, _round_down(limit))} of its centre"
+        )
     if parameter.key != OUTBREAK_SIZE.key:
         return ""
     cases = limit * figures_of(scenario).get("first_cases", 0.0)
     if counts_heads(scenario) and cases >= 1:
-        return f"Keep the first cases to {worded(_down(math.floor(cases)))}"
+        return f"Keep the first cases to {worded(_round_down(math.floor(cases)))}"
     return f"Cut the first cases by {_percent_up(1 - limit)}"
 
 
@@ -120,7 +130,7 @@ def _at_least(scenario: Scenario, parameter: FreeParameter, limit: float) -> str
     if parameter.key in scenario.model.keys_for(Role.COVERAGE):
         return f"Vaccinate {_percent_up(limit)} of newcomers"
     if (parameter.key,) == scenario.model.keys_for(Role.RECOVERY) and 0 < parameter.value < limit:
-        return f"Make recovery {worded(-_down(-limit / parameter.value))} times as fast"
+        return f"Make recovery {worded(-_round_down(-limit / parameter.value))} times as fast"
     return ""
 
 
@@ -130,14 +140,14 @@ def _what_is_cut(scenario: Scenario, key: str) -> str:
     return EXPANSION.label.lower() if key == EXPANSION.key else ""
 
 
-def _down(value: float) -> float:
-    """To three digits."""
+def _round_down(value: float) -> float:
+    """Round down to three significant digits."""
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 1.0
     return math.floor(round(value / step, 9)) * step
 
 
 def _percent_up(share: float) -> str:
-    """Whole per cent, with decimals only where that would reach everyone."""
+    """Round up to a whole per cent, with decimals only where that would reach everyone."""
     for scale in (1, 10, 100, 1000):
         if (percent := math.ceil(100 * scale * share) / scale) < 100:
             return f"{percent:g}%"

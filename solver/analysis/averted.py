@@ -1,4 +1,4 @@
-"""What measures save, against the same run without them."""
+"""This module counts the cases and deaths that measures avert, against a run without them."""
 
 from dataclasses import dataclass, replace
 
@@ -21,12 +21,15 @@ class Averted:
 
 
 def without_measures(scenario: Scenario) -> Scenario | None:
-    """The same scenario with no interventions; None if it has none."""
+    """Return the same scenario with no interventions, or None if it has none."""
     return replace(scenario, interventions=()) if scenario.interventions else None
 
 
 def averted(result: Result, baseline: Result) -> Averted | None:
-    """`baseline` solves `without_measures`. None if either run stopped before the other."""
+    """Compare a result with the `baseline` that solves `without_measures`.
+
+    Return None if either run stopped before the other.
+    """
     if result.series.t.size != baseline.series.t.size:
         return None
 

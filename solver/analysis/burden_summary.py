@@ -1,4 +1,4 @@
-"""The people counted, in the words that the page, the report and the command line share."""
+"""This module words the disease burden for the page, the report and the command line."""
 
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ _LONGEST = 24  # characters that fit under a count
 
 
 class Count(NamedTuple):
+    """A count is one figure of the burden, with the words that go with it."""
+
     key: str
     label: str
     text: str
@@ -25,14 +27,14 @@ class Count(NamedTuple):
 
     @property
     def in_full(self) -> str:
-        """Joins the count and its remarks in one line."""
+        """Join the count and its remarks in one line."""
         if self.remark[:1].isdigit() or self.remark.startswith(("none", "only", "under", "over")):
             return f"{self.text} ({f'{self.remark} {self.when}'.strip()})"
         return " ".join(filter(None, (self.text, self.remark, self.when)))
 
 
 def tally(result: Result, baseline: Result | None = None) -> list[Count]:
-    """Counts the cases, deaths, peak and attack rate, leaving out any that means nothing here.
+    """Count the cases, deaths, peak and attack rate, leaving out any that means nothing here.
 
     With the `baseline` that has no measures, each says what the measures changed.
     """
@@ -76,7 +78,7 @@ def _peak(result: Result) -> Count:
 
 
 def _attack_rate(result: Result) -> float | None:
-    """It is a share of the people, so there is none where the same ones are counted again."""
+    """Return the share of people infected, or None where the same ones are counted again."""
     scenario, burden = result.scenario, result.burden
     rate = burden.attack_rate
     if rate is None and counts_heads(scenario):
@@ -87,7 +89,7 @@ def _attack_rate(result: Result) -> float | None:
 
 
 def who_is_counted(result: Result) -> str:
-    """Says which kinds of case the peak adds up, and gives the main kind's own peak."""
+    """Say which kinds of case the peak adds up, and give the main kind's own peak."""
     scenario, model = result.scenario, result.scenario.model
     totals = result.series.total.get(model.main_case)
     if len(model.cases) < 2 or model.main_case not in model.cases or totals is None:
@@ -109,7 +111,7 @@ def _label(scenario: Scenario, name: str) -> str:
 
 
 def against_no_measures(result: Result, baseline: Result) -> str:
-    """Says what the same run comes to without its measures, and how much they only delay."""
+    """Say what the same run comes to without its measures, and how much they only delay."""
     saved = averted(result, baseline)
     if saved is None:
         return "One of the runs with and without the measures stopped early, so none is compared."

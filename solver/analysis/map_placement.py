@@ -1,4 +1,4 @@
-"""Put a scenario on a map: one that suits it, or the outline of a real place."""
+"""This module puts a scenario on a map that suits it, or within the outline of a real place."""
 
 import math
 from dataclasses import replace
@@ -30,7 +30,7 @@ def map_around(scenario: Scenario) -> Fields:
     return sides | Drawing((Outbreak(a=h0, b=h0),)).to_fields()
 
 
-def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
+def place_in_outline(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
     """Return the fields that change when a map takes this outline, and say what was done.
 
     One with no unit of distance is scaled to the place, so that it runs the same course there.
@@ -39,13 +39,13 @@ def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
     width, height = (_round(2 * _MARGIN * max(pair)) for pair in ((-west, east), (-south, north)))
     old, unit = scenario.land_at(0.0), " km" if outline.is_in_km else ""
     fields = {WIDTH.key: as_text(width), HEIGHT.key: as_text(height)}
-    said = [
+    notices = [
         f"The outline has {sum(map(len, outline.rings))} points and an area of "
         f"{_round(outline.shape.area):,.10g}{unit and ' km²'}.",
         *outline.notices,
     ]
     if abs(outline.area_change) > 0.01:
-        said.append(f"Simplifying it changed that by {100 * outline.area_change:+.1f}%.")
+        notices.append(f"Simplifying it changed that by {100 * outline.area_change:+.1f}%.")
     factor, diffusivities = (
         _round(math.sqrt(width * height / (old.width * old.height)), 2),
         _diffusivities(scenario),
@@ -56,22 +56,22 @@ def within(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
         own = replace(scenario.first_stage, values=scenario.values)
         for each in diffusivities:
             fields[each.key] = as_text(_round(own.number(each.key) * factor**2, 6))
-        said.append(f"Distances were scaled by {factor:g} to suit it, and movement with them.")
+        notices.append(f"Distances were scaled by {factor:g} to suit it, and movement with them.")
     if outline.is_in_km:
         fields["distance_unit"] = "km"
         if scenario.units.distance not in ("", "km"):
-            said.append("Distances are now in km, but the rates were not converted.")
-    drawing = _stretched(scenario.drawn, factor)
+            notices.append("Distances are now in km, but the rates were not converted.")
+    drawing = _scaled(scenario.drawn, factor)
     kept = [
         each for each in drawing.outbreaks if shapely.contains_xy(outline.shape, each.x, each.y)
     ]
     if len(kept) < len(drawing.outbreaks):
-        said.append("Outbreaks that fell outside it were moved inland, as one.")
+        notices.append("Outbreaks that fell outside it were moved inland, as one.")
         x, y = shapely.maximum_inscribed_circle(outline.shape).coords[0]
         lost = next(each for each in drawing.outbreaks if each not in kept)
         kept.append(replace(lost, x=_round(x), y=_round(y)))
     drawing = replace(drawing, outbreaks=tuple(kept), outline=outline.rings)
-    return fields | drawing.to_fields(), " ".join(said)
+    return fields | drawing.to_fields(), " ".join(notices)
 
 
 def _diffusivities(scenario: Scenario) -> list[Parameter]:
@@ -85,7 +85,7 @@ def _diffusivities(scenario: Scenario) -> list[Parameter]:
     return [scenario.parameters[str(key)] for key in (*given, EXPANSION.key)]
 
 
-def _stretched(drawing: Drawing, factor: float) -> Drawing:
+def _scaled(drawing: Drawing, factor: float) -> Drawing:
     def times(value: float) -> float:
         return _round(value * factor, 6)
 

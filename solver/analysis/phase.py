@@ -1,4 +1,4 @@
-"""The outcome over a plane of two parameters, coarse first and then along the boundary.
+"""This module maps the outcome over two parameters, refining adaptively along the boundary.
 
 A map's whole state is one string, a letter for each point, so any worker can do the next batch.
 """
@@ -36,28 +36,28 @@ Point = tuple[int, int]  # row (along y), column (along x)
 
 @dataclass(frozen=True)
 class Axis:
-    """A parameter, and the range over which it is turned."""
+    """An axis is a free parameter and the range over which it varies."""
 
     parameter: FreeParameter
     span: Slider
 
     def values(self, cells: int = CELLS) -> list[float]:
-        """At the edges of this many cells."""
+        """Return the parameter's values at the edges of this many cells."""
         return [self.span.at(step / cells) for step in range(cells + 1)]
 
 
 def is_grid(grid: object) -> bool:
-    """Whether this could be the state of a map."""
+    """Return whether this could be the state of a map."""
     allowed = {UNKNOWN, *LETTERS.values()}
     return isinstance(grid, str) and len(grid) == SIDE**2 and set(grid) <= allowed
 
 
 def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> tuple[str, float]:
-    """Decide more points for about this long. Returns the grid and the progress, 1 when done."""
+    """Decide more points for about this long, and return the grid and the progress from 0 to 1."""
     warm_up()
     deadline, letters = time.thread_time() + seconds, list(grid)
     xs, ys = x.values(), y.values()
-    for progress, (row, column) in _wanted(letters):
+    for progress, (row, column) in _undecided_points(letters):
         if time.thread_time() > deadline:
             return "".join(letters), progress
         try:
@@ -69,8 +69,8 @@ def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> t
     return "".join(letters), 1.0
 
 
-def _wanted(letters: list[str]) -> Iterator[tuple[float, Point]]:
-    """The points still to decide, in order. Reads `letters` as the caller fills it in."""
+def _undecided_points(letters: list[str]) -> Iterator[tuple[float, Point]]:
+    """Yield the points still to decide, reading `letters` as the caller fills it in."""
     done = 0.0
     for stride, share in ((16, 0.04), (_FIRST_STRIDE, 0.1), (4, 0.13), (2, 0.25), (1, 0.48)):
         if stride >= _FIRST_STRIDE:
@@ -88,7 +88,7 @@ def _wanted(letters: list[str]) -> Iterator[tuple[float, Point]]:
 
 
 def _mixed_cells(letters: list[str], size: int) -> Iterator[Point]:
-    """Cells whose corners, as far as they are known, do not all agree."""
+    """Yield the cells whose corners, as far as they are known, do not all agree."""
     for row, column in product(range(0, CELLS, size), repeat=2):
         corners = {letters[(row + a) * SIDE + column + b] for a, b in product((0, size), repeat=2)}
         if len(corners - {UNKNOWN}) > 1:
@@ -96,7 +96,7 @@ def _mixed_cells(letters: list[str], size: int) -> Iterator[Point]:
 
 
 def filled(grid: str) -> list[str]:
-    """The rows of the map, with each undone point given the outcome of the nearest done one."""
+    """Return the map's rows, filling each unknown point from its nearest known neighbour."""
     letters = np.array(list(grid)).reshape(SIDE, SIDE)
     nearest = distance_transform_edt(
         letters == UNKNOWN, return_distances=False, return_indices=True
@@ -105,7 +105,7 @@ def filled(grid: str) -> list[str]:
 
 
 def unit_curves(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
-    """The curves R0 = 1 and R0^F(0) = 1, each as segments [segment, end, (x, y)]."""
+    """Return the contours R0 = 1 and R0^F(0) = 1, each as segments [segment, end, (x, y)]."""
     cells = _CURVE_CELLS // (2 if scenario.first_stage.varying else 1)
     numbers = np.array(
         [
@@ -120,13 +120,14 @@ def unit_curves(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
     excess = 1 - 2 / (1 + numbers)
     r0, risk = (
         [[(x.span.at(column / cells), y.span.at(row / cells)) for row, column in segment]
-         for segment in _zero_segments(excess[:, :, which])]
+         for segment in _zero_contour(excess[:, :, which])]
         for which in range(2)
     )  # fmt: skip
     return np.array(r0).reshape(-1, 2, 2), np.array(risk).reshape(-1, 2, 2)
 
 
-def _zero_segments(field: Floats) -> Iterator[list[tuple[float, float]]]:
+def _zero_contour(field: Floats) -> Iterator[list[tuple[float, float]]]:
+    """Yield the segments of a field's zero contour, found by marching squares."""
     for row, column in product(range(len(field) - 1), repeat=2):
         ring = [(row, column), (row, column + 1), (row + 1, column + 1), (row + 1, column)]
         crossings = []

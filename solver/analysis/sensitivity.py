@@ -1,4 +1,4 @@
-"""How R0 and the risk index at the start depend on the parameters. No solve is needed."""
+"""This module finds how R0 and the first risk index depend on the parameters, with no solve."""
 
 import math
 from collections.abc import Mapping
@@ -13,18 +13,18 @@ from solver.scenarios.scenario import Scenario, Stage, Values, initial_keys
 from solver.theory.demography import demography_of
 from solver.theory.linearisation import linearised
 
-_NUDGE = 1e-4
+_LOG_STEP = 1e-4
 
 
 class Numbers(NamedTuple):
-    """NaN where a number does not apply."""
+    """These are R0 and the risk index. Each is NaN where it does not apply."""
 
     r0: float
     risk_index: float
 
 
 def numbers_with(scenario: Scenario, changes: Mapping[str, Value]) -> Numbers:
-    """R0 and R0^F on the first region at the start, with some parameters changed."""
+    """Return R0 and R0^F on the first region at the start, with some parameters changed."""
     stage = scenario.first_stage
     values = stage.values | {key: value for key, value in changes.items() if key in stage.values}
     initial = {
@@ -49,19 +49,22 @@ def numbers_with(scenario: Scenario, changes: Mapping[str, Value]) -> Numbers:
 
 
 def elasticities(scenario: Scenario) -> dict[str, Numbers]:
-    """Per cent change for a 1% rise in each parameter that matters, the largest first."""
+    """Return the elasticities to each parameter that matters, the largest first.
+
+    Each is the per cent change for a 1% rise, found by central differences in the logarithms.
+    """
     stage, found = scenario.first_stage, {}
     for key, parameter in scenario.parameters.items():
         if parameter.whole:
             continue
-        rise = 0.0 if parameter.is_fraction and stage.number(key) > 1 - 2 * _NUDGE else _NUDGE
+        rise = 0.0 if parameter.is_fraction and stage.number(key) > 1 - 2 * _LOG_STEP else _LOG_STEP
         up, down = (
             numbers_with(scenario, {key: scaled(stage.values[key], math.exp(step))})
-            for step in (rise, -_NUDGE)
+            for step in (rise, -_LOG_STEP)
         )
         found[key] = Numbers(
             *(
-                math.log(a / b) / (rise + _NUDGE) if 0 < a < math.inf and b > 0 else math.nan
+                math.log(a / b) / (rise + _LOG_STEP) if 0 < a < math.inf and b > 0 else math.nan
                 for a, b in zip(up, down, strict=True)
             )
         )
@@ -73,7 +76,10 @@ def elasticities(scenario: Scenario) -> dict[str, Numbers]:
 
 
 def coverage_for_r0_of_one(scenario: Scenario) -> float | None:
-    """Of newcomers, in the last stage. None where there is no R0 that it could change."""
+    """Return the critical vaccination coverage of newcomers, 1 − 1/R0, in the last stage.
+
+    Return None where there is no R0 that coverage could change.
+    """
     uncovered = _uncovered(scenario)
     if not (level := demography_of(uncovered).level) or not any(level.values()):
         return None
@@ -82,7 +88,7 @@ def coverage_for_r0_of_one(scenario: Scenario) -> float | None:
 
 
 def why_coverage_is_idle(scenario: Scenario) -> str:
-    """Empty unless the coverage of newcomers has nobody to act on."""
+    """Explain that the coverage of newcomers has nobody to act on, or else return no text."""
     if demography_of(_uncovered(scenario)).has_births:
         return ""
     return (

@@ -1,4 +1,4 @@
-"""How fast the fronts end up moving, and the state that they leave behind."""
+"""This module finds the asymptotic front speeds, and the endemic equilibrium behind them."""
 
 from collections.abc import Callable
 
@@ -28,7 +28,7 @@ def late_speeds(scenario: Scenario) -> LateSpeeds:
 
 
 def linear_bounds(scenario: Scenario) -> tuple[float, float] | None:
-    """The outward speeds, left and right, that no front keeps up: those of the linear wave."""
+    """Return the linear spreading speeds, left and right, which bound those of the fronts."""
     risk, people = risk_of(scenario, -1), population_of(scenario)
     if risk is None or not assumptions_of(scenario).is_bounded_above:  # many cases can be faster
         return None
@@ -41,7 +41,7 @@ def linear_bounds(scenario: Scenario) -> tuple[float, float] | None:
 
 
 def endemic_state(stage: Stage) -> dict[str, float] | None:
-    """The uniform steady state with infection, at the far-field rates; None if none is found."""
+    """Return the uniform endemic equilibrium at the far-field rates, or None if none is found."""
     names, coefficients = stage.model.compartments, {}
     for name, (number, field) in stage.coefficients.items():
         far = survey(field, stage.space).far_value if field in stage.fields and field else 1.0
@@ -55,7 +55,7 @@ def endemic_state(stage: Stage) -> dict[str, float] | None:
     level = np.array([float(evaluate(hosts.get(name, 0.0), 0.0, 0.0)) for name in names])
     scale = level.max() or 1.0
 
-    def slope(state: Floats) -> Floats:
+    def derivative(state: Floats) -> Floats:
         values, change = (
             dict(zip(names, state.tolist(), strict=True)) | coefficients,
             np.zeros(len(names)),
@@ -68,29 +68,32 @@ def endemic_state(stage: Stage) -> dict[str, float] | None:
     is_filled = np.array([name in stage.network.filled for name in names])
     for share in _FIRST_SHARES:
         first = np.where(level > 0, level / (1 + share), share * scale)[is_filled]
-        found = _steady_state(slope, is_filled, first)
+        found = _steady_state(derivative, is_filled, first)
         if found is not None and found[is_infected].max() > 1e-12 * scale:
             return dict(zip(names, found.tolist(), strict=True))
     return None
 
 
 def _steady_state(
-    slope: Callable[[Floats], Floats], is_filled: Flags, first: Floats
+    derivative: Callable[[Floats], Floats], is_filled: Flags, first: Floats
 ) -> Floats | None:
-    """Solved for the logarithms and per head, so that the disease-free state is no root."""
+    """Find an equilibrium by nonlinear least squares.
+
+    The unknowns are logarithms and the rates per capita, so the disease-free state is no root.
+    """
 
     def state_at(logs: Floats) -> Floats:
         state = np.zeros(is_filled.size)
         state[is_filled] = np.exp(np.clip(logs, -200, 200))
         return state
 
-    def per_head(logs: Floats) -> Floats:
-        return np.asarray(slope(state := state_at(logs))[is_filled] / state[is_filled])
+    def per_capita(logs: Floats) -> Floats:
+        return np.asarray(derivative(state := state_at(logs))[is_filled] / state[is_filled])
 
     with np.errstate(all="ignore"):
-        scale = np.abs(per_head(np.log(first))).max() + 1e-300
+        scale = np.abs(per_capita(np.log(first))).max() + 1e-300
         found = least_squares(
-            lambda logs: np.arcsinh(per_head(logs) / scale),
+            lambda logs: np.arcsinh(per_capita(logs) / scale),
             np.log(first),
             xtol=1e-15,
             ftol=1e-15,

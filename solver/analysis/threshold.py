@@ -1,4 +1,4 @@
-"""Where along one parameter the outcome flips, found from decided verdicts alone."""
+"""This module finds where the outcome changes along one parameter, by bisection on verdicts."""
 
 import math
 import time
@@ -28,24 +28,30 @@ _VERBS = {
 }  # fmt: skip
 
 
-def _gravity(ending: str) -> int:
-    """A flip is a change in this: stopped, burning through, or lasting."""
+def _severity(ending: str) -> int:
+    """Rank an ending as stopped (0), burning through (1) or lasting (2).
+
+    A flip changes the rank.
+    """
     return 0 if ending in ("vanishing", "fizzles") else 1 if ending == "burns-through" else 2
 
 
 def is_stopped(ending: str) -> bool:
-    """Whether it ends without burning through."""
-    return not _gravity(ending)
+    """Return whether the disease ends without burning through."""
+    return not _severity(ending)
 
 
 def in_words(ending: str) -> str:
-    """Words an outcome or a course so that it can follow "it"."""
+    """Word an outcome or a course so that it can follow "it"."""
     return _VERBS[ending]
 
 
 @dataclass(frozen=True)
 class Flip:
-    """The ending, a course or else an outcome, is `below` at `low` and `above` at `high`."""
+    """A flip is a bracket round a threshold.
+
+    The ending, which is a course or else an outcome, is `below` at `low` and `above` at `high`.
+    """
 
     low: float
     high: float
@@ -54,17 +60,17 @@ class Flip:
 
     @property
     def value(self) -> float:
-        """The middle of the bracket, or 0 if it cannot be told from that."""
+        """Return the middle of the bracket, or 0 if it cannot be told from that."""
         return 0.0 if self.low == 0 and self.high < _NEXT_TO_ZERO else (self.low + self.high) / 2
 
     def split_at(self, value: float, ending: str) -> "Flip":
-        """The part that holds the first change, given the ending at a value within."""
-        if _gravity(ending) == _gravity(self.below):
+        """Return the part that holds the first change, given the ending at a value within."""
+        if _severity(ending) == _severity(self.below):
             return replace(self, low=value, below=ending)
         return replace(self, high=value, above=ending)
 
     def to_dict(self) -> dict[str, Any]:
-        """With the outcome and the course on each side apart, as in a verdict."""
+        """Return plain data, with each side's outcome and course apart, as in a verdict."""
         data: dict[str, Any] = {"value": self.value, "low": self.low, "high": self.high}
         for side, ending in (("below", self.below), ("above", self.above)):
             course = ending if ending in _COURSES else None
@@ -74,7 +80,7 @@ class Flip:
 
 @dataclass(frozen=True)
 class Tipping:
-    """What a search along one parameter found."""
+    """This holds the thresholds that a search along one parameter found."""
 
     parameter: FreeParameter
     span: Slider
@@ -84,7 +90,7 @@ class Tipping:
 
     @property
     def summary(self) -> str:
-        """The finding and its caveats, in words."""
+        """Return the finding and its caveats in words."""
         caveats = []
         if undecided := self.outcomes.count("undecided"):
             verb = "was" if undecided == 1 else "were"
@@ -96,7 +102,9 @@ class Tipping:
     def _finding(self) -> str:
         show, name = self.parameter.show, self.parameter.name
         if len(self.flips) > 1:
-            changes = (f"{in_words(flip.above)} from {self._place(flip)}" for flip in self.flips)
+            changes = (
+                f"{in_words(flip.above)} from {self._threshold_text(flip)}" for flip in self.flips
+            )
             first = in_words(self.flips[0].below)
             return (
                 f"The outcome changes more than once as {name} rises: it {first}, then "
@@ -109,15 +117,18 @@ class Tipping:
         if not decided:
             return f"No tipping point was found for {name} {span}."
         if self.parameter.is_time:
-            if any(map(_gravity, decided)):
+            if any(map(_severity, decided)):
                 return f"No tipping point: this does not stop it at any time tried, {span}."
             return f"No tipping point: it is stopped whenever this starts, {span}."
         outcome = " or ".join(sorted(map(in_words, decided)))
         return f"No tipping point: it {outcome} with {name} anywhere {span}."
 
     def _one_flip(self, flip: Flip, name: str) -> str:
-        milder, graver = sorted((flip.below, flip.above), key=_gravity)
-        side, place = "is below" if milder == flip.below else "exceeds", self._place(flip)
+        milder, worse = sorted((flip.below, flip.above), key=_severity)
+        side, threshold = (
+            "is below" if milder == flip.below else "exceeds",
+            self._threshold_text(flip),
+        )
         if not flip.value:
             below, above = in_words(flip.below), in_words(flip.above)
             return (
@@ -125,15 +136,15 @@ class Tipping:
             )
         if milder == "burns-through":
             return (
-                f"It runs its course and ends if {name} {side} {place}; otherwise it "
-                f"{in_words(graver)}."
+                f"It runs its course and ends if {name} {side} {threshold}; otherwise it "
+                f"{in_words(worse)}."
             )
         if self.parameter.is_time and milder == flip.below:
-            return f"The latest time at which this still works is {place}."
-        otherwise = "; otherwise it runs its course" if graver == "burns-through" else ""
-        return f"Stopped if {name} {side} {place}{otherwise}."
+            return f"The latest time at which this still works is {threshold}."
+        otherwise = "; otherwise it runs its course" if worse == "burns-through" else ""
+        return f"Stopped if {name} {side} {threshold}{otherwise}."
 
-    def _place(self, flip: Flip) -> str:
+    def _threshold_text(self, flip: Flip) -> str:
         show = self.parameter.show
         if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(
             abs(flip.value), 1e-3 * self.span.high
@@ -142,7 +153,7 @@ class Tipping:
         return f"a value between {show(flip.low, 4)} and {show(flip.high, 4)}"
 
     def to_dict(self) -> dict[str, Any]:
-        """`value`, `low` and `high` are those of the first flip."""
+        """Return plain data, in which `value`, `low` and `high` are those of the first flip."""
         first = self.flips[0].to_dict() if self.flips else {}
         return {
             "parameter": self.parameter.key,
@@ -155,7 +166,7 @@ class Tipping:
 def find_tipping(
     scenario: Scenario, parameter: FreeParameter, span: Slider, seconds: float = 60.0
 ) -> Tipping:
-    """Scan the range, then bisect each flip. Out of time, the brackets are just wider."""
+    """Scan the range, and then bisect each flip. If time runs out, the brackets are wider."""
     warm_up()
     search = _Search(scenario, parameter, span, time.thread_time() + seconds)
     values = [span.at(step / (SCAN_POINTS - 1)) for step in range(SCAN_POINTS)]
@@ -171,6 +182,8 @@ def find_tipping(
 
 
 class _Search:
+    """A search bisects along one parameter, and remembers each verdict that it has paid for."""
+
     def __init__(
         self, scenario: Scenario, parameter: FreeParameter, span: Slider, deadline: float
     ) -> None:
@@ -196,8 +209,8 @@ class _Search:
         return self.decisions[value, level].ending
 
     def flips_within(self, bracket: Flip) -> list[Flip]:
-        """Between fizzling and lasting there may be a stretch that burns through."""
-        if _gravity(bracket.below) == _gravity(bracket.above):
+        """Return each flip in a bracket, which has two if a middle stretch burns through."""
+        if _severity(bracket.below) == _severity(bracket.above):
             return []
         first = self._narrow(bracket)
         if first.high >= bracket.high:
@@ -211,7 +224,7 @@ class _Search:
         return self._confirmed(self._bisect(rough, _RELATIVE_WIDTH, 1), rough, 2)
 
     def _narrow_on_map(self, flip: Flip) -> Flip:
-        """On two grids. The bracket is widened by the error that their difference suggests."""
+        """Bisect on two grids, and widen the bracket by the error that their gap suggests."""
         rough = self._bisect(flip, _MAP_WIDTH, 0)
         fine = self._bisect(self._confirmed(rough, flip, 2), _MAP_WIDTH, 2)
         error = abs(fine.value - rough.value) / 2
@@ -220,7 +233,7 @@ class _Search:
 
     def _bisect(self, flip: Flip, width: float, level: int) -> Flip:
         if flip.low == 0:  # in real units a rate can be tiny, so its flip is sought by decades
-            flip = self._off_zero(flip, level)
+            flip = self._bracket_by_decades(flip, level)
         if not flip.value and not flip.low:
             return flip
         smallest = 0.0 if flip.low > 0 else _SMALLEST * (self.span.high - self.span.low)
@@ -235,7 +248,7 @@ class _Search:
             flip = flip.split_at(value, outcome)
         return flip
 
-    def _off_zero(self, flip: Flip, level: int) -> Flip:
+    def _bracket_by_decades(self, flip: Flip, level: int) -> Flip:
         while not flip.low and flip.value:
             value = flip.high / _DECADES
             outcome = self.outcome(value, level)

@@ -1,4 +1,4 @@
-"""What each source paper proves and prints. The engine knows none of it."""
+"""This package holds what each source paper proves and prints. The engines know none of it."""
 
 from solver.papers import chen, ding, kim, li, zhu
 from solver.papers.base import Paper

@@ -1,4 +1,4 @@
-"""A paper's theorems as hypotheses that can be checked, and its examples as runs."""
+"""This module states theorems as hypotheses that can be checked, and examples as runs."""
 
 import math
 import operator
@@ -22,6 +22,8 @@ _ZERO_AT_THE_FRONT = 1e-9  # of the peak
 
 @dataclass(frozen=True)
 class Hypothesis:
+    """This is one condition of a theorem, checked for one scenario."""
+
     text: str
     status: Status
     detail: str = ""
@@ -30,7 +32,7 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Theorem:
-    """A paper's result, with its hypotheses checked for one scenario."""
+    """This is a paper's result, with its hypotheses checked for one scenario."""
 
     name: str
     concludes: str | None  # an outcome; None for a standing hypothesis
@@ -47,7 +49,7 @@ class Theorem:
 
 @dataclass(frozen=True)
 class Example:
-    """What a paper prints for a preset, and how to compute the same."""
+    """An example holds what a paper prints for a preset, and how to compute the same."""
 
     title: str
     preset: str
@@ -59,7 +61,7 @@ class Example:
 
 @dataclass(frozen=True)
 class Paper:
-    """A source paper: which scenarios it covers, its theorems and its examples."""
+    """A paper has the scenarios that it covers, its theorems and its examples."""
 
     key: str
     citation: str
@@ -72,6 +74,7 @@ class Paper:
 
 
 def compare(text: str, left: float, relation: str, right: float) -> Hypothesis:
+    """Check a hypothesis that is an inequality between two numbers."""
     if math.isnan(left) or math.isnan(right):
         return Hypothesis(text, "not applicable", "undefined for these values")
     met = _RELATIONS[relation](left, right)
@@ -80,7 +83,7 @@ def compare(text: str, left: float, relation: str, right: float) -> Hypothesis:
 
 
 def scope(text: str, holds: bool) -> Hypothesis:
-    """A condition that says which problem a theorem is about. Outside it, nothing is checked."""
+    """Check a condition on which problem a theorem is about. Outside it, nothing is checked."""
     return Hypothesis(text, "met" if holds else "not applicable", is_scope=True)
 
 
@@ -92,36 +95,36 @@ def unquantified(text: str) -> Hypothesis:
     return Hypothesis(text, "not quantified", "the theorem gives no number to check")
 
 
-def ratio(top: float, bottom: float) -> float:
-    """A bound of the form top/bottom, which is no bound unless the bottom is positive."""
+def ratio_or_inf(top: float, bottom: float) -> float:
+    """Return a bound of the form top/bottom, which is infinite unless the bottom is positive."""
     return math.inf if bottom <= 0 else top / bottom
 
 
-def root(value: float) -> float:
+def sqrt_or_nan(value: float) -> float:
     return math.sqrt(value) if value >= 0 else math.nan
 
 
-def largest(scenario: Scenario, name: str) -> float:
+def initial_maximum(scenario: Scenario, name: str) -> float:
     return survey(scenario.initial[name], scenario.first_stage.home(name)).high
 
 
 def disease_free_level(stage: Stage) -> float | None:
-    """The S at which births and deaths balance."""
+    """Return the S at which births and deaths balance."""
     level = (demography_of(stage).level or Values({})).get("S")
     return level if isinstance(level, float) else None
 
 
 def critical_size(result: Result) -> float:
-    """Infinite where no region is large enough."""
+    """Return the critical size, which is infinite where no region is large enough."""
     if result.critical_size is None and or_nan(result.r0) <= 1:
         return math.inf
     return or_nan(result.critical_size)
 
 
-def standing(
+def standing_assumptions(
     scenario: Scenario, rates: Iterable[str], present: Iterable[str], constant_rates: bool = True
 ) -> tuple[Hypothesis, Hypothesis]:
-    """What a paper takes for granted throughout.
+    """Check the standing assumptions, which a paper makes throughout.
 
     `rates` must be positive everywhere, and the compartments in `present` at the start.
     """
@@ -144,7 +147,8 @@ def standing(
     ]
     ends = (-stage.size, stage.size)[2 - stage.habitat.fronts :]
     if ends and any(
-        evaluate(value, ends, stage.size).max() > _ZERO_AT_THE_FRONT * largest(scenario, name)
+        evaluate(value, ends, stage.size).max()
+        > _ZERO_AT_THE_FRONT * initial_maximum(scenario, name)
         for name, value in scenario.initial.items()
         if name != "S"
     ):
@@ -156,20 +160,20 @@ def standing(
     )
 
 
-def small_outbreak(
+def small_outbreak_bounds(
     scenario: Scenario, removal: float, diffusion: float, slowest: float
 ) -> tuple[Hypothesis, Hypothesis]:
-    """The two bounds of the vanishing theorem that Kim proves, and Li and Ding adapt."""
+    """Check the two bounds of the vanishing theorem that Kim proves, and Li and Ding adapt."""
     stage = scenario.first_stage
-    most = max(largest(scenario, "S"), disease_free_level(stage) or 0.0)
+    most = max(initial_maximum(scenario, "S"), disease_free_level(stage) or 0.0)
     growth = stage.number("transmission") * most - removal
-    size = root(ratio(diffusion, 16 * max(growth, stage.number("recovery"))))
-    peak = 4 / 3 * max(largest(scenario, "I"), largest(scenario, "R"))
+    size = sqrt_or_nan(ratio_or_inf(diffusion, 16 * max(growth, stage.number("recovery"))))
+    peak = 4 / 3 * max(initial_maximum(scenario, "I"), initial_maximum(scenario, "R"))
     return (
         compare("h₀ ≤ √(D / 16 max(growth rate, recovery))", stage.size, "≤", size),
         compare(
             "front mobility ≤ D / 8M, with M = 4/3 of the initial peak",
-            stage.number("expansion"), "≤", ratio(slowest, 8 * peak),
+            stage.number("expansion"), "≤", ratio_or_inf(slowest, 8 * peak),
         ),
     )  # fmt: skip
 
@@ -182,6 +186,6 @@ def outcome_and_r0(result: Result) -> str:
     return f"{result.verdict.outcome.capitalize()}, with R₀ = {worded(or_nan(result.r0), 4)}."
 
 
-def index_at(result: Result, frame: int) -> float:
+def risk_index_at(result: Result, frame: int) -> float:
     index = result.series.risk_index
     return math.nan if index is None else float(index[frame])

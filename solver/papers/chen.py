@@ -1,4 +1,4 @@
-"""Chen, Chen and Yang (2022): SIAR with vaccination, in one dimension."""
+"""Chen, Chen and Yang (2022) study SIAR with vaccination, in one dimension."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +14,17 @@ from solver.scenarios.scenario import Scenario
 
 
 def printed_index(scenario: Scenario, h: ArrayLike) -> Floats | None:
-    """The paper's R0^F: the larger of two uncoupled terms, with (π/h)². A lower bound."""
+    """Return the paper's R0^F, which is the larger of two uncoupled terms with (π/h)².
+
+    It is a lower bound on the risk index.
+    """
     risk = risk_of(scenario)
     if risk is None or not PAPER.covers(scenario) or risk.stage.varying or scenario.interventions:
         return None
     linear = risk.linear
-    escape = linear.diffusion * (np.pi / np.asarray(h, dtype=float)[..., None]) ** 2
+    diffusive_loss = linear.diffusion * (np.pi / np.asarray(h, dtype=float)[..., None]) ** 2
     gain, loss = map(np.diag, linear.matrices(()))
-    return np.asarray((gain / (escape + loss)).max(axis=-1))
+    return np.asarray((gain / (diffusive_loss + loss)).max(axis=-1))
 
 
 def _printed_at_start(scenario: Scenario) -> float:
@@ -31,7 +34,9 @@ def _printed_at_start(scenario: Scenario) -> float:
 
 def theorems(result: Result) -> tuple[Theorem, ...]:
     scenario = result.scenario
-    standing = base.standing(scenario, ("recruitment", "death", "expansion"), present="IA")
+    standing = base.standing_assumptions(
+        scenario, ("recruitment", "death", "expansion"), present="IA"
+    )
     below = compare("R₀ < 1", or_nan(result.r0), "<", 1)
     above = compare("the printed R₀ᶠ(0) > 1", _printed_at_start(scenario), ">", 1)
     return (
@@ -42,7 +47,7 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
 
 def _indices(result: Result) -> str:
     return (
-        f"{base.outcome_and_r0(result)} R₀ᶠ(0) is {worded(base.index_at(result, 0), 4)}, or "
+        f"{base.outcome_and_r0(result)} R₀ᶠ(0) is {worded(base.risk_index_at(result, 0), 4)}, or "
         f"{worded(_printed_at_start(result.scenario), 4)} by the printed formula."
     )
 
@@ -69,7 +74,7 @@ PAPER = Paper(
     journal=("Mathematical Biosciences and Engineering 19(7), 6523–6535. doi:10.3934/mbe.2022307"),
     covers=lambda scenario: (
         scenario.model.key == "siar"
-        and scenario.habitat.kind == "radial"
+        and scenario.habitat.is_radial
         and scenario.first_stage.dimension == 1
     ),
     theorems=theorems,

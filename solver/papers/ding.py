@@ -1,10 +1,10 @@
-"""Ding, Liu, Chen and Guo (2020): SIRI with relapse, in one dimension."""
+"""Ding, Liu, Chen and Guo (2020) study SIRI with relapse, in one dimension."""
 
 import math
 
 from solver.analysis.sensitivity import numbers_with
 from solver.papers import base
-from solver.papers.base import Example, Paper, Theorem, compare, or_nan, ratio, root
+from solver.papers.base import Example, Paper, Theorem, compare, or_nan, ratio_or_inf, sqrt_or_nan
 from solver.results.formatting import worded
 from solver.results.result import Result
 from solver.scenarios.scenario import Scenario
@@ -17,7 +17,7 @@ def _r0_without_relapse(scenario: Scenario) -> float:
 def theorems(result: Result) -> tuple[Theorem, ...]:
     scenario, stage = result.scenario, result.scenario.first_stage
     rates = ("recruitment", "transmission", "recovery", "death", "disease_death", "expansion")
-    standing = base.standing(scenario, rates, present="I")
+    standing = base.standing_assumptions(scenario, rates, present="I")
     relapses = stage.number("relapse") > 0
     without = (*standing, base.assumed("no relapse (η = 0)", not relapses))
     with_relapse = (*standing, base.assumed("relapse (η > 0)", relapses))
@@ -29,15 +29,15 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
 
     def critical(susceptibles: float) -> float:
         growth = stage.number("transmission") * susceptibles - removal
-        return math.pi / 2 * root(ratio(diffusion, growth))
+        return math.pi / 2 * sqrt_or_nan(ratio_or_inf(diffusion, growth))
 
     lower = min(
-        critical(max(level, base.largest(scenario, "S"))),
-        root(ratio(diffusion, 16 * stage.number("recovery"))),
+        critical(max(level, base.initial_maximum(scenario, "S"))),
+        sqrt_or_nan(ratio_or_inf(diffusion, 16 * stage.number("recovery"))),
     )
     narrow = compare("h₀ < h⁎, the paper's lower size", stage.size, "<", lower)
     wide = compare("h₀ > h*, the critical size without relapse", stage.size, ">", critical(level))
-    small = base.small_outbreak(scenario, removal, diffusion, diffusion)
+    small = base.small_outbreak_bounds(scenario, removal, diffusion, diffusion)
     faint = base.unquantified("I and R small enough at the start")
     at_most_one = compare("R̃₀ ≤ 1, counted with relapse", or_nan(result.r0), "≤", 1)
     return (
@@ -64,7 +64,7 @@ PAPER = Paper(
     journal=("Mathematical Biosciences and Engineering 17(2), 1659–1676. doi:10.3934/mbe.2020087"),
     covers=lambda scenario: (
         scenario.model.key == "siri"
-        and scenario.habitat.kind == "radial"
+        and scenario.habitat.is_radial
         and scenario.first_stage.dimension == 1
     ),
     theorems=theorems,

@@ -1,4 +1,4 @@
-"""Kim, Lin and Zhang (2013): SIR with one radial front."""
+"""Kim, Lin and Zhang (2013) study SIR with one radial front."""
 
 from solver.analysis.speed import late_speeds, linear_bounds
 from solver.papers import base
@@ -12,12 +12,14 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     rates = ("recruitment", "transmission", "recovery", "death_S", "expansion")
     least_other = min(stage.number("death_I"), stage.number("death_R"))
     standing = (
-        *base.standing(scenario, rates, present="I"),
+        *base.standing_assumptions(scenario, rates, present="I"),
         compare("μ₁ < min(μ₂, μ₃)", stage.number("death_S"), "<", least_other),
     )
     above = compare("R₀ > 1", or_nan(result.r0), ">", 1)
     removal, diffusion = stage.number("recovery") + stage.number("death_I"), stage.diffusion("I")
-    small = base.small_outbreak(scenario, removal, diffusion, min(diffusion, stage.diffusion("S")))
+    small = base.small_outbreak_bounds(
+        scenario, removal, diffusion, min(diffusion, stage.diffusion("S"))
+    )
     large = compare("h₀ > h₀*, the critical size", stage.size, ">", base.critical_size(result))
     return (
         Theorem(
@@ -44,7 +46,7 @@ PAPER = Paper(
         "Nonlinear Analysis: Real World Applications 14, 1992–2001. "
         "doi:10.1016/j.nonrwa.2013.02.003"
     ),
-    covers=lambda scenario: scenario.model.key == "sir" and scenario.habitat.kind == "radial",
+    covers=lambda scenario: scenario.model.key == "sir" and scenario.habitat.is_radial,
     theorems=theorems,
     examples=(
         Example(

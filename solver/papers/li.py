@@ -1,4 +1,4 @@
-"""Li, Li and Wang (2018): SIRS in a closed region and with one radial front."""
+"""Li, Li and Wang (2018) study SIRS in a closed region and with one radial front."""
 
 import numpy as np
 
@@ -14,9 +14,9 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     has_front = scenario.habitat.fronts > 0
     rates = ("recruitment", "transmission", "death")
     if has_front:
-        standing = base.standing(scenario, (*rates, "expansion"), present="I")
+        standing = base.standing_assumptions(scenario, (*rates, "expansion"), present="I")
     else:
-        standing = base.standing(scenario, rates, present="SIR")
+        standing = base.standing_assumptions(scenario, rates, present="SIR")
     below = compare("R₀ < 1", or_nan(result.r0), "<", 1)
     above = compare("R₀ > 1", or_nan(result.r0), ">", 1)
 
@@ -39,7 +39,9 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
         base.assumed("γ₁ = δ = 0, as the proofs assume", no_return),
     )
     removal = sum(map(stage.number, ("death", "recovery", "disease_death")))
-    small = base.small_outbreak(scenario, removal, stage.diffusion("I"), stage.diffusion("I"))
+    small = base.small_outbreak_bounds(
+        scenario, removal, stage.diffusion("I"), stage.diffusion("I")
+    )
     large = compare("h₀ > the critical size", stage.size, ">", base.critical_size(result))
     small_start, large_start = (small, (large,)) if has_front else ((), ())
     return (
@@ -77,7 +79,8 @@ PAPER = Paper(
     title="Epidemic reaction-diffusion systems with two types of boundary conditions",
     journal="Electronic Journal of Differential Equations 2018(170), 1–21",
     covers=lambda scenario: (
-        scenario.model.key == "sirs" and scenario.habitat.kind not in ("line", "plane")
+        scenario.model.key == "sirs"
+        and not (scenario.habitat.has_drift or scenario.habitat.has_area)
     ),
     theorems=theorems,
     examples=tuple(

@@ -1,4 +1,4 @@
-"""Zhu, Guo and Lin (2017): SIR on a line with drift and rates that vary in space."""
+"""Zhu, Guo and Lin (2017) study SIR on a line, with drift and with rates that vary in space."""
 
 from solver.analysis.free_parameters import find_parameter
 from solver.analysis.threshold import find_tipping
@@ -20,21 +20,21 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
     growth = level * transmission - recovery - stage.number("death_I")
     alike = transmission > 0 and recovery > 0
     first = base.assumed("H1: β and γ have positive limits far away", alike)
-    drift, allowed = abs(stage.number("advection")), 2 * base.root(max(growth, 0.0))
+    drift, allowed = abs(stage.number("advection")), 2 * base.sqrt_or_nan(max(growth, 0.0))
     second = (
         compare("H2: the growth rate far away > 0", growth, ">", 0),
         compare("H2: drift < 2√(growth rate)", drift, "<", allowed),
     )
     rates = ("recruitment", "transmission", "recovery", "death_S", "expansion")
     standing = (
-        *base.standing(scenario, rates, present="I", constant_rates=False),
+        *base.standing_assumptions(scenario, rates, present="I", constant_rates=False),
         base.assumed("every diffusion rate is 1", {stage.diffusion(k) for k in "SIR"} == {1.0}),
         base.assumed("there is a drift", drift > 0),
         first,
         *second,
     )
-    starts_low = compare("R₀ᶠ(0) < 1", base.index_at(result, 0), "<", 1)
-    few = compare("S₀ ≤ b/μ₁", base.largest(scenario, "S"), "≤", level)
+    starts_low = compare("R₀ᶠ(0) < 1", base.risk_index_at(result, 0), "<", 1)
+    few = compare("S₀ ≤ b/μ₁", base.initial_maximum(scenario, "S"), "≤", level)
     sparse, slow, fast = (
         base.unquantified(text) for text in ("I₀ small enough", "μ small enough", "μ large enough")
     )
@@ -52,11 +52,11 @@ def theorems(result: Result) -> tuple[Theorem, ...]:
 
 
 def _from_run(text: str, result: Result, outcome: str) -> Hypothesis:
-    """A hypothesis about all time, which only a proved verdict settles."""
+    """Check a hypothesis about all time, which only a proved verdict settles."""
     verdict = result.verdict
     if verdict.basis not in ("theorem", "certificate"):
         return Hypothesis(text, "not quantified", "the run does not settle it")
-    detail = f"from the run; it is {worded(base.index_at(result, -1))} at the end of the plot"
+    detail = f"from the run; it is {worded(base.risk_index_at(result, -1))} at the end of the plot"
     return Hypothesis(text, "met" if verdict.outcome == outcome else "not met", detail)
 
 
@@ -66,7 +66,7 @@ def _final_fronts(result: Result) -> str:
     )
     return (
         f"{result.verdict.outcome.capitalize()}: the fronts end at {left} and {right}. R₀ᶠ rises "
-        f"from {worded(base.index_at(result, 0))} to {worded(base.index_at(result, -1))}."
+        f"from {worded(base.risk_index_at(result, 0))} to {worded(base.risk_index_at(result, -1))}."
     )
 
 
@@ -85,7 +85,7 @@ PAPER = Paper(
     journal=(
         "Mathematical Biosciences and Engineering 14(5–6), 1565–1583. doi:10.3934/mbe.2017081"
     ),
-    covers=lambda scenario: scenario.model.key == "sir" and scenario.habitat.kind == "line",
+    covers=lambda scenario: scenario.model.key == "sir" and scenario.habitat.has_drift,
     theorems=theorems,
     examples=(
         Example(

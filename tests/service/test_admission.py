@@ -92,7 +92,7 @@ def queued(gate, addresses):
 def test_while_the_queue_is_behind_nobody_joins_it(gate, monkeypatch, addresses, statuses):
     monkeypatch.setattr(admission, "_LONGEST_WAIT", 60)
     with queued(gate, addresses) as order:
-        monkeypatch.setattr(admission, "_BEHIND", -1)
+        monkeypatch.setattr(admission, "_MOST_QUEUE_DELAY", -1)
         assert {each: attempt(gate, each, slow=False) for each in statuses} == statuses
     assert sorted(order) == list(range(len(addresses)))
     assert attempt(gate, "a", slow=False) is None

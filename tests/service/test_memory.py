@@ -16,9 +16,9 @@ from service.solving import Service
 
 RUSH = """
 import ctypes, threading
-from service.memory import settle
+from service.memory import tune_allocation
 
-settle()
+tune_allocation()
 together = threading.Barrier(6)
 threads = [threading.Thread(target=lambda: (bytearray(9000), together.wait())) for _ in range(6)]
 [each.start() for each in threads]

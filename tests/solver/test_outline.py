@@ -8,7 +8,7 @@ import pyproj
 import pytest
 
 from solver import ScenarioError, load_scenario, simulate
-from solver.analysis.map_placement import within
+from solver.analysis.map_placement import place_in_outline
 from solver.scenarios.links import from_fields, to_fields, to_query
 from solver.scenarios.plane.outline import read_outline
 
@@ -104,7 +104,7 @@ def test_a_file_as_agencies_write_it_is_one_piece_of_the_true_area(name, area, n
     assert outline.shape.area == pytest.approx(area, 0.008)
     assert [notice in each for each in outline.notices] == [True] * bool(notice)
     scenario = load_scenario({"model": "sir", "habitat": {"kind": "plane"}})
-    assert notice in within(scenario, outline)[1]
+    assert notice in place_in_outline(scenario, outline)[1]
 
 
 @pytest.mark.parametrize("gap", [-0.004, 1e-9, 0.004])
@@ -169,7 +169,7 @@ SCATTER = np.random.default_rng(1).random((3000, 2))
 def test_a_rugged_coast_fits_in_a_link_and_holds_the_outbreak():
     outline = read(polygon(ring(20, 50, 2, 20_000, 0.1)))
     scenario = load_scenario({"model": "sis-logistic", "t_end": 60, "habitat": {"kind": "plane"}})
-    changes, said = within(scenario, outline)
+    changes, said = place_in_outline(scenario, outline)
     placed = from_fields(to_fields(scenario) | changes)
     assert "scaled by" in said
     assert f"changed that by {outline.area_change:+.1%}" in said

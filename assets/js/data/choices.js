@@ -1,18 +1,18 @@
-// The Data page's state: a table, and flat choices about it, as in its links.
+// This module holds the Data page's state: a table, and flat choices about it, as in its links.
 // Only this browser keeps the table. The server reads it afresh whenever that could change anything.
 
 import { all, byId, inputById, say, setProps, store } from "../dom.js";
 import { recall, remember } from "./memory.js";
 import { bytesOf } from "./packing.js";
 
-/** The choices that bear on the fit alone. */
+/** These choices bear on the fit alone. */
 const FOR_FIT = ["scenario", "own", "rescale", "fit", "scatter", "run"];
 const LONGEST_LINK = 60_000;
 const DAMAGED = "The table in this link is damaged or cut short. Ask for it again.";
 
 export const asked = { table: "", choices: /** @type {Fields} */ ({}) };
 
-/** @type {Json | null} The server's reply for the table and choices of `readFor`. */
+/** @type {Json | null} This is the server's reply for the table and choices of `readFor`. */
 let seen = null;
 let readFor = "";
 let isReading = false;
@@ -28,7 +28,7 @@ function question() {
   return JSON.stringify({ choices: Object.fromEntries(choices), look: look() });
 }
 
-/** The part after # never reaches a server. Null if the table is too large for a link. */
+/** Returns a link with the table after its #, which no server sees, or null if it is too long. */
 export function linkWithData() {
   const { own, ...choices } = asked.choices;
   const all = { ...choices, ...(choices.scenario === "own" && { own }) };

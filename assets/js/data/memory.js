@@ -1,4 +1,4 @@
-// What this tab remembers between pages. It never leaves the browser, and ends with the tab.
+// This module keeps values between pages in sessionStorage, which ends with the tab.
 
 import * as storage from "../page/storage.js";
 

@@ -1,6 +1,6 @@
 // The Data page keeps, sends and links a table in one form: gzipped bytes in base64.
 
-/** @param {string} base64 In either alphabet. */
+/** @param {string} base64 It may use the standard or the URL-safe alphabet. */
 export const bytesOf = (base64) =>
   Uint8Array.from(atob(base64.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
 

@@ -15,7 +15,7 @@ const PARTNERS = { left: "right", x: "y", longitude: "latitude" };
 const GOES_WITH_ALL = ["time", "cases"];
 const TOO_LONG = "This table is too large for a link. Send the file itself.";
 
-/** The card that the user's last action should bring, which is often below the screen. */
+/** This is the card that the user's last action should bring, often below the screen. */
 let awaited = "";
 
 function showAwaited() {
@@ -32,8 +32,8 @@ function openAndShow(table, choices) {
   open(table, choices);
 }
 
-/** The choices that outlive a change of table. */
-function lasting() {
+/** Returns the choices that outlive a change of table. */
+function persistentChoices() {
   const { scenario = "", own = "", rescale = "" } = asked.choices;
   return { scenario, own, rescale };
 }
@@ -74,7 +74,7 @@ export function startData() {
 /** @param {BlobPart} content */
 async function openTable(content) {
   say("data-status", "Reading…");
-  openAndShow(await packed(content), lasting());
+  openAndShow(await packed(content), persistentChoices());
 }
 
 /**
@@ -86,7 +86,7 @@ export function openDataFile(contents) {
   return null;
 }
 
-/** @param {{query: string}} scenario From a file, which the server has read. */
+/** @param {{query: string}} scenario It comes from a file, which the server has read. */
 export function useScenario(scenario) {
   remember("scenario", scenario);
   choose({ scenario: "own", own: scenario.query, fit: "", rescale: "" });
@@ -168,7 +168,7 @@ const ACTIONS = {
   "data-forget": () => {
     setProps("data-paste", { value: "" });
     remember("fitted", null);
-    open("", lasting());
+    open("", persistentChoices());
   },
 };
 
@@ -177,7 +177,7 @@ addEventListener("click", (event) => {
   if (!(button instanceof HTMLElement)) return;
   const { study, sets } = button.dataset;
   if (button.closest("#fit-run")) awaited = "fit-result";
-  if (study) openAndShow("", { ...lasting(), study });
+  if (study) openAndShow("", { ...persistentChoices(), study });
   else if (button.role === "checkbox") toggle(button);
   else if (sets) choose(JSON.parse(sets));
   else ACTIONS[button.id]?.();
@@ -188,7 +188,7 @@ addEventListener("change", (event) => {
   const key = input.closest("#data [data-choice]")?.getAttribute("data-choice");
   if (input.dataset.column) return chooseColumn(input.dataset.column, input.value);
   if (key === "scenario") choose({ scenario: input.value, fit: "", rescale: "" });
-  else if (key === "sheet") open(asked.table, { ...lasting(), sheet: input.value });
+  else if (key === "sheet") open(asked.table, { ...persistentChoices(), sheet: input.value });
   else if (key) choose({ [key]: input.value });
 });
 

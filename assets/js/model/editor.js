@@ -1,8 +1,8 @@
-// The model editor: keeps the draft, has the server read it, and runs it once it is sound.
+// The model editor keeps the draft, has the server read it, and runs it once it is valid.
 
 import { all, byId, create, store, targetOf } from "../dom.js";
 import { state } from "../state.js";
-import { action, goTo, offerTicks, showForm } from "./form.js";
+import { action, goTo, offerCheckboxes, showForm } from "./form.js";
 import { showDraft } from "./pictures.js";
 import { draftFor, keep, keepDraft, kept } from "./saved-drafts.js";
 import { addCompartment, addShorthand, replaced, replaceInRates } from "./table.js";
@@ -20,7 +20,7 @@ let timer = 0;
 let isOpen = false;
 let isAwaited = false; // it was asked for before the page had a model
 let isReplyDue = false;
-/** @type {ModelTable | undefined} What the last removal can be undone to. */
+/** @type {ModelTable | undefined} Undoing the last removal restores this table. */
 let beforeRemoval;
 let lastTable = "";
 
@@ -55,7 +55,7 @@ function changed(rebuild = false) {
   lastTable = JSON.stringify(draft.table);
   draft.isText = false;
   if (rebuild) showViews();
-  else if (draft.table) offerTicks(draft.table);
+  else if (draft.table) offerCheckboxes(draft.table);
   edited();
 }
 

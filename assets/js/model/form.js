@@ -1,4 +1,4 @@
-// The editor's rows. They write straight into the draft, so no reply can overwrite what is typed.
+// The editor's rows write straight into the draft, so no reply can overwrite what is typed.
 
 import { all, byId, create } from "../dom.js";
 import { removeCompartment, removeShorthand, rename, renameShorthand } from "./table.js";
@@ -11,7 +11,7 @@ const FLAGS = {
   everywhere: "Also beyond the front",
   counted: "Counted",
 };
-const TICKED_UNLESS_SAID = ["counted"];
+const CHECKED_BY_DEFAULT = ["counted"];
 
 /** @type {(text: string, control: HTMLElement, kind?: string) => HTMLElement} */
 function labelled(text, control, kind = "") {
@@ -24,7 +24,7 @@ function labelled(text, control, kind = "") {
 export const action = (text, onclick, props = {}) =>
   create("button", { type: "button", className: "button", textContent: text, onclick, ...props });
 
-/** @param {string} key Of a field among the scenario's controls, which may be folded away. */
+/** @param {string} key It names one of the scenario's controls, which may be folded away. */
 export function goTo(key) {
   const box = byId(`param-${key}`);
   box?.closest("details")?.setAttribute("open", "");
@@ -45,7 +45,7 @@ function textBox(name, value) {
 function controlsFor(entry, changed) {
   /** @type {(key: string, value: unknown) => void} */
   function set(key, value) {
-    if (value === "" || value === TICKED_UNLESS_SAID.includes(key)) delete entry[key];
+    if (value === "" || value === CHECKED_BY_DEFAULT.includes(key)) delete entry[key];
     else entry[key] = value;
     changed();
   }
@@ -59,7 +59,7 @@ function controlsFor(entry, changed) {
     },
     /** @type {(key: string, label: string) => HTMLElement} */
     tick(key, label) {
-      const checked = Boolean(entry[key] ?? TICKED_UNLESS_SAID.includes(key));
+      const checked = Boolean(entry[key] ?? CHECKED_BY_DEFAULT.includes(key));
       const box = create("input", { type: "checkbox", name: key, checked });
       box.onchange = () => set(key, box.checked);
       return labelled(label, box, "tick");
@@ -77,7 +77,7 @@ function controlsFor(entry, changed) {
 }
 
 /** @param {HTMLElement[]} ticks */
-function ticksOf(...ticks) {
+function checkboxGroup(...ticks) {
   const group = create("div", { className: "ticks" });
   group.append(...ticks);
   return group;
@@ -104,7 +104,7 @@ function compartmentRow(table, first, changed) {
   let name = first;
   const { text, tick } = controlsFor(table.compartments[name], changed);
   const box = textBox("name", name);
-  const ticks = ticksOf(...Object.entries(FLAGS).map(([key, label]) => tick(key, label)));
+  const ticks = checkboxGroup(...Object.entries(FLAGS).map(([key, label]) => tick(key, label)));
   function remove() {
     removeCompartment(table, name);
     changed(true);
@@ -164,7 +164,7 @@ function showShorthands(table, changed) {
 function showFlows(table, changed) {
   const names = Object.keys(table.compartments);
   /**
-   * Into infection from outside it makes new cases. Left unticked, R₀ would be miscounted.
+   * Ticks “Infects” for a flow into infection from outside, or R₀ would be miscounted.
    * @type {(flow: Json, row: HTMLElement) => void}
    */
   function guess({ from, to, infects }, row) {
@@ -185,20 +185,20 @@ function showFlows(table, changed) {
       menu("from", "From", "birth", names),
       menu("to", "To", "death", names),
       text("rate", "Rate", "rate"),
-      ticksOf(tick("infects", "Infects"), tick("kills", "Kills")),
+      checkboxGroup(tick("infects", "Infects"), tick("kills", "Kills")),
     ]);
     for (const end of all("select", row)) end.addEventListener("change", () => guess(flow, row));
     return row;
   });
   fill("flows", "add-flow", rows);
-  offerTicks(table);
+  offerCheckboxes(table);
 }
 
 /**
  * A flow out of infection can kill, and any other with somewhere to go can infect.
  * @param {ModelTable} table
  */
-export function offerTicks({ flows, compartments }) {
+export function offerCheckboxes({ flows, compartments }) {
   all("#editor-flows .ticks").forEach((ticks, index) => {
     const { from, to, infects, kills } = flows[index];
     const ends = compartments[from]?.infected && !compartments[to]?.infected;

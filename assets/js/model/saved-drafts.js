@@ -1,31 +1,22 @@
-// What outlives a reload: the drafts, each under the model that it belongs to, and the picker's
-// written model.
+// This module saves what must outlive a reload: the drafts, each under the model that it belongs
+// to, and the picker's written model.
 
 import { byId, create } from "../dom.js";
+import * as storage from "../page/storage.js";
 
 const MOST_DRAFTS = 6;
 
-/** @type {Json} Stands in for the browser's storage, where that is refused. */
+/** @type {Json} This stands in for the browser's storage, where that is refused. */
 const memory = {};
 
 /** @type {(key: string, value: unknown) => void} */
 export function keep(key, value) {
   memory[key] = value;
-  try {
-    sessionStorage.setItem(`epifront-${key}`, JSON.stringify(value));
-  } catch {
-    // It then lasts only as long as the page.
-  }
+  storage.keep("sessionStorage", `epifront-${key}`, memory[key]);
 }
 
 /** @param {string} key */
-export function kept(key) {
-  try {
-    return memory[key] ?? JSON.parse(sessionStorage.getItem(`epifront-${key}`) ?? "null");
-  } catch {
-    return null;
-  }
-}
+export const kept = (key) => memory[key] ?? storage.recall("sessionStorage", `epifront-${key}`);
 
 /** @type {(model: string) => Draft | undefined} */
 export const draftFor = (model) => kept("drafts")?.[model];

@@ -1,4 +1,4 @@
-// Changes to a draft's table that reach beyond one box.
+// These changes to a draft's table reach beyond one box.
 
 // As in solver/formulas/tokens.py. Both are tested on tests/js/name-cases.json.
 const NAME_OR_NUMBER = /\d+\.?\d*(?:e[-+]?\d+)?|\p{L}[\p{L}\p{Nd}_₀-₉]*/giu;
@@ -94,7 +94,7 @@ export function removeShorthand(table, name) {
 }
 
 /**
- * It moves as the last one does or, if that one has a rate of its own, it gets one too.
+ * Adds a compartment that shares the last one's diffusion rate, unless that rate is its own.
  * @param {ModelTable} table
  */
 export function addCompartment(table) {
@@ -106,7 +106,7 @@ export function addCompartment(table) {
 }
 
 /**
- * With the flows that start or end there.
+ * Removes a compartment, with the flows that start or end there.
  * @type {(table: ModelTable, name: string) => void}
  */
 export function removeCompartment(table, name) {

@@ -1,4 +1,4 @@
-/** A `[model]` table, which may be faulty. */
+/** This is a `[model]` table, which may be faulty. */
 type ModelTable = Json & { compartments: Record<string, Json>; flows: Json[]; let?: Json };
 
 type Draft = {
@@ -7,15 +7,15 @@ type Draft = {
   /** The text was typed in last, so the table follows it. */
   isText: boolean;
   isEdited: boolean;
-  /** Names that the user has said are no slips. */
+  /** The user has said that these names are no typos. */
   new: string[];
   values: Fields;
 };
 
-/** callbacks/model/drafts.py */
+/** This comes from callbacks/model/drafts.py. */
 type Fault = { where: string; text: string; name?: string; meant?: string };
 
-/** callbacks/model/editor.py */
+/** This comes from callbacks/model/editor.py. */
 type Drafted = {
   revision: number;
   table: ModelTable | null;
@@ -23,18 +23,18 @@ type Drafted = {
   faults: Fault[];
   fields: Fields | null;
   loss: string;
-  /** The parameters that the draft uses and does not declare. */
+  /** The draft uses these parameters and does not declare them. */
   added: string[];
   values: Fields;
   diagram: string | null;
   equations: string | null;
 };
 
-/** callbacks/model/equations.py */
+/** This comes from callbacks/model/equations.py. */
 type ModelPictures = {
   diagram: string;
   equations: string;
-  /** For each flow and frame, its share of the largest flow. */
+  /** This holds each flow in each frame, as a share of the largest. */
   shares: number[][] | null;
   outcome: string;
   lacksPeriod: boolean;

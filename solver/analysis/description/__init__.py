@@ -1,1 +1,1 @@
-"""A disease in the terms that people use, read from a scenario's rates and written back to them."""
+"""This package converts between a model's rates and figures such as R₀ or the latent period."""

@@ -1,4 +1,4 @@
-"""Each everyday figure of a disease: how it is read from the rates, and which rates give it."""
+"""This module defines the quantities derived from a model's rates, and the inverse of each."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.analysis.description.natural_history import Illness, illness_of
+from solver.analysis.description.natural_history import NaturalHistory, natural_history_of
 from solver.engines.reproduction import risk_of
 from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate
@@ -24,43 +24,52 @@ _SLICES = 2000
 _DENSITY_POWERS = {"density": 1, "density per {time}": 1, "per unit density": -1}
 
 
-class NotPlainError(Exception):
-    """The figure is not one number here, as when a rate varies in space."""
+class NotScalarError(Exception):
+    """This is raised for a quantity that is not one number, as when a rate varies in space."""
 
 
 @dataclass(frozen=True)
-class Trait:
-    """`read` and `write` take a scenario with no measures, and may raise `NotPlainError`."""
+class DerivedQuantity:
+    """A derived quantity is read from the rates, and written by changing them.
+
+    `read` and `write` take a scenario with no measures, and may raise `NotScalarError`.
+    """
 
     parameter: Parameter
     read: Callable[[Scenario], float]
     write: Callable[[Scenario, float], Settings]
 
 
-def traits_of(model: Model, habitat: Habitat) -> dict[str, Trait]:
-    """Those that this model has, in the order in which people give them."""
-    illness, has_space = illness_of(model), habitat.has_space
+def traits_of(model: Model, habitat: Habitat) -> dict[str, DerivedQuantity]:
+    """Return the derived quantities that this model has, in the order in which people give them."""
+    history, has_space = natural_history_of(model), habitat.has_space
     hosts = _POPULATION if not has_space else _DENSITY
     has_vector = not all(is_counted_infection(model, flow) for flow in model.flows if flow.infects)
     offered = (
         (_R0_BY_VECTOR if has_vector else R0, model.keys_for(Role.CONTACTS)),
-        (_wait(_LATENT, illness.onset), illness.onset),
-        (_wait(_RIPENING, illness.ripening), illness.ripening),
-        (_infectious(illness), illness.is_one_spell and (illness.recovery or illness.killing)),
-        (_FATALITY, illness.has_all_deaths and illness.recovery and illness.killing),
-        (_wait(_IMMUNITY, illness.waning), illness.waning),
-        (Trait(hosts, _read_hosts, _write_hosts), _hosts(model, habitat)),
+        (_mean_duration(_LATENT, history.onset), history.onset),
+        (
+            _mean_duration(_EXTRINSIC_INCUBATION, history.extrinsic_incubation),
+            history.extrinsic_incubation,
+        ),
+        (
+            _infectious(history),
+            history.has_one_infectious_period and (history.recovery or history.mortality),
+        ),
+        (_FATALITY, history.has_all_deaths and history.recovery and history.mortality),
+        (_mean_duration(_IMMUNITY, history.waning), history.waning),
+        (DerivedQuantity(hosts, _read_hosts, _write_hosts), _hosts(model, habitat)),
         (_FIRST_CASES, True),
-        (_ROAMING, has_space and isinstance(model.groups[model.main_case].diffusion, str)),
+        (_RMS_DISPLACEMENT, has_space and isinstance(model.groups[model.main_case].diffusion, str)),
     )
-    return {trait.parameter.key: trait for trait, applies in offered if applies}
+    return {quantity.parameter.key: quantity for quantity, applies in offered if applies}
 
 
 def _numbers(values: Mapping[str, Value], keys: Iterable[str]) -> dict[str, float]:
     found = {key: values[key] for key in keys}
     numbers = {key: value for key, value in found.items() if not isinstance(value, Formula)}
     if len(numbers) < len(found):
-        raise NotPlainError
+        raise NotScalarError
     return numbers
 
 
@@ -68,8 +77,8 @@ def _total(scenario: Scenario, keys: Iterable[str]) -> float:
     return sum(_numbers(scenario.values, keys).values())
 
 
-def _shared_out(total: float, parts: Mapping[str, float]) -> dict[str, float]:
-    """In the parts' proportions; or all to the first, if they are all 0."""
+def _apportioned(total: float, parts: Mapping[str, float]) -> dict[str, float]:
+    """Divide a total in the parts' proportions, or give it all to the first if they are all 0."""
     if whole := sum(parts.values()):
         return {key: total * part / whole for key, part in parts.items()}
     return dict.fromkeys(list(parts)[:1], total)
@@ -79,62 +88,65 @@ def _inverse(value: float) -> float:
     return 1 / value if value else math.inf
 
 
-def _wait(parameter: Parameter, keys: tuple[str, ...]) -> Trait:
-    """A mean time, which is 1 ÷ the sum of these rates."""
-    return Trait(
+def _mean_duration(parameter: Parameter, keys: tuple[str, ...]) -> DerivedQuantity:
+    """Return a mean duration, which is 1 ÷ the sum of these rates."""
+    return DerivedQuantity(
         parameter,
         lambda scenario: _inverse(_total(scenario, keys)),
-        lambda scenario, time: _shared_out(1 / time, _numbers(scenario.values, keys)),
+        lambda scenario, time: _apportioned(1 / time, _numbers(scenario.values, keys)),
     )
 
 
-def _infectious(illness: Illness) -> Trait:
-    if not illness.isolated:
+def _infectious(history: NaturalHistory) -> DerivedQuantity:
+    if not history.isolated:
         return _INFECTIOUS
-    about = f"Unless a move to {' or '.join(illness.isolated)} cuts it short."
+    about = f"Unless a move to {' or '.join(history.isolated)} cuts it short."
     return replace(_INFECTIOUS, parameter=replace(_INFECTIOUS.parameter, help=about))
 
 
 def _read_r0(scenario: Scenario) -> float:
     risk = risk_of(scenario)
     if risk is None or risk.r0 is None or math.isinf(risk.r0):
-        raise NotPlainError
+        raise NotScalarError
     return risk.r0
 
 
 def _write_r0(scenario: Scenario, r0: float) -> Settings:
-    """Exact where R₀ is in proportion to the contacts; `described` iterates where it is not."""
+    """Scale the contact rates to this R₀.
+
+    That is exact where R₀ is proportional to them, and is iterated where it is not.
+    """
     keys, now = scenario.model.keys_for(Role.CONTACTS), _read_r0(scenario)
     return {key: times(scenario.values[key], r0 / now) if now else 1.0 for key in keys}
 
 
-def _endings(scenario: Scenario) -> tuple[float, float]:
-    """The rates at which the illness ends in recovery, and in a death that it causes."""
-    illness = illness_of(scenario.model)
-    dying = _total(scenario, illness.killing) - _total(scenario, illness.ordinary)
-    return _total(scenario, illness.recovery), max(dying, 0.0)
+def _exit_rates(scenario: Scenario) -> tuple[float, float]:
+    """Return the rates at which the illness ends in recovery, and in a death that it causes."""
+    history = natural_history_of(scenario.model)
+    dying = _total(scenario, history.mortality) - _total(scenario, history.background_mortality)
+    return _total(scenario, history.recovery), max(dying, 0.0)
 
 
-def _ending_at(scenario: Scenario, rate: float, fatality: float) -> Settings:
-    illness, values = illness_of(scenario.model), scenario.values
-    settings = _shared_out(rate * (1 - fatality), _numbers(values, illness.recovery))
-    if fatality or _endings(scenario)[1]:
-        dying = rate * fatality + _total(scenario, illness.ordinary)
-        settings |= _shared_out(dying, _numbers(values, illness.killing))
+def _with_exit_rate(scenario: Scenario, rate: float, fatality: float) -> Settings:
+    history, values = natural_history_of(scenario.model), scenario.values
+    settings = _apportioned(rate * (1 - fatality), _numbers(values, history.recovery))
+    if fatality or _exit_rates(scenario)[1]:
+        dying = rate * fatality + _total(scenario, history.background_mortality)
+        settings |= _apportioned(dying, _numbers(values, history.mortality))
     return settings
 
 
 def _read_fatality(scenario: Scenario) -> float:
-    recovering, dying = _endings(scenario)
-    if not illness_of(scenario.model).recovery:
+    recovering, dying = _exit_rates(scenario)
+    if not natural_history_of(scenario.model).recovery:
         return 1.0
     return dying and dying / (recovering + dying)
 
 
 def _write_fatality(scenario: Scenario, percent: float) -> Settings:
-    if not (rate := sum(_endings(scenario))):
-        raise NotPlainError
-    return _ending_at(scenario, rate, percent / 100)
+    if not (rate := sum(_exit_rates(scenario))):
+        raise NotScalarError
+    return _with_exit_rate(scenario, rate, percent / 100)
 
 
 def _hosts(model: Model, habitat: Habitat) -> list[str]:
@@ -163,11 +175,12 @@ def _write_hosts(scenario: Scenario, level: float) -> Settings:
 
 
 def _read_first_cases(scenario: Scenario) -> float:
+    """Integrate the initial cases over the first region, by the midpoint rule."""
     stage, initial = scenario.first_stage, [scenario.initial[k] for k in scenario.model.cases]
     if not scenario.habitat.has_space:
         return sum(float(evaluate(each, 0.0, 1.0)) for each in initial)
     if scenario.drawing and not is_one_whole_outbreak(scenario.drawing, scenario.land_at(0.0)):
-        raise NotPlainError
+        raise NotScalarError
     edges = np.linspace(-stage.size if stage.space.two_sided else 0.0, stage.size, _SLICES + 1)
     middles, volumes = (edges[1:] + edges[:-1]) / 2, np.diff(stage.volume_within(edges))
     return sum(float(evaluate(each, middles, stage.size) @ volumes) for each in initial)
@@ -175,27 +188,27 @@ def _read_first_cases(scenario: Scenario) -> float:
 
 def _write_first_cases(scenario: Scenario, cases: float) -> Settings:
     if not (now := _read_first_cases(scenario)):
-        raise NotPlainError
+        raise NotScalarError
     fields = initial_keys(scenario.model)
     return {fields[k]: times(scenario.initial[k], cases / now) for k in scenario.model.infected}
 
 
-def _read_roaming(scenario: Scenario) -> float:
-    """The root mean square of a random walk's displacement in one unit of time."""
+def _read_displacement(scenario: Scenario) -> float:
+    """Return the root mean square of a random walk's displacement in one unit of time."""
     key = str(scenario.model.groups[scenario.model.main_case].diffusion)
     return math.sqrt(2 * scenario.first_stage.dimension * _total(scenario, [key]))
 
 
-def _write_roaming(scenario: Scenario, distance: float) -> Settings:
-    if not (now := _read_roaming(scenario)):
-        raise NotPlainError
+def _write_displacement(scenario: Scenario, distance: float) -> Settings:
+    if not (now := _read_displacement(scenario)):
+        raise NotScalarError
     model = scenario.model
     walkers = (each for name, each in model.groups.items() if each.counted or name in model.cases)
     keys = (each.diffusion for each in walkers if isinstance(each.diffusion, str))
     return {key: times(scenario.values[key], (distance / now) ** 2) for key in keys}
 
 
-R0 = Trait(
+R0 = DerivedQuantity(
     Parameter(
         "r0", "R₀", "One case infects", "If nobody is immune, and with no measures.",
         2.0, Slider(0.3, 20, log=True), unit="", valid=(1e-3, 1e4),
@@ -213,17 +226,17 @@ _LATENT = Parameter(
     "latent", "", "Latent for", "From catching it to being able to pass it on.",
     2.0, Slider(0.5, 50, log=True), unit="{time}", valid=(1e-6, 1e7),
 )  # fmt: skip
-_RIPENING = replace(_LATENT, key="ripening", label="Latent in the vector")
+_EXTRINSIC_INCUBATION = replace(_LATENT, key="ripening", label="Latent in the vector")
 _IMMUNITY = replace(
     _LATENT, key="immunity", label="Immune for", help="After recovery. It can be “for life”.",
     slider=Slider(5, 5000, log=True),
 )  # fmt: skip
-_INFECTIOUS = Trait(
+_INFECTIOUS = DerivedQuantity(
     replace(_LATENT, key="infectious", label="Infectious for", help="Left to run its course."),
-    lambda scenario: _inverse(sum(_endings(scenario))),
-    lambda scenario, time: _ending_at(scenario, 1 / time, _read_fatality(scenario)),
+    lambda scenario: _inverse(sum(_exit_rates(scenario))),
+    lambda scenario, time: _with_exit_rate(scenario, 1 / time, _read_fatality(scenario)),
 )
-_FATALITY = Trait(
+_FATALITY = DerivedQuantity(
     Parameter(
         "fatality", "", "Fatality", "The share of cases who die of it.",
         0.0, Slider(0, 100), unit="%", valid=(0.0, 100.0),
@@ -238,17 +251,17 @@ _DENSITY = replace(
     _POPULATION, key="density", label="Density", help="How crowded the land is at the start.",
     slider=Slider(0.5, 5000, log=True), unit=PER_VOLUME,
 )  # fmt: skip
-_FIRST_CASES = Trait(
+_FIRST_CASES = DerivedQuantity(
     Parameter(
         "first_cases", "", "First cases", "How many are infected at the start.",
         1.0, Slider(1, 1000, log=True), unit="", valid=(1e-9, 1e12),
     ),
     _read_first_cases, _write_first_cases,
 )  # fmt: skip
-_ROAMING = Trait(
+_RMS_DISPLACEMENT = DerivedQuantity(
     Parameter(
         "roaming", "", "Roaming", "How far a case typically strays in one {time}.",
         1.0, Slider(0.1, 30, log=True), unit="{distance}", valid=(1e-3, 1e3),
     ),
-    _read_roaming, _write_roaming,
+    _read_displacement, _write_displacement,
 )  # fmt: skip

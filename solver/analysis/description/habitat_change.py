@@ -1,4 +1,4 @@
-"""The same people in another place: a density is no population, nor a profile a head count."""
+"""This module carries hosts and first cases to another habitat, where densities mean otherwise."""
 
 import math
 
@@ -9,13 +9,13 @@ from solver.scenarios.habitats import DIMENSION
 from solver.scenarios.links import Fields, from_fields
 from solver.scenarios.scenario import Scenario
 
-_STAND_INS = {"population": 100_000.0, "density": 50.0}  # a town, and farmland in km²
+_EXAMPLE_HOSTS = {"population": 100_000.0, "density": 50.0}  # a town, and farmland in km²
 _FIRST_CASES = "first_cases"
-_SAME = 1e-4
+_TOLERANCE = 1e-4
 
 
 def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, str]:
-    """A new place's `fields` with the `old` first cases and hosts that suit it, and a notice.
+    """Return a new habitat's `fields` with the `old` first cases and suitable hosts, and a notice.
 
     `earlier` is how the user left that place, if they have been there.
     """
@@ -26,8 +26,8 @@ def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, s
     if not old.habitat.has_space and DIMENSION.key in fields and not earlier:
         fields = fields | {DIMENSION.key: "2"}  # people live on land
     wanted = {}
-    for key in (figures_of(from_fields(fields)).keys() & _STAND_INS) - had.keys():
-        wanted[key] = left.get(key, _STAND_INS[key])
+    for key in (figures_of(from_fields(fields)).keys() & _EXAMPLE_HOSTS) - had.keys():
+        wanted[key] = left.get(key, _EXAMPLE_HOSTS[key])
         if key not in left:
             notice = f"This place needs a {key}, so {wanted[key]:,.0f} was filled in as an example."
     # Where rates vary, R₀ is a property of the place, and may change with it.
@@ -36,7 +36,10 @@ def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, s
 
 
 def _with_figures(fields: Fields, wanted: dict[str, float], earlier: Fields) -> Fields:
-    """In the present or `earlier` texts if they come to the same, so that a round trip is exact."""
+    """Return fields that give the wanted figures.
+
+    The present or `earlier` texts are kept if they give the same, so that a round trip is exact.
+    """
     changes: Fields = {}
     for key, value in wanted.items():
         changes |= changes_for(fields | changes, key, value)
@@ -47,4 +50,6 @@ def _with_figures(fields: Fields, wanted: dict[str, float], earlier: Fields) -> 
 
 def _gives(fields: Fields, figures: dict[str, float]) -> bool:
     found = figures_of(from_fields(fields))
-    return all(math.isclose(found.get(k, math.nan), v, rel_tol=_SAME) for k, v in figures.items())
+    return all(
+        math.isclose(found.get(k, math.nan), v, rel_tol=_TOLERANCE) for k, v in figures.items()
+    )

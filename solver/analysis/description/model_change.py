@@ -1,9 +1,9 @@
-"""The same disease in another model, as far as its everyday figures go."""
+"""This module carries a disease's derived quantities, such as R₀, over to another model."""
 
 import math
 
 from solver.analysis.description.derived_quantities import R0, traits_of
-from solver.analysis.description.natural_history import illness_of
+from solver.analysis.description.natural_history import natural_history_of
 from solver.analysis.description.reparameterisation import changes_for, figures_of
 from solver.errors import ScenarioError
 from solver.formulas.expression import names_in
@@ -16,11 +16,11 @@ from solver.scenarios.scenario import Scenario, initial_keys
 _R0 = R0.parameter.key
 _BIRTHS = "recruitment"
 _HOSTS = ("population", "density")
-_SAME = 1e-3
+_TOLERANCE = 1e-3
 
 
 def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
-    """Returns a new model's `fields` with the figures of the `old` scenario, and a notice of which.
+    """Return a new model's `fields` with the figures of the `old` scenario, and a notice of which.
 
     R₀ is matched with each model's own controls switched off. Otherwise transmission would rise
     to cancel them, and adding isolation would make an epidemic worse.
@@ -31,15 +31,15 @@ def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
     fields = fields | dict.fromkeys(controls, "0")
     for key in wanted.keys() & _HOSTS:  # first, because it scales whatever is a density
         fields = fields | changes_for(fields, key, wanted[key])
-    fields = fields | _life_and_start(old, from_fields(fields))
+    fields = fields | _demography_and_initial_data(old, from_fields(fields))
     for key in sorted(wanted.keys() - _HOSTS, key=lambda key: (key == _R0, key)):
         fields = fields | changes_for(fields, key, wanted[key])
     new = from_fields(fields := fields | controls)
-    found, traits = figures_of(new), traits_of(new.model, new.habitat)
+    found, quantities = figures_of(new), traits_of(new.model, new.habitat)
     kept = [
-        traits[key].parameter.symbol or traits[key].parameter.label.lower()
+        quantities[key].parameter.symbol or quantities[key].parameter.label.lower()
         for key in found
-        if math.isclose(found[key], had.get(key, math.nan), rel_tol=_SAME)
+        if math.isclose(found[key], had.get(key, math.nan), rel_tol=_TOLERANCE)
     ]
     start = f"Kept as they were: {', '.join(kept)}. Other rates" if kept else "The rates"
     notice = f"{start} are this model's defaults, so check that they suit."
@@ -47,8 +47,8 @@ def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
 
 
 def _controls(model: Model) -> list[str]:
-    """Finds the parameters of the measures that are built into a model: isolation and coverage."""
-    isolated, keys = illness_of(model).isolated, list(model.keys_for(Role.COVERAGE))
+    """Find the parameters of the measures that are built into a model: isolation and coverage."""
+    isolated, keys = natural_history_of(model).isolated, list(model.keys_for(Role.COVERAGE))
     for flow in model.flows:
         if flow.source == model.main_case and flow.target in isolated:
             keys += [each.key for each in model.parameters if each.key in names_in(flow.rate)]
@@ -61,7 +61,7 @@ def _uncontrolled(scenario: Scenario) -> dict[str, float]:
 
 
 def _change_in_r0(old: Scenario, new: Scenario, before: float | None, now: float | None) -> str:
-    if before is None or now is None or math.isclose(before, now, rel_tol=_SAME):
+    if before is None or now is None or math.isclose(before, now, rel_tol=_TOLERANCE):
         return ""
     owner, side = (new, "with") if now < before else (old, "without")
     names = " and ".join(owner.parameters[key].label.lower() for key in _controls(owner.model))
@@ -73,8 +73,8 @@ def _change_in_r0(old: Scenario, new: Scenario, before: float | None, now: float
     )
 
 
-def _life_and_start(old: Scenario, new: Scenario) -> Fields:
-    """The ordinary births and deaths, and the initial data that both models have."""
+def _demography_and_initial_data(old: Scenario, new: Scenario) -> Fields:
+    """Return the background births and deaths, and the initial data, that both models have."""
     texts, before, now = to_fields(old), initial_keys(old.model), initial_keys(new.model)
     shared = {now[name]: texts[before[name]] for name in before.keys() & now.keys()}
     deaths = old.model.keys_for(Role.DEATHS)

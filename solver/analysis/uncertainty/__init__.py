@@ -1,1 +1,1 @@
-"""Bands on any scenario, from ranges of its numbers or from the draws of a fit."""
+"""This package propagates uncertainty, from ranges of parameters or from a fit, by Monte Carlo."""

@@ -1,4 +1,4 @@
-"""Solve a scenario for each draw, and sum the answers up as bands and shares."""
+"""This module solves a scenario for each draw, and summarises the answers as quantile bands."""
 
 import math
 from collections import Counter
@@ -28,7 +28,7 @@ _BUDGET = limits.WORK_PER_SOLVE / 8
 
 
 class Arrival(NamedTuple):
-    """When a front reaches a place."""
+    """These are the quantiles of the time at which a front reaches a place."""
 
     times: Sequence[float | None]  # at `LEVELS`; None for later than the time shown, or never
     arrived: int  # of the draws that were solved
@@ -45,20 +45,23 @@ class Bands:
 
     @property
     def count(self) -> int:
-        """Of all draws."""
+        """Return the number of draws."""
         return sum(self.outcomes.values())
 
     @property
     def solved(self) -> int:
-        """Of the draws that the bands rest on."""
+        """Return the number of draws that the bands rest on."""
         return self.count - self.outcomes.get("failed", 0)
 
     def band(self, name: str) -> Floats:
-        """[level, frame]. NaN where some draw has no value, as the rest would mislead."""
+        """Return the quantiles [level, frame].
+
+        They are NaN where some draw has no value, because the other draws alone would mislead.
+        """
         return np.asarray(np.quantile(self.curves[name], LEVELS, axis=0))
 
     def arrival(self, place: float) -> Arrival:
-        """On a line, a negative place is the left front's to reach."""
+        """Return when the front reaches a place. A negative place is the left front's to reach."""
         fronts = -self.curves["left"] if place < 0 else self.curves["right"]
         times = np.array([_crossing(self.t, front, abs(place)) for front in fronts])
         at_levels = np.quantile(times, LEVELS, method="inverted_cdf").tolist()
@@ -68,7 +71,7 @@ class Bands:
 
 
 def solve_batch(scenario: Scenario, draws: Draws, batch: int) -> list[Solved]:
-    """The draws of one batch. There are `batches(scenario, draws)` of them."""
+    """Solve the draws of one batch, of which there are `batches(scenario, draws)`."""
     size = _batch_size(scenario)
     numbers = range(size * batch, min(size * (batch + 1), len(draws)))
     tolerance = float(np.clip(_SHARE_OF_SPAN * draws.narrowest, *_TOLERANCES))
@@ -77,17 +80,17 @@ def solve_batch(scenario: Scenario, draws: Draws, batch: int) -> list[Solved]:
 
 
 def batches(scenario: Scenario, draws: Draws) -> int:
-    """How many there are."""
+    """Return the number of batches."""
     return math.ceil(len(draws) / _batch_size(scenario))
 
 
 def _batch_size(scenario: Scenario) -> int:
-    """A batch holds a worker, and one draw on the plane costs more than ten on a line."""
+    """Return the draws in a batch. One on the plane costs more than ten on a line."""
     return 1 if scenario.habitat.has_area else _BATCH
 
 
 def bands_of(scenario: Scenario, solved: Sequence[Solved]) -> Bands:
-    """From the answers for all draws."""
+    """Gather the answers for all draws into bands."""
     sound = [each["curves"] for each in solved if each["curves"]]
     names = dict.fromkeys(name for each in sound for name in each)
     missing = [None] * _FRAMES

@@ -1,4 +1,4 @@
-"""Seeded draws of a scenario's numbers, and their spelling in links."""
+"""This module draws seeded samples of a scenario's parameters, and encodes them for links."""
 
 import base64
 import binascii
@@ -20,7 +20,7 @@ _LEVELS = 2**16 - 1
 
 
 def latin_hypercube(count: int, size: int, seed: int) -> Floats:
-    """[draw, number] in (0, 1), with one draw in each of `count` strips of every number.
+    """Return a Latin hypercube sample [draw, number] in (0, 1), with `count` strata.
 
     It rests on the generator's raw bits alone, which NumPy keeps the same in every version.
     """
@@ -31,14 +31,14 @@ def latin_hypercube(count: int, size: int, seed: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Values [draw, key], each stored as one of 65,536 levels of its key's span."""
+    """These are values [draw, key], each quantised to one of 65,536 levels of its key's span."""
 
     spans: Mapping[str, Slider]
     levels: np.ndarray[tuple[int, ...], np.dtype[np.uint16]]
 
     @classmethod
     def of(cls, keys: Sequence[str], values: Floats) -> "Draws":
-        """From any values [draw, key]."""
+        """Quantise any values [draw, key]."""
         spans, shares = {}, []
         for key, column in zip(keys, values.T, strict=True):
             low, high = float(column.min()), float(column.max())
@@ -49,7 +49,7 @@ class Draws:
 
     @classmethod
     def within(cls, spans: Mapping[str, Slider], seed: int) -> "Draws":
-        """Independent and even over each span; even in ratios where that is logarithmic."""
+        """Sample each span uniformly, or log-uniformly if it is logarithmic, by Latin hypercube."""
         shares = latin_hypercube(DRAWS, len(spans), seed)
         return cls(spans, np.round(shares * _LEVELS).astype(np.uint16))
 
@@ -58,24 +58,24 @@ class Draws:
 
     @property
     def narrowest(self) -> float:
-        """The least width of a span, as a share of its larger end."""
+        """Return the least width of a span, as a share of its larger end."""
         spans = self.spans.values()
         return min((high - low) / (max(abs(low), abs(high)) or 1.0) for low, high, _ in spans)
 
     def settings(self, number: int) -> dict[str, float]:
-        """Of one draw."""
+        """Return the parameters' values in one draw."""
         pairs = zip(self.spans.items(), self.levels[number].tolist(), strict=True)
         return {key: span.at(level / _LEVELS) for (key, span), level in pairs}
 
     def to_text(self) -> str:
-        """For a link. It holds values of the model's numbers, and no observation."""
+        """Encode the draws for a link. The text holds parameters' values, and no observation."""
         spans = (f"{key}:{span.low!r}:{span.high!r}" for key, span in self.spans.items())
         packed = base64.urlsafe_b64encode(self.levels.astype("<u2").tobytes()).decode()
         return ",".join([*spans, packed.rstrip("=")]).replace("e+", "e")
 
     @classmethod
     def from_text(cls, text: str, scenario: Scenario) -> "Draws":
-        """The same draws again, for a scenario that still has their numbers."""
+        """Decode the draws, for a scenario that still has their parameters."""
         *named, packed = text.split(",")
         try:
             parts = [each.split(":") for each in named]
@@ -99,7 +99,7 @@ class Draws:
 
 
 def read_ranges(scenario: Scenario, typed: Sequence[tuple[str, str, str]]) -> dict[str, Slider]:
-    """From each number's key and its two ends. A range wider than 20 to 1 is one of ratios."""
+    """Read each parameter's key and two ends. A range wider than 20 to 1 is logarithmic."""
     if not 0 < len(typed) <= limits.FITTED_NUMBERS:
         raise ScenarioError("ranges", f"Give a range to from 1 to {limits.FITTED_NUMBERS} numbers.")
     spans: dict[str, Slider] = {}

@@ -12,8 +12,6 @@ from solver.formulas.arrays import Floats
 from solver.scenarios.habitats import T_END
 from solver.scenarios.scenario import Scenario, Units
 
-HABITATS = ("line", "radial")
-
 
 @dataclass(frozen=True)
 class UnitConversion:
@@ -90,16 +88,17 @@ def _unit_pairs(scenario: Scenario, data: BinnedData) -> list[tuple[str, str]]:
 
 
 def _check_habitat(scenario: Scenario) -> None:
-    kind = scenario.habitat.kind
-    if kind not in HABITATS:
-        why = "a front with a shape, not one distance" if kind == "plane" else "no front"
+    habitat = scenario.habitat
+    if not habitat.has_front_distance:
+        why = "a front with a shape, not one distance" if habitat.has_area else "no front"
         raise ScenarioError(
-            "habitat.kind", f"A {kind} habitat has {why} to fit. Choose a line or a radial one."
+            "habitat.kind",
+            f"A {habitat.kind} habitat has {why} to fit. Choose a line or a radial one.",
         )
 
 
 def _geometry_notes(scenario: Scenario, data: BinnedData) -> list[str]:
-    is_radial, sides = scenario.habitat.kind == "radial", data.bins.sides
+    is_radial, sides = scenario.habitat.is_radial, data.bins.sides
     is_disc = is_radial and scenario.first_stage.dimension == 2
     if is_radial and len(sides) > 1:
         return [
