@@ -9,9 +9,9 @@ from solver.models.base import Model
 from solver.models.parameter import Parameter
 from solver.results.serialisation import schema_of
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
-from solver.scenarios.interventions import UNTIL, VACCINATE, factor_on
+from solver.scenarios.interventions import MEASURES, UNTIL, Measure
 from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_TIME, ZONE_VACCINATE
-from solver.scenarios.scenario import FORMAT, changeable_parameters, initial_parameter
+from solver.scenarios.scenario import FORMAT, initial_parameter
 
 Schema = dict[str, Any]
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
@@ -44,19 +44,19 @@ def _text(most: int) -> Schema:
     return {"type": "string", "maxLength": most}
 
 
-def _intervention_of(model: Model) -> Schema:
-    places = (changeable_parameters(model, HABITATS[kind]) for kind in model.habitats)
-    changeable = [each for place in places for each in place.values()]
-    properties = {
-        **_values([INTERVENTION_TIME, UNTIL]),
-        "name": _text(limits.LABEL_CHARACTERS),
-        "set": _table(_values(changeable)),
-        "scale": _table(_values(map(factor_on, changeable))),
-        "lift": {"description": "End all earlier measures.", "type": "boolean"},
-    }
-    if not model.why_no_vaccine:
-        properties |= _values([VACCINATE])
-    return _table(properties, "t")
+def _measure(measure: Measure, model: Model) -> Schema:
+    if measure.flag_help:
+        return {"description": measure.flag_help, "type": "boolean"}
+    places = (measure.parameters(model, HABITATS[kind]) for kind in model.habitats)
+    values = _values(each for place in places for each in place.values())
+    return _table(values) if measure.is_table else values[measure.key]
+
+
+def _interventions(measures: Schema) -> Schema:
+    own = {**_values([INTERVENTION_TIME, UNTIL]), "name": _text(limits.LABEL_CHARACTERS)}
+    tables = {key: each for key, each in measures.items() if MEASURES[key].is_table}
+    items = _table(own | tables | measures, "t")
+    return {"type": "array", "items": items, "maxItems": limits.INTERVENTIONS}
 
 
 def _drawing(model: Model, habitat: Habitat) -> Schema:
@@ -83,6 +83,11 @@ def _drawing(model: Model, habitat: Habitat) -> Schema:
 
 def _scenario_of(model: Model) -> Schema:
     habitats = [HABITATS[kind] for kind in model.habitats]
+    measures = {
+        key: _measure(each, model)
+        for key, each in MEASURES.items()
+        if not all(each.refusal(model, habitat) for habitat in habitats)
+    }
     properties = {
         "format": {"const": FORMAT},
         "model": {"const": model.key},
@@ -95,11 +100,7 @@ def _scenario_of(model: Model) -> Schema:
         },
         "parameters": _table(_values(model.parameters)),
         "initial": _table(_values(initial_parameter(model, k) for k in model.compartments)),
-        "interventions": {
-            "type": "array",
-            "items": _intervention_of(model),
-            "maxItems": limits.INTERVENTIONS,
-        },
+        "interventions": _interventions(measures),
         "units": _table(dict.fromkeys(("time", "distance"), _text(limits.UNIT_CHARACTERS))),
     }
     return {"title": model.label, **_table(properties, "model")}
@@ -126,12 +127,11 @@ def _written_scenario() -> Schema:
         },
         "required": ["flows", "compartments"],
     }
-    like = _scenario_of(
-        max(MODELS.values(), key=lambda m: (len(m.habitats), not m.why_no_vaccine))
-    )["properties"]
-    values = each(value, limits.PARAMETERS + 2)
-    measure = like["interventions"]["items"]["properties"] | {"set": values, "scale": values}
-    plan = like["interventions"] | {"items": _table(measure | _values([VACCINATE]), "t")}
+    widest = max(MODELS.values(), key=lambda m: (len(m.habitats), not m.why_no_vaccine))
+    like, values = _scenario_of(widest)["properties"], each(value, limits.PARAMETERS + 2)
+    plan = _interventions(
+        {key: values if m.is_table else _measure(m, widest) for key, m in MEASURES.items()}
+    )
     own = {"model": model, "parameters": values, "initial": values, "interventions": plan}
     return {"title": "A written model", **_table(like | own, "model")}
 

@@ -12,6 +12,7 @@ from layouts.parts import attributes, button, options, row, status
 from solver import Scenario
 from solver.scenarios.fields import additions, declared_fields
 from solver.scenarios.habitats import HABITATS
+from solver.scenarios.interventions import Timing, has_timing
 from solver.scenarios.links import intervention_fields, model_of
 from solver.scenarios.measures import measures_for
 from solver.scenarios.phrases import describe
@@ -23,7 +24,7 @@ def intervention_form(fields: Mapping[str, str]) -> list[Component]:
     """A button for each named measure, then the controls of those that were added."""
     measures = measures_for(model_of(fields), HABITATS[fields["habitat"]])
     adders = [
-        button(f"+ {measure.label}", ids.edit("add-intervention", key), data_measure=key)
+        button(f"+ {measure.name}", ids.edit("add-intervention", key), data_measure=key)
         for key, measure in measures.items()
     ]
     return [row(*adders), *(_intervention(n, fields) for n in intervention_fields(fields))]
@@ -60,10 +61,10 @@ def _controls(number: int, fields: Mapping[str, str]) -> list[Component]:
     """What it does, then when."""
     prefix, declared = f"i{number}.", declared_fields(fields)
     start, end = f"{prefix}t", f"{prefix}until"
-    is_a_moment = f"{prefix}vaccinate" in fields or f"{prefix}lift" in fields
+    is_instant = any(has_timing(key, Timing.INSTANT) for key in intervention_fields(fields)[number])
     labels = {key: declared[key].label for key in declared if key.startswith(prefix)}
     labels = {key: label for key, label in labels.items() if key not in (start, end)}
-    labels[start] = "At time" if is_a_moment else "From"
+    labels[start] = "At time" if is_instant else "From"
     if end in fields:
         labels[end] = "Until"
     return [

@@ -1,6 +1,5 @@
 """The numbers of a scenario that a search or a sweep can turn."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -8,14 +7,12 @@ from dataclasses import dataclass, replace
 from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, redrawn
 from solver.errors import ScenarioError
 from solver.formulas.formula import Formula, Value, as_text, scaled
-from solver.formulas.survey import survey
-from solver.formulas.values import Values
 from solver.models.network import struck_in
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_choice, read_number
 from solver.results.formatting import worded
 from solver.scenarios.fields import declared_fields
-from solver.scenarios.interventions import UNTIL, VACCINATE, Intervention, moments, values_at
+from solver.scenarios.interventions import JUST_SHORT, UNTIL, Intervention, Timing, has_timing
 from solver.scenarios.links import (
     SCALE,
     Fields,
@@ -24,10 +21,8 @@ from solver.scenarios.links import (
     to_fields,
     with_interventions,
 )
-from solver.scenarios.plans import PLAIN_KEYS
 from solver.scenarios.scenario import Scenario, initial_keys, initial_parameter
 
-_JUST_SHORT = 1 - 1e-6
 OUTBREAK_SIZE = Parameter(
     "outbreak_size", "×", "Size of the first outbreak",
     "A factor on the density of cases at the start.",
@@ -106,20 +101,19 @@ def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
 def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value]]:
     plan = scenario.interventions
     declared = declared_fields(to_fields(scenario)) if plan else {}
+    own = replace(scenario.first_stage, values=scenario.values)
     for number, each in enumerate(plan, start=1):
         prefix, title = f"i{number}.", each.name or f"Intervention {number}"
         timing = replace(declared[prefix + "t"], slider=_start_span(scenario, each))
         found: dict[str, tuple[Parameter, Value]] = {"t": (timing, each.t)}
-        for key, value in ((UNTIL.key, each.until), (VACCINATE.key, each.vaccinate)):
-            if value is not None:
-                found[key] = declared[prefix + key], value
-        found |= {key: (scenario.parameters[key], value) for key, value in each.changes.items()}
-        for key, factor in each.factors.items():
-            parameter = declared[prefix + SCALE + key]
-            low, high, log = parameter.slider_around(factor)
-            least, most = _valid_factors(scenario, number, key)
-            span = Slider(min(max(low, least), factor), max(min(high, most), factor), log)
-            found[SCALE + key] = replace(parameter, slider=span), factor
+        if each.until is not None:
+            found[UNTIL.key] = declared[prefix + UNTIL.key], each.until
+        for measure, value in each.measures():
+            numbers = measure.parameters(scenario.model, scenario.habitat)
+            for key, setting in measure.fields(value).items():
+                if key in numbers:
+                    varied = measure.free_parameter(numbers[key], plan, number - 1, own)
+                    found[key] = varied, setting
         for key, (parameter, setting) in found.items():
             label = f"{title}: {parameter.label.lower()}"
             yield replace(parameter, key=prefix + key, label=label), setting
@@ -130,25 +124,7 @@ def _start_span(scenario: Scenario, measure: Intervention) -> Slider:
     later = [other.t for other in scenario.interventions if other.t > measure.t]
     if measure.until is not None:
         later.append(measure.until)
-    return Slider(0, min(later) * _JUST_SHORT if later else max(scenario.t_end, measure.t))
-
-
-def _valid_factors(scenario: Scenario, number: int, key: str) -> tuple[float, float]:
-    """The factors of one intervention that keep a value in its range at all times."""
-
-    def size_at(t: float, factor: float) -> float:
-        plan = list(scenario.interventions)
-        plan[number - 1] = replace(plan[number - 1], scale=Values({key: factor}))
-        value = values_at(scenario.values, plan, t)[key]
-        return abs(survey(value, scenario.first_stage.space).high)
-
-    low, high = scenario.parameters[key].valid
-    sizes = [
-        size for t in moments(scenario.interventions) if (size := size_at(t, 1)) > size_at(t, 0)
-    ]
-    if not sizes:
-        return 0.0, math.inf
-    return low / min(sizes) / _JUST_SHORT, high / max(sizes) * _JUST_SHORT
+    return Slider(0, min(later) * JUST_SHORT if later else max(scenario.t_end, measure.t))
 
 
 def find_parameter(
@@ -184,4 +160,5 @@ def _unless_ended(entry: Fields) -> Fields:
     """A measure that is turned to end by the time it starts never changes a rate."""
     if UNTIL.key not in entry or float(entry[UNTIL.key]) > float(entry["t"]):
         return entry
-    return {key: text for key, text in entry.items() if key in PLAIN_KEYS and key != UNTIL.key}
+    ended = {UNTIL.key, *(key for key in entry if has_timing(key, Timing.LASTING))}
+    return {key: text for key, text in entry.items() if key not in ended}

@@ -44,11 +44,11 @@ _SHRINKING_POPULATION = (
     "Infection here is divided by a sum of compartments, which the vaccinated would leave, so "
     "they would protect nobody else. Divide by a parameter that holds the population instead."
 )
-# These are the other fields of a link. Each habitat adds its own keys as it is registered.
+# These are the other fields of a link. Habitats and measures add theirs as they are registered.
 RESERVED_NAMES = {
     "v", "model", "habitat", "period", "t_end", "frames", "tolerance", "time_unit", "distance_unit",
-    "outbreak_size", "t", "x", "name", "until", "lift", "vaccinate", "tab", "mode", "view",
-    "lesson", "step", "example", "outbreaks", "zones", "outline",
+    "outbreak_size", "t", "x", "name", "until", "tab", "mode", "view", "lesson", "step",
+    "example", "outbreaks", "zones", "outline",
 }  # fmt: skip
 
 

@@ -6,21 +6,17 @@ from dataclasses import dataclass
 from solver import limits
 from solver.errors import ScenarioError, printable
 from solver.models.parameter import Parameter
-from solver.scenarios.fields import can_end
+from solver.scenarios.fields import can_end, target_of
 from solver.scenarios.habitats import HABITATS
-from solver.scenarios.interventions import UNTIL
+from solver.scenarios.interventions import OWN_KEYS, UNTIL, Timing, has_timing, measure_of
 from solver.scenarios.links import (
-    SCALE,
     Fields,
     from_fields,
     intervention_fields,
     model_of,
     with_interventions,
 )
-from solver.scenarios.plans import PLAIN_KEYS
 from solver.scenarios.scenario import FORMAT, changeable_parameters
-
-_WHEN_AND_NAME = {"t", "name", UNTIL.key}
 
 
 @dataclass(frozen=True)
@@ -31,7 +27,7 @@ class _Carried:
 
 
 def carry_plan(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, str]:
-    """`new` with the interventions of `old`, and a notice of what did not carry over.
+    """Return `new` with the interventions of `old`, and a notice of what did not carry over.
 
     `remembered` is how the user last left the new model or place. What could not come along from
     there is put back.
@@ -65,7 +61,7 @@ def carry_plan(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, st
 
 
 def _is_version(one: Fields, other: Fields) -> bool:
-    """Whether these look like one measure, before and after an edit."""
+    """Return whether these look like one measure, before and after an edit."""
     mark = "name" if one.get("name") else "t"
     return mark in one and one[mark] == other.get(mark)
 
@@ -82,7 +78,7 @@ def _parameters(fields: Fields) -> dict[str, Parameter]:
 def _carry(entry: Fields, old: Fields, new: Fields) -> _Carried:
     moved, left, reasons, cautions = {}, {}, [], []
     for key, text in entry.items():
-        if key in _WHEN_AND_NAME:
+        if key in OWN_KEYS:
             moved[key] = text
             continue
         targets = _counterparts(key, entry, old, new)
@@ -100,7 +96,7 @@ def _carry(entry: Fields, old: Fields, new: Fields) -> _Carried:
             )
     if not left:
         return _Carried(moved, left, cautions)
-    if moved.keys() <= _WHEN_AND_NAME:
+    if all(key in OWN_KEYS or has_timing(key, Timing.MODIFIER) for key in moved):
         return _Carried({}, left, [f"did not carry over. {' '.join(reasons)}"])
     if UNTIL.key in moved and not can_end(moved):
         left[UNTIL.key] = moved.pop(UNTIL.key)
@@ -109,9 +105,9 @@ def _carry(entry: Fields, old: Fields, new: Fields) -> _Carried:
 
 def _counterparts(key: str, entry: Fields, old: Fields, new: Fields) -> list[str]:
     """One change to all the parameters of a role goes to all of that role; others go by name."""
-    if key in PLAIN_KEYS:
+    if not (measure := measure_of(key)).is_table:
         return [key]
-    prefix, name = (SCALE if key.startswith(SCALE) else ""), key.removeprefix(SCALE)
+    prefix, name = measure.prefix, target_of(key)
     if role := _parameters(old)[name].role:
         sources, targets = (model_of(each).keys_for(role) for each in (old, new))
         if all(entry.get(prefix + each) == entry[key] for each in sources):
@@ -120,7 +116,7 @@ def _counterparts(key: str, entry: Fields, old: Fields, new: Fields) -> list[str
 
 
 def _why_none(key: str, old: Fields, new: Fields) -> str:
-    parameter, model = _parameters(old)[key.removeprefix(SCALE)], model_of(new)
+    parameter, model = _parameters(old)[target_of(key)], model_of(new)
     if parameter.role and model.keys_for(parameter.role):
         return f"This model has no separate rate for “{parameter.label}”."
     owner = "model" if parameter in model_of(old).parameters else "place"
@@ -128,7 +124,7 @@ def _why_none(key: str, old: Fields, new: Fields) -> str:
 
 
 def _misfit(key: str, text: str, fields: Fields) -> str:
-    """Why this model or place cannot take one field of an intervention, if it cannot."""
+    """Say why this model or place cannot take one field of an intervention, if it cannot."""
     setting = {"v": str(FORMAT), "model": fields["model"], "habitat": fields["habitat"]}
     setting |= {p.key: fields[p.key] for p in model_of(fields).parameters if math.isnan(p.default)}
     try:

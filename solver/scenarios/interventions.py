@@ -1,27 +1,40 @@
-"""Interventions, and the values that they put in force at each time."""
+"""Define measures and interventions, and find what they put in force at each time.
 
-from collections.abc import Sequence
+A measure is one kind of change, such as `vaccinate`, and has a file in `measures/`. An intervention
+is a time, with a value for each measure that it takes.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from enum import Enum
+from typing import Any, TypeAlias
 
 from solver.formulas.formula import Formula, Value
 from solver.formulas.values import Values
+from solver.models.base import Model
+from solver.models.builder import RESERVED_NAMES
 from solver.models.parameter import Parameter, Role, Slider
-from solver.scenarios.habitats import INTERVENTION_TIME
+from solver.models.tables import read_number
+from solver.scenarios.habitats import INTERVENTION_TIME, Habitat
+from solver.scenarios.stage import Stage
 
+Plan: TypeAlias = Sequence["Intervention"]
+
+OWN_KEYS = ("t", "name", "until")  # an intervention's other keys are those of measures
+SCALE = "scale."  # as in i1.scale.KEY, and z1.scale.KEY for a zone
+JUST_SHORT = 1 - 1e-6
 UNTIL = replace(
     INTERVENTION_TIME, key="until", symbol="", label="End time", help="When this measure ends."
 )
-VACCINATE = Parameter(
+VACCINATE = Parameter(  # zones on a map take this too
     "vaccinate", "", "Share vaccinated",
     "The share of the susceptible, everywhere, who become immune at once and for good.",
     0.7, Slider(0, 1), unit="", valid=(0.0, 1.0),
 )  # fmt: skip
-_NOTHING = Values({})
 
 
 def factor_on(parameter: Parameter) -> Parameter:
-    """The declaration of a factor on this parameter."""
+    """Declare a factor on this parameter."""
     if parameter.role is Role.CONTACTS:
         slider = Slider(0, 1)  # so that no slider turns a cut into a rise
     else:
@@ -33,68 +46,194 @@ def factor_on(parameter: Parameter) -> Parameter:
     )  # fmt: skip
 
 
-@dataclass(frozen=True)
+class Timing(Enum):
+    """A measure acts at `t`, lasts from `t` to `until`, or only modifies the others beside it."""
+
+    INSTANT = "instant"
+    LASTING = "lasting"
+    MODIFIER = "modifier"
+
+
+class Measure:
+    """A subclass declares a kind of measure. By default its value is one number, `parameter`."""
+
+    key: str
+    parameter: Parameter | None = None
+    timing = Timing.INSTANT
+    order = 50  # in files and links, and of application within one intervention
+    is_shown_last = False  # in the form and in the sentence
+    ends_earlier = False  # whether it lifts all earlier interventions
+    why_no_end = "This acts at once"
+    flag_help = ""  # describes a value that is true or false, and not a number
+    is_table = False  # its value is a table, whose fields in links start with `prefix`
+    prefix = ""
+
+    def refusal(self, model: Model, habitat: Habitat) -> str:
+        """Say why this model or habitat cannot take the measure, if it cannot."""
+        return ""
+
+    def parameters(self, model: Model, habitat: Habitat) -> dict[str, Parameter]:
+        """Declare the measure's numbers, by their fields in links."""
+        return {self.key: self.parameter} if self.parameter else {}
+
+    def control(self, parameter: Parameter) -> Parameter:
+        """Return one of those declarations as the form shows it."""
+        return parameter
+
+    def free_parameter(self, declared: Parameter, plan: Plan, index: int, own: Stage) -> Parameter:
+        """Return one of those declarations as a search or a sweep may vary it in `plan[index]`."""
+        return declared
+
+    def read(self, raw: object, stage: Stage, field: str, others: dict[str, Any]) -> Any:
+        """Return the checked value, or None for no measure. `others` has those read before it."""
+        assert self.parameter
+        return None if raw is None else read_number(raw, self.parameter, field)
+
+    def check_plan(self, plan: Plan, stage: Stage) -> None:
+        """Refuse a plan that uses this measure, if it is unsound as a whole."""
+
+    def write(self, value: Any) -> Any:
+        """Return what a file holds for a value. None stands for no measure, on both sides."""
+        return value
+
+    def fields(self, value: Any) -> dict[str, Value]:
+        """Return what a link holds for a value."""
+        return {self.key: value}
+
+    def occurrences(self, value: Any, intervention: "Intervention") -> Iterable["Intervention"]:
+        """Return the intervention at each time that it takes place."""
+        return (intervention,)
+
+    def apply(self, value: Any, values: dict[str, Value], factors: dict[str, float]) -> None:
+        """Change the values in force, or the factors that will multiply them."""
+
+    def vaccinated_share(self, value: Any) -> float:
+        """Return the share of the susceptible who become immune as the measure starts."""
+        return 0.0
+
+    def phrases(self, value: Any, stage: Stage, time_unit: str) -> list[str]:
+        """Say what the measure does, in words such as "cut contacts by 50%"."""
+        raise NotImplementedError
+
+
+MEASURES: dict[str, Measure] = {}
+
+
+def register_measure(kind: type[Measure]) -> type[Measure]:
+    """Decorate a kind of measure, so that files, links, the form and the analyses all take it."""
+    MEASURES[kind.key] = kind()
+    for each in sorted(MEASURES.values(), key=lambda each: each.order):
+        MEASURES[each.key] = MEASURES.pop(each.key)
+    if not kind.is_table:
+        RESERVED_NAMES.add(kind.key)
+    return kind
+
+
+def measure_of(field: str) -> Measure:
+    """Return the measure that a field of a link, such as `scale.recovery`, belongs to."""
+    if field in MEASURES and not MEASURES[field].is_table:
+        return MEASURES[field]
+    tables = (each for each in MEASURES.values() if each.is_table and field.startswith(each.prefix))
+    return max(tables, key=lambda each: len(each.prefix))
+
+
+def has_timing(field: str, timing: Timing) -> bool:
+    """Return whether a field of a link belongs to a measure with this timing."""
+    return field not in OWN_KEYS and measure_of(field).timing is timing
+
+
+@dataclass(frozen=True, init=False)
 class Intervention:
-    """At `t`, earlier measures end if it lifts them, and then its own changes apply."""
+    """Measures are given by their keys, as in `Intervention(20, vaccinate=0.7)`."""
 
     t: float
-    changes: Values = _NOTHING  # `set` in files
-    name: str = ""
-    scale: Values = _NOTHING
-    until: float | None = None
-    lift: bool = False
-    vaccinate: float | None = None
+    name: str
+    until: float | None
+    effects: tuple[tuple[str, Any], ...]  # each measure's key and value
+
+    def __init__(
+        self, t: float, name: str = "", until: float | None = None,
+        effects: Iterable[tuple[str, Any]] = (), **values: Any,
+    ) -> None:  # fmt: skip
+        values = dict(effects) | values
+        if unknown := values.keys() - MEASURES.keys():
+            raise TypeError(f"No measure has the key {unknown.pop()}.")
+        taken = tuple((key, values[key]) for key in MEASURES if values.get(key) is not None)
+        vars(self).update(t=t, name=name, until=until, effects=taken)
+
+    def measures(self, timing: Timing | None = None) -> list[tuple[Measure, Any]]:
+        """Return its measures, or those with one timing, each with its value."""
+        pairs = ((MEASURES[key], value) for key, value in self.effects)
+        return [(each, value) for each, value in pairs if timing in (None, each.timing)]
+
+    def value(self, key: str) -> Any:
+        """Return the value of one measure, or None if it is not taken."""
+        return dict(self.effects).get(key)
+
+    def with_effect(self, key: str, value: Any) -> "Intervention":
+        """Return the intervention with this value for one measure."""
+        return replace(self, effects=(*self.effects, (key, value)))
+
+    @property
+    def changes(self) -> Values:
+        return self.value("set") or Values({})
 
     @property
     def factors(self) -> dict[str, float]:
-        """`scale`, which holds numbers only."""
-        return {key: each for key, each in self.scale.items() if not isinstance(each, Formula)}
+        return dict(self.value("scale") or {})
 
     @property
-    def can_end(self) -> bool:
-        """False where it only vaccinates or lifts, which take no time."""
-        return bool(self.changes or self.scale) or not (self.lift or self.vaccinate is not None)
+    def vaccinate(self) -> float | None:
+        share: float | None = self.value(VACCINATE.key)
+        return share
+
+    @property
+    def lift(self) -> bool:
+        return any(each.ends_earlier for each, _ in self.measures())
 
     def to_dict(self) -> dict[str, Any]:
-        data = {
-            "t": self.t,
-            "name": self.name or None,
-            "until": self.until,
-            "lift": self.lift or None,
-            "vaccinate": self.vaccinate,
-            "set": self.changes.to_dict(),  # even if empty: readers of format 1 count on it
-            "scale": self.factors or None,
-        }
+        data = {"t": self.t, "name": self.name or None, "until": self.until}
+        data |= {key: each.write(self.value(key)) for key, each in MEASURES.items()}
         return {key: value for key, value in data.items() if value is not None}
 
 
-def moments(plan: Sequence[Intervention]) -> list[float]:
-    """Time 0, and every time at which a measure starts or ends."""
-    ends = (each.until for each in plan if each.until is not None)
-    return sorted({0.0, *(each.t for each in plan), *ends})
+def _timeline(plan: Plan) -> list[tuple[int, Intervention]]:
+    """Return every occurrence of an intervention, with its number from 1, in order of time."""
+    timeline = []
+    for number, intervention in enumerate(plan, start=1):
+        found = [intervention]
+        for measure, value in intervention.measures():
+            found = [again for each in found for again in measure.occurrences(value, each)]
+        timeline += [(number, each) for each in found]
+    return sorted(timeline, key=lambda pair: pair[1].t)
 
 
-def in_force(plan: Sequence[Intervention], t: float) -> dict[int, Intervention]:
-    """The measures in force from `t`, in the order that they apply, by their number from 1."""
-    active: dict[int, Intervention] = {}
-    for number, each in sorted(enumerate(plan, start=1), key=lambda pair: pair[1].t):
+def moments(plan: Plan) -> list[float]:
+    """Return time 0, and every time at which a measure starts or ends."""
+    times = (t for _, each in _timeline(plan) for t in (each.t, each.until) if t is not None)
+    return sorted({0.0, *times})
+
+
+def in_force(plan: Plan, t: float) -> list[tuple[int, Intervention]]:
+    """Return the interventions in force from `t`, with their numbers, in the order they apply."""
+    active: list[tuple[int, Intervention]] = []
+    for number, each in _timeline(plan):
         if each.t > t:
             break
         if each.lift:
             active.clear()
         if each.until is None or t < each.until:
-            active[number] = each
+            active.append((number, each))
     return active
 
 
-def values_at(own: Values, plan: Sequence[Intervention], t: float) -> Values:
-    """Replayed from the scenario's own values, so a measure that has ended leaves no trace."""
+def values_at(own: Values, plan: Plan, t: float) -> Values:
+    """Apply the measures in force to the scenario's own values, so ended ones leave no trace."""
     values = dict(own)
     factors: dict[str, float] = {}
-    for each in in_force(plan, t).values():
-        values |= each.changes
-        factors = {key: factor for key, factor in factors.items() if key not in each.changes}
-        factors |= {key: factors.get(key, 1.0) * factor for key, factor in each.factors.items()}
+    for _, each in in_force(plan, t):
+        for measure, value in each.measures():
+            measure.apply(value, values, factors)
     return Values(values | {key: _times(values[key], factor) for key, factor in factors.items()})
 
 
@@ -106,11 +245,12 @@ def _times(value: Value, factor: float) -> Value:
     return float(f"{value * factor:.15g}") + 0.0  # rounding error must not take a share past 1
 
 
-def vaccinated_shares(plan: Sequence[Intervention]) -> dict[float, float]:
+def vaccinated_shares(plan: Plan) -> dict[float, float]:
     """Campaigns at one time combine: each reaches its share of those whom the others missed."""
     shares: dict[float, float] = {}
-    for each in sorted(plan, key=lambda each: each.t):
-        if each.vaccinate:
-            earlier = shares.get(each.t, 0.0)
-            shares[each.t] = earlier + each.vaccinate * (1 - earlier)
+    for _, each in _timeline(plan):
+        for measure, value in each.measures():
+            if share := measure.vaccinated_share(value):
+                earlier = shares.get(each.t, 0.0)
+                shares[each.t] = earlier + share * (1 - earlier)
     return shares

@@ -12,16 +12,15 @@ from solver.models.base import WRITTEN, Model
 from solver.models.packing import packed, unpacked
 from solver.models.tables import fold, read_choice, unknown_key
 from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, Habitat
-from solver.scenarios.interventions import Intervention
+from solver.scenarios.interventions import MEASURES, OWN_KEYS, Intervention, measure_of
+from solver.scenarios.interventions import SCALE as SCALE
 from solver.scenarios.loading import build_scenario, check_version
 from solver.scenarios.plane.drawing import DRAWING_KEYS
-from solver.scenarios.plans import PLAIN_KEYS
-from solver.scenarios.scenario import FORMAT, Scenario, changeable_parameters, initial_keys
+from solver.scenarios.scenario import FORMAT, Scenario, initial_keys
 
 Fields: TypeAlias = dict[str, str]
 
 _INTERVENTION_KEY = re.compile(r"i([1-9]\d{0,2})\.(.+)")
-SCALE = "scale."  # as in i1.scale.KEY
 UNIT_KEYS = {"time_unit": "time", "distance_unit": "distance"}
 _BROKEN_ESCAPE = re.compile(r"%(?![0-9a-fA-F]{2})(?!&|$)")
 _PLUS_IS_SPACE = re.compile(r"%2[8ABF]|%5E|\+[*/^)=]|[*/^(=]\+|^\+|\+$|(name|unit)=", re.IGNORECASE)
@@ -44,13 +43,10 @@ def to_fields(scenario: Scenario) -> Fields:
 
 def entry_of(intervention: Intervention) -> Fields:
     """Return an intervention's fields, without their prefix."""
-    data = intervention.to_dict()
-    factors = {SCALE + key: factor for key, factor in data.pop("scale", {}).items()}
-    changes = data.pop("set")
-    return {
-        key: "true" if value is True else as_text(value)
-        for key, value in (data | changes | factors).items()
-    }
+    entry = {key: value for key, value in intervention.to_dict().items() if key in OWN_KEYS}
+    for measure, value in intervention.measures():
+        entry |= measure.fields(value)
+    return {key: "true" if value is True else as_text(value) for key, value in entry.items()}
 
 
 def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
@@ -70,8 +66,10 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
 
 def entry_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
     """Return every name that may follow an intervention's prefix."""
-    changeable = changeable_parameters(model, habitat)
-    return (*PLAIN_KEYS, *changeable, *(SCALE + key for key in changeable))
+    keys = [*OWN_KEYS]
+    for measure in MEASURES.values():
+        keys += measure.parameters(model, habitat) if measure.is_table else [measure.key]
+    return tuple(keys)
 
 
 def model_of(fields: Mapping[str, str]) -> Model:
@@ -159,12 +157,12 @@ def _nest(fields: Fields) -> dict[str, Any]:
 
 
 def _nest_entry(entry: Fields) -> dict[str, Any]:
-    nested: dict[str, Any] = {"set": {}, "scale": {}}
+    nested: dict[str, Any] = {}
     for key, text in entry.items():
-        if key in PLAIN_KEYS:
+        if key in OWN_KEYS or not (measure := measure_of(key)).is_table:
             nested[key] = text
         else:
-            nested["scale" if key.startswith(SCALE) else "set"][key.removeprefix(SCALE)] = text
+            nested.setdefault(measure.key, {})[key.removeprefix(measure.prefix)] = text
     return nested
 
 

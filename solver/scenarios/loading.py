@@ -35,9 +35,9 @@ from solver.scenarios.habitats import (
     TOLERANCE,
     Habitat,
 )
+from solver.scenarios.intervention_loading import read_interventions
 from solver.scenarios.plane.drawing import DRAWING_KEYS
 from solver.scenarios.plane.validation import check_drawing, read_drawing
-from solver.scenarios.plans import read_plan
 from solver.scenarios.scenario import (
     FORMAT,
     Scenario,
@@ -90,7 +90,7 @@ def build_scenario(data: object) -> Scenario:
         t_end=t_end,
         frames=int(frames),
         tolerance=tolerance,
-        interventions=read_plan(top.get("interventions", []), stage),
+        interventions=read_interventions(top.get("interventions", []), stage),
         units=Units(
             **{k: read_label(v, limits.UNIT_CHARACTERS, f"units.{k}") for k, v in labels.items()}
         ),

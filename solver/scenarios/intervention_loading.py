@@ -1,0 +1,71 @@
+"""Read and check a scenario's list of interventions."""
+
+from typing import Any
+
+from solver import limits
+from solver.errors import ScenarioError
+from solver.formulas.formula import as_text
+from solver.models.tables import read_label, read_number, read_table
+from solver.scenarios import measures  # noqa: F401  (importing it registers every measure)
+from solver.scenarios.habitats import INTERVENTION_TIME
+from solver.scenarios.interventions import MEASURES, OWN_KEYS, UNTIL, Intervention, Timing
+from solver.scenarios.stage import Stage
+
+
+def read_interventions(raw: object, stage: Stage) -> tuple[Intervention, ...]:
+    """Read a list of interventions. `stage` holds the scenario's own values."""
+    if not isinstance(raw, list | tuple):
+        raise ScenarioError("interventions", "Give a list; in TOML, write [[interventions]].")
+    if len(raw) > limits.INTERVENTIONS:
+        raise ScenarioError(
+            "interventions", f"There are {len(raw)}. Use at most {limits.INTERVENTIONS}."
+        )
+    plan = tuple(
+        _read_intervention(each, stage, f"interventions.{number}")
+        for number, each in enumerate(raw, start=1)
+    )
+    for key, measure in MEASURES.items():
+        if any(each.value(key) is not None for each in plan):
+            measure.check_plan(plan, stage)
+    return plan
+
+
+def _read_intervention(raw: object, stage: Stage, field: str) -> Intervention:
+    given = read_table(raw, (*OWN_KEYS, *MEASURES), field)
+    if "t" not in given:
+        raise ScenarioError(f"{field}.t", "This is missing. Give the time of the change.")
+    values: dict[str, Any] = {}
+
+    def read_measures(*, tables: bool) -> None:
+        for key, measure in MEASURES.items():
+            if key in given and measure.is_table == tables:
+                values[key] = measure.read(given[key], stage, f"{field}.{key}", values)
+
+    read_measures(tables=True)
+    for key, measure in MEASURES.items():
+        if given.get(key) is not None and (why := measure.refusal(stage.model, stage.habitat)):
+            raise ScenarioError(f"{field}.{key}", why)
+    t = read_number(given["t"], INTERVENTION_TIME, f"{field}.t")
+    name = read_label(given.get("name") or "", limits.LABEL_CHARACTERS, f"{field}.name")
+    until = _read_end(given.get("until"), f"{field}.until")
+    read_measures(tables=False)
+    intervention = Intervention(t, name, until, **values)
+    _check_end(intervention, f"{field}.until")
+    return intervention
+
+
+def _read_end(raw: object, field: str) -> float | None:
+    is_blank = raw is None or (isinstance(raw, str) and not raw.strip())  # as in a cleared box
+    return None if is_blank else read_number(raw, UNTIL, field)
+
+
+def _check_end(intervention: Intervention, field: str) -> None:
+    if intervention.until is None:
+        return
+    instant = intervention.measures(Timing.INSTANT)
+    if instant and not intervention.measures(Timing.LASTING):
+        why = instant[0][0].why_no_end
+        raise ScenarioError(field, f"{why}, so there is nothing to end here. Remove the end.")
+    if intervention.until <= intervention.t:
+        start = as_text(intervention.t)
+        raise ScenarioError(field, f"A measure ends after it starts. Enter a time after {start}.")
