@@ -1,1 +1,1 @@
-"""Callbacks that fill, edit and check the form."""
+"""These callbacks fill, edit and check the form."""

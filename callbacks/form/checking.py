@@ -1,4 +1,4 @@
-"""From the form's texts to a valid scenario, or to the errors beside them."""
+"""Turn the form's texts into a valid scenario, or into the errors beside them."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""From an everyday figure to the rates. A route, because its slider must not wait for Dash.
+"""Turn an everyday figure into rates. This is a route, so that its slider need not wait for Dash.
 
 POST {"fields": {...}, "trait": "r0", "text": "15"}. The reply has `changes` to the fields, or an
 `error` to show under the box.

@@ -1,4 +1,4 @@
-"""Actions that change which fields the form has. They work on text, so that none is lost."""
+"""These actions change which fields the form has. They work on text, so that none is lost."""
 
 import base64
 import math
@@ -19,7 +19,7 @@ from solver.models.tables import read_choice
 from solver.scenarios.carrying import carry_plan
 from solver.scenarios.fields import additions, can_end, declared_fields, number_in
 from solver.scenarios.files import read_bytes
-from solver.scenarios.habitats import H0, HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS
+from solver.scenarios.habitats import H0, HABITATS, INTERVENTION_TIME, PERIOD
 from solver.scenarios.interventions import UNTIL
 from solver.scenarios.links import (
     UNIT_KEYS,
@@ -29,12 +29,12 @@ from solver.scenarios.links import (
     intervention_fields,
     model_of,
     proper_fields,
+    setting_keys,
     to_fields,
     with_interventions,
 )
 from solver.scenarios.loading import build_scenario
 from solver.scenarios.measures import measures_for, with_measure
-from solver.scenarios.plane.drawing import DRAWING_KEYS
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import FORMAT, initial_keys
 
@@ -50,7 +50,7 @@ class Edited(NamedTuple):
 
 
 def _tidy(scenario: Scenario) -> Fields:
-    """Its fields, where a start that is births ÷ deaths shows as 3, not as 2.9999999999999996."""
+    """Return the fields, with a start of births ÷ deaths as 3 and not as 2.9999999999999996."""
     fields = to_fields(scenario)
     for name, key in initial_keys(scenario.model).items():
         short = rounded(level := scenario.initial[name], _SHORT_DIGITS)
@@ -66,7 +66,7 @@ def defaults(model: str, habitat: str) -> Fields:
 
 
 def completed(fields: Mapping[str, str]) -> Fields:
-    """With a text for every field, the defaults filling any that are missing."""
+    """Return a text for every field, the defaults filling any that are missing."""
     fields = proper_fields(fields)
     try:
         return _tidy(from_fields(fields)) | fields  # some defaults follow from other fields
@@ -75,7 +75,7 @@ def completed(fields: Mapping[str, str]) -> Fields:
 
 
 def errors_in(fields: Fields) -> dict[str, str]:
-    """What is wrong, by field. Each bad field is set aside in turn to find the next."""
+    """Say what is wrong, by field. Each bad field is set aside in turn to find the next."""
     errors: dict[str, str] = {}
     while len(errors) < _MOST_ERRORS:
         try:
@@ -102,7 +102,7 @@ def edit(
     action: str, fields: Fields, value: str, remembered: Fields | None = None,
     solve: Solve = simulate,
 ) -> Edited:  # fmt: skip
-    """The form after an action. `remembered` is how the user left the model or place asked for."""
+    """Apply an action to the form. `remembered` is how the user left the new model or place."""
     action = read_choice(action, _ACTIONS, "action")
     if action in _OPENERS:
         return Edited(_tidy(_OPENERS[action](value)))
@@ -136,19 +136,17 @@ def _upload(encoded: str) -> Scenario:
 
 
 def _model(fields: Fields, key: str, remembered: Fields) -> Fields:
-    """The new disease at its own defaults, in the same place; or as the user last left it."""
+    """Return the new model at its defaults in the same place, or as the user last left it."""
     model = unpacked(key)
     if remembered:
         return remembered
     kind = model.nearest_habitat(fields["habitat"])
-    kept = {each.key for each in (*HABITATS[kind].parameters, *RUN_PARAMETERS)}.union(
-        UNIT_KEYS, DRAWING_KEYS
-    )
+    kept = setting_keys(HABITATS[kind])
     return defaults(packed(model), kind) | {key: fields[key] for key in fields if key in kept}
 
 
 def _habitat(fields: Fields, kind: str, remembered: Fields) -> Fields:
-    """The same disease in a new place, keeping every field that still makes sense there."""
+    """Put the same disease in a new place, keeping every field that still makes sense there."""
     model = model_of(fields)
     kind = read_choice(kind, model.habitats, "habitat")
     fresh = defaults(packed(model), kind)
@@ -162,7 +160,7 @@ def _habitat(fields: Fields, kind: str, remembered: Fields) -> Fields:
 
 
 def _chosen(fields: Fields, fresh: Fields, remembered: Fields) -> Fields:
-    """The fields that the new place has too, less the defaults that the old place put in.
+    """Return the fields that the new place has too, less the defaults that the old place put in.
 
     Such a default differs from the `fresh` one, or stood in for a `remembered` text that did not
     fit the old place.
@@ -186,7 +184,7 @@ def _add_intervention(fields: Fields, name: str, solve: Solve) -> Fields:
 
 
 def _peak_time(scenario: Scenario, solve: Solve) -> float:
-    """Of an epidemic that burns through, after which a measure would change little."""
+    """Return when an epidemic that burns through peaks, since a later measure changes little."""
     if scenario.habitat.has_area:  # a map has no course
         return math.inf
     result = solve(scenario)
@@ -199,7 +197,7 @@ def _remove_intervention(fields: Fields, number: str) -> Fields:
 
 
 def _extend_intervention(fields: Fields, field: str) -> Fields:
-    """`field` is such as i2.until, i2.scale.recovery or i2.recovery."""
+    """Add one field, such as i2.until, i2.scale.recovery or i2.recovery."""
     if field in fields:
         return fields
     for number, entry in intervention_fields(fields).items():
@@ -220,7 +218,7 @@ def _first_text(fields: Fields, field: str, entry: Fields) -> str:
 
 
 def _trim_intervention(fields: Fields, field: str) -> Fields:
-    """Removes one field, such as i2.until. An end goes with the last change that it ended."""
+    """Remove one field, such as i2.until. An end goes with the last change that it ended."""
     entries = intervention_fields(fields)
     for number, entry in entries.items():
         key = field.removeprefix(f"i{number}.")

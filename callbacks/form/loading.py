@@ -1,4 +1,4 @@
-"""What puts new fields in the form: a link, a picker, a button or a file."""
+"""Put new fields in the form, from a link, a picker, a button or a file."""
 
 from typing import Any
 
@@ -33,7 +33,7 @@ in_browser("load", Input(ids.LOADED, "data"))
 
 
 def _form(fields: Fields, notice: str = "", **facts: Any) -> list[Any]:
-    """The values of `_FORM`. The `facts` are those of `Loaded` in assets/js/types.d.ts."""
+    """Return the values of `_FORM`. `Loaded` in assets/js/types.d.ts lists the `facts`."""
     loaded = {"fields": fields, "sliders": slider_states(fields), **facts}
     if (model := model_of(fields)).key == WRITTEN:
         loaded["writtenName"] = model.label
@@ -97,7 +97,7 @@ def choose_example(name: str) -> list[Any]:
     State(ids.REMEMBERED, "data"),
 )
 def switch(model: str, habitat: str, fields: Fields, memory: dict[str, Fields] | None) -> list[Any]:
-    """To another disease or place. Switching back finds the fields as they were left."""
+    """Switch the model or place. Switching back finds the fields as they were left."""
     fields, action = fields_of(fields), ctx.triggered_id["picker"]
     here = fields.get("model", "")
     value = text_of(model if action == ids.MODEL else habitat)

@@ -1,1 +1,1 @@
-"""The form in which a scenario is entered."""
+"""This package lays out the form in which a scenario is entered."""

@@ -1,4 +1,4 @@
-"""The form: a label, a text box, a slider and help for each field."""
+"""Lay out the form, with a label, a text box, a slider and help for each field."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -24,7 +24,7 @@ _MAP_HELP = (
 
 
 def field(key: str, label: list[Any], text: str, *below: Component, **extra: Any) -> Component:
-    """The text box of a link's field, with room for its error."""
+    """Return the text box of a link's field, with room for its error."""
     return html.Div(
         [
             html.Label(label, htmlFor=f"param-{key}"),
@@ -40,7 +40,7 @@ def field(key: str, label: list[Any], text: str, *below: Component, **extra: Any
 
 
 def control(key: str, parameter: Parameter, fields: Mapping[str, str]) -> Component:
-    """A field with a slider and a line of help."""
+    """Return a field with a slider and a line of help."""
     place = steps_and_position(key, parameter, fields.get(key, ""))
     track = slider(f"slider-{key}", f"{parameter.label} slider", *place)
     return field(
@@ -58,12 +58,12 @@ def _help(parameter: Parameter, fields: Mapping[str, str]) -> str:
 
 
 def help_lines(fields: Mapping[str, str]) -> dict[str, str]:
-    """The help under each slider, by its element's id. It names the user's units."""
+    """Return the help under each slider, by its element's id. It names the user's units."""
     return {f"help-{key}": _help(each, fields) for key, each in declared_fields(fields).items()}
 
 
 def form(fields: Mapping[str, str]) -> list[Component]:
-    """Every field but those of interventions: the main ones first, the rest folded away.
+    """Return every field but those of interventions: the main ones first, the rest folded away.
 
     A disease in real units is described in everyday terms before its rates.
     """
@@ -141,7 +141,7 @@ def _map_fold(fields: Mapping[str, str], sizes: list[Component]) -> Component:
 
 
 def places(fields: Mapping[str, str]) -> list[Component]:
-    """The options of the place's picker. Those that the disease cannot live in are disabled."""
+    """Return the options of the habitat picker, disabling those that the model cannot live in."""
     allowed = model_of(fields).habitats
     return [
         html.Option(each.label, value=kind, disabled=kind not in allowed)

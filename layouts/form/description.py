@@ -1,4 +1,4 @@
-"""The form's everyday figures. They are no fields: they are read from the rates, and set them."""
+"""Lay out the everyday figures. They are no fields: they are read from the rates, and set them."""
 
 import math
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.form.sliders import slider_state
+from layouts.form.sliders import STEPS, slider_state
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import per_volume, singular, unit_of
 from solver import Scenario
@@ -20,7 +20,6 @@ from solver.models.parameter import Parameter
 from solver.scenarios.habitats import Habitat
 
 _DIGITS = 4
-_STEPS = 200
 
 
 def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
@@ -29,7 +28,7 @@ def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
 
 
 def trait_controls(model: Model, habitat: Habitat) -> list[Component]:
-    """Empty boxes, which assets/js/form/traits.js fills."""
+    """Return empty boxes, which assets/js/form/traits.js fills."""
     return [_control(each) for each in _declared(model, habitat)]
 
 
@@ -41,9 +40,7 @@ def _control(parameter: Parameter) -> Component:
         html.Span(parameter.symbol, className="symbol"),
         html.Span(id=f"unit-{key}", className="unit"),
     ]
-    track = html.Div(
-        slider(f"slider-{key}", f"{parameter.label} slider", _STEPS), className="track"
-    )
+    track = html.Div(slider(f"slider-{key}", f"{parameter.label} slider", STEPS), className="track")
     return html.Div(
         [
             html.Label(label, htmlFor=key),
@@ -64,7 +61,7 @@ def _help(parameter: Parameter, time: str) -> str:
 
 
 def trait_texts(scenario: Scenario) -> dict[str, str]:
-    """Each unit and line of help, by its element's id."""
+    """Return each unit and line of help, by its element's id."""
     texts = {}
     for each in _declared(scenario.model, scenario.habitat):
         special = {PER_VOLUME: per_volume(scenario), "%": "%"}
@@ -74,7 +71,7 @@ def trait_texts(scenario: Scenario) -> dict[str, str]:
 
 
 def trait_states(scenario: Scenario) -> Mapping[str, Any]:
-    """The text and the slider of each figure that is one number here."""
+    """Return the text and the slider of each figure that is one number here."""
     traits = traits_of(scenario.model, scenario.habitat)
     return {
         key: _state(traits[key].parameter, value) for key, value in figures_of(scenario).items()
@@ -88,5 +85,5 @@ def _state(parameter: Parameter, value: float) -> dict[str, Any]:
 
 
 def trait_text(value: float) -> str:
-    """As it can be typed again: whole people, or else four digits."""
+    """Write a figure so that it can be typed again, as whole people or else to four digits."""
     return as_text(float(f"{value:.{6 if value >= 10**_DIGITS else _DIGITS}g}"))

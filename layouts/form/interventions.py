@@ -1,4 +1,4 @@
-"""The form's interventions, each headed by a sentence that says what it does."""
+"""Lay out the form's interventions, each headed by a sentence that says what it does."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -21,7 +21,7 @@ LATEST_TIME = "Latest time that works"
 
 
 def intervention_form(fields: Mapping[str, str]) -> list[Component]:
-    """A button for each named measure, then the controls of those that were added."""
+    """Return a button for each named measure, then the controls of those that were added."""
     measures = measures_for(model_of(fields), HABITATS[fields["habitat"]])
     adders = [
         button(f"+ {measure.name}", ids.edit("add-intervention", key), data_measure=key)
@@ -31,7 +31,7 @@ def intervention_form(fields: Mapping[str, str]) -> list[Component]:
 
 
 def sentences(scenario: Scenario) -> dict[str, str]:
-    """The heading of each intervention, by its element's id."""
+    """Return the heading of each intervention, by its element's id."""
     numbered = enumerate(scenario.interventions, start=1)
     return {f"sentence-{number}": describe(scenario, each) for number, each in numbered}
 
@@ -58,7 +58,7 @@ def _intervention(number: int, fields: Mapping[str, str]) -> Component:
 
 
 def _controls(number: int, fields: Mapping[str, str]) -> list[Component]:
-    """What it does, then when."""
+    """Return the controls for what an intervention does, and then for when."""
     prefix, declared = f"i{number}.", declared_fields(fields)
     start, end = f"{prefix}t", f"{prefix}until"
     is_instant = any(has_timing(key, Timing.INSTANT) for key in intervention_fields(fields)[number])

@@ -1,4 +1,4 @@
-"""Where each slider stands, and what moving it writes in the text box."""
+"""Find where each slider stands, and what moving it writes in the text box."""
 
 import math
 from collections.abc import Mapping
@@ -12,11 +12,11 @@ from solver.models.parameter import Parameter
 from solver.models.tables import read_value
 from solver.scenarios.fields import declared_fields
 
-_STEPS = 200
+STEPS = 200
 
 
 def slider_states(fields: Mapping[str, str]) -> dict[str, dict[str, Any] | None]:
-    """None for a formula that no slider can set. A field with an error is left out."""
+    """Return each valid field's slider, or None for a formula that no slider can set."""
     states = {}
     for key, parameter in declared_fields(fields).items():
         with suppress(ScenarioError):
@@ -29,7 +29,7 @@ def steps_and_position(key: str, parameter: Parameter, text: str) -> tuple[int, 
     with suppress(ScenarioError):
         if state := _state(key, parameter, text):
             return state["steps"], position_of(state, state["value"])
-    return _STEPS, 0
+    return STEPS, 0
 
 
 def position_of(slider: Mapping[str, Any], value: float) -> int:
@@ -44,7 +44,7 @@ def slider_state(parameter: Parameter, value: float, follows: bool = False) -> d
     span = parameter.slider_around(value)
     if follows:
         span = parameter.slider._replace(high=max(parameter.slider.high, value))
-    steps = min(round(span.high - span.low), _STEPS) if parameter.whole else _STEPS
+    steps = min(round(span.high - span.low), STEPS) if parameter.whole else STEPS
     state = {"value": value, "rest": "", "whole": parameter.whole, "steps": steps}
     return state | {"follows": follows, **span._asdict()}
 

@@ -1,4 +1,4 @@
-"""The numbers of a drawing that a search or a sweep can turn: z1.vaccinate, o2.x and the like."""
+"""Find the numbers of a drawing that a search or a sweep can vary, such as z1.vaccinate or o2.x."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -28,12 +28,12 @@ _BREADTH = Parameter(
 
 
 def is_strength(key: str) -> bool:
-    """Whether a parameter says how strongly a zone acts."""
+    """Return whether a parameter says how strongly a zone acts."""
     return bool(re.match(rf"z\d+\.({ZONE_VACCINATE.key}|{SCALE})", key))
 
 
 def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
-    """Each parameter of the drawing, if there is one, and its value."""
+    """Yield each parameter of the drawing, if there is one, and its value."""
     if scenario.drawing is None:
         return
     land = scenario.land_at(0.0)
@@ -42,11 +42,11 @@ def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
         found = [(ZONE_VACCINATE, zone.vaccinate)] if zone.vaccinate is not None else []
         for key, factor in zone.factors.items():
             found.append((replace(factor_on(scenario.parameters[key]), key=SCALE + key), factor))
-        breadth = _across(zone)[2]
+        breadth = _short_axis(zone)[2]
         found.append((replace(_BREADTH, slider=Slider(breadth / 10, 2 * breadth)), breadth))
         found.append((replace(ZONE_TIME, slider=Slider(0, max(scenario.t_end, zone.t))), zone.t))
         for each, value in found:
-            yield _named(each, f"z{number}", zone.name or f"Zone {number}"), value
+            yield prefixed(each, f"z{number}", zone.name or f"Zone {number}"), value
     for number, outbreak in enumerate(scenario.drawing.outbreaks, start=1):
         for each in OUTBREAK_NUMBERS:
             value = getattr(outbreak, each.key)
@@ -54,16 +54,17 @@ def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
                 each = replace(each, slider=Slider(-half, half))
             elif each.slider.log:
                 each = replace(each, slider=Slider(value / 3, 3 * value, log=True))
-            yield _named(each, f"o{number}", f"Outbreak {number}"), value
+            yield prefixed(each, f"o{number}", f"Outbreak {number}"), value
 
 
-def _named(parameter: Parameter, prefix: str, title: str) -> Parameter:
+def prefixed(parameter: Parameter, prefix: str, title: str) -> Parameter:
+    """Declare a parameter as part of one intervention, zone or outbreak."""
     label = f"{title}: {parameter.label.lower()}"
     return replace(parameter, key=f"{prefix}.{parameter.key}", label=label)
 
 
-def _across(zone: Zone) -> tuple[Floats, Floats, float]:
-    """The middle of the tightest rectangle round a zone, its short way, and its length that way."""
+def _short_axis(zone: Zone) -> tuple[Floats, Floats, float]:
+    """Return the centre, short axis and breadth of a zone's minimum bounding rectangle."""
     corners = shapely.get_coordinates(shapely.oriented_envelope(shapely.MultiPoint(zone.points)))
     side = min(np.diff(corners[:3], axis=0), key=lambda each: float(np.hypot(*each)))
     breadth = float(np.hypot(*side))
@@ -71,7 +72,7 @@ def _across(zone: Zone) -> tuple[Floats, Floats, float]:
 
 
 def redrawn(drawing: Drawing, settings: Mapping[str, float]) -> Drawing:
-    """With these parameters set, but not validated."""
+    """Return the drawing with these parameters set, but not validated."""
     outbreaks, zones = list(drawing.outbreaks), list(drawing.zones)
     for match in filter(None, map(DRAWN_KEY.fullmatch, settings)):
         number, key, value = int(match[2]) - 1, match[3], float(settings[match[0]])
@@ -87,7 +88,7 @@ def _with(zone: Zone, key: str, value: float) -> Zone:
         return replace(zone, scale=zone.scale | {key.removeprefix(SCALE): value})
     if key != _BREADTH.key:
         return replace(zone, t=value) if key == ZONE_TIME.key else replace(zone, vaccinate=value)
-    middle, way, breadth = _across(zone)
+    middle, way, breadth = _short_axis(zone)
     points = np.array(zone.points)
     points += (value / breadth - 1) * np.outer((points - middle) @ way, way)
     return replace(zone, points=tuple((x, y) for x, y in points.tolist()))

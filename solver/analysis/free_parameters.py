@@ -1,10 +1,10 @@
-"""The numbers of a scenario that a search or a sweep can turn."""
+"""Find the numbers of a scenario that a search or a sweep can vary."""
 
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, redrawn
+from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, prefixed, redrawn
 from solver.errors import ScenarioError
 from solver.formulas.formula import Formula, Value, as_text, scaled
 from solver.models.network import struck_in
@@ -32,7 +32,7 @@ OUTBREAK_SIZE = Parameter(
 
 @dataclass(frozen=True)
 class FreeParameter:
-    """A number of the scenario that an analysis may vary, with its present value."""
+    """This is a number of the scenario that an analysis may vary, with its present value."""
 
     declaration: Parameter  # its key is the name of the field in links
     value: float
@@ -53,7 +53,7 @@ class FreeParameter:
 
     @property
     def name(self) -> str:
-        """Names the parameter within a sentence, with no colon."""
+        """This names the parameter within a sentence, with no colon."""
         label = self.declaration.label
         if not re.match(r"[izo]\d+\.", self.key) or ": " not in label:
             what, _, whose = (label[0].lower() + label[1:]).partition(": ")
@@ -73,7 +73,7 @@ class FreeParameter:
         return worded(value, digits) + unit
 
     def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
-        """A typed range. With `log` None, a wide positive range is logarithmic."""
+        """Read a typed range. With `log` None, a wide positive range is logarithmic."""
         start, stop = (read_number(end, self.declaration, field) for end in (low, high))
         if not start < stop:
             raise ScenarioError(field, "The range is empty. Put the smaller value first.")
@@ -83,7 +83,7 @@ class FreeParameter:
 
 
 def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
-    """Every number that can be varied, by its key in links."""
+    """Return every number that can be varied, by its key in links."""
     numbers = [(each, scenario.values[key]) for key, each in scenario.parameters.items()]
     numbers.append((OUTBREAK_SIZE, 1.0))
     for name in struck_in(model := scenario.model):
@@ -115,8 +115,7 @@ def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value
                     varied = measure.free_parameter(numbers[key], plan, number - 1, own)
                     found[key] = varied, setting
         for key, (parameter, setting) in found.items():
-            label = f"{title}: {parameter.label.lower()}"
-            yield replace(parameter, key=prefix + key, label=label), setting
+            yield prefixed(replace(parameter, key=key), f"i{number}", title), setting
 
 
 def _start_span(scenario: Scenario, measure: Intervention) -> Slider:
@@ -142,7 +141,7 @@ def find_parameter(
 
 
 def with_values(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
-    """The scenario with these parameters set, validated afresh."""
+    """Return the scenario with these parameters set, validated afresh."""
     fields = to_fields(scenario) | {key: as_text(value) for key, value in settings.items()}
     if scenario.drawing:
         fields = {key: text for key, text in fields.items() if not DRAWN_KEY.fullmatch(key)}
@@ -157,7 +156,7 @@ def with_values(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
 
 
 def _unless_ended(entry: Fields) -> Fields:
-    """A measure that is turned to end by the time it starts never changes a rate."""
+    """A measure that is moved to end by the time it starts never changes a rate."""
     if UNTIL.key not in entry or float(entry[UNTIL.key]) > float(entry["t"]):
         return entry
     ended = {UNTIL.key, *(key for key in entry if has_timing(key, Timing.LASTING))}

@@ -127,6 +127,17 @@ class Model:
         }
         return min(self.cases, key=lambda name: (name not in infectious, name not in self.pushers))
 
+    @cached_property
+    def diffusion_keys(self) -> frozenset[str]:
+        """These parameters are diffusion coefficients."""
+        given = (each.diffusion for each in self.groups.values())
+        return frozenset(each for each in given if isinstance(each, str))
+
+    @cached_property
+    def rate_keys(self) -> frozenset[str]:
+        """These parameters appear in the rate of some flow."""
+        return frozenset(name for flow in self.flows for name in flow.names).difference(self.groups)
+
     def let_using(self, name: str, flow: Flow) -> str | None:
         """Return the shorthand through which a flow uses this name, unless its own text has it."""
         texts = {None: flow.text} | {let: self.lets[let] for let in flow.lets}

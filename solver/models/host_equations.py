@@ -1,4 +1,4 @@
-"""The ordinary differential equations that the hosts obey where there is no infection."""
+"""Solve the ordinary differential equations that the hosts obey where there is no infection."""
 
 import math
 import warnings
@@ -28,7 +28,7 @@ _PHASES = 256  # at which a periodic state is sampled
 
 
 class HostEquations:
-    """The equations for `names`, which are the hosts and whatever affects them, and their limits.
+    """These are the disease-free equations for `names`: the hosts, and whatever affects them.
 
     Linear equations are solved by the matrix exponential, and others by LSODA.
     """
@@ -51,7 +51,7 @@ class HostEquations:
 
     @cached_property
     def _affine(self) -> list[list[float]] | None:
-        """Rows of [A | b], if the hosts obey u′ = Au + b."""
+        """These are the rows of [A | b], if the hosts obey u′ = Au + b."""
         if self.fields or not self.is_linear:
             return None
         rows = {name: [0.0] * (len(self.names) + 1) for name in self.names}
@@ -68,7 +68,7 @@ class HostEquations:
 
     @cached_property
     def lines(self) -> Mapping[str, tuple[float, float]] | None:
-        """The births and the death rate of each lasting host, if nothing else ever moves them."""
+        """This gives each lasting host's births and death rate, if nothing else moves them."""
         if self._affine is None:
             return None
         lines = {}
@@ -88,12 +88,12 @@ class HostEquations:
 
     @property
     def is_linear(self) -> bool:
-        """Whether births, deaths and transfers alone move the hosts."""
+        """This says whether births, deaths and transfers alone move the hosts."""
         return all(term.factors is not None and len(term.factors) < 2 for term in self.terms)
 
     @cached_property
     def rates(self) -> Floats:
-        """At which the lasting hosts' levels settle; 0 for a level that nothing restores."""
+        """The lasting hosts' levels relax at these rates, which are 0 if nothing restores them."""
         if self.lines is not None:
             return np.array([deaths for _, deaths in self.lines.values()] or [0.0])
         around = self._steady(np.ones(len(self.names)))
@@ -106,24 +106,24 @@ class HostEquations:
 
     @cached_property
     def forgetting(self) -> float:
-        """The rate at which the hosts forget where they started; 0 if they never do."""
+        """This is the slowest rate of relaxation, or 0 if the hosts' limit depends on the start."""
         return float(self.rates.min())
 
     @cached_property
     def level(self) -> Values | None:
-        """The state that the hosts return to from anywhere, if there is one."""
+        """This is the globally attracting state of the hosts, if there is one."""
         if not self.forgetting or self.varies or self.has_rival_states:
             return None
         found = self.limit(dict.fromkeys(self.names, 1.0))
         if found is None or self._affine:
             return found
         usual = self._steady(np.ones(len(self.names)))
-        trials = [] if usual is None else [1e-6 * usual, 10 * usual]
-        return found if all(is_close(self._steady(each), usual) for each in trials) else None
+        starts = [] if usual is None else [1e-6 * usual, 10 * usual]
+        return found if all(is_close(self._steady(each), usual) for each in starts) else None
 
     @cached_property
     def has_rival_states(self) -> bool:
-        """Whether few hosts and many end at different levels, as when breeding needs company."""
+        """This says whether few hosts and many end at different levels, as by an Allee effect."""
         if self.is_linear:
             return False
         count, ends = len(self.names), [self._steady(np.ones(len(self.names)))]
@@ -148,7 +148,7 @@ class HostEquations:
         return bool(np.linalg.eigvals(self._jacobian(state)).real.max() < 0)
 
     def slope(self, state: Mapping[str, Any], coefficients: Mapping[str, Any]) -> dict[str, Any]:
-        """The rate of change of each host, on numbers or arrays."""
+        """Return the rate of change of each host, on numbers or arrays."""
         values = {**self._nobody, **state, **coefficients}
         slopes: dict[str, Any] = dict.fromkeys(self._nobody, 0.0)
         for term in self.terms:
@@ -158,7 +158,7 @@ class HostEquations:
         return slopes
 
     def evolve(self, state: Mapping[str, Any], start: float, end: float) -> dict[str, Any]:
-        """The hosts at a later time. Arrays are allowed where there are `lines`."""
+        """Return the hosts at a later time. Arrays are allowed where there are `lines`."""
         age, state = end - start, {name: state.get(name, 0.0) for name in self.names}
         if self.lines is not None and not any(
             np.any(state[k]) for k in state.keys() - self.lines.keys()
@@ -181,7 +181,7 @@ class HostEquations:
         )
 
     def limit(self, state: Levels) -> Values | None:
-        """Where the hosts end up: numbers, or formulas in t with a period. None if nowhere."""
+        """Return the hosts' limit as numbers or periodic formulas in t, or None if it has none."""
         first = tuple(float(state.get(name, 0.0)) for name in self.names)
         if first not in self._limits:
             self._limits[first] = self._limit(dict(zip(self.names, first, strict=True)))
@@ -209,7 +209,7 @@ class HostEquations:
 
     @cached_property
     def _mean_coefficients(self) -> dict[str, float]:
-        """At the centre: the mean over a period, or else the value after a long time."""
+        """These are means over a period at the centre, or else the values after a long time."""
         space, means = self._space, {}
         for name, (number, field) in self._coefficients.items():
             if field in self.fields and field is not None:
@@ -261,7 +261,7 @@ class HostEquations:
                 return np.full((t.size, first.size), np.nan)
 
     def _steady(self, first: Floats) -> Floats | None:
-        """The limit with any periodic rate at its mean."""
+        """Return the limit with any periodic rate at its mean."""
         rates = np.abs(np.linalg.eigvals(np.nan_to_num(self._jacobian(first))))
         if not rates.any() and first.any():  # as at half the capacity, where growth is fastest
             rates = np.abs(self._on_average(first)) / first.max()
@@ -277,7 +277,7 @@ class HostEquations:
         return last if last.max() < 1e29 and is_close(path[1], path[2], floor) else None
 
     def _orbit(self, state: Floats) -> Values | None:
-        """The periodic state, by a quasi-Newton method on the map from one period to the next."""
+        """Find the periodic state, by a quasi-Newton method on the Poincaré map."""
         period = self._space.period or 0.0
         phases = np.linspace(0.0, period, _PHASES + 1)
         correction = np.linalg.pinv(np.eye(state.size) - expm(self._jacobian(state) * period), 1e-7)
@@ -300,7 +300,7 @@ def is_close(one: Floats | None, other: Floats | None, floor: float = 0.0) -> bo
 
 
 def _fourier(samples: Floats, period: float) -> Value:
-    """A formula in t through evenly spaced samples of one period."""
+    """Return a Fourier series in t through evenly spaced samples of one period."""
     waves = np.fft.rfft(samples)[: _PHASES // 4] / samples.size
     total: Expression = float(waves[0].real)
     for order in np.flatnonzero(np.abs(waves) > 1e-8 * abs(waves[0]))[1:].tolist():

@@ -1,4 +1,4 @@
-"""A model's rates as sums of terms, each a coefficient times a function of the compartments.
+"""Write a model's rates as sums of terms, each a coefficient times a function of the compartments.
 
 This algebra is done once for a model. A scenario then only supplies the coefficients' values.
 """
@@ -32,7 +32,7 @@ _Monomial = tuple[Expression, tuple[str, ...]]  # a coefficient, and the compart
 
 
 class Coefficient(NamedTuple):
-    """A number or, with a `field`, a number times a formula in x and t."""
+    """A coefficient is a number or, with a `field`, a number times a formula in x and t."""
 
     number: float
     field: Formula | None = None
@@ -40,7 +40,7 @@ class Coefficient(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Part of a flow. `shape` holds compartments and, within it, further coefficients."""
+    """A term is part of a flow. `shape` holds compartments and, within it, further coefficients."""
 
     flow: Flow
     coefficient: str
@@ -51,12 +51,12 @@ class Term:
 
     @cached_property
     def slopes(self) -> Mapping[str, Expression]:
-        """The derivative of the shape by each compartment that it reads."""
+        """This gives the derivative of the shape by each compartment that it reads."""
         return {name: derivative(self.shape, name) for name in sorted(self.reads)}
 
     @cached_property
     def faint_slopes(self) -> Mapping[str, Expression]:
-        """Those by infected compartments, where there is no infection; zeros are left out."""
+        """These are the nonzero derivatives by infected compartments, at zero infection."""
         is_smooth = operations_in(self.shape).isdisjoint(
             (Op.POWER, Op.SQRT, Op.MIN, Op.MAX, Op.ABS)
         )
@@ -70,16 +70,16 @@ class Term:
 
     @cached_property
     def coefficients(self) -> tuple[str, ...]:
-        """Its own, and those within its shape."""
+        """These are the term's own coefficient, and those within its shape."""
         return (self.coefficient, *sorted(names_in(self.shape) - self.reads))
 
     @cached_property
     def rate(self) -> Evaluator:
-        """Its value, given those of the compartments and the coefficients."""
+        """This gives the term's value from those of the compartments and the coefficients."""
         return evaluator(times(self.coefficient, self.shape))
 
     def needs(self, names: Collection[str]) -> bool:
-        """Whether the term is zero wherever these compartments are."""
+        """Return whether the term is zero wherever these compartments are."""
         # `rise` has made it so, even where algebra cannot tell that min(0, beds) is 0.
         is_risen = not self.flow.moves.keys().isdisjoint(self.infected)
         if is_risen and all(name in names for name in self.infected if name in self.reads):
@@ -93,7 +93,7 @@ def _vanishes(shape: Expression, names: frozenset[str]) -> bool:
 
 
 class Kinetics:
-    """Made by `kinetics_of`. Coefficients are named #0, #1 and so on, as no user's name can be."""
+    """`kinetics_of` makes this. Coefficients are named #0, #1 and so on, unlike any parameter."""
 
     def __init__(self, model: Model, zeros: frozenset[str]) -> None:
         self.model = model
@@ -149,7 +149,7 @@ class Kinetics:
             yield factor, shape
 
     def _expand(self, shape: Expression) -> list[_Monomial] | None:
-        """A short polynomial in the compartments, multiplied out. None for anything else."""
+        """Multiply out a short polynomial in the compartments. Return None for anything else."""
         if self._is_constant(shape):
             return [(shape, ())]
         if not isinstance(shape, tuple):
@@ -173,5 +173,5 @@ class Kinetics:
 
 @lru_cache(maxsize=128)
 def kinetics_of(model: Model, zeros: frozenset[str] = frozenset()) -> Kinetics:
-    """With these parameters exactly zero. The same object for the same question."""
+    """Return the model's kinetics with these parameters exactly zero. The result is cached."""
     return Kinetics(model, zeros)

@@ -1,4 +1,4 @@
-"""Who can go where, and who affects whom, given which of a model's terms act."""
+"""Find who can go where, and who affects whom, given which of a model's terms act."""
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property, lru_cache
@@ -17,7 +17,7 @@ _OUTSIDE = "†"  # where the dead go and the newborn come from
 
 
 class Network:
-    """Made by `network_of`, from each acting term and the sign of its coefficient."""
+    """`network_of` makes this from each acting term and the sign of its coefficient."""
 
     def __init__(
         self, model: Model, signs: tuple[tuple[Term, int], ...], absent: Names, hosts: Names
@@ -28,7 +28,7 @@ class Network:
 
     @cached_property
     def with_all_hosts(self) -> "Network":
-        """The same network, in which every uninfected compartment that infection reads is a host.
+        """In this copy, every uninfected compartment that infection depends on is a host.
 
         A trace of infection at the rate S*I/(S + I) does not depend on S, yet it needs some.
         """
@@ -44,12 +44,12 @@ class Network:
         return tuple(name for name in self.model.compartments if name in names)
 
     def gain(self, term: Term, name: str) -> float:
-        """The sign of what a term does to a compartment."""
+        """Return the sign of what a term does to a compartment."""
         return self.signs[term] * term.flow.moves.get(name, 0.0)
 
     @cached_property
     def infected(self) -> Names:
-        """Those that can cause cases: what pushes or is infected into, and all that feeds it."""
+        """These can cause cases: whatever pushes or is infected into, and all that feeds it."""
         model = self.model
         found = {*model.pushers, *(flow.target for flow in model.flows if flow.infects)}
         names = {name for name in model.infected if name in found and name not in self.absent}
@@ -61,12 +61,12 @@ class Network:
 
     @cached_property
     def quiet_terms(self) -> tuple[Term, ...]:
-        """Those that go on where there is no infection."""
+        """These terms go on where there is no infection."""
         return tuple(term for term in self.terms if not term.needs(self.model.infected))
 
     @cached_property
     def background(self) -> Names:
-        """The hosts on which infection depends, and whatever affects them in its absence."""
+        """These are the hosts that infection depends on, and all that affects them without it."""
         names = set(self.hosts)
         for term in self.quiet_terms * len(self.model.compartments):
             if not term.flow.moves.keys().isdisjoint(names):
@@ -85,12 +85,12 @@ class Network:
 
     @cached_property
     def fates(self) -> Graph:
-        """Where each compartment's people can come to be without being infected anew."""
+        """This says where each compartment's people can go without being infected anew."""
         return self._reach(term for term in self.terms if not term.flow.infects)
 
     @cached_property
-    def _sure_fates(self) -> Graph:
-        """The same, by ways that stay open however faint the infection is."""
+    def _linear_reachable(self) -> Graph:
+        """This says where they can go by flows that persist as infection tends to 0."""
         return self._reach(
             term
             for term in self.terms
@@ -99,18 +99,18 @@ class Network:
         )
 
     @cached_property
-    def _all_fates(self) -> Graph:
+    def _all_reachable(self) -> Graph:
         return self._reach(self.terms)
 
     @cached_property
     def renewed(self) -> Names:
-        """The compartments that births can reach."""
+        """Births can reach these compartments."""
         born = [target for source, target in map(self._ends, self.terms) if source == _OUTSIDE]
-        return self._ordered({name for target in born for name in self._all_fates[target]})
+        return self._ordered({name for target in born for name in self._all_reachable[target]})
 
     @cached_property
     def susceptible(self) -> Names:
-        """Those whom a first infection strikes, as opposed to one that strikes again."""
+        """A first infection strikes these compartments, as opposed to a reinfection."""
         struck = struck_in(self.model)
         born = {term.flow.target for term in self.terms if term.flow.source is None}
         filled = {name for each in self.model.infected for name in self.fates[each]}
@@ -122,26 +122,26 @@ class Network:
         return tuple(kept) or struck[:1]
 
     def _follows(self, name: str, struck: Names) -> bool:
-        """Whether another's infection leads here, and nothing else does."""
-        quiet = self._reach(self.quiet_terms)
+        """Return whether another's infection leads here, and nothing else does."""
+        disease_free = self._reach(self.quiet_terms)
         earlier = struck[: struck.index(name)]
-        is_fed = any(name in quiet[other] for other in earlier)
-        return not is_fed and any(name in self._all_fates[other] for other in earlier)
+        is_fed = any(name in disease_free[other] for other in earlier)
+        return not is_fed and any(name in self._all_reachable[other] for other in earlier)
 
     @cached_property
     def reinfects(self) -> bool:
-        """Whether infection strikes a compartment that only infection fills."""
+        """This says whether infection strikes a compartment that only infection fills."""
         struck = {term.flow.source for term in self.terms if term.flow.infects}
         return not struck.isdisjoint(set(struck_in(self.model)) - set(self.susceptible))
 
     @cached_property
     def pools(self) -> Mapping[str, Names]:
-        """Each compartment that is occupied with no disease, with those who return to it."""
+        """This maps each compartment that is occupied without disease to those that refill it."""
         filled = {name for each in self.model.infected for name in self.fates[each]}
-        quiet = self._reach(self.quiet_terms)
+        disease_free = self._reach(self.quiet_terms)
         born = [term.flow.target for term in self.quiet_terms if term.flow.source is None]
         seeds = [*self.susceptible, *born, *set(self.background).difference(filled)]
-        heads = self._ordered({name for seed in seeds if seed for name in quiet[seed]})
+        heads = self._ordered({name for seed in seeds if seed for name in disease_free[seed]})
         edges = [self._ends(term) for term in self.terms if not term.flow.infects]
         # Parents return to the susceptible by way of their children.
         births = [term for term in self.terms if self._ends(term)[0] == _OUTSIDE]
@@ -161,35 +161,37 @@ class Network:
 
     @cached_property
     def returning(self) -> Names:
-        """The compartments from which people can return to one that is occupied anyway."""
+        """From these compartments, people can return to one that is occupied without disease."""
         return self._ordered(
             {name for pool in self.pools.values() for name in pool} - {*self.pools}
         )
 
     @cached_property
     def trapped(self) -> Names:
-        """Infected compartments from which no way leads out of infection."""
+        """From these infected compartments, no way leads out of infection."""
         return tuple(name for name in self.infected if {*self.fates[name]} <= {*self.infected})
 
     @cached_property
     def cases_end(self) -> bool:
-        """Whether a way out of infection stays open to every case, however few there are."""
-        return not any({*self._sure_fates[name]} <= {*self.infected} for name in self.infected)
+        """This says whether every case has a way out of infection, however few there are."""
+        return not any(
+            {*self._linear_reachable[name]} <= {*self.infected} for name in self.infected
+        )
 
     def is_transient(self, name: str) -> bool:
-        """Whether this compartment empties into a host, or by death, however faint infection is."""
-        return not {*self.pools, _OUTSIDE}.isdisjoint(self._sure_fates[name])
+        """Return whether this compartment empties to a host or by death, at any prevalence."""
+        return not {*self.pools, _OUTSIDE}.isdisjoint(self._linear_reachable[name])
 
     def is_conserved(self, name: str) -> bool:
-        """Whether nobody joins or leaves for good those who pass through this compartment."""
-        family = {other for other, fates in self._all_fates.items() if name in fates}
+        """Return whether those who pass through this compartment are a closed population."""
+        family = {other for other, fates in self._all_reachable.items() if name in fates}
         return name not in self.renewed and all(
-            family.issuperset(self._all_fates[k]) for k in family
+            family.issuperset(self._all_reachable[k]) for k in family
         )
 
     @cached_property
     def cut_off(self) -> Names:
-        """Hosts that are there without the disease, though declared to live only within a front."""
+        """These hosts exist without the disease, yet are declared to live only within a front."""
         return tuple(name for name in self.pools if name not in self.model.everywhere)
 
     def _feeding(self, terms: Iterable[Term]) -> Graph:
@@ -205,17 +207,17 @@ class Network:
 
     @cached_property
     def feeds(self) -> Graph:
-        """The infected compartments that each one gives rise to, in one step or more."""
+        """This gives the infected compartments that each one leads to, in one step or more."""
         return self._feeding(self.terms)
 
     @cached_property
     def linear_feeds(self) -> Graph:
-        """The same, by ways that stay open however faint the infection is."""
+        """This is `feeds` for the equations linearised at the disease-free state."""
         return self._feeding(term for term in self.terms if term.faint_slopes)
 
     @cached_property
     def strains(self) -> tuple[Names, ...]:
-        """The sets of infected compartments that can each keep themselves going."""
+        """Each of these sets of infected compartments can keep itself going."""
         cycles = (
             tuple(other for other in self.infected if other in fed and name in self.feeds[other])
             for name, fed in self.feeds.items()
@@ -224,13 +226,13 @@ class Network:
 
     @cached_property
     def strain_of(self) -> Mapping[str, int]:
-        """The number of each infected compartment's strain, or 0 for one that is in none."""
+        """This numbers each infected compartment's strain, with 0 for one that is in none."""
         numbers = {name: n for n, strain in enumerate(self.strains) for name in strain}
         return dict.fromkeys(self.infected, 0) | numbers
 
     @cached_property
     def influential(self) -> Names:
-        """The infected compartments, and all that can affect them however indirectly."""
+        """These are the infected compartments, and all that can affect them however indirectly."""
         names = set(self.infected)
         for term in self.terms * len(self.model.compartments):
             if not term.flow.moves.keys().isdisjoint(names):
@@ -239,7 +241,7 @@ class Network:
 
     @cached_property
     def filled(self) -> Names:
-        """The compartments that hold anybody where the infection lasts."""
+        """These compartments hold anybody where the infection lasts."""
         names = {*self.infected, *self.pools}
         for term in self.terms * len(self.model.compartments):
             if not term.needs(set(self.model.compartments) - names):
@@ -248,8 +250,8 @@ class Network:
 
     @cached_property
     def runs_out(self) -> bool:
-        """Whether every chain of infection uses up hosts whom nothing replaces."""
-        lasting = [term for term in self.terms if not self._is_finite(term)]
+        """This says whether every chain of infection uses up hosts whom nothing replaces."""
+        lasting = [term for term in self.terms if not self._depletes_hosts(term)]
         makers = [term for term in lasting if term.flow.source not in self.infected]
         feeds = self._feeding(lasting)
         return self.cases_end and not any(
@@ -260,15 +262,17 @@ class Network:
             for cause in term.reads.intersection(self.infected)
         )
 
-    def _is_finite(self, term: Term) -> bool:
+    def _depletes_hosts(self, term: Term) -> bool:
         source, target = term.flow.source, term.flow.target
         if not (term.flow.infects and source and target) or source in self.renewed:
             return False
-        return any(source not in self._all_fates[name] for name in self._sure_fates[target])
+        return any(
+            source not in self._all_reachable[name] for name in self._linear_reachable[target]
+        )
 
     @cached_property
     def only_crowds(self) -> bool:
-        """Whether each term on infection is linear in it alone, or a product that lowers it."""
+        """This says whether each term on infection is linear in it, or a product that lowers it."""
         return all(
             term.factors is not None
             and term.reads <= {*self.infected}
@@ -279,7 +283,7 @@ class Network:
 
     @cached_property
     def is_mass_action(self) -> bool:
-        """Whether all is steady births, steady transfers, and infection in proportion to both."""
+        """This says whether there are only constant births, linear transfers and mass action."""
 
         def fits(term: Term) -> bool:
             source, factors = term.flow.source, term.factors
@@ -295,13 +299,13 @@ class Network:
 
 @lru_cache(maxsize=256)
 def network_of(model: Model, signs: tuple[tuple[Term, int], ...], absent: Names = ()) -> Network:
-    """The same object for the same terms. Nobody is ever in an `absent` compartment."""
+    """Return the cached network of these terms. Nobody is ever in an `absent` compartment."""
     acting = tuple(pair for pair in signs if not pair[0].needs(absent))
     return Network(model, acting, absent, tuple(hosts_of(model)))
 
 
 def reach_of(edges: Iterable[tuple[str, str]], names: Iterable[str], itself: bool = True) -> Graph:
-    """Everything that can be reached from each name."""
+    """Return all that can be reached from each name, by Warshall's transitive closure."""
     reach = {name: {name} if itself else set() for name in names}
     for source, target in edges:
         reach[source].add(target)
@@ -314,7 +318,7 @@ def reach_of(edges: Iterable[tuple[str, str]], names: Iterable[str], itself: boo
 
 @lru_cache(maxsize=64)
 def struck_in(model: Model) -> Names:
-    """The uninfected compartments that infection draws on, or else that favour it."""
+    """Return the uninfected compartments that infection draws on, or else that favour it."""
     sources = {flow.source for flow in model.flows if flow.infects}.difference(model.infected)
     hosts = hosts_of(model)
     return tuple(name for name in model.compartments if name in sources) or tuple(
@@ -324,9 +328,9 @@ def struck_in(model: Model) -> Names:
 
 @lru_cache(maxsize=64)
 def hosts_of(model: Model) -> Mapping[str, bool]:
-    """The uninfected compartments on which a trace of infection depends, and whether they help it.
+    """Map each uninfected compartment that a trace of infection depends on to whether it helps.
 
-    Tried on arbitrary values, because S cancels out of S*I/(S + I) in no way that algebra sees.
+    This samples values, because S cancels out of S*I/(S + I) in no way that algebra sees.
     """
     kinetics, rng = kinetics_of(model), np.random.default_rng(0)
     healthy = [name for name in model.compartments if name not in model.infected]

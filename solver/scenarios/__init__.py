@@ -1,1 +1,1 @@
-"""A scenario, its habitat and its interventions; files, links and presets."""
+"""This package holds scenarios, habitats and measures, and reads files, links and presets."""

@@ -1,4 +1,4 @@
-"""Our own fields, out of an address that mail, chat and social sites have added to."""
+"""Pick our own fields out of an address that mail, chat and social sites have added to."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -39,7 +39,7 @@ _ENDINGS = {form: mark for mark in (*_MARKS, *_BRACKETS) for form in (mark, quot
 
 
 def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, list[str]]:
-    """The fields in a query and its # part, and the names of foreign keys but for trackers.
+    """Return the fields in a query and its # part, and the foreign keys that are not trackers.
 
     `other_keys` are those that the caller reads, besides a scenario's own.
     """
@@ -79,7 +79,7 @@ def _built_in_keys(*habitats: Habitat) -> frozenset[str]:
 
 
 def _written_keys(parts: Iterable[str]) -> list[str]:
-    """The fields of the address's own model, if it has one."""
+    """Return the fields of the address's own model, if it has one."""
     words = [
         unquote(_without_punctuation(p)).partition("=")[2] for p in parts if _key_of(p) == "model"
     ]
@@ -124,7 +124,7 @@ def _refuse_misspelling(key: str, ours: dict[str, str], has_value: bool) -> None
 
 
 def _without_punctuation(part: str) -> str:
-    """Less the end of the sentence that held the link. A bracket that has a partner stays."""
+    """Strip the end of the sentence that held the link. A bracket that has a partner stays."""
     text = unquote(part)
     unpaired = {end: text.count(end) - text.count(start) for end, start in _BRACKETS.items()}
     bare = to_bracket = part

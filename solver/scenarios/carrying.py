@@ -20,7 +20,7 @@ from solver.scenarios.scenario import FORMAT, changeable_parameters
 
 
 @dataclass(frozen=True)
-class _Carried:
+class _Transfer:
     entry: Fields  # empty if nothing that the measure does could come along
     left: Fields  # what could not
     remarks: list[str]
@@ -33,7 +33,7 @@ def carry_plan(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, st
     there is put back.
     """
     earlier = list(intervention_fields(remembered).values())
-    away = {index: _carry(entry, remembered, old) for index, entry in enumerate(earlier)}
+    away = {index: _transfer(entry, remembered, old) for index, entry in enumerate(earlier)}
     plan, remarks = [], []
     for number, entry in intervention_fields(old).items():
         same = next((index for index in away if away[index].entry == entry), None)
@@ -41,16 +41,16 @@ def carry_plan(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, st
             del away[same]
             plan.append(earlier[same])
             continue
-        carried = _carry(entry, old, new)
+        carried = _transfer(entry, old, new)
         remarks += [f"{_title(number, entry)} {remark}" for remark in carried.remarks]
         if carried.entry:
             edited = next((i for i in away if _is_version(away[i].entry, entry)), None)
             left = {} if edited is None else away.pop(edited).left
             plan.append(
-                _carry(left, remembered, new).entry | carried.entry if left else carried.entry
+                _transfer(left, remembered, new).entry | carried.entry if left else carried.entry
             )
     for index in (index for index in away if not away[index].entry):
-        if restored := _carry(earlier[index], remembered, new).entry:
+        if restored := _transfer(earlier[index], remembered, new).entry:
             plan.insert(index, restored)
     remarks += [
         f"{_title(number, entry)} did not fit: {limits.INTERVENTIONS} is the most."
@@ -75,15 +75,15 @@ def _parameters(fields: Fields) -> dict[str, Parameter]:
     return changeable_parameters(model_of(fields), HABITATS[fields["habitat"]])
 
 
-def _carry(entry: Fields, old: Fields, new: Fields) -> _Carried:
+def _transfer(entry: Fields, old: Fields, new: Fields) -> _Transfer:
     moved, left, reasons, cautions = {}, {}, [], []
     for key, text in entry.items():
         if key in OWN_KEYS:
             moved[key] = text
             continue
         targets = _counterparts(key, entry, old, new)
-        reason = _misfit(targets[0], text, new) if targets else _why_none(key, old, new)
-        if reason and not (targets and _misfit(key, text, old)):  # a typing error comes along
+        reason = _refusal(targets[0], text, new) if targets else _why_none(key, old, new)
+        if reason and not (targets and _refusal(key, text, old)):  # a typing error comes along
             left[key] = text
             reasons.append(f"{reason} It had {key} = {printable(text, limits.FORMULA_CHARACTERS)}.")
             continue
@@ -95,12 +95,12 @@ def _carry(entry: Fields, old: Fields, new: Fields) -> _Carried:
                 f"{printable(new[targets[0]])}. Check that it suits."
             )
     if not left:
-        return _Carried(moved, left, cautions)
+        return _Transfer(moved, left, cautions)
     if all(key in OWN_KEYS or has_timing(key, Timing.MODIFIER) for key in moved):
-        return _Carried({}, left, [f"did not carry over. {' '.join(reasons)}"])
+        return _Transfer({}, left, [f"did not carry over. {' '.join(reasons)}"])
     if UNTIL.key in moved and not can_end(moved):
         left[UNTIL.key] = moved.pop(UNTIL.key)
-    return _Carried(moved, left, [f"carried over only in part. {' '.join(reasons)}", *cautions])
+    return _Transfer(moved, left, [f"carried over only in part. {' '.join(reasons)}", *cautions])
 
 
 def _counterparts(key: str, entry: Fields, old: Fields, new: Fields) -> list[str]:
@@ -123,7 +123,7 @@ def _why_none(key: str, old: Fields, new: Fields) -> str:
     return f"This {owner} has no “{parameter.label}”."
 
 
-def _misfit(key: str, text: str, fields: Fields) -> str:
+def _refusal(key: str, text: str, fields: Fields) -> str:
     """Say why this model or place cannot take one field of an intervention, if it cannot."""
     setting = {"v": str(FORMAT), "model": fields["model"], "habitat": fields["habitat"]}
     setting |= {p.key: fields[p.key] for p in model_of(fields).parameters if math.isnan(p.default)}

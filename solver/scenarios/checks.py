@@ -16,9 +16,9 @@ from solver.formulas.survey import Region, Survey, survey
 from solver.models.base import WRITTEN, Flow, Model
 from solver.models.kinetics import TRACE
 from solver.models.parameter import Parameter, Slider
+from solver.scenarios.sampled_states import SampledStates
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.stage import Stage
-from solver.scenarios.trials import Trials
 from solver.scenarios.warnings import built_in_name_warnings
 
 _SPARSE = 1e-3  # of the densities at the start; crowding cannot excuse a negative rate there
@@ -118,11 +118,11 @@ def check_model(scenario: Scenario) -> None:
         raise ScenarioError("model.compartments", f"{problem}, or choose a habitat with no front.")
     total = sum(survey(value, first.home(name)).high for name, value in scenario.initial.items())
     for _, stage in scenario.stages:
-        trials = Trials(stage)
+        sample = SampledStates(stage)
         values: dict[Any, Any] = {
-            k: evaluate(v, trials.x, stage.size, trials.t) for k, v in stage.values.items()
+            k: evaluate(v, sample.x, stage.size, sample.t) for k, v in stage.values.items()
         }
-        values |= {Op.X: trials.x.real, Op.Y: trials.x.imag, Op.T: trials.t, Op.H0: stage.size}
+        values |= {Op.X: sample.x.real, Op.Y: sample.x.imag, Op.T: sample.t, Op.H0: stage.size}
         for number, flow in enumerate(model.flows, start=1):
             field = f"model.flows.{number}.rate"
             try:
@@ -139,9 +139,9 @@ def check_model(scenario: Scenario) -> None:
             ):
                 raise ScenarioError(field, _NO_RADIUS)
             with np.errstate(all="ignore"):
-                usual, sparse = (values | trials.densities(total * s) for s in (1, _SPARSE))
+                usual, sparse = (values | sample.densities(total * s) for s in (1, _SPARSE))
                 problem = _invalid_rate(model, flow, usual, sparse) or _infinite_slope(
-                    stage, flow, usual | trials.coefficients
+                    stage, flow, usual | sample.coefficients
                 )
             if problem:
                 raise ScenarioError(field, f"{quoted(flow.text, 60)} {problem}")

@@ -1,4 +1,4 @@
-"""The compartments that are empty in a stage, and stay so because only their own members fill them.
+"""Find the compartments that stay empty in a stage, because only their own members fill them.
 
 An unseeded strain, a predator that was never there and hosts that a campaign has removed to the
 last one are all left out of the reproduction numbers and of the theorems.
@@ -25,21 +25,21 @@ def absent_in_each(
     for start, stage in stages:
         if campaigns.get(start) == 1:
             empty = empty.union(model.vaccinated)
-        empty, unseeded = _left_empty(empty, stage), _left_empty(unseeded, stage)
-        hosts.append(_breeders(empty.difference(model.infected), stage))
+        empty, unseeded = _still_empty(empty, stage), _still_empty(unseeded, stage)
+        hosts.append(_self_reproducing(empty.difference(model.infected), stage))
     if unseeded.issuperset(first.infected):
         unseeded = set()
     return [tuple(sorted(unseeded | each)) for each in hosts]
 
 
-def _left_empty(empty: set[str], stage: Stage) -> set[str]:
+def _still_empty(empty: set[str], stage: Stage) -> set[str]:
     for term, _ in stage.signs * len(empty):
         if not term.needs(empty):
             empty = empty.difference(term.flow.moves)
     return empty
 
 
-def _breeders(empty: set[str], stage: Stage) -> set[str]:
+def _self_reproducing(empty: set[str], stage: Stage) -> set[str]:
     """Empty compartments need no special care unless a few members of them would breed."""
     is_born = any(
         sign * gain > 0 and term.flow.source not in empty - {name} and term.reads & empty

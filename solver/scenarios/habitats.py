@@ -23,32 +23,32 @@ class Habitat:
 
     @property
     def has_space(self) -> bool:
-        """Whether there are places, distances and movement at all."""
+        """This says whether there are places, distances and movement at all."""
         return self.coordinates > 0
 
     @property
     def has_area(self) -> bool:
-        """Whether places have an x and a y, so that a scenario has a drawing and a result maps."""
+        """This says whether places have an x and a y, so that there are drawings and maps."""
         return self.coordinates == 2
 
     @property
     def has_front_distance(self) -> bool:
-        """Whether each front is a distance from the centre, as opposed to a shape or nothing."""
+        """This says whether each front is a distance from the centre, and not a shape."""
         return self.fronts > 0 and self.coordinates == 1
 
     @property
     def is_unbounded(self) -> bool:
-        """Whether the hosts go on for ever beyond the fronts, so that they have no total."""
+        """This says whether the hosts go on for ever beyond the fronts, and so have no total."""
         return self.has_front_distance
 
     @property
     def is_radial(self) -> bool:
-        """Whether x is the distance from a centre, in one, two or three dimensions."""
+        """This says whether x is the distance from a centre, in one, two or three dimensions."""
         return DIMENSION in self.parameters
 
     @property
     def has_drift(self) -> bool:
-        """Whether a steady flow can carry everyone along."""
+        """This says whether a steady flow can carry everyone along."""
         return ADVECTION in self.parameters
 
 

@@ -64,6 +64,12 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
     )
 
 
+def setting_keys(habitat: Habitat) -> tuple[str, ...]:
+    """Return the fields of the place, the run and the units, which outlast a change of model."""
+    numbers = (each.key for each in (*habitat.parameters, *RUN_PARAMETERS))
+    return (*UNIT_KEYS, *(DRAWING_KEYS if habitat.has_area else ()), *numbers)
+
+
 def entry_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
     """Return every name that may follow an intervention's prefix."""
     keys = [*OWN_KEYS]

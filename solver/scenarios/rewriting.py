@@ -15,9 +15,8 @@ from solver.models.defaults import derived_roles, divides_by_population
 from solver.models.packing import packed
 from solver.models.parameter import Role
 from solver.models.tables import read_value
-from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, T_END
-from solver.scenarios.links import UNIT_KEYS, Fields, from_fields, model_of
-from solver.scenarios.plane.drawing import DRAWING_KEYS
+from solver.scenarios.habitats import HABITATS, PERIOD, T_END
+from solver.scenarios.links import Fields, from_fields, model_of, setting_keys
 from solver.scenarios.scenario import FORMAT, initial_keys
 
 POPULATION = "N"  # by custom
@@ -48,8 +47,7 @@ def likely_meant(name: str, known: Collection[str], compartments: Collection[str
 
 def names_used(model: Model) -> set[str]:
     """Return the parameters that some rate or diffusion reads."""
-    moving = {each.diffusion for each in model.groups.values() if isinstance(each.diffusion, str)}
-    return moving.union(*(names_in(flow.rate) for flow in model.flows)) - {*model.groups}
+    return set(model.diffusion_keys | model.rate_keys)
 
 
 def with_declared_parameters(model: Model, fields: Fields) -> Model:
@@ -149,7 +147,5 @@ def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fiel
             )
             if was in known and is_same_kind:
                 moved[key] = known[was]
-    others = (*HABITATS[kind].parameters, PERIOD, *RUN_PARAMETERS)
-    drawn = DRAWING_KEYS if HABITATS[kind].has_area else ()
-    keys = (*UNIT_KEYS, *drawn, *(each.key for each in others))
+    keys = (*setting_keys(HABITATS[kind]), PERIOD.key)
     return moved | {key: fields[key] for key in keys if key in fields}

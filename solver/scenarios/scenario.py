@@ -1,4 +1,4 @@
-"""A complete, validated, immutable description of one run."""
+"""A scenario is a complete, validated, immutable description of one run."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from solver.formulas.arrays import Floats
-from solver.formulas.expression import names_in
 from solver.formulas.formula import scaled
 from solver.formulas.values import Values as Values
 from solver.models.base import WRITTEN, Model
@@ -26,7 +25,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Units:
-    """Labels for times and distances. They change no number."""
+    """Units are labels for times and distances. They change no number."""
 
     time: str = ""
     distance: str = ""
@@ -34,7 +33,7 @@ class Units:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Made by `load_scenario`, which validates it."""
+    """`load_scenario` makes a scenario, and validates it."""
 
     model: Model
     habitat: Habitat
@@ -57,7 +56,7 @@ class Scenario:
 
     @cached_property
     def stages(self) -> tuple[tuple[float, Stage], ...]:
-        """Each start time with what is in force from then.
+        """This pairs each start time with what is in force from then.
 
         A change of nothing starts no stage, but a campaign or a zone always does.
         """
@@ -82,22 +81,22 @@ class Scenario:
 
     @property
     def drawn(self) -> Drawing:
-        """The drawing, or a bare one where the habitat has none."""
+        """This is the drawing, or a bare one where the habitat has none."""
         return self.drawing or Drawing()
 
     def land_at(self, t: float) -> Land:
-        """In the plane: the map, with the walls that stand at this time."""
+        """Return the map of a scenario in the plane, with the walls that stand at this time."""
         stage = self.first_stage
         return land_at(self.drawn, stage.number("width"), stage.number("height"), t)
 
     @cached_property
     def campaigns(self) -> Mapping[float, float]:
-        """The share of the susceptibles vaccinated at each time, in order of time."""
+        """This gives the share of the susceptibles vaccinated at each time, in order of time."""
         return vaccinated_shares(self.interventions)
 
     @cached_property
     def starting(self) -> Values:
-        """The initial data, less whoever a campaign vaccinates at time 0."""
+        """These are the initial data, less whoever a campaign vaccinates at time 0."""
         if share := self.campaigns.get(0.0):
             spared = {name: scaled(self.initial[name], 1 - share) for name in self.model.vaccinated}
             return self.initial | spared
@@ -113,14 +112,14 @@ class Scenario:
 
     @cached_property
     def network(self) -> Network:
-        """Of every term that acts in any stage."""
+        """This is the network of every term that acts in any stage."""
         absent = (k for k in self.first_stage.absent if all(k in s.absent for _, s in self.stages))
         signs = dict.fromkeys(pair for _, stage in self.stages for pair in stage.signs)
         return network_of(self.model, tuple(signs), tuple(absent))
 
     @property
     def ever_infected(self) -> Names:
-        """The compartments that can cause cases in any stage."""
+        """These compartments can cause cases in any stage."""
         return self.network.infected
 
     @property
@@ -150,7 +149,7 @@ class Scenario:
 
 
 def declared_parameters(model: Model, habitat: Habitat) -> dict[str, Parameter]:
-    """The model's parameters and the habitat's, by key."""
+    """Return the model's parameters and the habitat's, by key."""
     declared = {each.key: each for each in (*model.parameters, *habitat.parameters)}
     if "expansion" in declared:
         declared["expansion"] = replace(EXPANSION, symbol=model.expansion_symbol)
@@ -158,21 +157,18 @@ def declared_parameters(model: Model, habitat: Habitat) -> dict[str, Parameter]:
 
 
 def idle_keys(model: Model, habitat: Habitat) -> set[str]:
-    """The parameters that change nothing here: those of movement, where there is no space."""
-    if habitat.has_space:
-        return set()
-    moving = {each.diffusion for each in model.groups.values() if isinstance(each.diffusion, str)}
-    return moving.difference(*(names_in(flow.rate) for flow in model.flows))
+    """Return the parameters that change nothing here: those of movement, if there is no space."""
+    return set() if habitat.has_space else set(model.diffusion_keys - model.rate_keys)
 
 
 def changeable_parameters(model: Model, habitat: Habitat) -> dict[str, Parameter]:
-    """What an intervention may set: every rate, but not the geometry."""
+    """Return what an intervention may set, which is every rate, but not the geometry."""
     declared = declared_parameters(model, habitat)
     return {key: each for key, each in declared.items() if key not in _GEOMETRY}
 
 
 def initial_parameter(model: Model, compartment: str) -> Parameter:
-    """The declaration of a compartment's initial data."""
+    """Declare a compartment's initial data."""
     group = model.groups[compartment]
     where = "everywhere" if group.everywhere else "in the infected region"
     return Parameter(
@@ -184,7 +180,7 @@ def initial_parameter(model: Model, compartment: str) -> Parameter:
 
 
 def initial_keys(model: Model) -> dict[str, str]:
-    """Each compartment's field in links and forms: S0, or start.R where R0 is a parameter."""
+    """Name each compartment's field in links: S0, or start.R where R0 is a parameter."""
     taken = {"h0", *(each.key for each in model.parameters)}
     return {
         name: f"start.{name}" if f"{name}0" in taken else f"{name}0" for name in model.compartments

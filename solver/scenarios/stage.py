@@ -1,4 +1,4 @@
-"""The model, the habitat and the values in force between two interventions."""
+"""A stage is the model, the habitat and the values in force between two interventions."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -24,7 +24,7 @@ _UNIT_BALLS = (2.0, math.pi, 4 * math.pi / 3)
 
 @dataclass(frozen=True)
 class Stage:
-    """What is in force for a while. Nobody is ever in an `absent` compartment."""
+    """A stage holds what is in force for a while. Nobody is ever in an `absent` compartment."""
 
     model: Model
     habitat: Habitat
@@ -37,20 +37,20 @@ class Stage:
         return hash(self.values)  # which is kept; every derived fact is looked up by its stage
 
     def number(self, key: str, absent: float = 0.0) -> float:
-        """A value that does not vary in space."""
+        """Return a value that does not vary in space."""
         value = self.values.get(key, absent)
         return value if isinstance(value, int | float) else float(evaluate(value, 0.0, self.size))
 
     @cached_property
     def size(self) -> float:
-        """h0, or the length of a closed habitat. In the plane, h0 is the first outbreak's."""
+        """This is h0, or the length of a habitat with no front. On a map it is the first h0."""
         if self.habitat.has_area:
             return self.first_radius
         return self.number("h0" if self.habitat.fronts else "length", 1.0)
 
     @cached_property
     def dimension(self) -> int:
-        """Of the space, which but for the plane has one coordinate whatever this is."""
+        """This is the dimension of space. With radial symmetry, one coordinate serves for any."""
         return int(self.number("dimension", 2 if self.habitat.has_area else 1))
 
     @cached_property
@@ -60,12 +60,12 @@ class Stage:
 
     @cached_property
     def front_moves(self) -> bool:
-        """False in a habitat with no front, and behind a cordon."""
+        """This is false in a habitat with no front, and behind a cordon."""
         return self.number("expansion") > 0 and bool(self.pushers)
 
     @cached_property
     def space(self) -> Region:
-        """Where the rates apply."""
+        """The rates apply in this region."""
         if self.habitat.has_area:
             box = self.number("width"), self.number("height")
             return Region(self.size, two_sided=False, unbounded=False, period=self.period, box=box)
@@ -73,31 +73,31 @@ class Stage:
         return Region(self.size, two_sided=fronts == 2, unbounded=fronts > 0, period=self.period)
 
     def home(self, compartment: str) -> Region:
-        """Where a compartment's initial data apply."""
+        """Return the region where a compartment's initial data apply."""
         is_everywhere = compartment in self.model.everywhere
         if self.habitat.has_area and not is_everywhere:  # from an outbreak's centre to its edge
             return Region(self.size, two_sided=False, unbounded=False)
         return self.space if is_everywhere else replace(self.space, unbounded=False)
 
     def volume_within(self, x: Floats) -> Floats:
-        """The volume from the centre out to each x; on a line it has the sign of x."""
+        """Return the volume from the centre out to each x; on a line it has the sign of x."""
         ball = _UNIT_BALLS[self.dimension - 1] if self.habitat.fronts == 1 else 1.0
         return ball * x**self.dimension
 
     def diffusion(self, compartment: str) -> float:
-        """How widely this compartment's members wander."""
+        """Return the diffusion coefficient of this compartment."""
         given = self.model.groups[compartment].diffusion
         return self.number(given) if isinstance(given, str) else given
 
     @cached_property
     def kinetics(self) -> Kinetics:
-        """The model's terms, less those that a parameter of zero removes."""
+        """These are the model's terms, less those that a parameter of zero removes."""
         zeros = (each.key for each in self.model.parameters if self.values[each.key] == 0)
         return kinetics_of(self.model, frozenset(zeros))
 
     @cached_property
     def coefficients(self) -> Mapping[str, Coefficient]:
-        """The value of each of the kinetics' coefficients."""
+        """This gives the value of each of the kinetics' coefficients."""
         formulas = frozenset(
             k for k, value in self.values.items() if varies(value) or changes(value)
         )
@@ -118,7 +118,7 @@ class Stage:
 
     @cached_property
     def signs(self) -> tuple[tuple[Term, int], ...]:
-        """Each term that is not zero everywhere, with the sign that it mostly has."""
+        """This pairs each term that is not zero everywhere, with the sign that it mostly has."""
         signs = {}
         for name, (number, field) in self.coefficients.items():
             if field is not None and number:
@@ -130,37 +130,37 @@ class Stage:
 
     @cached_property
     def network(self) -> Network:
-        """What follows from which terms act."""
+        """This is the flow network of the terms that act."""
         return network_of(self.model, self.signs, self.absent)
 
     @property
     def infected(self) -> Names:
-        """The compartments that can cause cases."""
+        """These compartments can cause cases."""
         return self.network.infected
 
     def fields_of(self, terms: Iterable[Term]) -> tuple[Formula, ...]:
-        """The formulas in x and t on which these terms depend."""
+        """Return the formulas in x and t on which these terms depend."""
         names = (name for term in terms for name in term.coefficients)
         return tuple(dict.fromkeys(filter(None, (self.coefficients[name].field for name in names))))
 
     @cached_property
     def fields(self) -> tuple[Formula, ...]:
-        """The formulas on which any acting term depends."""
+        """These are the formulas on which any acting term depends."""
         is_plain = not any(each.field for each in self.coefficients.values())
         return () if is_plain else self.fields_of(self.network.terms)
 
     @cached_property
     def varying(self) -> bool:
-        """Whether any rate depends on the place."""
+        """This says whether any rate depends on the place."""
         return any(map(varies, self.fields))
 
     @cached_property
     def changing(self) -> bool:
-        """Whether any rate depends on the time."""
+        """This says whether any rate depends on the time."""
         return any(map(changes, self.fields))
 
     def coefficients_at(self, x: ArrayLike = 0.0, t: ArrayLike = 0.0) -> dict[str, Any]:
-        """Numbers, or arrays for those that vary, for a term's `rate` to read."""
+        """Return the coefficients for a term's `rate`, as numbers or, if they vary, arrays."""
         return {
             name: number * field(x, self.size, t) if field else number
             for name, (number, field) in self.coefficients.items()

@@ -52,9 +52,7 @@ def _flow_warnings(model: Model) -> tuple[str, ...]:
                 f"The flow from {flow.source} to {flow.target} is marked as infecting, but "
                 f"{flow.source} is infected already. That changes R₀ and counts each case twice."
             )
-    used = {each.diffusion for each in model.groups.values()}.union(
-        *((*flow.names, *flow.lets) for flow in model.flows)
-    )
+    used = model.diffusion_keys.union(model.rate_keys, *(flow.lets for flow in model.flows))
     declared = (*(each.key for each in model.parameters), *model.lets)
     if unused := [name for name in declared if name not in used]:
         remedies = dict.fromkeys(filter(None, map(about_key, unused)))

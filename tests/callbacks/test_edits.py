@@ -118,3 +118,8 @@ def test_the_notice_says_why(model, effect, action, value, words):
     assert words in moved.notice
     assert errors_in(moved.fields) == {}
     assert edit(action, moved.fields, fields[action], fields).fields == fields
+
+
+def test_a_model_that_cannot_live_on_a_map_leaves_the_drawing_behind():
+    fields = edit("model", defaults("sir", "plane"), "sis").fields
+    assert (fields["habitat"], errors_in(fields)) == ("closed", {})

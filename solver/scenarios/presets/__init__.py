@@ -1,4 +1,4 @@
-"""Ready-made scenarios. Each file opens with `# Group: title`, a description and any sources."""
+"""Read the presets. Each file opens with `# Group: title`, a description and any sources."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""A fixed sample of states, places and times, on which a model's rates can be tried."""
+"""Draw a fixed sample of states, places and times, on which a model's rates are checked."""
 
 from typing import Any
 
@@ -18,8 +18,8 @@ _SHARES = np.where(
 _WHERE, _WHEN = _random((2, _COUNT))
 
 
-class Trials:
-    """A sample of places and times in one stage, with the coefficients there."""
+class SampledStates:
+    """This is a sample of places and times in one stage, with the coefficients there."""
 
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
@@ -41,7 +41,7 @@ class Trials:
 
 
 def _chosen(samples: Floats, surveys: list[Any], shares: Floats) -> Floats:
-    """Half from all over, and half where some rate is at its extreme."""
+    """Choose half from all over, and half where some rate is at its extreme."""
     extremes = np.array([0.0, *(at for found in surveys for at in (found.low_at, found.high_at))])
     places = np.concatenate((samples, extremes[np.arange(samples.size) % extremes.size]))
     return np.asarray(places[(shares * places.size).astype(int)])
