@@ -105,6 +105,15 @@ def names_above(expression: Expression) -> frozenset[str]:
     return frozenset().union(*map(names_above, operands))
 
 
+def divisors_in(expression: Expression) -> Iterator[Expression]:
+    """Yield everything that an expression divides by."""
+    if isinstance(expression, tuple):
+        if expression[0] == Op.DIVIDE:
+            yield expression[2]
+        for operand in expression[1:]:
+            yield from divisors_in(operand)
+
+
 def operations_in(expression: Expression) -> set[Op]:
     """Return every operation in an expression."""
     if not isinstance(expression, tuple):

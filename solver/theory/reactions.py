@@ -1,6 +1,6 @@
 """These functions write a stage's reaction terms as expressions, for proofs about their signs."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import lru_cache, partial, reduce
 
 from solver.formulas.expression import Expression, apply, derivative, substitute, times
@@ -59,12 +59,3 @@ def reaction_of(stage: Stage, terms: Iterable[Term], names: Collection[str]) -> 
 def euler_defect(reaction: Expression, names: Iterable[str]) -> Expression:
     """Return f − Σ u ∂f/∂u, which is at least 0 exactly if f(λu)/λ never rises with λ."""
     return minus(reaction, total(times(name, derivative(reaction, name)) for name in names))
-
-
-def divisors_in(expression: Expression) -> Iterator[Expression]:
-    """Yield everything that an expression divides by."""
-    if isinstance(expression, tuple):
-        if expression[0] == Op.DIVIDE:
-            yield expression[2]
-        for operand in expression[1:]:
-            yield from divisors_in(operand)

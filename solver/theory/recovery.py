@@ -8,12 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.formulas.expression import evaluator
+from solver.formulas.expression import divisors_in, evaluator
 from solver.formulas.formula import Value
 from solver.formulas.survey import survey
 from solver.scenarios.scenario import Scenario, Values
 from solver.theory.population import Population, population_of
-from solver.theory.reactions import divisors_in
 
 
 @lru_cache(maxsize=32)
