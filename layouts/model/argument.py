@@ -14,6 +14,7 @@ ARGUMENTS = {
     Rule.SUBCRITICAL: "comparison with the linearised model, which decays when R₀ is below 1",
     Rule.SUBCRITICAL_FAR: "comparison with the linearised model far from the centre",
     Rule.RUNS_OUT: "counting the hosts, whom no births replace",
+    Rule.DEPLETES: "counting the hosts, whose deaths from the disease no births replace",
     Rule.STARVES: "counting the hosts behind the cordon, whom no births replace",
     Rule.NEVER_ENDS: "counting the cases that have no way out of infection",
     Rule.INDEX_REACHED_ONE: "the risk-index criterion: a region whose index reaches 1 grows on",

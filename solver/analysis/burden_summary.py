@@ -11,6 +11,7 @@ from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
 from solver.theory.immunity import gives_no_immunity
 
+_SHARP = 0.1  # of a peak, lost within a frame on either side
 _EVERYONE = 1.001
 _LONGEST = 24  # characters that fit under a count
 
@@ -95,13 +96,16 @@ def who_is_counted(result: Result) -> str:
     if len(model.cases) < 2 or model.main_case not in model.cases or totals is None:
         return ""
     *others, last = (_label(scenario, name) for name in model.cases)
+    adds_up = f"The peak adds up {', '.join(others)} and {last}."
     frame = int(np.argmax(totals))
     most = float(totals[frame])
     if 0 < frame < totals.size - 1:  # the top of a parabola, since the peak lies between frames
         before, after = most - totals[frame - 1], most - totals[frame + 1]
+        if before + after > _SHARP * most:  # the frames are too far apart to show the peak
+            return adds_up
         most += (before - after) ** 2 / (8 * (before + after))
     return (
-        f"The peak adds up {', '.join(others)} and {last}. On its own, "
+        f"{adds_up} On its own, "
         f"{_label(scenario, model.main_case)} reaches about {amount(scenario, most)}."
     )
 

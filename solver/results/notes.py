@@ -19,6 +19,7 @@ from solver.theory.population import population_of
 UNKNOWN_COURSE = (
     "The solver could not tell whether the epidemic burns through the population before it ends."
 )
+_NOT_OVER = "The epidemic is not over at the end of the plot. Show a longer time to see it end."
 _LOW = 0.1  # of the most infected at once
 _LEVEL = 0.8  # the lowest over the highest, in the last quarter of the plot
 _SIMMERING = 0.01  # of the most infected at once; above this it is not dormant
@@ -33,9 +34,10 @@ def notes_on(result: Result, solution: Solution) -> tuple[str, ...]:
         return (breakdown_text(scenario, decision.breakdown),)
     # A front that is only seen to fill a bounded area may leave no infection behind it.
     is_foreseen = not scenario.habitat.has_area or decision.rule.basis == "theorem"
+    lasts = decision.rule.outcome in ("spreading", "endemic")
     notes = (
         *solution.caveats,
-        _fading_out(scenario, series, decision.rule.outcome) if is_foreseen else "",
+        _fading_out(scenario, series, lasts) if is_foreseen else "",
         _dormancy(result, decision) if is_foreseen else "",
         _lingering(scenario, result.cases, decision) if is_foreseen else "",
         _level_used(scenario, result.r0)
@@ -48,6 +50,11 @@ def notes_on(result: Result, solution: Solution) -> tuple[str, ...]:
     return tuple(note for note in notes if note)
 
 
+def notes_on_later_wave(result: Result) -> tuple[str, ...]:
+    """Return the notes for an epidemic much of which comes after the plot has ended."""
+    return tuple(filter(None, (_fading_out(result.scenario, result.series, True), _NOT_OVER)))
+
+
 def budget_note(scenario: Scenario, t: Floats) -> str:
     """Say where the work ran out, given the times of the frames that were reached."""
     if t.size == scenario.frames:
@@ -58,9 +65,8 @@ def budget_note(scenario: Scenario, t: Floats) -> str:
     )
 
 
-def _fading_out(scenario: Scenario, series: Series, outcome: str) -> str:
+def _fading_out(scenario: Scenario, series: Series, lasts: bool) -> str:
     """Return a warning if less than one case carries the disease through."""
-    lasts = outcome in ("spreading", "endemic")
     if (t := time_below_one_case(scenario, series, lasts)) is None:
         return ""
     return (
@@ -137,7 +143,7 @@ def _lingering(scenario: Scenario, infected: Floats, decision: Decision) -> str:
             "infection alive for a very long time."
         )
     if infected[-1] > _LOW * infected.max():
-        return "The epidemic is not over at the end of the plot. Show a longer time to see it end."
+        return _NOT_OVER
     return ""
 
 
@@ -179,18 +185,18 @@ def _level_used(scenario: Scenario, r0: float | None) -> str:
         )
     if linear is None:
         return "With no births or deaths and no steady S far away, there is no R₀ or risk index."
-    level = worded(linear.susceptibles)
+    level, host = worded(linear.susceptibles), demography.network.susceptible[0]
     if counts_heads(scenario) and not scenario.habitat.has_space:
         # Unless a campaign comes first, R₀ is then what anyone would take it for.
         left = f"R₀ counts the vaccination at the start, which leaves {level} susceptible."
         return left if 0 in scenario.campaigns and not demography.network.returning else ""
-    counted_at = f"the initial S of {level}"
+    counted_at = f"the initial {host} of {level}"
     if scenario.habitat.fronts and people.is_uneven:
-        counted_at = f"the S far from the centre, {level}"
+        counted_at = f"the {host} far from the centre, {level}"
     elif not scenario.habitat.fronts and demography.network.returning:
         counted_at = f"{level}, the density of all who are or can again be susceptible"
     elif people.is_uneven:
-        counted_at = "the initial S"
+        counted_at = f"the initial {host}"
     elif counts_heads(scenario) and 0 not in scenario.campaigns:
         return ""  # R₀ is then what anyone would take it for
     vaccinated = ", after the vaccination at the start" if 0 in scenario.campaigns else ""

@@ -4,10 +4,12 @@ The course says whether infection itself turned the epidemic, but not how large 
 headline comes from the kind, so that none can disagree with the counts beside it.
 """
 
+import math
 from dataclasses import replace
 from typing import Literal
 
 from solver.results.final_size import Forecaster, final_size, size_so_far
+from solver.results.notes import notes_on_later_wave
 from solver.results.people import amount, counts_heads, people_at_risk, percent
 from solver.results.result import FinalSize, Outbreak, Result
 from solver.scenarios.phrases import at_time
@@ -24,6 +26,8 @@ OUTBREAKS: dict[str, str] = {
     "burns-through": "The epidemic burns through the population",
     "held": "The wave is held on one side",
     "cut-short to-come": "The outbreak will be cut short",
+    "stays-small to-come": "A small outbreak will end by itself",
+    "held to-come": "The wave will be held on one side",
     "runs-its-course to-come": "The epidemic will run its course",
     "burns-through to-come": "The epidemic will burn through the population",
 }
@@ -44,13 +48,18 @@ def with_outbreak(result: Result, engine: Forecaster) -> Result:
     if not (is_one_epidemic or _later_measures(scenario) or vaccination_flows(scenario)):
         return result
     size = size_so_far(scenario, result.series, result.burden)
+    if verdict.course == "burns-through" and _later_measures(scenario) and not result.cases[-1]:
+        size = replace(size, is_over=False)  # a trace too faint to plot may start a later wave
     size = final_size(scenario, size, engine)
     cause = _cut_short_by(result, size, engine)
     kind = "cut-short" if cause else _by_size(result, size) if is_one_epidemic else None
     if kind:
         reason = f"{_story(result, size, kind, cause)} {verdict.reason}"
         verdict = replace(verdict, outbreak=kind, reason=reason)
-    return replace(result, verdict=verdict, final_size=size if size.is_over else None)
+    notes = result.notes
+    if result.burden.infections < _MOST * size.infections:
+        notes = tuple(dict.fromkeys((*notes_on_later_wave(result), *notes)))
+    return replace(result, verdict=verdict, notes=notes, final_size=size if size.is_over else None)
 
 
 def ending_of(result: Result) -> str:
@@ -67,7 +76,10 @@ def ending_of(result: Result) -> str:
     if size:
         least = max(least, _MOST * size.infections)
     later = f"{kind} to-come"
-    return later if result.burden.infections < least and later in OUTBREAKS else kind
+    is_to_come = result.burden.infections < least
+    if kind == "held":  # a map has no final size
+        is_to_come = bool(result.cases[-1] > _SMALL * result.burden.peak)
+    return later if is_to_come and later in OUTBREAKS else kind
 
 
 def _is_one_epidemic(result: Result) -> bool:
@@ -92,18 +104,28 @@ def _took_off(size: FinalSize) -> bool:
 def _cut_short_by(result: Result, size: FinalSize, engine: Forecaster) -> Cause | None:
     """Return what ended an outbreak that took off, well before it would have ended by itself."""
     scenario = result.scenario
-    if result.verdict.course == "burns-through" or not _took_off(size):
+    if not _took_off(size):
+        return None
+    has_burnt = result.verdict.course == "burns-through"
+    if has_burnt and not _peaks_at_a_measure(result, size):
         return None
     if (size.share or 0.0) >= _CUT and not gives_no_immunity(scenario.first_stage):
         return None
     if _later_measures(scenario) and _measures_spare_many(scenario, size, engine):
         return "the measures"
-    if size.peak <= _RISE * size.first_cases or (size.share or 0.0) >= _LARGE:
+    if has_burnt or size.peak <= _RISE * size.first_cases or (size.share or 0.0) >= _LARGE:
         return None
     if vaccination_flows(scenario):
         return "vaccination"
     is_timed = result.verdict.course and any(stage.changing for _, stage in scenario.stages)
     return "the changing rates" if is_timed else None
+
+
+def _peaks_at_a_measure(result: Result, size: FinalSize) -> bool:
+    """Return whether the epidemic's highest peak is where a measure turned it down."""
+    burden, starts = result.burden, [start for start, _ in result.scenario.stages if start]
+    is_highest = burden.peak > (1 - _SAME) * size.peak
+    return is_highest and any(math.isclose(burden.peak_time, t, rel_tol=_SAME) for t in starts)
 
 
 def _measures_spare_many(scenario: Scenario, size: FinalSize, engine: Forecaster) -> bool:
@@ -135,13 +157,14 @@ def _by_size(result: Result, size: FinalSize) -> Outbreak | None:
 
 
 def _story(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None) -> str:
-    has_measures = _later_measures(result.scenario)
+    stages = [stage for _, stage in result.scenario.stages]
+    is_cordoned = stages[0].front_moves and not stages[-1].front_moves
     if kind == "never-takes-off":
         start = "It never takes off"
     elif cause:
         start = f"It takes off, and is ended by {cause}"
-    elif result.verdict.course == "burns-through" and kind != "stays-small" and has_measures:
-        start = "Despite the measures, it turns mainly because so many have caught it"
+    elif result.verdict.course == "burns-through" and is_cordoned:
+        start = "The cordon holds, and inside it cases rise until too few are left to infect"
     elif result.verdict.course == "burns-through":
         start = "It grows until too few are left to infect"
     else:
@@ -155,6 +178,8 @@ def _toll(result: Result, size: FinalSize) -> str:
     scenario, plotted = result.scenario, result.burden.infections
     is_counted, has_share = counts_heads(scenario), result.burden.attack_rate is not None
     share = size.share if has_share and not gives_no_immunity(scenario.first_stage) else None
+    if share and share > 1:  # some of those infected were born since the start
+        share = None
     if not size.is_over or not (is_counted or share):
         return ""
     is_beyond = size.infections > (1 + _SAME) * plotted

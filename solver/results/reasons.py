@@ -83,9 +83,13 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
         return reason
     hosts = people.last.network.susceptible
     match decision.rule:
-        case Rule.SUBCRITICAL | Rule.FIXED_BELOW if hosts and set(hosts) <= set(stage.absent):
+        case Rule.SUBCRITICAL | Rule.FIXED_BELOW | Rule.RUNS_OUT if hosts and set(hosts) <= set(
+            stage.absent
+        ):
             return "No susceptible host is left, and none can be born, so it dies out."
         case Rule.SUBCRITICAL | Rule.FIXED_BELOW if dwindles and people.needs_susceptibles:
+            if set(stage.network.renewed).difference(hosts) and not people.last.has_births:
+                return "Nobody is born susceptible, so in the end there is nobody left to infect."
             return (
                 "Births do not make up for deaths, so in the end too few are left to infect, and "
                 "it dies out."
@@ -110,6 +114,11 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
             return "Nobody is born, and not every case becomes susceptible again, so it must end."
         case Rule.RUNS_OUT:
             return "Nobody is born and nobody catches it twice, so it must end."
+        case Rule.DEPLETES:
+            return (
+                "Births at best make up for ordinary deaths, and nothing replaces those whom the "
+                "disease takes. So it must end, though that may take very long."
+            )
         case Rule.STARVES:
             has_births = population_of(scenario, all_hosts=True).last.has_births
             births = "Births at best make up for deaths" if has_births else "Nobody is born"
@@ -153,7 +162,7 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
             )
         case Rule.SEEN_ENDEMIC:
             return (
-                f"No theorem covers this case, but at {when} the infection still holds its level."
+                f"No theorem covers this case, but at {when} the infection shows no sign of fading."
             )
         case Rule.BREAKS_DOWN if decision.breakdown:
             return breakdown_text(scenario, decision.breakdown)
@@ -164,11 +173,13 @@ def _argument(scenario: Scenario, decision: Decision, bound: float | None) -> st
             )
         case Rule.UNRELIABLE:
             return (
-                "The solver could not reach its accuracy, so it gives no verdict from this run. "
+                "The solver could not follow this run accurately for long enough to judge it. "
                 "Try a shorter time, a looser tolerance or less extreme values."
             )
     close = f"{name[0].upper()}{name[1:]} is {number}, against a threshold of 1. "
-    looked = f"Nothing settles it, even looking ahead to {when}." if decision.time else ""
+    looked = f"Nothing settles it, even looking ahead to {when}."
+    if not beyond:
+        looked = "Nothing settles it in the time that the solver could follow."
     has_number = decision.number is not None and not math.isnan(decision.number)
     has_number = has_number and assumptions_of(scenario).is_bounded_above
-    return ((close if has_number else "") + looked).strip() or "No rule settles it."
+    return close + looked if has_number else looked

@@ -30,6 +30,7 @@ class Rule(Enum):
     SUBCRITICAL = "vanishing", "theorem", "R0 < 1"
     SUBCRITICAL_FAR = "vanishing", "theorem", "no births, and R0 < 1 at the far S"
     RUNS_OUT = "vanishing", "theorem", "no births in a closed population"
+    DEPLETES = "vanishing", "theorem", "births do not replace the deaths from the disease"
     STARVES = "vanishing", "theorem", "no births behind a cordon"
     NEVER_ENDS = "endemic", "theorem", "cases never end"
     INDEX_REACHED_ONE = "spreading", "theorem", "R0^F ≥ 1"

@@ -11,9 +11,10 @@ from solver.models.kinetics import Term
 from solver.models.network import Graph, Network, reach_of
 from solver.scenarios.stage import Stage
 from solver.theory.positivity import is_nonnegative, is_zero
-from solver.theory.reactions import euler_defect, reaction_of
+from solver.theory.reactions import euler_defect, minus, reaction_of
 
 _FEW = 1e-60
+_NEGLIGIBLE = 1e-10  # of the largest coefficient
 
 
 class Demography(HostEquations):
@@ -128,6 +129,26 @@ class Demography(HostEquations):
         change = reaction_of(self.stage, self.network.terms, self._nobody)
         return self.level is None and self.is_linear and is_nonnegative(times(-1.0, change))
 
+    @cached_property
+    def infection_depletes(self) -> bool:
+        """Return whether births at most balance deaths, and every strain adds a loss of its own.
+
+        The total then falls at a rate of at least ε times one infected compartment, whose
+        integral over time is therefore finite.
+        """
+        network, groups = self.network, self.stage.model.groups
+        if network.is_mass_action or not network.cases_end:
+            return False  # the form of the flows says all there is to say
+        counted = [name for name in groups if groups[name].counted]
+        loss = times(-1.0, reaction_of(self.stage, network.terms, counted))
+        least = _NEGLIGIBLE * max(abs(each.number) for each in self.stage.coefficients.values())
+        return bool(network.strains) and all(
+            any(
+                is_nonnegative(minus(loss, times(least, name))) for name in network.feeds[strain[0]]
+            )
+            for strain in network.strains
+        )
+
     @property
     def has_turnover(self) -> bool:
         """Return whether any host is born, or dies, with no disease."""
@@ -143,7 +164,9 @@ class Demography(HostEquations):
         # The vaccinated and the unvaccinated are one population, since they become the same cases.
         sources: dict[str | None, set[str | None]] = {}
         for flow in self.stage.model.flows:
-            if flow.infects and flow.source in self.network.susceptible:
+            if flow.infects and flow.source in set(self.network.susceptible) - {
+                *self.network.absent
+            }:
                 sources.setdefault(flow.target, set()).add(flow.source)
         kinds = list(sources.values()) or [{name} for name in self.network.susceptible]
         return bool(self.names) and not any(k.isdisjoint(self.network.renewed) for k in kinds)

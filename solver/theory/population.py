@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from solver.formulas.arrays import Floats
-from solver.formulas.formula import Formula, Value, evaluate, scaled, varies
+from solver.formulas.expression import apply, times, value_of
+from solver.formulas.formula import Formula, Op, Value, evaluate, scaled, varies
 from solver.formulas.survey import far_means, mean_over, survey
 from solver.formulas.values import Values
 from solver.models.host_equations import Levels
@@ -211,7 +212,7 @@ class Population:
         if not self.needs_susceptibles:
             return Values({})
         if demography.level is not None or demography.varies or demography.is_endless:
-            return demography.level
+            return self._where_present(number)
         if stage.habitat.fronts:
             sides = self.far_limits(number)
             return _local_limit(sides, stage.number("advection")) if sides else None
@@ -232,6 +233,23 @@ class Population:
                 {k: scaled(self._scenario.initial[k], share) for k, share in spared.items()}
             )
         return demography.limit(self.carry(self.first_means, start))
+
+    def _where_present(self, number: int) -> Values | None:
+        """Return the hosts' level, but only on their own land if they breed there and stay put."""
+        demography, stage = self.demographies[number], self._stages[number]
+        level, names = demography.level, demography.names
+        if level is None or demography.breeding != names or len(names) != 1:
+            return level
+        (name,), earlier = names, self.demographies[: number + 1 or None]
+        stays_put = not stage.habitat.has_area and not any(
+            each.stage.diffusion(name) or each.stage.number("advection") or each.network.returning
+            for each in earlier
+        )
+        start = self._scenario.initial[name]
+        if not stays_put or not varies(start) or survey(start, stage.space).low > 0:
+            return level
+        present = times("level", apply(Op.STEP, "start"))
+        return Values({name: value_of(present, {"level": level[name], "start": start}, stage.size)})
 
     def _recovered(self, means: Levels, number: int) -> dict[str, float]:
         """Return the hosts once the cases that lead back to them have got there."""

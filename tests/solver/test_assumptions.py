@@ -1,10 +1,13 @@
 """A theorem needs each assumption to be shown, and is withdrawn if a run contradicts it."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.optimize import brentq
 
 from solver import load_scenario, simulate
 from solver.engines.line.judging.cross_check import WithdrawnTheoremWarning
@@ -58,6 +61,19 @@ class TestHostsThatDoNotReturn:
         result = simulate(load_scenario(data))
         assert result.verdict.outcome == "vanishing"
         assert result.series.right[-1] == approx(9.394, rel=2e-3)
+
+    @pytest.mark.parametrize("t_end", [100, 3e5])
+    @pytest.mark.parametrize("incidence", ["S*I/(S + I + R)", "S*I/(S + I + R + 1e-30)"])
+    def test_a_slight_mortality_that_no_births_replace_ends_it_at_last(self, incidence, t_end):
+        life = ("-> S: (S + I + R)/1000", *(f"{k} -> : {k}/1000" for k in "SIR"))
+        table = model("S* I!^ R", *life, f"S => I: {incidence}", "I -> R: I/5", "I -> : I/2000")
+        assert said(solved(table, {"S": 1e4, "I": 1}, t_end=t_end)) == ("vanishing", "theorem")
+
+    def test_a_slow_steady_fall_is_not_taken_for_a_level(self):
+        life = ("-> S: 0.00100001*(S + I + R)", *(f"{k} -> : {k}/1000" for k in "SIR"))
+        flows = ("S => I: S*I/(S + I + R)", "I -> R: I/5", "I -> : I/2000")
+        result = solved(model("S* I!^ R", *life, *flows), {"S": 1e4, "I": 1})
+        assert result.verdict.outcome != "endemic"
 
     def test_hosts_that_dwindle_slowly_are_waited_for(self):
         table = model("S* I!^", *SIS, "S -> : S/3000", "I -> : I/3000")
@@ -158,6 +174,13 @@ class TestNumbers:
         result = solved(model("S* I!^ R", *life, *flows), {"S": 1, "I": 0.01})
         days_ill = np.trapezoid(result.series.total["I"], result.series.t)
         assert result.burden.deaths == approx(fatal * days_ill, rel=2e-3, abs=1e-12)
+
+    def test_hosts_that_stay_put_count_only_on_their_own_land(self):
+        start = {"S": "max(0, 1 - x)", "I": 0.01}
+        result = solved(model("S*=0 I!^", *LOGISTIC), start, CLOSED, 1)
+        k = math.sqrt(0.5)  # the eigenfunction is a cosine among the hosts, and a cosh beyond
+        w = brentq(lambda w: w * math.tan(w) - k * math.tanh(9 * k), 0.1, 1.5)
+        assert result.r0 == approx(2 / (0.5 + w * w), rel=2e-3)
 
     def test_vaccination_is_not_a_death_that_the_healthy_suffer(self):
         flows = ("S => I: 3*S*I", "I -> : I", "S -> R: S/100")

@@ -100,7 +100,7 @@ def test_the_headline_of_a_random_town_agrees_with_its_counts(seed):
         case "never-takes-off":
             assert peak < 2.02 * first
             assert share < 0.1
-        case "stays-small":
+        case "stays-small" | "stays-small to-come":
             assert share < 0.1
             assert infections > first
         case "cut-short" | "cut-short to-come":
@@ -128,7 +128,8 @@ BURNS_LATER = "The epidemic will burn through the population"
         (town(), "burns-through", "The epidemic burns through the population"),
         (town(t_end=30), "burns-through", BURNS_LATER),
         (town(campaign(0, 0.45)), "burns-through", "The epidemic runs its course"),
-        (town(campaign(0, 0.57)), "burns-through", "A small outbreak ends by itself"),
+        (town(campaign(0, 0.57)), "burns-through", "A small outbreak will end by itself"),
+        (town(campaign(0, 0.57), t_end=9000), "burns-through", "A small outbreak ends by itself"),
         (town(campaign(0, 0.7)), "fizzles", "The outbreak fizzles out"),
         (town(cut(140, 0.2)), "fizzles", "The outbreak is cut short"),
         (town(cut(140, 0.2), t_end=100), "fizzles", "The outbreak will be cut short"),
@@ -257,3 +258,27 @@ def test_a_time_within_the_first_day_is_not_called_a_day():
 def test_a_missed_tolerance_is_never_said_of_a_smaller_error(estimate, words):
     result = simulate(replace(town(), tolerance=1e-4))
     assert words in accuracy_line(replace(result, accuracy=Accuracy(estimate * 1e-4, False)))
+
+
+def test_a_lockdown_that_turns_a_large_epidemic_gets_the_credit():
+    result = simulate(town(cut(140, 0.2)))
+    late = simulate(town(cut(165, 0.2)))
+    assert late.verdict.course == "burns-through"
+    assert late.burden.peak_time == approx(165)
+    assert result.verdict.outbreak == late.verdict.outbreak == "cut-short"
+
+
+def test_a_measure_after_the_end_gets_no_blame():
+    assert "measure" not in simulate(town(campaign(600, 0.7))).verdict.reason
+
+
+def test_a_wave_beyond_the_plot_that_a_fraction_of_a_case_starts_is_pointed_out():
+    result = simulate(town(cut(20, 0.05, until=600), t_end=650))
+    assert headline(result) == "The epidemic will burn through the population"
+    assert "would probably have ended" in result.notes[0]
+    assert "Show a longer time" in result.notes[1]
+
+
+def test_no_peak_is_read_from_frames_that_are_too_far_apart():
+    assert "about 11,000" in who_is_counted(simulate(town()))
+    assert "about" not in who_is_counted(simulate(town(t_end=20_000)))

@@ -153,7 +153,7 @@ class TestDerivedNumbers:
         [
             (1.5, 0, ("endemic", "theorem")),
             (0.9, 0, ("vanishing", "theorem")),
-            (3, 0.1, ("vanishing", "observed")),
+            (3, 0.1, ("vanishing", "theorem")),
         ],
     )
     def test_births_in_proportion_to_the_living(self, beta, fatal, verdict):

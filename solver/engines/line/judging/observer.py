@@ -20,6 +20,7 @@ _LEAST_PERIODS = 4
 _LEAST_PACE = 0.8  # the power of the age with which the width must grow
 _MOST_FADING = 0.1  # e-folds, in the peak, while the age doubles
 _MOST_DRIFTING = 0.01  # the same, for a level that is to last
+_LEAST_SINKING = 1e-6  # the same, for a fall that is more than rounding
 _LEAST_FALL = 25.0  # e-folds below the highest peak, for an infection that is to be gone
 _EXTINCTION = 45.0  # the same, for the hosts
 _HALTED = 1e-6  # of the width, gained while the age doubles
@@ -124,7 +125,11 @@ class Observer:
         is_mature = then.age >= self._wait(now) or (have_multiplied and not self._refutes)
         if high < self._highest - _LEAST_FALL and high < highest_before - 1:
             is_gone = self._refutes != "vanishing" and is_mature
-            return Rule.SEEN_VANISHING if is_gone and self._stays_down(run, then, lately) else None
+            return (
+                Rule.SEEN_VANISHING
+                if is_gone and self._stays_down(run, then, earlier[-2:] + lately)
+                else None
+            )
         if self._refutes and not (self._refutes == "vanishing" and is_mature):
             return None
         if self._stage.front_moves:
@@ -140,7 +145,7 @@ class Observer:
         # The level may swing, but its range must neither sink nor rise.
         drift = _MOST_DRIFTING**2 if self._refutes else _MOST_DRIFTING
         is_level = high > low - drift and min(each.low for each in lately) < highest_before + drift
-        return Rule.SEEN_ENDEMIC if is_level else None
+        return Rule.SEEN_ENDEMIC if is_level and not _is_sinking(earlier[-2:] + lately) else None
 
     def _wait(self, now: _Sample) -> float:
         """Return the age from which the run can be taken to show its end."""
@@ -156,9 +161,9 @@ class Observer:
     def _effective_index(self, run: LineRun) -> float:
         return run.effective_index() if population_of(self._scenario).needs_susceptibles else 0.0
 
-    def _stays_down(self, run: LineRun, then: _Sample, lately: list[_Sample]) -> bool:
+    def _stays_down(self, run: LineRun, then: _Sample, samples: list[_Sample]) -> bool:
         """Return whether the region has stopped growing, and no return of hosts revives a trace."""
-        if lately[-1].extent.width > (1 + _HALTED) * then.extent.width:
+        if samples[-1].extent.width > (1 + _HALTED) * then.extent.width:
             return False
         risk = None if self._refutes else deciding_risk(self._scenario)
         if risk is not None and risk.has_index:
@@ -167,7 +172,7 @@ class Observer:
                 return not risk.linear.gain.any()
             if assumptions_of(self._scenario).hosts_return and not math.isnan(index):
                 return index < 1
-        return not _is_recovering([each.number for each in (then, *lately)])
+        return not _is_recovering([each.number for each in samples])
 
     def _log_hosts(self, run: LineRun) -> float:
         """Return the log of the most susceptible hosts in any place."""
@@ -217,6 +222,13 @@ class Observer:
 
 def _speed(start: _Sample, end: _Sample) -> float:
     return (end.extent.width - start.extent.width) / (end.age - start.age)
+
+
+def _is_sinking(samples: list[_Sample]) -> bool:
+    """Return whether the peak falls at a rate that does not die away, however slow it is."""
+    rates = [(a.high - b.high) / (b.age - a.age) for a, b in pairwise(samples)]
+    has_fallen = samples[0].high - samples[-1].high > _LEAST_SINKING
+    return has_fallen and min(rates) > 0 and rates[-1] > _LEAST_PACE * rates[0]
 
 
 def _is_recovering(indices: list[float]) -> bool:

@@ -44,6 +44,8 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
     uses_up_hosts = demography.network.runs_out and demography.network.with_all_hosts.hosts
     if is_regular and uses_up_hosts and not has_number:
         return Decision(Rule.RUNS_OUT)
+    if is_regular and not has_number and demography.infection_depletes:
+        return Decision(Rule.DEPLETES)
     if (risk := deciding_risk(scenario)) is None:
         return None
     if demography.is_endless:

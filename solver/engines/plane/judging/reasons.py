@@ -34,8 +34,9 @@ def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
     when += ", after the time shown" if (decision.time or 0.0) > scenario.t_end else ""
     match decision.rule:
         case Rule.SUBCRITICAL if scenario.drawn.zones:
+            each = "After the last intervention, each" if scenario.interventions else "Each"
             return (
-                "Each case causes fewer than one new case, in every zone "
+                f"{each} case causes fewer than one new case, in every zone "
                 f"(R₀ is at most {worded(decision.number or 0.0)}), so it dies out."
             )
         case Rule.INDEX_REACHED_ONE if reach:
