@@ -1,4 +1,4 @@
-"""The ids that callbacks use. Scripts and style sheets spell out the few that they share."""
+"""Callbacks use these ids. Scripts and style sheets spell out the few that they share."""
 
 from typing import Any, TypeAlias
 
@@ -22,16 +22,17 @@ EXPLORER, NOTICE, PROBLEM, SUMMARY = "explorer", "link-notice", "problem", "summ
 PRESET, ABOUT, MODEL, HABITAT, FORM = "preset", "about", "model", "habitat", "form"
 EDIT_NOTICE, SOURCES = "edit-notice", "sources"
 
-STAGE_TITLE, LEGEND, PROFILES = "stage-title", "profiles-legend", "profiles"
-FRONTS, RISK, TOTALS, HEATMAP = "fronts", "risk", "totals", "heatmap"
-INCIDENCE, LOG_SCALE, ZOOM_IN, ZOOM_OUT = "incidence", "log-scale", "zoom-in", "zoom-out"
+# The charts over time declare their own ids, in layouts/charts/.
+ANIMATION, ANIMATION_TITLE = "animation", "animation-title"
+PROFILES, LEGEND, MAP = "profiles", "profiles-legend", "map"
+LOG_SCALE, ZOOM_IN, ZOOM_OUT = "log-scale", "zoom-in", "zoom-out"
 VIEW_PROFILE, VIEW_MAP, PLAY = "view-profile", "view-map", "play"
 VIEW_ARRIVAL = "view-arrival"
 
 LESSON, PREDICTING, STEP = "lesson", "predicting", "lesson-step"
 LESSON_MARK, TASK_MARKED, BEFORE = "lesson-mark", "task-marked", "before"
 UNDO, REDO, SHORT_LINK = "undo", "redo", "short-link"
-TWINS, TWINS_DATA, TWINS_PLAY = "twins", "twins-data", "twins-play"
+SIDE_BY_SIDE, SIDES_DATA, SIDES_PLAY = "side-by-side", "sides-data", "sides-play"
 SAVE_VIDEO, VIDEO_DATA, QR_FILL = "download-video", "video-data", "qr-fill"
 INTERVENTIONS, INTERVENTIONS_STATUS, EXTEND = "interventions", "interventions-status", "extend"
 PIN, UNPIN, COMPARISON = "pin", "unpin", "comparison"
@@ -47,7 +48,7 @@ PHASE_RUNNING, PHASE_PROGRESS, PHASE_TOGGLE = "phase-running", "phase-progress",
 SENSITIVITY_X, SENSITIVITY_BY = "sensitivity-x", "sensitivity-by"
 SENSITIVITY_VALUES, SENSITIVITY_STATUS = "sensitivity-values", "sensitivity-status"
 CURVES, ELASTICITIES = "curves", "elasticities"
-SPEEDS, SPEED_FACTS = "speeds", "speed-facts"
+SPEED_FACTS = "speed-facts"
 MATHML, SYMBOLS, THEOREMS = "mathml", "symbols", "theorems"
 DRAFT, DRAFTED, MODEL_EDITED = "draft", "drafted", "model-edited"
 
@@ -70,52 +71,52 @@ def download(kind: str) -> str:
 
 
 def range_of(axis: str) -> tuple[str, str, str]:
-    """The two boxes and the picker that set the range of a phase map's axis."""
+    """Return the ids of the two boxes and the picker for the range of a phase map's axis."""
     return f"{axis}-low", f"{axis}-high", f"{axis}-scale"
 
 
 def choice(picker: str) -> Pattern:
-    """The store that holds what the user last chose in a picker."""
+    """Name the store that holds what the user last chose in a picker."""
     return {"picker": picker}
 
 
 def while_open(panel: Any) -> Pattern:
-    """A store that holds the scenario while this panel's tab is open, and otherwise None."""
+    """Name the store that holds the scenario while this panel is open, and otherwise None."""
     return {"panel": panel}
 
 
 def edit(action: Any, value: Any) -> Pattern:
-    """A button that makes one of `callbacks.form.edits`."""
+    """Name a button that makes one of `callbacks.form.edits`."""
     return {"edit": action, "value": value}
 
 
 def latest(part: str, intervention: Any) -> Pattern:
-    """The "button" that asks for an intervention's latest time, or the "answer"."""
+    """Name the "button" that asks for an intervention's latest time, or its "answer"."""
     return {"latest": part, "intervention": intervention}
 
 
 def lesson_move(move: Any) -> Pattern:
-    """A button that goes "back" or "on" in a lesson, or does "leave" it."""
+    """Name a lesson's button for the move "back", "on" or "leave"."""
     return {"lesson": move}
 
 
 def prediction(number: Any) -> Pattern:
-    """A button for one of a step's choices or, with -1, for its answer with no prediction."""
+    """Name the button for one of a step's choices. The number -1 only shows the answer."""
     return {"prediction": number}
 
 
 def task_button(action: Any) -> Pattern:
-    """A button that does "check" a task, or "show" its answer."""
+    """Name a task's button for the action "check" or "show"."""
     return {"task": action}
 
 
 def maker(part: str) -> str:
-    """A part of the tab in which a teacher makes a lesson."""
+    """Name a part of the tab in which a teacher makes a lesson."""
     return f"maker-{part}"
 
 
 def draft_button(action: Any, place: Any) -> Pattern:
-    """A button beside a step of the lesson that is being made."""
+    """Name a button beside a step of the lesson that is being made."""
     return {"draft": action, "place": place}
 
 

@@ -7,7 +7,7 @@ import "./page/terms.js";
 import "./map/handling.js";
 import "./map/outline.js";
 import "./analysis/uncertainty.js";
-import { showTwins } from "./analysis/side-by-side.js";
+import { showSides } from "./analysis/side-by-side.js";
 import * as data from "./data/page.js";
 import { trigger } from "./dom.js";
 import { seekToClick, togglePlaying } from "./explorer/player.js";
@@ -50,7 +50,7 @@ dash_clientside.epifront = {
   labelAddButton,
   showPicked,
   undoOrRedo,
-  showTwins,
+  showSides,
   saveVideo,
   learnLightColours,
   changeScale,

@@ -49,7 +49,7 @@ type Checked = {
 /** callbacks/analysis/tipping.py */
 type Marks = Record<string, { field: string; values: number[]; fields: Fields; free: string[] }>;
 
-/** layouts/figures/film.py */
+/** layouts/figures/frames.py */
 type Packed = {
   t: number[];
   names: string[];
@@ -62,13 +62,13 @@ type Packed = {
   levels: string;
 };
 
-/** layouts/explorer/stage.py */
+/** layouts/explorer/animation.py */
 type Picture = {
   fields: Fields;
   isWhole: boolean;
   profiles: Figure;
-  heatmap: Figure | null;
-  films: Packed[];
+  heatmaps: Record<string, Figure>;
+  frames: Packed[];
   plane?: PackedPlane;
   duration: number;
   axisEnd: number;
@@ -78,7 +78,9 @@ type Picture = {
   periods: { start: number; critical_size: number | null }[];
   interventions: { t: number; name: string }[];
   units: { time: string; distance: string };
+  /** Only a picture with `frames` has this. */
   cases: { name: string; label: string; peak: number };
+  hasFront: boolean;
   hasMap: boolean;
   mapShape: "strip" | "disc" | "ball";
   ending: string;
@@ -90,7 +92,7 @@ type Picture = {
 type LessonControl = { slider: Slider; isShare: boolean; moment: string; unit: string };
 type LessonStep = {
   chart: string;
-  ill: { limit: number | null } | null;
+  replacement: { id: string; limit: number | null; heading: unknown; usualHeading: unknown } | null;
   tab: string;
   controls: Record<string, LessonControl>;
   isTask: boolean;

@@ -1,1 +1,1 @@
-"""Callbacks of the tabs whose questions take many solves."""
+"""These callbacks serve the tabs whose questions take many solves."""

@@ -1,4 +1,4 @@
-"""The Compare tab."""
+"""These callbacks serve the Compare tab."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""For the pickers that choose one of the scenario's numbers, and the boxes for its range."""
+"""These helpers serve the pickers that choose a free parameter, and the boxes for its range."""
 
 from collections.abc import Iterable, Mapping
 
@@ -17,7 +17,7 @@ PLOT_KEYS = ("t_end", "frames")  # they change the plots, but no outcome
 
 
 def smooth_parameters(scenario: Scenario) -> dict[str, FreeParameter]:
-    """Those that act, and take any number in their range."""
+    """Return the free parameters that have an effect and vary continuously."""
     parameters, idle = free_parameters_of(scenario), idle_keys(scenario.model, scenario.habitat)
     return {
         key: parameter
@@ -29,7 +29,7 @@ def smooth_parameters(scenario: Scenario) -> dict[str, FreeParameter]:
 def pair(
     parameters: Mapping[str, FreeParameter], chosen: Iterable[object], usual: Iterable[str]
 ) -> list[FreeParameter]:
-    """Two parameters: each as chosen if the scenario still has it, or else the next `usual` one."""
+    """Return two parameters, each as chosen if it is on offer, or else the next `usual` one."""
     keys = [key if isinstance(key, str) and key in parameters else None for key in chosen]
     spare = (
         key for key in dict.fromkeys((*usual, *parameters)) if key in parameters and key not in keys
@@ -40,21 +40,21 @@ def pair(
 def parameter_options(
     parameters: Mapping[str, FreeParameter], chosen: FreeParameter
 ) -> list[Component]:
-    """A picker's options."""
+    """Return a picker's options."""
     return options(
         {key: parameter.declaration.label for key, parameter in parameters.items()}, chosen.key
     )
 
 
 def range_hints(parameter: FreeParameter) -> list[str]:
-    """The placeholders of the boxes, which stand for the slider's ends while they are empty."""
+    """Return the slider's ends, which an empty box shows and stands for."""
     return [as_text(float(f"{end:.3g}")) for end in (parameter.slider.low, parameter.slider.high)]
 
 
 def axis_of(
     parameter: FreeParameter, low: object = None, high: object = None, scale: object = None
 ) -> Axis:
-    """A parameter and its range, as typed."""
+    """Read a parameter's range as it was typed."""
     low, high = text_of(low).strip(), text_of(high).strip()
     log = {"log": True, "linear": False}.get(text_of(scale))
     if not (low or high or log is not None):
@@ -64,5 +64,5 @@ def axis_of(
 
 
 def apart_from(fields: Fields, *free: str) -> Fields:
-    """What an answer rests on, when the `free` fields and those of the plots may change."""
+    """Return the fields that an answer rests on: all but the `free` ones and the plots'."""
     return {key: text for key, text in fields.items() if key not in (*free, *PLOT_KEYS)}

@@ -1,4 +1,4 @@
-"""The phase map. The browser asks for one short batch after another, so closing the tab ends it."""
+"""The browser asks for the phase map in short batches, so closing the tab ends the work."""
 
 from itertools import product
 from typing import Any
@@ -45,12 +45,9 @@ _TYPED = [
 def _parameters(
     scenario: Scenario, chosen: list[str]
 ) -> tuple[dict[str, FreeParameter], list[FreeParameter]]:
-    """Those on offer, and the two in use: by default the front's, or else the disease's."""
-    parameters = {
-        k: parameter
-        for k, parameter in smooth_parameters(scenario).items()
-        if k != OUTBREAK_SIZE.key
-    }
+    """Return the parameters on offer and the two in use, by default the front's if any."""
+    parameters = smooth_parameters(scenario)
+    parameters.pop(OUTBREAK_SIZE.key, None)
     usual = [each.key for each in scenario.model.parameters if each.primary]
     if scenario.habitat.fronts:
         usual = [EXPANSION.key, *(each.key for each in scenario.habitat.parameters)]
@@ -188,7 +185,7 @@ def save_map(
     progress: Any,
     style: str | None,
 ) -> Any:
-    """A point that was not `solved` has the outcome of the nearest one that was."""
+    """Save the map as CSV. A point that was not `solved` takes its nearest neighbour's outcome."""
     grid = progress and progress["grid"]
     if not phase.is_grid(grid) or grid == phase.BLANK:
         return no_update

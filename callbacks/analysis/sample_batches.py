@@ -12,7 +12,7 @@ BATCH_SECONDS = 0.2
 
 
 def advance_bands(scenario: Scenario, draws: Draws, done: object) -> tuple[int, Bands | None]:
-    """How many batches are done now, given how many were; and after the last, the bands."""
+    """Solve more batches. Return how many are done and, after the last, the bands."""
     question, total = ["bands", scenario.to_dict(), draws.to_text()], batches(scenario, draws)
     known: dict[int, list[Solved]] = {}
 

@@ -1,4 +1,4 @@
-"""The Sensitivity tab."""
+"""These callbacks serve the Sensitivity tab."""
 
 import re
 from typing import Any
@@ -85,7 +85,7 @@ def _parameters(scenario: Scenario) -> dict[str, FreeParameter]:
 
 
 def _usual(scenario: Scenario) -> list[str]:
-    """One share against another where the model has two, as in Chen's Figure 2."""
+    """Return the default keys: two shares where the model has them, as in Chen's Figure 2."""
     main = [each for each in scenario.model.parameters if each.primary]
     shares = [each for each in reversed(main) if each.is_fraction]
     return [each.key for each in (shares if len(shares) > 1 else main)]
@@ -94,7 +94,7 @@ def _usual(scenario: Scenario) -> list[str]:
 def _curves(
     scenario: Scenario, x: FreeParameter, second: FreeParameter, levels: str
 ) -> tuple[list[float], dict[float, list[Numbers]]]:
-    """The values across, and the numbers at them for each level of the second parameter."""
+    """Return the values across, and the numbers at them for each level of the second parameter."""
     refuse_on_map(scenario, "Sensitivity")
     if x.key == second.key:
         raise ScenarioError("Sensitivity", "Both pickers show the same parameter. Choose two.")
@@ -122,7 +122,7 @@ def _levels(parameter: FreeParameter, typed: str) -> list[float]:
 @on(Output(ids.ELASTICITIES, "figure"), _SCENARIO, State(ids.LOOK, "data"))
 def draw_elasticities(fields: Fields, look: Json) -> Json:
     scenario = scenario_of(fields)
-    if scenario.drawing:  # the card above says why
+    if scenario.habitat.has_area:  # the card above says why
         return BLANK
     with service().admitted():
         ranked = elasticities(scenario)
@@ -136,8 +136,9 @@ def draw_elasticities(fields: Fields, look: Json) -> Json:
     CSV_STYLE,
 )
 def save_elasticities(_clicks: int, fields: Fields, style: str) -> Any:
-    if scenario_of(fields).drawing:
+    scenario = scenario_of(fields)
+    if scenario.habitat.has_area:
         return no_update
     with service().admitted():
-        rows = [(key, *numbers) for key, numbers in elasticities(scenario_of(fields)).items()]
+        rows = [(key, *numbers) for key, numbers in elasticities(scenario).items()]
     return csv_file("elasticities", ("parameter", *Numbers._fields), rows, style)

@@ -1,4 +1,4 @@
-"""The pinned run beside the current one, and the video of either or both."""
+"""These callbacks play the pinned run beside the current one, and prepare the video."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from dash import Input, Output, State, no_update, set_props
 from callbacks.common import in_browser, on, service, solved
 from layouts import ids
 from layouts.analysis.side_by_side import NAMES, burden_table, sides, title
-from layouts.explorer import stage
+from layouts.explorer import animation
 from layouts.figures.style import Json
 from layouts.parts import refusal
 from service import exports
@@ -18,13 +18,13 @@ _SLIDE_LOOK = {"theme": "light", "size": 20}
 
 
 @on(
-    Output(ids.TWINS_DATA, "data"),
-    Output(ids.TWINS, "hidden"),
+    Output(ids.SIDES_DATA, "data"),
+    Output(ids.SIDE_BY_SIDE, "hidden"),
     Input(ids.while_open("compare"), "data"),
     State(ids.PINNED, "data"),
     State(ids.LOOK, "data"),
 )
-def show_twins(fields: Fields | None, pinned: Fields | None, look: Json) -> tuple[Any, bool]:
+def show_sides(fields: Fields | None, pinned: Fields | None, look: Json) -> tuple[Any, bool]:
     if not (fields and pinned):
         return None, True
     runs = solved(pinned), solved(fields)
@@ -33,9 +33,9 @@ def show_twins(fields: Fields | None, pinned: Fields | None, look: Json) -> tupl
     with service().admitted():
         made = sides(runs, look)
     for number, (name, run) in enumerate(zip(NAMES, runs, strict=True)):
-        legend = stage.legend(made[number]["picture"]["profiles"])
-        set_props(f"twin-title-{number}", {"children": [title(name, run), *legend]})
-        set_props(f"twin-burden-{number}", {"children": burden_table(number, run)})
+        legend = animation.legend(made[number]["picture"]["profiles"])
+        set_props(f"side-title-{number}", {"children": [title(name, run), *legend]})
+        set_props(f"side-burden-{number}", {"children": burden_table(number, run)})
     return made, False
 
 
@@ -47,7 +47,7 @@ def show_twins(fields: Fields | None, pinned: Fields | None, look: Json) -> tupl
     State(ids.PINNED, "data"),
 )
 def prepare_video(_clicks: int, fields: Fields, pinned: Fields | None) -> tuple[Any, Any]:
-    """Light and in large type, whatever the page is, because it ends up on a slide."""
+    """Send the runs in the light theme and large type, because a video ends up on a slide."""
     try:
         runs = [solved(each) for each in (pinned, fields) if each]
     except ScenarioError as error:
@@ -59,8 +59,8 @@ def prepare_video(_clicks: int, fields: Fields, pinned: Fields | None) -> tuple[
     return {"sides": made, "names": names, "stem": exports.file_stem(runs[-1])}, no_update
 
 
-in_browser("showTwins", Input(ids.TWINS_DATA, "data"))
-in_browser("togglePlaying", Input(ids.TWINS_PLAY, "n_clicks"))
+in_browser("showSides", Input(ids.SIDES_DATA, "data"))
+in_browser("togglePlaying", Input(ids.SIDES_PLAY, "n_clicks"))
 in_browser(
     "saveVideo",
     Output(ids.DOWNLOAD, "data", allow_duplicate=True),

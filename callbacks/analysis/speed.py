@@ -1,4 +1,4 @@
-"""The Front speed tab."""
+"""This callback serves the Front speed tab."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -9,9 +9,10 @@ from dash.exceptions import PreventUpdate
 from callbacks.common import on, service, solved
 from layouts import ids
 from layouts.analysis.findings import speed_facts
+from layouts.charts.speeds import CHART
 from layouts.figures.style import BLANK, Json, drawn_for
 from layouts.figures.theme import themed
-from layouts.figures.timeline import speed_figure
+from layouts.figures.timeline import Runs
 from layouts.parts import card
 from solver.analysis.speed import LateSpeeds, late_speeds
 from solver.scenarios.links import Fields
@@ -19,7 +20,7 @@ from solver.scenarios.plane.refusals import NOT_ON_A_MAP
 
 
 @on(
-    Output(ids.SPEEDS, "figure"),
+    Output(CHART.id, "figure"),
     Output(ids.SPEED_FACTS, "children"),
     Input(ids.while_open("speed"), "data"),
     State(ids.LOOK, "data"),
@@ -29,9 +30,10 @@ def show_speed(fields: Fields, look: Json) -> tuple[Json, Any]:
     scenario = result.scenario
     if not scenario.habitat.fronts:  # the tab is about to close
         raise PreventUpdate
-    if scenario.drawing:
+    if not CHART.applies(result):
         return BLANK, card("In the long run", hint=NOT_ON_A_MAP)
     if result.verdict.outcome == "spreading":
         question = ["speed", replace(scenario, frames=2).to_dict()]
         speeds = LateSpeeds(**service().remember(question, lambda: asdict(late_speeds(scenario))))
-    return themed(drawn_for(fields, speed_figure(result)), look), speed_facts(result, speeds)
+    figure = drawn_for(fields, CHART.figure(Runs(result)))
+    return themed(figure, look), speed_facts(result, speeds)

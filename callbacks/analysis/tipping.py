@@ -1,4 +1,4 @@
-"""Tipping points: found one parameter a request, listed, and marked on the sliders."""
+"""Each request finds one parameter's tipping points, lists them and marks them on its slider."""
 
 from typing import Any
 
@@ -82,7 +82,7 @@ def offer_another(fields: Fields | None, chosen: str | None) -> list[Any]:
 def search_next(
     fields: Fields, clicks: int | None, batches: int, search: Any, chosen: str, *ends: str
 ) -> tuple[Any, ...]:
-    """`search` holds what it is for, the user's `own` question, and how many are `done`."""
+    """Search one more parameter. `search` holds the user's `own` one and how many are `done`."""
     scenario, search = scenario_of(fields), search or {"own": {}, "clicks": None}
     own = {_another(scenario, chosen).key: ends} if clicks != search["clicks"] else search["own"]
     parameters = smooth_parameters(scenario)
@@ -119,7 +119,7 @@ def search_next(
 def _row(
     scenario: Scenario, fields: Fields, parameter: FreeParameter, ends: tuple[str, ...]
 ) -> Any:
-    """With no `fields` the scenario is not the form's, and no slider is marked."""
+    """Return a parameter's entry. With no `fields` it is not the form's, so no slider is marked."""
     try:
         found = _find(scenario, axis_of(parameter, *ends))
     except ScenarioError as error:
@@ -151,7 +151,7 @@ def _find(scenario: Scenario, axis: Axis) -> Any:
 
 
 def _mark(scenario: Scenario, fields: Fields, key: str, flips: list[float]) -> None:
-    """Marks go on a `field`'s slider, and last while only the `free` fields change."""
+    """Put marks on a `field`'s slider, which last while only the `free` fields change."""
     field, infected = key, scenario.first_stage.infected
     # The outbreak's size has no slider, but where it scales only one field, that has one.
     if key == OUTBREAK_SIZE.key and len(infected) == 1:

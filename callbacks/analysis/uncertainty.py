@@ -1,4 +1,4 @@
-"""The Uncertainty tab. What it is asked stands in the link, so a link shows the same bands."""
+"""The Uncertainty tab keeps its question in the link, so that a link shows the same bands."""
 
 from typing import Any
 
@@ -32,13 +32,12 @@ _PLACE = Parameter("at", "", "Distance", "", 0, Slider(0, 1), valid=(-1e12, 1e12
 
 
 def _typed_ranges(scenario: Scenario, view: Fields) -> list[tuple[FreeParameter, str, str]]:
-    """Those of the link that this scenario has, or else one for its first rate."""
+    """Return the link's ranges that this scenario has, or else one for its first rate."""
     parameters = smooth_parameters(scenario)
     entries = [[*each.split(":"), "", ""] for each in view.get(ids.RANGES_KEY, "").split(";")]
     typed = [(parameters[key], low, high) for key, low, high, *_ in entries if key in parameters]
-    rates = (
-        parameter for key, parameter in parameters.items() if key != H0.key
-    )  # initial data may rest on that
+    # The initial data may rest on the starting size.
+    rates = (each for key, each in parameters.items() if key != H0.key)
     usual = max(rates, key=lambda parameter: (bool(parameter.value), parameter.declaration.primary))
     return typed[: len(_ROWS)] or [(usual, "", "")]
 
@@ -81,10 +80,8 @@ def offer_ranges(fields: Fields | None, _asked: object, view: Fields) -> list[An
 
 def _draws(scenario: Scenario, view: Fields) -> Draws:
     if ids.DRAWS_KEY in view:
-        draws, parameters = (
-            Draws.from_text(view[ids.DRAWS_KEY], scenario),
-            smooth_parameters(scenario),
-        )
+        draws = Draws.from_text(view[ids.DRAWS_KEY], scenario)
+        parameters = smooth_parameters(scenario)
         names = (name_of(parameters[key]) for key in draws.spans)
         set_props(
             ids.FIT_NOTE, {"children": findings.fit_note(names, view.get(ids.CAVEATS_KEY, ""))}

@@ -1,1 +1,1 @@
-"""Callbacks that show a result and switch the view."""
+"""These callbacks show a result and switch the view."""

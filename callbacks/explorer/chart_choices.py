@@ -1,4 +1,4 @@
-"""The keys of a link that say how charts are drawn. Their dots set them apart from parameters."""
+"""These keys of a link say how charts are drawn. Their dots set them apart from parameters."""
 
 import re
 from collections.abc import Mapping
@@ -17,5 +17,5 @@ CHART_KEYS = tuple(_FORMS)
 
 
 def chart_choices(asked: Mapping[str, str]) -> dict[str, str]:
-    """Those of these keys whose texts have the right form."""
+    """Return those of these keys whose texts have the right form."""
     return {key: asked[key] for key in asked if re.fullmatch(_FORMS.get(key, "(?!)"), asked[key])}

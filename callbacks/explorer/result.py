@@ -1,4 +1,4 @@
-"""The verdict and the charts of the scenario."""
+"""These callbacks show the verdict and the charts of the scenario."""
 
 from typing import Any
 
@@ -6,9 +6,12 @@ from dash import Input, Output, State, no_update, set_props
 
 from callbacks.common import baseline_of, in_browser, on, solved
 from layouts import ids
-from layouts.explorer import stage
+from layouts.charts import IN_TABS, PREVIEWED, TIMELINE
+from layouts.explorer import animation
+from layouts.explorer.chart_cards import card_figure
 from layouts.explorer.verdict import summary
 from layouts.figures.style import BLANK, Json
+from layouts.figures.timeline import Runs
 from layouts.form.description import trait_text
 from service.admission import BusyError
 from solver import Result
@@ -20,34 +23,32 @@ from solver.scenarios.links import Fields
     output={
         "picture": Output(ids.PICTURE, "data"),
         "summary": Output(ids.SUMMARY, "children"),
-        "title": Output(ids.STAGE_TITLE, "children"),
+        "title": Output(ids.ANIMATION_TITLE, "children"),
         "legend": Output(ids.LEGEND, "children"),
-        "figures": [Output(name, "figure") for name in stage.TIME_FIGURES],
-        "absent": [Output(f"{name}-card", "hidden") for name in (*stage.TIME_FIGURES, ids.HEATMAP)],
+        "figures": [Output(name, "figure") for name in PREVIEWED],
+        "absent": [Output(chart.card, "hidden") for chart in TIMELINE],
         "no_front": Output(ids.tab("speed"), "hidden"),
     },
     inputs=[Input(ids.SCENARIO, "data"), Input(ids.LOOK, "data"), State(ids.PINNED, "data")],
 )
 def show_result(fields: Fields, look: Json, pinned_fields: Fields | None) -> Any:
-    """One callback for all that is always in view, because each costs the server a request."""
+    """Update all that is always in view at once, because each callback costs a request."""
     try:
         result, pinned = solved(fields), solved(pinned_fields) if pinned_fields else None
         baseline = baseline_of(result.scenario)
     except BusyError as error:
         set_props(ids.BUSY, {"data": error.retry_after})  # the page asks again with newer values
         return no_update
-    picture = stage.picture(result, pinned, look)
-    figures = [
-        stage.time_figure(name, result, pinned, baseline, look) for name in stage.TIME_FIGURES
-    ]
+    picture, habitat = animation.picture(result, pinned, look), result.scenario.habitat
+    runs = Runs(result, pinned, baseline)
     return {
         "picture": picture | {"fields": fields, "frontSpeed": _speed_text(baseline or result)},
         "summary": summary(result, baseline),
-        "title": "Who is where" if stage.has_space(result) else "Who is in each group",
-        "legend": stage.legend(picture["profiles"]),
-        "figures": [figure or BLANK for figure in figures],
-        "absent": [figure is None for figure in (*figures, picture["heatmap"])],
-        "no_front": not result.scenario.habitat.fronts,
+        "title": "Who is where" if habitat.has_space else "Who is in each group",
+        "legend": animation.legend(picture["profiles"]),
+        "figures": [card_figure(chart, runs, look) or BLANK for chart in PREVIEWED.values()],
+        "absent": [not chart.applies(result) for chart in TIMELINE],
+        "no_front": not habitat.fronts,
     }
 
 
@@ -60,7 +61,4 @@ def _speed_text(result: Result) -> str:
 in_browser("showResult", Input(ids.PICTURE, "data"))
 in_browser("askAgain", Input(ids.BUSY, "data"))
 in_browser("togglePlaying", Input(ids.PLAY, "n_clicks"))
-in_browser(
-    "seekToClick",
-    *(Input(name, "clickData") for name in (*stage.TIME_FIGURES, ids.HEATMAP, ids.SPEEDS)),
-)
+in_browser("seekToClick", *(Input(chart.id, "clickData") for chart in (*TIMELINE, *IN_TABS)))

@@ -1,10 +1,10 @@
-"""Tabs, modes and the theme. They change at once, so they run in the browser."""
+"""Tabs, modes and the theme change at once, so their callbacks run in the browser."""
 
 from dash import ALL, Input, Output, State
 
 from callbacks.common import in_browser
 from layouts import ids
-from layouts.explorer.stage import TIME_FIGURES
+from layouts.charts import TIMELINE
 from layouts.explorer.tabs import TAB_IDS
 
 in_browser("startShell", Input(ids.THEME, "id"), at_start=True)
@@ -12,7 +12,7 @@ in_browser("openTab", *(Input(tab, "n_clicks") for tab in TAB_IDS))
 in_browser(
     "changeScale", *(Input(tool, "n_clicks") for tool in (ids.LOG_SCALE, ids.ZOOM_IN, ids.ZOOM_OUT))
 )
-in_browser("zoomToDrag", *(Input(name, "relayoutData") for name in (*TIME_FIGURES, ids.HEATMAP)))
+in_browser("zoomToDrag", *(Input(chart.id, "relayoutData") for chart in TIMELINE))
 in_browser(
     "chooseView",
     *(Input(view, "n_clicks") for view in (ids.VIEW_PROFILE, ids.VIEW_MAP, ids.VIEW_ARRIVAL)),

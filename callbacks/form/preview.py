@@ -1,21 +1,24 @@
-"""The fast route: while a slider moves, only what is on the screen, and nothing through Dash.
+"""While a slider moves, this route sends only what is on the screen, and goes round Dash.
 
 POST {"fields": {...}}, optionally with `pinned` (fields), `look`, `share` (how far the clock is
 through the run), `graphs` (the ids of the time plots in view) and `keep` (cache the solve).
 `baseline` adds the run without measures, which is in the cache while only a measure moves.
-The reply is null while the fields are not valid. Its `isCrowded` asks the page to put off the film.
+The reply is null while the fields are not valid. Its `isCrowded` asks the page to wait longer
+before it fetches all the frames.
 """
 
 from flask import Blueprint, Response, abort, request
 
 from callbacks.common import baseline_of, components_response, fields_of, service, solved
-from layouts import ids
-from layouts.explorer import stage
+from layouts.charts import PREVIEWED
+from layouts.explorer import animation
+from layouts.explorer.chart_cards import card_figure
 from layouts.explorer.verdict import summary
 from layouts.figures.style import Json
+from layouts.figures.timeline import Runs
 from service.compression import gzipped
 from service.http import NOT_FROM_THIS_PAGE
-from solver import Result, Scenario, ScenarioError, simulate
+from solver import Scenario, ScenarioError, simulate
 from solver.scenarios.links import from_fields
 from solver.simulate import sketch_of
 
@@ -42,7 +45,7 @@ def preview() -> Response:
         baseline = baseline_of(scenario) if asked.get("baseline") else None
         with service().admitted():
             result = kept or simulate(scenario, budget=service().settings.work)
-            shown = _on_screen(result, pinned, baseline, look, share, graphs)
+            shown = _on_screen(Runs(result, pinned, baseline), look, share, graphs)
             return gzipped(components_response(shown))
     except ScenarioError:
         return components_response(None)
@@ -54,24 +57,18 @@ def _first_picture(scenario: Scenario, look: Json, share: float) -> Response:
         sketch = sketch_of(scenario, _SKETCH_SHARE * service().settings.work)
         shown = None
         if sketch and sketch.series.t.size == scenario.frames:
-            shown = _on_screen(sketch, None, None, look, share, [ids.FRONTS])
+            graphs = [name for name, chart in PREVIEWED.items() if chart.in_sketch]
+            shown = _on_screen(Runs(sketch), look, share, graphs)
             shown["picture"] |= {"ending": "undecided", "headline": "Solving…"}
         return gzipped(components_response(shown and shown | {"summary": None}))
 
 
-def _on_screen(
-    result: Result,
-    pinned: Result | None,
-    baseline: Result | None,
-    look: Json,
-    share: float,
-    graphs: list[str],
-) -> Json:
-    wanted = (name for name in stage.TIME_FIGURES if name in graphs)
-    figures = {name: stage.time_figure(name, result, pinned, baseline, look) for name in wanted}
+def _on_screen(runs: Runs, look: Json, share: float, graphs: list[str]) -> Json:
+    wanted = (chart for name, chart in PREVIEWED.items() if name in graphs)
+    figures = {chart.id: card_figure(chart, runs, look) for chart in wanted}
     return {
-        "picture": stage.picture(result, pinned, look, share),
-        "summary": summary(result, baseline),
+        "picture": animation.picture(runs.current, runs.pinned, look, share),
+        "summary": summary(runs.current, runs.baseline),
         "figures": {name: figure for name, figure in figures.items() if figure},
         "isCrowded": service().is_crowded,
     }

@@ -1,1 +1,1 @@
-"""Callbacks that lead through a lesson and make one."""
+"""These callbacks lead through a lesson and make one."""

@@ -1,4 +1,4 @@
-"""The tab in which a teacher makes a lesson. The browser keeps the draft, as a table."""
+"""These callbacks let a teacher make a lesson. The browser keeps the draft, as a table."""
 
 import base64
 import re
@@ -48,16 +48,16 @@ def _checked(draft: object) -> Lesson:
 def _change(draft: Table | None, changed: Table | None) -> None:
     """Make a change that can be undone."""
     _merge(draft, changed, canUndo=True)
-    _point_at(None)
+    _set_edited_step(None)
 
 
 def _merge(draft: Table | None, changed: Table | None, **facts: bool) -> None:
-    """The browser merges the change with whatever its other tabs have done meanwhile."""
+    """Send a change, which the browser merges with whatever its other tabs have done meanwhile."""
     set_props(_CHANGE, {"data": {"before": draft or {}, "after": changed or {}, **facts}})
 
 
-def _point_at(place: int | None) -> None:
-    """The step that the form will replace, if any."""
+def _set_edited_step(place: int | None) -> None:
+    """Set the step that the form will replace, if any."""
     set_props(_EDITING, {"data": place})
 
 
@@ -93,8 +93,8 @@ def add_step(
     _change(draft, table_of(lesson))
     _fill_form(None)
     added, step = f"Step {at + 1} is in your lesson.", lesson.steps[at]
-    if step.task and (doubt := caution(step, step.task, solved)):
-        return refusal(f"{added} {doubt}")
+    if step.task and (warning := caution(step, step.task, solved)):
+        return refusal(f"{added} {warning}")
     return f"{added} Change the scenario for the next."
 
 
@@ -107,7 +107,7 @@ def rearrange(_clicks: list[int], draft: Table) -> None:
     if action == "edit":
         step = _checked(draft).steps[place]
         _fill_form(step)
-        _point_at(place)
+        _set_edited_step(place)
         set_props(ids.LINK, {"data": f"{to_query(step.fields)}&tab=lesson"})
         return
     moved = steps.pop(place)

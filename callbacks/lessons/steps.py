@@ -7,8 +7,10 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.common import clicked, fields_of, in_browser, on, service, solved
 from layouts import ids
-from layouts.explorer import stage
+from layouts.charts import PREVIEWED
+from layouts.explorer.chart_cards import card_figure
 from layouts.figures.style import BLANK, Json
+from layouts.figures.timeline import Runs
 from layouts.lessons import Step, step_in
 from layouts.lessons.card import NO_PREDICTION, lesson_card, step_facts
 from layouts.lessons.lesson import Task
@@ -18,7 +20,7 @@ from solver.scenarios.links import Fields, from_fields, with_interventions
 
 
 def step_props(view: Fields, shown: Fields | None) -> dict[str, Json]:
-    """What starts the step that a link names, or ends the lesson. Nothing if it is `shown`."""
+    """Return what starts a link's step or ends the lesson, unless that is already `shown`."""
     if shown is not None and all(view.get(key) == shown.get(key) for key in ("lesson", "step")):
         return {}
     card, facts, is_predicting = None, None, False
@@ -35,8 +37,8 @@ def step_props(view: Fields, shown: Fields | None) -> dict[str, Json]:
 
 
 def _before(step: Step) -> Fields:
-    """What the step's chart can show without giving the answer away, if anything."""
-    if not step.choices or step.graph not in stage.TIME_FIGURES:
+    """Return the fields of a run that the chart can show without giving the answer away."""
+    if not step.choices or step.graph not in PREVIEWED:
         return {}
     unchecked = with_interventions(step.fields, [])
     return step.pinned or (unchecked if unchecked != step.fields else {})
@@ -67,7 +69,8 @@ def draw_before(facts: Json | None, look: Json) -> tuple[Json, str]:
     if not (isinstance(facts, dict) and facts.get("hasBefore")):
         raise PreventUpdate
     _, _, step = step_in(fields_of(facts.get("view")))
-    figure = stage.time_figure(step.graph, solved(_before(step) or None), None, None, look)
+    before = solved(_before(step) or None)
+    figure = card_figure(PREVIEWED[step.graph], Runs(before), look)
     return figure or BLANK, "The run before" if step.pinned else "If nobody acts"
 
 
@@ -78,7 +81,7 @@ def draw_before(facts: Json | None, look: Json) -> tuple[Json, str]:
     State(ids.FIELDS, "data"),
 )
 def mark_task(_clicks: list[int], view: Fields, typed: Fields) -> Json:
-    """`Marked` in assets/js/types.d.ts."""
+    """Check a task or show its answer, and return a `Marked` of assets/js/types.d.ts."""
     action, view, fields = clicked()["task"], fields_of(view), fields_of(typed)
     _, _, step = step_in(view)
     if step.task is None:
@@ -100,7 +103,7 @@ def mark_task(_clicks: list[int], view: Fields, typed: Fields) -> Json:
 
 
 def _best(step: Step, task: Task) -> int | None:
-    """A class shares one search."""
+    """Return the task's best position from the cache, so that a class shares one search."""
 
     def solve(fields: Fields) -> Result:
         return simulate(from_fields(fields), budget=service().settings.work)

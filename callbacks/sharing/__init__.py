@@ -1,1 +1,1 @@
-"""Callbacks that save files and share links."""
+"""These callbacks save files and share links."""

@@ -1,4 +1,4 @@
-"""The dialog for sharing: the browser knows the link, and the server shortens and draws it."""
+"""In the Share dialog, the browser knows the link, and the server shortens it and draws it."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The Save tab: data files from the server, and pictures from the browser."""
+"""In the Save tab, data files come from the server and pictures from the browser."""
 
 import json
 from collections.abc import Callable
@@ -8,8 +8,8 @@ from dash import Input, Output, State, ctx, no_update
 
 from callbacks.common import in_browser, on, service, solved, text_of
 from layouts import ids
-from layouts.explorer import stage
 from layouts.parts import options, refusal
+from layouts.sharing.figures import report_figures, saved_figures
 from layouts.sharing.report import report
 from service import exports
 from solver import Result, ScenarioError
@@ -62,26 +62,13 @@ def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list
 )
 def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any]:
     result = solved(fields)
-    has_front = result.scenario.habitat.fronts > 0
-    figures = {
-        ids.PROFILES: ("Arrival times" if result.maps else "Profiles", True),
-        "map": ("Map", stage.has_space(result)),
-        ids.FRONTS: ("Area" if result.maps else "Fronts", has_front),
-        ids.RISK: ("Risk index", result.series.risk_index is not None),
-        ids.INCIDENCE: ("New cases", True),
-        ids.TOTALS: ("Totals", True),
-        ids.HEATMAP: ("Cases in space and time", stage.has_space(result)),
-        ids.PHASE: ("Phase map", True),
-        ids.CURVES: ("Sensitivity", True),
-        ids.ELASTICITIES: ("Elasticities", True),
-        ids.SPEEDS: ("Front speed", has_front),
-    }
-    lacking = (
-        (ids.HEATMAP, ids.PHASE, ids.CURVES, ids.ELASTICITIES, ids.SPEEDS) if result.maps else ()
-    )
-    titles = {k: title for k, (title, exists) in figures.items() if exists and k not in lacking}
+    titles = saved_figures(result)
     chosen = chosen if text_of(chosen) in titles else ids.PROFILES
-    offer = {"titles": titles, "stem": exports.file_stem(result)}
+    offer = {
+        "titles": titles,
+        "inReport": report_figures(result),
+        "stem": exports.file_stem(result),
+    }
     return offer, options(titles, chosen)
 
 

@@ -1,4 +1,4 @@
-"""The shortest link that opens exactly the same page."""
+"""This module finds the shortest link that opens exactly the same page."""
 
 from contextlib import suppress
 
@@ -9,11 +9,9 @@ from solver.scenarios.addresses import PIN
 from solver.scenarios.links import Fields, to_fields, to_query
 from solver.scenarios.presets import PRESETS
 
-_KIND = ("model", "habitat")
-
 
 def shortest(link: str) -> str:
-    """The link itself, unless it can be told as changes to a lesson's step or to an example."""
+    """Rewrite a link as changes to a lesson's step or to an example, if that is shorter."""
     page, mark, address = link.partition("?")
     try:
         wanted = open_link(address)
@@ -36,7 +34,7 @@ def shortest(link: str) -> str:
 
 
 def _candidates(wanted: Opening) -> list[Fields]:
-    """What the changes are changes to comes last, so that a link which is cut short is refused."""
+    """List other forms of a link. The base comes last, so that a truncated link is refused."""
     pins = _pins(wanted)
     if "lesson" in wanted.view:
         lesson, _, step = step_in(wanted.view)
@@ -45,25 +43,28 @@ def _candidates(wanted: Opening) -> list[Fields]:
         changes = _changes(step.fields, wanted.fields)
         pins = {} if wanted.pinned == step.pinned else pins
         return [changes | pins | view | {"lesson": lesson.key}]
-    same_kind = (
-        (name, fields)
+    examples = (
+        (name, to_fields(each.scenario))
         for name, each in PRESETS.items()
         if not _is_another_if_cut(name)
-        and each.scenario.habitat.kind == wanted.fields["habitat"]
-        and (fields := to_fields(each.scenario))["model"] == wanted.fields["model"]
     )
     return [
         _changes(fields, wanted.fields) | pins | wanted.view | {"example": name}
-        for name, fields in same_kind
+        for name, fields in examples
+        if _has_same_form(fields, wanted.fields)
     ]
 
 
 def _pins(wanted: Opening) -> Fields:
-    """The pinned run as changes to the current one, if it has all of that one's fields."""
+    """Return the pinned run as changes to the current one, if it has all of that one's fields."""
     fields, pinned = wanted.fields, wanted.pinned
-    if fields.keys() <= pinned.keys() and all(fields[key] == pinned[key] for key in _KIND):
+    if fields.keys() <= pinned.keys() and _has_same_form(fields, pinned):
         pinned = _changes(fields, pinned) or {"frames": pinned["frames"]}
     return {PIN + key: text for key, text in pinned.items()}
+
+
+def _has_same_form(one: Fields, other: Fields) -> bool:
+    return all(one[key] == other[key] for key in ("model", "habitat"))
 
 
 def _is_another_if_cut(name: str) -> bool:

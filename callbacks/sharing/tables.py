@@ -1,4 +1,4 @@
-"""For the buttons that save a chart's numbers."""
+"""The buttons that save a chart's numbers share these helpers."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,6 +14,6 @@ CSV_STYLE = State(ids.choice(ids.CSV_STYLE), "data")
 def csv_file(
     name: str, header: Sequence[str], rows: Iterable[Sequence[float | str]], style: str | None
 ) -> dict[str, str]:
-    """The value of `DOWNLOAD`, in the `CSV_STYLE` that the Save tab holds."""
+    """Return the value of `DOWNLOAD`, in the `CSV_STYLE` that the Save tab holds."""
     content = rows_csv(header, rows, decimal_comma=style == "comma")
     return {"filename": f"epifront-{name}.csv", "type": "text/csv", "content": content}

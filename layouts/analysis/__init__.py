@@ -1,1 +1,1 @@
-"""The tabs whose questions take many solves."""
+"""This package lays out the tabs whose questions take many solves."""

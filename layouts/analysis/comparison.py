@@ -1,4 +1,4 @@
-"""What differs between a pinned run and the current one."""
+"""This module tabulates what differs between a pinned run and the current one."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -26,7 +26,7 @@ _PLAIN_LABELS = {
 
 
 def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
-    """A label and the text of every field."""
+    """Return a label and the text of every field."""
     fields = to_fields(result.scenario)
     declared, inputs = declared_fields(fields), {}
     for key, text in fields.items():
@@ -65,7 +65,7 @@ def outcomes_of(result: Result) -> dict[str, str]:
 
 
 def comparison(pinned: Result, current: Result) -> Component:
-    """Tables of the inputs and the outcomes that differ."""
+    """Return tables of the inputs and the outcomes that differ."""
     inputs = inputs_of(pinned), inputs_of(current)
     outcomes = ({k: (k, text) for k, text in outcomes_of(r).items()} for r in (pinned, current))
     if inputs[0] == inputs[1]:

@@ -1,4 +1,4 @@
-"""Tipping points and late-time speeds, in words."""
+"""This module puts tipping points and late-time speeds into words."""
 
 from collections.abc import Iterable
 
@@ -55,12 +55,12 @@ def tipping_row(
 
 
 def speed_facts(result: Result, speeds: LateSpeeds | None) -> list[Component]:
-    """Cards on the late-time speed and the state behind the front."""
+    """Return cards on the late-time speed and the state behind the front."""
     if speeds is None:
         why = {"vanishing": "The front comes to a stop", "endemic": "The front is held still"}
         reason = why.get(result.verdict.outcome, "The outcome is undecided")
         return [card("In the long run", html.P(f"{reason}, so there is no late-time speed."))]
-    return [_late_speeds(result, speeds), _left_behind(result)]
+    return [_late_speeds(result, speeds), _endemic_state_card(result)]
 
 
 def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
@@ -96,7 +96,7 @@ def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
     )
 
 
-def _left_behind(result: Result) -> Component:
+def _endemic_state_card(result: Result) -> Component:
     state = endemic_state(result.scenario.last_stage)
     if state is None:
         return card("Behind the front", html.P("These rates have no uniform endemic state."))

@@ -1,4 +1,4 @@
-"""Runs on shared axes and one clock, for the Compare tab and for videos."""
+"""This module puts runs on shared axes and one clock, for the Compare tab and for videos."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.explorer import stage
+from layouts.explorer import animation
 from layouts.figures.style import Json, compact
 from layouts.parts import attributes, button, graph, slider, slot, table
 from layouts.wording import HEADLINES, ending_of
@@ -17,30 +17,33 @@ from solver.results.people import counts_heads
 from solver.scenarios.phrases import at_time
 
 NAMES = ("Pinned", "Now")
-_CLOCK_STEPS = 200
 _COUNTS = {"cases": "Cases", "deaths": "Deaths", "peak": "At once"}
 
 
-def twins_card() -> Component:
-    """Hidden until a run is pinned."""
+def side_by_side_card() -> Component:
+    """Return the card for two runs, which is hidden until one is pinned."""
 
     def side(number: int, name: str) -> Component:
-        canvas = html.Canvas(id=f"twin-film-{number}", className="film")
-        plot = graph(f"twin-{number}", f"{name}: each group at the clock's time", canvas)
-        return html.Div([slot(f"twin-title-{number}"), plot, slot(f"twin-burden-{number}")])
+        canvas = html.Canvas(id=f"side-canvas-{number}")
+        plot = graph(f"side-{number}", f"{name}: each group at the clock's time", canvas)
+        return html.Div([slot(f"side-title-{number}"), plot, slot(f"side-burden-{number}")])
 
     player = [
-        button("Play", ids.TWINS_PLAY, "primary"),
-        html.Div(slider("twins-scrub", "Time of both runs", _CLOCK_STEPS), className="grow"),
-        html.Output(id="twins-clock", **attributes(aria_live="off")),
+        button("Play", ids.SIDES_PLAY, "primary"),
+        html.Div(
+            slider("sides-scrub", "Time of both runs", animation.CLOCK_STEPS), className="grow"
+        ),
+        html.Output(id="sides-clock", **attributes(aria_live="off")),
     ]
     content = [
         html.H2("Side by side"),
         html.Div([side(*each) for each in enumerate(NAMES)], className="sides"),
         html.Div(player, className="player"),
-        dcc.Store(id=ids.TWINS_DATA),
+        dcc.Store(id=ids.SIDES_DATA),
     ]
-    return html.Section(content, id=ids.TWINS, className="card", hidden=True, disable_n_clicks=True)
+    return html.Section(
+        content, id=ids.SIDE_BY_SIDE, className="card", hidden=True, disable_n_clicks=True
+    )
 
 
 def title(name: str, result: Result) -> Component:
@@ -49,11 +52,11 @@ def title(name: str, result: Result) -> Component:
 
 
 def burden_table(number: int, result: Result) -> Component:
-    """The script fills the first column as the clock runs."""
+    """Return a run's counts. The script fills the first column as the clock runs."""
     totals = {each.key: each.text for each in tally(result)}
     totals["peak"] += " at most"
     rows = [
-        (_COUNTS[key], html.Span(id=f"twin-{number}-count-{row}"), totals[key])
+        (_COUNTS[key], html.Span(id=f"side-{number}-count-{row}"), totals[key])
         for row, key in enumerate(_running_counts(result))
     ]
     end = at_time(result.scenario, float(result.series.t[-1]), "By")
@@ -68,11 +71,12 @@ def _running_counts(result: Result) -> dict[str, Floats]:
 
 
 def sides(runs: Sequence[Result], look: Json) -> list[Json]:
-    """`Side` in assets/js/types.d.ts, for each of one or two runs."""
-    is_pair = len(runs) > 1 and len({stage.has_space(run) for run in runs}) == 1
+    """Return a `Side` of assets/js/types.d.ts for each of one or two runs."""
+    has_space = [run.scenario.habitat.has_space for run in runs]
+    is_pair = len(runs) > 1 and len(set(has_space)) == 1
     others = reversed(runs) if is_pair else [None] * len(runs)
     pictures = [_alone(run, other, look) for run, other in zip(runs, others, strict=True)]
-    if is_pair and not stage.has_space(runs[0]):
+    if is_pair and not has_space[0]:
         layouts = [picture["profiles"]["layout"] for picture in pictures]
         widest = max((each["xaxis"] for each in layouts), key=lambda axis: axis["range"][1])
         for layout in layouts:
@@ -88,8 +92,8 @@ def sides(runs: Sequence[Result], look: Json) -> list[Json]:
 
 
 def _alone(run: Result, other: Result | None, look: Json) -> Json:
-    """On axes that fit the other run too, or the eye would compare two different scales."""
-    picture = stage.picture(run, other, look)
+    """Picture one run on axes that fit the other too, so that the eye compares like with like."""
+    picture = animation.picture(run, other, look)
     figure = picture["profiles"]
     figure["data"] = [trace for trace in figure["data"] if not trace.get("meta", {}).get("run")]
-    return picture | {"films": picture["films"][:1], "heatmap": None}
+    return picture | {"frames": picture["frames"][:1], "heatmaps": {}}

@@ -1,1 +1,1 @@
-"""The explorer's skeleton, its verdict and its animation."""
+"""This package lays out the explorer: its page, verdict, animation and charts."""

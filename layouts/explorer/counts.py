@@ -1,4 +1,4 @@
-"""The people counted, beside the verdict."""
+"""This module shows the counts of people beside the verdict."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -11,7 +11,7 @@ from solver.analysis.burden_summary import Count, tally, who_is_counted
 
 
 def counts(result: Result, baseline: Result | None = None) -> Component:
-    """Shows each count and, given a `baseline`, what the measures changed."""
+    """Show each count and, given a `baseline`, what the measures changed."""
     entries = [_count(result, each) for each in tally(result, baseline)]
     return html.Dl(entries, className="counts")
 

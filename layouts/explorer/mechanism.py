@@ -1,4 +1,4 @@
-"""One small picture of why size matters. assets/css/first-screen.css draws it."""
+"""One small picture shows why size matters. assets/css/first-screen.css draws it."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -11,7 +11,7 @@ _SEED_ANGLE = 137.5  # degrees between successive dots, which spreads them evenl
 
 
 def mechanism() -> Component:
-    """A small and a large region, each losing the cases that are near its edge."""
+    """Show a small and a large region, each losing the cases that are near its edge."""
     words = explained(
         "Cases leak over the edge, so a small region loses more than it makes. "
         "Past the critical size, it makes more than it loses."

@@ -1,4 +1,4 @@
-"""The skeletons of the explorer's tabs, and of the dialog for sharing."""
+"""This module lays out the panel of each of the explorer's tabs. Callbacks fill them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,8 +7,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.analysis.side_by_side import twins_card
+from layouts.analysis.side_by_side import side_by_side_card
 from layouts.analysis.uncertainty.panel import bands_panel
+from layouts.charts import speeds
+from layouts.explorer.chart_cards import chart_card
 from layouts.figures.theme import TO_LIGHT
 from layouts.glossary import explained
 from layouts.lessons.maker import maker_panel
@@ -25,7 +27,6 @@ from layouts.parts import (
     row,
     slot,
     status,
-    time_graph,
 )
 
 _SCALES = {"": "Automatic", "log": "Logarithmic", "linear": "Linear"}
@@ -53,7 +54,7 @@ def _intervene() -> list[Component]:
 def _compare() -> list[Component]:
     actions = row(button("Pin this run", ids.PIN, "primary"), button("Unpin", ids.UNPIN))
     hint = "Pin this run, then change something. The two play side by side."
-    return [twins_card(), card("Compare two runs", actions, slot(ids.COMPARISON), hint=hint)]
+    return [side_by_side_card(), card("Compare two runs", actions, slot(ids.COMPARISON), hint=hint)]
 
 
 def _numbers_of(chart: str) -> Component:
@@ -121,11 +122,7 @@ def _sensitivity() -> list[Component]:
 
 
 def _speed() -> list[Component]:
-    hint = "The speed of the front over time, and the linear speed that it cannot keep up."
-    return [
-        card("How fast the front moves", time_graph(ids.SPEEDS, hint), hint=explained(hint)),
-        slot(ids.SPEED_FACTS, className="pair"),
-    ]
+    return [chart_card(speeds.CHART), slot(ids.SPEED_FACTS, className="pair")]
 
 
 def _save() -> list[Component]:

@@ -1,4 +1,4 @@
-"""The explorer's skeleton. Callbacks fill it."""
+"""This module lays out the explorer's page. Callbacks fill it."""
 
 from itertools import groupby
 
@@ -6,33 +6,22 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.charts import TIMELINE
+from layouts.explorer.animation import CLOCK_STEPS
+from layouts.explorer.chart_cards import chart_card
 from layouts.explorer.mechanism import mechanism
 from layouts.explorer.panels import PANELS
 from layouts.explorer.tabs import tabs
 from layouts.explorer.verdict import summary
-from layouts.figures.timeline import COLOUR_BAR_MARGIN
-from layouts.glossary import explained, term
 from layouts.lessons.card import before_card
-from layouts.map.tools import board, toolbar
+from layouts.map.tools import drawing_area, toolbar
 from layouts.model.panel import edit_button
-from layouts.parts import (
-    attributes,
-    button,
-    card,
-    graph,
-    options,
-    picker,
-    risk_symbol,
-    slider,
-    slot,
-    time_graph,
-)
+from layouts.parts import attributes, button, graph, options, picker, slider, slot
 from layouts.sharing.dialog import share_dialog
 from solver.models import MODELS
 from solver.scenarios.presets import PRESETS
 
 _SPEEDS = {"1": "1×", "0.25": "¼×", "0.5": "½×", "2": "2×", "4": "4×"}
-_CLOCK_STEPS = 200
 _STORES = (
     ids.LINK, ids.LOADED, ids.FIELDS, ids.CHECKED, ids.SCENARIO, ids.PICTURE, ids.PINNED, ids.VIEW,
     ids.LOOK, ids.BUSY, ids.REMEMBERED, ids.PREDICTING, ids.STEP, ids.TASK_MARKED,
@@ -41,7 +30,7 @@ _STORES = (
 
 
 def explorer() -> Component:
-    """The whole page, before it has a scenario."""
+    """Return the whole page, as it is before it has a scenario."""
     return slot(
         ids.EXPLORER,
         [
@@ -57,10 +46,10 @@ def explorer() -> Component:
             tabs(),
             slot("panels", list(map(_panel, PANELS))),
             html.Div(
-                [html.Div([_stage(), mechanism()], className="watching"), _controls()],
-                className="bench",
+                [html.Div([_animation(), mechanism()], className="watching"), _controls()],
+                className="workspace",
             ),
-            _timeline(),
+            slot("timeline", list(map(chart_card, TIMELINE))),
             share_dialog(),
             *(dcc.Store(id=store) for store in _STORES),
         ],
@@ -73,24 +62,25 @@ def _panel(name: str) -> Component:
     return slot(f"panel-{name}", content, role="tabpanel", **named)
 
 
-def _stage() -> Component:
+def _animation() -> Component:
     views = [button("Profile", ids.VIEW_PROFILE), button("Map", ids.VIEW_MAP)]
     views.append(button("Arrival", ids.VIEW_ARRIVAL))
     heading = [
-        html.H2("Who is where", id=ids.STAGE_TITLE),
+        html.H2("Who is where", id=ids.ANIMATION_TITLE),
         html.Span(id="mini-verdict"),
         slot(ids.LEGEND),
         slot("views", views, className="segmented"),
     ]
+    canvas = html.Canvas(id="profiles-canvas")
     pictures = [
-        graph(ids.PROFILES, "Density of each group against distance", html.Canvas(id="film")),
-        slot("map", className="plot", role="group", **attributes(aria_label="Map")),
+        graph(ids.PROFILES, "Density of each group against distance", canvas),
+        slot(ids.MAP, className="plot", role="group", **attributes(aria_label="Map")),
         toolbar(),
-        *board(),
+        *drawing_area(),
     ]
     player = [
         button(html.Span(className="icon"), ids.PLAY, "primary square", aria_label="Play"),
-        slot("scrubber", slider("scrub", "Time", _CLOCK_STEPS)),
+        slot("scrubber", slider("scrub", "Time", CLOCK_STEPS)),
         html.Output(id="clock", **attributes(aria_live="off")),
         html.Select(options(_SPEEDS), id="speed", **attributes(aria_label="Playback speed")),
     ]
@@ -100,7 +90,7 @@ def _stage() -> Component:
             html.Div(pictures, className="pictures"),
             html.Div(player, className="player"),
         ],
-        id="stage",
+        id=ids.ANIMATION,
         className="card",
         disable_n_clicks=True,
     )
@@ -128,35 +118,3 @@ def _controls() -> Component:
         disable_n_clicks=True,
         **attributes(aria_label="Scenario"),
     )
-
-
-def _timeline() -> Component:
-    def chart(name: str, title: object, hint: str, *margin: int) -> Component:
-        plot = time_graph(name, hint, *margin)
-        return card(title, plot, hint=explained(hint), id=f"{name}-card", disable_n_clicks=True)
-
-    charts = [
-        chart(
-            ids.FRONTS,
-            "How far it has reached",
-            "The front against the critical size or, on a map, the area.",
-        ),
-        chart(
-            ids.RISK,
-            ["Can it sustain itself? ", term(["Risk index ", *risk_symbol()], "risk index")],
-            "Once the risk index reaches 1, the region sustains the disease.",
-        ),
-        chart(ids.INCIDENCE, "New cases", "The epidemic curve: how many are newly infected."),
-        chart(
-            ids.TOTALS,
-            html.Span("How many in each group", id="totals-title"),
-            "The totals. Where there is a front, those who cross it drop out.",
-        ),
-        chart(
-            ids.HEATMAP,
-            "Where and when",
-            "The density of cases; stronger colour means more.",
-            COLOUR_BAR_MARGIN,
-        ),
-    ]
-    return slot("timeline", charts)

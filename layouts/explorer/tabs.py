@@ -1,4 +1,4 @@
-"""The explorer's tabs: four groups and, beside them, the panels of the group that is open."""
+"""The tabs form four groups. Beside those are the panels of the group that is open."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -13,7 +13,7 @@ def _members(group: str) -> list[str]:
 
 
 def _group_id(group: str) -> str:
-    """A group of one panel is that panel's tab."""
+    """Return the id of a group's tab. A group of one panel is that panel's tab."""
     first, *others = _members(group)
     return f"group-{group}" if others else ids.tab(first)
 
@@ -22,7 +22,7 @@ TAB_IDS = tuple(dict.fromkeys([*map(_group_id, GROUPS), *map(ids.tab, PANELS)]))
 
 
 def tabs() -> Component:
-    """Both rows of tabs, and the tools for the charts' scale."""
+    """Return both rows of tabs, and the tools for the charts' scale."""
     groups = [_tab(_group_id(key), label, _members(key)) for key, label in GROUPS.items()]
     lists = [slot("groups", groups, role="tablist", **attributes(aria_label="Views"))]
     for key, label in GROUPS.items():
@@ -34,7 +34,7 @@ def tabs() -> Component:
 
 
 def _tab(element_id: str, label: str, panels: list[str]) -> Component:
-    """It opens the first of its panels, and is selected while any of them is open."""
+    """Return a tab that opens its first panel, and is selected while any of them is open."""
     named = attributes(
         data_tab=panels[0],
         data_panels=" ".join(panels),

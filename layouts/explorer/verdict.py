@@ -1,4 +1,4 @@
-"""The verdict, the numbers beside it, and the notes under it."""
+"""This module shows the verdict, the numbers beside it, and the notes under it."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -21,7 +21,7 @@ _NAMES = {
 
 
 def summary(result: Result | None, baseline: Result | None = None) -> list[Component]:
-    """Always the same boxes, so that screen readers keep following the verdict.
+    """Return the same boxes for any result, so that screen readers keep following the verdict.
 
     `baseline` is the same run without its measures.
     """
@@ -56,7 +56,7 @@ def _numbers(result: Result) -> Component:
         return html.Div([_NAMES[extra["id"]], html.Dd(value, **attributes(**extra))])
 
     def changing(values: list[float | None], unit: str = "") -> str:
-        """The first value and, if interventions alter it, the last."""
+        """Show the first value and, if interventions alter it, the last."""
         ends = dict.fromkeys(shown(value, 3) for value in (values[0], values[-1]))
         return f"{' → '.join(ends)} {unit if values[-1] else ''}".strip()
 

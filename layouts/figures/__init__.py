@@ -1,1 +1,1 @@
-"""Plotly figures as plain dicts. Colours are CSS variables, which `theme.themed` resolves."""
+"""Figures are plain dicts for Plotly. Colours are CSS variables, which `theme.themed` resolves."""

@@ -1,4 +1,4 @@
-"""The phase map and the sensitivity figures."""
+"""This module draws the phase map and the sensitivity figures."""
 
 from collections.abc import Mapping, Sequence
 from typing import get_args
@@ -34,7 +34,7 @@ def phase_figure(
     grid: str,
     curves: Sequence[Sequence[Sequence[Sequence[float]]]],
 ) -> Json:
-    """The outcome for each pair of values. Its `meta` names the two fields, for a click."""
+    """Plot the outcome for each pair of values. Its `meta` names the two fields, for a click."""
     rows, letters = filled(grid), list(LETTERS.values())
     steps = [
         [(number + edge) / len(LETTERS), colour_of(f"{outcome}-area")]
@@ -78,7 +78,7 @@ def _cell_edges(span: Slider) -> list[float]:
 
 
 def _region_label(outcome: str, inside: Flags) -> Json:
-    """Named in words at its deepest point, so that the map does not rest on colour."""
+    """Name a region at the point furthest from its edge, so that colour is not needed."""
     depth = distance_transform_edt(np.pad(inside, 1))[1:-1, 1:-1]
     row, column = np.unravel_index(depth.argmax(), depth.shape)
     name = in_words(outcome) if outcome in get_args(Course) else outcome
@@ -92,7 +92,7 @@ def _region_label(outcome: str, inside: Flags) -> Json:
 def curves_figure(
     scenario: Scenario, x: Axis, values: Sequence[float], curves: Mapping[str, Sequence[Numbers]]
 ) -> Json:
-    """R0 above, and the risk index at the start below where there is a front."""
+    """Plot R0 and, where there is a front, the risk index at the start below it."""
     panels = (
         [(0, _R0, "y2"), (1, f"{style.RISK}(0)", "y")]
         if scenario.habitat.fronts
@@ -123,7 +123,7 @@ def curves_figure(
 
 
 def elasticity_figure(scenario: Scenario, ranked: Mapping[str, Numbers]) -> Json:
-    """A bar for each parameter and each reproduction number."""
+    """Plot a bar for each parameter and each reproduction number."""
     given = [scenario.parameters[key].label for key in ranked]
     labels = [  # Plotly would draw two bars of one name in one row
         style.as_plain(label if given.count(label) == 1 else f"{label} ({key})")

@@ -1,4 +1,4 @@
-"""Bands over time."""
+"""This module draws uncertainty bands over time, as fan charts."""
 
 from typing import Any
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from layouts.figures import style
 from layouts.figures.style import ACCENT, Json, axis, compact, guide, line
+from layouts.figures.timeline import time_axis
+from layouts.wording import area_unit
 from solver import Scenario
 from solver.analysis.uncertainty.bands import Bands
 from solver.formulas.arrays import Floats
 
 
 def band(name: str, x: Any, low: Floats, high: Floats, opacity: float, **extra: Any) -> Json:
-    """The area between two curves, where both are known."""
+    """Shade the area between two curves, where both are known."""
     known = np.isfinite(low + high)
     along = np.asarray(x)[known].tolist()
     return {
@@ -23,7 +25,7 @@ def band(name: str, x: Any, low: Floats, high: Floats, opacity: float, **extra: 
 
 
 def bands_figures(scenario: Scenario, bands: Bands, place: float | None) -> dict[str, Json]:
-    """Those of `front`, `risk_index` and `cases` that the scenario has."""
+    """Return the figures of `front`, `risk_index` and `cases` that the scenario has."""
     fronts = [name for name in ("right", "left") if name in bands.curves]
     span, unit = [0, scenario.t_end], scenario.units.distance
     charts = {
@@ -32,19 +34,15 @@ def bands_figures(scenario: Scenario, bands: Bands, place: float | None) -> dict
         "cases": (["cases"], axis("Cases", rangemode="tozero", exponentformat="SI"), "", None),
     }
     if not fronts:
-        charts["front"] = (
-            ["area"],
-            axis("Area", unit and f"{unit}²", rangemode="tozero"),
-            "",
-            None,
-        )
+        area = axis("Area", area_unit(scenario.units), rangemode="tozero")
+        charts["front"] = (["area"], area, "", None)
     figures = {}
     for key, (names, yaxis, label, level) in charts.items():
         if names[0] in bands.curves:
             traces = [each for name in names for each in _traces(bands, name, name == names[0])]
             if level is not None:
                 traces.append(guide(label, span, [level, level], showlegend=False))
-            time = axis("Time", scenario.units.time, range=span, hoverformat=".4~g")
+            time = time_axis(scenario, scenario.t_end)
             figures[key] = style.figure(traces, xaxis=time, yaxis=yaxis)
     return figures
 

@@ -1,14 +1,13 @@
-"""The animated figure. The browser fills each trace, as its `meta` says, for the clock's time."""
+"""This is the animated figure. The browser fills each trace from its `meta` and the clock."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from layouts.figures import style
-from layouts.figures.film import shared_window
-from layouts.figures.groups import carriers_in, label_of, shades_of
+from layouts.figures.frames import shared_window
+from layouts.figures.groups import carriers_in, groups_of, label_of, shades_of
 from layouts.figures.scales import log_axis, ticks_up_to
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line
-from layouts.figures.timeline import groups_of
 from layouts.wording import per_volume
 from solver import Result
 from solver.models.base import Model
@@ -60,7 +59,7 @@ def profiles_figure(runs: Sequence[Result], is_log: bool = False) -> Json:
 
 
 def _figure(traces: list[Json], **layout: Any) -> Json:
-    """See-through, because playback draws behind it. The page shows the legend as text."""
+    """Return a clear figure, since playback draws behind it. The page shows its legend as text."""
     clear = {"paper_bgcolor": style.CLEAR, "plot_bgcolor": style.CLEAR}
     return style.figure(traces, showlegend=False, **clear, **layout)
 
@@ -70,7 +69,7 @@ def _axis(label: str, unit: str = "", **extra: Any) -> Json:
 
 
 def _bars(result: Result) -> Json:
-    """With no space there is no profile. Thick lines, because playback draws only lines."""
+    """Plot totals where there is no space. Bars are thick lines, as playback draws only lines."""
     groups = groups_of(result)
     traces = [
         line(label, colour, width=22, showlegend=False, hoverinfo="skip",

@@ -1,4 +1,4 @@
-"""The reader's choice of scale for the charts along time: logarithmic, and zoomed in."""
+"""This module applies the reader's choice of zoom and logarithmic scale to a chart over time."""
 
 import math
 from contextlib import suppress
@@ -23,7 +23,7 @@ class Scale(NamedTuple):
 
 
 def scale_of(look: object, end: float) -> Scale:
-    """From `ids.LOOK`, for plots that run until `end`. A zoom that misses them is ignored."""
+    """Read `ids.LOOK` for plots that run until `end`. A zoom that misses them is ignored."""
     look = look if isinstance(look, dict) else {}
     span = 0.0, end
     with suppress(KeyError, TypeError, ValueError):
@@ -34,7 +34,7 @@ def scale_of(look: object, end: float) -> Scale:
 
 
 def zoomed(made: Json, scale: Scale) -> Json:
-    """The same figure, over the chosen span of time."""
+    """Set the figure's x-axis to the chosen span of time, and return the figure."""
     made["layout"]["xaxis"] |= {"range": list(scale.span), "fixedrange": not scale.can_drag}
     made["layout"]["xaxis"] |= ticks_up_to(scale.span[1])
     made["layout"]["dragmode"] = scale.can_drag and "zoom"
@@ -42,7 +42,7 @@ def zoomed(made: Json, scale: Scale) -> Json:
 
 
 def fitted(made: Json, scale: Scale, may_be_log: bool) -> Json:
-    """Zoomed, with its upright axis fitted to what is then in view."""
+    """Zoom the figure, and fit its y-axis to what is then in view."""
     values, axis = _in_view(made, scale.span), zoomed(made, scale)["layout"]["yaxis"]
     if not values.size:
         return made
@@ -56,12 +56,12 @@ def fitted(made: Json, scale: Scale, may_be_log: bool) -> Json:
 
 
 def ticks_up_to(top: float) -> Json:
-    """50,000 and 2M, where Plotly would write powers of ten."""
+    """Ask for ticks such as 50,000 and 2M, where Plotly would write powers of ten."""
     return {"exponentformat": "B"} if top >= 9e5 else {}
 
 
 def log_axis(low: float, high: float, most_ticks: int = _MOST_TICKS) -> Json:
-    """What makes an axis logarithmic, between two positive values."""
+    """Return the settings of a logarithmic axis between two positive values."""
     top = math.log10(high)
     bottom = min(max(math.log10(low), top - _MOST_DECADES), top - 1)
     step = math.ceil((top - bottom) / most_ticks)
@@ -76,7 +76,7 @@ def log_axis(low: float, high: float, most_ticks: int = _MOST_TICKS) -> Json:
 
 
 def _in_view(made: Json, span: tuple[float, float]) -> Floats:
-    """The values of every curve within a frame of the span, and those of the guides."""
+    """Return the values of every curve within a frame of the span, and those of the guides."""
     found = [np.empty(0)]
     for trace in made["data"]:
         y = np.array(trace.get("y", ()), dtype=float)

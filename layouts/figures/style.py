@@ -1,4 +1,4 @@
-"""What all figures share."""
+"""All figures share these colours, axes and traces."""
 
 import math
 from collections.abc import Mapping
@@ -33,17 +33,17 @@ BLANK: Json = {
 
 
 def colour_of(name: str) -> str:
-    """Of a compartment or an outcome."""
+    """Return the CSS variable for the colour of a compartment or an outcome."""
     return f"var(--{name})"
 
 
 def as_plain(text: str) -> str:
-    """A user's text for Plotly, which would read tags, %{x} and $x$ in it."""
+    """Escape a user's text for Plotly, which would read tags, %{x} and $x$ in it."""
     return escape(text, quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
 def title(label: str, unit: str = "") -> Json:
-    """Plotly reads tags in text, so a user's unit is escaped."""
+    """Return an axis title. A user's unit is escaped, because Plotly reads tags in text."""
     return {"text": with_unit(label, as_plain(unit)), "standoff": 6}
 
 
@@ -81,7 +81,7 @@ def span_axis(label: str, span: Slider, unit: str = "") -> Json:
 
 
 def figure(traces: list[Json], **layout: Any) -> Json:
-    """These traces in the house style. Keywords add to the layout or replace parts of it."""
+    """Return a figure in the common style. Keywords add to the layout or replace parts of it."""
     return {
         "data": traces,
         "layout": {
@@ -103,7 +103,7 @@ def figure(traces: list[Json], **layout: Any) -> Json:
 
 
 def drawn_for(fields: Mapping[str, str], made: Json) -> Json:
-    """A tab's figure, marked with its scenario so that it is not saved for another."""
+    """Mark a tab's figure with its scenario, so that it is not saved for another."""
     made["layout"].setdefault("meta", {})["fields"] = fields
     return made
 
@@ -122,11 +122,11 @@ def line(name: str, colour: str, dash: str = "solid", width: float = 2.5, **extr
 def guide(
     name: str, x: Any, y: Any, dash: str = "dot", colour: str = THRESHOLD, **extra: Any
 ) -> Json:
-    """A line to measure against."""
+    """Return a reference line, such as a threshold."""
     return line(name, colour, dash, 2, x=x, y=y, hoverinfo="skip", **extra)
 
 
 def compact(values: ArrayLike) -> Any:
-    """Seven digits are plenty for a plot, and halve the reply."""
+    """Convert to single precision, which is plenty for a plot and halves the reply."""
     with np.errstate(under="ignore", over="ignore"):
         return np.ascontiguousarray(values, dtype=np.float32)

@@ -1,4 +1,4 @@
-"""Figures in the page's colours and size of type. The colours are those of the style sheet."""
+"""This module gives figures the page's size of type, and the colours of its style sheet."""
 
 import re
 from typing import TYPE_CHECKING, Any
@@ -9,10 +9,10 @@ from service.version import ROOT
 if TYPE_CHECKING:  # it takes a worker's memory, and Epifront's own figures are dicts
     from plotly.graph_objects import Figure
 
-_SHEET = (ROOT / "assets" / "css" / "theme.css").read_text("utf-8")
+_THEME_CSS = (ROOT / "assets" / "css" / "theme.css").read_text("utf-8")
 _PALETTES = {
     theme: {f"var({name})": colour for name, colour in re.findall(r"(--[\w-]+): (.+);", rules)}
-    for theme, rules in re.findall(r'\[data-theme="(\w+)"\] \{(.*?)\}', _SHEET, re.DOTALL)
+    for theme, rules in re.findall(r'\[data-theme="(\w+)"\] \{(.*?)\}', _THEME_CSS, re.DOTALL)
 }
 TO_LIGHT = {colour: _PALETTES["light"][name] for name, colour in _PALETTES["dark"].items()}
 _FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
@@ -20,7 +20,7 @@ _LARGEST_FONT = 100
 
 
 def themed(figure: "Json | Figure", look: Json | None = None) -> Json:
-    """A copy with each var(--name) resolved, and scaled to the type. `look` is `ids.LOOK`."""
+    """Return a copy with each var(--name) resolved, scaled to the type. `look` is `ids.LOOK`."""
     look = look if isinstance(look, dict) else {}
     palette, size = _PALETTES["dark" if look.get("theme") == "dark" else "light"], look.get("size")
     if not (isinstance(size, int | float) and 0 < size < _LARGEST_FONT):

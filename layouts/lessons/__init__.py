@@ -1,4 +1,4 @@
-"""Guided lessons. Each TOML file here is one; the number in its name sets the order.
+"""Each TOML file here is a guided lesson, and the number in its name sets the order.
 
 A step starts from a preset and `set`s link fields. Its `claims` state every outcome and figure
 that its words use. The tests check each against the solver, and the words themselves too.
@@ -28,14 +28,14 @@ _NUMBERED = {str(number): each for number, each in enumerate(LESSONS.values(), s
 
 @lru_cache(maxsize=32)
 def find_lesson(word: str) -> Lesson:
-    """By a link's `lesson`: a name, a number, or the whole of a teacher's own lesson."""
+    """Find a lesson by a link's word: a name, a number, or the whole of a teacher's own."""
     if word.startswith(PACKED):
         return read_lesson(table_in(word, "lesson"), word)
     return _NUMBERED.get(word) or LESSONS[read_choice(word, LESSONS, "lesson")]
 
 
 def step_in(view: Mapping[str, str]) -> tuple[Lesson, int, Step]:
-    """The lesson that a link's view names, and its step by number and itself."""
+    """Return the lesson that a link's view names, the number of its step, and that step."""
     lesson = find_lesson(view.get("lesson", ""))
     numbers = [str(place + 1) for place in range(len(lesson.steps))]
     number = int(read_choice(view.get("step", "1"), numbers, "step"))

@@ -1,4 +1,4 @@
-"""The card that leads a student through a lesson."""
+"""This module lays out the card that leads a student through a lesson."""
 
 from typing import Any
 
@@ -6,10 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.charts import CHARTS
 from layouts.form.sliders import slider_states, steps_and_position
 from layouts.glossary import explained
 from layouts.lessons import LESSONS, Lesson, Step
-from layouts.lessons.lesson import ILL
 from layouts.parts import attributes, button, card, graph, row, slider
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.links import SCALE, Fields, from_fields
@@ -21,7 +21,7 @@ _CHANGED = "You have changed the scenario; the text describes the original."
 
 
 def lesson_card(lesson: Lesson, number: int, predicted: int | None = None) -> Component:
-    """A step, before the student has predicted or after."""
+    """Show a step, before the student has predicted or after."""
     step = lesson.steps[number - 1]
     ask = "Task: " if step.task else "Predict: " if step.choices else ""
     words = [
@@ -45,18 +45,17 @@ def lesson_card(lesson: Lesson, number: int, predicted: int | None = None) -> Co
 
 
 def before_card() -> Component:
-    """While the class predicts, it shows the run that the step is to be compared with."""
+    """Return the card that shows the run to compare with, while the class predicts."""
     chart = graph(ids.BEFORE, "The run to compare with")
     title = html.Span(id=f"{ids.BEFORE}-title")
     return card(title, chart, id=f"{ids.BEFORE}-card", disable_n_clicks=True)
 
 
 def step_facts(lesson: Lesson, number: int) -> dict[str, Any]:
-    """`LessonStep` in assets/js/types.d.ts."""
+    """Return a `LessonStep` of assets/js/types.d.ts."""
     step = lesson.steps[number - 1]
     states, declared = slider_states(step.fields), declared_fields(step.fields)
     counted = counted_unit(from_fields(step.fields))
-    limit = step.task.below if step.task and step.task.goal == "peak" else None
 
     def control(key: str) -> dict[str, Any]:
         unit = {"{time}": "time_unit", "{distance}": "distance_unit"}.get(declared[key].unit, "")
@@ -71,7 +70,7 @@ def step_facts(lesson: Lesson, number: int) -> dict[str, Any]:
 
     return {
         "chart": step.graph,
-        "ill": {"limit": limit} if step.chart == ILL else None,
+        "replacement": _replacement(step),
         "tab": step.view.get("tab", ""),
         "controls": {key: control(key) for key in step.controls},
         "isTask": step.task is not None,
@@ -79,8 +78,22 @@ def step_facts(lesson: Lesson, number: int) -> dict[str, Any]:
     }
 
 
+def _replacement(step: Step) -> dict[str, Any] | None:
+    """Describe the step's chart, if it takes the card of another."""
+    chart = CHARTS.get(step.chart)
+    if not (chart and chart.replaces):
+        return None
+    usual = CHARTS[chart.replaces]
+    return {
+        "id": chart.id,
+        "limit": step.task.below if step.task and step.task.goal == "peak" else None,
+        "heading": chart.heading or chart.title,
+        "usualHeading": usual.heading or usual.title,
+    }
+
+
 def control_label(key: str, fields: Fields) -> str:
-    """An intervention's field is named after its measure."""
+    """Return a slider's label. An intervention's field is named after its measure."""
     prefix, _, name = key.partition(".")
     label = declared_fields(fields)[key].label
     if f"{prefix}.t" not in fields:

@@ -1,31 +1,32 @@
-"""What a lesson is made of."""
+"""These classes hold a lesson, its steps and their tasks."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from layouts import ids
+from layouts.charts import CHARTS
+from layouts.figures.chart import always
 from solver.scenarios.links import Fields
 
 
-class Chart(NamedTuple):
+class ChartChoice(NamedTuple):
+    """A step's `chart` names one of these."""
+
     label: str
     view: Fields  # what the link has to say for it to be drawn
-    graph: str = ""  # its id, if that is not the chart's own name
+    graph: str = ids.ANIMATION
 
 
-ILL = "ill"
-# The stage is the animation, which every scenario has.
-CHARTS = {
-    "stage": Chart("The animation", {}),
-    "map": Chart("The map", {"view": "map"}),
-    "arrival": Chart("When the front arrives, on a map", {"view": "arrival"}),
-    "incidence": Chart("New cases", {}),
-    ILL: Chart("Ill at once", {}, "totals"),
-    "totals": Chart("How many in each group", {}),
-    "fronts": Chart("How far it has reached", {}),
-    "risk": Chart("The risk index", {}),
-    "heatmap": Chart("Where and when", {}),
-    "speeds": Chart("How fast the front moves", {"tab": "speed"}),
+DEFAULT_CHART = "stage"  # Lesson files use this name for the animation, which every scenario has.
+CHART_CHOICES = {
+    DEFAULT_CHART: ChartChoice("The animation", {}),
+    "map": ChartChoice("The map", {"view": "map"}),
+    "arrival": ChartChoice("When the front arrives, on a map", {"view": "arrival"}),
+} | {
+    chart.id: ChartChoice(chart.title, {"tab": chart.tab} if chart.tab else {}, chart.graph)
+    # Those that suit any scenario come first.
+    for chart in sorted(CHARTS.values(), key=lambda chart: chart.applies is not always)
 }
 STOPPED = "stopped"
 # All but the first are counts of a result's burden, to be kept below a limit.
@@ -41,7 +42,7 @@ MOST_CONTROLS = 2
 
 @dataclass(frozen=True)
 class Task:
-    """To find the least or the most of a step's first control that meets a goal."""
+    """A task is to find the least or the most of a step's first control that meets a goal."""
 
     goal: str
     seek: str
@@ -50,7 +51,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Step:
-    """It has choices to predict from, or a task, or neither and only shows something."""
+    """A step has choices to predict from, or a task, or neither and only shows something."""
 
     title: str
     text: str
@@ -67,13 +68,13 @@ class Step:
 
     @property
     def view(self) -> Fields:
-        """The link's keys that draw its chart."""
-        return CHARTS[self.chart].view
+        """Return the link's keys that draw its chart."""
+        return CHART_CHOICES[self.chart].view
 
     @property
     def graph(self) -> str:
-        """The id of the graph that draws its chart."""
-        return CHARTS[self.chart].graph or self.chart
+        """Return the id of the element that shows its chart."""
+        return CHART_CHOICES[self.chart].graph
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The tab in which a teacher strings scenarios and questions into a lesson."""
+"""This module lays out the tab in which a teacher makes a lesson of scenarios and questions."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.lessons.card import control_label
-from layouts.lessons.lesson import CHARTS, GOALS, SEEKS, STOPPED, Lesson, Step
+from layouts.lessons.lesson import CHART_CHOICES, DEFAULT_CHART, GOALS, SEEKS, STOPPED, Lesson, Step
 from layouts.lessons.validation import sliding_fields
 from layouts.parts import button, card, explorer_link, options, picker, row, slot, status, text_box
 from solver.formulas.formula import as_text
@@ -26,7 +26,7 @@ _TASKS = {"": "No task"} | {
 
 
 def maker_panel() -> list[Component]:
-    """The form for one step, beside the lesson so far."""
+    """Return the form for one step, beside the lesson so far."""
     names = ("draft", "change", "undone", "editing", "uploaded")
     stores = (dcc.Store(id=ids.maker(name)) for name in names)
     return [html.Div([_step_form(), _draft()], className="pair"), *stores]
@@ -57,7 +57,7 @@ def _step_form() -> Component:
         ),
         _box("reveal", "Explanation, shown afterwards", "", rows=2),
         row(
-            menu("chart", "Chart", {key: each.label for key, each in CHARTS.items()}),
+            menu("chart", "Chart", {key: each.label for key, each in CHART_CHOICES.items()}),
             menu("compare", "Showing", _COMPARE),
         ),
         row(menu("slider", "Slider", {}), menu("other-slider", "Second slider", {})),
@@ -100,7 +100,7 @@ def _draft() -> Component:
 
 
 def step_list(lesson: Lesson | None) -> Component:
-    """Each step, with the buttons that edit, move and remove it."""
+    """List each step, with the buttons that edit, move and remove it."""
     if lesson is None:
         return html.P("No steps yet.", className="hint")
 
@@ -122,13 +122,13 @@ def link_to(lesson: Lesson, mode: str = "") -> str:
 
 
 def slider_options(fields: Fields) -> list[Component]:
-    """The measures' sliders come first, as most questions are about them."""
+    """Offer the sliders, with the measures' first, as most questions are about them."""
     keys = sorted(sliding_fields(fields), key=lambda key: "." not in key)
     return options({"": "None"} | {key: control_label(key, fields) for key in keys})
 
 
 def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
-    """From the texts of `BOXES` and `PICKERS`, for `read_lesson` to check."""
+    """Turn the texts of `BOXES` and `PICKERS` into a table for `read_lesson` to check."""
     lines = [line.strip() for line in form["choices"].splitlines() if line.strip()]
     right = [line.removeprefix(_RIGHT).strip() for line in lines if line.startswith(_RIGHT)]
     table: dict[str, Any] = {key: form[key] for key in ("title", "text", "question", "reveal")}
@@ -138,7 +138,7 @@ def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
     return table | {
         "choices": [line.removeprefix(_RIGHT) for line in lines],
         "answer": right[0] if len(right) == 1 else "",
-        "chart": form["chart"] or "stage",
+        "chart": form["chart"] or DEFAULT_CHART,
         "compare": bool(form["compare"]),
         "controls": [form[key] for key in ("slider", "other-slider") if form[key]],
         "set": fields,
@@ -146,8 +146,8 @@ def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
 
 
 def form_of(step: Step | None) -> dict[str, str]:
-    """The reverse of `step_table`; with no step, an empty form."""
-    form = dict.fromkeys((*BOXES, *PICKERS), "") | {"chart": "stage"}
+    """Return the texts that `step_table` takes. With no step, the form is empty."""
+    form = dict.fromkeys((*BOXES, *PICKERS), "") | {"chart": DEFAULT_CHART}
     if step is None:
         return form
     choices = (_RIGHT + each if each == step.answer else each for each in step.choices)

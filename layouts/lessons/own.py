@@ -1,4 +1,4 @@
-"""A teacher's own lesson as a table, a file, and one word of a link. The server keeps nothing."""
+"""A teacher's own lesson is a table, a file, or one word of a link. The server keeps nothing."""
 
 import json
 from typing import Any
@@ -14,7 +14,7 @@ _LONGEST_WORD = limits.FIELDS_CHARACTERS // 2  # the view holds other keys besid
 
 
 def table_of(lesson: Lesson) -> dict[str, Any]:
-    """Every scenario is spelled out, so that the lesson rests on no example."""
+    """Return a lesson's table with every scenario spelled out, so that it rests on no example."""
     table = {"title": lesson.title, "goal": lesson.goal, "teacher_notes": lesson.teacher_notes}
     return _filled(table | {"steps": [_step_table(step) for step in lesson.steps]})
 
@@ -31,7 +31,7 @@ def _filled(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def own_lesson(table: object) -> Lesson:
-    """Checked, and with the key by which a link carries the whole of it."""
+    """Check a table, and return its lesson with the key by which a link carries all of it."""
     lesson = read_lesson(table, "")
     text = json.dumps(table_of(lesson), ensure_ascii=False, separators=(",", ":"))
     word = pack(text)
@@ -42,5 +42,5 @@ def own_lesson(table: object) -> Lesson:
 
 
 def lesson_file(lesson: Lesson) -> str:
-    """As TOML, in the format of the built-in lessons."""
+    """Write a lesson as TOML, in the format of the built-in lessons."""
     return tomli_w.dumps(table_of(lesson))

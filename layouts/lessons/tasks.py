@@ -1,4 +1,4 @@
-"""Marks a task by solving it. No answer is stored, so a teacher's own tasks are marked too."""
+"""A task is marked by solving it. No answer is stored, so a teacher's own are marked too."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,7 +28,7 @@ class Mark:
 
 
 def meets(task: Task, result: Result) -> bool | None:
-    """Says whether a result meets the goal, or returns None if the solver cannot tell."""
+    """Return whether a result meets the goal, or None if the solver cannot tell."""
     if task.goal == STOPPED:
         verdict = result.verdict
         if verdict.outcome == "undecided":
@@ -40,7 +40,7 @@ def meets(task: Task, result: Result) -> bool | None:
 
 
 def best_position(step: Step, task: Task, solve: Solve) -> int | None:
-    """The slider's first position that meets the goal, coming from the end that is sought."""
+    """Scan from the end that is sought, then bisect, for the first position that works."""
     last = _slider(step)["steps"]
     order = range(last + 1) if task.seek == "least" else range(last, -1, -1)
 
@@ -62,7 +62,7 @@ def best_position(step: Step, task: Task, solve: Solve) -> int | None:
 
 
 def caution(step: Step, task: Task, solve: Solve) -> str:
-    """For its author, if the goal is met at the very end that is sought."""
+    """Warn a task's author if the goal is met at the very end that is sought."""
     is_least = task.seek == "least"
     end = 0 if is_least else _slider(step)["steps"]
     with suppress(ScenarioError):
@@ -76,7 +76,7 @@ def caution(step: Step, task: Task, solve: Solve) -> str:
 
 
 def setting_at(step: Step, position: int) -> Fields:
-    """The task's field at a position of its slider, rounded as the page rounds it."""
+    """Return the task's field at a position of its slider, rounded as the page rounds it."""
     slider = _slider(step)
     value = _span(slider).at(position / slider["steps"])
     text = str(round(value)) if slider["whole"] else f"{float(f'{value:.3g}'):g}"
@@ -84,20 +84,20 @@ def setting_at(step: Step, position: int) -> Fields:
 
 
 def mark(step: Step, task: Task, fields: Fields, result: Result, best: int | None) -> Mark:
-    """For a student's `fields` and their `result`, given the `best_position`."""
+    """Mark a student's `fields` and their `result`, given the `best_position`."""
     met = meets(task, result)
     if met is None:
         return Mark("The solver cannot call this one. Move the slider a little, and check again.")
     if not met:
         hopeless = " No setting that the solver tried does it." if best is None else ""
         return Mark(f"✗ Not yet. {_finding(task, result)}{hopeless}")
-    if best is not None and _has_room(step, task, fields, best):
+    if best is not None and _has_margin(step, task, fields, best):
         side = "left" if task.seek == "least" else "right"
         return Mark(f"That works, with room to spare. Try further to the {side}.")
     return Mark("✓ Right.", is_right=True)
 
 
-def _has_room(step: Step, task: Task, fields: Fields, best: int) -> bool:
+def _has_margin(step: Step, task: Task, fields: Fields, best: int) -> bool:
     slider, tried = _slider(step), slider_states(fields).get(step.controls[0])
     if not tried:
         raise ScenarioError(step.controls[0], "This is a formula. Set it with the slider.")

@@ -1,10 +1,20 @@
-"""From a lesson's table, built in or a teacher's own, to a checked `Lesson`."""
+"""This module checks a lesson's table, built in or a teacher's own, and makes a `Lesson`."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from layouts.form.sliders import slider_states
-from layouts.lessons.lesson import CHARTS, GOALS, MOST_CONTROLS, SEEKS, STOPPED, Lesson, Step, Task
+from layouts.lessons.lesson import (
+    CHART_CHOICES,
+    DEFAULT_CHART,
+    GOALS,
+    MOST_CONTROLS,
+    SEEKS,
+    STOPPED,
+    Lesson,
+    Step,
+    Task,
+)
 from solver import ScenarioError
 from solver.errors import quoted
 from solver.formulas.formula import as_text
@@ -26,7 +36,7 @@ _LIMIT = Parameter("below", "", "Limit", "", 1.0, Slider(0, 1), unit="", valid=(
 
 
 def read_lesson(raw: object, key: str) -> Lesson:
-    """Bad input raises `ScenarioError`, whose field is such as `step 2: answer`."""
+    """Read a lesson. Bad input raises `ScenarioError`, with a field such as `step 2: answer`."""
     if not isinstance(raw, Mapping) or "steps" not in raw:
         raise ScenarioError("lesson", "This has no steps. Give a lesson that Epifront saved.")
     table = read_table(raw, ("title", "goal", "teacher_notes", "steps"), "lesson")
@@ -82,14 +92,14 @@ def _read_step(raw: object, before: Fields) -> Step:
         claims=table.get("claims", {}),
         fields=fields,
         pinned=before if read_flag(table.get("compare", False), "compare") else {},
-        chart=read_choice(table.get("chart", "stage"), CHARTS, "chart"),
+        chart=read_choice(table.get("chart", DEFAULT_CHART), CHART_CHOICES, "chart"),
         controls=controls,
         task=task,
     )
 
 
 def _read_fields(table: Mapping[str, Any]) -> Fields:
-    """A preset's with some changes or, with no preset, all of them spelled out."""
+    """Return a preset's fields with some changes or, with no preset, those spelled out."""
     given = table.get("set", {})
     if not isinstance(given, Mapping) or any(
         not isinstance(each, str | int | float) for each in given.values()
@@ -124,7 +134,7 @@ def _read_controls(table: Mapping[str, Any], fields: Fields) -> list[str]:
 
 
 def sliding_fields(fields: Fields) -> list[str]:
-    """The keys that can be a step's controls."""
+    """Return the keys that can be a step's controls."""
     return [key for key, state in slider_states(fields).items() if state and key in fields]
 
 

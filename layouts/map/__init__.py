@@ -1,1 +1,1 @@
-"""This package lays out the map that one draws on: its tools, its film and its figures."""
+"""This package lays out the map that one draws on: its tools, its frames and its figures."""

@@ -1,4 +1,4 @@
-"""Show a result in the plane as figures, and as a film for assets/js/map/film.js."""
+"""Show a result in the plane as figures, and as frames for assets/js/map/frames.js."""
 
 import base64
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from layouts.figures import style
+from layouts.figures.frames import as_base64, frames_around
 from layouts.figures.style import Json, axis, colour_of, compact
 from solver import Result, Scenario
 from solver.formulas.expression import names_in
@@ -17,12 +18,9 @@ from solver.scenarios.plane.land import Shape, polygon_of
 from solver.scenarios.scenario import changeable_parameters
 
 
-def film(result: Result, maps: Maps, moment: float | None) -> Json:
-    """Return a `PlaneFilm` of assets/js/map/types.d.ts, or only its frames around a `moment`."""
-    scenario, kept = result.scenario, slice(None)
-    if moment is not None:
-        after = int(np.searchsorted(maps.t, moment))
-        kept = slice(max(min(after, maps.t.size - 1) - 1, 0), after + 1)
+def packed_maps(result: Result, maps: Maps, moment: float | None) -> Json:
+    """Return a `PackedPlane` of assets/js/map/types.d.ts, or only its frames around a `moment`."""
+    scenario, kept = result.scenario, frames_around(maps.t, moment)
     land = scenario.land_at(0.0)
     rates = changeable_parameters(scenario.model, scenario.habitat)
     return {
@@ -44,9 +42,8 @@ def film(result: Result, maps: Maps, moment: float | None) -> Json:
 
 
 def _encode(frames: Any) -> str:
-    """Delta-encode each row, which compresses well. Dash would spell a / in six characters."""
-    steps = np.diff(frames.ravel(), prepend=np.uint8(0))
-    return base64.b64encode(steps.tobytes(), b"+_").decode()
+    """Delta-encode each row, which compresses well."""
+    return as_base64(np.diff(frames.ravel(), prepend=np.uint8(0)))
 
 
 def _contacts(scenario: Scenario) -> list[str]:

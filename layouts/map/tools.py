@@ -35,7 +35,7 @@ def toolbar() -> Component:
     return slot("plane-tools", [*tools, outline], role="group", **named)
 
 
-def board() -> list[Component]:
+def drawing_area() -> list[Component]:
     """Return the map, and the line under it for a hint or for the chosen shape's settings."""
     named = attributes(aria_label="Map", aria_describedby="plane-hint")
     return [slot("plane", className="plot", role="group", **named), _chosen()]

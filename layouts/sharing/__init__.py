@@ -1,1 +1,1 @@
-"""The report and the dialog for sharing."""
+"""This package lays out the report and the Share dialog, and lists the figures to save."""

@@ -1,4 +1,4 @@
-"""The dialog behind the Share button."""
+"""This module lays out the dialog behind the Share button."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -8,7 +8,7 @@ from layouts.parts import attributes, button, row, slot, status
 
 
 def share_dialog() -> Component:
-    """The link, its QR code, and the code that embeds it."""
+    """Return the dialog with the link, its QR code, and the code that embeds it."""
 
     def copyable(name: str, label: str, copy: Component) -> list[Component]:
         box = html.Textarea(id=name, readOnly="readOnly", rows=2)

@@ -1,4 +1,4 @@
-"""A run as one HTML file that needs no network. The browser adds the figures to it."""
+"""A report is one HTML file that needs no network. The browser adds the figures to it."""
 
 import re
 from html import escape
@@ -30,7 +30,7 @@ _VOID_TAGS = ("img", "br", "hr")
 
 
 def report(result: Result) -> str:
-    """The document, with an empty #figures."""
+    """Return the document, with an empty #figures."""
     scenario, verdict = result.scenario, result.verdict
     basis = BASES.get(verdict.basis, ("No rule applies",))[0]
     opening = [
@@ -97,7 +97,7 @@ def _scenario_text(scenario: Scenario) -> Component:
 
 
 def to_html(node: Children) -> str:
-    """Dash's HTML components as markup, with all text escaped."""
+    """Render Dash's HTML components as markup, with all text escaped."""
     if isinstance(node, list | tuple):
         return "".join(map(to_html, node))
     if not isinstance(node, Component):

@@ -22,7 +22,8 @@ SETTLED = """async () => {
 }"""
 SHAPE = """async () => {
   for (const _ of "ab") await new Promise(requestAnimationFrame);
-  return film.toDataURL() + JSON.stringify(profiles.data.map(({ x, y }) => [x, y]));
+  const canvas = document.getElementById("profiles-canvas");
+  return canvas.toDataURL() + JSON.stringify(profiles.data.map(({ x, y }) => [x, y]));
 }"""
 
 

@@ -54,11 +54,11 @@ def test_reduced_motion_opens_paused_and_the_player_works(visit):
 # Hides Plotly's lines as playback does, and may paint the same figure instead.
 HIDE_LINES = """async (isPainted) => {
   const scripts = document.querySelector("script[type=module]").src;
-  const { paint } = await import(new URL("stage/canvas.js", scripts));
-  const { draw } = await import(new URL("stage/graphs.js", scripts));
-  const { unseen } = await import(new URL("stage/stage.js", scripts));
+  const { paint } = await import(new URL("explorer/canvas.js", scripts));
+  const { draw } = await import(new URL("explorer/graphs.js", scripts));
+  const { unseen } = await import(new URL("explorer/animation.js", scripts));
   const { data, layout } = profiles;
-  if (isPainted) paint(film, { data, layout });
+  if (isPainted) paint(document.getElementById("profiles-canvas"), { data, layout });
   draw("profiles", unseen({ data, layout }));
 }"""
 SHARE_THAT_DIFFERS = """async (pictures) => {
@@ -210,7 +210,7 @@ def test_a_drag_goes_round_dash_with_one_request_in_flight(visit):
     page.settle().expect_outcome("vanishing")
 
 
-def test_on_a_crowded_server_the_film_waits_for_a_longer_rest(visit):
+def test_on_a_crowded_server_the_frames_wait_for_a_longer_rest(visit):
     def crowded(route):
         route.fulfill(json=route.fetch().json() | {"isCrowded": True})
 
@@ -227,7 +227,7 @@ def test_on_a_crowded_server_the_film_waits_for_a_longer_rest(visit):
     expect(page("#explorer.partial")).to_have_count(0)
 
 
-def test_a_drag_that_ends_on_a_bad_value_leaves_the_last_good_film(visit):
+def test_a_drag_that_ends_on_a_bad_value_leaves_the_last_good_frames(visit):
     page = visit().add("contacts").press("Add an end")
     page("#fronts-card .flag").press("ArrowRight")
     page("#fronts-card .flag").press("End")

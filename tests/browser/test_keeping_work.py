@@ -50,16 +50,16 @@ def test_undo_redo_back_and_explore_restore_the_work(visit):
 
 def test_two_runs_play_on_one_clock_and_are_saved_as_a_video(visit):
     page = visit("?example=measles-vaccinated&i1.vaccinate=0&tab=compare", color_scheme="dark")
-    expect(page("#twins")).to_be_hidden()
+    expect(page("#side-by-side")).to_be_hidden()
     page.click("#pin").type("transmission", "5/8/100000")
-    expect(page("#twin-title-1")).to_contain_text("Now: The epidemic burns")
-    page("#twins-scrub").fill("50")
-    expect(page("#twins-clock")).to_have_text("Day 15.0")
-    counts = [page(f"#twin-{side}-count-0").inner_text() for side in (0, 1)]
+    expect(page("#side-title-1")).to_contain_text("Now: The epidemic burns")
+    page("#sides-scrub").fill("50")
+    expect(page("#sides-clock")).to_have_text("Day 15.0")
+    counts = [page(f"#side-{side}-count-0").inner_text() for side in (0, 1)]
     assert [int(each.replace(",", "")) for each in counts] == pytest.approx(
         [100_000, 2230], rel=0.02
     )
-    axes = [page.page.evaluate(f"document.getElementById('twin-{k}').layout.xaxis") for k in (0, 1)]
+    axes = [page.page.evaluate(f"document.getElementById('side-{k}').layout.xaxis") for k in (0, 1)]
     assert axes[0]["range"] == axes[1]["range"]
 
     page.choose("speed", "4").click("#tab-save")

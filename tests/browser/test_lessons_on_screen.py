@@ -69,7 +69,7 @@ def test_the_longest_step_that_a_teacher_can_write_fits_a_projector(visit):
     step |= {"reveal": words[:240], "choices": choices, "answer": choices[0]}
     step |= {"preset": "influenza-1918", "controls": ["h0", "expansion"]}
     page = visit(f"?mode=present&lesson={own_lesson({'steps': [step]}).key}", **PROJECTOR)
-    expect_one_screen(page.press(choices[1]), "#stage", "#verdict", ".reveal")
+    expect_one_screen(page.press(choices[1]), "#animation", "#verdict", ".reveal")
     expect(page.press("Leave")("#play")).to_be_in_viewport(ratio=1)
 
 

@@ -137,9 +137,9 @@ def test_a_busy_server_leaves_the_result_and_tells_the_page(monkeypatch, side_up
 def test_a_preview_holds_one_moment_and_the_graphs_in_view(share):
     reply = preview(share=share, graphs=["risk", "heatmap"]).json
     picture = reply["picture"]
-    before, after = picture["films"][0]["t"]
+    before, after = picture["frames"][0]["t"]
     assert before <= share * 30 <= after
-    assert (list(reply["figures"]), picture["heatmap"]) == (["risk"], None)
+    assert (list(reply["figures"]), picture["heatmaps"]) == (["risk"], {})
     whole = result.show_result(FIELDS, {}, None)["picture"]
     assert picture["profiles"]["layout"] == whole["profiles"]["layout"]
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from benchmarks.common import ROOT
 from callbacks.form.edits import completed
-from layouts.figures.film import films
+from layouts.figures.frames import packed_frames
 from layouts.figures.profiles import profiles_figure
 from layouts.figures.style import colour_of, line
 from layouts.figures.style import figure as house_figure
@@ -30,7 +30,7 @@ HOSTILE = '<img src=x onerror="a">'
 
 def test_packed_frames_unpack_to_the_profiles(case):
     result = simulate(case("sis-logistic-drift"))
-    (packed,) = films([result])
+    (packed,) = packed_frames([result])
     low, high = (
         np.frombuffer(base64.b64decode(packed["levels"], "+_"), np.uint8).reshape(2, -1).astype(int)
     )

@@ -13,9 +13,11 @@ import pytest
 
 from callbacks.model.drafts import read_draft
 from callbacks.opening import open_link
-from layouts.explorer import stage
+from layouts.charts import CHARTS
+from layouts.explorer import animation
 from layouts.figures.groups import shades_of
 from layouts.figures.theme import themed
+from layouts.figures.timeline import Runs
 from layouts.form.controls import form
 from layouts.model.argument import ARGUMENTS, argument
 from layouts.model.diagram import diagram_of
@@ -106,11 +108,11 @@ def test_on_a_map_an_assumption_must_hold_in_every_zone():
 
 def test_labels_stay_text(result):
     assert not re.search("<img|<b>", report(result) + to_html(form(to_fields(result.scenario))))
-    picture = stage.picture(result, result, {})
-    figures = [picture["profiles"], picture["heatmap"]]
-    figures += [make(result, result) for make in stage.TIME_FIGURES.values()]
+    picture = animation.picture(result, result, {})
+    figures = [picture["profiles"]]
+    figures += [chart.figure(Runs(result, result)) for chart in CHARTS.values()]
     assert not re.search(r"<img|<b>|%\{x\}|\$x", json.dumps(figures, default=str))
-    assert MARKUP in [each.children for each in stage.legend(picture["profiles"])]
+    assert MARKUP in [each.children for each in animation.legend(picture["profiles"])]
 
 
 def test_a_report_holds_the_text_that_runs_its_model_again(result):

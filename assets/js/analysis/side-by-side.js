@@ -1,11 +1,11 @@
 // Plays the pinned run beside the current one, both on the page's clock.
 
 import { byId, clamp, inputById, isInView, rounded, say, showNumber, targetOf } from "../dom.js";
+import { profilesAt, unseen, valueAt } from "../explorer/animation.js";
 import { paint } from "../explorer/canvas.js";
 import { Frames } from "../explorer/frames.js";
 import { draw } from "../explorer/graphs.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
-import { profilesAt, unseen, valueAt } from "../explorer/stage.js";
 
 /** @param {number} value */
 function headcount(value) {
@@ -19,7 +19,7 @@ export class Run {
     this.picture = picture;
     this.counts = counts;
     this.isPeople = isPeople;
-    this.frames = picture.films.map((packed) => new Frames(packed));
+    this.frames = picture.frames.map((packed) => new Frames(packed));
   }
 
   /** @param {number} time */
@@ -40,17 +40,17 @@ export class Run {
 let runs = [];
 
 function showMoment() {
-  if (!runs.length || (clock.isPlaying && !isInView(byId("twins")))) return;
+  if (!runs.length || (clock.isPlaying && !isInView(byId("side-by-side")))) return;
   runs.forEach((run, side) => {
-    const canvas = /** @type {HTMLCanvasElement} */ (byId(`twin-film-${side}`));
+    const canvas = /** @type {HTMLCanvasElement} */ (byId(`side-canvas-${side}`));
     paint(canvas, run.figureAt(currentTime()));
     run.countsAt(currentTime()).forEach(([, text], row) => {
-      showNumber(byId(`twin-${side}-count-${row}`), text);
+      showNumber(byId(`side-${side}-count-${row}`), text);
     });
   });
-  showNumber(byId("twins-clock"), clockText());
-  inputById("twins-scrub").value = inputById("scrub").value;
-  say("twins-play", clock.isPlaying ? "Pause" : "Play");
+  showNumber(byId("sides-clock"), clockText());
+  inputById("sides-scrub").value = inputById("scrub").value;
+  say("sides-play", clock.isPlaying ? "Pause" : "Play");
 }
 
 const resizing = new ResizeObserver(showMoment);
@@ -59,18 +59,18 @@ const resizing = new ResizeObserver(showMoment);
  * Plotly draws the axes once, and the canvases do the rest.
  * @param {Side[] | null} sides
  */
-export function showTwins(sides) {
+export function showSides(sides) {
   runs = (sides ?? []).map((side) => new Run(side));
   runs.forEach((run, side) => {
     const { data, layout } = unseen(run.figureAt(0));
-    draw(`twin-${side}`, { data, layout: { ...layout, hovermode: false } });
+    draw(`side-${side}`, { data, layout: { ...layout, hovermode: false } });
   });
-  resizing.observe(byId("twins"));
+  resizing.observe(byId("side-by-side"));
   requestAnimationFrame(showMoment); // The tables are there by then.
 }
 
 clock.addEventListener("tick", showMoment);
 addEventListener("input", (event) => {
   const { id, valueAsNumber, max } = targetOf(event);
-  if (id === "twins-scrub") setPlaying(false, valueAsNumber / Number(max));
+  if (id === "sides-scrub") setPlaying(false, valueAsNumber / Number(max));
 });

@@ -1,4 +1,4 @@
-// Unpacks the frames of a run (see layouts/figures/film.py) and reads them at any time.
+// Unpacks the frames of a run (see layouts/figures/frames.py) and reads them at any time.
 
 import { clamp } from "../dom.js";
 

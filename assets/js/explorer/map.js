@@ -80,6 +80,13 @@ function colour(element) {
 }
 
 /** @typedef {(selector: string, name: string, value: string | number) => void} Setter */
+/**
+ * Returns where the critical size lies on the side of each front.
+ * @type {(critical: number, fronts: number[]) => number[]}
+ */
+export const criticalPlaces = (critical, fronts) =>
+  critical ? [critical, -critical].slice(0, fronts.length) : [];
+
 /** @typedef {(set: Setter, fronts: number[], critical: number, range: number[]) => number[]} Outline */
 
 /**
@@ -98,7 +105,7 @@ function outlineStrip(set, fronts, critical, [low, high]) {
   const uprights = (/** @type {number[]} */ places) =>
     places.map((x) => `M${across(x)} ${STRIP.top}v${STRIP.height}`).join("");
   const [from, to] = [fronts.at(-2) ?? low, fronts.at(-1) ?? high];
-  const sizes = critical ? [critical, -critical].slice(0, fronts.length) : [];
+  const sizes = criticalPlaces(critical, fronts);
   set(".reach", "x", across(from));
   set(".reach", "width", across(to) - across(from));
   set(".edges", "d", uprights(fronts));

@@ -6,8 +6,8 @@ import { writeAddress } from "../page/address.js";
 import { hasDecimalComma } from "../page/locale.js";
 import { mirrorExplorer } from "../page/mirroring.js";
 import { state } from "../state.js";
+import { showMoment } from "./animation.js";
 import { exposePlots } from "./graphs.js";
-import { showMoment } from "./stage.js";
 
 const root = document.documentElement;
 const currentTab = () => state.view.tab ?? "watch";
@@ -45,8 +45,8 @@ export function tellLook() {
   const size = parseFloat(getComputedStyle(byId("map")).fontSize);
   const { "plot.scale": scale, "plot.from": from, "plot.to": to } = state.view;
   const mouse = matchMedia("(pointer: fine)").matches;
-  const ill = state.step?.ill ?? undefined;
-  const look = { theme: root.dataset.theme ?? "", size, scale, from, to, mouse, ill };
+  const replacement = state.step?.replacement ?? undefined;
+  const look = { theme: root.dataset.theme ?? "", size, scale, from, to, mouse, replacement };
   if (JSON.stringify(look) === JSON.stringify(state.look)) return;
   state.look = look;
   store("look", look);

@@ -103,7 +103,7 @@ export function load({ fields, before, pinned, view, focus, isNew, sliders: stat
     all(focus)[0]?.focus();
   }
   pin(state.pinned);
-  if (fields.habitat === "plane") preview();
+  if ("outbreaks" in fields) preview(); // A drawing is slow to solve, so a sketch comes first.
 }
 
 /** @param {Fields} fields */

@@ -1,9 +1,9 @@
 // Previews a drag by callbacks/form/preview.py. One request is in flight, and the newest goes next.
 
 import { all, byId, isInView, pause, setProps } from "../dom.js";
+import { showPicture } from "../explorer/animation.js";
 import { draw, soon } from "../explorer/graphs.js";
 import { clock, hold } from "../explorer/player.js";
-import { showPicture } from "../explorer/stage.js";
 import { attempt } from "../network.js";
 import { isCurrent, state } from "../state.js";
 

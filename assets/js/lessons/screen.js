@@ -1,16 +1,16 @@
 // On a projector or a phone a lesson is one screen: its card, its chart and the verdict.
 
 import { all, byId } from "../dom.js";
-import { showMoment } from "../explorer/stage.js";
+import { showMoment } from "../explorer/animation.js";
 import { state } from "../state.js";
 
 const SMALL = matchMedia("(max-width: 56rem), (max-height: 30rem)");
 
 /** Returns the card of the step's chart or, while the class predicts, one that hides the answer. */
 function chartCard(/** @type {LessonStep} */ { chart, hasBefore }) {
-  if (byId("explorer").matches(".predicting")) return byId(hasBefore ? "before-card" : "stage");
+  if (byId("explorer").matches(".predicting")) return byId(hasBefore ? "before-card" : "animation");
   const card = /** @type {HTMLElement | null} */ (byId(chart)?.closest(".card"));
-  return card && !card.hidden ? card : byId("stage");
+  return card && !card.hidden ? card : byId("animation");
 }
 
 /** Marks what stays on the screen, and the boxes around it; lesson.css hides the rest. */

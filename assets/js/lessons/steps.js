@@ -9,10 +9,22 @@ import { isCurrent, state } from "../state.js";
 import { keepWordsFitted } from "./fitting.js";
 import { arrangeScreen } from "./screen.js";
 
+/**
+ * A chart that takes another's card brings its own heading, for as long as its step lasts.
+ * @type {(before: LessonStep | null, step: LessonStep | null) => void}
+ */
+function showHeadings(before, step) {
+  const headings = new Map();
+  if (before?.replacement) headings.set(before.chart, before.replacement.usualHeading);
+  if (step?.replacement) headings.set(step.chart, step.replacement.heading);
+  for (const [chart, children] of headings) setProps(`${chart}-title`, { children });
+}
+
 /** @type {(step: LessonStep | null, isPredicting: boolean) => void} */
 export function showStep(step, isPredicting) {
   const { classList } = byId("explorer");
   const isNewStep = JSON.stringify(step ?? null) !== JSON.stringify(state.step);
+  if (isNewStep) showHeadings(state.step, step);
   state.step = step ?? null;
   classList.toggle("predicting", isPredicting);
   classList.toggle("tasked", Boolean(step?.isTask));
@@ -24,7 +36,6 @@ export function showStep(step, isPredicting) {
   inputById("play").disabled = inputById("scrub").disabled = isPredicting;
   if (isPredicting) setPlaying(false, 0);
   else restart();
-  say("totals-title", step?.ill ? "How many are ill at once" : "How many in each group");
   arrangeScreen();
   if (state.fields.v) tellLook();
   if (isNewStep && step) scrollTo(0, 0);

@@ -77,7 +77,7 @@ export function showChosen(plane) {
   const isByKeys = Boolean(document.activeElement?.matches("#plane :focus-visible"));
   const advice = isByKeys ? BY_KEYS : shape && isZone(shape) ? "" : BY_HAND;
   byId("plane-chosen").dataset.kind = shape ? kindOf(shape) : "";
-  byId("stage").toggleAttribute("data-editing", Boolean(shape || work.tool || work.message));
+  byId("animation").toggleAttribute("data-editing", Boolean(shape || work.tool || work.message));
   byId("plane-chosen").dataset.refused = String(!!work.message && work.message === work.refusal);
   say("plane-hint", work.message || TOOLS[work.tool]?.hint || (shape ? advice : IDLE));
 }

@@ -22,6 +22,5 @@ export function mirrorExplorer() {
   mirror("lesson", ".lesson", explorer, "teaching");
   mirror("lesson", '[data-lesson-field$=".t"]', explorer, "teaching-time");
   mirror("timeline", ":scope > .taught", explorer, "teaching-chart");
-  mirror("timeline", ":scope > #fronts-card[hidden]", explorer, "frontless");
-  mirror("panels", ".open #twins:not([hidden])", explorer, "twinned");
+  mirror("panels", ".open #side-by-side:not([hidden])", explorer, "comparing");
 }

@@ -2,9 +2,9 @@
 // again at once, in the light theme's colours and at the size that print.css gives its box.
 
 import { all, byId } from "../dom.js";
+import { showMoment } from "../explorer/animation.js";
 import { plotIn } from "../explorer/graphs.js";
 import { clock, setPlaying } from "../explorer/player.js";
-import { showMoment } from "../explorer/stage.js";
 import { state } from "../state.js";
 
 const root = document.documentElement;

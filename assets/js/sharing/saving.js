@@ -2,15 +2,15 @@
 
 import { addBands, addFit } from "../data/report.js";
 import { create, inputById, trigger } from "../dom.js";
+import { mapNow, profilesNow, withGrid } from "../explorer/animation.js";
 import { plotIn } from "../explorer/graphs.js";
 import { MAP_SIZE } from "../explorer/map.js";
 import { clockText } from "../explorer/player.js";
-import { mapNow, profilesNow, withGrid } from "../explorer/stage.js";
 import { planeSvg } from "../map/board.js";
 import { isCurrent, state } from "../state.js";
 import { captioned, dataUrl, lightSvg } from "./pictures.js";
 
-/** @typedef {{titles: Fields, stem: string}} Offer See callbacks/sharing/saving.py. */
+/** @typedef {{titles: Fields, inReport: string[], stem: string}} Offer See callbacks/sharing/saving.py. */
 /** @typedef {{text: string, width: number, height: number}} Svg */
 
 // One byte over the server's 64 kB, in base64, is enough to refuse a file or to find its scenario.
@@ -18,7 +18,6 @@ const HEAD_CHARACTERS = 4 * Math.ceil((64 * 1024 + 1) / 3);
 const SIZES = { alone: [760, 420], leading: [880, 340], small: [430, 260] };
 const TITLED_MARGIN = 56;
 const PNG_SCALE = 3;
-const IN_REPORT = ["profiles", "fronts", "risk", "incidence", "totals", "heatmap"];
 
 /** Plotly reads tags in text, and the clock holds the user's unit. */
 const escaped = (/** @type {string} */ text) => create("p", { textContent: text }).innerHTML;
@@ -32,7 +31,7 @@ function figureOf(id, picture) {
     const title = { text: escaped(clockText()), x: 0.98, y: 0.98, yanchor: "top" };
     return { data, layout: { ...layout, showlegend: true, margin, title } };
   }
-  if (id === "heatmap" && picture.heatmap) return withGrid(picture.heatmap, picture);
+  if (id in picture.heatmaps) return withGrid(picture.heatmaps[id], picture);
   const plot = plotIn(id);
   const isFresh = plot?.data.length && isCurrent(plot.layout.meta?.fields ?? picture.fields);
   return plot && isFresh ? { data: plot.data, layout: plot.layout } : null;
@@ -87,11 +86,10 @@ export async function saveFigure(_png, _svg, offer, toLight) {
 }
 
 /** @type {(file: Download, offer: Offer, toLight: Fields) => Promise<Download>} */
-export async function illustrateReport(file, { titles }, toLight) {
+export async function illustrateReport(file, { titles, inReport }, toLight) {
   const report = new DOMParser().parseFromString(file.content, "text/html");
-  const ids = state.picture?.plane ? ["map", ...IN_REPORT] : IN_REPORT;
-  for (const id of ids.filter((each) => each in titles)) {
-    const isLeading = id === ids[0];
+  for (const id of inReport) {
+    const isLeading = id === inReport[0];
     const size = isLeading ? SIZES.leading : SIZES.small;
     const svg = state.picture && (await svgOf(id, state.picture, toLight, size));
     if (!svg) continue;

@@ -2,9 +2,9 @@
 
 import { Run } from "../analysis/side-by-side.js";
 import { create, pause, say } from "../dom.js";
+import { unseen } from "../explorer/animation.js";
 import { paint } from "../explorer/canvas.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
-import { unseen } from "../explorer/stage.js";
 import { state } from "../state.js";
 import { seekableMp4 } from "./mp4.js";
 import { imageOf, svgOf } from "./saving.js";

@@ -1,1 +1,1 @@
-"""The explorer's tab for uncertainty."""
+"""This package lays out the explorer's Uncertainty tab."""

@@ -1,4 +1,4 @@
-"""What the bands say, in words."""
+"""This module puts what the uncertainty bands say into words."""
 
 from collections.abc import Iterable
 
@@ -34,7 +34,7 @@ _OUTCOMES = {
 
 
 def shares(bands: Bands, has_front: bool) -> list[Component]:
-    """Of all draws, so that those in doubt count against certainty."""
+    """Show each outcome's share of all draws, so that those in doubt count against certainty."""
     count, outcomes = bands.count, bands.outcomes
     lasting, verb = ("spreading", "spreads") if has_front else ("endemic", "stays endemic")
     if not outcomes.get(lasting):  # then the commonest ending says more than "in 0%" would
@@ -61,7 +61,7 @@ def shares(bands: Bands, has_front: bool) -> list[Component]:
 
 
 def arrival(scenario: Scenario, bands: Bands, place: float) -> str:
-    """When the front reaches a place."""
+    """Say when the front reaches a place."""
     (low, _, middle, _, high), arrived = bands.arrival(place)
     where, end = (
         shown(place, 4, scenario.units.distance),
@@ -79,7 +79,7 @@ def arrival(scenario: Scenario, bands: Bands, place: float) -> str:
 
 
 def fit_note(names: Iterable[str], caveats: str) -> list[Component]:
-    """Where the draws come from, and what the fit warned of."""
+    """Say where the draws come from, and what the fit warned of."""
     source = (
         f"The draws come from a fit to data. They stand in for the scenario’s {listed(names)}; "
         "its other numbers apply as you set them."

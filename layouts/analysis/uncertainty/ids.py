@@ -1,4 +1,4 @@
-"""The tab's ids, and its keys in links."""
+"""These are the Uncertainty tab's ids, and its keys in links."""
 
 RANGES_KEY, DRAWS_KEY, SEED_KEY, PLACE_KEY, CAVEATS_KEY = BANDS_KEYS = (
     "bands.ranges", "bands.draws", "bands.seed", "bands.at", "bands.caveats",
@@ -13,5 +13,5 @@ GRAPHS = {"front": "bands-front", "risk_index": "bands-risk", "cases": "bands-ca
 
 
 def range_row(number: int) -> tuple[str, str, str]:
-    """The picker and the two boxes of one range."""
+    """Return the ids of the picker and the two boxes of one range."""
     return f"bands-key-{number}", f"bands-low-{number}", f"bands-high-{number}"

@@ -1,4 +1,4 @@
-"""The tab's skeleton."""
+"""This module lays out the Uncertainty tab. Callbacks fill it."""
 
 from dash import dcc, get_relative_path, html
 from dash.development.base_component import Component
@@ -27,7 +27,7 @@ _TITLES = {
 
 
 def bands_panel() -> list[Component]:
-    """Ranges, or the draws of a fit, and the bands that follow from them."""
+    """Return the cards for the ranges or a fit's draws, and for the bands that follow."""
     ranges = [
         row(picker(key, "Unsure of"), labelled_box(low, "From"), labelled_box(high, "To"))
         for key, low, high in map(ids.range_row, range(limits.FITTED_NUMBERS))

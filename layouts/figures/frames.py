@@ -1,4 +1,4 @@
-"""A run's frames, packed for the browser; assets/js/explorer/film.js unpacks them."""
+"""This module packs a run's frames for the browser. assets/js/explorer/frames.js unpacks them."""
 
 import base64
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import numpy as np
 
 from layouts.figures.style import Json, compact
 from solver import Result
+from solver.formulas.arrays import Floats
 
 _MOST_FRAMES = 201
 _DENSITY_STEPS = 2**13 - 1
@@ -16,12 +17,12 @@ _TINY = 1e-300
 
 
 def shared_window(runs: Sequence[Result]) -> tuple[float, float]:
-    """The stretch of space that shows all of these runs."""
+    """Return the stretch of space that shows all of these runs."""
     return min(run.window[0] for run in runs), max(run.window[1] for run in runs)
 
 
-def films(runs: Sequence[Result], moment: float | None = None) -> list[Json]:
-    """Each run's frames, or only the two on either side of a moment."""
+def packed_frames(runs: Sequence[Result], moment: float | None = None) -> list[Json]:
+    """Pack each run's frames, or only the two on either side of a moment."""
     window = shared_window(runs)
     return [
         _pack(run, window if run.scenario.habitat.fronts else run.window, _frames(run, moment))
@@ -32,14 +33,19 @@ def films(runs: Sequence[Result], moment: float | None = None) -> list[Json]:
 def _frames(result: Result, moment: float | None) -> Any:
     t = result.series.t
     kept = np.unique(np.linspace(0, t.size - 1, min(t.size, _MOST_FRAMES)).round().astype(int))
+    return kept[frames_around(t[kept], moment)]
+
+
+def frames_around(t: Floats, moment: float | None) -> slice:
+    """Select the frames on either side of a moment, or all of them if there is no moment."""
     if moment is None:
-        return kept
-    after = max(int(np.searchsorted(t[kept], moment)), 1)
-    return kept[after - 1 : after + 1]
+        return slice(None)
+    after = max(min(int(np.searchsorted(t, moment)), t.size - 1), 1)
+    return slice(after - 1, after + 1)
 
 
 def _pack(result: Result, window: tuple[float, float], frames: Any) -> Json:
-    """Every frame as 16-bit shares of its own peak, coded so that it compresses well."""
+    """Quantise each frame to 16-bit shares of its own peak."""
     profiles, (low, high) = result.profiles_in(window, frames), window
     densities = np.array(list(profiles.density.values()))
     peaks = densities.max(axis=2)
@@ -61,10 +67,14 @@ def _pack(result: Result, window: tuple[float, float], frames: Any) -> Json:
 
 
 def _encode(levels: Any) -> str:
-    """Differences in time and then in space, sign in the lowest bit, low bytes before high."""
+    """Delta-encode in time and in space, then zigzag-encode, with low bytes before high."""
     levels[:, 1:] -= levels[:, :-1].copy()
     levels[:, :, 1:] -= levels[:, :, :-1].copy()
     signed = levels.view(np.int16)
     folded = ((signed << 1) ^ (signed >> 15)).astype("<i2", copy=False)
-    # Dash would spell each / in six characters.
-    return base64.b64encode(folded.view(np.uint8).reshape(-1, 2).T.tobytes(), b"+_").decode()
+    return as_base64(folded.view(np.uint8).reshape(-1, 2).T)
+
+
+def as_base64(array: Any) -> str:
+    """Return an array's bytes as base64 with _ for /, which Dash would spell in six characters."""
+    return base64.b64encode(array.tobytes(), b"+_").decode()
