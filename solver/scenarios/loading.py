@@ -213,20 +213,23 @@ def _default_initial(
 def _first_cases(stage: Stage) -> list[str]:
     """Return the main kind of case, and one of each strain that it never leads to."""
     model, network = stage.model, stage.network
-    reached = network.feeds.get(model.main_case, ())
+    reached = network.linear_feeds.get(model.main_case, ())
     others = (each for each in network.strains if not any(name in reached for name in each))
     return [model.main_case, *(max(each[::-1], key=model.cases.__contains__) for each in others)]
 
 
 def _default_level(stage: Stage, name: str, given: Collection[str]) -> float:
-    network, life = stage.network, HostEquations(stage.network, stage.coefficients, stage.space)
+    network = stage.network.with_all_hosts
+    equations = HostEquations(network, stage.coefficients, stage.space)
     is_born = any(flow.source is None and flow.target == name for flow in stage.model.flows)
-    has_hosts = not set(given).isdisjoint((*life.names, *network.susceptible))
+    has_hosts = not set(given).isdisjoint((*equations.names, *network.susceptible))
     if has_hosts and not (is_born or name in network.susceptible[:1]):
         return 0.0
-    levels = life.level or life.limit(dict.fromkeys(network.susceptible, 1.0)) or Values({})
+    levels = (
+        equations.level or equations.limit(dict.fromkeys(network.susceptible, 1.0)) or Values({})
+    )
     level = float(evaluate(levels.get(name, 0.0), 0.0, stage.size))
-    if not life.is_linear:  # found by integration, so its last digits are noise
+    if not equations.is_linear:  # found by integration, so its last digits are noise
         level = float(f"{level:.8g}")
     return min(level or float(name in network.susceptible), 1e12)
 

@@ -205,3 +205,10 @@ def test_a_rugged_coast_fits_in_a_link_and_holds_the_outbreak():
 def test_a_file_that_cannot_be_used_is_refused_with_the_reason(content, words):
     with pytest.raises(ScenarioError, match=words):
         read_outline(content) if isinstance(content, bytes) else read(content)
+
+
+@pytest.mark.parametrize(("east", "is_noticed"), [(680_000, True), (680, False)])
+def test_numbers_that_look_like_metres_are_pointed_out(east, is_noticed):
+    ring = [[east, 400], [east + 90, 400], [east + 90, 450], [east, 450], [east, 400]]
+    outline = read_outline(json.dumps({"type": "Polygon", "coordinates": [ring]}).encode())
+    assert any("look like metres" in each for each in outline.notices) == is_noticed

@@ -375,3 +375,14 @@ def test_likely_slips_are_pointed_out(flow, values, doubt):
 def test_hosts_that_are_given_get_no_others_beside_them():
     flows = ("S => I: S*I^2", "V => I: 0.1*V*I^2", "S -> V: S", "I -> : I")
     assert load_scenario(written(model("S* V* I!^", *flows), {"S": 1e3, "I": 1})).initial["V"] == 0
+
+
+def test_hosts_start_at_their_level_though_incidence_does_not_depend_on_it():
+    flows = ("-> S: 2000", "S -> : S/50", "S => I: S*I/(S + I)", "I -> : I/5")
+    assert load_scenario(written(model("S* I!^", *flows), {})).initial["S"] == approx(1e5)
+
+
+def test_the_default_start_seeds_a_strain_that_also_takes_over_the_other():
+    flows = ("S => I: S*I/10", "S => J: 3*S*J", "I => J: 6*I*J", "I -> : I/5", "J -> : 0.9*J")
+    result = solved(model("S* I!^ J!^", "-> S: 0.2", "S -> : S/5", *flows), {})
+    assert (result.r0, result.verdict.outcome) == (approx(3 / 0.9), "endemic")

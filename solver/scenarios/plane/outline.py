@@ -19,6 +19,7 @@ _MOST_POINTS = 400  # which leaves room for zones, in a link too
 _FINEST = 1e-3  # of the outline's size
 _LONGEST_EDGE = 0.25  # degrees
 _FARTHEST_ISLAND = 300.0  # km
+_METRES = 1e5  # no coordinate in km is this large
 _WIDEST_SLIVER, _WIDEST_SLIVER_KM = 5e-3, 2.0  # of the outline's size, and at most
 
 
@@ -44,6 +45,11 @@ def read_outline(content: bytes, kind: str = "auto") -> Outline:
     shapes = _in_degrees(polygons) if is_in_km else projection.shapes_of(polygons)
     refuse_tangles(shapes)
     shapes, notices = _without_far_parts(shapes, is_in_km)
+    if kind == "auto" and not is_in_km and np.abs(shapely.total_bounds(shapes)).max() > _METRES:
+        notices.append(
+            "The file names no crs, and its numbers look like metres. They are taken as they are, "
+            "so give the rates in metres too, or export it in longitude and latitude for km."
+        )
     if is_in_km:
         shapes = projection.to_km(projection.densified(shapes, _LONGEST_EDGE))
     limits.check_in()
