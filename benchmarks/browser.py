@@ -79,8 +79,11 @@ class Visit:
             self.page.press("#slider-transmission", "ArrowRight")
             self.page.wait_for_timeout(_REST_MS)
         yield "Slider to paint, median ms", statistics.median(self.page.evaluate("paints"))
-        yield "A lone step, film and all: server CPU, ms", (self.server.cpu_ms() - before) / _STEPS
-        yield "A lone step, film and all: kB", self._bytes() / _STEPS / 1e3
+        yield (
+            "A lone step, frames and all: server CPU, ms",
+            (self.server.cpu_ms() - before) / _STEPS,
+        )
+        yield "A lone step, frames and all: kB", self._bytes() / _STEPS / 1e3
 
     def drag(self) -> Iterator[tuple[str, float]]:
         self._open()

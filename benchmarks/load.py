@@ -95,7 +95,7 @@ class Student:
         return self.fetch(asked.path, body.replace('"t_end":"30"', f'"t_end":"{t_end}"'))
 
     def change(self, value: str, t_end: int = 30) -> bool:
-        """Ask for a verdict and a profile, and return whether the page would ask for the film."""
+        """Ask for a verdict and a profile, and return whether the page would ask for the frames."""
         reply = self.ask(self.recording.step[0], value, t_end)
         if b'{"busy":' in reply:  # as release 1.0 refuses
             raise RefusedError
@@ -104,7 +104,7 @@ class Student:
         return b'"isCrowded":true' not in reply
 
     def rest(self, value: str) -> bool:
-        """Make the requests that follow a pause, and return whether the film arrived."""
+        """Make the requests that follow a pause, and return whether the frames arrived."""
         replies = [self.ask(asked, value) for asked in self.recording.step[1:]]
         return not replies or b"levels" in replies[-1]
 
@@ -114,7 +114,7 @@ class Latencies:
 
     def __init__(self) -> None:
         self.waits: dict[str, list[float]] = {"served": [], "refused": [], "failed": []}
-        self.films = 0
+        self.animations = 0
 
     def add(self, due: float, error: Exception | None = None) -> None:
         kind = "refused" if isinstance(error, RefusedError) else "failed" if error else "served"
@@ -150,14 +150,14 @@ def run_class(server: Server, recording: Recording, size: int, seconds: int, res
             latencies.add(due)
             if rests and wants_film:
                 with suppress(RefusedError):
-                    has_film = student.rest(value)
-                    latencies.films += has_film
+                    has_frames = student.rest(value)
+                    latencies.animations += has_frames
 
     with ThreadPoolExecutor(size) as pool:
         list(pool.map(attend, range(size)))
     cpu = (server.cpu_ms() - before) / max(len(latencies.waits["served"]), 1)
     return f"{latencies}; {cpu:.1f} ms of CPU each" + (
-        f"; {latencies.films} films" if rests else ""
+        f"; {latencies.animations} animations" if rests else ""
     )
 
 

@@ -154,7 +154,7 @@ def _batch(
     if grid != phase.BLANK and not curves:  # the first picture does not wait for them
         curves = service().remember(
             ["curves", *question],
-            lambda: [each.tolist() for each in phase.unit_curves(scenario, x, y)],
+            lambda: [each.tolist() for each in phase.threshold_contours(scenario, x, y)],
         )
     grid, share = service().remember(
         ["phase", *question, grid], lambda: phase.refine(scenario, x, y, grid, _BATCH_SECONDS)

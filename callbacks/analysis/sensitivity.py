@@ -15,7 +15,7 @@ from layouts.figures.theme import themed
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
 from solver.analysis.free_parameters import FreeParameter
-from solver.analysis.sensitivity import Numbers, elasticities, numbers_with
+from solver.analysis.sensitivity import ReproductionNumbers, elasticities, reproduction_numbers_with
 from solver.models.tables import read_number
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.links import Fields
@@ -73,7 +73,7 @@ def save_curves(_clicks: int, fields: Fields, across: str, by: str, levels: str,
         for level, curve in curves.items()
         for value, numbers in zip(values, curve, strict=True)
     ]
-    return csv_file("sensitivity", (x.key, second.key, *Numbers._fields), rows, style)
+    return csv_file("sensitivity", (x.key, second.key, *ReproductionNumbers._fields), rows, style)
 
 
 def _parameters(scenario: Scenario) -> dict[str, FreeParameter]:
@@ -93,7 +93,7 @@ def _usual(scenario: Scenario) -> list[str]:
 
 def _curves(
     scenario: Scenario, x: FreeParameter, second: FreeParameter, levels: str
-) -> tuple[list[float], dict[float, list[Numbers]]]:
+) -> tuple[list[float], dict[float, list[ReproductionNumbers]]]:
     """Return the values across, and the numbers at them for each level of the second parameter."""
     refuse_on_map(scenario, "Sensitivity")
     if x.key == second.key:
@@ -101,7 +101,10 @@ def _curves(
     values = axis_of(x).values(_CURVE_CELLS)
     with service().admitted():
         return values, {
-            level: [numbers_with(scenario, {x.key: value, second.key: level}) for value in values]
+            level: [
+                reproduction_numbers_with(scenario, {x.key: value, second.key: level})
+                for value in values
+            ]
             for level in _levels(second, levels)
         }
 
@@ -141,4 +144,4 @@ def save_elasticities(_clicks: int, fields: Fields, style: str) -> Any:
         return no_update
     with service().admitted():
         rows = [(key, *numbers) for key, numbers in elasticities(scenario).items()]
-    return csv_file("elasticities", ("parameter", *Numbers._fields), rows, style)
+    return csv_file("elasticities", ("parameter", *ReproductionNumbers._fields), rows, style)

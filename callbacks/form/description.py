@@ -10,7 +10,7 @@ from callbacks.common import components_response, fields_of, service, text_of
 from service.http import NOT_FROM_THIS_PAGE
 from solver import Result, Scenario, ScenarioError, simulate
 from solver.analysis.description.front_speed import SPEED, mobility_for
-from solver.analysis.description.reparameterisation import described
+from solver.analysis.description.reparameterisation import fields_for_quantity
 from solver.formulas.formula import as_text
 from solver.models.tables import read_number
 from solver.scenarios.habitats import EXPANSION
@@ -40,7 +40,7 @@ def describe() -> Response:
 
 def _changes(scenario: Scenario, trait: str, text: str) -> Fields:
     if trait != SPEED.key:
-        return described(scenario, trait, text)
+        return fields_for_quantity(scenario, trait, text)
     mobility = mobility_for(scenario, read_number(text, SPEED, trait), _solve, _SECONDS)
     return {EXPANSION.key: as_text(mobility)}
 

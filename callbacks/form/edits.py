@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from solver import Result, Scenario, ScenarioError, simulate
-from solver.analysis.description.habitat_change import resettled
-from solver.analysis.description.model_change import translated
+from solver.analysis.description.habitat_change import carried_to_habitat
+from solver.analysis.description.model_change import carried_to_model
 from solver.analysis.map_placement import map_around
 from solver.errors import quoted
 from solver.formulas.factors import rounded
@@ -16,7 +16,6 @@ from solver.formulas.formula import as_text
 from solver.models.base import Model
 from solver.models.packing import packed, unpacked
 from solver.models.tables import read_choice
-from solver.scenarios.carrying import carry_plan
 from solver.scenarios.fields import additions, can_end, declared_fields, number_in
 from solver.scenarios.files import read_bytes
 from solver.scenarios.habitats import H0, HABITATS, INTERVENTION_TIME, PERIOD
@@ -37,6 +36,7 @@ from solver.scenarios.loading import build_scenario
 from solver.scenarios.measures import measures_for, with_measure
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import FORMAT, initial_keys
+from solver.scenarios.transfer import transfer_interventions
 
 Solve = Callable[[Scenario], Result]
 
@@ -116,10 +116,10 @@ def edit(
     if old.get("time_unit"):
         with suppress(ScenarioError):
             if action == "habitat":
-                new, kept = resettled(from_fields(old), new, earlier)
+                new, kept = carried_to_habitat(from_fields(old), new, earlier)
             elif not earlier:
-                new, kept = translated(from_fields(old), new)
-    new, notice = carry_plan(old, new, earlier)
+                new, kept = carried_to_model(from_fields(old), new)
+    new, notice = transfer_interventions(old, new, earlier)
     return Edited(new, f"{kept} {notice}".strip())
 
 

@@ -18,7 +18,6 @@ from solver.models.base import WRITTEN, Model
 from solver.models.builder import read_model
 from solver.models.defaults import symbol_for
 from solver.models.tables import read_table
-from solver.scenarios.carrying import carry_plan
 from solver.scenarios.files import read_bytes
 from solver.scenarios.links import (
     Fields,
@@ -39,6 +38,7 @@ from solver.scenarios.rewriting import (
     with_model,
 )
 from solver.scenarios.scenario import initial_keys
+from solver.scenarios.transfer import transfer_interventions
 
 Table = dict[str, Any]
 
@@ -125,7 +125,7 @@ def _read(
     renamed = {key: text for key, text in renamed_value(old, model).items() if key in found.added}
     moved = with_model(old, model, earlier | renamed)
     moved |= given
-    fields, found.loss = carry_plan(old, completed(moved), {})
+    fields, found.loss = transfer_interventions(old, completed(moved), {})
     try:
         from_fields(fields)
     except ScenarioError as error:

@@ -11,7 +11,7 @@ from layouts.figures.style import Json, compact
 from layouts.parts import attributes, button, graph, slider, slot, table
 from layouts.wording import HEADLINES, ending_of
 from solver import Result
-from solver.analysis.burden_summary import tally
+from solver.analysis.burden_summary import burden_counts
 from solver.formulas.arrays import Floats
 from solver.results.people import counts_heads
 from solver.scenarios.phrases import at_time
@@ -53,7 +53,7 @@ def title(name: str, result: Result) -> Component:
 
 def burden_table(number: int, result: Result) -> Component:
     """Return a run's counts. The script fills the first column as the clock runs."""
-    totals = {each.key: each.text for each in tally(result)}
+    totals = {each.key: each.text for each in burden_counts(result)}
     totals["peak"] += " at most"
     rows = [
         (_COUNTS[key], html.Span(id=f"side-{number}-count-{row}"), totals[key])

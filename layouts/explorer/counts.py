@@ -7,12 +7,12 @@ from layouts.glossary import defined, term
 from layouts.parts import Children, attributes
 from layouts.wording import shown
 from solver import Result
-from solver.analysis.burden_summary import Count, tally, who_is_counted
+from solver.analysis.burden_summary import Count, burden_counts, who_is_counted
 
 
 def counts(result: Result, baseline: Result | None = None) -> Component:
     """Show each count and, given a `baseline`, what the measures changed."""
-    entries = [_count(result, each) for each in tally(result, baseline)]
+    entries = [_count(result, each) for each in burden_counts(result, baseline)]
     return html.Dl(entries, className="counts")
 
 

@@ -12,7 +12,7 @@ from layouts.wording import unit_of
 from solver import Scenario
 from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.phase import CELLS, LETTERS, Axis, filled
-from solver.analysis.sensitivity import Numbers
+from solver.analysis.sensitivity import ReproductionNumbers
 from solver.analysis.threshold import in_words
 from solver.formulas.arrays import Flags
 from solver.models.parameter import Slider
@@ -90,7 +90,10 @@ def _region_label(outcome: str, inside: Flags) -> Json:
 
 
 def curves_figure(
-    scenario: Scenario, x: Axis, values: Sequence[float], curves: Mapping[str, Sequence[Numbers]]
+    scenario: Scenario,
+    x: Axis,
+    values: Sequence[float],
+    curves: Mapping[str, Sequence[ReproductionNumbers]],
 ) -> Json:
     """Plot R0 and, where there is a front, the risk index at the start below it."""
     panels = (
@@ -122,7 +125,7 @@ def curves_figure(
     return style.figure(traces, xaxis=_parameter_axis(scenario, x.parameter, x.span), **axes)
 
 
-def elasticity_figure(scenario: Scenario, ranked: Mapping[str, Numbers]) -> Json:
+def elasticity_figure(scenario: Scenario, ranked: Mapping[str, ReproductionNumbers]) -> Json:
     """Plot a bar for each parameter and each reproduction number."""
     given = [scenario.parameters[key].label for key in ranked]
     labels = [  # Plotly would draw two bars of one name in one row

@@ -6,7 +6,7 @@ from layouts.figures.style import as_plain, colour_of
 from solver import Result
 from solver.formulas.arrays import Floats
 from solver.models.base import Model
-from solver.models.network import struck_in
+from solver.models.network import infectable_in
 
 _SPARE = ("A", "E", "V", "Q", "W", *(f"group-{k}" for k in range(8)))  # colours of the style sheet
 
@@ -21,7 +21,7 @@ def carriers_in(model: Model) -> tuple[str, ...]:
 @lru_cache(maxsize=64)
 def shades_of(model: Model) -> dict[str, str]:
     """Name each compartment's colour, so that a part has the same colour in any model."""
-    struck = struck_in(model)
+    struck = infectable_in(model)
     others = (name for name in model.compartments if name not in (*struck, *carriers_in(model)))
     usual = {next(others, ""): "R", next(iter(struck), ""): "S", model.main_case: "I"}
     spare = iter((*_SPARE, *(shade for shade in "RS" if shade not in map(usual.get, model.groups))))

@@ -11,7 +11,7 @@ from layouts.form.sliders import STEPS, slider_state
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import per_volume, singular, unit_of
 from solver import Scenario
-from solver.analysis.description.derived_quantities import PER_VOLUME, traits_of
+from solver.analysis.description.derived_quantities import PER_VOLUME, derived_quantities_of
 from solver.analysis.description.front_speed import SPEED
 from solver.analysis.description.reparameterisation import FOR_LIFE, figures_of
 from solver.formulas.formula import as_text
@@ -23,7 +23,7 @@ _DIGITS = 4
 
 
 def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
-    found = [trait.parameter for trait in traits_of(model, habitat).values()]
+    found = [trait.parameter for trait in derived_quantities_of(model, habitat).values()]
     return [*found, SPEED] if habitat.fronts and not habitat.has_area else found
 
 
@@ -72,7 +72,7 @@ def trait_texts(scenario: Scenario) -> dict[str, str]:
 
 def trait_states(scenario: Scenario) -> Mapping[str, Any]:
     """Return the text and the slider of each figure that is one number here."""
-    traits = traits_of(scenario.model, scenario.habitat)
+    traits = derived_quantities_of(scenario.model, scenario.habitat)
     return {
         key: _state(traits[key].parameter, value) for key, value in figures_of(scenario).items()
     }

@@ -34,7 +34,7 @@ class Count(NamedTuple):
         return " ".join(filter(None, (self.text, self.remark, self.when)))
 
 
-def tally(result: Result, baseline: Result | None = None) -> list[Count]:
+def burden_counts(result: Result, baseline: Result | None = None) -> list[Count]:
     """Count the cases, deaths, peak and attack rate, leaving out any that means nothing here.
 
     With the `baseline` that has no measures, each says what the measures changed.
@@ -119,7 +119,7 @@ def against_no_measures(result: Result, baseline: Result) -> str:
     saved = averted(result, baseline)
     if saved is None:
         return "One of the runs with and without the measures stopped early, so none is compared."
-    counts = {each.key: each for each in tally(baseline)}
+    counts = {each.key: each for each in burden_counts(baseline)}
     totals = " and ".join(
         f"{counts[key].text} {key}" for key in ("cases", "deaths") if key in counts
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, prefixed, redrawn
 from solver.errors import ScenarioError
 from solver.formulas.formula import Formula, Value, as_text, scaled
-from solver.models.network import struck_in
+from solver.models.network import infectable_in
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_choice, read_number
 from solver.results.formatting import worded
@@ -86,7 +86,7 @@ def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
     """Return every number that can be varied, by its key in links."""
     numbers = [(each, scenario.values[key]) for key, each in scenario.parameters.items()]
     numbers.append((OUTBREAK_SIZE, 1.0))
-    for name in struck_in(model := scenario.model):
+    for name in infectable_in(model := scenario.model):
         declared = replace(initial_parameter(model, name), key=initial_keys(model)[name])
         numbers.append((declared, scenario.initial[name]))
     numbers += [*_intervention_numbers(scenario), *drawn_numbers(scenario)]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from solver.analysis.free_parameters import FreeParameter, with_values
-from solver.analysis.sensitivity import numbers_with
+from solver.analysis.sensitivity import reproduction_numbers_with
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
@@ -104,13 +104,13 @@ def filled(grid: str) -> list[str]:
     return ["".join(row) for row in letters[tuple(nearest)]]
 
 
-def unit_curves(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
+def threshold_contours(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Floats]:
     """Return the contours R0 = 1 and R0^F(0) = 1, each as segments [segment, end, (x, y)]."""
     cells = _CURVE_CELLS // (2 if scenario.first_stage.varying else 1)
     numbers = np.array(
         [
             [
-                numbers_with(scenario, {x.parameter.key: across, y.parameter.key: up})
+                reproduction_numbers_with(scenario, {x.parameter.key: across, y.parameter.key: up})
                 for across in x.values(cells)
             ]
             for up in y.values(cells)

@@ -16,14 +16,16 @@ from solver.theory.linearisation import linearised
 _LOG_STEP = 1e-4
 
 
-class Numbers(NamedTuple):
+class ReproductionNumbers(NamedTuple):
     """These are R0 and the risk index. Each is NaN where it does not apply."""
 
     r0: float
     risk_index: float
 
 
-def numbers_with(scenario: Scenario, changes: Mapping[str, Value]) -> Numbers:
+def reproduction_numbers_with(
+    scenario: Scenario, changes: Mapping[str, Value]
+) -> ReproductionNumbers:
     """Return R0 and R0^F on the first region at the start, with some parameters changed."""
     stage = scenario.first_stage
     values = stage.values | {key: value for key, value in changes.items() if key in stage.values}
@@ -41,14 +43,14 @@ def numbers_with(scenario: Scenario, changes: Mapping[str, Value]) -> Numbers:
         replace(scenario, values=values, initial=Values(initial), interventions=tuple(campaigns))
     )
     if risk is None:
-        return Numbers(math.nan, math.nan)
-    return Numbers(
+        return ReproductionNumbers(math.nan, math.nan)
+    return ReproductionNumbers(
         math.nan if risk.r0 is None else risk.r0,
         risk.first_index if stage.habitat.fronts else math.nan,
     )
 
 
-def elasticities(scenario: Scenario) -> dict[str, Numbers]:
+def elasticities(scenario: Scenario) -> dict[str, ReproductionNumbers]:
     """Return the elasticities to each parameter that matters, the largest first.
 
     Each is the per cent change for a 1% rise, found by central differences in the logarithms.
@@ -59,10 +61,10 @@ def elasticities(scenario: Scenario) -> dict[str, Numbers]:
             continue
         rise = 0.0 if parameter.is_fraction and stage.number(key) > 1 - 2 * _LOG_STEP else _LOG_STEP
         up, down = (
-            numbers_with(scenario, {key: scaled(stage.values[key], math.exp(step))})
+            reproduction_numbers_with(scenario, {key: scaled(stage.values[key], math.exp(step))})
             for step in (rise, -_LOG_STEP)
         )
-        found[key] = Numbers(
+        found[key] = ReproductionNumbers(
             *(
                 math.log(a / b) / (rise + _LOG_STEP) if 0 < a < math.inf and b > 0 else math.nan
                 for a, b in zip(up, down, strict=True)

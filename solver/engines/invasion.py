@@ -32,7 +32,7 @@ def lineages_of(scenario: Scenario) -> tuple[Lineage, ...]:
     healthy = [name for name in model.compartments if name not in model.infected]
     links = [
         (cause, name, cause != term.flow.source)
-        for term in network.quiet_terms
+        for term in network.disease_free_terms
         for name, gain in term.flow.moves.items()
         if name in healthy and (gain > 0 or network.gain(term, name) > 0)
         for cause in term.reads.intersection(healthy)
@@ -83,7 +83,7 @@ def _leading_eigenvalue(stage: Stage, names: Names, values: dict[str, Any]) -> f
     """Linearise the lineage's reactions at zero by a difference quotient, at each sample."""
     jacobian = np.zeros((max(map(np.size, values.values())), len(names), len(names)))
     fastest = 0.0
-    for term in stage.network.quiet_terms:
+    for term in stage.network.disease_free_terms:
         for cause in term.reads.intersection(names):
             with np.errstate(all="ignore"):
                 one, two = (term.rate(values | {cause: np.float64(n * _TRACE)}) for n in (1, 2))

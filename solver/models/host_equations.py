@@ -40,7 +40,7 @@ class HostEquations:
         self.names = network.background
         self.terms = tuple(
             term
-            for term in network.quiet_terms
+            for term in network.disease_free_terms
             if not term.flow.moves.keys().isdisjoint(self.names)
         )
         used = (coefficients[name].field for term in self.terms for name in term.coefficients)
@@ -105,14 +105,14 @@ class HostEquations:
         )
 
     @cached_property
-    def forgetting(self) -> float:
+    def relaxation_rate(self) -> float:
         """This is the slowest rate of relaxation, or 0 if the hosts' limit depends on the start."""
         return float(self.rates.min())
 
     @cached_property
     def level(self) -> Values | None:
         """This is the globally attracting state of the hosts, if there is one."""
-        if not self.forgetting or self.varies or self.has_rival_states:
+        if not self.relaxation_rate or self.varies or self.is_multistable:
             return None
         found = self.limit(dict.fromkeys(self.names, 1.0))
         if found is None or self._affine:
@@ -122,7 +122,7 @@ class HostEquations:
         return found if all(is_close(self._steady(each), usual) for each in starts) else None
 
     @cached_property
-    def has_rival_states(self) -> bool:
+    def is_multistable(self) -> bool:
         """This says whether few hosts and many end at different levels, as by an Allee effect."""
         if self.is_linear:
             return False
@@ -192,7 +192,7 @@ class HostEquations:
             return None
         lines = self.lines
         if lines is not None and (
-            self.forgetting or not any(state[k] for k in state.keys() - lines.keys())
+            self.relaxation_rate or not any(state[k] for k in state.keys() - lines.keys())
         ):
             if any(births and not deaths for births, deaths in lines.values()):
                 return None

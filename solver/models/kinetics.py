@@ -55,7 +55,7 @@ class Term:
         return {name: derivative(self.shape, name) for name in sorted(self.reads)}
 
     @cached_property
-    def faint_slopes(self) -> Mapping[str, Expression]:
+    def linearised_slopes(self) -> Mapping[str, Expression]:
         """These are the nonzero derivatives by infected compartments, at zero infection."""
         is_smooth = operations_in(self.shape).isdisjoint(
             (Op.POWER, Op.SQRT, Op.MIN, Op.MAX, Op.ABS)

@@ -60,7 +60,7 @@ class Network:
         return self._ordered(names.difference(self.absent))
 
     @cached_property
-    def quiet_terms(self) -> tuple[Term, ...]:
+    def disease_free_terms(self) -> tuple[Term, ...]:
         """These terms go on where there is no infection."""
         return tuple(term for term in self.terms if not term.needs(self.model.infected))
 
@@ -68,7 +68,7 @@ class Network:
     def background(self) -> Names:
         """These are the hosts that infection depends on, and all that affects them without it."""
         names = set(self.hosts)
-        for term in self.quiet_terms * len(self.model.compartments):
+        for term in self.disease_free_terms * len(self.model.compartments):
             if not term.flow.moves.keys().isdisjoint(names):
                 names |= term.reads.difference(self.model.infected)
         return self._ordered(names.difference(self.absent) or names)
@@ -84,7 +84,7 @@ class Network:
         return reach_of(edges, (*self.model.compartments, _OUTSIDE))
 
     @cached_property
-    def fates(self) -> Graph:
+    def reachable(self) -> Graph:
         """This says where each compartment's people can go without being infected anew."""
         return self._reach(term for term in self.terms if not term.flow.infects)
 
@@ -95,7 +95,7 @@ class Network:
             term
             for term in self.terms
             if not term.flow.infects
-            and (term in self.quiet_terms or self._ends(term)[0] in term.faint_slopes)
+            and (term in self.disease_free_terms or self._ends(term)[0] in term.linearised_slopes)
         )
 
     @cached_property
@@ -111,9 +111,9 @@ class Network:
     @cached_property
     def susceptible(self) -> Names:
         """A first infection strikes these compartments, as opposed to a reinfection."""
-        struck = struck_in(self.model)
+        struck = infectable_in(self.model)
         born = {term.flow.target for term in self.terms if term.flow.source is None}
-        filled = {name for each in self.model.infected for name in self.fates[each]}
+        filled = {name for each in self.model.infected for name in self.reachable[each]}
         kept = [
             name
             for name in struck
@@ -123,7 +123,7 @@ class Network:
 
     def _follows(self, name: str, struck: Names) -> bool:
         """Return whether another's infection leads here, and nothing else does."""
-        disease_free = self._reach(self.quiet_terms)
+        disease_free = self._reach(self.disease_free_terms)
         earlier = struck[: struck.index(name)]
         is_fed = any(name in disease_free[other] for other in earlier)
         return not is_fed and any(name in self._all_reachable[other] for other in earlier)
@@ -132,14 +132,14 @@ class Network:
     def reinfects(self) -> bool:
         """This says whether infection strikes a compartment that only infection fills."""
         struck = {term.flow.source for term in self.terms if term.flow.infects}
-        return not struck.isdisjoint(set(struck_in(self.model)) - set(self.susceptible))
+        return not struck.isdisjoint(set(infectable_in(self.model)) - set(self.susceptible))
 
     @cached_property
     def pools(self) -> Mapping[str, Names]:
         """This maps each compartment that is occupied without disease to those that refill it."""
-        filled = {name for each in self.model.infected for name in self.fates[each]}
-        disease_free = self._reach(self.quiet_terms)
-        born = [term.flow.target for term in self.quiet_terms if term.flow.source is None]
+        filled = {name for each in self.model.infected for name in self.reachable[each]}
+        disease_free = self._reach(self.disease_free_terms)
+        born = [term.flow.target for term in self.disease_free_terms if term.flow.source is None]
         seeds = [*self.susceptible, *born, *set(self.background).difference(filled)]
         heads = self._ordered({name for seed in seeds if seed for name in disease_free[seed]})
         edges = [self._ends(term) for term in self.terms if not term.flow.infects]
@@ -169,7 +169,7 @@ class Network:
     @cached_property
     def trapped(self) -> Names:
         """From these infected compartments, no way leads out of infection."""
-        return tuple(name for name in self.infected if {*self.fates[name]} <= {*self.infected})
+        return tuple(name for name in self.infected if {*self.reachable[name]} <= {*self.infected})
 
     @cached_property
     def cases_end(self) -> bool:
@@ -201,7 +201,7 @@ class Network:
             for name in self.infected
             if self.gain(term, name) > 0
             for cause in term.reads.intersection(self.infected)
-            if cause in term.faint_slopes or not term.faint_slopes
+            if cause in term.linearised_slopes or not term.linearised_slopes
         ]
         return reach_of(edges, self.infected, itself=False)
 
@@ -213,7 +213,7 @@ class Network:
     @cached_property
     def linear_feeds(self) -> Graph:
         """This is `feeds` for the equations linearised at the disease-free state."""
-        return self._feeding(term for term in self.terms if term.faint_slopes)
+        return self._feeding(term for term in self.terms if term.linearised_slopes)
 
     @cached_property
     def strains(self) -> tuple[Names, ...]:
@@ -249,7 +249,7 @@ class Network:
         return self._ordered(names)
 
     @cached_property
-    def runs_out(self) -> bool:
+    def depletes_hosts(self) -> bool:
         """This says whether every chain of infection uses up hosts whom nothing replaces."""
         lasting = [term for term in self.terms if not self._depletes_hosts(term)]
         makers = [term for term in lasting if term.flow.source not in self.infected]
@@ -271,7 +271,7 @@ class Network:
         )
 
     @cached_property
-    def only_crowds(self) -> bool:
+    def is_self_limiting(self) -> bool:
         """This says whether each term on infection is linear in it, or a product that lowers it."""
         return all(
             term.factors is not None
@@ -317,7 +317,7 @@ def reach_of(edges: Iterable[tuple[str, str]], names: Iterable[str], itself: boo
 
 
 @lru_cache(maxsize=64)
-def struck_in(model: Model) -> Names:
+def infectable_in(model: Model) -> Names:
     """Return the uninfected compartments that infection draws on, or else that favour it."""
     sources = {flow.source for flow in model.flows if flow.infects}.difference(model.infected)
     hosts = hosts_of(model)
@@ -346,7 +346,7 @@ def hosts_of(model: Model) -> Mapping[str, bool]:
         (1 if term.flow.target in model.infected else -1, evaluator(times(term.coefficient, slope)))
         for term in kinetics.terms
         if not term.flow.moves.keys().isdisjoint(model.infected)
-        for slope in term.faint_slopes.values()
+        for slope in term.linearised_slopes.values()
     ]
     hosts = {}
     with np.errstate(all="ignore"):

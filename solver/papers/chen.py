@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.analysis.sensitivity import numbers_with
+from solver.analysis.sensitivity import reproduction_numbers_with
 from solver.engines.reproduction import risk_of
 from solver.formulas.arrays import Floats
 from solver.papers import base
@@ -55,7 +55,7 @@ def _indices(result: Result) -> str:
 def _sensitivity(result: Result) -> str:
     scenario = result.scenario
     silent, ill, covered = (
-        worded(numbers_with(scenario, changes).r0)
+        worded(reproduction_numbers_with(scenario, changes).r0)
         for changes in ({"symptomatic": 0.0}, {"symptomatic": 1.0}, {"vaccination": 0.8})
     )
     return (

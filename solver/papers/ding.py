@@ -2,7 +2,7 @@
 
 import math
 
-from solver.analysis.sensitivity import numbers_with
+from solver.analysis.sensitivity import reproduction_numbers_with
 from solver.papers import base
 from solver.papers.base import Example, Paper, Theorem, compare, or_nan, ratio_or_inf, sqrt_or_nan
 from solver.results.formatting import worded
@@ -11,7 +11,7 @@ from solver.scenarios.scenario import Scenario
 
 
 def _r0_without_relapse(scenario: Scenario) -> float:
-    return numbers_with(scenario, {"relapse": 0.0}).r0
+    return reproduction_numbers_with(scenario, {"relapse": 0.0}).r0
 
 
 def theorems(result: Result) -> tuple[Theorem, ...]:

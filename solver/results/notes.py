@@ -102,7 +102,7 @@ def _dormancy(result: Result, decision: Decision) -> str:
         and len(people.last.lines) == 1
         and not scenario.habitat.has_area  # whose centre is no place in particular
         and people.last.has_births
-        and people.last.forgetting
+        and people.last.relaxation_rate
         and scenario.last_stage.network.is_mass_action
     ):
         cause = _wait_for_births(result) or cause
@@ -175,7 +175,7 @@ def _level_used(scenario: Scenario, r0: float | None) -> str:
             f"{change} nobody to infect in the end, so R₀, which is counted in the long run, is 0. "
             "There can still be an epidemic on the way."
         )
-    if demography.has_rival_states and linear:
+    if demography.is_multistable and linear:
         return "The hosts can settle at more than one level. R₀ is counted at the one they reach."
     if demography.is_endless:
         return "With births but no deaths, S grows for ever, so there is no R₀ or risk index."

@@ -85,7 +85,7 @@ def ending_of(result: Result) -> str:
 def _is_one_epidemic(result: Result) -> bool:
     """Return whether births play no part in it. A map has no course to say so."""
     if result.scenario.habitat.has_area:
-        return result.scenario.last_stage.network.runs_out
+        return result.scenario.last_stage.network.depletes_hosts
     return result.verdict.course is not None
 
 

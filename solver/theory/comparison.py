@@ -29,9 +29,11 @@ class Comparison:
     def _slope(self, terms: list[Term], name: str, cause: str) -> Expression:
         """Return these terms' part of one entry of F − V, as an expression in the hosts."""
         parts = (
-            times(gain_of(term, [name]), with_values(self._stage, term, term.faint_slopes[cause]))
+            times(
+                gain_of(term, [name]), with_values(self._stage, term, term.linearised_slopes[cause])
+            )
             for term in terms
-            if name in term.flow.moves and cause in term.faint_slopes
+            if name in term.flow.moves and cause in term.linearised_slopes
         )
         return without(total(parts), self._stage.absent)
 
@@ -49,7 +51,9 @@ class Comparison:
         """
         network, space = self._network, self._stage.space
         keeps_signs = all(survey(field, space).low >= 0 for field in self._stage.fields)
-        if network.reinfects or (keeps_signs and (network.is_mass_action or network.only_crowds)):
+        if network.reinfects or (
+            keeps_signs and (network.is_mass_action or network.is_self_limiting)
+        ):
             return not network.reinfects
         return all(map(self._is_subhomogeneous, self._stage.infected)) and self._is_monotone
 
@@ -110,7 +114,7 @@ class Comparison:
         bounds: dict[str, Expression] = dict.fromkeys(stage.model.compartments, 0.0)
         for name, pool in network.pools.items():
             bounds[name] = total(pool if name == head else (*pool, f"#gap {name}"))
-        undisturbed = substitute(reaction_of(stage, network.quiet_terms, [head]), bounds)
+        undisturbed = substitute(reaction_of(stage, network.disease_free_terms, [head]), bounds)
         actual = reaction_of(stage, network.terms, network.pools[head])
         return is_nonnegative(without(minus(undisturbed, actual), stage.absent))
 

@@ -39,7 +39,7 @@ def _fatal_share(stage: Stage, term: Term) -> float:
         flow.source
         for flow in stage.model.flows
         if flow.infects and flow.source in network.susceptible
-        if source in network.fates[str(flow.target)]
+        if source in network.reachable[str(flow.target)]
     }
     healthy = (sum(rate for _, rate in _like_deaths(stage, term, str(name))) for name in hosts)
     share = 1 - min(healthy, default=0.0) / fatal

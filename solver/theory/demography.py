@@ -92,7 +92,7 @@ class Demography(HostEquations):
         return any(
             term.rate(few) > _FEW**1.5 and not self._conserves(network.pools[term.flow.source])
             for term in network.terms
-            if term.flow.source in self.breeding and term not in network.quiet_terms
+            if term.flow.source in self.breeding and term not in network.disease_free_terms
         )
 
     @cached_property
@@ -178,7 +178,7 @@ class Demography(HostEquations):
         return not (self.has_births or network.returning) and any(
             term.flow.source in network.susceptible
             and term.flow.target is not None
-            and term.flow.source not in network.fates[term.flow.target]
+            and term.flow.source not in network.reachable[term.flow.target]
             for term in self.terms
         )
 
@@ -192,7 +192,7 @@ class Demography(HostEquations):
         return births > 0 and not deaths and all(map(self._is_proportional, infecting))
 
     def _is_proportional(self, term: Term) -> bool:
-        return all(slope in self.network.susceptible for slope in term.faint_slopes.values())
+        return all(slope in self.network.susceptible for slope in term.linearised_slopes.values())
 
 
 def demography_of(stage: Stage, all_hosts: bool = False) -> Demography:

@@ -70,7 +70,9 @@ def growth_ahead(scenario: Scenario, track: FrontTrack) -> GrowthAhead:
     if _is_told_by_growth(scenario):
         return _compare(scenario, track, lambda stretches: _growth_met(scenario, track, stretches))
     stage, people = scenario.last_stage, population_of(scenario)
-    initial = () if people.last.forgetting else (scenario.initial[name] for name in people.patterns)
+    initial = (
+        () if people.last.relaxation_rate else (scenario.initial[name] for name in people.patterns)
+    )
     moments = np.linspace(0.0, stage.period or 0.0, _PHASES if stage.period else 1) + track.end
     speed = None if stage.period else habitat_speed(stage)
     change, pace = 0.0, track.end - track.start if speed else 0.0

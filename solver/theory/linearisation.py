@@ -217,7 +217,7 @@ def _entries(network: Network) -> list[tuple[str, Expression, list[tuple[int, in
     """Return each slope with its coefficient, and where it goes: F or V, row, column and sign."""
     infected, found = network.infected, []
     for term in network.terms:
-        for cause in (name for name in infected if name in term.faint_slopes):
+        for cause in (name for name in infected if name in term.linearised_slopes):
             entries = [
                 (
                     int(not is_new),
@@ -230,7 +230,7 @@ def _entries(network: Network) -> list[tuple[str, Expression, list[tuple[int, in
                 for is_new in [term.flow.infects and gain > 0]
             ]
             if entries:
-                found.append((term.coefficient, term.faint_slopes[cause], entries))
+                found.append((term.coefficient, term.linearised_slopes[cause], entries))
     return found
 
 

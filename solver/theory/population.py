@@ -14,7 +14,7 @@ from solver.formulas.formula import Formula, Op, Value, evaluate, scaled, varies
 from solver.formulas.survey import far_means, mean_over, survey
 from solver.formulas.values import Values
 from solver.models.host_equations import Levels
-from solver.models.network import Names, hosts_of, struck_in
+from solver.models.network import Names, hosts_of, infectable_in
 from solver.scenarios.scenario import Scenario
 from solver.theory.demography import demography_of
 
@@ -87,7 +87,7 @@ class Population:
 
         The susceptible stay even so, since a rate such as bites per person divides by them.
         """
-        struck = struck_in(self._scenario.model)
+        struck = infectable_in(self._scenario.model)
         kept = {k for k, helps in self._helps.items() if helps or k in struck}
         return Values({k: state.get(k, 0.0) if k in kept else 0.0 for k in self._helps})
 
@@ -102,7 +102,7 @@ class Population:
     def undisturbed_ceiling(self, t: float) -> dict[str, float]:
         """Return the most of each host at time t with no disease, in an unbounded habitat."""
         highest = {name: self._highest[name] for name in self.names if name in self.residents}
-        if not self.last.forgetting and all(
+        if not self.last.relaxation_rate and all(
             demography.lines is not None for demography in self.demographies
         ):
             for name in highest.keys() & self.patterns:
@@ -143,7 +143,7 @@ class Population:
             most[head] = max(highest(pool), sum(beyond.get(name, 0.0) for name in pool))
             excess = max(most[head] - level, 1e-6 * level, 1e-300)
             # With no deaths the excess may never fade, so it is rounded by less.
-            steps = 1 if demography.forgetting else 16
+            steps = 1 if demography.relaxation_rate else 16
             most[head] = level + 2.0 ** (math.ceil(steps * math.log2(excess)) / steps)
         if demography.lines is None and most:  # hosts that turn into each other rise together
             factor = max(most[k] / levels[k] if levels.get(k) else 0.0 for k in most)

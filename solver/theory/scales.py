@@ -58,7 +58,9 @@ def _allee_rate(stage: Stage, hosts: dict[str, float], cases: float) -> float:
     """Return the growth that a trace of infection lacks, and the first outbreak has."""
     network = stage.network
     terms = [
-        t for t in network.terms if t.flow.infects and not t.faint_slopes and network.signs[t] > 0
+        t
+        for t in network.terms
+        if t.flow.infects and not t.linearised_slopes and network.signs[t] > 0
     ]
     if not terms:
         return 0.0

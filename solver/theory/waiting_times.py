@@ -47,7 +47,7 @@ def relaxation_time(scenario: Scenario) -> float:
             number, field = stage.coefficients[term.coefficient]
             found = survey(field or 1.0, stage.space)
             rates.append(abs(number) * max(found.high, -found.low))
-    if stage.habitat.has_space and not people.last.forgetting:
+    if stage.habitat.has_space and not people.last.relaxation_rate:
         rates += [stage.diffusion(name) / stage.size**2 for name in network.influential]
     slowest = min(filter(None, rates), default=math.inf)
     return _LIFETIMES * max(1 / slowest, _invasion_time(scenario, slowest))

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from callbacks.form.edits import edit
-from solver.analysis.description.reparameterisation import described, figures_of
+from solver.analysis.description.reparameterisation import fields_for_quantity, figures_of
 from solver.scenarios.links import from_fields, with_interventions
 
 
@@ -51,7 +51,7 @@ def test_a_population_does_not_become_a_density():
 def test_a_change_made_away_comes_home_to_the_old_density():
     home = example("influenza-1918")
     town = edit("habitat", home, "well-mixed").fields
-    town |= described(from_fields(town), "r0", "5")
+    town |= fields_for_quantity(from_fields(town), "r0", "5")
     back, notice = edit("habitat", town, "radial", home)
     assert (figures(back)["r0"], figures(back)["density"]) == approx((5, 50), rel=1e-4)
     assert not notice

@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 
 from layouts.lessons import LESSONS
 from solver import simulate
-from solver.analysis.burden_summary import tally
+from solver.analysis.burden_summary import burden_counts
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.formulas.formula import evaluate
 from solver.scenarios.links import from_fields, to_fields, with_interventions
@@ -86,7 +86,7 @@ def share_around_peak(result, days):
 
 
 def saving(result):
-    return tally(result, unchecked(result))[0].remark
+    return burden_counts(result, unchecked(result))[0].remark
 
 
 def has_settled(series):

@@ -135,6 +135,6 @@ def test_the_phase_map_agrees_with_single_runs_and_skips_most_of_them(case):
 
 
 def test_the_unit_curves(case):
-    r0, risk = phase.unit_curves(case(), axis(case(), "transmission"), axis(case(), "h0"))
+    r0, risk = phase.threshold_contours(case(), axis(case(), "transmission"), axis(case(), "h0"))
     assert r0[..., 0] == approx(0.45, rel=2e-3)
     assert 2 * risk[..., 0] / (0.9 + 0.8 * (2.4048256 / risk[..., 1]) ** 2) == approx(1, rel=5e-3)

@@ -259,7 +259,7 @@ class TestSafetyNet:
     @pytest.mark.parametrize("data", [FATAL, DWINDLING], ids=["endemic", "spreading"])
     def test_a_false_proof_of_lasting_is_withdrawn(self, monkeypatch, data):
         monkeypatch.setattr(assumptions, "hosts_return", lambda _: True)
-        monkeypatch.setattr("solver.models.network.Network.runs_out", False)
+        monkeypatch.setattr("solver.models.network.Network.depletes_hosts", False)
         with pytest.warns(WithdrawnTheoremWarning):
             result = simulate(load_scenario(data))
         assert said(result) == ("vanishing", "observed")

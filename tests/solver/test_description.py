@@ -6,9 +6,9 @@ from scipy.optimize import brentq
 
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.actions import action_for, for_any_size, with_first_campaign
-from solver.analysis.burden_summary import against_no_measures, tally
+from solver.analysis.burden_summary import against_no_measures, burden_counts
 from solver.analysis.description.front_speed import mobility_for
-from solver.analysis.description.reparameterisation import described, figures_of
+from solver.analysis.description.reparameterisation import fields_for_quantity, figures_of
 from solver.analysis.free_parameters import free_parameters_of, with_values
 from solver.analysis.threshold import find_tipping
 from solver.models import MODELS
@@ -21,7 +21,7 @@ REAL = {name: each for name, each in PRESETS.items() if each.group == "Real dise
 
 def describing(scenario, **figures):
     for key, text in figures.items():
-        scenario = from_fields(to_fields(scenario) | described(scenario, key, str(text)))
+        scenario = from_fields(to_fields(scenario) | fields_for_quantity(scenario, key, str(text)))
     return scenario
 
 
@@ -91,7 +91,7 @@ def test_figures_are_those_before_any_measure():
 )
 def test_a_figure_that_cannot_be_is_refused(key, text, says):
     with pytest.raises(ScenarioError, match=says):
-        described(FLU, key, text)
+        fields_for_quantity(FLU, key, text)
 
 
 @pytest.mark.slow
@@ -119,7 +119,7 @@ def test_cases_averted_by_vaccination_follow_the_final_size_equation():
 
     city = changed(PRESETS["influenza-city"].scenario, t_end="1500")
     runs = simulate(changed(city, **{"i1.t": "0", "i1.vaccinate": "0.1"})), simulate(city)
-    counted = tally(*runs)[0]
+    counted = burden_counts(*runs)[0]
     assert counted.value == approx(cases(0.1), rel=1e-3)
     assert counted.remark == f"{round(cases(0) - cases(0.1), -3):,.0f} averted"
     assert "delayed" not in against_no_measures(*runs)

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from solver import load_scenario, simulate
-from solver.analysis.description.derived_quantities import traits_of
-from solver.analysis.description.reparameterisation import described, figures_of
+from solver.analysis.description.derived_quantities import derived_quantities_of
+from solver.analysis.description.reparameterisation import fields_for_quantity, figures_of
 from solver.scenarios.links import from_fields, to_fields
 
 VALUES = {"beta": 2, "onset": 0.5, "gamma": 0.24, "alpha": 0.01, "a": 0.15, "b": 0.1, "c": 0.03}
@@ -66,7 +66,7 @@ def test_a_figure_counts_every_way_out_or_is_not_shown(flows, options, figures):
 def test_figures_typed_with_a_hospital_are_those_of_the_run():
     scenario = seir(*WARD)
     for key, text in (("infectious", "6"), ("fatality", "10")):
-        scenario = from_fields(to_fields(scenario) | described(scenario, key, text))
+        scenario = from_fields(to_fields(scenario) | fields_for_quantity(scenario, key, text))
     fields = to_fields(scenario) | {"t_end": "600", "E0": "0", "I0": "0.01", "H0": "0"}
     result = simulate(from_fields(fields))
     assert result.r0 == approx(scenario.values["beta"] * scenario.initial["S"] * 6, rel=1e-4)
@@ -75,5 +75,5 @@ def test_figures_typed_with_a_hospital_are_those_of_the_run():
 
 def test_isolation_that_leaves_the_illness_as_it_was_is_named_beside_the_time():
     scenario = load_scenario({"model": "isolation"})
-    about = traits_of(scenario.model, scenario.habitat)["infectious"].parameter.help
+    about = derived_quantities_of(scenario.model, scenario.habitat)["infectious"].parameter.help
     assert about == "Unless a move to Q cuts it short."

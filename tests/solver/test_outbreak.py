@@ -16,7 +16,7 @@ from layouts.wording import HEADLINES, accuracy_line, ending_of
 from solver import simulate
 from solver.analysis.actions import cost_of_waiting
 from solver.analysis.averted import averted, without_measures
-from solver.analysis.burden_summary import against_no_measures, tally, who_is_counted
+from solver.analysis.burden_summary import against_no_measures, burden_counts, who_is_counted
 from solver.analysis.free_parameters import find_parameter
 from solver.analysis.threshold import find_tipping
 from solver.results.formatting import moment
@@ -203,7 +203,7 @@ def test_averted_says_by_when_and_what_is_only_delayed():
     saved = averted(*runs)
     for_good = integrated([])[0] - integrated(measures)[0]
     assert saved.infections - saved.delayed == approx(for_good, rel=2e-3)
-    assert tally(*runs)[0].in_full == "987 (49,500 fewer by day 180)"
+    assert burden_counts(*runs)[0].in_full == "987 (49,500 fewer by day 180)"
     assert "avert 32,100 cases; the other 17,400 are only delayed" in against_no_measures(*runs)
 
 
@@ -219,16 +219,16 @@ def test_adding_isolation_keeps_transmission_and_helps():
 
 def test_the_peak_says_whom_it_counts():
     result = simulate(town())
-    assert tally(result)[2].in_full == "17,500 exposed or infectious on day 175"
+    assert burden_counts(result)[2].in_full == "17,500 exposed or infectious on day 175"
     assert who_is_counted(result).endswith("“Infectious” reaches about 11,000.")
 
 
 def test_no_count_is_shown_that_means_nothing():
     sis = from_fields({"v": "1", "model": "sis", "habitat": "well-mixed", "t_end": "2"})
-    assert [each.key for each in tally(simulate(sis))] == ["cases", "peak"]
+    assert [each.key for each in burden_counts(simulate(sis))] == ["cases", "peak"]
     harmless = town(cut(140, 0.2), disease_death=0)
     runs = simulate(harmless), simulate(without_measures(harmless))
-    assert [each.key for each in tally(*runs)] == ["cases", "peak", "attack-rate"]
+    assert [each.key for each in burden_counts(*runs)] == ["cases", "peak", "attack-rate"]
 
 
 def test_tipping_points_claim_no_size_and_give_the_cost_of_waiting():

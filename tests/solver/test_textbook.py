@@ -323,7 +323,7 @@ class TestTheFlip:
         assert r0[letters == phase.LETTERS["fizzles"]].max() <= 1 + 1e-9
         assert r0[letters == phase.LETTERS["burns-through"]].min() > 1
         assert phase.LETTERS["undecided"] not in grid
-        curve, _ = phase.unit_curves(scenario, x, y)
+        curve, _ = phase.threshold_contours(scenario, x, y)
         assert 8 * curve[..., 0] * curve[..., 1] == approx(1, rel=0.01)
 
 

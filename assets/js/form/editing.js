@@ -2,7 +2,7 @@
 
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
 import { hold, rewind } from "../explorer/player.js";
-import { showPicture } from "../explorer/stage.js";
+import { showPicture } from "../explorer/animation.js";
 import { openView } from "../explorer/view.js";
 import { unzoom } from "../explorer/zoom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";

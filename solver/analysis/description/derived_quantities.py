@@ -40,7 +40,7 @@ class DerivedQuantity:
     write: Callable[[Scenario, float], Settings]
 
 
-def traits_of(model: Model, habitat: Habitat) -> dict[str, DerivedQuantity]:
+def derived_quantities_of(model: Model, habitat: Habitat) -> dict[str, DerivedQuantity]:
     """Return the derived quantities that this model has, in the order in which people give them."""
     history, has_space = natural_history_of(model), habitat.has_space
     hosts = _POPULATION if not has_space else _DENSITY

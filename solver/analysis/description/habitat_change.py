@@ -14,7 +14,7 @@ _FIRST_CASES = "first_cases"
 _TOLERANCE = 1e-4
 
 
-def resettled(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, str]:
+def carried_to_habitat(old: Scenario, fields: Fields, earlier: Fields) -> tuple[Fields, str]:
     """Return a new habitat's `fields` with the `old` first cases and suitable hosts, and a notice.
 
     `earlier` is how the user left that place, if they have been there.

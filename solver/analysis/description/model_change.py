@@ -2,7 +2,7 @@
 
 import math
 
-from solver.analysis.description.derived_quantities import R0, traits_of
+from solver.analysis.description.derived_quantities import R0, derived_quantities_of
 from solver.analysis.description.natural_history import natural_history_of
 from solver.analysis.description.reparameterisation import changes_for, figures_of
 from solver.errors import ScenarioError
@@ -19,7 +19,7 @@ _HOSTS = ("population", "density")
 _TOLERANCE = 1e-3
 
 
-def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
+def carried_to_model(old: Scenario, fields: Fields) -> tuple[Fields, str]:
     """Return a new model's `fields` with the figures of the `old` scenario, and a notice of which.
 
     R₀ is matched with each model's own controls switched off. Otherwise transmission would rise
@@ -35,7 +35,7 @@ def translated(old: Scenario, fields: Fields) -> tuple[Fields, str]:
     for key in sorted(wanted.keys() - _HOSTS, key=lambda key: (key == _R0, key)):
         fields = fields | changes_for(fields, key, wanted[key])
     new = from_fields(fields := fields | controls)
-    found, quantities = figures_of(new), traits_of(new.model, new.habitat)
+    found, quantities = figures_of(new), derived_quantities_of(new.model, new.habitat)
     kept = [
         quantities[key].parameter.symbol or quantities[key].parameter.label.lower()
         for key in found

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from solver.formulas.expression import Expression, names_above
 from solver.formulas.formula import Op
 from solver.models.base import Flow, Model
-from solver.models.network import Names, reach_of, struck_in
+from solver.models.network import Names, infectable_in, reach_of
 from solver.models.parameter import Role
 
 
@@ -31,7 +31,7 @@ class NaturalHistory(NamedTuple):
 @lru_cache(maxsize=64)
 def natural_history_of(model: Model) -> NaturalHistory:
     """Read the flows of the form parameter × source, for which a mean duration is 1 ÷ a rate."""
-    progression, case, susceptible = _Progression(model), model.main_case, struck_in(model)
+    progression, case, susceptible = _Progression(model), model.main_case, infectable_in(model)
     parallel = progression.parallel_stages_of(case)
     ends = [flow for flow in progression.exits(case) if flow.target not in parallel]
     if not progression.keys(ends):
@@ -64,7 +64,7 @@ class _Progression:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        susceptible = struck_in(model)
+        susceptible = infectable_in(model)
         self._healthy_deaths = [
             _per_capita_rate(flow)
             for flow in model.flows
@@ -134,7 +134,7 @@ class _Progression:
 
     def has_all_deaths(self, case: str, parallel: Names) -> bool:
         before = (name for name in self.model.cases if case in self.later[name])
-        stages = {*before, *self.later[case]} - {case, *parallel, *struck_in(self.model)}
+        stages = {*before, *self.later[case]} - {case, *parallel, *infectable_in(self.model)}
         return self.has_one_infectious_period(case, parallel) and not any(
             flow.kills or not flow.target for name in stages for flow in self.exits(name)
         )

@@ -9,7 +9,7 @@ from solver.analysis.description.derived_quantities import (
     DerivedQuantity,
     NotScalarError,
     Settings,
-    traits_of,
+    derived_quantities_of,
 )
 from solver.errors import ScenarioError
 from solver.formulas.factors import rounded
@@ -29,19 +29,19 @@ _MOST_ITERATIONS = 40
 def figures_of(scenario: Scenario) -> dict[str, float]:
     """Return each derived quantity that is a single number here, before any measure."""
     baseline, figures = without_measures(scenario) or scenario, {}
-    for key, quantity in traits_of(scenario.model, scenario.habitat).items():
+    for key, quantity in derived_quantities_of(scenario.model, scenario.habitat).items():
         with suppress(NotScalarError):
             figures[key] = quantity.read(baseline)
     return figures
 
 
-def described(scenario: Scenario, key: object, text: str) -> Fields:
+def fields_for_quantity(scenario: Scenario, key: object, text: str) -> Fields:
     """Return the fields that give a derived quantity this value.
 
     The contact rates are adjusted so that R₀ stays as it was.
     """
     quantities, baseline = (
-        traits_of(scenario.model, scenario.habitat),
+        derived_quantities_of(scenario.model, scenario.habitat),
         without_measures(scenario) or scenario,
     )
     quantity = quantities[name := read_choice(key, quantities, "trait")]
@@ -67,7 +67,7 @@ def described(scenario: Scenario, key: object, text: str) -> Fields:
 def changes_for(fields: Fields, key: str, value: float) -> Fields:
     """Return the changes that give a derived quantity this number, or none if none can."""
     try:
-        return described(
+        return fields_for_quantity(
             from_fields(fields), key, FOR_LIFE if value == math.inf else as_text(value)
         )
     except ScenarioError:

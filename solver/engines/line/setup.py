@@ -109,13 +109,13 @@ def _outer_domain(
         return 0.0, math.inf, math.inf
     stages = list(zip(scales, people.demographies, strict=True))
     memories = [
-        1 / demography.forgetting
-        if demography.forgetting
+        1 / demography.relaxation_rate
+        if demography.relaxation_rate
         else max(duration, _UNIFORM_HORIZON / each.rate)
         for each, demography in stages
     ]
     length = max(map(_depletion_range, scales, memories))
-    horizon = math.inf if people.last.forgetting else memories[-1]
+    horizon = math.inf if people.last.relaxation_rate else memories[-1]
     reach = math.inf
     invaders = [each for each in lineages_of(scenario) if _may_invade(scenario, people, each)]
     if people.is_uneven or invaders:
@@ -177,7 +177,9 @@ def _depletion_range(scales: Scales, memory: float) -> float:
 def _fading_time(demography: Demography, tolerance: float) -> float:
     """Return the time by which deaths have worn away a pattern in the initial S."""
     return (
-        math.log(1 + 0.1 / tolerance) / demography.forgetting if demography.forgetting else math.inf
+        math.log(1 + 0.1 / tolerance) / demography.relaxation_rate
+        if demography.relaxation_rate
+        else math.inf
     )
 
 

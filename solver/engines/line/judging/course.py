@@ -89,7 +89,7 @@ class CourseObserver:
         if demography.level is None:
             return demography.is_endless and is_ended_later  # only infection ever lowers the hosts
         linear = linearised(demography.stage, demography.level)
-        is_slow = demography.forgetting < _SLOW_TURNOVER * linear.slowest_end
+        is_slow = demography.relaxation_rate < _SLOW_TURNOVER * linear.slowest_end
         return is_slow and (is_ended_later or linear.highest_local_r0 <= 1)
 
     def _begin(self, stage_number: int) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from solver.engines.line.run import LineRun
 from solver.engines.reproduction import deciding_risk
-from solver.models.network import struck_in
+from solver.models.network import infectable_in
 from solver.results.profiles import Extent
 from solver.scenarios.scenario import Scenario
 from solver.theory.assumptions import assumptions_of
@@ -153,7 +153,7 @@ class Observer:
         if not self._refutes:
             return wait
         hosts = population_of(self._scenario, all_hosts=True).last
-        if not hosts.forgetting:  # they may yet diffuse back into all of the region
+        if not hosts.relaxation_rate:  # they may yet diffuse back into all of the region
             slowest = min(filter(None, map(self._stage.diffusion, hosts.names)), default=math.inf)
             wait = max(wait, now.extent.width**2 / slowest)
         return _REFUTATION_WAIT * wait
@@ -176,7 +176,7 @@ class Observer:
 
     def _log_hosts(self, run: LineRun) -> float:
         """Return the log of the most susceptible hosts in any place."""
-        groups, struck = self._stage.model.groups, struck_in(self._stage.model)
+        groups, struck = self._stage.model.groups, infectable_in(self._stage.model)
         names = [name for name in struck if groups[name].counted] or struck
         most = run.highest(names) if names else math.nan
         return -math.inf if most <= 0 else math.log(most)

@@ -41,7 +41,7 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
     has_number = people.needs_susceptibles and (
         demography.level is not None or demography.is_endless
     )
-    uses_up_hosts = demography.network.runs_out and demography.network.with_all_hosts.hosts
+    uses_up_hosts = demography.network.depletes_hosts and demography.network.with_all_hosts.hosts
     if is_regular and uses_up_hosts and not has_number:
         return Decision(Rule.RUNS_OUT)
     if is_regular and not has_number and demography.infection_depletes:
@@ -52,7 +52,7 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
         return fixed_region(scenario, math.inf if risk.linear.highest_local_r0 > 0 else 0.0)
     if (
         stage.habitat.has_space
-        and not demography.forgetting
+        and not demography.relaxation_rate
         and not all(map(stage.diffusion, demography.network.pools))
     ):
         return None  # each place then keeps its own people, and their mean says nothing
@@ -82,7 +82,7 @@ def _in_the_open(scenario: Scenario, people: Population) -> Decision | None:
     is_fed = (stage.dimension == 3 and walk) or stage.number("advection")
     if hosts.names and hosts.only_declines and not is_fed and _depletes_cordon(scenario):
         return Decision(Rule.STARVES if walk else Rule.RUNS_OUT)
-    is_settled = index > 1 + ON_THE_THRESHOLD and not demography.forgetting
+    is_settled = index > 1 + ON_THE_THRESHOLD and not demography.relaxation_rate
     return cordoned(scenario, index) if risk and (is_first_region or is_settled) else None
 
 
@@ -94,7 +94,7 @@ def cordoned(scenario: Scenario, index: float) -> Decision | None:
 def _depletes_cordon(scenario: Scenario) -> bool:
     """Return whether all infection uses up hosts, and takes some over the cordon for good."""
     stage, assumed = scenario.last_stage, assumptions_of(scenario)
-    if stage.network.runs_out:
+    if stage.network.depletes_hosts:
         return assumed.is_regular
     uses_hosts = all(term.flow.source for term in stage.network.terms if term.flow.infects)
     return uses_hosts and all(map(stage.diffusion, stage.infected)) and assumed.is_bounded_above
@@ -104,7 +104,7 @@ def _forgets_pattern(scenario: Scenario) -> bool:
     """Return whether a pattern in the hosts' initial data fades, spreads out or drifts away."""
     people, stage = population_of(scenario), scenario.last_stage
     moves = stage.number("advection") or all(map(stage.diffusion, people.patterns))
-    return bool(people.last.forgetting or people.last.is_endless or moves)
+    return bool(people.last.relaxation_rate or people.last.is_endless or moves)
 
 
 def _subcritical(scenario: Scenario, people: Population, risk: Risk) -> Decision | None:

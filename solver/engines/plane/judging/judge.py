@@ -137,7 +137,7 @@ class _MapObserver:
         if not (is_steady or (run.has_grown if is_unknown else self.index >= 1 + _MARGIN)):
             return None
         when = run.time_of_area(run.area * FULL / reach.filled)
-        if self._stage.network.runs_out and (barrier := self._barrier(reach)):
+        if self._stage.network.depletes_hosts and (barrier := self._barrier(reach)):
             return MapDecision(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
         return MapDecision(Decision(Rule.SEEN_SPREADING, when), reach)
 

@@ -26,7 +26,7 @@ class _Transfer:
     remarks: list[str]
 
 
-def carry_plan(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, str]:
+def transfer_interventions(old: Fields, new: Fields, remembered: Fields) -> tuple[Fields, str]:
     """Return `new` with the interventions of `old`, and a notice of what did not carry over.
 
     `remembered` is how the user last left the new model or place. What could not come along from

@@ -1,3 +1,0 @@
-// form/editing.js imports this name from here.
-
-export { showPicture } from "./animation.js";
