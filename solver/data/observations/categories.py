@@ -12,9 +12,10 @@ from scipy.special import fdtrc
 from solver.data.observations.filters import ANY, Condition
 from solver.data.observations.headings import role_of, vocabulary
 from solver.data.observations.places import distances_from
-from solver.data.observations.presence import finding_in, presence_in
+from solver.data.observations.presence import finding_in, may_be_negative, presence_in
 from solver.data.observations.questions import AmbiguousError, counted, listed
 from solver.data.observations.records import Observations
+from solver.data.observations.results import question_of_negatives
 from solver.data.observations.rows import Rows
 from solver.data.observations.table import Table
 from solver.data.observations.units import words_in
@@ -78,11 +79,15 @@ def keep_positives(rows: Rows, columns: list[int]) -> bool:
             is_plain = any(finding_in(value) is False for value in values)
             is_clear = words & _STATUS if is_plain else words & _RESULT and not words & _ABSENCE
             if len(values) > 1 and not (is_clear and True in said.values()):
+                if len(values) > _MOST_GROUPS and any(map(may_be_negative, values)):
+                    raise question_of_negatives(rows, column)
                 raise _question(rows, column, "may tell positive rows from negative ones")
             if is_clear:
                 cells = rows.cells[column]
                 results[column] = np.array([bool(said.get(cell.casefold())) for cell in cells])
         elif words & _RESULT and 1 < len(values) <= _MOST_GROUPS and None in said.values():
+            if any(map(may_be_negative, values)) and any(value[0].isdigit() for value in values):
+                raise question_of_negatives(rows, column)
             raise _question(rows, column, "may tell positive rows from negative ones")
     for column, is_positive in results.items():
         if any(((other != is_positive) & rows.kept).any() for other in results.values()):

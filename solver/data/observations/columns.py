@@ -10,13 +10,17 @@ from solver.data.observations.headings import (
     ROLES,
     count_rank,
     is_no_measure,
+    is_tally,
+    measures_from_elsewhere,
     role_of,
     time_rank,
     what_is_counted,
 )
 from solver.data.observations.numbers import read_angles, read_numbers
 from solver.data.observations.questions import AmbiguousError, counted, listed
+from solver.data.observations.series import label_of, series_of_cases
 from solver.data.observations.table import UNSAVED_FORMULA, Table, unsaved_formulas
+from solver.data.observations.time_headings import names_a_time
 from solver.data.observations.times import kind_of
 from solver.data.observations.units import length_unit, time_unit, unit_named, words_in
 from solver.errors import ScenarioError, quoted
@@ -32,6 +36,7 @@ PLACE_SHAPES = ("globe", "map", "distance")  # in which a row can stand for a pl
 NO_COLUMN = "none"  # chosen for the cases, it says that every row is a case
 
 _FRONT_ROLES = {role for roles in SHAPES.values() for role in roles}
+_DISTANCES = ("distance", "left", "right")
 _PROPORTIONAL = 0.9999  # the squared cosine between two columns
 _FULL_ENOUGH = 0.75  # of the fullest time column
 _MOST_IN_YEAR = {"months": 12, "weeks": 53, "days": 31}
@@ -47,11 +52,16 @@ class Columns:
         self._other_times: list[int] = []
         self.ignores_counts = chosen.get("cases", "").casefold() == NO_COLUMN
         chosen = {**chosen, "cases": ""} if self.ignores_counts else chosen
+        self.across: Mapping[int, str] = {}  # the time over each column of cases in a wide table
+        if table.series:
+            self._choose_series(chosen.get("cases", ""))
+            chosen = {**chosen, "cases": ""}
         self.by_role = {role: table.column(name, role) for role, name in chosen.items() if name}
         self._named = [role_of(heading) for heading in table.headings]
         self._check_choice()
         self._numbers = {n: read_numbers(cells, ".")[0] for n, cells in table.sample.items()}
         self._name_compass_axes()
+        self._from_elsewhere = self._set_aside_other_distances()
         self.date_parts: dict[str, int] = {}
         if not table.time_columns:
             if "time" not in self.by_role:
@@ -103,16 +113,43 @@ class Columns:
     def _has_unsaved_formulas(self) -> bool:
         return any(cells.count(UNSAVED_FORMULA) > 1 for cells in self._table.sample.values())
 
+    def _choose_series(self, chosen: str) -> None:
+        series = self._table.series
+        name = series_of_cases(series, self._table.headings, chosen)
+        self.across = series[name]
+        if next(iter(self.across.values())).endswith(("days", "weeks", "months")):
+            for column, cells in self._table.sample.items():
+                if (
+                    time_unit(self._table.headings[column]) == "years"
+                    and len(set(cells) - {""}) > 1
+                ):
+                    raise ScenarioError(
+                        "data", f"{self._heading(column)} has several years, and the times across "
+                        "the top have none. Give each year its own columns, such as 2021-W09.",
+                    )  # fmt: skip
+        if others := [quoted(label_of(each)) for each in series if each != name]:
+            used = quoted(label_of(name))
+            self.notes.append(f"Cases are from {used}, and not from {listed(others[:5])}.")
+
+    def _set_aside_other_distances(self) -> list[int]:
+        """Return the distances that may not be from the origin, which are used only if chosen."""
+        headings = self._table.headings
+        named = [n for n in self._free() if self._named[n] in _DISTANCES and self._count(n)]
+        doubtful = [n for n in named if measures_from_elsewhere(headings[n])]
+        for column in doubtful:
+            self._named[column] = ""
+        return doubtful
+
     def _check_choice(self) -> None:
         if len(set(self.by_role.values())) < len(self.by_role):
             raise ScenarioError("data", "One column is chosen twice. Give each a single use.")
         for role, column in self.by_role.items():
-            if self._table.time_columns and role in ("time", "cases"):
+            if self._table.time_columns and role == "time":
                 raise ScenarioError(
                     role, "This table has its times across the top and counts below them, so it "
-                    f"needs no column for the {role}. Choose only where each row is.",
+                    "needs no column for the time. Choose only where each row is.",
                 )  # fmt: skip
-            is_count = self._named[column] == "cases" or column in self._table.time_columns
+            is_count = self._named[column] == "cases" or column not in self._table.label_columns
             if is_count and role not in ("time", "cases"):
                 raise ScenarioError(
                     role, f"{self._heading(column)} holds counts, which do not say where a front "
@@ -143,7 +180,8 @@ class Columns:
         return self._count(column) > sum(map(bool, self._table.sample[column])) / 2
 
     def _time(self) -> int:
-        table, free = self._table, self._free()
+        table = self._table
+        free = [n for n in self._free() if not names_a_time(table.headings[n])]
         kinds = {n: kind_of(table.sample[n]) for n in free if self._named[n] == "time"}
         kinds = {n: kind for n, kind in kinds.items() if kind[1]}
         ranks = {n: time_rank(table.headings[n]) for n in free}
@@ -159,6 +197,7 @@ class Columns:
                         "data", f"Headings such as {self._heading(months[0])} have no year. "
                         "Write each as a whole date, such as 2021-03-01.",
                     )  # fmt: skip
+                offered = [n for n in offered if n in kinds or self._may_be_time(n)]
                 raise self.question("time", "No column is clearly the time.", offered)
             return likely[0]
         fullest = max(count for n, (_, count) in kinds.items() if ranks[n] >= 0)
@@ -173,6 +212,13 @@ class Columns:
         best = max(kinds, key=merit)
         self._other_times = [n for n in kinds if n != best]
         return best
+
+    def _may_be_time(self, column: int) -> bool:
+        heading = self._table.headings[column]
+        stems = [each.rstrip("0123456789") for each in self._table.headings]
+        is_in_series = stems[column] != "Column " and stems.count(stems[column]) > 2
+        is_count = is_tally(heading) or names_a_time(heading) or is_in_series
+        return not is_count and column not in self._from_elsewhere
 
     def _date_parts(self) -> dict[str, int]:
         """Find the columns of months and days, or of weeks, that go with a column of years."""
@@ -292,6 +338,14 @@ class Columns:
     def _no_front(self, offered: Iterable[int] = ()) -> ScenarioError:
         table, counts = self._table, self.possible_counts()
         remedy = "Add each place's longitude and latitude, or its distance from the origin."
+        if self._from_elsewhere and not self._is_complete:
+            problem = (
+                f"{self._heading(self._from_elsewhere[0])} may not be measured from where the "
+                "outbreak began, as a front must be. If it is not, add each place's longitude "
+                "and latitude."
+            )
+            columns = dict.fromkeys([*self._from_elsewhere, *offered])
+            return self.question("distance", problem, columns)
         if table.time_columns:
             return ScenarioError(
                 "data",

@@ -36,6 +36,7 @@ _FIRST_SEEN = re.compile(r"first (case|record|detect|seen|report|observ|found|in
 _COUNTS = (  # from the most direct evidence of a case to the least
     vocabulary(
         "cases case confirmed positives positive infected infections casi positivi casos cas "
+        "positivos positifs positiv "
         "confirmados confirmes fälle faelle fall fallzahl gevallen przypadki случаи заболевших "
         "确诊 病例 病例数 感染者数"
     ),
@@ -47,7 +48,7 @@ _COUNTS = (  # from the most direct evidence of a case to the least
 )
 _TALLY = vocabulary(
     "new daily weekly total totals cumulative cum sum number num no n of nuovi totale totali "
-    "nuevos acumulados novos nouveaux cumul neue"
+    "nuevos acumulado acumulados novos nouveaux cumul neue"
 )
 _RATE = vocabulary("per rate percent pct average avg mean smoothed")
 _LABELS = vocabulary("id fid uid objectid code codice fips zip key")
@@ -81,6 +82,22 @@ _DISTANCE = vocabulary(
 _WITH_A_UNIT = vocabulary(  # “km from origin” is a distance; “wingspan (mm)” is not
     "from to in of the origin source start index gained travelled traveled advance max maximum "
     "total cumulative occupied infected infested invaded affected sq square 2 d r"
+)
+_NO_CASES = vocabulary(
+    "tested tests test samples sampled examined negative negatives neg suspected population pop "
+    "susceptible vaccinated recovered getestet testés tamponi muestras"
+)
+_FRONT = vocabulary("front wavefront radius rayon radio spread edge position extent reach")
+_TO_OR_FROM = vocabulary("to from zu zum zur bis von vom à au depuis al desde hasta dal até tot от")
+_ORIGIN = vocabulary(
+    "origin source start starting index first initial epicentre epicenter centre center focus "
+    "introduction release inoculation inoculum ursprung ausgangspunkt origine origen origem foco "
+    "foyer focolaio oorsprong очага"
+)
+_OF_A_DISTANCE = vocabulary(
+    "case outbreak point site location infection invasion epidemic wave leading furthest farthest "
+    "mean median average avg observed measured radial great circle geodesic euclidean straight "
+    "how line moved reached covered cum x y t g h de du la le l del di da do der des dem en"
 )
 _LETTERS = {"t": "time", "r": "distance", "h": "right", "g": "left"}
 
@@ -127,6 +144,29 @@ def is_radiocarbon(heading: str) -> bool:
 def is_no_measure(heading: str) -> bool:
     """Return whether the numbers under a heading are plainly neither times nor distances."""
     return not (_LABELS | _ERRORS | _OTHER_NUMBERS).isdisjoint(words_in(heading))
+
+
+def measures_from_elsewhere(heading: str) -> bool:
+    """Return whether a distance may be from something other than the origin, such as a clinic."""
+    words = {word for word in words_in(heading) if not (unit_named(word) or word.isdecimal())}
+    others = words - _DISTANCE - _WITH_A_UNIT - _TO_OR_FROM - _ORIGIN - _OF_A_DISTANCE
+    if sides := words & (_SIDES["left"] | _SIDES["right"]):
+        return bool(words & _TO_OR_FROM and others - sides)
+    if words & _TO_OR_FROM and not words & _ORIGIN:
+        return True
+    is_front = words & _FRONT and not words & _TO_OR_FROM
+    return bool(others) and not is_front
+
+
+def counts_no_cases(heading: str) -> bool:
+    """Return whether a heading names a count of something else, such as tests or inhabitants."""
+    words = set(words_in(heading))
+    return bool(words & _NO_CASES) and not words & {"positive", "positives", "confirmed"}
+
+
+def is_tally(heading: str) -> bool:
+    """Return whether a heading has a word such as “total” or “rate”, which no time has."""
+    return not (_TALLY - {"of", "no", "number", "num"} | _RATE).isdisjoint(words_in(heading))
 
 
 def time_rank(heading: str) -> int:

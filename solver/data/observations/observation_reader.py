@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
-from solver.data.observations import categories
+from solver.data.observations import categories, results
 from solver.data.observations.columns import PLACE_SHAPES, SHAPES, Columns
 from solver.data.observations.coordinates import COORDINATES, converted, recognise_coordinates
 from solver.data.observations.counts import (
@@ -34,13 +34,14 @@ from solver.data.observations.rows import Rows
 from solver.data.observations.table import Table
 from solver.data.observations.times import TimeScale, kind_of, read_times
 from solver.data.observations.units import KILOMETRES, length_unit, ratio, words_in
+from solver.data.observations.weeks import NEW_YEAR, counted_on, surround_new_year
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
 from solver.models.tables import read_choice
 
 DecimalMark = Callable[[Sequence[str]], str]  # gives that of a column's cells, and may ask
 
-_ZONE_HEADINGS = (["zone"], ["utm", "zone"], ["utmzone"], ["zone", "utm"])
+_ZONE_HEADINGS = (["zone"], ["utm", "zone"], ["utmzone"], ["zone", "utm"], ["huso"], ["fuso"])
 _MOST_DEGREES = {"longitude": 360, "latitude": 90}
 _CODES_FOR_MISSING = (-999, -9999, -99999)
 
@@ -75,9 +76,12 @@ def read_observations(
     used = [*columns.by_role.values(), *columns.date_parts.values()]
     sorting = categories.category_columns(table, [*used, *settled])
     zones = [n for n in table.label_columns if words_in(table.headings[n]) in _ZONE_HEADINGS]
-    rows = Rows(table, [*used, *settled, *sorting, *zones, *columns.possible_counts()])
+    findings = results.result_columns(table, [*used, *settled])
+    wanted = [*used, *settled, *sorting, *findings, *zones, *columns.possible_counts()]
+    rows = Rows(table, wanted, columns.across)
     for condition in conditions:
         rows.filter(condition, order)
+    is_survey = results.were_negatives_filtered(rows, settled)
     categories.ask_about_subjects(rows, sorting, settled)
     elsewhere = cache(lambda: set[str]().union(*map(marks_shown, table.sample.values())))
 
@@ -90,14 +94,16 @@ def read_observations(
     values, unit = _read_values(rows, columns, mark)
     if shape == "map" and rows.kept.any():
         categories.refuse_mixed_zones(rows, zones)
-        if not unit or options.coordinates:
-            coordinates = _coordinates(rows, by_role, values, options.coordinates, notes)
+        given_kind = options.coordinates
+        coordinates = _coordinates(rows, by_role, values, given_kind, unit, bool(zones), notes)
+        if coordinates:
             values, unit = converted(values["x"], values["y"], rows.kept, coordinates)
-        if coordinates == "degrees":
+        if "longitude" in values:
             shape = "globe"
             by_role["longitude"], by_role["latitude"] = by_role.pop("x"), by_role.pop("y")
     _drop_impossible(rows, values, by_role)
-    is_survey = categories.keep_positives(rows, sorting)
+    is_survey |= categories.keep_positives(rows, sorting)
+    results.ask_about_negatives(rows, findings)
     if shape in PLACE_SHAPES and rows.kept.any():
         by_role |= _keep_first_cases(rows, columns, times, values, is_survey, notes)
     kept = rows.kept
@@ -119,20 +125,22 @@ def read_observations(
     )  # fmt: skip
     if found.has_places:
         categories.ask_about_groups(rows, sorting, found)
-    return found
+    return replace(found, notes=(*found.notes, *results.suspected_notes(rows, findings, found)))
 
 
 def _read_times(
     rows: Rows, columns: Columns, order: str, mark: DecimalMark, notes: list[str]
 ) -> tuple[Floats, TimeScale]:
     """Read each row's time, which in a wide table is that of its first case."""
-    if across := list(rows.table.time_columns.values()):
+    if across := list(columns.across.values()):
         has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
         heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else ""
         times, time_scale = read_times(across, heading, order, lambda: ".")
         if np.isnan(times).any():
             example = quoted(across[int(np.isnan(times).argmax())])
             raise ScenarioError("data", f"The heading {example} is not a time like the others.")
+        if time_scale.unit == "weeks" and 1 < times.min() <= 53 < times.max():
+            time_scale = replace(time_scale, is_calendar=True)
         first = first_positive_times(rows.wide_counts, times)
         rows.drop(np.isnan(first), "no case at any time")
         notes.append(f"The {len(across):,} columns headed by a time are read as counts of cases.")
@@ -145,6 +153,13 @@ def _read_times(
     cells = [cell if is_kept else "" for cell, is_kept in zip(cells, rows.kept, strict=True)]
     times, time_scale = read_times(cells, heading, order, lambda: mark(cells))
     rows.drop_unread(cells, np.isnan(times), rows.heading(column), "a time")
+    if time_scale.unit == "weeks" and (times[rows.kept] % 1 == 0).all():
+        weeks = list(dict.fromkeys(map(int, times[rows.kept])))
+        if surround_new_year(weeks):
+            later = dict(zip(weeks, counted_on(weeks), strict=True))
+            times = np.array([later.get(time, time) for time in times], dtype=float)
+            time_scale = replace(time_scale, is_calendar=True)
+            notes.append(NEW_YEAR)
     if (is_radiocarbon(heading) or "age" in words_in(heading)) and time_scale.is_calendar:
         notes.append(
             f"{rows.heading(column)} counts back from 1950, and is shown as years, negative for "
@@ -184,15 +199,20 @@ def _coordinates(
     columns: Mapping[str, int],
     values: Mapping[str, Floats],
     given: str,
+    unit: str,
+    has_zone: bool,
     notes: list[str],
 ) -> str:
-    """Settle what x and y are in, as a key of `COORDINATES`."""
+    """Settle what x and y are in, as a key of `COORDINATES`, or as nothing if `unit` says it."""
     headings = rows.table.headings[columns["x"]], rows.table.headings[columns["y"]]
     if given:
         kind = read_choice(given, COORDINATES, "coordinates")
     else:
-        kind = recognise_coordinates(values["x"][rows.kept], values["y"][rows.kept], headings)
-    notes.append(f"{' and '.join(map(quoted, headings))} are read as {COORDINATES[kind].lower()}.")
+        x, y = values["x"][rows.kept], values["y"][rows.kept]
+        kind = recognise_coordinates(x, y, headings, unit, has_zone)
+    if label := COORDINATES.get(kind):
+        names = " and ".join(map(quoted, headings))
+        notes.append(f"{names} are read as {label[0].lower()}{label[1:]}.")
     return kind
 
 

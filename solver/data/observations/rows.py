@@ -1,7 +1,7 @@
 """This module holds the cells of the columns in use, and records which rows are kept and why."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
@@ -16,9 +16,12 @@ _CELL_CHARACTERS = 200
 
 
 class Rows:
-    """The rows of a table are read in one pass. `cells` has a list for each given column."""
+    """The rows of a table are read in one pass. `cells` has a list for each given column.
 
-    def __init__(self, table: Table, columns: Iterable[int]) -> None:
+    `wide_counts` has the numbers in the columns `across`, which are headed by times.
+    """
+
+    def __init__(self, table: Table, columns: Iterable[int], across: Collection[int]) -> None:
         self.table, width = table, len(table.headings)
         self.cells: dict[int, list[str]] = {column: [] for column in columns}
         lines, too_long, counts, read_counts = [], [], [], CountReader()
@@ -29,8 +32,8 @@ class Rows:
             too_long.append(bool(is_shifted) and table.separator in ", ")
             for column, cells in self.cells.items():
                 cells.append(tidy(row[column][:_CELL_CHARACTERS]))
-            if table.time_columns:
-                counts.append(read_counts([row[column] for column in table.time_columns]))
+            if across:
+                counts.append(read_counts([row[column] for column in across]))
         if sum(too_long) > len(lines) / 4:
             raise ScenarioError(
                 "data",
@@ -38,7 +41,7 @@ class Rows:
                 "have decimal commas, part the columns by semicolons; or else name every column.",
             )
         self.lines = np.array(lines, dtype=np.int64)
-        self.wide_counts: Floats = np.reshape(counts, (len(lines), len(table.time_columns)))
+        self.wide_counts: Floats = np.reshape(counts, (len(lines), len(across)))
         self.kept = np.ones(len(lines), dtype=bool)
         self.left_out: tuple[LeftOut, ...] = ()
         self.drop(np.array(too_long, dtype=bool), "more cells than the header")

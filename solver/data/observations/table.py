@@ -6,12 +6,13 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 
 from solver import limits
 from solver.data.observations.headings import role_of
+from solver.data.observations.series import by_likelihood
 from solver.data.observations.units import length_unit, time_unit
-from solver.data.observations.wide import time_headings
+from solver.data.observations.wide import Series, wide_header
 from solver.errors import ScenarioError, printable, quoted
 
 SHEET_NOTE = "# Read the sheet "  # the last line of a workbook's text, if it has others
@@ -27,6 +28,7 @@ _NUMBER = re.compile(r"[-+−]?[\d.,]+([eE][-+]?\d+)?|\d[\d/.: T-]+")
 _NOT_A_ROW = re.compile(r"\s*+($|#(?![A-Z/]+[!?0A])|//|```|\"?sep=.\"?\s*$|[-|:+= ]+$)")
 _HIDDEN = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
 _HEAD_ROWS = 300
+_WIDE_ROWS = 30
 _SAMPLE_ROWS = 300
 _LONGEST_LINE = 100_000
 _MOST_LINES = 4 * limits.DATA_ROWS  # with blank ones and notes
@@ -42,12 +44,17 @@ class Table:
     headings: tuple[str, ...]  # none is empty, and no two are alike
     first_line: int  # of the data
     has_header: bool
-    time_columns: Mapping[int, str]  # of a wide table, with the time in each heading
+    series: Series  # of a wide table, the likeliest to be cases first
+
+    @property
+    def time_columns(self) -> Mapping[int, str]:
+        """Return the columns of a wide table's first series, with the time in each heading."""
+        return next(iter(self.series.values()), {})
 
     @cached_property
     def label_columns(self) -> list[int]:
         """Return the columns that are not headed by a time, which in a long table is all."""
-        return [column for column in range(len(self.headings)) if column not in self.time_columns]
+        return sorted(set(range(len(self.headings))).difference(*self.series.values()))
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows of data that are not blank, each with a cell for every heading."""
@@ -147,7 +154,7 @@ def table_of(text: str) -> Table:
         if all(map(str.isdecimal, first_cells)) and all(map(_is_value, last_cells)):
             names = ["row", *names]  # as R writes them
     headings = _distinct(names + [""] * (0 if names else width))
-    return Table(text, separator, headings, first_line, bool(names), times)
+    return Table(text, separator, headings, first_line, bool(names), by_likelihood(times))
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -210,13 +217,14 @@ def _separator(text: str) -> str:
     return next(each for each, count in counts.items() if count >= 0.6 * most)
 
 
-def _wide_header(head: list[Row], data: list[int]) -> tuple[list[str], int, dict[int, str]] | None:
-    """Find a header with times across it: its names, the line below it, and those times."""
-    first = max(0, data[0] - 3)
-    for (line, cells), (_, below) in islice(pairwise(head[first:]), 10):
-        names = [tidy(cell) for cell in cells[: min(_width(cells), MOST_COLUMNS + 1)]]
-        if times := time_headings(names, [tidy(cell) for cell in below[: len(names)]]):
-            return names, line + 1, times
+def _wide_header(head: list[Row], data: list[int]) -> tuple[list[str], int, Series] | None:
+    """Find a header with times across it: its names, the line below it, and its series."""
+    near = head[max(0, data[0] - 3) :][:_WIDE_ROWS]
+    width = min(max(_width(cells) for _, cells in near), MOST_COLUMNS + 1)
+    rows = [[tidy(cell[:200]) for cell in (cells + [""] * width)[:width]] for _, cells in near]
+    for at, ((_, cells), (_, below)) in enumerate(pairwise(near[:11])):
+        if header := wide_header(rows, at):
+            return header.names, near[header.last_row][0] + 1, header.series
         if _is_data(cells) and _is_data(below) and _width(cells) >= _width(below):
             break
     return None
@@ -239,12 +247,26 @@ def _header(text: str, separator: str, head: list[Row], data: list[int]) -> tupl
     if line > head[data[0]][0] and merit((line, cells))[1] < 2:  # a note among the data
         return [], head[data[0]][0]
     names = [tidy(cell) for cell in cells[: _width(cells)]]
+    upper = next((row[1] for row in head if row[0] == line - 1), [])
     below = next((row for row in head if row[0] > line), None)
+    if _may_be_header(upper):
+        names = _stacked([tidy(cell) if role_of(cell) else "" for cell in upper], names)
+    if below and _may_be_header(below[1]) and not _is_units(below[1]):
+        joined = _stacked(names, [tidy(cell) for cell in below[1]])
+        if set(map(role_of, joined)) - {""} > set(map(role_of, names)) - {""}:
+            names, line = joined, below[0]
+            below = next((row for row in head if row[0] > line), None)
     if below and _is_units(below[1]):
         units = [tidy(cell).strip("()[]") for cell in below[1]] + [""] * len(names)
         names = [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=False)]
         line = below[0]
     return names, line + 1
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """Join two rows of headings. The upper names a column only where the lower has a gap."""
+    names = [b or a for a, b in zip_longest(upper, lower, fillvalue="")]
+    return names[: _width(names)]
 
 
 def _commented(text: str, separator: str, before: int) -> list[Row]:

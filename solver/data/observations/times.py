@@ -12,6 +12,7 @@ from solver.data.observations.headings import BEFORE_PRESENT, DATE_WORDS, is_rad
 from solver.data.observations.numbers import read_numbers
 from solver.data.observations.table import tidy
 from solver.data.observations.units import time_unit, unit_named, words_in
+from solver.data.observations.weeks import WEEK
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
 
@@ -68,6 +69,7 @@ class TimeScale:
 
 def kind_of(cells: Sequence[str]) -> tuple[str, int]:
     """Return whether most cells are seasons, dates, durations or numbers, and how many are."""
+    cells = [_spelled_week(cell) for cell in cells]
     counts = {
         "seasons": sum(not math.isnan(_season(cell)) for cell in cells),
         "numbers": sum(not math.isnan(_number_or_year(cell)) for cell in cells),
@@ -85,6 +87,7 @@ def read_times(
 ) -> tuple[Floats, TimeScale]:
     """Read times, with NaN for other cells. `mark` gives the decimal mark, if that is needed."""
     words = set(words_in(heading))
+    cells = [_spelled_week(cell) for cell in cells]
     if "weeks" in map(unit_named, words):  # 2020-11 is then no month
         cells = [_as_iso_week(cell) for cell in cells]
     cells = [_PLUS_MINUS.sub("", cell) for cell in cells]
@@ -122,6 +125,14 @@ def read_times(
         unit = "years"
     is_far_from_zero = low > 10 * (high - low) or (unit == "years" and low > 500)
     return times, TimeScale(unit, is_calendar=bool(low < 0 or is_far_from_zero))
+
+
+def _spelled_week(cell: str) -> str:
+    """Write W45 or SE 45/2020 in the one way that is read here."""
+    if not (match := WEEK.fullmatch(cell)):
+        return cell
+    year = match["before"] or match["after"]
+    return f"{year}-W{match['week']}" if year else f"week {match['week']}"
 
 
 def _as_iso_week(cell: str) -> str:
