@@ -134,7 +134,7 @@ def _read_times(
     """Read each row's time, which in a wide table is that of its first case."""
     if across := list(columns.across.values()):
         has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
-        heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else ""
+        heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else "date"
         times, time_scale = read_times(across, heading, order, lambda: ".")
         if np.isnan(times).any():
             example = quoted(across[int(np.isnan(times).argmax())])

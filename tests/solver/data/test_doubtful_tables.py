@@ -55,6 +55,7 @@ SEVERAL_HEADINGS = {
     "labels below": paired(",,," + ",,".join(ISO), under("n tested,n positive", "Place,Lat,Lon")),
     "with a title": paired("Situation report 12", top("{},"), under("Muestras,Positivos")),
     "saved by pandas": paired(top("{},Unnamed: 4"), under("Tested,Positive")),
+    "serial dates": paired(top("{},", range(44256, 44312, 7)), under("Tested,Positive")),
     "prefixes": paired(top("tested_{0},positive_{0}")),
     "suffixes": paired(top("{0} deaths,{0} cases")),
     "counts over dates": paired(
