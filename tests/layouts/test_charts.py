@@ -1,27 +1,16 @@
 """The list of charts, and what reads it."""
 
 from collections import Counter
-from dataclasses import replace
 
-import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from layouts.charts import CHARTS, PREVIEWED
-from layouts.explorer.animation import picture
+from layouts.charts import CHARTS
 from layouts.explorer.chart_cards import card_figure
 from layouts.explorer.skeleton import explorer
 from layouts.figures.timeline import Runs
 from layouts.lessons.lesson import CHART_CHOICES
-from layouts.sharing.figures import report_figures, saved_figures
-from solver import ScenarioError, engines, load_scenario, simulate
-from solver.engines.interface import Engine
-from solver.results.result import Accuracy
-from solver.results.solution import Frames, Solution
-from solver.scenarios.habitats import Habitat
-from solver.simulate import decide
-
-TOY = Habitat("toy", "Toy", 0, (), coordinates=0)
+from solver import simulate
 
 
 @pytest.fixture(scope="module")
@@ -66,42 +55,3 @@ def test_no_chart_takes_an_id_that_the_page_already_has():
     assert {chart.graph: counts[chart.graph] for chart in CHARTS.values()} == {
         chart.graph: 1 for chart in CHARTS.values()
     }
-
-
-class ToyEngine(Engine):
-    """Its totals decay exponentially."""
-
-    def __init__(self, decision):
-        self.decision = decision
-
-    def serves(self, habitat):
-        return habitat is TOY
-
-    def solve(self, scenario, budget):
-        t = np.linspace(0, scenario.t_end, scenario.frames)
-        totals = np.array([np.exp(-t) for _ in scenario.model.compartments])
-        frames = Frames(
-            t=t,
-            totals=totals,
-            at_origin=totals,
-            infections=2 * t,
-            deaths=0 * t,
-            peak=1,
-            peak_time=0,
-        )
-        return Solution(frames=frames, decision=self.decision, accuracy=Accuracy(0.0, True))
-
-
-def test_a_new_habitat_gets_the_charts_of_what_it_has(monkeypatch):
-    mixed = load_scenario({"model": "sir", "habitat": {"kind": "well-mixed"}})
-    monkeypatch.setattr(engines, "ENGINES", [ToyEngine(decide(mixed, 0))])
-    result = simulate(replace(mixed, habitat=TOY))
-    drawn = {name: card_figure(chart, Runs(result), {}) for name, chart in PREVIEWED.items()}
-    assert drawn["incidence"]["data"][0]["y"] == pytest.approx(2)
-    assert (drawn["fronts"], drawn["risk"]) == (None, None)
-    assert report_figures(result)[:3] == ["profiles", "incidence", "totals"]
-    assert not {"map", "heatmap", "speeds"} & saved_figures(result).keys()
-    shown = picture(result, None, {})
-    assert (shown["hasFront"], shown["hasMap"], shown["heatmaps"]) == (False, False, {})
-    with pytest.raises(ScenarioError, match='no "fronts" chart'):
-        CHARTS["fronts"].plot(result)

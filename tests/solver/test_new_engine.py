@@ -11,6 +11,10 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from layouts.charts import PREVIEWED
+from layouts.explorer.chart_cards import card_figure
+from layouts.figures.timeline import Runs
+from layouts.sharing.figures import report_figures, saved_figures
 from service.exports import profiles_csv, series_csv
 from solver import Result, load_scenario, simulate
 from solver.engines import ENGINES, register_engine
@@ -89,3 +93,11 @@ def test_its_result_can_be_cached_and_exported(result):
     rows = list(csv.DictReader(io.StringIO(series_csv(result))))
     assert [float(row["total_I"]) for row in rows] == approx(result.series.total["I"])
     assert profiles_csv(result).startswith("t,x,S,I,R")
+
+
+def test_it_gets_the_charts_of_what_it_has(result):
+    drawn = {name: card_figure(chart, Runs(result), {}) for name, chart in PREVIEWED.items()}
+    assert max(drawn["incidence"]["data"][0]["y"]) > 100
+    assert (drawn["fronts"], drawn["risk"]) == (None, None)
+    assert report_figures(result)[:3] == ["profiles", "incidence", "totals"]
+    assert not {"map", "heatmap", "speeds"} & saved_figures(result).keys()

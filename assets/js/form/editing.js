@@ -1,8 +1,8 @@
 // Keeps the fields, and hands them to Dash whenever the user pauses.
 
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
-import { hold, rewind } from "../explorer/player.js";
 import { showPicture } from "../explorer/animation.js";
+import { hold, rewind } from "../explorer/player.js";
 import { openView } from "../explorer/view.js";
 import { unzoom } from "../explorer/zoom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";
