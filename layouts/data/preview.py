@@ -23,10 +23,10 @@ _LABEL_COLUMNS, _TIME_COLUMNS = 250, 4
 _ANSWERED = {"dates": "Dates are read {}.", "decimal": "The decimal mark is a {}."}
 
 
-def preview(table: Table, roles: Mapping[str, int]) -> Component:
-    """Return the first rows, with a menu above each column. A wide table shows a few times."""
+def preview(table: Table, roles: Mapping[str, int], across: Iterable[int]) -> Component:
+    """Return the first rows, with a menu above each column, and a few of the counts `across`."""
     used = {column: role for role, column in roles.items()}
-    times = list(table.time_columns)[:_TIME_COLUMNS]
+    times = list(across)[:_TIME_COLUMNS]
     shown = sorted({*table.label_columns[:_LABEL_COLUMNS], *used, *times})
 
     def menu(column: int) -> object:
