@@ -1,0 +1,1 @@
+"""Compute the values in `tests/cases.json`, with none of the solver's numerical code."""
