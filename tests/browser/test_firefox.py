@@ -36,6 +36,8 @@ PREFERENCES = {
 ANSWERED = "#verdict[data-outcome]"
 # Firefox's own components log errors too, under their names or from their own kinds of address.
 PAGE_ERROR = r"JavaScript error: (?!resource:|chrome:|moz-)|console\.error: (?![\w.-]+:)"
+# Firefox says this when a page is left while a reply is still arriving.
+LEFT_EARLY = "line 0: AbortError"
 
 
 class Firefox:
@@ -70,7 +72,8 @@ class Firefox:
 
     def errors(self):
         """What pages have thrown or logged as errors since this was last asked."""
-        return [line for line in self.log.readlines() if re.match(PAGE_ERROR, line)]
+        lines = self.log.readlines()
+        return [line for line in lines if re.match(PAGE_ERROR, line) and LEFT_EARLY not in line]
 
 
 @pytest.fixture(scope="module")
