@@ -111,7 +111,7 @@ def test_a_link_opens_plays_and_answers_a_change(page):
         page.evaluate(f"document.getElementById('{graph}').scrollIntoView()")
         page.find(f"#{graph} .scatterlayer path.js-line")
 
-    film = "[...document.querySelectorAll('#stage canvas')].map(each => each.toDataURL())"
+    film = "[...document.querySelectorAll('canvas')].map(each => each.toDataURL())"
     page.find("#play[aria-label=Play]").click()
     for moving in ("document.getElementById('clock').textContent", film):
         page.changes(moving, page.evaluate(moving))
