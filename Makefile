@@ -40,6 +40,7 @@ bench: .venv/dev.stamp
 	if [ "$$(uname)" = Linux ]; then $(BIN)/python -m benchmarks.memory; fi
 
 validate: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.validation
 	$(BIN)/python -m benchmarks.outside
 	$(BIN)/python -m benchmarks.outside.written

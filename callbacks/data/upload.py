@@ -6,7 +6,7 @@ The reply has `props` by id, and the `question` that a fit starts from.
 
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -149,9 +149,11 @@ class _Reply:
         table = table_of(text)
         roles, options = _chosen_columns(table, choices)
         found, conditions = None, []
+        across: Iterable[int] = table.time_columns
         try:
             conditions = read_conditions(options.where, table)
-            roles = Columns(table, options.columns, options.is_complete).by_role
+            columns = Columns(table, options.columns, options.is_complete)
+            roles, across = columns.by_role, columns.across
             found = read_observations(table, options, about)
             if "cases" in found.columns:
                 roles["cases"] = table.headings.index(found.columns["cases"])
@@ -162,7 +164,7 @@ class _Reply:
         self._set(ids.control("where"), value=options.where)
         self._set(ids.control("filter"), children=filtering.column_options(table, by))
         self._set(ids.FILTER_VALUES, children=filtering.value_buttons(table, by, conditions))
-        self._set(ids.TABLE, children=preview.preview(table, roles))
+        self._set(ids.TABLE, children=preview.preview(table, roles, across))
         self._set(ids.TABLE_CARD, hidden=False)
         return found
 

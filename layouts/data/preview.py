@@ -1,6 +1,6 @@
 """This module shows a table's first rows, the use of each column, and any question about it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
 from dash import html

@@ -21,7 +21,7 @@ class Chart:
 
     id: str  # It names the graph in the page, a lesson's `chart` and a saved file.
     title: str
-    hint: str  # This sentence stands under the title, and screen readers say it.
+    hint: str  # Screen readers say this, and it stands under the title where there is room.
     figure: Callable[[Runs], Json]  # It is called only where the chart applies.
     applies: Callable[[Result], bool] = always
     order: int = 50  # Lower numbers come first.

@@ -69,7 +69,7 @@ class Series:
     right_speed: Floats | None = field(metadata=INTERNAL)
     risk_index: Floats | None
     total: Mapping[str, Floats | None]
-    at_origin: Mapping[str, Floats]
+    at_origin: Mapping[str, Floats]  # each compartment's density at the centre
     vaccinated: Floats | None  # by campaigns so far
     infections: Floats  # so far, after time 0
     deaths: Floats | None  # from the disease, so far

@@ -16,7 +16,7 @@ class Frames:
 
     t: Floats  # the frames that were reached
     totals: Floats  # [compartment, frame]
-    at_origin: Floats  # [compartment, frame]
+    at_origin: Floats  # the same, of the densities at the centre
     infections: Floats  # since time 0, as are the deaths and the vaccinated
     deaths: Floats
     peak: float  # of the total of the model's cases, between the frames too

@@ -16,7 +16,7 @@ from layouts.explorer.chart_cards import card_figure
 from layouts.figures.timeline import Runs
 from layouts.sharing.figures import report_figures, saved_figures
 from service.exports import profiles_csv, series_csv
-from solver import Result, load_scenario, simulate
+from solver import Result, ScenarioError, load_scenario, simulate
 from solver.engines import ENGINES, register_engine
 from solver.engines.interface import Engine
 from solver.results.result import Accuracy
@@ -35,6 +35,8 @@ class ShipEngine(Engine):
         return habitat == SHIP
 
     def solve(self, scenario, budget):
+        if scenario.interventions:  # a fuller engine follows `scenario.stages` and `.campaigns`
+            raise ScenarioError("interventions", "A ship takes no measures. Remove them.")
         names, first = scenario.model.compartments, scenario.first_stage
 
         def slope(_, state):
