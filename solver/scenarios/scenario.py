@@ -48,6 +48,10 @@ class Scenario:
     drawing: Drawing | None = None  # in the plane
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash((self.values, self.initial, self.t_end))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -79,7 +83,7 @@ class Scenario:
         """Return the evenly spaced times of the frames."""
         return np.linspace(0.0, self.t_end, self.frames)
 
-    @property
+    @cached_property
     def drawn(self) -> Drawing:
         """This is the drawing, or a bare one where the habitat has none."""
         return self.drawing or Drawing()
@@ -102,11 +106,11 @@ class Scenario:
             return self.initial | spared
         return self.initial
 
-    @property
+    @cached_property
     def first_stage(self) -> Stage:
         return self.stages[0][1]
 
-    @property
+    @cached_property
     def last_stage(self) -> Stage:
         return self.stages[-1][1]
 

@@ -1,6 +1,8 @@
 """These functions find which flows count as new cases, and which as deaths from the disease."""
 
-from solver.formulas.expression import times
+from functools import lru_cache
+
+from solver.formulas.expression import Expression, times
 from solver.models.base import Flow, Model
 from solver.models.kinetics import Term
 from solver.scenarios.stage import Stage
@@ -51,8 +53,12 @@ def _like_deaths(stage: Stage, like: Term, name: str) -> list[tuple[Term, float]
     field, found = stage.coefficients[like.coefficient].field, []
     for term in stage.network.terms:
         is_death = term.flow.moves.keys() == {name} and stage.network.gain(term, name) < 0
-        if is_death and stage.coefficients[term.coefficient].field == field:
-            gap = minus(times(term.shape, str(like.flow.source)), times(like.shape, name))
-            if is_zero(gap):
-                found.append((term, abs(stage.coefficients[term.coefficient].number)))
+        is_like = is_death and stage.coefficients[term.coefficient].field == field
+        if is_like and _are_alike_per_head(term.shape, name, like.shape, str(like.flow.source)):
+            found.append((term, abs(stage.coefficients[term.coefficient].number)))
     return found
+
+
+@lru_cache(maxsize=1024)
+def _are_alike_per_head(shape: Expression, name: str, other: Expression, other_name: str) -> bool:
+    return is_zero(minus(times(shape, other_name), times(other, name)))

@@ -1,17 +1,17 @@
 """This module finds what follows for one stage's hosts from their equations with no disease."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solver.formulas.expression import derivative, times, without
+from solver.formulas.expression import Expression, derivative, times, without
 from solver.models.host_equations import SAME, HostEquations, is_close
 from solver.models.kinetics import Term
 from solver.models.network import Graph, Network, reach_of
 from solver.scenarios.stage import Stage
 from solver.theory.positivity import is_nonnegative, is_zero
-from solver.theory.reactions import euler_defect, minus, reaction_of
+from solver.theory.reactions import coefficient_values, euler_defect, gain_of, minus, reaction_of
 
 _FEW = 1e-60
 _NEGLIGIBLE = 1e-10  # of the largest coefficient
@@ -34,9 +34,15 @@ class Demography(HostEquations):
             return ()
         return tuple(k for k, a, b in zip(self.names, one, other, strict=True) if is_close(a, b))
 
+    def _reaction(self, terms: Iterable[Term], names: Collection[str]) -> Expression:
+        return reaction_of(coefficient_values(self.stage), terms, names)
+
     def _conserves(self, names: Collection[str]) -> bool:
         """Return whether no flow changes the sum of these compartments, disease or not."""
-        return is_zero(reaction_of(self.stage, self.network.terms, names))
+        terms = self.network.terms
+        return not any(gain_of(term, names) for term in terms) or is_zero(
+            self._reaction(terms, names)
+        )
 
     @cached_property
     def conserves_unrestored(self) -> bool:
@@ -106,7 +112,7 @@ class Demography(HostEquations):
             return True
         heads = list(self.network.pools)
         others = [name for name in self._nobody if name not in heads]
-        reactions = {k: without(reaction_of(self.stage, self.terms, [k]), others) for k in heads}
+        reactions = {k: without(self._reaction(self.terms, [k]), others) for k in heads}
         return self.level is not None and all(
             is_nonnegative(euler_defect(reaction, heads))
             and all(is_nonnegative(derivative(reaction, k)) for k in heads if k != name)
@@ -126,7 +132,7 @@ class Demography(HostEquations):
         """Return whether the total can never rise, while undisturbed hosts keep their level."""
         if not self.has_turnover:
             return True
-        change = reaction_of(self.stage, self.network.terms, self._nobody)
+        change = self._reaction(self.network.terms, self._nobody)
         return self.level is None and self.is_linear and is_nonnegative(times(-1.0, change))
 
     @cached_property
@@ -140,7 +146,7 @@ class Demography(HostEquations):
         if network.is_mass_action or not network.cases_end:
             return False  # the form of the flows says all there is to say
         counted = [name for name in groups if groups[name].counted]
-        loss = times(-1.0, reaction_of(self.stage, network.terms, counted))
+        loss = times(-1.0, self._reaction(network.terms, counted))
         least = _NEGLIGIBLE * max(abs(each.number) for each in self.stage.coefficients.values())
         return bool(network.strains) and all(
             any(

@@ -1,5 +1,7 @@
 """These functions linearise each stage of a scenario about its disease-free state."""
 
+from functools import lru_cache
+
 from solver.formulas.values import Values
 from solver.models.host_equations import Levels
 from solver.scenarios.scenario import Scenario
@@ -39,6 +41,7 @@ def long_run_linearisation(
     return None if hosts is None else linearised(stage, hosts)
 
 
+@lru_cache(maxsize=32)
 def deciding_linearisation(scenario: Scenario) -> Linearisation | None:
     """Return the last stage's long-run one. Of endless hosts, any level shows the sign."""
     demography = population_of(scenario).last

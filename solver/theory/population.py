@@ -282,6 +282,7 @@ class Population:
         return not empty.issuperset(self.last.network.trapped)
 
 
+@lru_cache(maxsize=64)
 def population_of(scenario: Scenario, all_hosts: bool = False) -> Population:
     """Return the same object for the same question. `Network.with_all_hosts` explains the flag."""
     network = scenario.network

@@ -45,8 +45,8 @@ def relaxation_time(scenario: Scenario) -> float:
             and term.factors[0] in network.influential
         ):
             number, field = stage.coefficients[term.coefficient]
-            found = survey(field or 1.0, stage.space)
-            rates.append(abs(number) * max(found.high, -found.low))
+            found = field and survey(field, stage.space)
+            rates.append(abs(number) * (max(found.high, -found.low) if found else 1.0))
     if stage.habitat.has_space and not people.last.relaxation_rate:
         rates += [stage.diffusion(name) / stage.size**2 for name in network.influential]
     slowest = min(filter(None, rates), default=math.inf)
@@ -56,8 +56,9 @@ def relaxation_time(scenario: Scenario) -> float:
 def _invasion_time(scenario: Scenario, rate: float) -> float:
     """Return the time that breeding hosts take to reach the centre from where they start."""
     stage, people = scenario.last_stage, population_of(scenario, all_hosts=True)
-    x, longest = stage.space.samples(), 0.0
-    for name in set(people.patterns).intersection(people.last.breeding):
+    longest = 0.0
+    for name in (name for name in people.patterns if name in people.last.breeding):
+        x = stage.space.samples()
         density = evaluate(scenario.initial[name], x, stage.size)
         if diffusion := stage.diffusion(name):
             nearest = np.abs(x[density >= _SETTLED * density.max()]).min()

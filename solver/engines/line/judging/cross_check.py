@@ -43,21 +43,22 @@ def is_standard(scenario: Scenario) -> bool:
 class CrossCheck:
     """This watches a run of the last stage for what would contradict a proved outcome."""
 
-    def __init__(self, scenario: Scenario, proof: Decision) -> None:
+    def __init__(self, scenario: Scenario, proof: Decision, until: float = math.inf) -> None:
         self._proof = proof
         self._observer = Observer(scenario, refutes=proof.rule.outcome)
         self._has_overrun = False
         # A risk index goes on rising as the region grows, so it is near 1 only for a moment.
         is_final = proof.rule not in (Rule.INDEX_REACHED_ONE, Rule.CONTAINED)
-        self._is_too_close = is_final and abs((proof.number or 0.0) - 1) < _NEAR_ONE
+        is_too_close = is_final and abs((proof.number or 0.0) - 1) < _NEAR_ONE
+        self._can_tell = not is_too_close and self._observer.earliest_refutation < until
 
     def next_look(self, run: LineRun) -> float:
         """Return the time at which the run should pause for the next look."""
-        return self._observer.next_look(run)
+        return self._observer.next_look(run) if self._can_tell else math.inf
 
     def look(self, run: LineRun) -> None:
         """Take note of the run after one leg."""
-        if not self._is_too_close:
+        if self._can_tell:
             self._observer.look(run)
         if bounds := self._proof.bounds:
             reach = max(map(abs, run.extent))
@@ -71,7 +72,7 @@ class CrossCheck:
     @property
     def is_over(self) -> bool:
         """Return whether looking further could tell nothing more."""
-        return self._is_too_close or self.is_contradicted or self._observer.is_as_proved
+        return not self._can_tell or self.is_contradicted or self._observer.is_as_proved
 
     def verdict(self, t: float) -> Decision:
         """Return the proof or, if it is contradicted, what the run has shown by this time."""

@@ -68,8 +68,9 @@ class Judge:
             self.proof = self._prove(run)
             if self.proof is None and self._needs_observing:
                 self._observer.look(run)
-        elif self.proof is not None and run.in_last_stage:
-            self._check = self._check or CrossCheck(self._scenario, self.proof)
+        elif self.proof is not None and run.in_last_stage and run.resolution.keeps_profiles:
+            scenario = self._scenario  # only a run that is shown is checked
+            self._check = self._check or CrossCheck(scenario, self.proof, scenario.t_end)
             self._check.look(run)
         self._course.look(run, self.proof or self._seen(run))
 

@@ -83,10 +83,15 @@ class Observer:
             self._refutes == "vanishing" or now.high > self._samples[-2:][0].high - _MOST_DRIFTING
         )
 
+    @property
+    def earliest_refutation(self) -> float:
+        """Return the first time from which a refutation needs to look at the run."""
+        return self._start + _REFUTATION_WAIT * relaxation_time(self._scenario) / 2
+
     def next_look(self, run: LineRun) -> float:
         """Return the time by which a refutation needs its next look, however long the steps are."""
-        earliest = _REFUTATION_WAIT * relaxation_time(self._scenario) / 2
-        return self._start + max(earliest, math.sqrt(2) * (run.t - self._start), run.reaction_time)
+        age = max(math.sqrt(2) * (run.t - self._start), run.reaction_time)
+        return max(self.earliest_refutation, self._start + age)
 
     def look(self, run: LineRun) -> None:
         """Take note of the run after a batch of steps in the last stage."""
