@@ -7,8 +7,8 @@ import sys
 
 import pytest
 
-if sys.platform != "linux":
-    pytest.skip("Marionette is pinned for Linux only", allow_module_level=True)
+if sys.platform != "linux" or sys.version_info >= (3, 13):  # which has no telnetlib
+    pytest.skip("Marionette needs Linux, and Python before 3.13", allow_module_level=True)
 
 from marionette_driver import By, Wait, errors
 from marionette_driver.keys import Keys

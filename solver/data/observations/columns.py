@@ -138,6 +138,9 @@ class Columns:
         doubtful = [n for n in named if measures_from_elsewhere(headings[n])]
         for column in doubtful:
             self._named[column] = ""
+        if doubtful and len(doubtful) < len(named):
+            unused = listed([self._heading(column) for column in doubtful[:5]])
+            self.notes.append(f"Not used, as it may not be measured from the origin: {unused}.")
         return doubtful
 
     def _check_choice(self) -> None:

@@ -148,7 +148,9 @@ def is_no_measure(heading: str) -> bool:
 
 def measures_from_elsewhere(heading: str) -> bool:
     """Return whether a distance may be from something other than the origin, such as a clinic."""
-    words = {word for word in words_in(heading) if not (unit_named(word) or word.isdecimal())}
+    listed = words_in(heading)
+    listed = listed[1:] if listed[:1] == ["a"] else listed  # the article, and not French “à”
+    words = {word for word in listed if not (unit_named(word) or word.isdecimal())}
     others = words - _DISTANCE - _WITH_A_UNIT - _TO_OR_FROM - _ORIGIN - _OF_A_DISTANCE
     if sides := words & (_SIDES["left"] | _SIDES["right"]):
         return bool(words & _TO_OR_FROM and others - sides)

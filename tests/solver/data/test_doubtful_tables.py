@@ -241,3 +241,9 @@ def test_what_may_be_web_mercator_is_asked_about(header, longitude):
 @pytest.mark.parametrize("header", ["x_3857,y_3857", "Web Mercator X (m),Web Mercator Y (m)"])
 def test_web_mercator_is_recognised_by_name(header):
     assert speed(in_mercator(header, 11)) == TWO_A_DAY
+
+
+@pytest.mark.parametrize(("heading", "is_used"), [("a left bank", True), ("west to clinic", False)])
+def test_one_of_two_fronts_is_never_dropped_unsaid(heading, is_used):
+    text = f"t,{heading},right\n" + "".join(f"{t},{-t - 1},{2 * t + 1}\n" for t in range(8))
+    assert any(heading in note for note in summary(text)["notes"]) != is_used
