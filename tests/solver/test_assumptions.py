@@ -265,6 +265,19 @@ class TestSafetyNet:
         assert said(result) == ("vanishing", "observed")
         assert "withdrawn" in result.verdict.reason
 
+    def test_infection_too_faint_to_follow_refutes_nothing(self):
+        rates = {"transmission": 0.28, "recovery": 0.73, "diffusion": 1.69, "disease_death": 0.267}
+        data = {
+            "model": "siri",
+            "habitat": {"kind": "radial", "h0": 0.647, "expansion": 0, "dimension": 2},
+            "parameters": rates | {"recruitment": 0, "death": 0, "relapse": 0},
+            "initial": {"I": bump(4.14e-06), "S": 2.19},
+            "interventions": [{"t": 3.41, "vaccinate": 0.79}],
+            "t_end": 711,
+            "frames": 41,
+        }
+        assert said(simulate(load_scenario(data))) == ("vanishing", "theorem")
+
     def test_a_false_proof_of_vanishing_is_withdrawn(self, monkeypatch):
         monkeypatch.setattr(assumptions.Assumptions, "is_bounded_above", True)
         table = model("S I!", "S => I: 2*S*I", "I -> S: 0.5*I + 3*I/(1 + 30*I)")

@@ -152,6 +152,11 @@ class LineRun:
         """Return the logarithm of the highest density of infection now."""
         return self.state.log_size
 
+    @property
+    def is_negligible(self) -> bool:
+        """Return whether infection is so faint that, after `neglect`, it is no longer followed."""
+        return self.state.log_size < self.control.log_negligible
+
     @cached_property
     def recording(self) -> Recording:
         """Return the frames, once no more are to be added."""

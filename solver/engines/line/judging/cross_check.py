@@ -58,6 +58,8 @@ class CrossCheck:
 
     def look(self, run: LineRun) -> None:
         """Take note of the run after one leg."""
+        # Infection that the run has stopped following stands still, which is no endemic level.
+        self._can_tell &= not run.is_negligible
         if self._can_tell:
             self._observer.look(run)
         if bounds := self._proof.bounds:
