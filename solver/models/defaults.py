@@ -1,10 +1,9 @@
 """Derive from a model's flows what its table leaves unsaid."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from solver.formulas.expression import Expression, derivative, names_in, without
-from solver.formulas.formula import Op
+from solver.formulas.expression import Expression, derivative, divisors_in, names_in, without
 from solver.models.base import Compartment, Flow
 from solver.models.parameter import Role
 
@@ -38,16 +37,8 @@ def divides_by_population(groups: Mapping[str, Compartment], flows: Iterable[Flo
         flow.source in names and len(names & groups.keys()) > 1
         for flow in flows
         if flow.infects
-        for names in map(names_in, _divisors(flow.rate))
+        for names in map(names_in, divisors_in(flow.rate))
     )
-
-
-def _divisors(rate: Expression) -> Iterator[Expression]:
-    if isinstance(rate, tuple):
-        if rate[0] == Op.DIVIDE:
-            yield rate[2]
-        for operand in rate[1:]:
-            yield from _divisors(operand)
 
 
 def with_deaths(groups: Mapping[str, Compartment], flows: tuple[Flow, ...]) -> tuple[Flow, ...]:

@@ -159,6 +159,16 @@ class Stage:
         """This says whether any rate depends on the time."""
         return any(map(changes, self.fields))
 
+    @property
+    def is_regular(self) -> bool:
+        """Return whether the rates are steady, or have a period."""
+        return bool(self.period) or not self.changing
+
+    @property
+    def keeps_signs(self) -> bool:
+        """Return whether no rate changes its sign from place to place, or in time."""
+        return all(survey(field, self.space).low >= 0 for field in self.fields)
+
     def coefficients_at(self, x: ArrayLike = 0.0, t: ArrayLike = 0.0) -> dict[str, Any]:
         """Return the coefficients for a term's `rate`, as numbers or, if they vary, arrays."""
         return {

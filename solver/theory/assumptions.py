@@ -30,11 +30,6 @@ class Assumptions:
         self._scenario, self._comparison = scenario, comparison_of(self._stage)
 
     @property
-    def is_regular(self) -> bool:
-        """Return whether the rates are steady, or have a period."""
-        return bool(self._stage.period) or not self._stage.changing
-
-    @property
     def has_even_hosts(self) -> bool:
         """Return whether the hosts tend to one state everywhere, apart from an initial pattern."""
         is_cut_off = self._stage.habitat.fronts and self._network.cut_off
@@ -66,7 +61,7 @@ class Assumptions:
 
     @property
     def _are_basics_met(self) -> bool:
-        return self.is_regular and self.has_even_hosts and self.is_cooperative
+        return self._stage.is_regular and self.has_even_hosts and self.is_cooperative
 
     @property
     def is_sublinear(self) -> bool:
@@ -99,7 +94,7 @@ class Assumptions:
         """Return all the assumptions, in plain words."""
         has_state = self._linear is not None and self.has_even_hosts
         rows = [
-            ("any", "The rates are steady, or repeat with a period.", self.is_regular),
+            ("any", "The rates are steady, or repeat with a period.", self._stage.is_regular),
             ("any", "With no disease, the hosts settle to one state everywhere.", has_state),
             ("any", "A few cases of one kind never reduce those of another.", self.is_cooperative),
             ("vanishing", "Every case ends.", self._network.cases_end),

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 from solver.formulas.expression import Expression, derivative, substitute, times, without
-from solver.formulas.survey import survey
 from solver.models.kinetics import Term
 from solver.models.network import Network, hosts_of
 from solver.scenarios.stage import Stage
@@ -136,12 +135,11 @@ class Comparison:
         The most favourable hosts are as many as possible of those that help infection, and none
         of those that hinder it.
         """
-        network, space = self._network, self._stage.space
-        keeps_signs = all(survey(field, space).low >= 0 for field in self._stage.fields)
-        if network.reinfects or (
-            keeps_signs and (network.is_mass_action or network.is_self_limiting)
-        ):
-            return not network.reinfects
+        network = self._network
+        if network.reinfects:
+            return False
+        if self._stage.keeps_signs and (network.is_mass_action or network.is_self_limiting):
+            return True
         return any(each.is_sublinear for each in self._proofs())
 
     @cached_property

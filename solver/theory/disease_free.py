@@ -19,8 +19,11 @@ def reported_linearisation(
     vaccination drains the susceptible for ever, the numbers are those of the stage's start.
     """
     people, stage = population_of(scenario), scenario.stages[number][1]
-    is_regular = bool(stage.period) or not stage.changing
-    if is_regular and people.demographies[number].is_drained and (hosts := people.at_start(number)):
+    if (
+        stage.is_regular
+        and people.demographies[number].is_drained
+        and (hosts := people.at_start(number))
+    ):
         return linearised(stage, hosts)
     return long_run_linearisation(scenario, number, means)
 
@@ -30,7 +33,7 @@ def long_run_linearisation(
 ) -> Linearisation | None:
     """Return the linearisation at the state that a stage's hosts tend to with no disease."""
     people, stage = population_of(scenario), scenario.stages[number][1]
-    if stage.changing and not stage.period:
+    if not stage.is_regular:
         return None
     hosts, demography = people.disease_free(number, means), people.demographies[number]
     # Where only the hosts' shares count, their growth or decay does not change the numbers.

@@ -45,7 +45,7 @@ def coefficient_signs(stage: Stage) -> Coefficients | None:
 
     What is proved of these holds for all values with the same signs, so it is proved only once.
     """
-    if any(survey(field, stage.space).low < 0 for field in stage.fields):
+    if not stage.keeps_signs:
         return None
     return tuple(
         (name, name if number > 0 else (Op.NEGATE, name) if number else 0.0)

@@ -44,7 +44,7 @@ def why_no_index(scenario: Scenario, index: Floats | None) -> str:
 
 def _why_no_numbers(scenario: Scenario) -> str:
     stage, demography = scenario.first_stage, population_of(scenario).demographies[0]
-    if stage.changing and not stage.period:
+    if not stage.is_regular:
         return "Rates that change in time with no period have no R₀ or risk index."
     if (risk := stage.changing and risk_of(scenario)) and math.isnan(risk.first_index):
         return (

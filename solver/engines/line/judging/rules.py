@@ -37,7 +37,7 @@ def _enclosed(scenario: Scenario, people: Population) -> Decision | None:
     if people.stays_infected:
         return Decision(Rule.NEVER_ENDS)
     demography, stage = people.last, scenario.last_stage
-    is_regular = assumptions_of(scenario).is_regular  # or else recovery might fade away
+    is_regular = stage.is_regular  # or else recovery might fade away
     has_number = people.needs_susceptibles and (
         demography.level is not None or demography.is_endless
     )
@@ -95,7 +95,7 @@ def _depletes_cordon(scenario: Scenario) -> bool:
     """Return whether all infection uses up hosts, and takes some over the cordon for good."""
     stage, assumed = scenario.last_stage, assumptions_of(scenario)
     if stage.network.depletes_hosts:
-        return assumed.is_regular
+        return stage.is_regular
     uses_hosts = all(term.flow.source for term in stage.network.terms if term.flow.infects)
     return uses_hosts and all(map(stage.diffusion, stage.infected)) and assumed.is_bounded_above
 

@@ -150,7 +150,7 @@ class _MapObserver:
 
     def _settled(self) -> MapDecision | None:
         run, stage, before = self._run, self._stage, self._hosts
-        if stage.changing and not stage.period:
+        if not stage.is_regular:
             return None
         earlier, self._highest, self._hosts = self._highest, run.highest, run.hosts()
         if before is None:
