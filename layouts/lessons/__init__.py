@@ -23,7 +23,7 @@ def _read(path: Path) -> Lesson:
 
 _FILES = sorted(Path(__file__).parent.glob("*.toml"), key=lambda f: int(f.stem.partition("-")[0]))
 LESSONS = {each.key: each for each in map(_read, _FILES)}
-_NUMBERED = {str(number): each for number, each in enumerate(LESSONS.values(), start=1)}
+_NUMBERED = {f.stem.partition("-")[0]: LESSONS[f.stem.partition("-")[2]] for f in _FILES}
 
 
 @lru_cache(maxsize=32)
