@@ -1,4 +1,6 @@
-"""Each TOML file here is a guided lesson, and the number in its name sets the order.
+"""Each TOML file here is a guided lesson, and links may name it by the number in the file's name.
+
+Its `level` and then its `order` set its place in the course.
 
 A step starts from a preset and `set`s link fields. Its `claims` state every outcome and figure
 that its words use. The tests check each against the solver, and the words themselves too.
@@ -9,12 +11,12 @@ from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 
-from layouts.lessons.lesson import Lesson, Step
+from layouts.lessons.lesson import LEVELS, Lesson, Step
 from layouts.lessons.validation import read_lesson
 from solver.models.packing import PACKED, table_in
 from solver.models.tables import read_choice
 
-__all__ = ["LESSONS", "Lesson", "Step", "find_lesson", "step_in"]
+__all__ = ["LESSONS", "NUMBERED", "Lesson", "Step", "find_lesson", "step_in"]
 
 
 def _read(path: Path) -> Lesson:
@@ -22,8 +24,11 @@ def _read(path: Path) -> Lesson:
 
 
 _FILES = sorted(Path(__file__).parent.glob("*.toml"), key=lambda f: int(f.stem.partition("-")[0]))
-LESSONS = {each.key: each for each in map(_read, _FILES)}
-_NUMBERED = {f.stem.partition("-")[0]: LESSONS[f.stem.partition("-")[2]] for f in _FILES}
+NUMBERED = {path.stem.partition("-")[0]: _read(path) for path in _FILES}
+LESSONS = {
+    each.key: each
+    for each in sorted(NUMBERED.values(), key=lambda each: (LEVELS.index(each.level), each.order))
+}
 
 
 @lru_cache(maxsize=32)
@@ -31,7 +36,7 @@ def find_lesson(word: str) -> Lesson:
     """Find a lesson by a link's word: a name, a number, or the whole of a teacher's own."""
     if word.startswith(PACKED):
         return read_lesson(table_in(word, "lesson"), word)
-    return _NUMBERED.get(word) or LESSONS[read_choice(word, LESSONS, "lesson")]
+    return NUMBERED.get(word) or LESSONS[read_choice(word, LESSONS, "lesson")]
 
 
 def step_in(view: Mapping[str, str]) -> tuple[Lesson, int, Step]:

@@ -38,6 +38,9 @@ GOALS = {
 }
 SEEKS = ("least", "most")
 MOST_CONTROLS = 2
+BEGINNER = "beginner"
+LEVELS = (BEGINNER, "advanced")  # in the order in which they are listed
+LAST_ORDER = 1000.0
 
 
 @dataclass(frozen=True)
@@ -84,3 +87,5 @@ class Lesson:
     goal: str
     teacher_notes: list[str]
     steps: tuple[Step, ...]
+    level: str = BEGINNER
+    order: float = LAST_ORDER  # among the lessons of its level

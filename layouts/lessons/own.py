@@ -1,11 +1,12 @@
 """A teacher's own lesson is a table, a file, or one word of a link. The server keeps nothing."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
-from layouts.lessons.lesson import Lesson, Step
+from layouts.lessons.lesson import BEGINNER, Lesson, Step
 from layouts.lessons.validation import read_lesson
 from solver import ScenarioError, limits
 from solver.models.packing import pack
@@ -16,6 +17,8 @@ _LONGEST_WORD = limits.FIELDS_CHARACTERS // 2  # the view holds other keys besid
 def table_of(lesson: Lesson) -> dict[str, Any]:
     """Return a lesson's table with every scenario spelled out, so that it rests on no example."""
     table = {"title": lesson.title, "goal": lesson.goal, "teacher_notes": lesson.teacher_notes}
+    if lesson.level != BEGINNER:
+        table["level"] = lesson.level
     return _filled(table | {"steps": [_step_table(step) for step in lesson.steps]})
 
 
@@ -38,7 +41,7 @@ def own_lesson(table: object) -> Lesson:
     size = max(len(each.encode()) for each in (text, lesson_file(lesson)))
     if len(word) > _LONGEST_WORD or size > limits.FILE_BYTES:
         raise ScenarioError("lesson", "This is too long for a link. Split it into two lessons.")
-    return Lesson(word, lesson.title, lesson.goal, lesson.teacher_notes, lesson.steps)
+    return replace(lesson, key=word)
 
 
 def lesson_file(lesson: Lesson) -> str:

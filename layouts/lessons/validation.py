@@ -5,9 +5,12 @@ from typing import Any
 
 from layouts.form.sliders import slider_states
 from layouts.lessons.lesson import (
+    BEGINNER,
     CHART_CHOICES,
     DEFAULT_CHART,
     GOALS,
+    LAST_ORDER,
+    LEVELS,
     MOST_CONTROLS,
     SEEKS,
     STOPPED,
@@ -33,13 +36,14 @@ _STEP_KEYS = (
     "compare", "chart", "controls", "task",
 )  # fmt: skip
 _LIMIT = Parameter("below", "", "Limit", "", 1.0, Slider(0, 1), unit="", valid=(0, 1e15))
+_ORDER = Parameter("order", "", "Order", "", LAST_ORDER, Slider(0, 1), unit="")
 
 
 def read_lesson(raw: object, key: str) -> Lesson:
     """Read a lesson. Bad input raises `ScenarioError`, with a field such as `step 2: answer`."""
     if not isinstance(raw, Mapping) or "steps" not in raw:
         raise ScenarioError("lesson", "This has no steps. Give a lesson that Epifront saved.")
-    table = read_table(raw, ("title", "goal", "teacher_notes", "steps"), "lesson")
+    table = read_table(raw, ("title", "goal", "level", "order", "teacher_notes", "steps"), "lesson")
     steps: list[Step] = []
     for number, step in enumerate(_list(table, "steps", MOST_STEPS), start=1):
         try:
@@ -51,7 +55,15 @@ def read_lesson(raw: object, key: str) -> Lesson:
         raise ScenarioError("steps", "There are none. Add a step.")
     notes = _list(table, "teacher_notes", _MOST_NOTES)
     notes = [read_label(note, _LENGTHS["goal"], "teacher_notes") for note in notes]
-    return Lesson(key, _text(table, "title") or "Lesson", _text(table, "goal"), notes, tuple(steps))
+    return Lesson(
+        key,
+        _text(table, "title") or "Lesson",
+        _text(table, "goal"),
+        notes,
+        tuple(steps),
+        read_choice(table.get("level", BEGINNER), LEVELS, "level"),
+        read_number(table.get("order", LAST_ORDER), _ORDER, "order"),
+    )
 
 
 def _text(table: Mapping[str, Any], key: str) -> str:

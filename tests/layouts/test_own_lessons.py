@@ -64,6 +64,13 @@ def test_a_lesson_that_is_cut_short_is_refused():
 
 def test_a_lesson_can_be_named_by_its_number():
     assert find_lesson("7") is LESSONS["early-or-late"]
+    assert find_lesson("1") is LESSONS["r0-is-not-enough"]
+
+
+def test_beginners_lessons_come_first():
+    levels = [each.level for each in LESSONS.values()]
+    assert levels == sorted(levels, reverse=True)
+    assert list(LESSONS)[:2] == ["flatten-the-curve", "herd-immunity"]
 
 
 @pytest.mark.parametrize(
