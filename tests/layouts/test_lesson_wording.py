@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-from layouts.lessons import LESSONS
+from layouts.lessons import LESSONS, NUMBERED
 from solver import simulate
 from solver.analysis.burden_summary import burden_counts
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
@@ -14,8 +14,9 @@ from solver.formulas.formula import evaluate
 from solver.scenarios.links import from_fields, to_fields, with_interventions
 from solver.theory.demography import demography_of
 
-R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE = list(LESSONS)[:11]
-MAP = list(LESSONS)[-1]
+R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE, MAP = (
+    NUMBERED[str(number)].key for number in range(1, 13)
+)
 
 CONTACTS = "i1.scale.transmission"
 
