@@ -8,6 +8,7 @@ from solver.models import MODELS
 from solver.models.base import Model
 from solver.models.parameter import Parameter
 from solver.results.serialisation import schema_of
+from solver.scenarios.dates import START_DATE
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, UNTIL, Measure
 from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_TIME, ZONE_VACCINATE
@@ -92,6 +93,7 @@ def _scenario_of(model: Model) -> Schema:
         "format": {"const": FORMAT},
         "model": {"const": model.key},
         **_values((*RUN_PARAMETERS, PERIOD)),
+        START_DATE: {"description": "The date of time 0, such as 2026-02-27.", "type": "string"},
         "habitat": {
             "anyOf": [
                 _table({"kind": {"const": h.kind}, **_values(h.parameters), **_drawing(model, h)})

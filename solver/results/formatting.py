@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solver.scenarios.phrases import counted_unit
+from solver.scenarios.phrases import counted_unit, date_at
 from solver.scenarios.scenario import Scenario
 
 
@@ -31,10 +31,15 @@ def beside(value: float, limit: float) -> str:
 
 
 def moment(scenario: Scenario, t: float) -> str:
-    """Return a time for a sentence, in the user's unit."""
+    """Return a time for a sentence, in the user's unit and with its date, if it has one."""
     if (unit := counted_unit(scenario)) and not 0 < t < 1:  # nobody says "day 0.3"
-        return f"{unit} {worded(t)}"
-    return f"t = {worded(t)} {scenario.units.time}".strip()
+        return dated(scenario, t, f"{unit} {worded(t)}")
+    return dated(scenario, t, f"t = {worded(t)} {scenario.units.time}".strip())
+
+
+def dated(scenario: Scenario, t: float, text: str) -> str:
+    """Follow a time that has been written out by its date in brackets, if it has one."""
+    return f"{text} ({day})" if (day := date_at(scenario, t)) else text
 
 
 def distance(scenario: Scenario, x: float, digits: int = 3) -> str:

@@ -5,14 +5,17 @@ from typing import Any
 from solver import limits
 from solver.errors import ScenarioError
 from solver.formulas.formula import as_text
-from solver.models.tables import read_label, read_number, read_table
+from solver.models.tables import read_label, read_table
 from solver.scenarios import measures  # noqa: F401  (importing it registers every measure)
+from solver.scenarios.dates import Calendar, read_time
 from solver.scenarios.habitats import INTERVENTION_TIME
 from solver.scenarios.interventions import MEASURES, OWN_KEYS, UNTIL, Intervention, Timing
 from solver.scenarios.stage import Stage
 
 
-def read_interventions(raw: object, stage: Stage) -> tuple[Intervention, ...]:
+def read_interventions(
+    raw: object, stage: Stage, calendar: Calendar | None = None
+) -> tuple[Intervention, ...]:
     """Read a list of interventions. `stage` holds the scenario's own values."""
     if not isinstance(raw, list | tuple):
         raise ScenarioError("interventions", "Give a list; in TOML, write [[interventions]].")
@@ -21,7 +24,7 @@ def read_interventions(raw: object, stage: Stage) -> tuple[Intervention, ...]:
             "interventions", f"There are {len(raw)}. Use at most {limits.INTERVENTIONS}."
         )
     plan = tuple(
-        _read_intervention(each, stage, f"interventions.{number}")
+        _read_intervention(each, stage, f"interventions.{number}", calendar)
         for number, each in enumerate(raw, start=1)
     )
     for key, measure in MEASURES.items():
@@ -30,7 +33,9 @@ def read_interventions(raw: object, stage: Stage) -> tuple[Intervention, ...]:
     return plan
 
 
-def _read_intervention(raw: object, stage: Stage, field: str) -> Intervention:
+def _read_intervention(
+    raw: object, stage: Stage, field: str, calendar: Calendar | None
+) -> Intervention:
     given = read_table(raw, (*OWN_KEYS, *MEASURES), field)
     if "t" not in given:
         raise ScenarioError(f"{field}.t", "This is missing. Give the time of the change.")
@@ -45,21 +50,21 @@ def _read_intervention(raw: object, stage: Stage, field: str) -> Intervention:
     for key, measure in MEASURES.items():
         if given.get(key) is not None and (why := measure.refusal(stage.model, stage.habitat)):
             raise ScenarioError(f"{field}.{key}", why)
-    t = read_number(given["t"], INTERVENTION_TIME, f"{field}.t")
+    t = read_time(given["t"], INTERVENTION_TIME, f"{field}.t", calendar)
     name = read_label(given.get("name") or "", limits.LABEL_CHARACTERS, f"{field}.name")
-    until = _read_end(given.get("until"), f"{field}.until")
+    until = _read_end(given.get("until"), f"{field}.until", calendar)
     read_measures(tables=False)
     intervention = Intervention(t, name, until, **values)
-    _check_end(intervention, f"{field}.until")
+    _check_end(intervention, f"{field}.until", calendar)
     return intervention
 
 
-def _read_end(raw: object, field: str) -> float | None:
+def _read_end(raw: object, field: str, calendar: Calendar | None) -> float | None:
     is_blank = raw is None or (isinstance(raw, str) and not raw.strip())  # as in a cleared box
-    return None if is_blank else read_number(raw, UNTIL, field)
+    return None if is_blank else read_time(raw, UNTIL, field, calendar)
 
 
-def _check_end(intervention: Intervention, field: str) -> None:
+def _check_end(intervention: Intervention, field: str, calendar: Calendar | None) -> None:
     if intervention.until is None:
         return
     instant = intervention.measures(Timing.INSTANT)
@@ -67,5 +72,5 @@ def _check_end(intervention: Intervention, field: str) -> None:
         why = instant[0][0].why_no_end
         raise ScenarioError(field, f"{why}, so there is nothing to end here. Remove the end.")
     if intervention.until <= intervention.t:
-        start = as_text(intervention.t)
+        start = (calendar and calendar.worded(intervention.t)) or as_text(intervention.t)
         raise ScenarioError(field, f"A measure ends after it starts. Enter a time after {start}.")

@@ -11,6 +11,7 @@ from solver.formulas.formula import as_text
 from solver.models.base import WRITTEN, Model
 from solver.models.packing import packed, unpacked
 from solver.models.tables import fold, read_choice, unknown_key
+from solver.scenarios.dates import START_DATE, start_date_key
 from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, OWN_KEYS, Intervention, measure_of
 from solver.scenarios.interventions import SCALE as SCALE
@@ -23,7 +24,9 @@ Fields: TypeAlias = dict[str, str]
 _INTERVENTION_KEY = re.compile(r"i([1-9]\d{0,2})\.(.+)")
 UNIT_KEYS = {"time_unit": "time", "distance_unit": "distance"}
 _BROKEN_ESCAPE = re.compile(r"%(?![0-9a-fA-F]{2})(?!&|$)")
-_PLUS_IS_SPACE = re.compile(r"%2[8ABF]|%5E|\+[*/^)=]|[*/^(=]\+|^\+|\+$|(name|unit)=", re.IGNORECASE)
+_PLUS_IS_SPACE = re.compile(
+    r"%2[8ABF]|%5E|\+[*/^)=]|[*/^(=]\+|^\+|\+$|(name|unit|date)=", re.IGNORECASE
+)
 
 
 def to_fields(scenario: Scenario) -> Fields:
@@ -38,6 +41,8 @@ def to_fields(scenario: Scenario) -> Fields:
     fields = with_interventions(fields, map(entry_of, scenario.interventions))
     units = vars(scenario.units)
     fields |= {key: units[name] for key, name in UNIT_KEYS.items() if units[name]}
+    if scenario.start_date:
+        fields[start_date_key(scenario.model)] = scenario.start_date.isoformat()
     return fields | {p.key: as_text(getattr(scenario, p.key)) for p in RUN_PARAMETERS}
 
 
@@ -61,6 +66,7 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
         *initial_keys(model).values(),
         PERIOD.key,
         *UNIT_KEYS,
+        start_date_key(model),
     )
 
 
@@ -154,6 +160,7 @@ def _nest(fields: Fields) -> dict[str, Any]:
     return {
         "model": model.table if model.key == WRITTEN else model.key,
         **pick({each.key: each.key for each in (*RUN_PARAMETERS, PERIOD)}),
+        **pick({start_date_key(model): START_DATE}),
         "habitat": {"kind": habitat.kind, **pick({key: key for key in place})},
         "parameters": pick({each.key: each.key for each in model.parameters}),
         "initial": pick({key: name for name, key in initial_keys(model).items()}),
@@ -175,6 +182,8 @@ def _nest_entry(entry: Fields) -> dict[str, Any]:
 def field_of(error: ScenarioError, model: Model | None = None) -> str:
     """Return the name of the form field that an error is about."""
     section, *path = error.field.split(".")
+    if model and section == START_DATE:
+        return start_date_key(model)
     if not path or section == "model":
         return section
     if section == "habitat" and path[0] in DRAWING_KEYS:

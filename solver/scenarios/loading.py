@@ -26,12 +26,14 @@ from solver.models.tables import (
     read_value,
 )
 from solver.scenarios.checks import check_formula, check_model
+from solver.scenarios.dates import START_DATE, calendar_of, read_start_date, read_time
 from solver.scenarios.files import read_file
 from solver.scenarios.habitats import (
     HABITATS,
     PERIOD,
     PLANE_TOLERANCE,
     RUN_PARAMETERS,
+    T_END,
     TOLERANCE,
     Habitat,
 )
@@ -48,7 +50,8 @@ from solver.scenarios.scenario import (
 
 _FIRST_SHARE = 0.01  # of the susceptible, where a model says nothing of its first cases
 _SECTIONS = ("habitat", "parameters", "initial", "interventions", "units")
-_TOP_KEYS = ("format", "model", PERIOD.key, *(each.key for each in RUN_PARAMETERS), *_SECTIONS)
+_RUN_KEYS = (PERIOD.key, START_DATE, *(each.key for each in RUN_PARAMETERS))
+_TOP_KEYS = ("format", "model", *_RUN_KEYS, *_SECTIONS)
 
 
 def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
@@ -70,6 +73,12 @@ def build_scenario(data: object) -> Scenario:
     values = Values(place | _filled(given, model.parameters, "parameters"))
     period = top.get(PERIOD.key)
     period = None if period is None or period == "" else read_number(period, PERIOD, PERIOD.key)
+    labels = read_table(top.get("units", {}), ("time", "distance"), "units")
+    units = Units(
+        **{k: read_label(v, limits.UNIT_CHARACTERS, f"units.{k}") for k, v in labels.items()}
+    )
+    start_date = read_start_date(top.get(START_DATE), units.time)
+    calendar = calendar_of(start_date, units.time)
     stage = Stage(model, habitat, values, period)
     drawing = read_drawing(drawn, stage) if habitat.has_area else None
     if drawing:
@@ -78,10 +87,10 @@ def build_scenario(data: object) -> Scenario:
     for each in model.parameters:
         check_formula(stage.values[each.key], each, f"parameters.{each.key}", stage, stage.space)
 
+    top[T_END.key] = read_time(top.get(T_END.key, T_END.default), T_END, T_END.key, calendar)
     t_end, tolerance, frames = (
         read_number(top.get(each.key, each.default), each, each.key) for each in RUN_PARAMETERS
     )
-    labels = read_table(top.get("units", {}), ("time", "distance"), "units")
     scenario = Scenario(
         model=model,
         habitat=habitat,
@@ -90,12 +99,11 @@ def build_scenario(data: object) -> Scenario:
         t_end=t_end,
         frames=int(frames),
         tolerance=tolerance,
-        interventions=read_interventions(top.get("interventions", []), stage),
-        units=Units(
-            **{k: read_label(v, limits.UNIT_CHARACTERS, f"units.{k}") for k, v in labels.items()}
-        ),
+        interventions=read_interventions(top.get("interventions", []), stage, calendar),
+        units=units,
         period=period,
         drawing=drawing,
+        start_date=start_date,
     )
     if drawing:
         check_drawing(scenario)

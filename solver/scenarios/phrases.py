@@ -21,11 +21,11 @@ def describe(scenario: Scenario, intervention: Intervention) -> str:
     at_once, lasting = phrases(Timing.INSTANT), phrases(Timing.LASTING)
     clauses = []
     if at_once or not lasting:
-        preposition = _COUNTED.get(_singular(unit), "at") if t else "at"
-        clauses.append(f"{_listed(at_once or ['change nothing'])} {preposition} {_when(t, unit)}")
+        when = f"{_preposition(scenario, t)} {_when(scenario, t)}"
+        clauses.append(f"{_listed(at_once or ['change nothing'])} {when}")
     if lasting:
-        end = "" if intervention.until is None else f" to {_when(intervention.until, unit)}"
-        clauses.append(f"{_listed(lasting)} from {_when(t, unit)}{end}")
+        end = "" if intervention.until is None else f" to {_when(scenario, intervention.until)}"
+        clauses.append(f"{_listed(lasting)} from {_when(scenario, t)}{end}")
     sentence = ", ".join([", and ".join(clauses), *phrases(Timing.MODIFIER)])
     return sentence[0].upper() + sentence[1:]
 
@@ -37,12 +37,19 @@ def counted_unit(scenario: Scenario) -> str:
 
 
 def at_time(scenario: Scenario, t: float, preposition: str = "") -> str:
-    """Write a time as "on day 12" or, given a preposition, as "by day 12"."""
+    """Write a time as "on day 12" or, given a preposition, as "by day 12". Dates go first."""
     unit = scenario.units.time
+    if t and (day := date_at(scenario, t)):
+        return f"{preposition or 'on'} {day}"
     if 0 < t < 1:  # nobody says "on day 0.3"
         return f"{preposition or 'at'} t = {short_number(float(f'{t:.2g}'))} {unit}".rstrip()
-    preposition = preposition or (_COUNTED.get(_singular(unit), "at") if t else "at")
-    return f"{preposition} {_when(round(t) if t >= 10 else float(f'{t:.2g}'), unit)}"
+    rounded = round(t) if t >= 10 else float(f"{t:.2g}")
+    return f"{preposition or _preposition(scenario, t)} {_when(scenario, rounded)}"
+
+
+def date_at(scenario: Scenario, t: float) -> str:
+    """Write a time as "15 Mar 2026", or return nothing if the scenario has no date for it."""
+    return scenario.calendar.worded(t) if scenario.calendar else ""
 
 
 def name_of(parameter: Parameter) -> str:
@@ -51,9 +58,18 @@ def name_of(parameter: Parameter) -> str:
     return f"{what} ({whose})" if whose else what
 
 
-def _when(t: float, unit: str) -> str:
+def _preposition(scenario: Scenario, t: float) -> str:
+    if not t:
+        return "at"
+    return "on" if date_at(scenario, t) else _COUNTED.get(_singular(scenario.units.time), "at")
+
+
+def _when(scenario: Scenario, t: float) -> str:
+    unit = scenario.units.time
     if not t:
         return "the start"
+    if day := date_at(scenario, t):
+        return day
     if _singular(unit) in _COUNTED:
         return f"{_singular(unit)} {short_number(t)}"
     return f"t = {short_number(t)} {unit}".rstrip()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from solver.formulas.values import Values as Values
 from solver.models.base import WRITTEN, Model
 from solver.models.network import Names, Network, network_of
 from solver.models.parameter import Parameter, Slider
+from solver.scenarios.dates import START_DATE, Calendar, calendar_of
 from solver.scenarios.empty_compartments import absent_in_each
 from solver.scenarios.habitats import EXPANSION, Habitat
 from solver.scenarios.interventions import Intervention, moments, vaccinated_shares, values_at
@@ -46,6 +48,7 @@ class Scenario:
     units: Units = Units()
     period: float | None = None  # of the rates that depend on t
     drawing: Drawing | None = None  # in the plane
+    start_date: date | None = None  # of time 0
 
     def __hash__(self) -> int:
         return self._hash
@@ -77,6 +80,11 @@ class Scenario:
             (t, replace(stage, absent=names) if names else stage)
             for (t, stage), names in zip(stages, absent, strict=True)
         )
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """This converts between times and dates, if time 0 has a date."""
+        return calendar_of(self.start_date, self.units.time)
 
     @property
     def frame_times(self) -> Floats:
@@ -147,6 +155,8 @@ class Scenario:
         }
         if self.period:
             data["period"] = self.period
+        if self.start_date:
+            data[START_DATE] = self.start_date.isoformat()
         if units := {key: label for key, label in vars(self.units).items() if label}:
             data["units"] = units
         return data
