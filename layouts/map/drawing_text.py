@@ -27,6 +27,8 @@ def _effect(scenario: Scenario, zone: Zone) -> str:
         effects.append(f"{scenario.parameters[key].label.lower()} × {as_text(factor)}")
     if zone.vaccinate is not None:
         effects.append(f"{100 * zone.vaccinate:.6g}% vaccinated")
+    if zone.density is not None:
+        effects.append(f"density {as_text(zone.density)}")
     return ", ".join(effects) + (f" from t = {as_text(zone.t)}" if zone.t else "")
 
 

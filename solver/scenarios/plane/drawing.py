@@ -26,6 +26,10 @@ ZONE_TIME = replace(INTERVENTION_TIME, label="Start time", help="When this zone 
 ZONE_VACCINATE = replace(
     VACCINATE, help="The share of the susceptible in the zone who become immune at its start."
 )
+ZONE_DENSITY = Parameter(
+    "density", "", "Density of hosts", "The hosts in the zone, in place of the scenario's own.",
+    1.0, Slider(0.1, 1000, log=True), "density", valid=(0.0, 1e12),
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,10 @@ class Outbreak:
 
 @dataclass(frozen=True)
 class Zone:
-    """From time `t`, a zone is blocked, or has its rates scaled or its hosts vaccinated."""
+    """From time `t`, a zone is blocked, or has its rates scaled or its hosts vaccinated.
+
+    A `density` holds from the start. Where zones with one overlap, the last of them counts.
+    """
 
     points: Ring
     blocked: bool = False
@@ -58,6 +65,12 @@ class Zone:
     vaccinate: float | None = None
     t: float = 0.0
     name: str = ""
+    density: float | None = None
+
+    @property
+    def is_district(self) -> bool:
+        """A district is a zone that has a density and does nothing else."""
+        return self.density is not None and not self.scale and self.vaccinate is None
 
     @property
     def factors(self) -> dict[str, float]:
@@ -72,6 +85,7 @@ class Zone:
             "blocked": self.blocked or None,
             "scale": self.factors or None,
             "vaccinate": self.vaccinate,
+            "density": self.density,
             "points": [list(point) for point in self.points],
         }
         return {key: value for key, value in data.items() if value is not None}

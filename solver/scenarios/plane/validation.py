@@ -2,7 +2,10 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
+
+import shapely
 
 from solver import limits
 from solver.errors import ScenarioError, quoted
@@ -11,9 +14,11 @@ from solver.formulas.survey import survey
 from solver.formulas.values import Values
 from solver.models.tables import read_flag, read_label, read_number, read_table
 from solver.scenarios.interventions import factor_on
+from solver.scenarios.plane.cleaning import refuse_tangles
 from solver.scenarios.plane.drawing import (
     COORDINATE,
     OUTBREAK_NUMBERS,
+    ZONE_DENSITY,
     ZONE_TIME,
     ZONE_VACCINATE,
     Drawing,
@@ -25,8 +30,9 @@ from solver.scenarios.plane.land import ellipse_of, overlaps, polygon_of
 from solver.scenarios.scenario import Scenario, changeable_parameters
 from solver.scenarios.stage import Stage
 
-_ZONE_KEYS = ("points", "blocked", "scale", "vaccinate", "t", "name")
+_ZONE_KEYS = ("points", "blocked", "scale", "vaccinate", "density", "t", "name")
 _OUTBREAKS, _ZONES, _OUTLINE = "habitat.outbreaks", "habitat.zones", "habitat.outline"
+_ENCLOSES_NOTHING = "This encloses nothing. Give three or more corners that are not in one line."
 
 
 def read_drawing(given: Mapping[str, Any], stage: Stage) -> Drawing:
@@ -34,20 +40,50 @@ def read_drawing(given: Mapping[str, Any], stage: Stage) -> Drawing:
     outbreaks = _listed(given.get("outbreaks", [{}]), _OUTBREAKS, limits.OUTBREAKS)
     if not outbreaks:
         raise ScenarioError(_OUTBREAKS, "There is no outbreak. Place one on the map.")
-    zones = _listed(given.get("zones", []), _ZONES, limits.ZONES)
+    zones = _listed(given.get("zones", []), _ZONES, limits.ZONES + limits.DISTRICTS)
     rings = _listed(given.get("outline", []), _OUTLINE, limits.DRAWN_POINTS)
     drawing = Drawing(
         tuple(_read_outbreak(each, f"{_OUTBREAKS}.{n}") for n, each in enumerate(outbreaks, 1)),
         tuple(_read_zone(each, stage, f"{_ZONES}.{n}") for n, each in enumerate(zones, 1)),
         tuple(_read_ring(each, f"{_OUTLINE}.{n}") for n, each in enumerate(rings, 1)),
     )
-    count = sum(map(len, (*drawing.outline, *(zone.points for zone in drawing.zones))))
-    if count > limits.DRAWN_POINTS:
-        raise ScenarioError(
-            _ZONES if drawing.zones else _OUTLINE,
-            f"The zones and the outline have {count} points. Use at most {limits.DRAWN_POINTS}.",
-        )
+    _check_counts(drawing)
+    _check_rings(tuple(zone.points for zone in drawing.zones), _ZONES + ".{}.points")
+    _check_rings(drawing.outline, _OUTLINE + ".{}")
     return drawing
+
+
+def _check_counts(drawing: Drawing) -> None:
+    districts = [zone.points for zone in drawing.zones if zone.is_district]
+    others = [zone.points for zone in drawing.zones if not zone.is_district]
+    for count, most, what in (
+        (len(districts), limits.DISTRICTS, "zones with only a density"),
+        (len(others), limits.ZONES, "zones that have more than a density"),
+        (sum(map(len, others)), limits.DRAWN_POINTS, "points in the zones"),
+        (
+            sum(map(len, (*districts, *drawing.outline))),
+            limits.PLACE_POINTS,
+            "points in the outline and the districts",
+        ),
+    ):
+        if count > most:
+            raise ScenarioError(
+                _ZONES if drawing.zones else _OUTLINE,
+                f"There are {count} {what}. Use at most {most}.",
+            )
+
+
+@lru_cache(maxsize=16)
+def _check_rings(rings: tuple[Ring, ...], numbered_field: str) -> None:
+    """Refuse rings that enclose nothing, or that would take long to repair."""
+    if sum(map(len, rings)) > limits.DRAWN_POINTS:
+        try:
+            refuse_tangles([shapely.Polygon(ring) for ring in rings])
+        except ScenarioError as error:
+            raise ScenarioError(numbered_field.partition(".{")[0], error.problem) from None
+    for number, ring in enumerate(rings, start=1):
+        if polygon_of(ring).is_empty:
+            raise ScenarioError(numbered_field.format(number), _ENCLOSES_NOTHING)
 
 
 def _listed(raw: object, field: str, most: int) -> Sequence[Any]:
@@ -78,15 +114,13 @@ def _read_outbreak(raw: object, field: str) -> Outbreak:
 
 def _read_ring(raw: object, field: str) -> Ring:
     points = []
-    for point in _listed(raw, field, limits.DRAWN_POINTS):
+    for point in _listed(raw, field, limits.PLACE_POINTS):
         if not isinstance(point, list | tuple) or len(point) != 2:
             raise ScenarioError(field, f"Found {quoted(point)} for a corner. Write each as [x, y].")
         x, y = (read_number(each, COORDINATE, field) for each in point)
         points.append((x, y))
-    if len(set(points)) < 3 or polygon_of(tuple(points)).is_empty:
-        raise ScenarioError(
-            field, "This encloses nothing. Give three or more corners that are not in one line."
-        )
+    if len(set(points)) < 3:
+        raise ScenarioError(field, _ENCLOSES_NOTHING)
     return tuple(points)
 
 
@@ -102,6 +136,7 @@ def _read_zone(raw: object, stage: Stage, field: str) -> Zone:
             f"{field}.vaccinate",
             f"{stage.model.why_no_vaccine} Remove this zone, or choose a model with immunity.",
         )
+    density = given.get("density")
     zone = Zone(
         points=_read_ring(given.get("points", []), f"{field}.points"),
         blocked=read_flag(given.get("blocked", False), f"{field}.blocked"),
@@ -111,10 +146,18 @@ def _read_zone(raw: object, stage: Stage, field: str) -> Zone:
         else read_number(share, ZONE_VACCINATE, f"{field}.vaccinate"),
         t=read_number(given.get("t", 0.0), ZONE_TIME, f"{field}.t"),
         name=read_label(given.get("name") or "", limits.LABEL_CHARACTERS, f"{field}.name"),
+        density=None if density is None else read_number(density, ZONE_DENSITY, f"{field}.density"),
     )
-    if zone.blocked == (bool(factors) or share is not None):
+    if zone.blocked == (bool(factors) or share is not None or density is not None):
         problem = "Nobody lives on blocked land" if zone.blocked else "This zone does nothing"
-        raise ScenarioError(field, f"{problem}. Give it either blocked, or scale and vaccinate.")
+        raise ScenarioError(
+            field, f"{problem}. Give it either blocked, or any of scale, vaccinate and density."
+        )
+    if zone.t and density is not None:
+        raise ScenarioError(
+            f"{field}.t",
+            "A density holds from the start. Remove t, or give the density a zone of its own.",
+        )
     return zone
 
 
