@@ -11,7 +11,7 @@ from solver.results.serialisation import schema_of
 from solver.scenarios.dates import START_DATE
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, UNTIL, Measure
-from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_TIME, ZONE_VACCINATE
+from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_DENSITY, ZONE_TIME, ZONE_VACCINATE
 from solver.scenarios.scenario import FORMAT, initial_parameter
 
 Schema = dict[str, Any]
@@ -67,17 +67,18 @@ def _drawing(model: Model, habitat: Habitat) -> Schema:
     def listed(entry: Schema, most: int, least: int = 0) -> Schema:
         return {"type": "array", "items": entry, "minItems": least, "maxItems": most}
 
-    ring = listed(listed({"type": ["number", "string"]}, 2, 2), limits.DRAWN_POINTS, 3)
+    ring = listed(listed({"type": ["number", "string"]}, 2, 2), limits.PLACE_POINTS, 3)
     zone = {
         "points": ring,
         "name": _text(limits.LABEL_CHARACTERS),
         "blocked": {"type": "boolean"},
         "scale": {"type": "object", "additionalProperties": {"type": ["number", "string"]}},
         **_values([ZONE_TIME] if model.why_no_vaccine else [ZONE_TIME, ZONE_VACCINATE]),
+        **_values([ZONE_DENSITY]),
     }
     return {
         "outbreaks": listed(_table(_values(OUTBREAK_NUMBERS)), limits.OUTBREAKS, 1),
-        "zones": listed(_table(zone, "points"), limits.ZONES),
+        "zones": listed(_table(zone, "points"), limits.ZONES + limits.DISTRICTS),
         "outline": listed(ring, limits.DRAWN_POINTS),
     }
 
