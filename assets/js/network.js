@@ -6,6 +6,7 @@ import { byId, pause, propsOf, say, setProps, targetOf } from "./dom.js";
 const TIMEOUT_MS = 30_000;
 const RETRY_MS = 1500;
 const OFFLINE = "The connection to the server is lost. Your inputs are kept; trying again…";
+const KEPT = "Reload the page to go on. Your work is kept.";
 export const BUSY = "The server is busy. Trying again…";
 /** @type {Record<number, string>} */
 const TRANSIENT = { 429: BUSY, 503: BUSY, 502: OFFLINE, 504: OFFLINE };
@@ -77,6 +78,7 @@ window.fetch = async (url, options) => {
   }
 };
 
+addEventListener("scriptfailed", () => offerReload(`Part of the page did not load. ${KEPT}`));
 addEventListener("click", (event) => targetOf(event).id === "reload" && location.reload());
 
 // A failure's message stays until the user does something else.
