@@ -33,7 +33,7 @@ export function targetOf({ target }) {
 
 /**
  * Returns a component's properties. Read texts here, since the page may show a translation.
- * @type {(id: string) => Json}
+ * @type {(id: string | object) => Json}
  */
 export function propsOf(id) {
   try {

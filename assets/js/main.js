@@ -21,6 +21,7 @@ import { followLesson, showControls, showMark, showStep } from "./lessons/steps.
 import { followModel, showDrafted } from "./model/editor.js";
 import { showModel } from "./model/pictures.js";
 import { offerWritten } from "./model/saved-drafts.js";
+import { tellOpenPanel } from "./page/panels.js";
 import { allowTranslation } from "./page/translation.js";
 import { undoOrRedo } from "./page/undo.js";
 import * as sharing from "./sharing/dialog.js";
@@ -50,6 +51,7 @@ dash_clientside.epifront = {
   labelAddButton,
   showPicked,
   undoOrRedo,
+  tellOpenPanel,
   showSides,
   saveVideo,
   learnLightColours,

@@ -118,7 +118,7 @@ declare var dash_clientside: {
   epifront?: object;
 };
 
-declare var dash_component_api: { getLayout(id: string): Json | undefined };
+declare var dash_component_api: { getLayout(id: string | object): Json | undefined };
 declare var dash_html_components: Record<string, object>;
 declare var React: {
   createElement(type: string | object, props: object, ...children: unknown[]): object;

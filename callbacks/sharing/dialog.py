@@ -16,7 +16,7 @@ in_browser(
     "openSharing",
     Output(ids.SHARED, "data"),
     Input(ids.SHARE_OPEN, "n_clicks"),
-    Input(ids.maker("share"), "n_clicks"),
+    Input(ids.maker("share"), "n_clicks", allow_optional=True),
 )
 in_browser("showShortLink", Input(ids.SHORT_LINK, "data"))
 in_browser("fillScreen", Input(ids.QR_FILL, "n_clicks"))

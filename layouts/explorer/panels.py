@@ -15,6 +15,7 @@ from layouts.figures.theme import TO_LIGHT
 from layouts.glossary import explained
 from layouts.lessons.maker import maker_panel
 from layouts.model.panel import model_panel
+from layouts.on_demand import when_opened
 from layouts.parts import (
     attributes,
     button,
@@ -167,12 +168,12 @@ GROUPS = {"watch": "Watch", "act": "Stop it", "deeper": "Look deeper", "keep": "
 PANELS = {
     "watch": Panel("Watch", list, "watch"),
     "intervene": Panel("Intervene", _intervene, "act"),
-    "compare": Panel("Compare", _compare, "act"),
-    "stop": Panel("What would stop it?", _stop, "act"),
+    "compare": Panel("Compare", when_opened("compare", _compare), "act"),
+    "stop": Panel("What would stop it?", when_opened("stop", _stop), "act"),
     "theory": Panel("Equations", model_panel),
-    "sensitivity": Panel("Sensitivity", _sensitivity),
-    "bands": Panel("Uncertainty", bands_panel),
+    "sensitivity": Panel("Sensitivity", when_opened("sensitivity", _sensitivity)),
+    "bands": Panel("Uncertainty", when_opened("bands", bands_panel)),
     "speed": Panel("Front speed", _speed),
-    "save": Panel("Save", _save, "keep"),
-    "lesson": Panel("Make a lesson", maker_panel, "keep"),
+    "save": Panel("Save", when_opened("save", _save), "keep"),
+    "lesson": Panel("Make a lesson", when_opened("lesson", maker_panel), "keep"),
 }

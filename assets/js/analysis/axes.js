@@ -22,7 +22,7 @@ const keyOf = (/** @type {string} */ id) => id.replaceAll("-", ".");
 
 /** Brings the controls into line with the view. */
 function showAxes() {
-  for (const id of IDS) {
+  for (const id of IDS.filter(inputById)) {
     const text = state.view[keyOf(id)] ?? "";
     if (text === (told[id] ?? "")) continue;
     told[id] = text;

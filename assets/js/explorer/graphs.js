@@ -1,6 +1,6 @@
 // Draws in a dcc.Graph directly, for what changes too often to pass through Dash's store.
 
-import { all, byId, pause, setProps } from "../dom.js";
+import { all, pause, setProps } from "../dom.js";
 
 /** @type {Map<string, () => void>} */
 export const waiting = new Map();
@@ -11,7 +11,7 @@ let isDrawing = false;
  * @type {(id: string) => (Element & Figure) | null}
  */
 export const plotIn = (id) =>
-  /** @type {any} */ (all("div", byId(id)).find((each) => "layout" in each) ?? null);
+  /** @type {any} */ (all(`[id="${id}"] div`).find((each) => "layout" in each) ?? null);
 
 /** @type {(id: string, figure: Figure) => void} */
 export function draw(id, figure) {
@@ -39,9 +39,12 @@ export async function soon(id, update) {
   isDrawing = false;
 }
 
-/** docs/interfaces.md promises Plotly's `data` and `layout` on the element with a graph's id. */
-export function exposePlots() {
-  for (const box of all(".plot:not(#map, #plane)")) {
+/**
+ * docs/interfaces.md promises Plotly's `data` and `layout` on the element with a graph's id.
+ * @param {ParentNode} root
+ */
+export function exposePlots(root = document) {
+  for (const box of all(".plot:not(#map, #plane)", root)) {
     const expose = () => {
       const wrapper = all(":scope > div[id]", box).at(-1);
       if (!wrapper || "data" in wrapper) return;

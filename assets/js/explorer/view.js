@@ -1,6 +1,6 @@
 // Switches the tab, the mode and the theme.
 
-import { all, byId, inputById, setProps, store, targetOf, trigger } from "../dom.js";
+import { all, byId, setProps, store, targetOf, trigger } from "../dom.js";
 import { arrangeScreen } from "../lessons/screen.js";
 import { writeAddress } from "../page/address.js";
 import { hasDecimalComma } from "../page/locale.js";
@@ -27,8 +27,6 @@ export function setView(changes) {
   byId("explorer").dataset.group = panel.dataset.group;
   byId("explorer").classList.toggle("zoomed", "plot.to" in state.view);
   byId("log-scale").setAttribute("aria-pressed", String("plot.scale" in state.view));
-  // dcc.Upload has no way to name its input for screen readers.
-  for (const input of all("#upload input")) input.setAttribute("aria-label", "Scenario file");
   root.dataset.mode = state.view.mode ?? "";
   if ("mode" in changes)
     setProps("present", { children: changes.mode === "present" ? "Stop presenting" : "Present" });
@@ -56,8 +54,7 @@ export function tellLook() {
 export function startExplorer() {
   exposePlots();
   mirrorExplorer();
-  inputById("csv-style").value = hasDecimalComma(navigator.language) ? "comma" : "point";
-  store({ picker: "csv-style" }, inputById("csv-style").value);
+  store({ picker: "csv-style" }, hasDecimalComma(navigator.language) ? "comma" : "point");
   return location.search + location.hash;
 }
 
@@ -107,16 +104,6 @@ export function toggleTheme() {
   } catch {
     // The choice then lasts only as long as the page.
   }
-}
-
-/** @type {(scenario: Fields, look: unknown, view: unknown, told: unknown[]) => unknown[]} */
-export function tellOpenPanel(scenario, _look, _view, told) {
-  const { outputs_list: panels, triggered } = dash_clientside.callback_context;
-  const isNews = triggered.some(({ prop_id }) => prop_id !== "view.data");
-  return panels.map(({ id }, k) => {
-    if (id.panel !== currentTab()) return told[k] ? null : dash_clientside.no_update;
-    return scenario && (isNews || !told[k]) ? scenario : dash_clientside.no_update;
-  });
 }
 
 addEventListener("resize", () => state.fields.v && tellLook());

@@ -32,8 +32,6 @@ export function openDraft(scenario) {
   for (const [id, value] of Object.entries(recall("sessionStorage", UNFINISHED_STEP) ?? {})) {
     if (value && inputById(id)) setProps(id, { value });
   }
-  // dcc.Upload has no way to name its input for screen readers.
-  for (const input of all("#maker-upload input")) input.setAttribute("aria-label", "Lesson file");
 }
 
 /** @param {{before: Json, after: Json, canUndo?: boolean}} change */
