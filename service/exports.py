@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import tomli_w
@@ -10,7 +11,6 @@ import tomli_w
 from solver import Result, Scenario
 from solver.formulas.arrays import Floats
 from solver.limits import check_in
-from solver.scenarios.scenario import Units
 
 
 def file_stem(result: Result) -> str:
@@ -45,20 +45,22 @@ def series_csv(result: Result, decimal_comma: bool = False) -> str:
         "deaths": series.deaths,
     }
     present = {name: values for name, values in columns.items() if values is not None}
-    return _table(present, "%r", decimal_comma)
+    return _table(present, "%r", decimal_comma, _dates(result.scenario, date=series.t))
 
 
 def profiles_csv(result: Result, decimal_comma: bool = False) -> str:
     """Return CSV with a row for each moment and place, delimited as `series_csv` is."""
     if result.maps:
-        return _maps_csv(result.maps.arrays(), result.scenario.units, decimal_comma)
+        return _maps_csv(result.maps.arrays(), result.scenario, decimal_comma)
     profiles, units = result.profiles, result.scenario.units
+    t = np.repeat(result.series.t, profiles.x.shape[1])
     columns = {
-        _heading("t", units.time): np.repeat(result.series.t, profiles.x.shape[1]),
+        _heading("t", units.time): t,
         _heading("x", units.distance): profiles.x.ravel(),
         **{name: values.ravel() for name, values in result.named_densities.items()},
     }
-    return _table(columns, "%.9g", decimal_comma)
+    name = "calendar.date" if "date" in columns else "date"  # a compartment may be called so
+    return _table(columns, "%.9g", decimal_comma, _dates(result.scenario, **{name: t}))
 
 
 def rows_csv(
@@ -85,7 +87,8 @@ def _with_byte_order_mark(text: str) -> str:
     return text if text.isascii() else f"\ufeff{text}"
 
 
-def _maps_csv(maps: Mapping[str, Floats], units: Units, decimal_comma: bool) -> str:
+def _maps_csv(maps: Mapping[str, Floats], scenario: Scenario, decimal_comma: bool) -> str:
+    units = scenario.units
     t, y, x = np.meshgrid(maps["t"], maps["y"], maps["x"], indexing="ij")
     columns = {
         _heading("t", units.time): t,
@@ -94,7 +97,21 @@ def _maps_csv(maps: Mapping[str, Floats], units: Units, decimal_comma: bool) -> 
         "cases": maps["cases"],
         _heading("arrival", units.time): np.broadcast_to(maps["arrival"], t.shape),
     }
-    return _table({name: each.ravel() for name, each in columns.items()}, "%.4g", decimal_comma)
+    dates = _dates(scenario, date=t, arrival_date=np.broadcast_to(maps["arrival"], t.shape))
+    flat = {name: each.ravel() for name, each in columns.items()}
+    return _table(flat, "%.4g", decimal_comma, dates)
+
+
+def _dates(scenario: Scenario, **times: Floats) -> dict[str, Any]:
+    """Return a column of dates for each array of times, if the scenario has a start date."""
+    if not (calendar := scenario.calendar):
+        return {}
+    columns = {}
+    for name, t in times.items():
+        distinct, places = np.unique(t.ravel(), return_inverse=True)
+        texts = [calendar.iso(each) for each in distinct.tolist()]
+        columns[name] = np.array(texts, dtype=object)[places]
+    return columns
 
 
 def _heading(name: str, unit: str) -> str:
@@ -102,15 +119,17 @@ def _heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def _table(columns: Mapping[str, Floats], number_format: str, decimal_comma: bool) -> str:
+def _table(
+    columns: Mapping[str, Floats], number_format: str, decimal_comma: bool, dates: Mapping[str, Any]
+) -> str:
     delimiter, other, point = (";", ",", ",") if decimal_comma else (",", ";", ".")
     text = io.StringIO()
     # A spreadsheet that expects the other delimiter would split a heading there, quoted or not.
     csv.writer(text, delimiter=delimiter).writerow(
-        name.replace(other, delimiter) for name in columns
+        name.replace(other, delimiter) for name in (*columns, *dates)
     )
-    row_format = delimiter.join([number_format] * len(columns)) + "\r\n"
-    for block in np.array_split(np.column_stack(list(columns.values())), 64):
+    row_format = delimiter.join([number_format] * len(columns) + ["%s"] * len(dates)) + "\r\n"
+    for block in np.array_split(np.column_stack([*columns.values(), *dates.values()]), 64):
         check_in()
         rows = (row_format * len(block)) % tuple(block.ravel().tolist())
         text.write(rows.replace("nan", "").replace(".", point))

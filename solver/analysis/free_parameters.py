@@ -4,15 +4,28 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
+from solver import limits
 from solver.analysis.drawn_parameters import DRAWN_KEY, drawn_numbers, prefixed, redrawn
 from solver.errors import ScenarioError
 from solver.formulas.formula import Formula, Value, as_text, scaled
+from solver.models.base import Model
 from solver.models.network import infectable_in
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_choice, read_number
+from solver.models.vaccination import VACCINATE_RATE
 from solver.results.formatting import worded
-from solver.scenarios.fields import declared_fields
-from solver.scenarios.interventions import JUST_SHORT, UNTIL, Intervention, Timing, has_timing
+from solver.scenarios.dates import Calendar, read_time
+from solver.scenarios.fields import declared_fields, is_moment, without_loose_ends
+from solver.scenarios.interventions import (
+    EVERY,
+    JUST_SHORT,
+    MEASURES,
+    UNTIL,
+    Intervention,
+    Timing,
+    has_timing,
+    measure_of,
+)
 from solver.scenarios.links import (
     SCALE,
     Fields,
@@ -21,8 +34,10 @@ from solver.scenarios.links import (
     to_fields,
     with_interventions,
 )
+from solver.scenarios.phrases import each_unit
 from solver.scenarios.scenario import Scenario, initial_keys, initial_parameter
 
+_GAPS_TRIED = 30  # times shorter and longer than the gap is now
 OUTBREAK_SIZE = Parameter(
     "outbreak_size", "×", "Size of the first outbreak",
     "A factor on the density of cases at the start.",
@@ -37,6 +52,8 @@ class FreeParameter:
     declaration: Parameter  # its key is the name of the field in links
     value: float
     unit: str = ""  # the user's label, for a plain time or distance
+    time_unit: str = ""
+    calendar: Calendar | None = None
 
     @property
     def key(self) -> str:
@@ -44,12 +61,23 @@ class FreeParameter:
 
     @property
     def slider(self) -> Slider:
-        is_fitted = self.is_time or f".{SCALE}" in self.key  # to what keeps the plan valid
+        is_fitted = (
+            self.is_time or self.is_gap or f".{SCALE}" in self.key
+        )  # to what keeps the plan valid
         return self.declaration.slider if is_fitted else self.declaration.slider_around(self.value)
 
     @property
     def is_time(self) -> bool:
         return self.key.endswith(".t")
+
+    @property
+    def is_gap(self) -> bool:
+        """This says whether it is the time between the rounds of a measure."""
+        return self.declaration.help == EVERY.help
+
+    @property
+    def is_vaccination_rate(self) -> bool:
+        return self.declaration.help == VACCINATE_RATE.help
 
     @property
     def name(self) -> str:
@@ -67,14 +95,25 @@ class FreeParameter:
     def show(self, value: float, digits: int = 3) -> str:
         if self.declaration.is_fraction:
             return f"{worded(100 * value, digits)}%"
-        if self.key.endswith((".t", f".{UNTIL.key}")) and self.unit == "days" and not 0 < value < 1:
-            return f"day {worded(value, digits)}"
+        if self.is_vaccination_rate:
+            return f"{worded(100 * value, digits)}% {each_unit(self.time_unit)}"
         unit = "×" if self.declaration.symbol == "×" else f" {self.unit}".rstrip()
-        return worded(value, digits) + unit
+        text = worded(value, digits) + unit
+        if not is_moment(self.key):
+            return text
+        if self.unit == "days" and not 0 < value < 1:
+            text = f"day {worded(value, digits)}"
+        return f"{text} ({day})" if self.calendar and (day := self.calendar.worded(value)) else text
+
+    def read(self, raw: object, field: str) -> float:
+        """Read a typed value. For a time, that may be a date."""
+        if is_moment(self.key):
+            return read_time(raw, self.declaration, field, self.calendar)
+        return read_number(raw, self.declaration, field)
 
     def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
         """Read a typed range. With `log` None, a wide positive range is logarithmic."""
-        start, stop = (read_number(end, self.declaration, field) for end in (low, high))
+        start, stop = (self.read(end, field) for end in (low, high))
         if not start < stop:
             raise ScenarioError(field, "The range is empty. Put the smaller value first.")
         if log and start <= 0:
@@ -92,7 +131,9 @@ def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
     numbers += [*_intervention_numbers(scenario), *drawn_numbers(scenario)]
     units = {"{time}": scenario.units.time, "{distance}": scenario.units.distance}
     return {
-        parameter.key: FreeParameter(parameter, value, units.get(parameter.unit, ""))
+        parameter.key: FreeParameter(
+            parameter, value, units.get(parameter.unit, ""), scenario.units.time, scenario.calendar
+        )
         for parameter, value in numbers
         if not isinstance(value, Formula)
     }
@@ -108,12 +149,13 @@ def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value
         found: dict[str, tuple[Parameter, Value]] = {"t": (timing, each.t)}
         if each.until is not None:
             found[UNTIL.key] = declared[prefix + UNTIL.key], each.until
-        for measure, value in each.measures():
+        for key, setting in each.fields(scenario.model).items():
+            measure = measure_of(key, scenario.model)
             numbers = measure.parameters(scenario.model, scenario.habitat)
-            for key, setting in measure.fields(value).items():
-                if key in numbers:
-                    varied = measure.free_parameter(numbers[key], plan, number - 1, own)
-                    found[key] = varied, setting
+            if measure.key == EVERY.key:
+                found[key] = replace(EVERY, slider=_gap_span(scenario, each)), setting
+            elif key in numbers:
+                found[key] = measure.free_parameter(numbers[key], plan, number - 1, own), setting
         for key, (parameter, setting) in found.items():
             yield prefixed(replace(parameter, key=key), f"i{number}", title), setting
 
@@ -124,6 +166,13 @@ def _start_span(scenario: Scenario, measure: Intervention) -> Slider:
     if measure.until is not None:
         later.append(measure.until)
     return Slider(0, min(later) * JUST_SHORT if later else max(scenario.t_end, measure.t))
+
+
+def _gap_span(scenario: Scenario, measure: Intervention) -> Slider:
+    """A gap is no shorter than a round, nor so short that the rounds are too many to follow."""
+    gap, lasts = measure.value(EVERY.key), (measure.until or measure.t) - measure.t
+    low = max(lasts, gap / _GAPS_TRIED, min(scenario.t_end / (limits.STAGES / 4), gap))
+    return Slider(min(low, gap), min(gap * _GAPS_TRIED, EVERY.valid[1]), log=True)
 
 
 def find_parameter(
@@ -152,12 +201,21 @@ def with_values(scenario: Scenario, settings: Mapping[str, float]) -> Scenario:
                 scaled(scenario.initial[name], settings[OUTBREAK_SIZE.key])
             )
     entries = intervention_fields(fields).values()
-    return from_fields(with_interventions(fields, map(_unless_ended, entries)))
+    return from_fields(
+        with_interventions(fields, (_fitted_end(each, scenario.model) for each in entries))
+    )
 
 
-def _unless_ended(entry: Fields) -> Fields:
-    """A measure that is moved to end by the time it starts never changes a rate."""
-    if UNTIL.key not in entry or float(entry[UNTIL.key]) > float(entry["t"]):
+def _fitted_end(entry: Fields, model: Model) -> Fields:
+    """A measure that is moved to end by the time it starts never changes a rate.
+
+    One that is moved to outlast its gap goes on without a break.
+    """
+    if UNTIL.key not in entry:
         return entry
-    ended = {UNTIL.key, *(key for key in entry if has_timing(key, Timing.LASTING))}
-    return {key: text for key, text in entry.items() if key not in ended}
+    t, until = float(entry["t"]), float(entry[UNTIL.key])
+    if until > t:
+        gap = float(entry.get(MEASURES[EVERY.key].field(model), "inf"))
+        return entry | {UNTIL.key: as_text(min(until, t + gap))} if gap > 0 else entry
+    ended = {UNTIL.key, *(key for key in entry if has_timing(key, Timing.LASTING, model))}
+    return without_loose_ends({k: text for k, text in entry.items() if k not in ended}, model)

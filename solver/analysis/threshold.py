@@ -142,6 +142,10 @@ class Tipping:
         if self.parameter.is_time and milder == flip.below:
             return f"The latest time at which this still works is {threshold}."
         otherwise = "; otherwise it runs its course" if worse == "burns-through" else ""
+        if self.parameter.is_gap and milder == flip.below:
+            return f"The longest gap between rounds that stops it is {threshold}{otherwise}."
+        if self.parameter.is_vaccination_rate and milder == flip.above:
+            return f"The least rate of vaccination that stops it is {threshold}{otherwise}."
         return f"Stopped if {name} {side} {threshold}{otherwise}."
 
     def _threshold_text(self, flip: Flip) -> str:

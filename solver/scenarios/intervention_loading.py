@@ -9,7 +9,15 @@ from solver.models.tables import read_label, read_table
 from solver.scenarios import measures  # noqa: F401  (importing it registers every measure)
 from solver.scenarios.dates import Calendar, read_time
 from solver.scenarios.habitats import INTERVENTION_TIME
-from solver.scenarios.interventions import MEASURES, OWN_KEYS, UNTIL, Intervention, Timing
+from solver.scenarios.interventions import (
+    EVERY,
+    MEASURES,
+    OWN_KEYS,
+    TIMES,
+    UNTIL,
+    Intervention,
+    Timing,
+)
 from solver.scenarios.stage import Stage
 
 
@@ -56,6 +64,13 @@ def _read_intervention(
     read_measures(tables=False)
     intervention = Intervention(t, name, until, **values)
     _check_end(intervention, f"{field}.until", calendar)
+    for measure, _ in intervention.measures():
+        if measure.needs and all(intervention.value(key) is None for key in measure.needs):
+            wanted = " or ".join(measure.needs)
+            raise ScenarioError(
+                f"{field}.{measure.key}", f"This goes with {wanted}. Add that, or remove this."
+            )
+        measure.check(intervention, field)
     return intervention
 
 
@@ -70,7 +85,10 @@ def _check_end(intervention: Intervention, field: str, calendar: Calendar | None
     instant = intervention.measures(Timing.INSTANT)
     if instant and not intervention.measures(Timing.LASTING):
         why = instant[0][0].why_no_end
-        raise ScenarioError(field, f"{why}, so there is nothing to end here. Remove the end.")
+        remedy = "Remove the end."
+        if intervention.value(EVERY.key):
+            remedy += f" To stop the repeats, give their number ({TIMES.key})."
+        raise ScenarioError(field, f"{why}, so there is nothing to end here. {remedy}")
     if intervention.until <= intervention.t:
         start = (calendar and calendar.worded(intervention.t)) or as_text(intervention.t)
         raise ScenarioError(field, f"A measure ends after it starts. Enter a time after {start}.")

@@ -1,20 +1,21 @@
-"""Define measures and interventions, and find what they put in force at each time.
+"""Define measures and interventions. `schedule` lays them out in time.
 
 A measure is one kind of change, such as `vaccinate`, and has a file in `measures/`. An intervention
 is a time, with a value for each measure that it takes.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, TypeAlias
 
-from solver.formulas.formula import Formula, Value
+from solver import limits
+from solver.formulas.formula import Value
 from solver.formulas.values import Values
 from solver.models.base import Model
 from solver.models.builder import RESERVED_NAMES
 from solver.models.parameter import Parameter, Role, Slider
-from solver.models.tables import read_number
+from solver.models.tables import fold, read_number
 from solver.scenarios.habitats import INTERVENTION_TIME, Habitat
 from solver.scenarios.stage import Stage
 
@@ -22,6 +23,7 @@ Plan: TypeAlias = Sequence["Intervention"]
 
 OWN_KEYS = ("t", "name", "until")  # an intervention's other keys are those of measures
 SCALE = "scale."  # as in i1.scale.KEY, and z1.scale.KEY for a zone
+_ASIDE = "measure."  # as in i1.measure.every, where i1.every sets a parameter of that name
 JUST_SHORT = 1 - 1e-6
 UNTIL = replace(
     INTERVENTION_TIME, key="until", symbol="", label="End time", help="When this measure ends."
@@ -30,6 +32,17 @@ VACCINATE = Parameter(  # zones on a map take this too
     "vaccinate", "", "Share vaccinated",
     "The share of the susceptible, everywhere, who become immune at once and for good.",
     0.7, Slider(0, 1), unit="", valid=(0.0, 1.0),
+)  # fmt: skip
+AMONG = "among"
+EVERY = Parameter(
+    "every", "", "Repeat every",
+    "The time from the start of one round to the start of the next.",
+    365.0, Slider(1, 1000), unit="{time}", valid=(1e-6, 1e7),
+)  # fmt: skip
+TIMES = Parameter(
+    "times", "", "Number of rounds",
+    "How many times it takes place in all. Without this, it repeats for ever.",
+    3, Slider(1, 20), unit="", valid=(1, limits.STAGES), whole=True,
 )  # fmt: skip
 
 
@@ -65,6 +78,9 @@ class Measure:
     ends_earlier = False  # whether it lifts all earlier interventions
     why_no_end = "This acts at once"
     flag_help = ""  # describes a value that is true or false, and not a number
+    names_help = ""  # describes a value that is a list of names
+    needs: tuple[str, ...] = ()  # it means nothing without one of these measures beside it
+    reserves_name = False  # whether written models are refused its key as a name
     is_table = False  # its value is a table, whose fields in links start with `prefix`
     prefix = ""
 
@@ -72,9 +88,16 @@ class Measure:
         """Say why this model or habitat cannot take the measure, if it cannot."""
         return ""
 
+    def field(self, model: Model) -> str:
+        """Name its field in links, where a written model's own parameters come first."""
+        is_taken = not (self.is_table or self.reserves_name) and any(
+            fold(each.key) == self.key for each in model.parameters
+        )
+        return _ASIDE + self.key if is_taken else self.key
+
     def parameters(self, model: Model, habitat: Habitat) -> dict[str, Parameter]:
         """Declare the measure's numbers, by their fields in links."""
-        return {self.key: self.parameter} if self.parameter else {}
+        return {self.field(model): self.parameter} if self.parameter else {}
 
     def control(self, parameter: Parameter) -> Parameter:
         """Return one of those declarations as the form shows it."""
@@ -89,6 +112,9 @@ class Measure:
         assert self.parameter
         return None if raw is None else read_number(raw, self.parameter, field)
 
+    def check(self, intervention: "Intervention", field: str) -> None:
+        """Refuse an intervention whose other parts do not suit this measure."""
+
     def check_plan(self, plan: Plan, stage: Stage) -> None:
         """Refuse a plan that uses this measure, if it is unsound as a whole."""
 
@@ -96,7 +122,7 @@ class Measure:
         """Return what a file holds for a value. None stands for no measure, on both sides."""
         return value
 
-    def fields(self, value: Any) -> dict[str, Value]:
+    def fields(self, value: Any) -> Mapping[str, Value | str]:
         """Return what a link holds for a value."""
         return {self.key: value}
 
@@ -109,6 +135,10 @@ class Measure:
 
     def vaccinated_share(self, value: Any) -> float:
         """Return the share of the susceptible who become immune as the measure starts."""
+        return 0.0
+
+    def vaccination_rate(self, value: Any) -> float:
+        """Return the rate at which the susceptible become immune while the measure lasts."""
         return 0.0
 
     def phrases(self, value: Any, stage: Stage, time_unit: str) -> list[str]:
@@ -124,22 +154,23 @@ def register_measure(kind: type[Measure]) -> type[Measure]:
     MEASURES[kind.key] = kind()
     for each in sorted(MEASURES.values(), key=lambda each: each.order):
         MEASURES[each.key] = MEASURES.pop(each.key)
-    if not kind.is_table:
+    if kind.reserves_name:
         RESERVED_NAMES.add(kind.key)
     return kind
 
 
-def measure_of(field: str) -> Measure:
+def measure_of(field: str, model: Model) -> Measure:
     """Return the measure that a field of a link, such as `scale.recovery`, belongs to."""
-    if field in MEASURES and not MEASURES[field].is_table:
-        return MEASURES[field]
+    named = MEASURES.get(field.removeprefix(_ASIDE))
+    if named and not named.is_table and named.field(model) == field:
+        return named
     tables = (each for each in MEASURES.values() if each.is_table and field.startswith(each.prefix))
     return max(tables, key=lambda each: len(each.prefix))
 
 
-def has_timing(field: str, timing: Timing) -> bool:
+def has_timing(field: str, timing: Timing, model: Model) -> bool:
     """Return whether a field of a link belongs to a measure with this timing."""
-    return field not in OWN_KEYS and measure_of(field).timing is timing
+    return field not in OWN_KEYS and measure_of(field, model).timing is timing
 
 
 @dataclass(frozen=True, init=False)
@@ -166,6 +197,14 @@ class Intervention:
         pairs = ((MEASURES[key], value) for key, value in self.effects)
         return [(each, value) for each, value in pairs if timing in (None, each.timing)]
 
+    def fields(self, model: Model) -> dict[str, Any]:
+        """Return the values of its measures, by their fields in links."""
+        return {
+            key if measure.is_table else measure.field(model): each
+            for measure, value in self.measures()
+            for key, each in measure.fields(value).items()
+        }
+
     def value(self, key: str) -> Any:
         """Return the value of one measure, or None if it is not taken."""
         return dict(self.effects).get(key)
@@ -188,6 +227,11 @@ class Intervention:
         return share
 
     @property
+    def among(self) -> tuple[str, ...]:
+        """These compartments are vaccinated. With none, it is all that the model names."""
+        return tuple(self.value(AMONG) or ())
+
+    @property
     def lift(self) -> bool:
         return any(each.ends_earlier for each, _ in self.measures())
 
@@ -195,62 +239,3 @@ class Intervention:
         data = {"t": self.t, "name": self.name or None, "until": self.until}
         data |= {key: each.write(self.value(key)) for key, each in MEASURES.items()}
         return {key: value for key, value in data.items() if value is not None}
-
-
-def _timeline(plan: Plan) -> list[tuple[int, Intervention]]:
-    """Return every occurrence of an intervention, with its number from 1, in order of time."""
-    timeline = []
-    for number, intervention in enumerate(plan, start=1):
-        found = [intervention]
-        for measure, value in intervention.measures():
-            found = [again for each in found for again in measure.occurrences(value, each)]
-        timeline += [(number, each) for each in found]
-    return sorted(timeline, key=lambda pair: pair[1].t)
-
-
-def moments(plan: Plan) -> list[float]:
-    """Return time 0, and every time at which a measure starts or ends."""
-    times = (t for _, each in _timeline(plan) for t in (each.t, each.until) if t is not None)
-    return sorted({0.0, *times})
-
-
-def in_force(plan: Plan, t: float) -> list[tuple[int, Intervention]]:
-    """Return the interventions in force from `t`, with their numbers, in the order they apply."""
-    active: list[tuple[int, Intervention]] = []
-    for number, each in _timeline(plan):
-        if each.t > t:
-            break
-        if each.lift:
-            active.clear()
-        if each.until is None or t < each.until:
-            active.append((number, each))
-    return active
-
-
-def values_at(own: Values, plan: Plan, t: float) -> Values:
-    """Apply the measures in force to the scenario's own values, so ended ones leave no trace."""
-    values = dict(own)
-    factors: dict[str, float] = {}
-    for _, each in in_force(plan, t):
-        for measure, value in each.measures():
-            measure.apply(value, values, factors)
-    return Values(values | {key: _times(values[key], factor) for key, factor in factors.items()})
-
-
-def _times(value: Value, factor: float) -> Value:
-    if factor == 1:
-        return value
-    if isinstance(value, Formula):
-        return value.scaled(factor) if factor else 0.0
-    return float(f"{value * factor:.15g}") + 0.0  # rounding error must not take a share past 1
-
-
-def vaccinated_shares(plan: Plan) -> dict[float, float]:
-    """Campaigns at one time combine: each reaches its share of those whom the others missed."""
-    shares: dict[float, float] = {}
-    for _, each in _timeline(plan):
-        for measure, value in each.measures():
-            if share := measure.vaccinated_share(value):
-                earlier = shares.get(each.t, 0.0)
-                shares[each.t] = earlier + share * (1 - earlier)
-    return shares

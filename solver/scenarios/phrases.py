@@ -2,11 +2,14 @@
 
 from solver.formulas.formula import as_text
 from solver.models.parameter import Parameter
-from solver.scenarios.interventions import Intervention, Timing
+from solver.scenarios.dates import YEAR
+from solver.scenarios.interventions import EVERY, Intervention, Timing
 from solver.scenarios.scenario import Scenario
 
 # Units by which people count the time, as in "on day 10", each with its preposition.
 _COUNTED = {"hour": "at", "day": "on", "week": "in", "month": "in", "year": "in"}
+_SEASONS = ("winter", "spring", "summer", "autumn")
+_LONGEST_YEAR = 1.004  # which takes in 366 days and 52.2 weeks
 
 
 def describe(scenario: Scenario, intervention: Intervention) -> str:
@@ -22,12 +25,38 @@ def describe(scenario: Scenario, intervention: Intervention) -> str:
     clauses = []
     if at_once or not lasting:
         when = f"{_preposition(scenario, t)} {_when(scenario, t)}"
-        clauses.append(f"{_listed(at_once or ['change nothing'])} {when}")
+        clauses.append(f"{listed(at_once or ['change nothing'])} {when}")
     if lasting:
         end = "" if intervention.until is None else f" to {_when(scenario, intervention.until)}"
-        clauses.append(f"{_listed(lasting)} from {_when(scenario, t)}{end}")
+        clauses.append(f"{listed(lasting)} from {_when(scenario, t)}{end}")
     sentence = ", ".join([", and ".join(clauses), *phrases(Timing.MODIFIER)])
+    if season := _season_of(scenario, intervention):
+        sentence = sentence.replace(repeats(intervention.value(EVERY.key), unit), season)
     return sentence[0].upper() + sentence[1:]
+
+
+def repeats(gap: float, unit: str) -> str:
+    """Return words such as "and again every 365 days"."""
+    if gap == 1 and (_singular(unit) in _COUNTED or not unit):
+        return f"and again every {_singular(unit) or 'unit of time'}"
+    plural = f"{_singular(unit)}s" if _singular(unit) in _COUNTED else unit or "units of time"
+    return f"and again every {short_number(gap)} {plural}"
+
+
+def each_unit(unit: str) -> str:
+    """Return words such as "a day", to follow a rate."""
+    if (word := _singular(unit)) in _COUNTED:
+        return f"{'an' if word == 'hour' else 'a'} {word}"
+    return f"per {unit or 'unit of time'}"
+
+
+def _season_of(scenario: Scenario, intervention: Intervention) -> str:
+    """Name the northern season of a yearly measure that has a date."""
+    calendar, gap = scenario.calendar, intervention.value(EVERY.key)
+    day = calendar and gap and calendar.date_at(intervention.t)
+    if not (calendar and day) or not 1 <= gap / YEAR[calendar.unit] <= _LONGEST_YEAR:
+        return ""
+    return f"and again every {_SEASONS[day.month % 12 // 3]}"
 
 
 def counted_unit(scenario: Scenario) -> str:
@@ -79,7 +108,8 @@ def _singular(unit: str) -> str:
     return unit.lower().removesuffix("s")
 
 
-def _listed(phrases: list[str]) -> str:
+def listed(phrases: list[str]) -> str:
+    """Join phrases with commas and a last "and"."""
     *others, last = phrases
     return f"{', '.join(others)} and {last}" if others else last
 

@@ -133,6 +133,15 @@ class Stage:
         """This is the flow network of the terms that act."""
         return network_of(self.model, self.signs, self.absent)
 
+    @cached_property
+    def vaccination_rates(self) -> Mapping[str, float]:
+        """This gives the rate at which measures vaccinate each compartment that they reach."""
+        rates: dict[str, float] = {}
+        for term in (term for term in self.kinetics.terms if term.flow.vaccinates):
+            name = str(term.flow.source)
+            rates[name] = rates.get(name, 0.0) + self.coefficients[term.coefficient].number
+        return rates
+
     @property
     def infected(self) -> Names:
         """These compartments can cause cases."""

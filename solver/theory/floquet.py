@@ -12,7 +12,7 @@ from solver.limits import check_in
 from solver.theory.matrices import spectral_radius
 
 # A commutator-free Magnus step of order 4 is two exponentials of these means of two Gauss points.
-_GAUSS = 0.5 + np.array([-1.0, 1.0]) * math.sqrt(3) / 6
+GAUSS_POINTS = 0.5 + np.array([-1.0, 1.0]) * math.sqrt(3) / 6
 _WEIGHTS = 0.25 + np.array([[1.0, -1.0], [-1.0, 1.0]]) * math.sqrt(3) / 6
 _FEWEST_STEPS, _MOST_STEPS = 64, 1024
 _TAYLOR_TERMS, _TAYLOR_RADIUS = 7, 0.2
@@ -28,12 +28,23 @@ class FloquetProblem:
         fine = matrices(np.arange(_MOST_STEPS) * period / _MOST_STEPS)
         self.mean_gain, self.mean_loss = (each.mean(axis=0) for each in fine)
         steps = _steps_for(fine[0] - fine[1], period)
-        t = (np.arange(steps)[:, None] + _GAUSS) * period / steps
-        shape = (2 * steps, *self.mean_gain.shape)
-        self._gain, self._loss = (
-            np.einsum("ab,sbij->saij", _WEIGHTS, each.reshape(steps, 2, *shape[1:])).reshape(shape)
-            for each in matrices(t.ravel())
-        )
+        t = (np.arange(steps)[:, None] + GAUSS_POINTS) * period / steps
+        self._gain, self._loss = map(_magnus_means, matrices(t.ravel()))
+
+    @classmethod
+    def in_steps(cls, lengths: Floats, gain: Floats, loss: Floats) -> "FloquetProblem":
+        """Take F and V at the Gauss points of unequal steps, so that they may jump between steps.
+
+        Time is stretched to make the steps equal, which leaves `r0` and the growth rate unchanged.
+        """
+        problem, steps = cls.__new__(cls), 2 ** math.ceil(math.log2(lengths.size))
+        problem.period = float(lengths.sum())
+        both = np.zeros((2, steps, *gain.shape[1:]))
+        both[:, : lengths.size] = np.array([gain, loss]) * lengths[:, None, None, None]
+        both *= steps / problem.period
+        problem.mean_gain, problem.mean_loss = both.mean(axis=(1, 2))
+        problem._gain, problem._loss = map(_magnus_means, both)
+        return problem
 
     @cached_property
     def r0(self) -> float:
@@ -113,6 +124,13 @@ class EigenvalueCurve:
             chosen = middles == middle
             radii[chosen] = np.exp(np.polyval(self._panels[middle], logs[chosen] - middle))
         return radii
+
+
+def _magnus_means(at_points: Floats) -> Floats:
+    """Turn matrices at each step's two Gauss points into those of its two exponentials."""
+    size = at_points.shape[-1]
+    means = np.einsum("ab,sbij->saij", _WEIGHTS, at_points.reshape(-1, 2, size, size))
+    return np.asarray(means.reshape(-1, size, size))
 
 
 def _steps_for(growth: Floats, period: float) -> int:

@@ -197,9 +197,8 @@ class LineRun:
         if len(summaries):
             self._recorder.keep(summaries, rows)
             # A frame at the very time of a campaign shows its effect, as the risk index does.
-            if share := self.setup.scenario.campaigns.get(float(times[len(summaries) - 1])):
-                for k in self._numbers(self.setup.scenario.model.vaccinated):
-                    self._recorder.scale_latest(k, 1 - share)
+            for k, share in self._shares_at(float(times[len(summaries) - 1])):
+                self._recorder.scale_latest(k, 1 - share)
         if self.setup.scenario.model.key == WRITTEN:
             self._check_soundness()
         if self.setup.lineages and self.setup.scenario.habitat.has_space:
@@ -226,12 +225,17 @@ class LineRun:
             self.problem = self.problem._replace(faint=faint)
 
     def _change_stage(self) -> None:
-        share = self.setup.scenario.campaigns.get(self._stage_end)
+        shares = self._shares_at(self._stage_end)
         self._enter_stage(self.stage_number + 1)
         self.state = self.state._replace(dt=_FIRST_STEP / self.scales.rate, growth=0.0)
         self._path = None
-        if share:
-            self._densities[self._numbers(self.setup.scenario.model.vaccinated)] *= 1 - share
+        for k, share in shares:
+            self._densities[k] *= 1 - share
+
+    def _shares_at(self, t: float) -> list[tuple[int, float]]:
+        """Return the share of each compartment, by its number, that is vaccinated at this time."""
+        shares = self.setup.scenario.vaccinated_shares.get(t, {})
+        return list(zip(self._numbers(list(shares)), shares.values(), strict=True))
 
     def _numbers(self, names: Sequence[str]) -> list[int]:
         return list(map(self.setup.scenario.model.compartments.index, names))

@@ -14,13 +14,13 @@ from solver.engines.line.judging.judge import risk_after
 from solver.engines.line.profiles import ElementDensities
 from solver.engines.line.refinement import Refined, solve_to_tolerance
 from solver.engines.line.run import LineRun
+from solver.engines.line.vaccinated import at_a_rate, by_campaigns
 from solver.engines.reproduction import risk_of
 from solver.formulas.arrays import Floats
 from solver.results.result import Accuracy, Period
 from solver.results.solution import Frames, Solution
 from solver.scenarios.scenario import Scenario
 from solver.theory.decision import Decision, Rule
-from solver.theory.population import population_of
 
 _BOUND_MARGIN = 3  # error estimates
 _UNCHECKED_MARGIN = 0.01
@@ -35,6 +35,8 @@ def solve(scenario: Scenario, budget: float) -> Solution:
     frames = frames_of(scenario, run)
     if scenario.habitat.fronts:
         frames = replace(frames, risk_index=_risk_index(scenario, run, frames.t))
+    elif scenario.has_vaccination_rate:
+        frames = replace(frames, vaccinated_at_a_rate=at_a_rate(run, frames.t, budget))
     return Solution(
         frames=frames,
         decision=decision,
@@ -59,7 +61,7 @@ def frames_of(scenario: Scenario, run: LineRun) -> Frames:
         deaths=recording.deaths,
         peak=recording.peak,
         peak_time=recording.peak_time,
-        vaccinated=_vaccinated(scenario, run, t) if scenario.campaigns and not fronts else None,
+        vaccinated=by_campaigns(run, t) if scenario.campaigns and not fronts else None,
         left=recording.left if fronts == 2 else None,
         right=recording.right if fronts else None,
         left_speed=recording.left_speed if fronts == 2 else None,
@@ -122,18 +124,3 @@ def _risk_index(scenario: Scenario, run: LineRun, t: Floats) -> Floats:
         if first < stop and (risk := risk_of(scenario, number)) and risk.has_index:
             index[first:stop] = risk.spectrum.indices(run.recording, slice(first, stop))
     return index
-
-
-def _vaccinated(scenario: Scenario, run: LineRun, t: Floats) -> Floats:
-    people, model = population_of(scenario), scenario.model
-    before = [
-        sum(people.first_means[name] for name in model.vaccinated) * scenario.first_stage.size
-    ]
-    before += [
-        totals[list(map(model.compartments.index, model.vaccinated))].sum()
-        for totals in run.handovers
-    ]
-    count = np.zeros(t.size)
-    for start, total in zip(people.starts, before, strict=False):
-        count[t >= start] += scenario.campaigns.get(start, 0.0) * max(total, 0.0)
-    return count

@@ -11,7 +11,7 @@ from solver.scenarios.stage import Stage
 @register_measure
 class Lift(Measure):
     key, order = "lift", 10
-    ends_earlier = True
+    ends_earlier = reserves_name = True
     why_no_end = "A lift has no end"
     flag_help = "End all earlier measures."
 

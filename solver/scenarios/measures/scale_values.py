@@ -18,15 +18,13 @@ from solver.scenarios.interventions import (
     SCALE,
     Plan,
     factor_on,
-    in_force,
-    moments,
     register_measure,
-    values_at,
 )
 from solver.scenarios.measures import Effects, add_to_menu
 from solver.scenarios.measures._table import TableMeasure
 from solver.scenarios.phrases import name_of, percent, short_number
 from solver.scenarios.scenario import changeable_parameters
+from solver.scenarios.schedule import Numbered, values_under, whole_schedule
 from solver.scenarios.stage import Stage
 
 
@@ -48,8 +46,9 @@ class ScaleValues(TableMeasure):
         return Values(factors) or None
 
     def check_plan(self, plan: Plan, stage: Stage) -> None:
-        for t in moments(plan):  # the end of one measure can take another out of range
-            _check_range(plan, stage, t)
+        schedule = whole_schedule(plan)  # the end of one measure can take another out of range
+        for t, active in zip(schedule.moments, schedule.in_force(schedule.moments), strict=True):
+            _check_range(active, stage, t)
 
     def apply(
         self, value: Mapping[str, float], values: dict[str, Value], factors: dict[str, float]
@@ -85,10 +84,10 @@ def _phrase(name: str, factor: float, is_pace: bool = False) -> str:
     return f"raise {name} by {percent(factor - 1)}"
 
 
-def _check_range(plan: Plan, stage: Stage, t: float) -> None:
+def _check_range(active: Numbered, stage: Stage, t: float) -> None:
     declared = changeable_parameters(stage.model, stage.habitat)
-    values = values_at(stage.values, plan, t)
-    last_to_scale = {key: n for n, each in in_force(plan, t) for key in each.factors}
+    values = values_under(stage.values, active)
+    last_to_scale = {key: n for n, each in active for key in each.factors}
     for key, number in last_to_scale.items():
         parameter, value = declared[key], survey(values[key], stage.space).high
         low, high = parameter.valid
@@ -104,13 +103,15 @@ def _check_range(plan: Plan, stage: Stage, t: float) -> None:
 def _valid_factors(key: str, plan: Plan, index: int, own: Stage) -> tuple[float, float]:
     """Return the range of one intervention's factor that keeps a value valid at all times."""
 
-    def size_at(t: float, factor: float) -> float:
+    def sizes_with(factor: float) -> list[float]:
         trial = list(plan)
         trial[index] = plan[index].with_effect(ScaleValues.key, Values({key: factor}))
-        return abs(survey(values_at(own.values, trial, t)[key], own.space).high)
+        schedule = whole_schedule(trial)
+        stages = (values_under(own.values, each) for each in schedule.in_force(schedule.moments))
+        return [abs(survey(values[key], own.space).high) for values in stages]
 
     low, high = changeable_parameters(own.model, own.habitat)[key].valid
-    sizes = [size for t in moments(plan) if (size := size_at(t, 1)) > size_at(t, 0)]
+    sizes = [size for size, least in zip(sizes_with(1), sizes_with(0), strict=True) if size > least]
     if not sizes:
         return 0.0, math.inf
     return low / min(sizes) / JUST_SHORT, high / max(sizes) * JUST_SHORT
