@@ -215,7 +215,7 @@ def _explain(options: argparse.Namespace) -> None:
         ):
             if speed is not None:
                 print(f"  {side}: {worded(speed, 5)}; linear bound {worded(bound, 5)}")
-        if state := endemic_state(scenario.last_stage):
+        if not scenario.cycle and (state := endemic_state(scenario.last_stage)):
             levels = ", ".join(f"{name} = {worded(value, 5)}" for name, value in state.items())
             print(f"  endemic state: {levels}")
     print(f"\n{'Elasticity of':18}{'R0':>8}{'R0^F(0)':>9}")

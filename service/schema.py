@@ -48,6 +48,8 @@ def _text(most: int) -> Schema:
 def _measure(measure: Measure, model: Model) -> Schema:
     if measure.flag_help:
         return {"description": measure.flag_help, "type": "boolean"}
+    if measure.names_help:
+        return {"description": measure.names_help, "type": ["array", "string"]}
     places = (measure.parameters(model, HABITATS[kind]) for kind in model.habitats)
     values = _values(each for place in places for each in place.values())
     return _table(values) if measure.is_table else values[measure.key]
@@ -149,5 +151,7 @@ def result_schema() -> Schema:
     schema = schema_of(Result, {"oneOf": scenario_schema()["oneOf"]})
     schema["properties"]["format"] = {"const": FORMAT}
     schema["properties"]["profiles"] = {"type": "object", "additionalProperties": {"type": "array"}}
+    dates = {"type": "array", "items": {"type": "string"}}
+    schema["properties"]["series"]["properties"]["date"] = dates
     schema["required"].insert(0, "format")
     return {"$schema": _DIALECT, "title": "Epifront result", **schema}

@@ -18,6 +18,7 @@ FLOWS = 64
 PARAMETERS = 64
 FRAMES = 2001
 INTERVENTIONS = 24
+STAGES = 500  # the times at which repeated measures start or end
 OUTBREAKS = 24
 ZONES = 40
 ZONE_OVERLAPS = 40

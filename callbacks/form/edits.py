@@ -16,7 +16,13 @@ from solver.formulas.formula import as_text
 from solver.models.base import Model
 from solver.models.packing import packed, unpacked
 from solver.models.tables import read_choice
-from solver.scenarios.fields import additions, can_end, declared_fields, number_in
+from solver.scenarios.fields import (
+    additions,
+    declared_fields,
+    number_in,
+    with_times,
+    without_loose_ends,
+)
 from solver.scenarios.files import read_bytes
 from solver.scenarios.habitats import H0, HABITATS, INTERVENTION_TIME, PERIOD
 from solver.scenarios.interventions import UNTIL
@@ -29,6 +35,7 @@ from solver.scenarios.links import (
     model_of,
     proper_fields,
     setting_keys,
+    start_date_for,
     to_fields,
     with_interventions,
 )
@@ -112,6 +119,7 @@ def edit(
         return Edited(_CHANGES[action](completed(fields), value))
     old, earlier = completed(fields), completed(remembered) if remembered else {}
     new, kept = _MOVES[action](old, value, earlier), ""
+    new = new | start_date_for(model_of(new), old)
     # In days and people, the user has a disease in mind, which a model's defaults are not.
     if old.get("time_unit"):
         with suppress(ScenarioError):
@@ -200,7 +208,7 @@ def _extend_intervention(fields: Fields, field: str) -> Fields:
     """Add one field, such as i2.until, i2.scale.recovery or i2.recovery."""
     if field in fields:
         return fields
-    for number, entry in intervention_fields(fields).items():
+    for number, entry in intervention_fields(with_times(fields)).items():
         if field in additions(fields, number):
             return completed(fields | {field: _first_text(fields, field, entry)})
     raise ScenarioError("interventions", f"{quoted(field)} cannot be added. Choose another change.")
@@ -224,8 +232,7 @@ def _trim_intervention(fields: Fields, field: str) -> Fields:
         key = field.removeprefix(f"i{number}.")
         if key != field and key in entry and key != INTERVENTION_TIME.key:
             del entry[key]
-            if not can_end(entry):
-                entry.pop(UNTIL.key, None)
+            entries[number] = without_loose_ends(entry, model_of(fields))
     return with_interventions(fields, entries.values())
 
 

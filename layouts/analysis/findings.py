@@ -97,6 +97,8 @@ def _late_speeds(result: Result, speeds: LateSpeeds) -> Component:
 
 
 def _endemic_state_card(result: Result) -> Component:
+    if result.scenario.cycle:
+        return card("Behind the front", html.P("The measures repeat, so nothing comes to rest."))
     state = endemic_state(result.scenario.last_stage)
     if state is None:
         return card("Behind the front", html.P("These rates have no uniform endemic state."))

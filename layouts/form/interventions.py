@@ -61,7 +61,10 @@ def _controls(number: int, fields: Mapping[str, str]) -> list[Component]:
     """Return the controls for what an intervention does, and then for when."""
     prefix, declared = f"i{number}.", declared_fields(fields)
     start, end = f"{prefix}t", f"{prefix}until"
-    is_instant = any(has_timing(key, Timing.INSTANT) for key in intervention_fields(fields)[number])
+    is_instant = any(
+        has_timing(key, Timing.INSTANT, model_of(fields))
+        for key in intervention_fields(fields)[number]
+    )
     labels = {key: declared[key].label for key in declared if key.startswith(prefix)}
     labels = {key: label for key, label in labels.items() if key not in (start, end)}
     labels[start] = "At time" if is_instant else "From"

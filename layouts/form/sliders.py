@@ -10,14 +10,14 @@ from solver.formulas.factors import leading_factor
 from solver.formulas.formula import Formula
 from solver.models.parameter import Parameter
 from solver.models.tables import read_value
-from solver.scenarios.fields import declared_fields
+from solver.scenarios.fields import declared_fields, is_moment, with_times
 
 STEPS = 200
 
 
 def slider_states(fields: Mapping[str, str]) -> dict[str, dict[str, Any] | None]:
     """Return each valid field's slider, or None for a formula that no slider can set."""
-    states = {}
+    states, fields = {}, with_times(fields)
     for key, parameter in declared_fields(fields).items():
         with suppress(ScenarioError):
             states[key] = _state(key, parameter, fields.get(key, ""))
@@ -54,5 +54,5 @@ def _state(key: str, parameter: Parameter, text: str) -> dict[str, Any] | None:
     value, rest = leading_factor(read) if isinstance(read, Formula) else (read, "")
     if value is None:
         return None
-    follows = parameter.unit == "{time}" and "." in key
+    follows = is_moment(key) and "." in key
     return slider_state(parameter, value, follows) | {"rest": rest}

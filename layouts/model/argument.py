@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from layouts.parts import card
 from layouts.wording import BASES, HEADLINES, ending_of, shown
 from solver import Result
-from solver.engines import engine_for
+from solver.engines import engine_of
 from solver.theory.assumptions import Assumption
 from solver.theory.decision import Rule
 
@@ -43,7 +43,7 @@ def outcome_line(result: Result) -> str:
 def argument(result: Result) -> Component:
     """Return a card that names the rule, and lists the assumptions as checked for these values."""
     verdict, scenario = result.verdict, result.scenario
-    listed = engine_for(scenario.habitat).assumptions(scenario)
+    listed = engine_of(scenario).assumptions(scenario)
     used = ARGUMENTS.get(Rule.__members__.get(verdict.rule, Rule.TOO_CLOSE))
     named: list[Component | str] = [html.Strong("No argument settles this case.")]
     if used:
@@ -53,6 +53,7 @@ def argument(result: Result) -> Component:
         for key, title in _NEEDED_FOR.items()
     ]
     after = ", after the last intervention" if scenario.interventions else ""
+    after = ", over a whole cycle of the measures" if scenario.cycle else after
     return card(
         "Why this verdict",
         html.P(named, className="argument"),

@@ -80,7 +80,7 @@ def for_any_size(scenario: Scenario, parameter: FreeParameter) -> str:
     """
     is_contacts = (parameter.key,) == scenario.model.keys_for(Role.CONTACTS)
     is_campaign = parameter.key.endswith(f".{VACCINATE.key}")
-    if scenario.drawn.zones:  # in which R₀ is another
+    if scenario.drawn.zones or scenario.cycle:  # where R₀ is another
         return ""
     if not (scenario.habitat.fronts and (is_campaign or (is_contacts and parameter.value))):
         return ""
@@ -102,6 +102,8 @@ def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
         return (
             f"Act before {moment(scenario, _round_down(math.floor(limit) if by_count else limit))}"
         )
+    if parameter.is_gap:
+        return f"Repeat it at least every {parameter.show(_round_down(limit))}"
     _, is_factor, scaled = parameter.key.rpartition(SCALE)
     if is_factor and limit < 1 and (name := _what_is_cut(scenario, scaled)):
         where = "zone" if is_strength(parameter.key) else "measure"
@@ -127,6 +129,8 @@ def _at_least(scenario: Scenario, parameter: FreeParameter, limit: float) -> str
         return (
             f"Vaccinate {_percent_up(limit)}{' of this zone' if is_strength(parameter.key) else ''}"
         )
+    if parameter.is_vaccination_rate:
+        return f"Vaccinate {parameter.show(-_round_down(-limit))}"
     if parameter.key in scenario.model.keys_for(Role.COVERAGE):
         return f"Vaccinate {_percent_up(limit)} of newcomers"
     if (parameter.key,) == scenario.model.keys_for(Role.RECOVERY) and 0 < parameter.value < limit:

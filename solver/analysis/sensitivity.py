@@ -34,7 +34,9 @@ def reproduction_numbers_with(
     }
     campaigns = [
         Intervention(
-            0.0, vaccinate=float(evaluate(changes.get(f"i{n}.vaccinate", share), 0.0, 0.0))
+            0.0,
+            vaccinate=float(evaluate(changes.get(f"i{n}.vaccinate", share), 0.0, 0.0)),
+            among=each.among or None,
         )
         for n, each in enumerate(scenario.interventions, start=1)
         if each.t == 0 and (share := each.vaccinate) is not None
@@ -82,6 +84,8 @@ def coverage_for_r0_of_one(scenario: Scenario) -> float | None:
 
     Return None where there is no R0 that coverage could change.
     """
+    if scenario.cycle:
+        return None
     uncovered = _uncovered(scenario)
     if not (level := demography_of(uncovered).level) or not any(level.values()):
         return None

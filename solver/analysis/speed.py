@@ -7,6 +7,7 @@ from scipy.optimize import least_squares
 
 from solver.engines import front_engine_for
 from solver.engines.interface import LateSpeeds as LateSpeeds
+from solver.engines.repeating.speeds import mean_speeds
 from solver.engines.reproduction import risk_of
 from solver.engines.warmup import warm_up
 from solver.formulas.arrays import Flags, Floats
@@ -24,12 +25,15 @@ _FIRST_SHARES = (1.0, 0.01, 1e-4, 100.0, 1e4)  # of the hosts, at which infectio
 def late_speeds(scenario: Scenario) -> LateSpeeds:
     """Return the speeds at which the fronts end up moving."""
     warm_up()
-    return front_engine_for(scenario.habitat).late_speeds(scenario)
+    engine = front_engine_for(scenario.habitat)
+    return mean_speeds(scenario, engine) if scenario.cycle else engine.late_speeds(scenario)
 
 
 def linear_bounds(scenario: Scenario) -> tuple[float, float] | None:
     """Return the linear spreading speeds, left and right, which bound those of the fronts."""
     risk, people = risk_of(scenario, -1), population_of(scenario)
+    if scenario.cycle:  # no one stage sets the pace
+        return None
     if risk is None or not assumptions_of(scenario).is_bounded_above:  # many cases can be faster
         return None
     linear = risk.linear

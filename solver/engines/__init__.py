@@ -3,8 +3,10 @@
 from solver.engines.interface import Engine, FrontEngine
 from solver.engines.line.engine import LineEngine
 from solver.engines.plane.engine import GridEngine
+from solver.engines.repeating.engine import RepeatingEngine
 from solver.errors import ScenarioError
 from solver.scenarios.habitats import Habitat
+from solver.scenarios.scenario import Scenario
 
 ENGINES: list[Engine] = [LineEngine(), GridEngine()]
 
@@ -17,6 +19,12 @@ def register_engine(engine: Engine) -> None:
 def engine_for(habitat: Habitat) -> Engine:
     """Return the engine that solves scenarios in this habitat."""
     return next(engine for engine in ENGINES if engine.serves(habitat))
+
+
+def engine_of(scenario: Scenario) -> Engine:
+    """Return the habitat's engine, judged over whole cycles if the measures repeat for ever."""
+    engine = engine_for(scenario.habitat)
+    return RepeatingEngine(engine) if scenario.cycle else engine
 
 
 def front_engine_for(habitat: Habitat) -> FrontEngine:

@@ -43,6 +43,7 @@ class Flow:
     full_text: str  # the text, followed by the definitions of the shorthands that it uses
     lets: tuple[str, ...]  # the names of those shorthands
     implied_products: tuple[str, ...]  # names that multiply the bracket after them, as in b(S + I)
+    vaccinates: bool = False  # a measure added it, and those who leave by it are not dead
 
     @cached_property
     def names(self) -> tuple[str, ...]:

@@ -63,9 +63,9 @@ def final_size(scenario: Scenario, so_far: FinalSize, engine: Forecaster) -> Fin
 def _is_over(scenario: Scenario, series: Series, burden: Burden) -> bool:
     """Return whether cases are few, and all infection is falling with no measure to come."""
     start, stage = scenario.stages[-1]
-    if series.t.size < 2 or series.t[-2] < start:
+    if series.t.size < 2 or series.t[-2] < (scenario.cycle.start if scenario.cycle else start):
         return False
     totals = (series.total[name] for name in scenario.model.infected)
     is_falling = all(each[-1] <= each[-2] for each in totals if each is not None)
-    few = (_OVER_WITH_SEASONS if stage.changing else _OVER) * burden.peak
+    few = (_OVER_WITH_SEASONS if stage.changing or scenario.cycle else _OVER) * burden.peak
     return is_falling and bool(cases_in(scenario, series)[-1] <= few)

@@ -85,7 +85,9 @@ def _dormancy(result: Result, decision: Decision) -> str:
         return ""
     people, lately = population_of(scenario), infected[infected.size * 3 // 4 :]
     cause = "The verdict is about the long run, in which even a trace can grow again."
-    if scenario.t_end < people.starts[-1]:
+    if scenario.cycle:
+        cause = "The verdict is about the long run, with the measures repeated for ever."
+    elif scenario.t_end < people.starts[-1]:
         cause = "The verdict counts the interventions that come after the plot ends."
     elif lately.size > 1 and lately.min() > _LEVEL * lately.max():
         cause = "It has about levelled off."
@@ -167,7 +169,7 @@ def _level_used(scenario: Scenario, r0: float | None) -> str:
         return ""
     if demography.level is not None:
         change = "Deaths with no births leave"
-        if vaccination_flows(scenario):
+        if vaccination_flows(scenario) or scenario.first_stage.vaccination_rates:
             change = "Vaccination leaves"
         if r0:
             return f"R₀ is that of the start. {change} ever fewer to infect after that."

@@ -91,7 +91,7 @@ def _is_one_epidemic(result: Result) -> bool:
 
 def _later_measures(scenario: Scenario) -> bool:
     """A measure at the start sets the scene, and only a later one can cut an outbreak short."""
-    return any(start for start, _ in scenario.stages)
+    return any(start for start, _ in scenario.stages) or scenario.cycle is not None
 
 
 def _took_off(size: FinalSize) -> bool:

@@ -51,13 +51,13 @@ def _by_vaccination(scenario: Scenario, decision: Decision, leaves_nobody: bool)
     flows = vaccination_flows(scenario)
     if not flows or decision.rule not in (Rule.SUBCRITICAL, Rule.FIXED_BELOW, Rule.RUNS_OUT):
         return ""
-    flow = f"the flow from {flows[0].source} to {flows[0].target}"
+    flow = f" (the flow from {flows[0].source} to {flows[0].target})" if flows[0].target else ""
     if leaves_nobody:
-        return f"Vaccination ({flow}) leaves nobody to infect in the end, so it dies out."
+        return f"Vaccination{flow} leaves nobody to infect in the end, so it dies out."
     if not decision.number:
         return ""
     return (
-        f"With vaccination ({flow}), each case causes at most {worded(decision.number)} new "
+        f"With vaccination{flow}, each case causes at most {worded(decision.number)} new "
         "cases in the long run, so it dies out."
     )
 

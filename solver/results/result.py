@@ -70,7 +70,7 @@ class Series:
     risk_index: Floats | None
     total: Mapping[str, Floats | None]
     at_origin: Mapping[str, Floats]  # each compartment's density at the centre
-    vaccinated: Floats | None  # by campaigns so far
+    vaccinated: Floats | None  # so far
     infections: Floats  # so far, after time 0
     deaths: Floats | None  # from the disease, so far
     area: Floats | None = None  # of the infected region, in the plane
@@ -177,6 +177,8 @@ class Result:
     def to_dict(self, profiles: bool = False) -> dict[str, Any]:
         """Return the result as plain data that is strict JSON."""
         data = {"format": FORMAT, **published(self)}
+        if calendar := self.scenario.calendar:
+            data["series"]["date"] = [calendar.iso(t) for t in self.series.t.tolist()]
         if profiles:
             data["profiles"] = strict_json(self.profile_arrays())
         return data

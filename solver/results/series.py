@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.results.result import Burden, Series
 from solver.results.solution import Frames
+from solver.results.vaccinated import vaccinated_in
 from solver.scenarios.scenario import Scenario
 
 
@@ -12,7 +13,6 @@ def series_of(scenario: Scenario, frames: Frames) -> Series:
     model, index = scenario.model, frames.risk_index
     unbounded = model.everywhere if scenario.habitat.is_unbounded else ()
     totals = zip(model.compartments, frames.totals, strict=True)
-    vaccinates = scenario.campaigns or any(zone.vaccinate for zone in scenario.drawn.zones)
     return Series(
         t=frames.t,
         left=frames.left,
@@ -22,7 +22,7 @@ def series_of(scenario: Scenario, frames: Frames) -> Series:
         risk_index=None if index is None or np.isnan(index).all() else index,
         total={name: None if name in unbounded else total for name, total in totals},
         at_origin=dict(zip(model.compartments, frames.at_origin, strict=True)),
-        vaccinated=frames.vaccinated if vaccinates else None,
+        vaccinated=vaccinated_in(scenario, frames),
         infections=frames.infections,
         deaths=frames.deaths if any(flow.kills for flow in model.flows) else None,
         area=frames.area,

@@ -21,7 +21,8 @@ class Frames:
     deaths: Floats
     peak: float  # of the total of the model's cases, between the frames too
     peak_time: float
-    vaccinated: Floats | None = None
+    vaccinated: Floats | None = None  # by campaigns and zones
+    vaccinated_at_a_rate: Floats | None = None  # by default, this is found from the totals
     risk_index: Floats | None = None  # NaN where there is none
     left: Floats | None = None
     right: Floats | None = None

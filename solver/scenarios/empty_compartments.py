@@ -15,7 +15,7 @@ from solver.scenarios.stage import Stage
 def absent_in_each(
     stages: Sequence[tuple[float, Stage]],
     initial: Mapping[str, Value],
-    campaigns: Mapping[float, float],
+    campaigns: Mapping[float, Mapping[str, float]],
 ) -> list[Names]:
     """Return the absent compartments of each stage. Infected ones are absent from all or none."""
     first = stages[0][1]
@@ -23,8 +23,7 @@ def absent_in_each(
     empty = {k for k in model.compartments if not survey(initial[k], first.home(k)).high > 0}
     unseeded = empty.intersection(model.infected)
     for start, stage in stages:
-        if campaigns.get(start) == 1:
-            empty = empty.union(model.vaccinated)
+        empty = empty.union(k for k, share in campaigns.get(start, {}).items() if share == 1)
         empty, unseeded = _still_empty(empty, stage), _still_empty(unseeded, stage)
         hosts.append(_self_reproducing(empty.difference(model.infected), stage))
     if unseeded.issuperset(first.infected):

@@ -38,7 +38,9 @@ def to_fields(scenario: Scenario) -> Fields:
         fields |= scenario.drawing.to_fields()
     if scenario.period:
         fields[PERIOD.key] = as_text(scenario.period)
-    fields = with_interventions(fields, map(entry_of, scenario.interventions))
+    fields = with_interventions(
+        fields, (entry_of(each, scenario.model) for each in scenario.interventions)
+    )
     units = vars(scenario.units)
     fields |= {key: units[name] for key, name in UNIT_KEYS.items() if units[name]}
     if scenario.start_date:
@@ -46,11 +48,10 @@ def to_fields(scenario: Scenario) -> Fields:
     return fields | {p.key: as_text(getattr(scenario, p.key)) for p in RUN_PARAMETERS}
 
 
-def entry_of(intervention: Intervention) -> Fields:
+def entry_of(intervention: Intervention, model: Model) -> Fields:
     """Return an intervention's fields, without their prefix."""
     entry = {key: value for key, value in intervention.to_dict().items() if key in OWN_KEYS}
-    for measure, value in intervention.measures():
-        entry |= measure.fields(value)
+    entry |= intervention.fields(model)
     return {key: "true" if value is True else as_text(value) for key, value in entry.items()}
 
 
@@ -76,11 +77,17 @@ def setting_keys(habitat: Habitat) -> tuple[str, ...]:
     return (*UNIT_KEYS, *(DRAWING_KEYS if habitat.has_area else ()), *numbers)
 
 
+def start_date_for(model: Model, fields: Mapping[str, str]) -> Fields:
+    """Return the start date of these fields, if they have one, as a field of another model."""
+    text = fields.get(start_date_key(model_of(fields)))
+    return {start_date_key(model): text} if text else {}
+
+
 def entry_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
     """Return every name that may follow an intervention's prefix."""
     keys = [*OWN_KEYS]
     for measure in MEASURES.values():
-        keys += measure.parameters(model, habitat) if measure.is_table else [measure.key]
+        keys += measure.parameters(model, habitat) if measure.is_table else [measure.field(model)]
     return tuple(keys)
 
 
@@ -164,16 +171,20 @@ def _nest(fields: Fields) -> dict[str, Any]:
         "habitat": {"kind": habitat.kind, **pick({key: key for key in place})},
         "parameters": pick({each.key: each.key for each in model.parameters}),
         "initial": pick({key: name for name, key in initial_keys(model).items()}),
-        "interventions": [_nest_entry(entry) for entry in intervention_fields(fields).values()],
+        "interventions": [
+            _nest_entry(entry, model) for entry in intervention_fields(fields).values()
+        ],
         "units": pick(UNIT_KEYS),
     }
 
 
-def _nest_entry(entry: Fields) -> dict[str, Any]:
+def _nest_entry(entry: Fields, model: Model) -> dict[str, Any]:
     nested: dict[str, Any] = {}
     for key, text in entry.items():
-        if key in OWN_KEYS or not (measure := measure_of(key)).is_table:
+        if key in OWN_KEYS:
             nested[key] = text
+        elif not (measure := measure_of(key, model)).is_table:
+            nested[measure.key] = text
         else:
             nested.setdefault(measure.key, {})[key.removeprefix(measure.prefix)] = text
     return nested
@@ -192,6 +203,8 @@ def field_of(error: ScenarioError, model: Model | None = None) -> str:
         return initial_keys(model).get(path[-1], "model")
     if section == "interventions":
         number, *inner = path
+        if model and len(inner) == 1 and inner[0] in MEASURES:
+            inner = [MEASURES[inner[0]].field(model)]
         return ".".join([f"i{number}", *(part for part in inner if part != "set")])
     name = {"initial": f"{path[-1]}0", "units": f"{path[-1]}_unit"}.get(section, path[-1])
     return "habitat" if name == "kind" else name

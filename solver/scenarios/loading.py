@@ -80,7 +80,7 @@ def build_scenario(data: object) -> Scenario:
     start_date = read_start_date(top.get(START_DATE), units.time)
     calendar = calendar_of(start_date, units.time)
     stage = Stage(model, habitat, values, period)
-    drawing = read_drawing(drawn, stage) if habitat.has_area else None
+    drawing = read_drawing(drawn, stage, calendar) if habitat.has_area else None
     if drawing:
         stage = replace(stage, first_radius=drawing.h0)
         top.setdefault(TOLERANCE.key, PLANE_TOLERANCE)

@@ -16,7 +16,7 @@ from solver.models.packing import packed
 from solver.models.parameter import Role
 from solver.models.tables import read_value
 from solver.scenarios.habitats import HABITATS, PERIOD, T_END
-from solver.scenarios.links import Fields, from_fields, model_of, setting_keys
+from solver.scenarios.links import Fields, from_fields, model_of, setting_keys, start_date_for
 from solver.scenarios.scenario import FORMAT, initial_keys
 
 POPULATION = "N"  # by custom
@@ -148,4 +148,6 @@ def with_model(fields: Fields, model: Model, earlier: Mapping[str, str]) -> Fiel
             if was in known and is_same_kind:
                 moved[key] = known[was]
     keys = (*setting_keys(HABITATS[kind]), PERIOD.key)
-    return moved | {key: fields[key] for key in keys if key in fields}
+    return (
+        moved | {key: fields[key] for key in keys if key in fields} | start_date_for(model, fields)
+    )

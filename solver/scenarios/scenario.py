@@ -14,12 +14,14 @@ from solver.formulas.values import Values as Values
 from solver.models.base import WRITTEN, Model
 from solver.models.network import Names, Network, network_of
 from solver.models.parameter import Parameter, Slider
+from solver.models.vaccination import with_vaccination
 from solver.scenarios.dates import START_DATE, Calendar, calendar_of
 from solver.scenarios.empty_compartments import absent_in_each
 from solver.scenarios.habitats import EXPANSION, Habitat
-from solver.scenarios.interventions import Intervention, moments, vaccinated_shares, values_at
+from solver.scenarios.interventions import Intervention
 from solver.scenarios.plane.drawing import Drawing
 from solver.scenarios.plane.land import Land, land_at
+from solver.scenarios.schedule import Cycle, Schedule, cycle_of, values_under
 from solver.scenarios.stage import Stage as Stage
 
 FORMAT = 1
@@ -65,21 +67,35 @@ class Scenario:
     def stages(self) -> tuple[tuple[float, Stage], ...]:
         """This pairs each start time with what is in force from then.
 
-        A change of nothing starts no stage, but a campaign or a zone always does.
+        A change of nothing starts no stage, but a campaign or a zone always does. A plan with a
+        `cycle` has no last stage, so its stages stop at `t_end` and say nothing of the long run.
         """
         stages: list[tuple[float, Stage]] = []
-        zoned = {zone.t for zone in self.drawn.zones}
+        zoned = {zone.t for zone in self.drawn.zones if zone.t <= self.schedule.horizon}
         own = Stage(self.model, self.habitat, self.values, self.period, (), self.drawn.h0)
-        for start in sorted({*moments(self.interventions), *zoned}):
-            values = values_at(self.values, self.interventions, start)
+        starts, alike = sorted({*self.schedule.moments, *zoned}), dict[Values, Stage]()
+        for start, active in zip(starts, self.schedule.in_force(starts), strict=True):
+            values = values_under(self.values, active)
             is_new = not stages or start in self.campaigns or start in zoned
             if is_new or values != stages[-1][1].values:
-                stages.append((start, replace(own, values=values)))
-        absent = absent_in_each(stages, self.initial, self.campaigns)
+                stage = replace(own, model=with_vaccination(self.model, values), values=values)
+                stages.append((start, alike.setdefault(values, stage)))
+        absent = absent_in_each(stages, self.initial, self.vaccinated_shares)
         return tuple(
             (t, replace(stage, absent=names) if names else stage)
             for (t, stage), names in zip(stages, absent, strict=True)
         )
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """This lays the interventions out in time."""
+        return Schedule(self.interventions, self.t_end)
+
+    @cached_property
+    def cycle(self) -> Cycle | None:
+        """This says how the measures repeat, if they do so for ever."""
+        changes = (zone.t for zone in self.drawn.zones)
+        return cycle_of(self.interventions, changes, self.period or 0.0)
 
     @property
     def calendar(self) -> Calendar | None:
@@ -102,15 +118,25 @@ class Scenario:
         return land_at(self.drawn, stage.number("width"), stage.number("height"), t)
 
     @cached_property
+    def vaccinated_shares(self) -> Mapping[float, Mapping[str, float]]:
+        """This gives the share of each compartment that campaigns vaccinate, in order of time."""
+        return self.schedule.vaccinated_shares(self.model)
+
+    @cached_property
     def campaigns(self) -> Mapping[float, float]:
-        """This gives the share of the susceptibles vaccinated at each time, in order of time."""
-        return vaccinated_shares(self.interventions)
+        """This gives the greatest of the `vaccinated_shares` at each time."""
+        return {t: max(shares.values()) for t, shares in self.vaccinated_shares.items()}
+
+    @cached_property
+    def has_vaccination_rate(self) -> bool:
+        """This says whether any stage vaccinates at a steady rate."""
+        return any(flow.vaccinates for _, stage in self.stages for flow in stage.model.flows)
 
     @cached_property
     def starting(self) -> Values:
         """These are the initial data, less whoever a campaign vaccinates at time 0."""
-        if share := self.campaigns.get(0.0):
-            spared = {name: scaled(self.initial[name], 1 - share) for name in self.model.vaccinated}
+        if shares := self.vaccinated_shares.get(0.0):
+            spared = {name: scaled(self.initial[name], 1 - share) for name, share in shares.items()}
             return self.initial | spared
         return self.initial
 

@@ -8,7 +8,15 @@ from solver.errors import ScenarioError, printable
 from solver.models.parameter import Parameter
 from solver.scenarios.fields import can_end, target_of
 from solver.scenarios.habitats import HABITATS
-from solver.scenarios.interventions import OWN_KEYS, UNTIL, Timing, has_timing, measure_of
+from solver.scenarios.interventions import (
+    AMONG,
+    MEASURES,
+    OWN_KEYS,
+    UNTIL,
+    Timing,
+    has_timing,
+    measure_of,
+)
 from solver.scenarios.links import (
     Fields,
     from_fields,
@@ -96,18 +104,23 @@ def _transfer(entry: Fields, old: Fields, new: Fields) -> _Transfer:
             )
     if not left:
         return _Transfer(moved, left, cautions)
-    if all(key in OWN_KEYS or has_timing(key, Timing.MODIFIER) for key in moved):
+    model = model_of(new)
+    if all(key in OWN_KEYS or has_timing(key, Timing.MODIFIER, model) for key in moved):
         return _Transfer({}, left, [f"did not carry over. {' '.join(reasons)}"])
-    if UNTIL.key in moved and not can_end(moved):
+    if (
+        MEASURES[AMONG].field(model_of(old)) in left and not model.why_no_vaccine
+    ):  # aimed at everyone, it would be another measure
+        return _Transfer({}, dict(entry), [f"did not carry over. {' '.join(reasons)}"])
+    if UNTIL.key in moved and not can_end(moved, model):
         left[UNTIL.key] = moved.pop(UNTIL.key)
     return _Transfer(moved, left, [f"carried over only in part. {' '.join(reasons)}", *cautions])
 
 
 def _counterparts(key: str, entry: Fields, old: Fields, new: Fields) -> list[str]:
     """One change to all the parameters of a role goes to all of that role; others go by name."""
-    if not (measure := measure_of(key)).is_table:
-        return [key]
-    prefix, name = measure.prefix, target_of(key)
+    if not (measure := measure_of(key, model_of(old))).is_table:
+        return [measure.field(model_of(new))]
+    prefix, name = measure.prefix, target_of(key, model_of(old))
     if role := _parameters(old)[name].role:
         sources, targets = (model_of(each).keys_for(role) for each in (old, new))
         if all(entry.get(prefix + each) == entry[key] for each in sources):
@@ -116,7 +129,7 @@ def _counterparts(key: str, entry: Fields, old: Fields, new: Fields) -> list[str
 
 
 def _why_none(key: str, old: Fields, new: Fields) -> str:
-    parameter, model = _parameters(old)[target_of(key)], model_of(new)
+    parameter, model = _parameters(old)[target_of(key, model_of(old))], model_of(new)
     if parameter.role and model.keys_for(parameter.role):
         return f"This model has no separate rate for “{parameter.label}”."
     owner = "model" if parameter in model_of(old).parameters else "place"
@@ -127,8 +140,10 @@ def _refusal(key: str, text: str, fields: Fields) -> str:
     """Say why this model or place cannot take one field of an intervention, if it cannot."""
     setting = {"v": str(FORMAT), "model": fields["model"], "habitat": fields["habitat"]}
     setting |= {p.key: fields[p.key] for p in model_of(fields).parameters if math.isnan(p.default)}
+    model, entry = model_of(fields), {"t": "0", key: text}
+    entry |= {MEASURES[each].field(model): "1" for each in measure_of(key, model).needs[:1]}
     try:
-        from_fields(with_interventions(setting, [{"t": "0", key: text}]))
+        from_fields(with_interventions(setting, [entry]))
     except ScenarioError as error:
         cause, _, _remedy = error.problem.partition(". ")
         return cause.removesuffix(".") + "."

@@ -53,6 +53,7 @@ def _like_deaths(stage: Stage, like: Term, name: str) -> list[tuple[Term, float]
     field, found = stage.coefficients[like.coefficient].field, []
     for term in stage.network.terms:
         is_death = term.flow.moves.keys() == {name} and stage.network.gain(term, name) < 0
+        is_death &= not term.flow.vaccinates
         is_like = is_death and stage.coefficients[term.coefficient].field == field
         if is_like and _are_alike_per_head(term.shape, name, like.shape, str(like.flow.source)):
             found.append((term, abs(stage.coefficients[term.coefficient].number)))

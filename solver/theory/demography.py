@@ -181,6 +181,8 @@ class Demography(HostEquations):
     def is_drained(self) -> bool:
         """Return whether the susceptible leave alive, as by vaccination, with no births."""
         network = self.network
+        if any(term.flow.vaccinates for term in self.terms):
+            return not self.has_births
         return not (self.has_births or network.returning) and any(
             term.flow.source in network.susceptible
             and term.flow.target is not None

@@ -24,6 +24,6 @@ def vaccination_flows(scenario: Scenario) -> list[Flow]:
         term.flow
         for term in network.disease_free_terms
         if term.flow.source in network.susceptible
-        and term.flow.target not in exposed
+        and (term.flow.vaccinates or term.flow.target not in exposed)
         and network.signs[term] > 0
     ]

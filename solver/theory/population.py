@@ -31,6 +31,7 @@ class Population:
         self._stages = [stage for _, stage in scenario.stages]
         self.demographies = [demography_of(stage, all_hosts) for stage in self._stages]
         self.last = self.demographies[-1]
+        self._carried: dict[object, list[dict[str, Any]]] = {}
         self._helps = hosts_of(model)
         self.needs_susceptibles = bool(self.last.network.hosts)
         self.names, self.returns = self._network.background, self._network.returning
@@ -49,20 +50,32 @@ class Population:
         self, state: Mapping[str, Any], t: float, counts_campaigns: bool = True
     ) -> dict[str, Any]:
         """Evolve hosts from time 0 to time t with no disease, and past any campaign at t."""
-        state, ends = dict(state), [*self.starts[1:], math.inf]
-        for number in range(bisect.bisect_right(self.starts, t)):
-            start, end = self.starts[number], min(ends[number], t)
-            if counts_campaigns or not start:
-                state = self.vaccinated(state, start)
-            if end > start and self.demographies[number].names:
-                state |= self.demographies[number].evolve(state, start, end)
-        return state
+        if t < 0:
+            return dict(state)
+        # With many stages, starting from time 0 for each would take quadratic time.
+        is_plain = all(isinstance(level, float) for level in state.values())
+        key = tuple(state.items()), counts_campaigns
+        at_starts = self._carried.setdefault(key, []) if is_plain else []
+        last = bisect.bisect_right(self.starts, t) - 1
+        for number in range(len(at_starts), last + 1):
+            start = self.starts[number]
+            before = self._evolved(at_starts[number - 1], number - 1, start) if number else state
+            is_counted = counts_campaigns or not start
+            # A slice leaves the same list if another thread has got here first.
+            at_starts[number : number + 1] = [
+                self.vaccinated(before, start) if is_counted else dict(before)
+            ]
+        return self._evolved(at_starts[last], last, t)
+
+    def _evolved(self, state: Mapping[str, Any], number: int, t: float) -> dict[str, Any]:
+        start, demography = self.starts[number], self.demographies[number]
+        moves = t > start and demography.names
+        return {**state, **(demography.evolve(state, start, t) if moves else {})}
 
     def vaccinated(self, state: Mapping[str, Any], t: float) -> dict[str, Any]:
         """Return the state after any campaign at this time."""
-        spared = 1 - self._scenario.campaigns.get(t, 0.0)
-        reached = self._scenario.model.vaccinated
-        return {name: level * spared if name in reached else level for name, level in state.items()}
+        shares = self._scenario.vaccinated_shares.get(t, {})
+        return {k: level * (1 - shares[k]) if k in shares else level for k, level in state.items()}
 
     def _travel(self, t: float, pace: Callable[[Any], float]) -> float:
         spans = zip(self._stages, self.starts, [*self.starts[1:], math.inf], strict=True)
@@ -274,8 +287,8 @@ class Population:
             return False
         empty = {name for name, highest in self._highest.items() if not highest > 0}
         for start, stage in self._scenario.stages:
-            if self._scenario.campaigns.get(start) == 1:
-                empty.update(stage.model.vaccinated)
+            shares = self._scenario.vaccinated_shares.get(start, {})
+            empty.update(name for name, share in shares.items() if share == 1)
             for term in stage.network.terms * len(empty):
                 if not term.needs(empty):
                     empty -= {k for k in term.flow.moves if stage.network.gain(term, k) > 0}

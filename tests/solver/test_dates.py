@@ -1,10 +1,16 @@
 """A start date turns times into dates, and lets dates stand for times."""
 
+import csv
 from datetime import date, datetime
 
+import jsonschema
 import pytest
 
-from solver import ScenarioError, load_scenario
+from callbacks.form.edits import edit
+from layouts.form.sliders import slider_states
+from service.exports import profiles_csv, series_csv
+from service.schema import result_schema
+from solver import ScenarioError, load_scenario, simulate
 from solver.results.formatting import moment
 from solver.scenarios.dates import Calendar
 from solver.scenarios.links import from_fields, from_query, to_fields, to_query
@@ -116,3 +122,34 @@ def test_sentences_speak_in_dates():
     assert at_time(scenario, 16.7, "by") == "by 15 Mar 2026"
     assert moment(scenario, 16.7) == "day 16.7 (15 Mar 2026)"
     assert moment(scenario, 5e6) == "day 5,000,000"
+
+
+@pytest.mark.parametrize(("action", "value"), [("model", "seir"), ("habitat", "radial")])
+def test_typed_dates_outlast_a_change_of_model_or_place(action, value):
+    typed = {"i1.t": "15 March 2026", "t_end": "2026-06-07"}
+    moved = edit(action, to_fields(starting(1)) | typed, value).fields
+    scenario = from_fields(moved)
+    assert (scenario.start_date, scenario.interventions[0].t) == (date(2026, 2, 27), 16)
+    assert slider_states(moved)["i1.t"]["value"] == 16
+
+
+def test_exports_gain_a_last_column_of_dates():
+    dated = simulate(starting(1, t_end=4, frames=3))
+    plain = simulate(starting(1, t_end=4, frames=3, start_date=""))
+    days = ["2026-02-27", "2026-03-01", "2026-03-03"]
+    rows = zip(series_csv(plain, True).splitlines(), ["date", *days], strict=True)
+    assert series_csv(dated, True).splitlines() == [f"{row};{day}" for row, day in rows]
+    assert profiles_csv(dated).endswith(",2026-03-03\r\n")
+    assert dated.to_dict()["series"]["date"] == days
+    assert "date" not in plain.to_dict()["series"]
+    jsonschema.Draft202012Validator(result_schema()).validate(dated.to_dict())
+
+
+def test_a_map_dates_its_zones_and_arrivals():
+    zone = {"points": [[1, -2], [2, -2], [2, 2]], "t": "2026-03-01", "vaccinate": 0.5}
+    habitat = {"kind": "plane", "width": 8, "height": 6, "zones": [zone]}
+    scenario = load_scenario(TOWN | {"habitat": habitat, "t_end": 3})
+    assert scenario.drawn.zones[0].t == 2
+    rows = list(csv.DictReader(profiles_csv(simulate(scenario)).splitlines()))
+    arrivals = {(row["arrival (days)"][:1], row["arrival_date"]) for row in rows}
+    assert {("", ""), ("0", "2026-02-27"), ("2", "2026-03-01")} <= arrivals

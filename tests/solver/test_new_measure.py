@@ -12,7 +12,6 @@ from service.exports import scenario_toml
 from service.schema import scenario_schema
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.free_parameters import free_parameters_of, with_values
-from solver.models.builder import RESERVED_NAMES
 from solver.scenarios import measures
 from solver.scenarios.fields import additions
 from solver.scenarios.interventions import MEASURES
@@ -76,7 +75,6 @@ def new_files(tmp_path, monkeypatch):
     del measures.MENU["masks"]
     for name in files:
         del MEASURES[name], sys.modules[f"{measures.__name__}.{name}"]
-        RESERVED_NAMES.remove(name)
 
 
 def town(**intervention):

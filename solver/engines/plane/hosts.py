@@ -15,9 +15,9 @@ from solver.theory.population import population_of
 Hosts = dict[str, Any]
 
 
-def spared_at(scenario: Scenario, t: float, grid: Grid) -> Any:
-    """Return the share of the susceptible that campaigns and zones starting now miss."""
-    spared: Any = 1 - scenario.campaigns.get(t, 0.0)
+def spared_at(scenario: Scenario, t: float, grid: Grid, name: str) -> Any:
+    """Return the share of a compartment that campaigns and zones starting now miss."""
+    spared: Any = 1 - scenario.vaccinated_shares.get(t, {}).get(name, 0.0)
     for zone in scenario.drawn.zones:
         if zone.t == t and zone.vaccinate:
             spared = spared * (1 - zone.vaccinate * cover(zone.points, grid))
@@ -35,8 +35,8 @@ def undisturbed(scenario: Scenario, number: int, medium: Medium) -> Hosts | None
         return None if people.needs_susceptibles else {}
     state = {name: medium.value(scenario.initial[name]) for name in scenario.model.everywhere}
     for start in people.starts[: number + 1]:
-        spared = spared_at(scenario, start, medium.grid)
-        state |= {k: state[k] * spared for k in scenario.model.vaccinated if k in state}
+        for name in state.keys() & scenario.model.vaccinated:
+            state[name] = state[name] * spared_at(scenario, start, medium.grid, name)
     return in_the_end(scenario, number, medium, state)
 
 

@@ -81,8 +81,8 @@ class GridRun:
         medium, model = self._medium, scenario.model
         is_blocked = medium.cells.volume <= 0
         self._fill[is_blocked] = densities[len(model.everywhere) :, is_blocked] = 0.0
-        spared = hosts.spared_at(scenario, medium.start, self._grid)
         for k in map(model.compartments.index, model.vaccinated):
+            spared = hosts.spared_at(scenario, medium.start, self._grid, model.compartments[k])
             self._vaccinated += float((densities[k] * (1 - spared)) @ medium.cells.volume)
             densities[k] *= spared
         self._histories.append(History(self._spectrum(hosts.undisturbed(scenario, number, medium))))

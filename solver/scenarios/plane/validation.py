@@ -13,6 +13,7 @@ from solver.formulas.formula import as_text
 from solver.formulas.survey import survey
 from solver.formulas.values import Values
 from solver.models.tables import read_flag, read_label, read_number, read_table
+from solver.scenarios.dates import Calendar, read_time
 from solver.scenarios.interventions import factor_on
 from solver.scenarios.plane.cleaning import refuse_tangles
 from solver.scenarios.plane.drawing import (
@@ -35,7 +36,9 @@ _OUTBREAKS, _ZONES, _OUTLINE = "habitat.outbreaks", "habitat.zones", "habitat.ou
 _ENCLOSES_NOTHING = "This encloses nothing. Give three or more corners that are not in one line."
 
 
-def read_drawing(given: Mapping[str, Any], stage: Stage) -> Drawing:
+def read_drawing(
+    given: Mapping[str, Any], stage: Stage, calendar: Calendar | None = None
+) -> Drawing:
     """Read a drawing, each of whose keys holds a list or, as in links, that list as JSON."""
     outbreaks = _listed(given.get("outbreaks", [{}]), _OUTBREAKS, limits.OUTBREAKS)
     if not outbreaks:
@@ -44,7 +47,9 @@ def read_drawing(given: Mapping[str, Any], stage: Stage) -> Drawing:
     rings = _listed(given.get("outline", []), _OUTLINE, limits.DRAWN_POINTS)
     drawing = Drawing(
         tuple(_read_outbreak(each, f"{_OUTBREAKS}.{n}") for n, each in enumerate(outbreaks, 1)),
-        tuple(_read_zone(each, stage, f"{_ZONES}.{n}") for n, each in enumerate(zones, 1)),
+        tuple(
+            _read_zone(each, stage, f"{_ZONES}.{n}", calendar) for n, each in enumerate(zones, 1)
+        ),
         tuple(_read_ring(each, f"{_OUTLINE}.{n}") for n, each in enumerate(rings, 1)),
     )
     _check_counts(drawing)
@@ -124,7 +129,7 @@ def _read_ring(raw: object, field: str) -> Ring:
     return tuple(points)
 
 
-def _read_zone(raw: object, stage: Stage, field: str) -> Zone:
+def _read_zone(raw: object, stage: Stage, field: str, calendar: Calendar | None) -> Zone:
     given = read_table(raw, _ZONE_KEYS, field)
     declared = changeable_parameters(stage.model, stage.habitat)
     factors = {
@@ -144,7 +149,7 @@ def _read_zone(raw: object, stage: Stage, field: str) -> Zone:
         vaccinate=None
         if share is None
         else read_number(share, ZONE_VACCINATE, f"{field}.vaccinate"),
-        t=read_number(given.get("t", 0.0), ZONE_TIME, f"{field}.t"),
+        t=read_time(given.get("t", 0.0), ZONE_TIME, f"{field}.t", calendar),
         name=read_label(given.get("name") or "", limits.LABEL_CHARACTERS, f"{field}.name"),
         density=None if density is None else read_number(density, ZONE_DENSITY, f"{field}.density"),
     )
