@@ -8,11 +8,12 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.charts import TIMELINE
 from layouts.explorer.animation import CLOCK_STEPS
-from layouts.explorer.chart_cards import chart_card
-from layouts.explorer.mechanism import mechanism
+from layouts.explorer.chart_cards import chart_card, overlay
 from layouts.explorer.panels import PANELS
 from layouts.explorer.tabs import tabs
 from layouts.explorer.verdict import summary
+from layouts.figures.style import CARD_MARGIN
+from layouts.glossary import explained
 from layouts.lessons.card import before_card
 from layouts.map.tools import drawing_area, toolbar
 from layouts.model.panel import edit_button
@@ -22,6 +23,7 @@ from solver.models import MODELS
 from solver.scenarios.presets import PRESETS
 
 _SPEEDS = {"1": "1×", "0.25": "¼×", "0.5": "½×", "2": "2×", "4": "4×"}
+_WHY_SIZE_MATTERS = "Cases leak over the edge, so it needs the critical size to last."
 _STORES = (
     ids.LINK, ids.LOADED, ids.FIELDS, ids.CHECKED, ids.SCENARIO, ids.PICTURE, ids.PINNED, ids.VIEW,
     ids.LOOK, ids.BUSY, ids.REMEMBERED, ids.PREDICTING, ids.STEP, ids.TASK_MARKED,
@@ -44,9 +46,8 @@ def explorer() -> Component:
                 **attributes(aria_label="Verdict"),
             ),
             tabs(),
-            slot("panels", list(map(_panel, PANELS))),
             html.Div(
-                [html.Div([_animation(), mechanism()], className="watching"), _controls()],
+                [slot("panels", list(map(_panel, PANELS))), _animation(), _controls()],
                 className="workspace",
             ),
             slot("timeline", list(map(chart_card, TIMELINE))),
@@ -63,18 +64,22 @@ def _panel(name: str) -> Component:
 
 
 def _animation() -> Component:
-    views = [button("Profile", ids.VIEW_PROFILE), button("Map", ids.VIEW_MAP)]
+    views = [button("Map", ids.VIEW_MAP), button("Profile", ids.VIEW_PROFILE)]
     views.append(button("Arrival", ids.VIEW_ARRIVAL))
     heading = [
-        html.H2("Who is where", id=ids.ANIMATION_TITLE),
-        html.Span(id="mini-verdict"),
-        slot(ids.LEGEND),
+        html.H2(id=ids.ANIMATION_TITLE),
+        html.P([html.Span(id="mini-verdict"), html.Span(id="mini-count")], className="mini"),
         slot("views", views, className="segmented"),
     ]
-    canvas = html.Canvas(id="profiles-canvas")
+    layers = html.Canvas(id="profiles-canvas"), overlay(ids.PROFILES, CARD_MARGIN)
+    profiles = [
+        html.Header([html.H3("Who is where"), slot("running-counts")]),
+        graph(ids.PROFILES, "The outbreak at the clock's time", *layers),
+    ]
     pictures = [
-        graph(ids.PROFILES, "Density of each group against distance", canvas),
-        slot(ids.MAP, className="plot", role="group", **attributes(aria_label="Map")),
+        slot(ids.MAP, className="plot", role="img", **attributes(aria_label="The outbreak")),
+        html.P(explained(_WHY_SIZE_MATTERS), id="map-caption", className="hint"),
+        slot("profiles-view", profiles),
         toolbar(),
         *drawing_area(),
     ]

@@ -5,24 +5,20 @@ from typing import Any
 
 from layouts.figures import style
 from layouts.figures.frames import shared_window
-from layouts.figures.groups import carriers_in, groups_of, label_of, shades_of
+from layouts.figures.groups import carriers_in, label_of, shades_of
 from layouts.figures.scales import log_axis, ticks_up_to
-from layouts.figures.style import Json, axis, colour_of, compact, guide, line
+from layouts.figures.style import Json, axis, colour_of, guide, line
 from layouts.wording import per_volume
 from solver import Result
 from solver.models.base import Model
 
 _HEADROOM = 1.06
 _LOG_DEPTH = 1e-6  # of the peak
-_MARGIN = style.MARGIN | {"t": 6}
-_LABELS_MARGIN = 100
 
 
 def profiles_figure(runs: Sequence[Result], is_log: bool = False) -> Json:
     """Cases get a panel and a scale of their own, so that the healthy cannot hide them."""
     result, scenario = runs[0], runs[0].scenario
-    if not scenario.habitat.has_space:
-        return _bars(result)
     traces, tops = [], dict[str, float]()
     for number, run in enumerate(runs):
         for name, peak in run.peaks.items():
@@ -46,47 +42,24 @@ def profiles_figure(runs: Sequence[Result], is_log: bool = False) -> Json:
     cases = "Cases" if carriers_in(scenario.model) == scenario.model.cases else "Infected"
     axes = {
         "xaxis": _axis(label, scenario.units.distance, range=window, hoverformat=".4~g"),
-        "yaxis": _axis(cases, density, range=[0, tops["y"]], nticks=5),
+        "yaxis": _axis(cases, range=[0, tops["y"]], nticks=5),
     }
     axes["yaxis"] |= ticks_up_to(tops["y"])
+    if density:  # On one line, it would be longer than a small figure's axis.
+        axes["yaxis"]["title"]["text"] += f"<br>({style.as_plain(density)})"
     if is_log:
         axes["yaxis"] |= log_axis(_LOG_DEPTH * tops["y"], tops["y"], most_ticks=3)
     if "y2" in tops:
         axes["yaxis"]["domain"] = [0, 0.54]
         axes["yaxis2"] = _axis("Healthy", range=[0, tops["y2"]], domain=[0.61, 1], nticks=4)
         axes["yaxis2"] |= ticks_up_to(tops["y2"])
-    return _figure(traces, hoversubplots="axis", margin=_MARGIN, **axes)
-
-
-def _figure(traces: list[Json], **layout: Any) -> Json:
-    """Return a clear figure, since playback draws behind it. The page shows its legend as text."""
+    # Playback draws behind the figure.
     clear = {"paper_bgcolor": style.CLEAR, "plot_bgcolor": style.CLEAR}
-    return style.figure(traces, showlegend=False, **clear, **layout)
+    return style.in_card(style.figure(traces, hoversubplots="axis", **clear, **axes))
 
 
 def _axis(label: str, unit: str = "", **extra: Any) -> Json:
     return axis(label, unit, gridcolor=colour_of("grid-wash"), **extra)
-
-
-def _bars(result: Result) -> Json:
-    """Plot totals where there is no space. Bars are thick lines, as playback draws only lines."""
-    groups = groups_of(result)
-    traces = [
-        line(label, colour, width=22, showlegend=False, hoverinfo="skip",
-             meta={"role": "bar", "name": name, "row": row, "values": compact(values)})
-        for row, (name, (label, colour, values)) in enumerate(groups.items())
-    ]  # fmt: skip
-    rows = _axis(
-        "",
-        tickvals=list(range(len(groups))),
-        ticktext=[label for label, *_ in groups.values()],
-        range=[len(groups) - 0.5, -0.5],
-        showgrid=False,
-        ticksuffix=" ",
-    )
-    most = max(float(values.max()) for *_, values in groups.values())
-    people = _axis("People", range=[0, _HEADROOM * most or 1.0], **ticks_up_to(most))
-    return _figure(traces, xaxis=people, yaxis=rows, margin=_MARGIN | {"l": _LABELS_MARGIN})
 
 
 def _profile(model: Model, name: str, run: int, panel: str) -> Json:

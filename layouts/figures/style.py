@@ -21,6 +21,7 @@ PINNED = "dash"
 CLEAR = "rgba(0, 0, 0, 0)"
 FONT_SIZE = 13  # the margins and the widths of lines are for this size, and scale with it
 MARGIN = {"l": 68, "r": 14, "t": 42, "b": 42}  # fixed, so that layers can lie over a graph
+CARD_MARGIN = MARGIN | {"t": 6, "b": 38}  # where the page shows the legend as text
 BLANK: Json = {
     "data": [],
     "layout": {
@@ -100,6 +101,15 @@ def figure(traces: list[Json], **layout: Any) -> Json:
             **layout,
         },
     }  # fmt: skip
+
+
+def in_card(made: Json) -> Json:
+    """Leave the legend to the card's heading, which assets/js/explorer/legends.js fills."""
+    layout = made["layout"]
+    layout["margin"] = layout["margin"] | {side: CARD_MARGIN[side] for side in "tb"}
+    layout["showlegend"] = False
+    layout.setdefault("meta", {})["hasTextLegend"] = True
+    return made
 
 
 def drawn_for(fields: Mapping[str, str], made: Json) -> Json:

@@ -1,15 +1,25 @@
 // Draws the pictures of a result, and moves them with the clock.
 
-import { byId, isInView, rounded, showNumber } from "../dom.js";
+import { byId, create, headcount, rounded, say, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";
 import { state } from "../state.js";
 import { paint } from "./canvas.js";
-import { Frames } from "./frames.js";
+import { criticalPlaces } from "./crowd.js";
+import { Frames, valueAt } from "./frames.js";
 import { draw, soon, waiting } from "./graphs.js";
-import { criticalPlaces, drawMap } from "./map.js";
+import { showLand, showTown } from "./map.js";
 import { moveCursors, showFlags } from "./overlays.js";
-import { clock, currentTime, hold, showTime } from "./player.js";
+import { clock, clockText, currentTime, hold, showTime } from "./player.js";
+import { boxes, watch } from "./watching.js";
 
+const TITLES = {
+  map: "The outbreak from above",
+  plane: "The outbreak from above",
+  profile: "Who is where",
+  arrival: "When it arrives",
+  curve: "The epidemic curve",
+  town: "Before it starts",
+};
 const LABEL_MS = 300; // During playback, a hover label is updated this often.
 const HEATMAP_PLACES = 160;
 const NEAR_ONE = 0.005;
@@ -19,17 +29,11 @@ let runs = [];
 let isPlotlyHidden = false;
 let hasContours = false;
 let toldPlotlyAt = 0;
+let isPointedAt = false;
 
 /** @type {(picture: Picture, time?: number) => number} */
 const criticalSize = ({ periods }, time = currentTime()) =>
   periods.findLast((period) => period.start <= time)?.critical_size ?? 0;
-
-/** @type {(series: (number | null)[], share: number) => number} */
-export function valueAt(series, share) {
-  const place = share * (series.length - 1);
-  const [before, after] = [series[Math.floor(place)] ?? NaN, series[Math.ceil(place)] ?? NaN];
-  return before + (place % 1) * (after - before);
-}
 
 /** @type {(picture: Picture) => Figure} */
 export const profilesNow = (picture) =>
@@ -41,31 +45,40 @@ export const profilesNow = (picture) =>
  */
 export function profilesAt(picture, runs, time) {
   const moments = runs.map((frames) => frames.at(time));
-  const [critical, share] = [
-    criticalSize(picture, time),
-    Math.min(time / picture.duration || 0, 1),
-  ];
-  /** @type {(meta: Json) => Json} */
-  function points({ role, name, run, top, row, values }) {
-    if (role === "bar") return { x: [0, valueAt(values, share)], y: [row, row] };
+  const critical = criticalSize(picture, time);
+  /** @type {(trace: Json) => Json} */
+  function points({ meta: { role, name, run, top } = {}, x, y, x0, dx }) {
+    if (picture.running) {
+      const drawn = role === "curve" ? y.slice(0, Math.max((time - x0) / dx + 1, 0)) : y;
+      return { x: x ?? Array.from(drawn, (_, k) => x0 + k * dx), y: drawn };
+    }
     if (role === "density") return { x: moments[run].x, y: moments[run].density[name] };
     const { fronts } = moments[0];
     const places = role === "front" ? fronts : criticalPlaces(critical, fronts);
     return { x: places.flatMap((x) => [x, x, null]), y: places.flatMap(() => [0, top, null]) };
   }
   const { data, layout } = picture.profiles;
-  return { data: data.map((trace) => ({ ...trace, ...points(trace.meta) })), layout };
+  return { data: data.map((trace) => ({ ...trace, ...points(trace) })), layout };
 }
 
 /** @type {(heatmap: Figure, picture: Picture) => Figure} */
-export function withGrid({ data: [grid, ...lines], layout }, { cases }) {
-  const cells = runs[0].grid(cases.name, layout.yaxis.range, HEATMAP_PLACES);
+export function withGrid({ data: [grid, ...lines], layout }, { mainCase }) {
+  const cells = runs[0].grid(mainCase, layout.yaxis.range, HEATMAP_PLACES);
   return { data: [{ ...grid, ...cells }, ...lines], layout };
 }
 
-/** @type {(element: HTMLElement, picture: Picture) => void} */
-export const mapNow = (element, picture) =>
-  drawMap(element, runs[0].at(currentTime()), criticalSize(picture), picture);
+/** @type {(picture: Picture) => import("./crowd.js").Scene} */
+export const sceneNow = (picture) => ({
+  picture,
+  moment: runs[0].at(currentTime()),
+  time: currentTime(),
+  when: clockText(),
+  critical: criticalSize(picture),
+  isSecret: isPredicting(),
+});
+
+const isPredicting = () => byId("explorer").classList.contains("predicting");
+const clearCanvas = () => paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")));
 
 /**
  * Plotly ignores the opacity of a trace that has a fill.
@@ -84,7 +97,7 @@ export const unseen = ({ data, layout }) => ({
 function drawProfiles(picture, isNew) {
   const [figure, isMoving] = [profilesNow(picture), clock.isPlaying && picture.isWhole];
   paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")), isMoving ? figure : undefined);
-  const isRead = byId("profiles").matches(":hover") && performance.now() - toldPlotlyAt > LABEL_MS;
+  const isRead = isPointedAt && performance.now() - toldPlotlyAt > LABEL_MS;
   if (isMoving && isPlotlyHidden && !isNew && !isRead) return;
   draw("profiles", isMoving ? unseen(figure) : figure);
   [isPlotlyHidden, toldPlotlyAt] = [isMoving, performance.now()];
@@ -99,12 +112,47 @@ function showRisk(value) {
 }
 
 /** @param {Picture} picture */
-function viewOf({ plane, hasMap, isWhole }) {
+function showRunningCounts({ running, isPeople }) {
+  const box = byId("running-counts");
+  if (!running) return;
+  const counts = /** @type {const} */ ([
+    ["infected now", running.ill],
+    ["cases so far", running.cases],
+  ]);
+  counts.forEach(([label, series], k) => {
+    if (!box.children[k]) box.appendChild(create("p")).append(create("b"), label);
+    const value = valueAt(series, clock.share);
+    showNumber(
+      box.children[k].querySelector("b"),
+      isPeople ? headcount(value) : `${rounded(value)}`,
+    );
+  });
+}
+
+/**
+ * Names the main picture.
+ * @type {(picture: Picture) => keyof typeof TITLES}
+ */
+export function viewOf({ usualView, isWhole }) {
   const { view } = state.view;
+  if (usualView === "curve") return isPredicting() ? "town" : "curve";
+  if (usualView !== "plane") return view === "map" || view === "profile" ? view : usualView;
   // A first picture has no arrival times, so the map stands in until there are some.
-  const canShow = (isWhole || hasContours) && !byId("explorer").matches(".predicting");
-  if (plane) return view === "arrival" && canShow ? view : "plane";
-  return hasMap && view === "map" ? view : "profile";
+  return view === "arrival" && (isWhole || hasContours) && !isPredicting() ? view : "plane";
+}
+
+/** @type {(picture: Picture, view: keyof typeof TITLES) => void} */
+function showView(picture, view) {
+  const [explorer, isMap] = [byId("explorer"), view === "map" || view === "plane"];
+  explorer.dataset.view = byId("animation").dataset.view = view;
+  explorer.classList.toggle("on-map", Boolean(picture.plane));
+  say("animation-title", TITLES[view]);
+  byId("views").hidden = !picture.hasMap;
+  byId("map-caption").hidden = view !== "map" || !criticalSize(picture, 0) || !picture.hasFront;
+  byId("view-map").setAttribute("aria-pressed", String(isMap));
+  for (const id of ["view-profile", "view-arrival"]) {
+    byId(id).setAttribute("aria-pressed", String(!isMap));
+  }
 }
 
 /**
@@ -116,7 +164,7 @@ function showArrival({ profiles: { data, layout } }, visible) {
     data: data.map((trace) => ({ ...trace, visible })),
     layout: visible ? layout : {},
   };
-  paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")), undefined);
+  clearCanvas();
   soon("profiles", () => state.picture?.plane && draw("profiles", profiles));
   [isPlotlyHidden, hasContours] = [false, visible];
 }
@@ -125,28 +173,27 @@ export function showMoment(isNew = false) {
   const { picture } = state;
   if (!picture) return;
   const view = viewOf(picture);
-  const isMap = view === "map" || view === "plane";
-  if (isNew) {
-    byId("animation").dataset.view = view;
-    byId("explorer").classList.toggle("on-map", view === "plane");
-    byId("views").hidden = !picture.hasMap;
-    byId("view-map").setAttribute("aria-pressed", String(isMap));
-    for (const id of ["view-profile", "view-arrival"]) {
-      byId(id).setAttribute("aria-pressed", String(!isMap));
-    }
-  }
-  if (picture.risk) showRisk(valueAt(picture.risk, clock.share));
-  moveCursors(picture, currentTime());
-  const isNeeded = isNew || !clock.isPlaying;
-  if (!isNeeded && !isInView(byId("animation"))) return;
+  const isStill = isNew || !clock.isPlaying;
+  if (isNew || view !== byId("animation").dataset.view) showView(picture, view);
+  moveCursors(picture, currentTime(), isStill);
   if (picture.plane) {
-    if (isMap) showPlane(picture, isNew);
-    if (isNew && picture.isWhole) showArrival(picture, !isMap);
+    if (view === "plane" && (isStill || watch(byId("plane")).isInView)) showPlane(picture, isNew);
+    if (isNew && picture.isWhole) showArrival(picture, view === "arrival");
     return;
   }
   hasContours = false;
-  if (isMap) mapNow(byId("map"), picture);
-  if (!isMap || (isNeeded && picture.isWhole)) drawProfiles(picture, isNew);
+  if (picture.running) {
+    // The whole curve is drawn once, and its cursor uncovers it.
+    showTown(picture, clock.share, isStill);
+    if (!isNew) return;
+    clearCanvas();
+    draw("profiles", picture.profiles);
+    isPlotlyHidden = false;
+    return;
+  }
+  if (view === "map") showLand(sceneNow(picture), isStill);
+  const { isInView } = watch(byId("profiles-view"), isNew);
+  if (isInView || (isStill && picture.isWhole)) drawProfiles(picture, isNew);
 }
 
 /** @param {Picture} picture */
@@ -157,9 +204,9 @@ export function showPicture(picture) {
   runs = picture.frames.map((packed) => new Frames(packed));
   hold(!picture.isWhole);
   byId("explorer").classList.toggle("partial", !picture.isWhole);
-  byId("explorer").classList.toggle("frontless", !picture.hasFront);
   byId("mini-verdict").textContent = picture.headline;
   byId("mini-verdict").className = picture.ending;
+  byId("mini-count").textContent = picture.ending === "undecided" ? "" : picture.casesInAll;
   if (picture.isWhole) waiting.clear();
   showTime();
   showFlags(picture);
@@ -167,6 +214,17 @@ export function showPicture(picture) {
   for (const [id, heatmap] of Object.entries(picture.heatmaps)) {
     soon(id, () => draw(id, withGrid(heatmap, picture)));
   }
+  dispatchEvent(new Event("pictureshown"));
 }
 
 clock.addEventListener("tick", () => showMoment());
+clock.addEventListener("text", () => {
+  const { picture } = state;
+  if (picture?.risk) showRisk(valueAt(picture.risk, clock.share));
+  if (picture) showRunningCounts(picture);
+});
+boxes.addEventListener("change", () => clock.isPlaying || showMoment());
+addEventListener("pointerover", ({ target, pointerType }) => {
+  isPointedAt =
+    pointerType !== "touch" && Boolean(byId("profiles")?.contains(/** @type {Node} */ (target)));
+});

@@ -1,8 +1,12 @@
 // Paints a figure's lines where Plotly would, but fast enough for playback.
 
+import { watch } from "./watching.js";
+
+const MOST_PIXEL_RATIO = 2;
+const MOST_PIXELS = 1.5e6;
 const SHORTEST_DASH = 3;
 /** @type {Record<string, number>} */
-const DASHES = { dot: 1, dash: 3 }; // These are in widths of the line.
+const DASHES = { dot: 1, dash: 3, dashdot: 3 }; // These are in widths of the line.
 
 /**
  * Measures the box in whole pixels, as Plotly does. It ignores a change of a pixel or less.
@@ -18,19 +22,37 @@ function sizeOf(box) {
 }
 
 /**
- * The figure needs fixed margins and ranges. Without one, the canvas is only cleared.
- * @type {(canvas: HTMLCanvasElement, figure?: Figure) => void}
+ * Returns a cleared context that draws in the page's pixels. A finer canvas would cost frames.
+ * @type {(canvas: HTMLCanvasElement, width: number, height: number) => CanvasRenderingContext2D}
  */
-export function paint(canvas, figure) {
-  const [width, height] = sizeOf(canvas.parentElement ?? canvas);
-  const [columns, rows] = [width, height].map((each) => Math.round(each * devicePixelRatio));
+export function contextOf(canvas, width, height) {
+  const affordable = Math.max(Math.sqrt(MOST_PIXELS / (width * height)), 1);
+  const ratio = Math.min(devicePixelRatio, MOST_PIXEL_RATIO, affordable);
+  const [columns, rows] = [width, height].map((each) => Math.round(each * ratio));
   if (canvas.width !== columns || canvas.height !== rows) {
     Object.assign(canvas, { width: columns, height: rows });
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
   }
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  context.setTransform(ratio, 0, 0, ratio, 0, 0);
   context.clearRect(0, 0, width, height);
+  return context;
+}
+
+/** @type {WeakMap<Element, {box: object, size: number[]}>} */
+const measured = new WeakMap();
+
+/**
+ * The figure needs fixed margins and ranges. Without one, the canvas is only cleared.
+ * @type {(canvas: HTMLCanvasElement, figure?: Figure) => void}
+ */
+export function paint(canvas, figure) {
+  const parent = canvas.parentElement ?? canvas;
+  const [box, before] = [watch(parent), measured.get(canvas)];
+  const size = before?.box === box ? before.size : sizeOf(parent);
+  measured.set(canvas, { box, size });
+  const [width, height] = size;
+  const context = contextOf(canvas, width, height);
   if (!figure) return;
 
   const { l, r, t, b } = figure.layout.margin;
@@ -65,7 +87,7 @@ function paintTrace(context, { x, y, line, fillcolor }, across, up) {
     if (x[j] === null) continue; // This is a break in the line.
     path[j && x[j - 1] !== null ? "lineTo" : "moveTo"](across(x[j]), up(y[j]));
   }
-  if (fillcolor) {
+  if (fillcolor && x.length) {
     const area = new Path2D(path);
     area.lineTo(across(x.at(-1)), up(0));
     area.lineTo(across(x[0]), up(0));

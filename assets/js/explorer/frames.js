@@ -28,6 +28,13 @@ export function interpolate(xs, ys, x, cursor = { at: 0 }) {
   return ys[at] + share * (ys[at + 1] - ys[at]);
 }
 
+/** @type {(series: (number | null)[], share: number) => number} */
+export function valueAt(series, share) {
+  const place = share * (series.length - 1);
+  const [before, after] = [series[Math.floor(place)] ?? NaN, series[Math.ceil(place)] ?? NaN];
+  return before + (place % 1) * (after - before);
+}
+
 export class Frames {
   /** @param {Packed} packed */
   constructor(packed) {

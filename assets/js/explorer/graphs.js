@@ -1,6 +1,7 @@
 // Draws in a dcc.Graph directly, for what changes too often to pass through Dash's store.
 
 import { all, pause, setProps } from "../dom.js";
+import { showLegend } from "./legends.js";
 
 /** @type {Map<string, () => void>} */
 export const waiting = new Map();
@@ -39,20 +40,31 @@ export async function soon(id, update) {
   isDrawing = false;
 }
 
+/** @type {WeakSet<Element>} */
+const followed = new WeakSet();
+
 /**
- * docs/interfaces.md promises Plotly's `data` and `layout` on the element with a graph's id.
+ * Gives each graph's legend to its card. docs/interfaces.md also promises Plotly's `data` and
+ * `layout` on the element with a graph's id.
  * @param {ParentNode} root
  */
 export function exposePlots(root = document) {
   for (const box of all(".plot:not(#map, #plane)", root)) {
     const expose = () => {
       const wrapper = all(":scope > div[id]", box).at(-1);
-      if (!wrapper || "data" in wrapper) return;
-      for (const key of /** @type {const} */ (["data", "layout"])) {
+      if (!wrapper) return;
+      for (const key of "data" in wrapper ? [] : /** @type {const} */ (["data", "layout"])) {
         Object.defineProperty(wrapper, key, { get: () => plotIn(wrapper.id)?.[key] });
       }
+      /** @type {any} */
+      const plot = wrapper.querySelector(".js-plotly-plot");
+      if (!plot?.on || followed.has(plot)) return;
+      followed.add(plot);
+      plot.on("plotly_afterplot", () => showLegend(box, plot));
+      showLegend(box, plot);
     };
-    new MutationObserver(expose).observe(box, { childList: true }); // Loading replaces it.
+    // Loading replaces the wrapper, and Plotly fills it later.
+    new MutationObserver(expose).observe(box, { childList: true, subtree: true });
     expose();
   }
 }

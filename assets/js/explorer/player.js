@@ -6,8 +6,9 @@ import { state } from "../state.js";
 const RUN_MS = 10_000; // A run takes this long at normal speed.
 const REST_MS = 1200; // The last frame stays this long before the run starts again.
 const LONGEST_STEP_MS = 250;
+const TEXT_MS = 80; // Each new text costs a layout, and nobody reads faster than this.
 
-/** It sends "tick" whenever it moves, starts or stops. */
+/** It sends "tick" whenever it moves, starts or stops, and "text" when numbers are to be written. */
 export const clock = Object.assign(new EventTarget(), {
   share: 0,
   isPlaying: false,
@@ -15,6 +16,7 @@ export const clock = Object.assign(new EventTarget(), {
 });
 let rested = 0;
 let request = 0;
+let writtenAt = 0;
 
 export const currentTime = () => clock.share * (state.picture?.duration ?? 0);
 
@@ -31,13 +33,15 @@ export function showTime() {
   showNumber(byId("clock"), text);
   scrubber.valueAsNumber = clock.share * Number(scrubber.max);
   if (!clock.isPlaying) scrubber.setAttribute("aria-valuetext", text);
+  writtenAt = performance.now();
+  clock.dispatchEvent(new Event("text"));
 }
 
 /** @param {number} share */
 function moveTo(share) {
   clock.share = clamp(share, 0, 1);
   rested = 0;
-  showTime();
+  if (!clock.isPlaying || share >= 1 || performance.now() - writtenAt > TEXT_MS) showTime();
   clock.dispatchEvent(new Event("tick"));
 }
 
@@ -58,6 +62,8 @@ export function setPlaying(isPlaying, from = clock.share) {
   clock.isPlaying = isPlaying;
   byId("play").setAttribute("aria-label", isPlaying ? "Pause" : "Play");
   byId("play").dataset.playing = String(isPlaying);
+  byId("explorer").classList.toggle("playing", isPlaying);
+  writtenAt = -Infinity;
   moveTo(from);
   setProps("scrub", { value: inputById("scrub").value }); // Dash would restore its old value.
 }

@@ -4,10 +4,11 @@ import { all, byId, setProps, store, targetOf, trigger } from "../dom.js";
 import { arrangeScreen } from "../lessons/screen.js";
 import { writeAddress } from "../page/address.js";
 import { hasDecimalComma } from "../page/locale.js";
-import { mirrorExplorer } from "../page/mirroring.js";
+import { mirror, mirrorExplorer } from "../page/mirroring.js";
 import { state } from "../state.js";
 import { showMoment } from "./animation.js";
 import { exposePlots } from "./graphs.js";
+import { fitStage } from "./stage.js";
 
 const root = document.documentElement;
 const currentTab = () => state.view.tab ?? "watch";
@@ -54,6 +55,8 @@ export function tellLook() {
 export function startExplorer() {
   exposePlots();
   mirrorExplorer();
+  mirror("panels", ".open > .editing", byId("explorer"), "modelling");
+  fitStage();
   store({ picker: "csv-style" }, hasDecimalComma(navigator.language) ? "comma" : "point");
   return location.search + location.hash;
 }
@@ -91,7 +94,7 @@ export function leaveHiddenTab() {
 }
 
 export function chooseView() {
-  setView({ view: trigger().replace(/^view-(profile)?/, "") });
+  setView({ view: trigger().replace("view-", "") });
   showMoment(true);
 }
 
@@ -115,4 +118,10 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   tabs.at(to)?.focus();
   tabs.at(to)?.click();
+});
+addEventListener("click", (event) => {
+  if (targetOf(event).id !== "skip") return;
+  all("#form input")
+    .find((input) => input.offsetParent)
+    ?.focus();
 });

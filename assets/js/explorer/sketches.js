@@ -1,0 +1,151 @@
+// Paints a sketch on a canvas for playback, or writes it as SVG for a file.
+
+import { clamp, create } from "../dom.js";
+
+const GLOW_OPACITY = 0.6;
+const LABEL_OPACITY = 0.9;
+
+/** @typedef {{font: string, colour: (name: string) => string}} Palette */
+
+/** @type {Map<string, Palette>} */
+const palettes = new Map();
+/** @type {CanvasRenderingContext2D | null} */
+let ruler = null;
+
+/**
+ * Each colour is read from the style sheet once, since reading a style can cost a frame.
+ * @type {(theme: string) => Palette}
+ */
+export function paletteOf(theme) {
+  const known = palettes.get(theme);
+  if (known) return known;
+  const sample = document.body.appendChild(create("div", { hidden: true }));
+  sample.dataset.theme = theme;
+  const style = getComputedStyle(sample);
+  /** @type {Fields} */
+  const colours = {};
+  /** @param {string} name */
+  function colour(name) {
+    colours[name] ??= style.getPropertyValue(`--${name}`).trim();
+    return colours[name];
+  }
+  palettes.set(theme, { font: style.fontFamily, colour });
+  return paletteOf(theme);
+}
+
+/** @type {(hex: string, opacity: number) => string} */
+const faded = (hex, opacity) => hex + (256 + Math.round(255 * opacity)).toString(16).slice(1);
+
+/**
+ * Returns where a label's box, dot and text go. The box is kept within the sketch.
+ * @type {(label: SketchLabel, sketch: Sketch, palette: Palette) => Json}
+ */
+function placed({ text, x, y, side, dot, scale = 1 }, { width, type }, { font: family }) {
+  const size = scale * type;
+  const font = `600 ${size}px ${family}`;
+  ruler ??= /** @type {CanvasRenderingContext2D} */ (create("canvas").getContext("2d"));
+  ruler.font = font;
+  const [padding, indent] = [0.55 * type, dot ? type : 0];
+  const across = ruler.measureText(text).width + indent + 2 * padding;
+  const left = clamp(x - side * across, 0.5 * type, Math.max(width - across - 0.5 * type, 0));
+  const box = [left, y - 0.85 * size, across, 1.7 * size];
+  return { font, box, dotX: left + padding + 0.33 * type, textX: left + padding + indent };
+}
+
+/** @type {(context: CanvasRenderingContext2D, sketch: Sketch, palette: Palette) => void} */
+export function paintSketch(context, sketch, palette) {
+  const [{ glow, type }, { colour }] = [sketch, palette];
+  /** @type {(x: number, y: number, radius: number) => void} */
+  function dot(x, y, radius) {
+    context.beginPath(); // Many small paths fill faster than one large one.
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fill();
+  }
+  if (glow) {
+    const { centre: [x, y] = [], from, to, levels } = glow;
+    const gradient = glow.centre
+      ? context.createRadialGradient(x, y, from, x, y, to)
+      : context.createLinearGradient(from, 0, to, 0);
+    levels.forEach((level, k) => {
+      gradient.addColorStop(k / (levels.length - 1), faded(colour("glow"), GLOW_OPACITY * level));
+    });
+    context.fillStyle = gradient;
+    context.fill(new Path2D(glow.path));
+  }
+  for (const { colour: name, opacity, places } of sketch.dots) {
+    context.fillStyle = faded(colour(name), opacity);
+    for (let at = 0; at < places.length; at += 3) dot(places[at], places[at + 1], places[at + 2]);
+  }
+  for (const { path, colour: name, width, dash = [] } of sketch.lines) {
+    [context.strokeStyle, context.lineWidth] = [colour(name), width];
+    context.setLineDash(dash);
+    context.stroke(new Path2D(path));
+  }
+  context.textBaseline = "middle";
+  for (const label of sketch.labels) {
+    const { font, box, dotX, textX } = placed(label, sketch, palette);
+    context.fillStyle = faded(colour("surface"), LABEL_OPACITY);
+    context.beginPath();
+    context.roundRect(box[0], box[1], box[2], box[3], 0.5 * type);
+    if (!label.isPlain) context.fill();
+    [context.font, context.fillStyle] = [font, colour("ink")];
+    context.fillText(label.text, textX, label.y + 1);
+    if (!label.dot) continue;
+    context.fillStyle = colour(label.dot);
+    dot(dotX, label.y, 0.33 * type);
+  }
+}
+
+/** @type {(name: string, attributes: Json, ...children: (Node | string)[]) => SVGElement} */
+function tag(name, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  element.append(...children);
+  return element;
+}
+
+/** @type {(sketch: Sketch, palette: Palette) => string} */
+export function sketchAsSvg(sketch, palette) {
+  const [{ width, height, glow, type }, { colour }] = [sketch, palette];
+  const svg = tag("svg", { width, height }, tag("rect", { width, height, fill: colour("ground") }));
+  if (glow) {
+    const { centre: [cx, cy] = [], from, to, levels } = glow;
+    const stops = levels.map((level, k) =>
+      tag("stop", {
+        offset: k / (levels.length - 1),
+        "stop-color": colour("glow"),
+        "stop-opacity": GLOW_OPACITY * level,
+      }),
+    );
+    const named = { id: "glow", gradientUnits: "userSpaceOnUse" };
+    svg.append(
+      glow.centre
+        ? tag("radialGradient", { ...named, cx, cy, r: to }, ...stops)
+        : tag("linearGradient", { ...named, x1: from, x2: to }, ...stops),
+      tag("path", { d: glow.path, fill: "url(#glow)" }),
+    );
+  }
+  for (const { colour: name, opacity, places } of sketch.dots) {
+    const group = svg.appendChild(tag("g", { fill: colour(name), "fill-opacity": opacity }));
+    for (let at = 0; at < places.length; at += 3) {
+      const [cx, cy, r] = places.slice(at, at + 3).map((each) => each.toFixed(1));
+      group.append(tag("circle", { cx, cy, r }));
+    }
+  }
+  for (const { path: d, colour: name, width: thickness, dash = [] } of sketch.lines) {
+    const stroke = { stroke: colour(name), "stroke-width": thickness, "stroke-dasharray": dash };
+    svg.append(tag("path", { d, fill: "none", ...stroke }));
+  }
+  for (const label of sketch.labels) {
+    const { font, box, dotX, textX } = placed(label, sketch, palette);
+    const frame = { x: box[0], y: box[1], width: box[2], height: box[3], rx: 0.5 * type };
+    const text = { x: textX, y: label.y, dy: "0.35em", style: `font: ${font}` };
+    svg.append(
+      tag("rect", { ...frame, fill: colour("surface"), opacity: LABEL_OPACITY }),
+      tag("text", { ...text, fill: colour("ink") }, label.text),
+    );
+    const dot = { cx: dotX, cy: label.y, r: 0.33 * type };
+    if (label.dot) svg.append(tag("circle", { ...dot, fill: colour(label.dot) }));
+  }
+  return new XMLSerializer().serializeToString(svg);
+}

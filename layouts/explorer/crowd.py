@@ -1,0 +1,39 @@
+"""This module describes the crowd that assets/js/explorer/crowd.js draws as dots."""
+
+from layouts.figures.groups import carriers_in, shades_of
+from layouts.figures.style import Json, compact
+from solver import Result
+
+_PARTS = ("healthy", "ill", "past")
+_VACCINATED = "#vaccinated"  # No compartment can have this name.
+
+
+def crowd(result: Result) -> Json:
+    """Return a `Crowd` of assets/js/explorer/types.d.ts.
+
+    The groups are listed from the last that a host enters to the first, so that one dot passes
+    through them in turn as an epidemic runs.
+    """
+    scenario, model = result.scenario, result.scenario.model
+    shades, carriers = shades_of(model), carriers_in(model)
+
+    def part(name: str) -> str:
+        return "ill" if name in carriers else "healthy" if shades[name] == "S" else "past"
+
+    counted = [name for name in model.compartments if model.groups[name].counted]
+    names = sorted(counted or model.compartments, key=lambda name: _PARTS.index(part(name)))[::-1]
+    groups = [
+        {"name": name, "label": model.groups[name].label, "shade": shades[name], "part": part(name)}
+        for name in names
+    ]
+    if not scenario.habitat.has_space:
+        totals = {name: result.series.total[name] for name in names}
+        totals[_VACCINATED] = result.series.vaccinated
+        known = {name: compact(each) for name, each in totals.items() if each is not None}
+        return {"groups": groups, "totals": known}
+    return {
+        "groups": groups,
+        "fullest": max(result.peaks[name] for name in names),
+        "mostIll": max((result.peaks[name] for name in names if part(name) == "ill"), default=0),
+        "campaigns": list(scenario.campaigns.items()),
+    }
