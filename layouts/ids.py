@@ -24,7 +24,7 @@ EDIT_NOTICE, SOURCES = "edit-notice", "sources"
 
 # The charts over time declare their own ids, in layouts/charts/.
 ANIMATION, ANIMATION_TITLE = "animation", "animation-title"
-PROFILES, LEGEND, MAP = "profiles", "profiles-legend", "map"
+PROFILES, MAP = "profiles", "map"
 LOG_SCALE, ZOOM_IN, ZOOM_OUT = "log-scale", "zoom-in", "zoom-out"
 VIEW_PROFILE, VIEW_MAP, PLAY = "view-profile", "view-map", "play"
 VIEW_ARRIVAL = "view-arrival"

@@ -114,14 +114,6 @@ def graph(element_id: str, label: str, *layers: Component) -> Component:
     return html.Div([plot, *layers], className="plot", role="group", **attributes(aria_label=label))
 
 
-def time_graph(element_id: str, label: str, right_margin: int = style.MARGIN["r"]) -> Component:
-    """Return a graph along time, under a layer for the clock's cursor and the measures' flags."""
-    margins = style.MARGIN | {"r": right_margin}
-    inset = " ".join(f"{margins[side] / style.FONT_SIZE:.4f}em" for side in "trbl")
-    named = attributes(data_graph=element_id)
-    return graph(element_id, label, html.Div(className="overlay", style={"inset": inset}, **named))
-
-
 def table(header: Sequence[Children], rows: Iterable[Sequence[Children]]) -> Component:
     body = [html.Tr([html.Th(name, scope="row"), *map(html.Td, rest)]) for name, *rest in rows]
     head = html.Tr([html.Th(name, scope="col") for name in header])

@@ -74,6 +74,7 @@ def shell(prefix: str) -> Component:
     ]
     header = html.Header(
         [
+            button("Skip to the settings", "skip", "skip-link explorer-only"),
             html.A("Epifront", href=prefix, className="brand notranslate"),
             html.Nav(links, **attributes(aria_label="Pages")),
             html.Div(tools, className="tools"),

@@ -14,6 +14,9 @@ export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 /** @type {(value: number, digits?: number) => number} */
 export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
+/** @type {(value: number) => string} */
+export const headcount = (value) =>
+  value > 0 && value < 0.5 ? "under 1" : Math.round(rounded(value)).toLocaleString("en");
 
 /** @type {(id: string | object, props: object) => void} */
 export const setProps = (id, props) => dash_clientside.set_props(id, props);
@@ -55,7 +58,7 @@ export function say(id, text) {
 export function showNumber(element, text) {
   if (!element) return;
   if (element.translate) element.translate = false;
-  element.textContent = text;
+  if (element.textContent !== text) element.textContent = text;
 }
 
 /** @type {<K extends keyof HTMLElementTagNameMap>(tag: K, props?: object) => HTMLElementTagNameMap[K]} */

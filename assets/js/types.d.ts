@@ -63,7 +63,7 @@ type Packed = {
 };
 
 /** layouts/explorer/animation.py */
-type Picture = {
+type Picture = Staging & {
   fields: Fields;
   isWhole: boolean;
   profiles: Figure;
@@ -78,8 +78,6 @@ type Picture = {
   periods: { start: number; critical_size: number | null }[];
   interventions: { t: number; name: string }[];
   units: { time: string; distance: string };
-  /** Only a picture with `frames` has this. */
-  cases: { name: string; label: string; peak: number };
   hasFront: boolean;
   hasMap: boolean;
   mapShape: "strip" | "disc" | "ball";

@@ -7,7 +7,6 @@ from dash import Input, Output, State, no_update, set_props
 from callbacks.common import in_browser, on, service, solved
 from layouts import ids
 from layouts.analysis.side_by_side import NAMES, burden_table, sides, title
-from layouts.explorer import animation
 from layouts.figures.style import Json
 from layouts.parts import refusal
 from service import exports
@@ -33,8 +32,7 @@ def show_sides(fields: Fields | None, pinned: Fields | None, look: Json) -> tupl
     with service().admitted():
         made = sides(runs, look)
     for number, (name, run) in enumerate(zip(NAMES, runs, strict=True)):
-        legend = animation.legend(made[number]["picture"]["profiles"])
-        set_props(f"side-title-{number}", {"children": [title(name, run), *legend]})
+        set_props(f"side-title-{number}", {"children": title(name, run)})
         set_props(f"side-burden-{number}", {"children": burden_table(number, run)})
     return made, False
 

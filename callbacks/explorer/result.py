@@ -23,8 +23,6 @@ from solver.scenarios.links import Fields
     output={
         "picture": Output(ids.PICTURE, "data"),
         "summary": Output(ids.SUMMARY, "children"),
-        "title": Output(ids.ANIMATION_TITLE, "children"),
-        "legend": Output(ids.LEGEND, "children"),
         "figures": [Output(name, "figure") for name in PREVIEWED],
         "absent": [Output(chart.card, "hidden") for chart in TIMELINE],
         "no_front": Output(ids.tab("speed"), "hidden"),
@@ -39,16 +37,14 @@ def show_result(fields: Fields, look: Json, pinned_fields: Fields | None) -> Any
     except BusyError as error:
         set_props(ids.BUSY, {"data": error.retry_after})  # the page asks again with newer values
         return no_update
-    picture, habitat = animation.picture(result, pinned, look), result.scenario.habitat
+    picture = animation.picture(result, pinned, look, baseline=baseline)
     runs = Runs(result, pinned, baseline)
     return {
         "picture": picture | {"fields": fields, "frontSpeed": _speed_text(baseline or result)},
         "summary": summary(result, baseline),
-        "title": "Who is where" if habitat.has_space else "Who is in each group",
-        "legend": animation.legend(picture["profiles"]),
         "figures": [card_figure(chart, runs, look) or BLANK for chart in PREVIEWED.values()],
         "absent": [not chart.applies(result) for chart in TIMELINE],
-        "no_front": not habitat.fronts,
+        "no_front": not result.scenario.habitat.fronts,
     }
 
 

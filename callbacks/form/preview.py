@@ -67,7 +67,7 @@ def _on_screen(runs: Runs, look: Json, share: float, graphs: list[str]) -> Json:
     wanted = (chart for name, chart in PREVIEWED.items() if name in graphs)
     figures = {chart.id: card_figure(chart, runs, look) for chart in wanted}
     return {
-        "picture": animation.picture(runs.current, runs.pinned, look, share),
+        "picture": animation.picture(runs.current, runs.pinned, look, share, runs.baseline),
         "summary": summary(runs.current, runs.baseline),
         "figures": {name: figure for name, figure in figures.items() if figure},
         "isCrowded": service().is_crowded,

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.explorer import animation
 from layouts.figures.style import Json, compact
+from layouts.figures.timeline import PINNED_NAME
 from layouts.parts import attributes, button, graph, slider, slot, table
 from layouts.wording import HEADLINES, ending_of
 from solver import Result
@@ -26,7 +27,8 @@ def side_by_side_card() -> Component:
     def side(number: int, name: str) -> Component:
         canvas = html.Canvas(id=f"side-canvas-{number}")
         plot = graph(f"side-{number}", f"{name}: each group at the clock's time", canvas)
-        return html.Div([slot(f"side-title-{number}"), plot, slot(f"side-burden-{number}")])
+        heading = html.Header(slot(f"side-title-{number}"))
+        return html.Div([heading, plot, slot(f"side-burden-{number}")])
 
     player = [
         button("Play", ids.SIDES_PLAY, "primary"),
@@ -76,11 +78,6 @@ def sides(runs: Sequence[Result], look: Json) -> list[Json]:
     is_pair = len(runs) > 1 and len(set(has_space)) == 1
     others = reversed(runs) if is_pair else [None] * len(runs)
     pictures = [_alone(run, other, look) for run, other in zip(runs, others, strict=True)]
-    if is_pair and not has_space[0]:
-        layouts = [picture["profiles"]["layout"] for picture in pictures]
-        widest = max((each["xaxis"] for each in layouts), key=lambda axis: axis["range"][1])
-        for layout in layouts:
-            layout["xaxis"] = widest
     return [
         {
             "picture": picture,
@@ -95,5 +92,6 @@ def _alone(run: Result, other: Result | None, look: Json) -> Json:
     """Picture one run on axes that fit the other too, so that the eye compares like with like."""
     picture = animation.picture(run, other, look)
     figure = picture["profiles"]
-    figure["data"] = [trace for trace in figure["data"] if not trace.get("meta", {}).get("run")]
+    own = (trace for trace in figure["data"] if trace["name"] != PINNED_NAME)
+    figure["data"] = [trace for trace in own if not trace.get("meta", {}).get("run")]
     return picture | {"frames": picture["frames"][:1], "heatmaps": {}}

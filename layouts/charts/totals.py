@@ -29,5 +29,5 @@ CHART = Chart(
     order=40,
     may_be_log=True,
     caption="Totals",
-    layout_hints=("not-presented", "long-legend"),
+    layout_hints=("not-presented",),
 )

@@ -13,16 +13,18 @@ _ANALYSES = {ids.PHASE: "Phase map", ids.CURVES: "Sensitivity", ids.ELASTICITIES
 
 def saved_figures(result: Result) -> dict[str, str]:
     """Return the caption of each figure that can be saved, by the id of its graph."""
-    animation = {ids.PROFILES: "Arrival times" if result.maps else "Profiles"}
-    if result.scenario.habitat.has_space:
-        animation[ids.MAP] = "Map"
+    animation = {ids.PROFILES: "Arrival times" if result.maps else "Profiles", ids.MAP: "Map"}
+    if not result.scenario.habitat.has_space:
+        animation = {}
     analyses = {} if result.maps else _ANALYSES
     return animation | _captions(TIMELINE, result) | analyses | _captions(IN_TABS, result)
 
 
 def report_figures(result: Result) -> list[str]:
     """Return the ids of the report's figures, with the leading one first."""
-    return [*([ids.MAP] if result.maps else []), ids.PROFILES, *_captions(TIMELINE, result)]
+    places = [ids.MAP] if result.maps else []
+    places += [ids.PROFILES] if result.scenario.habitat.has_space else []
+    return [*places, *_captions(TIMELINE, result)]
 
 
 def _captions(charts: Iterable[Chart], result: Result) -> dict[str, str]:

@@ -112,7 +112,7 @@ def test_labels_stay_text(result):
     figures = [picture["profiles"]]
     figures += [chart.figure(Runs(result, result)) for chart in CHARTS.values()]
     assert not re.search(r"<img|<b>|%\{x\}|\$x", json.dumps(figures, default=str))
-    assert MARKUP in [each.children for each in animation.legend(picture["profiles"])]
+    assert MARKUP in [html.unescape(trace["name"]) for trace in picture["profiles"]["data"]]
 
 
 def test_a_report_holds_the_text_that_runs_its_model_again(result):

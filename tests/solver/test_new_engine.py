@@ -101,5 +101,5 @@ def test_it_gets_the_charts_of_what_it_has(result):
     drawn = {name: card_figure(chart, Runs(result), {}) for name, chart in PREVIEWED.items()}
     assert max(drawn["incidence"]["data"][0]["y"]) > 100
     assert (drawn["fronts"], drawn["risk"]) == (None, None)
-    assert report_figures(result)[:3] == ["profiles", "incidence", "totals"]
+    assert report_figures(result)[:2] == ["incidence", "totals"]
     assert not {"map", "heatmap", "speeds"} & saved_figures(result).keys()

@@ -1,16 +1,12 @@
 // Plays the pinned run beside the current one, both on the page's clock.
 
-import { byId, clamp, inputById, isInView, rounded, say, showNumber, targetOf } from "../dom.js";
-import { profilesAt, unseen, valueAt } from "../explorer/animation.js";
+import { byId, clamp, headcount, inputById, rounded, say, showNumber, targetOf } from "../dom.js";
+import { profilesAt, unseen } from "../explorer/animation.js";
 import { paint } from "../explorer/canvas.js";
-import { Frames } from "../explorer/frames.js";
+import { Frames, valueAt } from "../explorer/frames.js";
 import { draw } from "../explorer/graphs.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
-
-/** @param {number} value */
-function headcount(value) {
-  return value > 0 && value < 0.5 ? "under 1" : Math.round(rounded(value)).toLocaleString("en");
-}
+import { watch } from "../explorer/watching.js";
 
 /** A run can be read at any time. One that ends before the clock does stays at its end. */
 export class Run {
@@ -40,7 +36,7 @@ export class Run {
 let runs = [];
 
 function showMoment() {
-  if (!runs.length || (clock.isPlaying && !isInView(byId("side-by-side")))) return;
+  if (!runs.length || (clock.isPlaying && !watch(byId("side-by-side")).isInView)) return;
   runs.forEach((run, side) => {
     const canvas = /** @type {HTMLCanvasElement} */ (byId(`side-canvas-${side}`));
     paint(canvas, run.figureAt(currentTime()));

@@ -2,9 +2,9 @@
 
 import { addBands, addFit } from "../data/report.js";
 import { create, inputById, trigger } from "../dom.js";
-import { mapNow, profilesNow, withGrid } from "../explorer/animation.js";
+import { profilesNow, sceneNow, withGrid } from "../explorer/animation.js";
 import { plotIn } from "../explorer/graphs.js";
-import { MAP_SIZE } from "../explorer/map.js";
+import { landSvg } from "../explorer/map.js";
 import { clockText } from "../explorer/player.js";
 import { planeSvg } from "../map/board.js";
 import { isCurrent, state } from "../state.js";
@@ -22,14 +22,22 @@ const PNG_SCALE = 3;
 /** Plotly reads tags in text, and the clock holds the user's unit. */
 const escaped = (/** @type {string} */ text) => create("p", { textContent: text }).innerHTML;
 
+/**
+ * On the page, the card around a figure has its legend.
+ * @type {(figure: Figure) => Figure}
+ */
+function withLegend({ data, layout }) {
+  const own = { showlegend: true, margin: { ...layout.margin, t: TITLED_MARGIN } };
+  return { data, layout: layout.meta?.hasTextLegend ? { ...layout, ...own } : layout };
+}
+
 /** @type {(id: string, picture: Picture) => Figure | null} */
 function figureOf(id, picture) {
   if (id === "profiles" && picture.plane) return picture.profiles;
   if (id === "profiles") {
     const { data, layout } = profilesNow(picture);
-    const margin = { ...layout.margin, t: TITLED_MARGIN };
     const title = { text: escaped(clockText()), x: 0.98, y: 0.98, yanchor: "top" };
-    return { data, layout: { ...layout, showlegend: true, margin, title } };
+    return { data, layout: { ...layout, title } };
   }
   if (id in picture.heatmaps) return withGrid(picture.heatmaps[id], picture);
   const plot = plotIn(id);
@@ -43,16 +51,16 @@ function figureOf(id, picture) {
  */
 export async function svgOf(id, picture, toLight, [width, height]) {
   if (id === "map") {
+    if (!picture.plane) return landSvg(sceneNow(picture));
     const paper = document.body.appendChild(create("div", { hidden: true }));
     paper.dataset.theme = "light";
-    const drawn = picture.plane ? planeSvg(paper, picture, picture.plane) : mapNow(paper, picture);
+    const drawn = planeSvg(paper, picture, picture.plane);
     paper.remove();
-    if (drawn) return drawn;
-    return { text: new XMLSerializer().serializeToString(paper.children[0]), ...MAP_SIZE };
+    return drawn;
   }
   const figure = figureOf(id, picture);
   if (!figure) return null;
-  return { text: await lightSvg(figure, toLight, width, height), width, height };
+  return { text: await lightSvg(withLegend(figure), toLight, width, height), width, height };
 }
 
 /** @param {Svg} svg */
@@ -93,7 +101,8 @@ export async function illustrateReport(file, { titles, inReport }, toLight) {
     const size = isLeading ? SIZES.leading : SIZES.small;
     const svg = state.picture && (await svgOf(id, state.picture, toLight, size));
     if (!svg) continue;
-    const caption = isLeading ? `${titles[id]} at ${clockText()}` : titles[id];
+    const isMoment = isLeading && state.picture?.hasMap;
+    const caption = isMoment ? `${titles[id]} at ${clockText()}` : titles[id];
     report.getElementById("figures")?.append(captioned(caption, svg.text));
   }
   addFit(report);

@@ -2,7 +2,7 @@
 
 import { Run } from "../analysis/side-by-side.js";
 import { create, pause, say } from "../dom.js";
-import { unseen } from "../explorer/animation.js";
+import { unseen, viewOf } from "../explorer/animation.js";
 import { paint } from "../explorer/canvas.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
 import { state } from "../state.js";
@@ -97,8 +97,9 @@ async function slideMaker({ sides, names }, workspace, toLight) {
   const columns = sides.map((side, k) => {
     return { left: MARGIN + k * (width + MARGIN), width, name: names[k], run: new Run(side) };
   });
-  const { picture, view } = state;
-  const isMap = picture?.hasMap && (picture.plane || view.view === "map") && sides.length === 1;
+  const { picture } = state;
+  const isMap =
+    picture?.hasMap && (picture.plane || viewOf(picture) === "map") && sides.length === 1;
   const painters = isMap
     ? [mapPainter(picture, toLight)]
     : await Promise.all(columns.map((column) => profilePainter(column, workspace)));
