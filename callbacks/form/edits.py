@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
+from layouts.form.percentages import out_of_range
 from solver import Result, Scenario, ScenarioError, simulate
 from solver.analysis.description.habitat_change import carried_to_habitat
 from solver.analysis.description.model_change import carried_to_model
@@ -92,10 +93,16 @@ def errors_in(fields: Fields) -> dict[str, str]:
             key = field_of(error, _model_in(fields))
             if key in errors or (key == "model" and errors):  # it lacks what was set aside
                 break
-            errors[key] = error.problem
+            errors[key] = _in_percentages(key, fields) or error.problem
             if key == "model":
                 break
     return errors
+
+
+def _in_percentages(key: str, fields: Fields) -> str:
+    with suppress(ScenarioError, KeyError):  # the error may be about the model, or no number
+        return out_of_range(key, declared_fields(fields)[key], fields[key])
+    return ""
 
 
 def _model_in(fields: Fields) -> Model | None:

@@ -14,7 +14,7 @@ from layouts.figures.timeline import Runs
 from layouts.lessons import Step, step_in
 from layouts.lessons.card import NO_PREDICTION, lesson_card, step_facts
 from layouts.lessons.lesson import Task
-from layouts.lessons.tasks import best_position, mark, setting_at
+from layouts.lessons.tasks import best_position, has_other_changes, mark, setting_at
 from solver import Result, ScenarioError, simulate
 from solver.scenarios.links import Fields, from_fields, with_interventions
 
@@ -92,8 +92,7 @@ def mark_task(_clicks: list[int], view: Fields, typed: Fields) -> Json:
             return marked | {"isDone": True, "words": "No setting that the solver tried does it."}
         words = "" if step.reveal else "The slider now shows the answer."
         return marked | {"isDone": True, "words": words, "changes": setting_at(step, best)}
-    key = step.controls[0]
-    if fields != step.fields | {key: fields.get(key)}:
+    if has_other_changes(step, fields):
         return marked | {"words": "Other things have changed too. Undo those, and check again."}
     try:
         found = mark(step, step.task, fields, solved(fields), best)
@@ -108,7 +107,7 @@ def _best(step: Step, task: Task) -> int | None:
     def solve(fields: Fields) -> Result:
         return simulate(from_fields(fields), budget=service().settings.work)
 
-    question = ["task", step.fields, step.controls[0], vars(task)]
+    question = ["task", step.fields, step.controls[0], step.range, vars(task)]
     found: int | None = service().remember(question, lambda: best_position(step, task, solve))
     return found
 

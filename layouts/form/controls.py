@@ -6,14 +6,16 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from layouts.form.common_measures import common_measures
 from layouts.form.description import trait_controls
+from layouts.form.percentages import linked_box, notation_of, spoken_label
 from layouts.form.sliders import steps_and_position
 from layouts.map.tools import TEXT_LABELS, outline_controls
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import unit_of
 from solver.models.parameter import Parameter
 from solver.scenarios.fields import declared_fields
-from solver.scenarios.habitats import HABITATS, HEIGHT, PERIOD, WIDTH
+from solver.scenarios.habitats import HABITATS, HEIGHT, PERIOD, T_END, WIDTH
 from solver.scenarios.links import model_of
 from solver.scenarios.scenario import Units, declared_parameters, idle_keys, initial_keys
 
@@ -25,30 +27,42 @@ _MAP_HELP = (
 
 def field(key: str, label: list[Any], text: str, *below: Component, **extra: Any) -> Component:
     """Return the text box of a link's field, with room for its error."""
+    box = text_box(f"param-{key}", text, **extra)
+    return _frame(key, label[0], html.Label(label, htmlFor=f"param-{key}"), box, *below)
+
+
+def _frame(key: str, name: str, *parts: Component) -> Component:
     return html.Div(
-        [
-            html.Label(label, htmlFor=f"param-{key}"),
-            text_box(f"param-{key}", text, **extra),
-            *below,
-            html.P(id=f"error-{key}", className="error"),
-        ],
+        [*parts, html.P(id=f"error-{key}", className="error")],
         id=f"control-{key}",
         className="control",
         disable_n_clicks=True,
-        **attributes(data_field=key, data_label=label[0]),
+        **attributes(data_field=key, data_label=name),
     )
 
 
 def control(key: str, parameter: Parameter, fields: Mapping[str, str]) -> Component:
-    """Return a field with a slider and a line of help."""
-    place = steps_and_position(key, parameter, fields.get(key, ""))
-    track = slider(f"slider-{key}", f"{parameter.label} slider", *place)
-    return field(
-        key,
-        [parameter.label, " ", html.Span(parameter.symbol, className="symbol")],
-        fields.get(key, ""),
+    """Return a field with a slider and a line of help. A share or a cut is typed in per cent."""
+    text, name = fields.get(key, ""), spoken_label(key, parameter, fields)
+    track = slider(f"slider-{key}", f"{name} slider", *steps_and_position(key, parameter, text))
+    label: list[Any] = [name, " ", html.Span(parameter.symbol, className="symbol")]
+    below = (
         html.Div([*track, html.Div(id=f"marks-{key}", className="marks")], className="track"),
         html.P(_help(parameter, fields), id=f"help-{key}", className="hint"),
+    )
+    if (notation := notation_of(key, parameter)) == "plain":
+        return field(key, label, text, *below)
+    as_in_links = [
+        html.Label("As a factor" if notation == "cut" else "From 0 to 1", htmlFor=f"param-{key}"),
+        text_box(f"param-{key}", text),
+    ]
+    return _frame(
+        key,
+        name,
+        html.Label(label, htmlFor=f"percent-{key}"),
+        linked_box(f"percent-{key}", key, notation),
+        html.Div(as_in_links, className="as-in-links"),
+        *below,
     )
 
 
@@ -65,7 +79,8 @@ def help_lines(fields: Mapping[str, str]) -> dict[str, str]:
 def form(fields: Mapping[str, str]) -> list[Component]:
     """Return every field but those of interventions: the main ones first, the rest folded away.
 
-    A disease in real units is described in everyday terms before its rates.
+    A disease in real units is described in everyday terms, with the usual measures, before its
+    rates.
     """
     model, habitat = model_of(fields), HABITATS[fields["habitat"]]
     declared, parameters = declared_fields(fields), declared_parameters(model, habitat)
@@ -94,6 +109,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
         own = [key for key in main if parameters[key].label == key]  # typed in the model editor
         rates = controls(*(key for key in main if key not in (*sizes, *own)))
         first = [*controls(*own), *everyday, *controls(*sizes)]
+        first += [*common_measures(fields), *controls(T_END.key)]
         first += [html.H3("The rates that follow"), *rates]
     else:
         first = [*controls(*main), fold("everyday", "In everyday terms", *everyday)]
@@ -122,7 +138,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
         fold(
             "run",
             "Time, units and accuracy",
-            *controls("t_end"),
+            *([] if fields.get("time_unit") else controls(T_END.key)),
             field(
                 PERIOD.key, [PERIOD.label], fields.get(PERIOD.key, ""), cycle, placeholder="none"
             ),

@@ -11,15 +11,21 @@ from layouts.form.sliders import STEPS, slider_state
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import per_volume, singular, unit_of
 from solver import Scenario
-from solver.analysis.description.derived_quantities import PER_VOLUME, derived_quantities_of
+from solver.analysis.description.derived_quantities import (
+    PER_VOLUME,
+    POPULATION,
+    derived_quantities_of,
+)
 from solver.analysis.description.front_speed import SPEED
 from solver.analysis.description.reparameterisation import FOR_LIFE, figures_of
 from solver.formulas.formula import as_text
 from solver.models.base import Model
 from solver.models.parameter import Parameter
-from solver.scenarios.habitats import Habitat
+from solver.scenarios.habitats import HABITATS, Habitat
 
+TRAIT = "trait-"  # starts the id of a figure's box, and its key among a lesson's controls
 _DIGITS = 4
+_TO_TOWN = "Type one to move to a town, where everyone mixes."
 
 
 def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
@@ -28,12 +34,34 @@ def _declared(model: Model, habitat: Habitat) -> list[Parameter]:
 
 
 def trait_controls(model: Model, habitat: Habitat) -> list[Component]:
-    """Return empty boxes, which assets/js/form/traits.js fills."""
-    return [_control(each) for each in _declared(model, habitat)]
+    """Return empty boxes, which assets/js/form/traits.js fills. The population is first."""
+    declared = sorted(_declared(model, habitat), key=lambda each: each.key != POPULATION.key)
+    controls = [_control(each) for each in declared]
+    town = next((kind for kind in model.habitats if not HABITATS[kind].has_space), None)
+    offers_town = town and POPULATION.key in derived_quantities_of(model, HABITATS[town])
+    if offers_town and all(each.key != POPULATION.key for each in declared):
+        return [_way_to_town(str(town)), *controls]
+    return controls
+
+
+def _way_to_town(kind: str) -> Component:
+    """Land without end has no population, so typing one moves to the habitat `kind`."""
+    key = TRAIT + POPULATION.key
+    return html.Div(
+        [
+            html.Label(POPULATION.label, htmlFor=key),
+            text_box(key, placeholder="no limit"),
+            html.P(_TO_TOWN, id=f"help-{key}", className="hint"),
+        ],
+        id=f"control-{key}",
+        className="control",
+        disable_n_clicks=True,
+        **attributes(data_trait=POPULATION.key, data_moves_to=kind),
+    )
 
 
 def _control(parameter: Parameter) -> Component:
-    key = f"trait-{parameter.key}"
+    key = TRAIT + parameter.key
     label: list[Any] = [
         parameter.label,
         " ",

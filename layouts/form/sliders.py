@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from layouts.form.percentages import notation_of
 from solver import ScenarioError
 from solver.formulas.factors import leading_factor
 from solver.formulas.formula import Formula
@@ -36,7 +37,7 @@ def position_of(slider: Mapping[str, Any], value: float) -> int:
     """Return the nearest position, as `positionOf` in assets/js/form/positions.js does."""
     along, low, high = math.log if slider["log"] else float, slider["low"], slider["high"]
     share = (along(min(max(value, low), high)) - along(low)) / (along(high) - along(low) or 1.0)
-    return int(slider["steps"] * share + 0.5)
+    return int(slider["steps"] * (1 - share if slider.get("reversed") else share) + 0.5)
 
 
 def slider_state(parameter: Parameter, value: float, follows: bool = False) -> dict[str, Any]:
@@ -55,4 +56,5 @@ def _state(key: str, parameter: Parameter, text: str) -> dict[str, Any] | None:
     if value is None:
         return None
     follows = is_moment(key) and "." in key
-    return slider_state(parameter, value, follows) | {"rest": rest}
+    state = slider_state(parameter, value, follows) | {"rest": rest}
+    return state | {"reversed": True} if notation_of(key, parameter) == "cut" else state

@@ -7,16 +7,16 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.charts import CHARTS
-from layouts.form.sliders import slider_states, steps_and_position
+from layouts.form.description import TRAIT
+from layouts.form.percentages import linked_box
+from layouts.form.sliders import position_of
 from layouts.glossary import explained
 from layouts.lessons import LESSONS, Lesson, Step
-from layouts.parts import attributes, button, card, graph, row, slider
-from solver.scenarios.fields import declared_fields
-from solver.scenarios.links import SCALE, Fields, from_fields
-from solver.scenarios.phrases import counted_unit
+from layouts.lessons.controls import control_label, control_notation, control_unit, step_slider
+from layouts.lessons.lesson import BEGINNER
+from layouts.parts import attributes, button, card, graph, row, slider, text_box
 
 NO_PREDICTION = -1
-_MOMENTS = (".t", ".until")
 _CHANGED = "You have changed the scenario; the text describes the original."
 
 
@@ -26,19 +26,18 @@ def lesson_card(lesson: Lesson, number: int, predicted: int | None = None) -> Co
     ask = "Task: " if step.task else "Predict: " if step.choices else ""
     words = [
         html.P(f"{lesson.title} · step {number} of {len(lesson.steps)}", className="hint place"),
-        html.H2(step.title, id="lesson-title", tabIndex=-1),
+        html.H1(step.title, id="lesson-title", tabIndex=-1),
         html.P(explained(step.text), className="setting"),
         html.P(html.Strong(ask + step.question), className="question") if step.question else None,
         _choices(step, predicted),
-        html.Div(
-            [_control(key, step.fields) for key in step.controls], className="lesson-controls"
-        ),
         html.P(_mark(step, predicted), id=ids.LESSON_MARK, role="status"),
         html.P(explained(step.reveal), className="reveal"),
         html.P(_CHANGED, id="lesson-changed", className="hint"),
     ]
+    # The sliders are outside the words, so that they stay put when an answer appears.
+    controls = html.Div([_control(key, step) for key in step.controls], className="lesson-controls")
     return html.Section(
-        [html.Div(words, className="words"), _moves(lesson, number)],
+        [html.Div(words, className="words"), controls, _moves(lesson, number)],
         className="card lesson",
         **attributes(aria_labelledby="lesson-title"),
     )
@@ -54,25 +53,12 @@ def before_card() -> Component:
 def step_facts(lesson: Lesson, number: int) -> dict[str, Any]:
     """Return a `LessonStep` of assets/js/types.d.ts."""
     step = lesson.steps[number - 1]
-    states, declared = slider_states(step.fields), declared_fields(step.fields)
-    counted = counted_unit(from_fields(step.fields))
-
-    def control(key: str) -> dict[str, Any]:
-        unit = {"{time}": "time_unit", "{distance}": "distance_unit"}.get(declared[key].unit, "")
-        is_share = declared[key].is_fraction or f".{SCALE}" in key
-        moment = counted if key.endswith(_MOMENTS) else ""
-        return {
-            "slider": states[key],
-            "isShare": is_share,
-            "moment": moment,
-            "unit": step.fields.get(unit, ""),
-        }
-
     return {
         "chart": step.graph,
         "replacement": _replacement(step),
         "tab": step.view.get("tab", ""),
-        "controls": {key: control(key) for key in step.controls},
+        "controls": {key: step_slider(step, key) for key in step.controls},
+        "isForBeginners": lesson.level == BEGINNER,
         "isTask": step.task is not None,
         "moves": {move: _address(*to) for move, to in _neighbours(lesson, number).items()},
     }
@@ -92,25 +78,19 @@ def _replacement(step: Step) -> dict[str, Any] | None:
     }
 
 
-def control_label(key: str, fields: Fields) -> str:
-    """Return a slider's label. An intervention's field is named after its measure."""
-    prefix, _, name = key.partition(".")
-    label = declared_fields(fields)[key].label
-    if f"{prefix}.t" not in fields:
-        return label
-    measure = fields.get(f"{prefix}.name") or f"Measure {prefix[1:]}"
-    if name.startswith(SCALE):
-        label = f"{declared_fields(fields)[name.removeprefix(SCALE)].label} becomes"
-    label = {"t": "start", "until": "end"}.get(name, label)
-    return f"{measure}: {label[0].lower()}{label[1:]}"
-
-
-def _control(key: str, fields: Fields) -> Component:
-    place = steps_and_position(key, declared_fields(fields)[key], fields[key])
-    label, track = slider(f"lesson-slider-{key}", control_label(key, fields), *place)
-    value = html.Output(id=f"lesson-value-{key}", **attributes(aria_live="off"))
-    label.className = ""  # type: ignore[attr-defined]
-    return html.Div([label, value, track], **attributes(data_lesson_field=key))
+def _control(key: str, step: Step) -> Component:
+    name, state = control_label(key, step.fields), step_slider(step, key)
+    place = state["steps"], position_of(state, state["value"])
+    box_id, unit = f"lesson-value-{key}", control_unit(key, step.fields)
+    box: Component
+    if key.startswith(TRAIT):
+        parts = [text_box(box_id), html.Span(unit, className="unit")]
+        box = html.Div(parts, className="linked", **attributes(data_trait=key.removeprefix(TRAIT)))
+    else:
+        box = linked_box(box_id, key, control_notation(key, step.fields), unit)
+    track = slider(f"lesson-slider-{key}", f"{name} slider", *place)
+    content = [html.Label(name, htmlFor=box_id), box, *track]
+    return html.Div(content, **attributes(data_lesson_field=key))
 
 
 def _choices(step: Step, predicted: int | None) -> Component | None:

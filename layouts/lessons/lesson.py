@@ -68,6 +68,7 @@ class Step:
     chart: str
     controls: list[str]
     task: Task | None
+    range: tuple[float, float] | None = None  # of the first control's slider, if not the usual
 
     @property
     def view(self) -> Fields:

@@ -7,12 +7,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.lessons.card import control_label
+from layouts.lessons.controls import control_label, control_notation, offered_controls
 from layouts.lessons.lesson import CHART_CHOICES, DEFAULT_CHART, GOALS, SEEKS, STOPPED, Lesson, Step
-from layouts.lessons.validation import sliding_fields
 from layouts.parts import button, card, explorer_link, options, picker, row, slot, status, text_box
 from solver.formulas.formula import as_text
-from solver.scenarios.links import Fields
+from solver.scenarios.links import SCALE, Fields
 
 BOXES = ("title", "text", "question", "choices", "reveal", "below")
 PICKERS = ("chart", "compare", "slider", "other-slider", "task")
@@ -122,9 +121,16 @@ def link_to(lesson: Lesson, mode: str = "") -> str:
 
 
 def slider_options(fields: Fields) -> list[Component]:
-    """Offer the sliders, with the measures' first, as most questions are about them."""
-    keys = sorted(sliding_fields(fields), key=lambda key: "." not in key)
+    """Offer the sliders, with those that most questions are about first."""
+    keys = offered_controls(fields)
     return options({"": "None"} | {key: control_label(key, fields) for key in keys})
+
+
+def _as_shown(seek: str, key: str, fields: Fields) -> str:
+    """Swap least and most for a cut, because a file speaks of the factor that is left."""
+    is_cut = seek in SEEKS and key in fields and f".{SCALE}" in key
+    is_cut = is_cut and control_notation(key, fields) == "cut"
+    return SEEKS[1 - SEEKS.index(seek)] if is_cut else seek
 
 
 def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
@@ -134,6 +140,7 @@ def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
     table: dict[str, Any] = {key: form[key] for key in ("title", "text", "question", "reveal")}
     if form["task"]:
         seek, _, goal = form["task"].partition(" ")
+        seek = _as_shown(seek, form["slider"] or form["other-slider"], fields)
         table["task"] = {"seek": seek, "goal": goal, "below": form["below"]}
     return table | {
         "choices": [line.removeprefix(_RIGHT) for line in lines],
@@ -154,6 +161,6 @@ def form_of(step: Step | None) -> dict[str, str]:
     form |= {key: getattr(step, key) for key in ("title", "text", "question", "reveal", "chart")}
     form |= dict(zip(("slider", "other-slider"), step.controls, strict=False))
     if task := step.task:
-        form["task"] = f"{task.seek} {task.goal}"
+        form["task"] = f"{_as_shown(task.seek, step.controls[0], step.fields)} {task.goal}"
         form["below"] = "" if task.below is None else as_text(task.below)
     return form | {"choices": "\n".join(choices), "compare": "yes" if step.pinned else ""}

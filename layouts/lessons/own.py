@@ -26,7 +26,7 @@ def _step_table(step: Step) -> dict[str, Any]:
     keys = ("title", "text", "question", "choices", "answer", "reveal", "chart", "controls")
     table = {key: getattr(step, key) for key in keys} | {"compare": bool(step.pinned)}
     task = step.task and {key: each for key, each in vars(step.task).items() if each is not None}
-    return _filled(table | {"task": task, "set": step.fields})
+    return _filled(table | {"range": list(step.range or ()), "task": task, "set": step.fields})
 
 
 def _filled(table: dict[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from layouts.form.sliders import slider_states
+from layouts.lessons.controls import setting, slider_of, step_slider
 from layouts.lessons.lesson import STOPPED, Step, Task
 from layouts.wording import HEADLINES, ending_of, shown
 from solver import Result, ScenarioError
@@ -67,7 +67,8 @@ def caution(step: Step, task: Task, solve: Solve) -> str:
     end = 0 if is_least else _slider(step)["steps"]
     with suppress(ScenarioError):
         if meets(task, solve(step.fields | setting_at(step, end))):
-            side, other = ("left", "most") if is_least else ("right", "least")
+            side = _side(step, task)
+            other = "most" if side == "left" else "least"
             return (
                 f"Its task leaves nothing to find: the slider's {side} end meets the goal. "
                 f"Edit the step to ask for the {other}, or for a harder goal."
@@ -76,11 +77,17 @@ def caution(step: Step, task: Task, solve: Solve) -> str:
 
 
 def setting_at(step: Step, position: int) -> Fields:
-    """Return the task's field at a position of its slider, rounded as the page rounds it."""
+    """Return the changes at a position from the lowest value, rounded as the page rounds them."""
     slider = _slider(step)
     value = _span(slider).at(position / slider["steps"])
     text = str(round(value)) if slider["whole"] else f"{float(f'{value:.3g}'):g}"
-    return {step.controls[0]: text + slider["rest"]}
+    return setting(step.controls[0], step.fields, text + slider["rest"])
+
+
+def has_other_changes(step: Step, fields: Fields) -> bool:
+    """Return whether the fields differ from the step's in more than the task's control."""
+    free = setting_at(step, _slider(step)["steps"] // 2)
+    return fields | free != step.fields | free
 
 
 def mark(step: Step, task: Task, fields: Fields, result: Result, best: int | None) -> Mark:
@@ -92,13 +99,17 @@ def mark(step: Step, task: Task, fields: Fields, result: Result, best: int | Non
         hopeless = " No setting that the solver tried does it." if best is None else ""
         return Mark(f"✗ Not yet. {_finding(task, result)}{hopeless}")
     if best is not None and _has_margin(step, task, fields, best):
-        side = "left" if task.seek == "least" else "right"
-        return Mark(f"That works, with room to spare. Try further to the {side}.")
+        return Mark(f"That works, with room to spare. Try further to the {_side(step, task)}.")
     return Mark("✓ Right.", is_right=True)
 
 
+def _side(step: Step, task: Task) -> str:
+    """Return the end of the slider that is sought. That of a cut has its largest factor first."""
+    return "left" if (task.seek == "least") != bool(_slider(step).get("reversed")) else "right"
+
+
 def _has_margin(step: Step, task: Task, fields: Fields, best: int) -> bool:
-    slider, tried = _slider(step), slider_states(fields).get(step.controls[0])
+    slider, tried = _slider(step), slider_of(step.controls[0], fields)
     if not tried:
         raise ScenarioError(step.controls[0], "This is a formula. Set it with the slider.")
     away = 1 if task.seek == "least" else -1
@@ -116,7 +127,7 @@ def _finding(task: Task, result: Result) -> str:
 
 
 def _slider(step: Step) -> dict[str, Any]:
-    return slider_states(step.fields)[step.controls[0]] or {}
+    return step_slider(step, step.controls[0])
 
 
 def _span(slider: dict[str, Any]) -> Slider:

@@ -1,9 +1,10 @@
 """This module checks a lesson's table, built in or a teacher's own, and makes a `Lesson`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from layouts.form.sliders import slider_states
+from layouts.lessons.controls import slider_of, sliding_fields, sliding_traits
 from layouts.lessons.lesson import (
     BEGINNER,
     CHART_CHOICES,
@@ -33,7 +34,7 @@ _MOST_NOTES = 20
 _LENGTHS = {"title": 60, "text": 240, "question": 120, "reveal": 240, "answer": 40, "goal": 400}
 _STEP_KEYS = (
     "title", "text", "question", "choices", "answer", "reveal", "claims", "preset", "set",
-    "compare", "chart", "controls", "task",
+    "compare", "chart", "controls", "range", "task",
 )  # fmt: skip
 _LIMIT = Parameter("below", "", "Limit", "", 1.0, Slider(0, 1), unit="", valid=(0, 1e15))
 _ORDER = Parameter("order", "", "Order", "", LAST_ORDER, Slider(0, 1), unit="")
@@ -107,6 +108,7 @@ def _read_step(raw: object, before: Fields) -> Step:
         chart=read_choice(table.get("chart", DEFAULT_CHART), CHART_CHOICES, "chart"),
         controls=controls,
         task=task,
+        range=_read_range(table, controls, fields),
     )
 
 
@@ -142,12 +144,24 @@ def _read_choices(table: Mapping[str, Any], answer: str) -> list[str]:
 def _read_controls(table: Mapping[str, Any], fields: Fields) -> list[str]:
     given = _list(table, "controls", MOST_CONTROLS)
     known = sliding_fields(fields) if given else []
+    if any(each not in known for each in given):  # everyday figures take longer to find
+        known += sliding_traits(fields)
     return list(dict.fromkeys(read_choice(each, known, "controls") for each in given))
 
 
-def sliding_fields(fields: Fields) -> list[str]:
-    """Return the keys that can be a step's controls."""
-    return [key for key, state in slider_states(fields).items() if state and key in fields]
+def _read_range(
+    table: Mapping[str, Any], controls: list[str], fields: Fields
+) -> tuple[float, float] | None:
+    if "range" not in table:
+        return None
+    ends, usual = _list(table, "range", 2), controls and slider_of(controls[0], fields)
+    if len(ends) < 2 or not usual:
+        raise ScenarioError("range", "Give the two ends of the first control, such as [0, 100].")
+    within = replace(_LIMIT, valid=(usual["low"], usual["high"]))
+    low, high = (read_number(end, within, "range") for end in ends)
+    if not low < high:
+        raise ScenarioError("range", "This is empty. Put the smaller value first.")
+    return low, high
 
 
 def _read_task(raw: object) -> Task:

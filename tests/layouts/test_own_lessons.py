@@ -7,7 +7,7 @@ import pytest
 
 from layouts.lessons import LESSONS, find_lesson, maker
 from layouts.lessons.own import lesson_file, own_lesson, table_of
-from layouts.lessons.tasks import best_position, caution, mark, setting_at
+from layouts.lessons.tasks import best_position, caution, has_other_changes, mark, setting_at
 from solver import ScenarioError, simulate
 from solver.scenarios.links import from_fields
 
@@ -30,7 +30,7 @@ def test_a_lesson_survives_a_link_a_file_and_the_form(lesson):
     assert find_lesson(own.key).steps == steps
     assert own_lesson(tomllib.loads(lesson_file(lesson))).key == own.key
     retyped = [maker.step_table(maker.form_of(step), step.fields) for step in steps]
-    assert own_lesson({"steps": retyped}).steps == steps
+    assert own_lesson({"steps": retyped}).steps == tuple(replace(s, range=None) for s in steps)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,9 @@ def test_a_lesson_survives_a_link_a_file_and_the_form(lesson):
         (STEP | {"choices": [1, 2], "answer": 2}, "question"),
         (STEP | {"chart": "pie"}, "chart"),
         (STEP | {"controls": ["h0"]}, "controls"),
+        (TASK | {"range": [0.5, 2]}, "range"),
+        (STEP | {"range": [0, 1]}, "range"),
+        (STEP | {"controls": ["trait-latent"]}, "controls"),
         (TASK | {"controls": []}, "controls"),
         (TASK | {"task": {"goal": "peak"}}, "task.below"),
     ],
@@ -106,3 +109,25 @@ def test_a_built_in_task_starts_undone_and_can_be_done(step):
     best = best_position(step, step.task, solve)
     for fields, is_right in ((step.fields, False), (step.fields | setting_at(step, best), True)):
         assert mark(step, step.task, fields, solve(fields), best).is_right == is_right
+
+
+def test_the_maker_offers_everyday_figures_before_rates_and_settings_last():
+    labels = [each.children for each in maker.slider_options(only_step(STEP).fields)]
+    assert labels.index("One case infects (R₀)") < labels.index("Transmission")
+    assert labels[-2:] == ["Tolerance", "Frames"]
+
+
+def test_a_task_can_be_about_r0():
+    table = {"preset": "measles-town", "controls": ["trait-r0"], "task": {"seek": "most"}}
+    step = only_step(TASK | table)
+    best = best_position(step, step.task, solve)
+    fields = step.fields | setting_at(step, best)
+    assert 0.97 < solve(fields).r0 <= 1
+    assert mark(step, step.task, fields, solve(fields), best).is_right
+    assert not has_other_changes(step, fields)
+    assert has_other_changes(step, fields | {"I0": "7"})
+
+
+def test_the_least_cut_in_the_maker_is_the_greatest_factor():
+    flatten = LESSONS["flatten-the-curve"].steps[2]
+    assert (flatten.task.seek, maker.form_of(flatten)["task"]) == ("most", "least peak")

@@ -2,10 +2,11 @@
 
 import { all, byId, create, inputById, rounded, say, setProps } from "../dom.js";
 import { isCurrent } from "../state.js";
+import { showBoxErrors, showBoxes, sliders } from "./boxes.js";
 import { positionOf, shareOf, textAt } from "./positions.js";
 
-/** @type {Map<string, Slider>} */
-export const sliders = new Map();
+export { sliders };
+
 /** @type {Marks} */
 let marks = {};
 
@@ -16,6 +17,7 @@ export function showSliders(states, fields) {
     if (!input) continue;
     input.disabled = !found;
     byId(`control-${key}`).classList.toggle("formula", !found || Boolean(found.rest));
+    if (!found) byId(`param-${key}`)?.removeAttribute("tabindex");
     if (!found) continue;
 
     // A range that moved with each step would make the slider run away.
@@ -23,7 +25,10 @@ export function showSliders(states, fields) {
     const fits = old && !found.follows && found.value >= old.low && found.value <= old.high;
     const slider = fits ? { ...old, value: found.value, rest: found.rest } : found;
     sliders.set(key, slider);
-    input.setAttribute("aria-valuetext", String(found.value));
+    const share = found.reversed ? 1 - found.value : found.value;
+    const spoken = byId(`percent-${key}`) ? `${rounded(100 * share, 6)}%` : String(found.value);
+    input.setAttribute("aria-valuetext", spoken);
+    if (byId(`percent-${key}`)) byId(`param-${key}`).tabIndex = found.rest ? 0 : -1;
     input.max = String(slider.steps);
     const value = String(positionOf(slider, slider.value));
     if (value !== input.value && textAt(slider, input.valueAsNumber) !== fields[key]) {
@@ -31,6 +36,7 @@ export function showSliders(states, fields) {
     }
   }
   showMarks(marks);
+  showBoxes();
 }
 
 /**
@@ -47,6 +53,7 @@ export function showErrors(errors) {
     byId(`param-${key}`).setAttribute("aria-describedby", notes.join(" "));
     if (isBad) control.closest("details")?.setAttribute("open", "");
   }
+  showBoxErrors(errors);
   const labelOf = (/** @type {string} */ key) => byId(`control-${key}`)?.dataset.label ?? key;
   return Object.entries(errors)
     .map(([key, text]) => `${labelOf(key)}: ${text}`)

@@ -2,7 +2,7 @@
 
 import { all } from "../dom.js";
 
-const SCALES = [1, 0.94, 0.88, 0.82, 0.76, 0.7];
+const SCALES = [1, 0.94, 0.88, 0.82, 0.76, 0.7, 0.65];
 
 function fit() {
   const [words] = all(".one-screen .lesson .words");

@@ -1,9 +1,11 @@
 // Shows a lesson's step and its sliders, and hides the outcome until the class has predicted.
 
-import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
+import { all, byId, inputById, say, setProps, store, targetOf } from "../dom.js";
 import { restart, setPlaying } from "../explorer/player.js";
 import { setView, tellLook } from "../explorer/view.js";
+import { overwrite, showBoxes } from "../form/boxes.js";
 import { positionOf, textAt } from "../form/positions.js";
+import { setTrait } from "../form/traits.js";
 import { intercept } from "../inputs.js";
 import { isCurrent, state } from "../state.js";
 import { keepWordsFitted } from "./fitting.js";
@@ -28,6 +30,7 @@ export function showStep(step, isPredicting) {
   state.step = step ?? null;
   classList.toggle("predicting", isPredicting);
   classList.toggle("tasked", Boolean(step?.isTask));
+  classList.toggle("for-beginners", Boolean(step?.isForBeginners));
   classList.toggle("with-before", Boolean(step?.hasBefore));
   for (const card of all("#timeline > .card")) {
     card.classList.toggle("taught", card.id === `${step?.chart}-card`);
@@ -46,48 +49,56 @@ export function showStep(step, isPredicting) {
   });
 }
 
-/** @type {(key: string, control: LessonControl) => void} */
-function showValue(key, { isShare, moment, unit }) {
-  const [output, text] = [byId(`lesson-value-${key}`), state.fields[key] ?? ""];
-  const isPercentage = isShare && text !== "" && !Number.isNaN(Number(text));
-  const plain = moment ? `${moment} ${text}` : `${text} ${unit}`.trim();
-  const shown = isPercentage ? `${rounded(100 * Number(text))}%` : plain;
-  if (output) output.textContent = shown;
-  byId(`lesson-slider-${key}`)?.setAttribute("aria-valuetext", shown);
-}
+/** Returns the everyday figure that a control sets, or nothing if it sets a field. */
+const traitIn = (/** @type {string} */ key) => key.match(/^trait-(.+)/)?.[1];
 
 /**
- * The card's sliders follow the fields, whatever changed those.
+ * The card's sliders and boxes follow the fields, whatever changed those.
  * @param {Checked} [checked]
  */
 export function showControls(checked) {
-  for (const [key, control] of Object.entries(state.step?.controls ?? {})) {
-    const input = inputById(`lesson-slider-${key}`);
+  const known = checked && isCurrent(checked.fields) ? checked : undefined;
+  for (const [key, slider] of Object.entries(state.step?.controls ?? {})) {
+    const [input, box] = [inputById(`lesson-slider-${key}`), inputById(`lesson-value-${key}`)];
     if (!input) continue;
-    showValue(key, control);
-    input.disabled = !(key in state.fields) || byId("explorer").matches(".predicting");
-    const found = checked && isCurrent(checked.fields) && checked.sliders[key];
-    if (!found || input.matches(":active")) continue;
-    const value = String(positionOf(control.slider, found.value));
-    setProps(input.id, { value });
+    const trait = traitIn(key);
+    const isGone = !trait && !(key in state.fields);
+    input.disabled = box.disabled = isGone || byId("explorer").matches(".predicting");
+    const figure = trait ? known?.traits?.[trait] : undefined;
+    const isInUse = input.matches(":active");
+    if (trait && !isInUse && box !== document.activeElement) {
+      overwrite(box, figure?.text ?? (box.value || (inputById(key)?.value ?? "")));
+    }
+    const found = figure?.slider ?? known?.sliders[key];
+    if (found && !isInUse) setProps(input.id, { value: String(positionOf(slider, found.value)) });
+  }
+  if (!state.step) return;
+  showBoxes();
+  for (const control of all("[data-lesson-field]")) {
+    const [box, input] = /** @type {HTMLInputElement[]} */ (all("input", control));
+    input.setAttribute(
+      "aria-valuetext",
+      `${box.value} ${all(".unit", control)[0]?.textContent ?? ""}`,
+    );
   }
 }
 
 /** @param {Fields} changes */
-function slide(changes) {
-  dispatchEvent(new CustomEvent("slide", { detail: changes }));
-  showControls();
-}
+const slide = (changes) => dispatchEvent(new CustomEvent("slide", { detail: changes }));
 
 /** @param {Event} event */
 function moveSlider(event) {
   const input = targetOf(event);
   const key = input.closest("[data-lesson-field]")?.getAttribute("data-lesson-field");
-  const control = key && state.step?.controls[key];
-  if (!control) return;
-  event.stopPropagation(); // Dash is told when the drag ends.
+  const slider = key && state.step?.controls[key];
+  if (!slider) return;
   if (state.step?.isTask) say("lesson-mark", "");
-  slide({ [key]: textAt(control.slider, input.valueAsNumber) });
+  if (input.type !== "range") return;
+  event.stopPropagation(); // Dash is told when the drag ends.
+  const [text, trait] = [textAt(slider, input.valueAsNumber), traitIn(key)];
+  if (!trait) return slide({ [key]: text });
+  for (const id of [key, `lesson-value-${key}`]) overwrite(inputById(id), text);
+  setTrait(trait, text);
 }
 
 /** @param {Marked} marked */

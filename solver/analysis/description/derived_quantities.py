@@ -13,7 +13,7 @@ from solver.formulas.formula import Formula, Value, evaluate
 from solver.models.base import Model
 from solver.models.parameter import Parameter, Role, Slider
 from solver.scenarios.habitats import Habitat
-from solver.scenarios.plane.land import is_one_whole_outbreak
+from solver.scenarios.plane.land import is_one_whole_outbreak, polygon_of
 from solver.scenarios.scenario import Scenario, initial_keys
 from solver.theory.counting import is_counted_infection
 
@@ -43,7 +43,7 @@ class DerivedQuantity:
 def derived_quantities_of(model: Model, habitat: Habitat) -> dict[str, DerivedQuantity]:
     """Return the derived quantities that this model has, in the order in which people give them."""
     history, has_space = natural_history_of(model), habitat.has_space
-    hosts = _POPULATION if not has_space else _DENSITY
+    hosts = POPULATION if not has_space else _DENSITY
     has_vector = not all(is_counted_infection(model, flow) for flow in model.flows if flow.infects)
     offered = (
         (_R0_BY_VECTOR if has_vector else R0, model.keys_for(Role.CONTACTS)),
@@ -59,6 +59,7 @@ def derived_quantities_of(model: Model, habitat: Habitat) -> dict[str, DerivedQu
         (_FATALITY, history.has_all_deaths and history.recovery and history.mortality),
         (_mean_duration(_IMMUNITY, history.waning), history.waning),
         (DerivedQuantity(hosts, _read_hosts, _write_hosts), _hosts(model, habitat)),
+        (_POPULATION_OF_LAND, has_space and not habitat.is_unbounded and _hosts(model, habitat)),
         (_FIRST_CASES, True),
         (_RMS_DISPLACEMENT, has_space and isinstance(model.groups[model.main_case].diffusion, str)),
     )
@@ -174,6 +175,25 @@ def _write_hosts(scenario: Scenario, level: float) -> Settings:
     }
 
 
+def _read_population(scenario: Scenario) -> float:
+    """Return the hosts on bounded land, where districts may have densities of their own."""
+    if not scenario.habitat.has_area:
+        return _read_hosts(scenario) * scenario.first_stage.size
+    land, people = scenario.land_at(0.0).shape, 0.0
+    for zone in reversed(scenario.drawn.zones):  # the last drawn is on top
+        if zone.density is not None:
+            district = land & polygon_of(zone.points)
+            land, people = land - district, people + zone.density * district.area
+    return float(people + _read_hosts(scenario) * land.area)
+
+
+def _write_population(scenario: Scenario, people: float) -> Settings:
+    has_districts = any(zone.density is not None for zone in scenario.drawn.zones)
+    if has_districts or not (now := _read_population(scenario)):
+        raise NotScalarError
+    return _write_hosts(scenario, _read_hosts(scenario) * people / now)
+
+
 def _read_first_cases(scenario: Scenario) -> float:
     """Integrate the initial cases over the first region, by the midpoint rule."""
     stage, initial = scenario.first_stage, [scenario.initial[k] for k in scenario.model.cases]
@@ -243,14 +263,15 @@ _FATALITY = DerivedQuantity(
     ),
     lambda scenario: 100 * _read_fatality(scenario), _write_fatality,
 )  # fmt: skip
-_POPULATION = Parameter(
+POPULATION = Parameter(
     "population", "", "Population", "Everyone but the first cases.",
     1e5, Slider(100, 1e7, log=True), unit="", valid=(1e-9, 1e12),
 )  # fmt: skip
 _DENSITY = replace(
-    _POPULATION, key="density", label="Density", help="How crowded the land is at the start.",
+    POPULATION, key="density", label="Density", help="How crowded the land is at the start.",
     slider=Slider(0.5, 5000, log=True), unit=PER_VOLUME,
 )  # fmt: skip
+_POPULATION_OF_LAND = DerivedQuantity(POPULATION, _read_population, _write_population)
 _FIRST_CASES = DerivedQuantity(
     Parameter(
         "first_cases", "", "First cases", "How many are infected at the start.",

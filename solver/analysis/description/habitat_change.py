@@ -26,13 +26,18 @@ def carried_to_habitat(old: Scenario, fields: Fields, earlier: Fields) -> tuple[
     if not old.habitat.has_space and DIMENSION.key in fields and not earlier:
         fields = fields | {DIMENSION.key: "2"}  # people live on land
     wanted = {}
-    for key in (figures_of(from_fields(fields)).keys() & _EXAMPLE_HOSTS) - had.keys():
+    new = from_fields(fields)
+    if (key := _hosts_key(new)) in figures_of(new) and (key != _hosts_key(old) or key not in had):
         wanted[key] = left.get(key, _EXAMPLE_HOSTS[key])
         if key not in left:
             notice = f"This place needs a {key}, so {wanted[key]:,.0f} was filled in as an example."
     # Where rates vary, R₀ is a property of the place, and may change with it.
     kept = (_FIRST_CASES,) if old.first_stage.varying else (_FIRST_CASES, R0.parameter.key)
     return _with_figures(fields, wanted | {k: had[k] for k in kept if k in had}, earlier), notice
+
+
+def _hosts_key(scenario: Scenario) -> str:
+    return "density" if scenario.habitat.has_space else "population"
 
 
 def _with_figures(fields: Fields, wanted: dict[str, float], earlier: Fields) -> Fields:

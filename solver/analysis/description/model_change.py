@@ -29,7 +29,8 @@ def carried_to_model(old: Scenario, fields: Fields) -> tuple[Fields, str]:
     wanted = had | {key: value for key, value in _uncontrolled(old).items() if key == _R0}
     controls = {key: fields[key] for key in _controls(from_fields(fields).model)}
     fields = fields | dict.fromkeys(controls, "0")
-    for key in wanted.keys() & _HOSTS:  # first, because it scales whatever is a density
+    # The hosts come first, because they scale whatever is a density.
+    for key in sorted(wanted.keys() & _HOSTS)[:1]:
         fields = fields | changes_for(fields, key, wanted[key])
     fields = fields | _demography_and_initial_data(old, from_fields(fields))
     for key in sorted(wanted.keys() - _HOSTS, key=lambda key: (key == _R0, key)):

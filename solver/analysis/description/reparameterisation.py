@@ -1,10 +1,12 @@
 """Read a scenario's everyday figures, and change one while the others stay as they are."""
 
 import math
+import re
 from contextlib import suppress
 
 from solver.analysis.averted import without_measures
 from solver.analysis.description.derived_quantities import (
+    POPULATION,
     R0,
     DerivedQuantity,
     NotScalarError,
@@ -21,6 +23,8 @@ from solver.scenarios.scenario import Scenario
 
 FOR_LIFE = "for life"
 _NEVER_ENDING = tuple(map(fold, (FOR_LIFE, "life", "lifelong", "for ever", "forever", "∞")))
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([,.'\s])\d{3}(\1\d{3})*")
+_SCALES = re.compile(r"(.*\d)\s*(k|thousand|m|million)", re.IGNORECASE)
 _DIGITS = 6  # of the rates written, which is two more than a figure is shown to
 _TOLERANCE = 10.0 ** (1 - _DIGITS)
 _MOST_ITERATIONS = 40
@@ -79,7 +83,18 @@ def _read(quantity: DerivedQuantity, text: str) -> float:
         return math.inf
     if quantity.parameter.unit == "%":
         text = text.strip().removesuffix("%")
+    if quantity.parameter.key == POPULATION.key:
+        text = _as_digits(text.strip())
     return read_number(text, quantity.parameter, quantity.parameter.key)
+
+
+def _as_digits(people: str) -> str:
+    """Read a population as it is written, such as 80,000 or 1.2 million."""
+    grouped = _THOUSANDS.fullmatch(people)
+    if grouped and (grouped[1] != "." or grouped[2]):  # 1.234 may be a population in no unit
+        return people.replace(grouped[1], "")
+    scaled = _SCALES.fullmatch(people)
+    return f"({scaled[1]})*1e{6 if scaled[2].lower()[0] == 'm' else 3}" if scaled else people
 
 
 def _texts(settings: Settings) -> Fields:
