@@ -12,6 +12,7 @@ CHECKED = "checked"  # what the form shows of them: errors, slider positions and
 SCENARIO = "scenario"  # the last fields that were valid
 PICTURE = "picture"  # what the browser animates
 
+MEASURES_EDITED = "measures-edited"  # fields to which a sentence of the form has added a measure
 PINNED = "pinned"  # the fields of the pinned run
 VIEW = "view"  # the link's tab, mode, view, lesson and step
 LOOK = "look"  # the theme and the size of type, for figures

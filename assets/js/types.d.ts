@@ -16,8 +16,13 @@ type Slider = {
   whole: boolean;
   follows: boolean;
   rest: string;
+  /** A cut grows to the right, so its factor falls. */
+  reversed?: boolean;
 };
 type Sliders = Record<string, Slider | null>;
+
+/** layouts/form/percentages.py */
+type Notation = "plain" | "share" | "cut";
 
 /** layouts/form/description.py */
 type Traits = Record<string, { text: string; slider: Slider }>;
@@ -87,12 +92,12 @@ type Picture = Staging & {
 };
 
 /** layouts/lessons/card.py */
-type LessonControl = { slider: Slider; isShare: boolean; moment: string; unit: string };
 type LessonStep = {
   chart: string;
   replacement: { id: string; limit: number | null; heading: unknown; usualHeading: unknown } | null;
   tab: string;
-  controls: Record<string, LessonControl>;
+  controls: Record<string, Slider>;
+  isForBeginners: boolean;
   isTask: boolean;
   hasBefore: boolean;
   moves: Fields;

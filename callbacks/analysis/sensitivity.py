@@ -16,6 +16,7 @@ from layouts.parts import refusal
 from solver import Scenario, ScenarioError
 from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.sensitivity import ReproductionNumbers, elasticities, reproduction_numbers_with
+from solver.models.shares import with_percent_signs
 from solver.models.tables import read_number
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.links import Fields
@@ -116,7 +117,8 @@ def _levels(parameter: FreeParameter, typed: str) -> list[float]:
             "At these values", f"Give at most {_MOST_CURVES}, with semicolons between."
         )
     if pieces:
-        return [read_number(piece, parameter.declaration, "At these values") for piece in pieces]
+        meant = with_percent_signs(pieces, parameter.declaration)
+        return [read_number(piece, parameter.declaration, "At these values") for piece in meant]
     if parameter.declaration.is_fraction or not parameter.value:
         return [parameter.slider.at(share) for share in (0.0, 0.4, 0.6, 0.8)]
     return [parameter.value * factor for factor in (0.5, 1, 2)]

@@ -130,6 +130,13 @@ def change_interventions(_clicks: list[int], addition: str, fields: Fields) -> l
     return _form(*edited, before=fields, focus=focus)
 
 
+@on(_FORM, Input(ids.MEASURES_EDITED, "data"))
+def load_edited_measures(typed: Fields) -> list[Any]:
+    """The main form stays as it is, because the user is still typing in it."""
+    loaded, _, *others = _form(proper_fields(fields_of(typed)), before=typed)
+    return [loaded, no_update, *others]
+
+
 @on(_FORM, Input(ids.MODEL_EDITED, "data"))
 def run_edited_model(edited: dict[str, Any]) -> list[Any]:
     fields = edited.get("fields") if isinstance(edited, dict) else None

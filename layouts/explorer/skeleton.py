@@ -27,7 +27,7 @@ _WHY_SIZE_MATTERS = "Cases leak over the edge, so it needs the critical size to 
 _STORES = (
     ids.LINK, ids.LOADED, ids.FIELDS, ids.CHECKED, ids.SCENARIO, ids.PICTURE, ids.PINNED, ids.VIEW,
     ids.LOOK, ids.BUSY, ids.REMEMBERED, ids.PREDICTING, ids.STEP, ids.TASK_MARKED,
-    ids.choice(ids.EXTEND),
+    ids.choice(ids.EXTEND), ids.MEASURES_EDITED,
 )  # fmt: skip
 
 

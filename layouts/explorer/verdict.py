@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.explorer.counts import counts
+from layouts.form.longer_time import note_with_button
 from layouts.glossary import explained, term
 from layouts.parts import attributes, risk_symbol, slot
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of, shown
@@ -89,7 +90,7 @@ def _numbers(result: Result) -> Component:
 def _notes(result: Result, baseline: Result | None) -> list[Component]:
     kind, accuracy = ("note", "hint met") if result.accuracy.met else ("note warning", "hint")
     unsaid = (note for note in result.notes if note != result.verdict.reason)
-    notes = [html.P(explained(note), className=kind) for note in unsaid]
+    notes = [html.P(note_with_button(note, result), className=kind) for note in unsaid]
     if baseline:
         notes.insert(0, html.P(against_no_measures(result, baseline), id="without-measures"))
     return [*notes, html.P(accuracy_line(result), id="accuracy", className=accuracy)]

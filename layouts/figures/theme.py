@@ -43,4 +43,6 @@ def themed(figure: "Json | Figure", look: Json | None = None) -> Json:
     for trace in copy["data"]:
         if "width" in trace.get("line", {}):
             trace["line"]["width"] *= scale
+        if look.get("inLesson") and "name" in trace:  # a student has pinned nothing
+            trace["name"] = re.sub(r"^Pinned$|(?<=, )pinned$", "Before", trace["name"])
     return copy

@@ -11,6 +11,7 @@ from solver.formulas.formula import Formula, Value, as_text, scaled
 from solver.models.base import Model
 from solver.models.network import infectable_in
 from solver.models.parameter import Parameter, Slider
+from solver.models.shares import with_percent_signs
 from solver.models.tables import read_choice, read_number
 from solver.models.vaccination import VACCINATE_RATE
 from solver.results.formatting import worded
@@ -113,7 +114,8 @@ class FreeParameter:
 
     def read_range(self, low: object, high: object, log: bool | None, field: str) -> Slider:
         """Read a typed range. With `log` None, a wide positive range is logarithmic."""
-        start, stop = (self.read(end, field) for end in (low, high))
+        ends = with_percent_signs((low, high), self.declaration)
+        start, stop = (self.read(end, field) for end in ends)
         if not start < stop:
             raise ScenarioError(field, "The range is empty. Put the smaller value first.")
         if log and start <= 0:

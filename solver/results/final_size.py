@@ -37,6 +37,7 @@ def size_so_far(scenario: Scenario, series: Series, burden: Burden) -> FinalSize
         peak=burden.peak,
         share=burden.infections / people if people else None,
         is_over=_is_over(scenario, series, burden),
+        duration=float(series.t[(series.infections >= (1 - _OVER) * burden.infections).argmax()]),
     )
 
 

@@ -19,7 +19,8 @@ from solver.theory.population import population_of
 UNKNOWN_COURSE = (
     "The solver could not tell whether the epidemic burns through the population before it ends."
 )
-_NOT_OVER = "The epidemic is not over at the end of the plot. Show a longer time to see it end."
+SHOW_LONGER = "Show a longer time"  # the page makes a button of these words
+_NOT_OVER = f"The epidemic is not over at the end of the plot. {SHOW_LONGER} to see it end."
 _LOW = 0.1  # of the most infected at once
 _LEVEL = 0.8  # the lowest over the highest, in the last quarter of the plot
 _SIMMERING = 0.01  # of the most infected at once; above this it is not dormant

@@ -103,6 +103,7 @@ class FinalSize:
     first_cases: float
     peak: float
     share: float | None  # infections for each person at risk
+    duration: float  # by then nearly all of those infections have happened
     is_over: bool  # or else these are the counts so far
 
 

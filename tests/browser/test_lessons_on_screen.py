@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from layouts.lessons import LESSONS
@@ -34,6 +36,7 @@ def test_a_clicker_goes_through_every_lesson_and_nothing_scrolls(visit):
     page = visit("lessons", **PROJECTOR)
     page.page.get_by_role("link", name="Present: ").first.click()
     steps = [step for lesson in LESSONS.values() for step in lesson.steps]
+    plain = [step for each in LESSONS.values() if each.level == "beginner" for step in each.steps]
     for number, step in enumerate(steps):
         key, controls = ("PageDown", "ArrowRight")[number % 2], map(slider_of, step.controls)
         expect(page("#lesson-title")).to_have_text(step.title)
@@ -47,6 +50,8 @@ def test_a_clicker_goes_through_every_lesson_and_nothing_scrolls(visit):
         expect(page(f"#{step.graph}")).to_be_visible()
         expect_one_screen(page.settle(), f"#{step.graph}", "#verdict", ".reveal", *controls)
         assert page(f"#{step.graph}").bounding_box()["height"] > 300
+        if step in plain:
+            assert not re.search("certificate|theorem|pinned", page("main").inner_text(), re.I)
         if step.chart == "ill":
             curves = {each["name"]: each["y"] for each in page.drawn("totals")}
             assert "Ill at once" in curves
@@ -99,6 +104,19 @@ def test_a_phone_keeps_the_chart_in_view_and_the_solver_marks_a_task(visit):
     assert page.click("#qr-fill")("#qr img").bounding_box()["height"] > 0.8 * PROJECTOR["height"]
 
 
+def test_a_tasks_slider_on_a_phone_is_wide_has_a_box_and_stays_put(visit):
+    page = visit("?lesson=race&step=4", width=390, height=700)
+    expect(page("h1:visible")).to_have_text("How long can we wait?")
+    slider, box = page(slider_of("i1.t")), page('[id="lesson-value-i1.t"]')
+    before = slider.bounding_box()
+    assert before["width"] / int(slider.get_attribute("max")) > 4  # pixels a day
+    for day, words in (("60", "Not yet"), ("52", "Right")):
+        box.fill(day)
+        expect(page.press("Check")("#lesson-mark")).to_contain_text(words)
+        assert slider.bounding_box() == before
+    expect(slider).to_have_value("32")
+
+
 def test_a_teachers_own_lesson_travels_as_a_link_and_as_a_file(visit):
     def write(**texts):
         for name, text in texts.items():
@@ -125,7 +143,7 @@ def test_a_teachers_own_lesson_travels_as_a_link_and_as_a_file(visit):
 
     student = visit(link).press("Show answer")
     expect(student(".place")).to_have_text("Our <b>town</b> · step 1 of 2")
-    expect(student("[data-lesson-field] output")).to_have_text("93.5%")
+    expect(student("[data-lesson-field] [type=text]")).to_have_value("93.5")
     expect(student(slider_of("i1.vaccinate"))).to_have_value("187")
     expect(student("#lesson-mark")).to_have_text("The slider now shows the answer.")
     student.press("Next step").page.get_by_role("button", name="No", exact=True).click()

@@ -236,7 +236,7 @@ CLAIMS = [
     ),
     (TIMING, 2, "push it over", lambda r: r.verdict.time > 8),
     (TIMING, 1, "coasts on", lambda r: r.series.right[-1] > 1.1 * at(r, r.series.right, 2)),
-    (TIMING, 3, "to a quarter", lambda r: transmission_left(r) == 0.25),
+    (TIMING, 3, "by 75%", lambda r: transmission_left(r) == 0.25),
     (TIMING, 3, "no size is large enough", lambda r: r.periods[1].critical_size is None),
     (TIMING, 4, "fallen a long way", lambda r: at(r, cases(r), 14) < 0.1 * at(r, cases(r), 8)),
     (
@@ -296,7 +296,7 @@ CLAIMS = [
         "where cases peak",
         lambda r: isclose(at(r, r.series.total["S"], r.burden.peak_time), 40_000, rel_tol=1e-3),
     ),
-    (WAVE, 1, "to a quarter", lambda r: isclose(transmission_left(r), 0.25)),
+    (WAVE, 1, "by 75%", lambda r: isclose(transmission_left(r), 0.25)),
     (WAVE, 1, "About one in ten", lambda r: round(r.burden.attack_rate, 1) == 0.1),
     (WAVE, 2, "under a tenth", lambda r: at(r, cases(r), 50) < waves(r)[0] / 10),
     (WAVE, 2, "A larger wave", lambda r: len(waves(r)) == 2 and waves(r)[1] > 4 * waves(r)[0]),

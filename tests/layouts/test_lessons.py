@@ -49,6 +49,8 @@ def measure(name, step):
         fields = step.pinned
     elif name.endswith("_unchecked"):
         fields = with_interventions(fields, [])
+    elif name == "best_cut":
+        return 1 - measure("best", step)
     elif name == "best":
         best = best_position(step, step.task, lambda each: simulate(from_fields(each)))
         return float(setting_at(step, best)[step.controls[0]])
@@ -87,6 +89,7 @@ def test_claims_hold_to_the_digits_shown(step):
 def test_every_figure_in_the_text_is_an_input_or_a_checked_claim(step):
     sources = (*step.claims.values(), *step.fields.values(), *step.pinned.values(), "1")
     known = {as_number(text) for text in sources if NUMBER.fullmatch(text)}
+    known |= {round(1 - float(text), 12) for key, text in step.fields.items() if ".scale." in key}
     known.add(step.task and step.task.below)
     words = f"{step.text} {step.question} {step.reveal}"
     assert {as_number(text) for text in NUMBER.findall(words)} <= known

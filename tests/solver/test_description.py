@@ -61,7 +61,9 @@ def test_one_figure_changes_and_the_others_stay(model, kind):
     for key, value in before.items():
         new = 1.7 * value if 0 < value < math.inf else 3
         after = figures_of(describing(scenario, **{key: new}))
-        assert after == approx(before | {key: new}, rel=3e-5), key
+        hosts = before.keys() & {"density", "population"}  # on bounded land, each gives the other
+        moved = {each: 1.7 * before[each] for each in hosts if key in hosts}
+        assert after == approx(before | moved | {key: new}, rel=3e-5), key
 
 
 def test_the_dead_are_the_fatality_of_those_who_fall_ill():

@@ -45,7 +45,17 @@ export function tellLook() {
   const { "plot.scale": scale, "plot.from": from, "plot.to": to } = state.view;
   const mouse = matchMedia("(pointer: fine)").matches;
   const replacement = state.step?.replacement ?? undefined;
-  const look = { theme: root.dataset.theme ?? "", size, scale, from, to, mouse, replacement };
+  const inLesson = "lesson" in state.view || undefined;
+  const look = {
+    theme: root.dataset.theme ?? "",
+    size,
+    scale,
+    from,
+    to,
+    mouse,
+    replacement,
+    inLesson,
+  };
   if (JSON.stringify(look) === JSON.stringify(state.look)) return;
   state.look = look;
   store("look", look);

@@ -6,8 +6,10 @@ import { clamp, rounded } from "../dom.js";
 const ROUNDING = 1e-9; // This is a share of a slider's range.
 
 /** @type {(slider: Slider, value: number) => number} */
-export const shareOf = ({ low, high, log }, value) =>
-  log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+export function shareOf({ low, high, log, reversed }, value) {
+  const share = log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  return reversed ? 1 - share : share;
+}
 
 /** @type {(slider: Slider, value: number) => number} */
 export const positionOf = (slider, value) =>
@@ -17,8 +19,8 @@ export const positionOf = (slider, value) =>
  * Returns the text that a slider's position stands for.
  * @type {(slider: Slider, position: number) => string}
  */
-export function textAt({ low, high, log, steps, whole, rest }, position) {
-  const share = position / steps;
+export function textAt({ low, high, log, steps, whole, rest, reversed }, position) {
+  const share = (reversed ? steps - position : position) / steps;
   const value = log ? low * (high / low) ** share : low + share * (high - low);
   if (whole) return String(high - low === steps ? low + position : Math.round(value));
   return (!log && Math.abs(value) < ROUNDING * (high - low) ? 0 : rounded(value)) + rest;

@@ -1,6 +1,7 @@
 // The line under the map says what to do next, or holds the settings of the chosen shape.
 
 import { all, byId, rounded, say, setProps, targetOf } from "../dom.js";
+import { fieldFrom } from "../form/notation.js";
 import { chosenShape, commit, work } from "./drawing.js";
 import { isZone, kindOf } from "./shapes.js";
 import { TOOLS } from "./tools.js";
@@ -30,7 +31,8 @@ const sliderTop = (/** @type {Zone} */ zone) => (zone.vaccinate === undefined ? 
 /** @type {Record<string, (zone: Zone, text: string) => Partial<Zone>>} */
 const SETTINGS = {
   "zone-start": (_, text) => ({ t: typed(text) || undefined }),
-  "zone-strength": (zone, text) => withStrength(zone, typed(text)),
+  "zone-strength": (zone, text) =>
+    withStrength(zone, typed(zone.vaccinate === undefined ? text : fieldFrom("share", text))),
   "zone-slider": (zone, text) => withStrength(zone, (sliderTop(zone) * Number(text)) / STEPS),
   "zone-rate": ({ scale = {} }, key) => ({ scale: { [key]: Object.values(scale)[0] } }),
 };
