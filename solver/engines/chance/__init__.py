@@ -1,0 +1,1 @@
+"""This package simulates individuals. `solver.analysis.chance` is its interface."""
