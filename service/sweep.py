@@ -8,21 +8,16 @@ import hashlib
 import io
 import json
 import math
-import multiprocessing
-import os
-import signal
 import sys
-import threading
-from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from tqdm import tqdm
 
+from service.executors import results_in_order
 from solver import Scenario, ScenarioError, simulate
 from solver.analysis.free_parameters import find_parameter, with_values
 from solver.errors import quoted
@@ -147,25 +142,15 @@ def run_sweep(sweep: Sweep, path: Path, workers: int, scheduler: str | None) -> 
         done = _resume(sweep, file)
         if done == sweep.size:
             return
-        with (
-            _executor(workers, scheduler) as (executor, slots),
-            tqdm(total=sweep.size, initial=done, unit="run") as progress,
-        ):
-            pending: deque[Future[bytes]] = deque()
-
-            def write_oldest() -> None:
-                rows = pending.popleft().result()
+        tasks = (
+            partial(sweep.rows, range(start, min(start + _ROWS_PER_TASK, sweep.size)))
+            for start in range(done, sweep.size, _ROWS_PER_TASK)
+        )
+        with tqdm(total=sweep.size, initial=done, unit="run") as progress:
+            for rows in results_in_order(tasks, workers, scheduler):
                 file.write(rows)
                 file.flush()
                 progress.update(rows.count(b"\n"))
-
-            for start in range(done, sweep.size, _ROWS_PER_TASK):
-                numbers = range(start, min(start + _ROWS_PER_TASK, sweep.size))
-                pending.append(executor.submit(sweep.rows, numbers))
-                while pending and (len(pending) >= 16 * slots or pending[0].done()):
-                    write_oldest()
-            while pending:
-                write_oldest()
 
 
 def _lock_exclusively(file: BinaryIO) -> None:
@@ -199,39 +184,3 @@ def _resume(sweep: Sweep, file: BinaryIO) -> int:
     if not whole_lines:
         file.write(sweep.header)
     return max(whole_lines - 1, 0)
-
-
-@contextmanager
-def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """Yield a process pool or a Dask executor, and how many tasks it runs at once."""
-    if scheduler is None:
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _exit_with_parent)
-        try:
-            yield pool, workers
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ScenarioError("--scheduler", 'Dask is missing. Run pip install ".[dask]".') from None
-    try:
-        client = Client(scheduler, timeout=10)
-    except (OSError, ValueError):
-        raise ScenarioError(
-            "--scheduler", f"No Dask scheduler answers at {quoted(scheduler)}. Check the address."
-        ) from None
-    with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
-
-
-def _exit_with_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()

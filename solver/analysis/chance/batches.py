@@ -34,7 +34,8 @@ def run_batch(
     With `series`, they have `curves`. A `fineness` of 2 halves every step and cell, and doubles
     the counts that are followed one by one.
     """
-    check_request(scenario, first, count, seed)
+    require_head_count(scenario)
+    check_numbers(first, count, seed)
     size, batches = take_off_of(scenario, Start()).size, list[Runs]()
     allowance = allowance_of(scenario) * fineness**4
     numbers = range(first, first + count)
@@ -49,7 +50,8 @@ def tally_batch(
     budget: float = math.inf, fineness: float = 1.0,
 ) -> Tally:  # fmt: skip
     """Count the fates of runs as `run_batch` would, but stop each as soon as it has taken off."""
-    check_request(scenario, first, count, seed)
+    require_head_count(scenario)
+    check_numbers(first, count, seed)
     scenario = scenario_for(scenario, start)
     size, tally = take_off_of(scenario, Start(start.cases)).size, Tally()
     numbers = range(first, first + count)
@@ -58,11 +60,10 @@ def tally_batch(
     return tally
 
 
-def check_request(scenario: Scenario, first: int, count: int, seed: int) -> None:
-    """Refuse runs that cannot be made."""
-    require_head_count(scenario)
+def check_numbers(first: int, count: int, seed: int) -> None:
+    """Refuse too few runs or too many, or a seed out of range."""
     if first < 0 or count < 1:
-        raise ScenarioError("runs", "Ask for at least one run. They are numbered from 0.")
+        raise ScenarioError("runs", "Ask for at least one run.")
     if first + count > MOST_RUNS:
         raise ScenarioError(
             "runs",

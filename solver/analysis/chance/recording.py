@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.analysis.chance.batches import check_request, runs_from
+from solver.analysis.chance.batches import check_numbers, runs_from
 from solver.analysis.chance.continuation import allowance_of
+from solver.analysis.chance.head_count import require_head_count
 from solver.analysis.chance.runs import Runs
 from solver.analysis.chance.take_off import NEAR, take_off_of
 from solver.engines.chance.chain_runs import Chains
@@ -47,7 +48,8 @@ class Recording:
 
 def record_run(scenario: Scenario, number: int, seed: int = 0, most_dots: int = 1500) -> Recording:
     """Return the run that `run_batch` gives this number, with at most `most_dots` in a frame."""
-    check_request(scenario, number, 1, seed)
+    require_head_count(scenario)
+    check_numbers(number, 1, seed)
     simulator, numbers = simulator_of(scenario), range(number, number + 1)
     enough = NEAR * take_off_of(scenario, Start()).size
     orders = orders_for(simulator, enough, allowance_of(scenario))

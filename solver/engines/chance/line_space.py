@@ -21,12 +21,6 @@ _MIXED = 10.0  # in a closed region, diffusion this much faster than the rates a
 _SPARE_PUSHES = 20
 
 
-def spared_by_campaign(scenario: Scenario, number: int) -> dict[str, float]:
-    """Return the shares of the compartments that a campaign at a stage's start misses."""
-    share = scenario.campaigns.get(scenario.stages[number][0], 0.0)
-    return dict.fromkeys(scenario.model.vaccinated, 1 - share) if share else {}
-
-
 def first_profile(scenario: Scenario, name: str) -> tuple[Floats, Floats]:
     """Return places across the first region, and how many of a compartment lie before each."""
     stage, habitat = scenario.first_stage, scenario.habitat
@@ -148,7 +142,8 @@ class LineSpace(Space):
         return Movement(diffusion, hops, np.full(self.fill.size, push))
 
     def spared(self, number: int) -> Mapping[str, Any]:
-        return spared_by_campaign(self._scenario, number)
+        shares = self._scenario.vaccinated_shares.get(self._scenario.stages[number][0], {})
+        return {name: 1 - share for name, share in shares.items()}
 
     def draw(
         self, random: np.random.Generator, name: str, place: complex | None, particles: Floats

@@ -206,10 +206,13 @@ class MapSpace(Space):
         }
 
     def spared(self, number: int) -> Mapping[str, Any]:
-        scenario, start = self._scenario, self._scenario.stages[number][0]
-        shares = [np.broadcast_to(spared_at(scenario, start, w), w.size) for w in self._windows]
-        share = np.concatenate(shares)[self._kept]
-        return dict.fromkeys(scenario.model.vaccinated, share) if (share < 1).any() else {}
+        scenario, start, spared = self._scenario, self._scenario.stages[number][0], {}
+        for name in scenario.model.vaccinated:
+            parts = [
+                np.broadcast_to(spared_at(scenario, start, w, name), w.size) for w in self._windows
+            ]
+            spared[name] = np.concatenate(parts)[self._kept]
+        return {name: share for name, share in spared.items() if (share < 1).any()}
 
     def draw(
         self, random: np.random.Generator, name: str, place: complex | None, particles: Floats

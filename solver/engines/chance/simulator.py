@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -12,10 +14,12 @@ from solver.engines.chance.line_space import LineSpace
 from solver.engines.chance.map_space import MapSpace
 from solver.engines.chance.program import Reactions, compartments_of
 from solver.engines.chance.space import Space
+from solver.errors import ScenarioError
 from solver.formulas.arrays import Flags, Floats
 from solver.scenarios.scenario import Scenario
 
 _FOR_EVER = 1e15
+_LATER_CYCLES = (60, 20, 5)
 _AT_REST = 1e-5  # the most that resting hosts change by the end of the plot, relatively
 
 
@@ -55,13 +59,26 @@ def random_words(seed: int, numbers: range) -> Any:
     return np.random.Philox(key=seed, counter=numbers.start).random_raw((len(numbers), 4))
 
 
+def _with_later_cycles(scenario: Scenario) -> Scenario:
+    """Measures that repeat for ever have stages only up to `t_end`, and runs look beyond it."""
+    if not (cycle := scenario.cycle):
+        return scenario
+    for cycles in _LATER_CYCLES:
+        longer = replace(scenario, t_end=max(scenario.t_end, cycle.start) + cycles * cycle.length)
+        with suppress(ScenarioError):  # too many stages
+            if longer.stages:
+                return longer
+    return scenario
+
+
 class Simulator:
     """A `fineness` above 1 shortens the steps and cells, and keeps individuals for longer."""
 
     def __init__(self, scenario: Scenario, fineness: float = 1.0) -> None:
         self.fineness, self.times = fineness, scenario.frame_times
-        self.scenario = scenario
-        self.ends = [*(start for start, _ in scenario.stages[1:]), _FOR_EVER]
+        self.scenario = _with_later_cycles(scenario)
+        horizon = self.scenario.t_end if scenario.cycle else _FOR_EVER
+        self.ends = [*(start for start, _ in self.scenario.stages[1:]), horizon]
         self.compartments = compartments_of(self.scenario)
         self.space: Space = (
             MapSpace(self.scenario, fineness)
