@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from service import fit_command, observations_command
+from service import chance_command, fit_command, observations_command
 from service.host import available_cores
 from service.server import serve
 from service.settings import SettingError, read_settings
@@ -79,7 +79,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     sweep.add_argument("--out", type=Path, required=True, metavar="FILE.csv")
     sweep.add_argument("--workers", type=_count, default=available_cores())
-    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    chance = command(_chance, "simulate individuals: how often does it die out by luck?")
+    chance_command.add_arguments(chance)
+    chance.add_argument("--workers", type=_count)
+    for parallel in (sweep, chance):
+        parallel.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     observations_command.add_arguments(
         command(_observations, "read an observed front, and give its speed", takes_scenario=False)
     )
@@ -237,6 +241,10 @@ def _sweep(options: argparse.Namespace) -> None:
     sweep = Sweep(scenario, tuple(read_dimension(scenario, text) for text in options.vary))
     run_sweep(sweep, options.out, options.workers, options.scheduler)
     print(f"{sweep.size} rows are in {options.out}")
+
+
+def _chance(options: argparse.Namespace) -> None:
+    chance_command.run(options, _scenario)
 
 
 def _observations(options: argparse.Namespace) -> None:
