@@ -72,6 +72,11 @@ class FreeParameter:
         return self.key.endswith(".t")
 
     @property
+    def is_moment(self) -> bool:
+        """This says whether it is the time at which something starts or ends."""
+        return is_moment(self.key)
+
+    @property
     def is_gap(self) -> bool:
         """This says whether it is the time between the rounds of a measure."""
         return self.declaration.help == EVERY.help
@@ -100,7 +105,7 @@ class FreeParameter:
             return f"{worded(100 * value, digits)}% {each_unit(self.time_unit)}"
         unit = "×" if self.declaration.symbol == "×" else f" {self.unit}".rstrip()
         text = worded(value, digits) + unit
-        if not is_moment(self.key):
+        if not self.is_moment:
             return text
         if self.unit == "days" and not 0 < value < 1:
             text = f"day {worded(value, digits)}"
@@ -108,7 +113,7 @@ class FreeParameter:
 
     def read(self, raw: object, field: str) -> float:
         """Read a typed value. For a time, that may be a date."""
-        if is_moment(self.key):
+        if self.is_moment:
             return read_time(raw, self.declaration, field, self.calendar)
         return read_number(raw, self.declaration, field)
 

@@ -10,7 +10,7 @@ from solver.results.solution import Frames, Solution
 from solver.scenarios.habitats import Habitat
 from solver.scenarios.scenario import Scenario
 from solver.theory.assumptions import Assumption
-from solver.theory.decision import Decision
+from solver.theory.decision import Decision, Rule
 from solver.theory.repeated_measures import repeated_in
 
 _VERDICT_WORK = 4_000_000
@@ -31,13 +31,14 @@ class RepeatingEngine(Engine):
         if not scenario.cycle or (breakdown and breakdown.time <= scenario.t_end):
             return solution
         decision = self.decide(scenario, 1, min(budget, _VERDICT_WORK))
+        is_about_numbers = decision.rule != Rule.RUNS_OUT
         return replace(
             solution,
             decision=decision,
             reason=reason_for_cycle(scenario, decision),
             front_bound=None,
             outbreak=None,
-            caveats=(*solution.caveats, ABOUT_THE_NUMBERS),
+            caveats=(*solution.caveats, *[ABOUT_THE_NUMBERS] * is_about_numbers),
         )
 
     def decide(self, scenario: Scenario, level: int, budget: float) -> Decision:

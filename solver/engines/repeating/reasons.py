@@ -22,7 +22,7 @@ def reason_for_cycle(scenario: Scenario, decision: Decision) -> str:
         )
     when = moment(scenario, decision.time or 0.0)
     when += ", after the time shown" if (decision.time or 0.0) > scenario.t_end else ""
-    is_fenced = scenario.habitat.fronts and decision.rule != Rule.SUBCRITICAL
+    is_fenced = scenario.habitat.has_front_distance and decision.rule != Rule.SUBCRITICAL
     cycle = "Over a whole cycle of the measures"
     name = "the risk index" if is_fenced else "R₀"
     place = " inside the cordon" if is_fenced else ""

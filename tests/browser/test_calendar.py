@@ -1,0 +1,21 @@
+"""A teacher dates an outbreak, types a date for a measure, and repeats it."""
+
+from playwright.sync_api import expect
+
+
+def test_dates_and_repeats_from_the_form_to_the_charts(visit):
+    user = visit("?example=influenza-city&t_end=800&tab=intervene")
+    user("#fold-run summary").click()
+    user.type("start_date", "1 September 2026")
+    user.add("vaccination-rate")
+    user.type("i1.t", "03/10/2026")
+    expect(user("[id='error-i1.t']")).to_contain_text("10 Mar 2026 or 3 Oct 2026")
+    user.type("i1.t", "3 Oct 2026")
+    expect(user("#sentence-1")).to_have_text("Vaccinate 1% a day from 3 Oct 2026")
+    user.press("Add an end")
+    user.type("i1.until", "2026-11-30")
+    user.press("Repeat")
+    expect(user("#sentence-1")).to_contain_text("to 30 Nov 2026, and again every autumn")
+    user.expect_outcome("vanishing")
+    expect(user("#incidence .xtick").first).to_contain_text("Jan")
+    expect(user("#clock")).to_contain_text("202")
