@@ -58,7 +58,7 @@ def read_dimension(scenario: Scenario, text: str) -> Dimension:
     field, parts = f"--vary {parameter.key}", [part.strip().lower() for part in spec.split(":")]
     if len(parts) == 1 and spec:
         listed = spec.split(";" if ";" in spec else ",")
-        values = tuple(read_number(each, parameter.declaration, field) for each in listed)
+        values = tuple(parameter.read(each, field) for each in listed)
         return Dimension(parameter.key, len(values), values)
     if len(parts) < 3 or parts[3:] not in ([], ["log"]):
         raise ScenarioError(field, "Write KEY=LOW:HIGH:COUNT, KEY=LOW:HIGH:COUNT:log or KEY=A,B,C.")

@@ -82,6 +82,7 @@ type Picture = Staging & {
   risk: (number | null)[] | null;
   periods: { start: number; critical_size: number | null }[];
   interventions: { t: number; name: string }[];
+  dates: { seconds: number[]; hasHours: boolean } | null;
   units: { time: string; distance: string };
   hasFront: boolean;
   hasMap: boolean;

@@ -10,6 +10,7 @@ from solver import Result
 from solver.analysis.burden_summary import burden_counts
 from solver.formulas.formula import as_text
 from solver.models.packing import PACKED
+from solver.results.formatting import dated
 from solver.results.people import amount
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.links import to_fields
@@ -20,6 +21,8 @@ _PLAIN_LABELS = {
     "lift": "Lifts all measures",
     "model": "Disease",
     "habitat": "Place",
+    "among": "Vaccinated among",
+    "start_date": "Start date",
     "time_unit": "Unit of time",
     "distance_unit": "Unit of distance",
 }
@@ -36,7 +39,7 @@ def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
         if key == "model" and text.startswith(PACKED):
             # Two edits may share a name, so the end of the packed table tells them apart.
             text = f"{result.scenario.model.label} (written, {text[-5:]})"
-        if "." in key and not key.startswith("start."):
+        if "." in key and not key.startswith(("start.", "calendar.")):
             label = f"Intervention {key[1:].partition('.')[0]}: {label[0].lower()}{label[1:]}"
         if key != "v" and key not in DRAWING_KEYS:
             inputs[key] = label, text
@@ -60,7 +63,8 @@ def outcomes_of(result: Result) -> dict[str, str]:
     found["Infected at the end"] = amount(result.scenario, result.cases[-1])
     if series.vaccinated is not None:
         found["Vaccinated by the end"] = amount(result.scenario, series.vaccinated[-1])
-    found["End of the plot"] = f"{as_text(round(series.t[-1], 9))} {units.time}".strip()
+    end = f"{as_text(round(series.t[-1], 9))} {units.time}".strip()
+    found["End of the plot"] = dated(result.scenario, series.t[-1], end)
     return found | {"Accuracy met": "yes" if result.accuracy.met else "no"}
 
 

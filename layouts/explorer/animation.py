@@ -4,6 +4,7 @@ from functools import cache
 
 from layouts.charts import IN_TABS, TIMELINE
 from layouts.explorer.crowd import crowd
+from layouts.figures.dates import clock_dates
 from layouts.figures.epidemic_curve import curve_figure
 from layouts.figures.frames import packed_frames
 from layouts.figures.profiles import profiles_figure
@@ -50,6 +51,7 @@ def picture(
         "risk": None if series.risk_index is None else compact(series.risk_index),
         "periods": [vars(period) for period in result.periods],
         "interventions": [{"t": each.t, "name": each.name} for each in scenario.interventions],
+        "dates": clock_dates(scenario, duration),
         "units": vars(scenario.units),
         "hasFront": scenario.habitat.fronts > 0,
         "hasMap": scenario.habitat.has_space,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from layouts.figures.dates import calendar_in, date_ticks
 from layouts.figures.style import Json
 from solver.formulas.arrays import Floats
 from solver.results.formatting import worded
@@ -37,6 +38,7 @@ def zoomed(made: Json, scale: Scale) -> Json:
     """Set the figure's x-axis to the chosen span of time, and return the figure."""
     made["layout"]["xaxis"] |= {"range": list(scale.span), "fixedrange": not scale.can_drag}
     made["layout"]["xaxis"] |= ticks_up_to(scale.span[1])
+    made["layout"]["xaxis"] |= date_ticks(calendar_in(made), *scale.span)
     made["layout"]["dragmode"] = scale.can_drag and "zoom"
     return made
 

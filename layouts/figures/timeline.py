@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from layouts.figures import style
+from layouts.figures.dates import date_ticks, with_dates
 from layouts.figures.style import Json, axis, colour_of, compact, line
 from solver import Result, Scenario
 from solver.formulas.arrays import Floats
@@ -74,6 +75,10 @@ def front_curves(result: Result, name: str, *stroke: Any, **extra: Any) -> list[
 
 def time_axis(scenario: Scenario, end: float) -> Json:
     """Return the x-axis of a chart over time."""
+    if ticks := date_ticks(scenario.calendar, 0, end):
+        unit = scenario.calendar and scenario.calendar.unit.capitalize()
+        heading = {"text": f"{unit} %{{x:.4~g}}"}
+        return axis("", range=[0, end], unifiedhovertitle=heading, **ticks)
     return axis("Time", scenario.units.time, range=[0, end], hoverformat=".4~g")
 
 
@@ -90,8 +95,22 @@ def over_time(runs: Runs, traces: list[Json], yaxis: Json, **layout: Any) -> Jso
          "line": {"color": style.ACCENT, "width": 1.5, "dash": "dashdot"}}
         for each in scenario.interventions
     ]  # fmt: skip
-    time = time_axis(scenario, runs.end)
-    return style.figure(traces, xaxis=time, yaxis=yaxis, shapes=[*periods, *marks], **layout)
+    time, shapes = time_axis(scenario, runs.end), [*periods, *marks, *_later_rounds(scenario)]
+    return with_dates(
+        style.figure(traces, xaxis=time, yaxis=yaxis, shapes=shapes, **layout), scenario
+    )
+
+
+def _later_rounds(scenario: Scenario) -> list[Json]:
+    """Mark where repeated measures come again, as one shape, since there may be hundreds."""
+    later = (
+        each.t
+        for n, each in scenario.schedule.occurrences
+        if each.t > scenario.interventions[n - 1].t
+    )
+    path = "".join(f"M{t:f},0L{t:f},1" for t in later)
+    stroke = {"color": style.ACCENT, "width": 1, "dash": "dot"}
+    return [{"type": "path", "path": path, "yref": "paper", "line": stroke}] if path else []
 
 
 def _in_force(scenario: Scenario, end: float) -> Iterator[tuple[float, float]]:

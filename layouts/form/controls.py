@@ -14,6 +14,7 @@ from layouts.map.tools import TEXT_LABELS, outline_controls
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import unit_of
 from solver.models.parameter import Parameter
+from solver.scenarios.dates import start_date_key
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.habitats import HABITATS, HEIGHT, PERIOD, T_END, WIDTH
 from solver.scenarios.links import model_of
@@ -144,9 +145,17 @@ def form(fields: Mapping[str, str]) -> list[Component]:
             ),
             unit("time_unit", "Unit of time", "days"),
             unit("distance_unit", "Unit of distance", "km"),
+            _start_date(fields),
             *controls("tolerance", "frames"),
         ),
     ]
+
+
+def _start_date(fields: Mapping[str, str]) -> Component:
+    key = start_date_key(model_of(fields))
+    hint = "The date of time 0. Charts then show dates, and you can type a date for any time."
+    below = html.P(hint, id=f"help-{key}", className="hint")
+    return field(key, ["Start date"], fields.get(key, ""), below, placeholder="yyyy-mm-dd")
 
 
 def _map_fold(fields: Mapping[str, str], sizes: list[Component]) -> Component:

@@ -12,7 +12,7 @@ from layouts.parts import attributes, button, options, row, status
 from solver import Scenario
 from solver.scenarios.fields import additions, declared_fields
 from solver.scenarios.habitats import HABITATS
-from solver.scenarios.interventions import Timing, has_timing
+from solver.scenarios.interventions import AMONG, EVERY, MEASURES, TIMES, Timing, has_timing
 from solver.scenarios.links import intervention_fields, model_of
 from solver.scenarios.measures import measures_for
 from solver.scenarios.phrases import describe
@@ -70,10 +70,20 @@ def _controls(number: int, fields: Mapping[str, str]) -> list[Component]:
     labels[start] = "At time" if is_instant else "From"
     if end in fields:
         labels[end] = "Until"
-    return [
-        control(key, replace(declared[key], label=label, symbol=""), fields)
-        for key, label in labels.items()
+    among, *repeats = (_field_of(number, key, fields) for key in (AMONG, EVERY.key, TIMES.key))
+    if repeats[0] in labels and (unit := fields.get("time_unit")):
+        labels[repeats[0]] += f" ({unit})"
+    controls = [
+        control(key, replace(declared[key], label=labels[key], symbol=""), fields)
+        for key in sorted(labels, key=repeats.__contains__)
     ]
+    if among in fields:
+        controls.append(field(among, ["Only among"], fields[among], placeholder="everyone"))
+    return controls
+
+
+def _field_of(number: int, measure: str, fields: Mapping[str, str]) -> str:
+    return f"i{number}.{MEASURES[measure].field(model_of(fields))}"
 
 
 def _tools(number: int, fields: Mapping[str, str]) -> list[Component]:
@@ -83,6 +93,15 @@ def _tools(number: int, fields: Mapping[str, str]) -> list[Component]:
         tools.append(button("Add an end", ids.edit("extend-intervention", end)))
     elif end in fields:
         tools.append(button("Remove the end", ids.edit("trim-intervention", end)))
+    every, times = (_field_of(number, each.key, fields) for each in (EVERY, TIMES))
+    for key, add, remove in (
+        (every, "Repeat", "Only once"),
+        (times, "Limit the rounds", "For ever"),
+    ):
+        if more.pop(key, None):
+            tools.append(button(add, ids.edit("extend-intervention", key)))
+        elif key in fields:
+            tools.append(button(remove, ids.edit("trim-intervention", key)))
     tools.append(button(LATEST_TIME, ids.latest("button", number)))
     if more:
         label = f"Add a change to intervention {number}"

@@ -2,6 +2,7 @@
 
 from solver import Scenario
 from solver.formulas.formula import as_text
+from solver.results.formatting import dated
 from solver.scenarios.plane.drawing import Ring, Zone
 
 _MOST_LISTED = 8  # corners
@@ -29,7 +30,8 @@ def _effect(scenario: Scenario, zone: Zone) -> str:
         effects.append(f"{100 * zone.vaccinate:.6g}% vaccinated")
     if zone.density is not None:
         effects.append(f"density {as_text(zone.density)}")
-    return ", ".join(effects) + (f" from t = {as_text(zone.t)}" if zone.t else "")
+    start = dated(scenario, zone.t, f" from t = {as_text(zone.t)}") if zone.t else ""
+    return ", ".join(effects) + start
 
 
 def _corners(points: Ring) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from layouts.figures import style
+from layouts.figures.dates import date_ticks
 from layouts.figures.frames import as_base64, frames_around
 from layouts.figures.style import Json, axis, colour_of, compact
 from solver import Result, Scenario
@@ -58,7 +59,7 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
     """Draw when the front came to each place, as contours under the drawing."""
     scenario, land = result.scenario, result.scenario.land_at(result.scenario.t_end)
     unit = scenario.units.distance
-    contours = {
+    contours: Json = {
         "type": "contour",
         "x": compact(maps.x),
         "y": compact(maps.y),
@@ -83,6 +84,9 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
         "hovertemplate": "x = %{x:.3~g}, y = %{y:.3~g}<br>Arrives at %{z:.3~g}<extra></extra>",
         "showlegend": False,
     }
+    if ticks := date_ticks(scenario.calendar, 0, contours["zmax"]):
+        contours["colorbar"] |= ticks | {"title": style.title("Arrival") | {"side": "right"}}
+        contours["contours"]["showlabels"] = False  # Plotly can only write numbers there
     zones = (zone for zone in scenario.drawn.zones_at(scenario.t_end) if not zone.blocked)
     shapes = [
         *(_path(polygon_of(zone.points), _colour(zone), style.CLEAR) for zone in zones),

@@ -43,8 +43,8 @@ def to_fields(scenario: Scenario) -> Fields:
     )
     units = vars(scenario.units)
     fields |= {key: units[name] for key, name in UNIT_KEYS.items() if units[name]}
-    if scenario.start_date:
-        fields[start_date_key(scenario.model)] = scenario.start_date.isoformat()
+    if calendar := scenario.calendar:
+        fields[start_date_key(scenario.model)] = calendar.start.isoformat()
     return fields | {p.key: as_text(getattr(scenario, p.key)) for p in RUN_PARAMETERS}
 
 

@@ -181,8 +181,8 @@ class Scenario:
         }
         if self.period:
             data["period"] = self.period
-        if self.start_date:
-            data[START_DATE] = self.start_date.isoformat()
+        if calendar := self.calendar:
+            data[START_DATE] = calendar.start.isoformat()
         if units := {key: label for key, label in vars(self.units).items() if label}:
             data["units"] = units
         return data

@@ -4,9 +4,14 @@ import csv
 from datetime import date, datetime
 
 import jsonschema
+import plotly.graph_objects
 import pytest
 
 from callbacks.form.edits import edit
+from layouts.charts import CHARTS
+from layouts.figures.scales import scale_of, zoomed
+from layouts.figures.theme import themed
+from layouts.figures.timeline import Runs
 from layouts.form.sliders import slider_states
 from service.exports import profiles_csv, series_csv
 from service.schema import result_schema
@@ -153,3 +158,20 @@ def test_a_map_dates_its_zones_and_arrivals():
     rows = list(csv.DictReader(profiles_csv(simulate(scenario)).splitlines()))
     arrivals = {(row["arrival (days)"][:1], row["arrival_date"]) for row in rows}
     assert {("", ""), ("0", "2026-02-27"), ("2", "2026-03-01")} <= arrivals
+
+
+@pytest.mark.parametrize(
+    ("span", "expected"),
+    [
+        ((0, 150), ["Mar<br>2026", "Apr", "May", "Jun", "Jul"]),
+        ((305, 310), ["29 Dec<br>2026", "30 Dec", "31 Dec", "1 Jan<br>2027", "2 Jan", "3 Jan"]),
+        ((0, 3650), ["2028", "2030", "2032", "2034", "2036"]),
+    ],
+)
+def test_a_zoomed_axis_has_ticks_on_round_dates(span, expected):
+    made = CHARTS["incidence"].figure(Runs(simulate(starting(1, t_end=3650, frames=3))))
+    look = dict(zip(("from", "to"), span, strict=True))
+    axis = zoomed(made, scale_of(look, 3650))["layout"]["xaxis"]
+    assert axis["ticktext"] == expected
+    assert axis["tickvals"][0] == {150: 2, 310: 305, 3650: 673}[span[1]]
+    assert plotly.graph_objects.Figure(themed(made)).data[0].hovertext

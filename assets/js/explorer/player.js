@@ -2,6 +2,7 @@
 
 import { byId, clamp, inputById, setProps, showNumber, targetOf } from "../dom.js";
 import { state } from "../state.js";
+import { dateAt } from "./dates.js";
 
 const RUN_MS = 10_000; // A run takes this long at normal speed.
 const REST_MS = 1200; // The last frame stays this long before the run starts again.
@@ -20,9 +21,10 @@ let writtenAt = 0;
 
 export const currentTime = () => clock.share * (state.picture?.duration ?? 0);
 
-/** Returns the clock's time in words, such as "Day 12.5". */
+/** Returns the clock's time in words, such as "Day 12.5", or as a date. */
 export function clockText() {
   const { picture } = state;
+  if (picture?.dates) return dateAt(picture.dates, clock.share);
   const decimals = clamp(2 - Math.floor(Math.log10(picture?.duration || 1)), 0, 10);
   const [now, unit] = [currentTime().toFixed(decimals), picture?.units.time ?? ""];
   return /^days?$/i.test(unit) ? `Day ${now}` : `t = ${now} ${unit}`.trim();

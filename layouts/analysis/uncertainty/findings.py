@@ -9,6 +9,7 @@ from layouts.wording import shown
 from solver import Scenario
 from solver.analysis.uncertainty.bands import Bands
 from solver.data.observations.questions import listed
+from solver.results.formatting import dated
 
 CAVEATS = {
     "misses": "The model did not fit its data, so these bands mean little.",
@@ -63,19 +64,21 @@ def shares(bands: Bands, has_front: bool) -> list[Component]:
 def arrival(scenario: Scenario, bands: Bands, place: float) -> str:
     """Say when the front reaches a place."""
     (low, _, middle, _, high), arrived = bands.arrival(place)
-    where, end = (
-        shown(place, 4, scenario.units.distance),
-        shown(scenario.t_end, 4, scenario.units.time),
-    )
+
+    def when(t: float, digits: int = 3, unit: str = "") -> str:
+        return dated(scenario, t, shown(t, digits, unit))
+
+    where, unit = shown(place, 4, scenario.units.distance), scenario.units.time
+    end = when(scenario.t_end, 4, unit)
     if not arrived:
         return f"No draw reaches {where} by t = {end}. {_LOOK_FURTHER}"
     count = f"{arrived} of {bands.solved} draws reach {where} by t = {end}"
     if middle is None or low is None:
         return f"Only {count}; the rest do so later or never. {_LOOK_FURTHER}"
-    usual = f"It reaches {where} at about t = {shown(middle, 3, scenario.units.time)}"
+    usual = f"It reaches {where} at about t = {when(middle, 3, unit)}"
     if high is None:
-        return f"{usual}, and in 95% of draws at {shown(low, 3)} or later. {count}."
-    return f"{usual}, and in 95% of draws between {shown(low, 3)} and {shown(high, 3)}."
+        return f"{usual}, and in 95% of draws at {when(low)} or later. {count}."
+    return f"{usual}, and in 95% of draws between {when(low)} and {when(high)}."
 
 
 def fit_note(names: Iterable[str], caveats: str) -> list[Component]:

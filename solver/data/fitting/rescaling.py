@@ -15,7 +15,7 @@ from solver.data.observations.selection import RIGHT
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
-from solver.scenarios.habitats import DIMENSION, H0
+from solver.scenarios.habitats import DIMENSION, H0, T_END
 from solver.scenarios.loading import build_scenario
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import Scenario, Units
@@ -70,7 +70,7 @@ def rescaled(scenario: Scenario, data: BinnedData) -> Scenario:
         if (factor := _factor(parameter.declaration.unit, sizes)) != 1
     }
     try:
-        stretched = replace(with_values(scenario, settings), t_end=float(target.t.max()))
+        stretched = with_values(scenario, settings | {T_END.key: float(target.t.max())})
     except ScenarioError as error:
         if error.field.startswith("initial"):  # a formula that did not stretch with the region
             raise ScenarioError("rescale", _UNKNOWN_UNITS) from None

@@ -14,7 +14,6 @@ REACH = math.log(1000)  # from an estimate, within which an end of its interval 
 
 _SEARCHED = math.log(1e10)  # either side of the scenario's value
 _SPAN = 4.0  # units of the coordinate across a closed range
-_MOMENTS = (".t", ".until")
 
 
 @dataclass(frozen=True)
@@ -57,10 +56,12 @@ def scales_of(scenario: Scenario, keys: Sequence[str], last: float) -> tuple[Sca
 def scale_of(parameter: FreeParameter, last: float) -> Scale:
     """Choose a logarithmic scale for a rate, and a linear one for a share or a time."""
     (low, high), slider = parameter.declaration.valid, parameter.slider
-    if parameter.key.endswith(_MOMENTS):
+    if parameter.is_moment:
         low = 0.0 if parameter.is_time else slider.low  # a measure ends after it starts
         high = max(last, parameter.value, low + last / 100)
         return Scale(parameter, "linear", (high - low) / _SPAN, low, high)
+    if parameter.is_gap:  # a shorter one would make more rounds than can be followed
+        return Scale(parameter, "log", parameter.value, slider.low, slider.high)
     if parameter.declaration.is_fraction:
         return Scale(parameter, "linear", 1 / _SPAN, 0.0, 1.0)
     if low < 0:
