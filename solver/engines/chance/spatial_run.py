@@ -65,6 +65,8 @@ class SpatialRun:
             searched=np.zeros(cells),
         )
         self._loaded: Any = None
+        self._random = np.random.Generator(np.random.PCG64(0))
+        self._unused = self._random.bit_generator.state
 
     def begin(self, words: Any) -> None:
         """Start afresh, with a run's own random words."""
@@ -74,7 +76,8 @@ class SpatialRun:
         state.registers[: len(self._first)] = self._first
         state.outflow[:] = state.searched[:] = state.census[:] = 0.0
         state.census[data.IS_FIELD] = 1.0
-        random = np.random.Generator(np.random.Philox(key=words[1:3]))
+        random, own = self._random, {"state": int(words[1]) << 64 | int(words[2]), "inc": 1}
+        random.bit_generator.state = {**self._unused, "state": own}  # far quicker than a new one
         for k, number in self._drawn:
             state.census[data.IS_FIELD, k] = 0.0
             if number:

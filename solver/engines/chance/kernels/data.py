@@ -97,5 +97,5 @@ class State(NamedTuple):
     searched: Floats
 
 
-MANY = 200.0  # a growing compartment this large becomes a density, and below half of it, particles
+MANY = 150.0  # a growing compartment this large becomes a density, and below half of it, particles
 MOST_PARTICLES = 5000.0  # one this large does so whether it grows or not

@@ -1,5 +1,7 @@
-"""Step the compartments that are densities, by finite volumes and Heun's method.
+"""Step the compartments that are densities, by finite volumes.
 
+A step is the second-order strong-stability-preserving Runge–Kutta method (Spiteri and Ruuth 2002):
+n + 1 Euler steps of an nth of its length, averaged with the start in the ratio n to 1.
 The front moves by the enthalpy method: a cell takes in what flows over it, and joins once full.
 """
 
@@ -14,7 +16,7 @@ from solver.formulas.arrays import Floats
 _FAINTEST = 1e-100  # a lower density becomes 0, before it can slow the arithmetic down
 _FELT = 1e-4  # hosts that differ from their rest by this share wake the next layer
 _FULL = 1 + 1e-9  # so that rounding leaves no cell just short of it
-_CELL_WORK, _PASS_WORK = 1.0, 15.0
+_CELL_WORK, _PASS_WORK = 1.0, 25.0
 
 
 @inline
@@ -89,15 +91,15 @@ def _absorb(lattice: Lattice, state: State, k: int, dt: float, outside: int) -> 
                 change[other] -= extra * lattice.one[other]
                 amount += extra
         change[cell] = -u[cell]
-        state.absorbed[k, cell] += amount / 2
+        state.absorbed[k, cell] = amount
 
 
 @inline
 def _euler_step(
-    program: Program, lattice: Lattice, state: State, dt: float, cells: int, inner: int,
-    outside: int,
+    program: Program, lattice: Lattice, state: State, dt: float, weight: float, cells: int,
+    inner: int, outside: int,
 ) -> None:  # fmt: skip
-    """Take one of Heun's two stages, each of which counts for half in every tally."""
+    """Take one stage, which counts for this `weight` in every tally."""
     compartments = program.roles.shape[1]
     for k in range(compartments):
         if state.census[data.IS_FIELD, k]:
@@ -111,7 +113,7 @@ def _euler_step(
             transfer(program, state, state.change, j, dt, reach)
             tally = program.channels[j, data.TALLY]
             if tally >= 0:
-                state.ledger[tally] += dt / 2 * integral(lattice, state.rates[j], reach)
+                state.ledger[tally] += dt * weight * integral(lattice, state.rates[j], reach)
             passes += 1
     for k in range(compartments):
         if state.census[data.IS_FIELD, k]:
@@ -126,20 +128,20 @@ def _euler_step(
 
 
 @inline
-def _push_front(program: Program, lattice: Lattice, state: State, cell: int) -> None:
+def _push_front(program: Program, lattice: Lattice, state: State, cell: int, weight: float) -> None:
     """Turn what a cell absorbed into volume. What was not needed to fill it stays in it."""
     gain, pushing = 0.0, 0
     for k in range(program.roles.shape[1]):
         pattern = int(lattice.movement[data.PATTERN, k])
         push = lattice.movement[data.PUSHES, k] * lattice.pushes[pattern, cell]
         if push > 0:
-            gain, pushing = gain + push * state.absorbed[k, cell], pattern
+            gain, pushing = gain + weight * push * state.absorbed[k, cell], pattern
     room = (1 - state.fill[cell]) * lattice.volume[cell]
     spare = max(1 - room / gain, 0.0) if gain > 0 else 0.0
     for k in range(program.roles.shape[1]):
         amount, state.absorbed[k, cell] = state.absorbed[k, cell], 0.0
         state.registers[k, cell] += spare * amount * lattice.one[cell]
-        state.outflow[cell] += (1 - spare) * amount * program.roles[data.IS_CASE, k]
+        state.outflow[cell] += weight * (1 - spare) * amount * program.roles[data.IS_CASE, k]
     if gain > 0:
         enlarge(
             lattice, state.ledger, state.fill, state.queue[len(state.fill) :], state.searched,
@@ -162,24 +164,27 @@ def _wake_hosts(lattice: Lattice, state: State) -> None:
 
 
 @loop
-def step_fields(program: Program, lattice: Lattice, state: State, t: float, dt: float) -> None:
-    """Take the densities from `t` through one step."""
-    _wake_hosts(lattice, state)
-    cells = cells_to(lattice, state.ledger[data.HOST_LAYER])
-    inner, outside = cells_to(lattice, state.ledger[data.FRONT_LAYER] + 1), 0
-    for cell in range(inner):
-        if state.fill[ix(cell)] < 1:
-            state.queue[ix(outside)] = cell
-            outside += 1
-    for stage in range(3):
+def step_fields(program: Program, lattice: Lattice, state: State, end: float, parts: int) -> None:
+    """Take the densities to the end of the step, by Euler steps that divide it into `parts`."""
+    ledger, weight, cells = state.ledger, parts / (parts + 1), 0
+    dt = (end - ledger[data.TIME]) / parts
+    for stage in range(parts + 1):
+        _wake_hosts(lattice, state)
+        saved_cells, cells = cells, cells_to(lattice, ledger[data.HOST_LAYER])
         for k in range(program.roles.shape[1]):
-            if state.census[data.IS_FIELD, k] and stage != 1:
-                u, saved = state.registers[k], state.saved[k]
-                for cell in range(ix(inner if program.roles[data.IS_CONFINED, k] else cells)):
-                    mean = (saved[cell] + u[cell]) / 2 if stage else u[cell]
-                    saved[cell] = u[cell] = 0.0 if mean < _FAINTEST else mean
-        if stage < 2:
-            set_time(program, state.registers, t + stage * dt, cells)
-            _euler_step(program, lattice, state, dt, cells, inner, outside)
-    for place in range(outside):
-        _push_front(program, lattice, state, state.queue[place])
+            for cell in range(ix(saved_cells), ix(cells)):
+                state.saved[k, cell] = state.registers[k, cell]
+        inner, outside = cells_to(lattice, ledger[data.FRONT_LAYER] + 1), 0
+        for cell in range(inner):
+            if state.fill[ix(cell)] < 1:
+                state.queue[ix(outside)] = cell
+                outside += 1
+        set_time(program, state.registers, ledger[data.TIME] + stage * dt, cells)
+        _euler_step(program, lattice, state, dt, weight, cells, inner, outside)
+        for place in range(outside):
+            _push_front(program, lattice, state, state.queue[place], weight)
+    for k in range(program.roles.shape[1]):
+        u, saved = state.registers[k], state.saved[k]
+        for cell in range(ix(cells if state.census[data.IS_FIELD, k] else 0)):
+            mean = saved[cell] + weight * (u[cell] - saved[cell])
+            u[cell] = 0.0 if mean < _FAINTEST else mean

@@ -24,10 +24,11 @@ from solver.formulas.arrays import Floats
 
 _MARGIN = 1.15  # on the bound for thinning, since rates change within a step
 _GROWTH, _NET_CHANGE, _FRONT_CHANGE = 0.2, 0.3, 0.05  # relative, in one step
-_STABLE, _LOSS = 0.9, 0.4  # the most that leave a cell in a step of the densities, and react
+_STABLE, _LOSS = 0.9, 0.25  # the most that leave a cell in a stage of the densities, and react
 _FEWEST_LAYERS = 4  # that resolve a region well enough for a density
 _FEWEST_FOR_NOISE = 25.0  # events in a step
-_STEP_WORK = 200.0
+_MOST_STAGES = 40  # of the densities, in a step
+_STEP_WORK = 400.0
 
 
 @inline
@@ -109,7 +110,7 @@ def _survey(program: Program, lattice: Lattice, state: State, cells: int) -> Non
 
 @inline
 def _paces(program: Program, lattice: Lattice, state: State) -> tuple[float, float, float]:
-    """Return the steps per unit of time: in all, for accurate densities, and for stable ones."""
+    """Return the steps per unit of time, and the stages that keep densities accurate and stable."""
     census, ledger = state.census, state.ledger
     change = lattice.growth / _GROWTH
     loss = leaving = events = pushers = diffusion = 0.0
@@ -130,7 +131,7 @@ def _paces(program: Program, lattice: Lattice, state: State) -> tuple[float, flo
         eigenvalue = 3 * lattice.dimension / radius**2
         swelling = lattice.expansion * pushers / ledger[data.VOLUME]
         pace = max(pace, eigenvalue * min(diffusion, swelling) / _FRONT_CHANGE)
-    return pace, max(2 * change, loss / _LOSS), leaving / _STABLE
+    return pace, max(3 * change, loss / _LOSS), leaving / _STABLE
 
 
 @inline
@@ -172,18 +173,16 @@ def advance_run(
         set_time(program, state.registers, t, cells)
         _survey(program, lattice, state, cells)
         pace, accurate, stable = _paces(program, lattice, state)
-        end = step_end(program.knots, ledger, times, until, 1 / (pace * orders.fineness))
-        steps = np.ceil((end - t) * max(accurate * orders.fineness, stable, 1e-300))
-        if not steps < 1e5:  # a long quiet step is cut, so that its work stays bounded
-            end, steps = t + (end - t) * 1e5 / steps, 1e5
+        stages = max(accurate * orders.fineness, stable)
+        longest = 1 / max(pace * orders.fineness, stages / _MOST_STAGES)
+        end = step_end(program.knots, ledger, times, until, longest)
+        if not end > t:  # a rate is not finite
+            ledger[data.STATUS] = data.OUT_OF_WORK
+            return
         if not orders.is_mean:
             _add_chance(program, lattice, state, end - t)
         if ledger[data.PARTICLES]:
             set_time(program, state.registers, (t + end) / 2, len(state.fill))
             move_particles(program, lattice, state, end)
-        for step in range(int(steps)):
-            step_fields(program, lattice, state, t + (end - t) * step / steps, (end - t) / steps)
-            if not ledger[data.WORK] < ledger[data.DEADLINE]:
-                ledger[data.STATUS] = data.OUT_OF_WORK
-                return
+        step_fields(program, lattice, state, end, max(math.ceil((end - t) * stages), 1))
         ledger[data.TIME], ledger[data.IS_COUNTED] = end, 0.0

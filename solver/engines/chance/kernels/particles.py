@@ -23,7 +23,7 @@ OWN_SHARE = 1e-3
 _LONGEST_MOVE = 1 / 16  # of the time to diffuse across the region's radius
 _OUT_OF_REACH = 14.0  # the exponent beyond which a bridge is taken not to touch
 _SEARCH_FOR_A_HOST = 200  # cells
-_MOVE_WORK, _HOP_WORK, _EVENT_WORK = 25.0, 25.0, 12.0
+_MOVE_WORK, _HOP_WORK, _EVENT_WORK = 35.0, 25.0, 15.0
 
 
 @inline
