@@ -36,7 +36,7 @@ def date_ticks(calendar: Calendar | None, start: float, end: float) -> Json:
     texts = [
         _label(each, before, unit) for before, each in zip([None, *ticks], ticks, strict=False)
     ]
-    return {"tickvals": [*map(calendar.time_of, ticks)], "ticktext": texts, "tickangle": 0}
+    return {"tickvals": [*map(calendar.time_of, ticks)], "ticktext": texts}
 
 
 def _round_moments(first: datetime, unit: str, size: int) -> Iterator[datetime]:

@@ -14,7 +14,7 @@ from solver.models.parameter import Parameter, Slider
 from solver.models.shares import with_percent_signs
 from solver.models.tables import read_choice, read_number
 from solver.models.vaccination import VACCINATE_RATE
-from solver.results.formatting import worded
+from solver.results.formatting import whole_digits, worded
 from solver.scenarios.dates import Calendar, read_time
 from solver.scenarios.fields import declared_fields, is_moment, without_loose_ends
 from solver.scenarios.interventions import (
@@ -103,6 +103,8 @@ class FreeParameter:
             return f"{worded(100 * value, digits)}%"
         if self.is_vaccination_rate:
             return f"{worded(100 * value, digits)}% {each_unit(self.time_unit)}"
+        if self.is_moment and self.calendar:
+            digits = whole_digits(value, digits)
         unit = "×" if self.declaration.symbol == "×" else f" {self.unit}".rstrip()
         text = worded(value, digits) + unit
         if not self.is_moment:
@@ -160,7 +162,10 @@ def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value
             measure = measure_of(key, scenario.model)
             numbers = measure.parameters(scenario.model, scenario.habitat)
             if measure.key == EVERY.key:
-                found[key] = replace(EVERY, slider=_gap_span(scenario, each)), setting
+                found[key] = (
+                    replace(EVERY, label="Gap between rounds", slider=_gap_span(scenario, each)),
+                    setting,
+                )
             elif key in numbers:
                 found[key] = measure.free_parameter(numbers[key], plan, number - 1, own), setting
         for key, (parameter, setting) in found.items():

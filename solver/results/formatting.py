@@ -32,9 +32,15 @@ def beside(value: float, limit: float) -> str:
 
 def moment(scenario: Scenario, t: float) -> str:
     """Return a time for a sentence, in the user's unit and with its date, if it has one."""
+    number = worded(t, whole_digits(t) if scenario.calendar else 3)
     if (unit := counted_unit(scenario)) and not 0 < t < 1:  # nobody says "day 0.3"
-        return dated(scenario, t, f"{unit} {worded(t)}")
-    return dated(scenario, t, f"t = {worded(t)} {scenario.units.time}".strip())
+        return dated(scenario, t, f"{unit} {number}")
+    return dated(scenario, t, f"t = {number} {scenario.units.time}".strip())
+
+
+def whole_digits(t: float, digits: int = 3) -> int:
+    """Return enough digits for a time to agree with the date beside it: 1004, and not 1000."""
+    return max(digits, len(f"{t:.0f}")) if t < 1e6 else digits
 
 
 def dated(scenario: Scenario, t: float, text: str) -> str:
