@@ -40,6 +40,7 @@ def _is_usual(scenario: Scenario, parameter: FreeParameter) -> bool:
     if parameter.declaration is OUTBREAK_SIZE:
         return scenario.habitat.fronts > 0
     is_of_measure = parameter.is_time or parameter.key.endswith(f".{VACCINATE.key}")
+    is_of_measure |= parameter.is_gap or parameter.is_vaccination_rate
     return is_of_measure or (parameter.declaration.primary and parameter.key in scenario.values)
 
 

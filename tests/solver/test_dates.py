@@ -126,6 +126,7 @@ def test_sentences_speak_in_dates():
     assert describe(scenario, scenario.interventions[0]).endswith("susceptible on 15 Mar 2026")
     assert at_time(scenario, 16.7, "by") == "by 15 Mar 2026"
     assert moment(scenario, 16.7) == "day 16.7 (15 Mar 2026)"
+    assert moment(scenario, 1004) == "day 1004 (27 Nov 2028)"
     assert moment(scenario, 5e6) == "day 5,000,000"
 
 
