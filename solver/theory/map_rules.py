@@ -6,6 +6,7 @@ from solver.theory.assumptions import assumptions_of
 from solver.theory.decision import ON_THE_THRESHOLD, Decision, Rule
 from solver.theory.disease_free import long_run_linearisation
 from solver.theory.linearisation import linearised
+from solver.theory.map_density import densities_of, host_scaling
 from solver.theory.patches import has_even_hosts, patches_of
 from solver.theory.population import population_of
 from solver.theory.recovery import hosts_return
@@ -72,5 +73,8 @@ def _most_hosts(scenario: Scenario) -> Values | None:
         return None
     home = scenario.first_stage.home
     most = {k: survey(value, home(k)).high for k, value in scenario.starting.items()}
+    if densities := densities_of(scenario):
+        crowded = people.vaccinated(host_scaling(scenario).hosts(densities[-1]), 0.0)
+        most |= {name: max(most[name], level) for name, level in crowded.items()}
     pools = scenario.network.pools
     return people.favourable({head: sum(map(most.__getitem__, pools[head])) for head in pools})

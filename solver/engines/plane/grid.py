@@ -24,14 +24,34 @@ _DEEPEST = 0.98  # a wall that ends within a cell leaves it open
 _SLIVER = 1e-6  # of a cell's area
 
 
+class Window(NamedTuple):
+    """A window is the rectangle of a map that is solved on."""
+
+    width: float
+    height: float
+    centre: complex = 0j
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """Return its west, south, east and north."""
+        corner = complex(self.width, self.height) / 2
+        low, high = self.centre - corner, self.centre + corner
+        return low.real, low.imag, high.real, high.imag
+
+
 @dataclass(frozen=True)
 class Grid:
-    """A grid has `columns` by `rows` cells over a map that is centred on the origin."""
+    """A grid has `columns` by `rows` cells over a map, or over a window of it."""
 
     width: float
     height: float
     columns: int
     rows: int
+    centre: complex = 0j
+
+    @property
+    def window(self) -> Window:
+        return Window(self.width, self.height, self.centre)
 
     @property
     def dx(self) -> float:
@@ -54,16 +74,27 @@ class Grid:
     def x(self) -> Floats:
         """Return the x of each column of the flat arrays. The border repeats the edge."""
         column = np.clip(np.arange(self.stride), 1, self.columns)
-        return (column - (self.columns + 1) / 2) * self.dx
+        return self.centre.real + (column - (self.columns + 1) / 2) * self.dx
 
     @property
     def y(self) -> Floats:
         row = np.clip(np.arange(self.rows + 2), 1, self.rows)
-        return (row - (self.rows + 1) / 2) * self.dy
+        return self.centre.imag + (row - (self.rows + 1) / 2) * self.dy
 
     def places(self) -> Any:
         """Return the middle of each cell, as x + iy."""
         return (self.x + 1j * self.y[:, None]).ravel()
+
+    @cached_property
+    def round_origin(self) -> tuple[Ints, Floats]:
+        """Return the cells round the map's centre, and their weights in a bilinear mean."""
+        along, down = (
+            np.maximum(1 - np.abs(axis[1 : count + 1]) / step, 0.0).round(9)
+            for axis, count, step in ((self.x, self.columns, self.dx), (self.y, self.rows, self.dy))
+        )
+        (columns,), (rows,) = along.nonzero(), down.nonzero()
+        cells = (rows[:, None] + 1) * self.stride + columns + 1
+        return cells.ravel(), np.outer(down[rows], along[columns]).ravel()
 
     def inner(self, flat: Any) -> Any:
         """Return a view [row, column] without the border."""
@@ -71,8 +102,8 @@ class Grid:
 
     def in_cells(self, shape: Shape) -> Shape:
         """Return a shape in coordinates whose whole parts are the column and the row."""
-        corner, step = np.array([self.width, self.height]) / 2, np.array([self.dx, self.dy])
-        return shapely.transform(shape, lambda points: (points + corner) / step + 1)
+        corner, step = np.array(self.window.bounds[:2]), np.array([self.dx, self.dy])
+        return shapely.transform(shape, lambda points: (points - corner) / step + 1)
 
 
 @dataclass(frozen=True, eq=False)

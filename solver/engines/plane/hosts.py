@@ -33,7 +33,7 @@ def undisturbed(scenario: Scenario, number: int, medium: Medium) -> Hosts | None
         demography.has_turnover for demography in people.demographies[:number]
     ):
         return None if people.needs_susceptibles else {}
-    state = {name: medium.value(scenario.initial[name]) for name in scenario.model.everywhere}
+    state = {name: medium.first_hosts(name) for name in scenario.model.everywhere}
     for start in people.starts[: number + 1]:
         for name in state.keys() & scenario.model.vaccinated:
             state[name] = state[name] * spared_at(scenario, start, medium.grid, name)

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from solver.engines.plane.districts import districts_on
 from solver.engines.plane.grid import Grid, cells_of, cover
 from solver.engines.plane.kernels.data import Stencil
 from solver.formulas.arrays import Floats
 from solver.formulas.expression import evaluator
 from solver.formulas.formula import Formula, Op, varies
 from solver.scenarios.scenario import Scenario
+from solver.theory.map_density import host_scaling
 
 _STANDSTILL = 1e200  # the resistance of a factor of 0
 
@@ -23,15 +25,29 @@ class Medium:
         self.grid, self.cells = grid, cells_of(scenario.land_at(self.start), grid)
         self._factors: dict[str, Any] = {}
         self._resistances: dict[str, Any] = {}
+        self._scenario, self._districts = scenario, districts_on(scenario.drawn.zones, grid)
+        if self._districts:
+            scaling, (share, hosts) = host_scaling(scenario), self._districts
+            self._factors = scaling.factors(hosts + (1 - share) * scaling.level)
         for zone in scenario.drawn.zones_at(self.start):
             for key, factor in zone.factors.items():
-                # In a cell that a zone half covers, rates add, but so do the times to cross it.
-                share, resistance = cover(zone.points, grid), 1 / factor if factor else _STANDSTILL
-                self._factors[key] = self._factors.get(key, 1.0) * (1 + (factor - 1) * share)
-                slowed = np.minimum(self._resistances.get(key, 1.0), 1e100) * (
-                    1 + (resistance - 1) * share
-                )
-                self._resistances[key] = np.minimum(slowed, _STANDSTILL)
+                self.scale(key, factor, cover(zone.points, grid))
+
+    def scale(self, key: str, factor: float, share: Floats) -> None:
+        """Multiply a parameter in this share of each cell, before any rate is asked for."""
+        # In a cell that a zone half covers, rates add, but so do the times to cross it.
+        resistance = 1 / factor if factor else _STANDSTILL
+        self._factors[key] = self._factors.get(key, 1.0) * (1 + (factor - 1) * share)
+        slowed = np.minimum(self._resistances.get(key, 1.0), 1e100) * (1 + (resistance - 1) * share)
+        self._resistances[key] = np.minimum(slowed, _STANDSTILL)
+
+    def first_hosts(self, name: str) -> Any:
+        """Return the density at time 0 of a compartment that lives everywhere."""
+        own = self.value(self._scenario.initial[name])
+        if not self._districts:
+            return own
+        share, hosts = self._districts
+        return (1 - share) * own + host_scaling(self._scenario).shares[name] * hosts
 
     @cached_property
     def _places(self) -> Any:

@@ -8,7 +8,7 @@ from scipy import ndimage, sparse
 
 from solver.engines.plane.grid import Grid
 from solver.formulas.arrays import Floats
-from solver.results.maps import DEPTH_STEPS, Maps
+from solver.results.maps import DEPTH_STEPS, DETAIL_CELLS, Detail, Maps
 
 MOMENTS = 41
 _SMOOTHING = 0.7  # pixels, which takes their steps out of the front
@@ -34,6 +34,15 @@ class MapBuffer:
         self._times: list[float] = []
         self._taken: list[Any] = []
         self._volume: Floats | None = None
+        self._infections, self._counted = np.zeros(grid.size), 0.0
+        self._earlier: tuple[slice, Floats] = slice(0), np.empty(0)
+
+    def count(self, total: float, cells: slice, incidence: Floats) -> None:
+        """Share out the infections since the last count, by the incidence then and now."""
+        weight = (total - self._counted) / (incidence.sum() + self._earlier[1].sum() + 1e-200)
+        for where, rate in (self._earlier, (cells, incidence)):
+            self._infections[where] += weight * rate
+        self._earlier, self._counted = (cells, incidence), total
 
     def _shrunk(self, flat: Floats) -> Any:
         rows = self._down @ flat.reshape(-1, self._grid.stride)[1:-1]
@@ -61,15 +70,44 @@ class MapBuffer:
         when = self._mean(np.where(has_come, arrival, 0.0), volume) / (reached + 1e-300)
         grid, (rows, columns) = self._grid, reached.shape
         return Maps(
-            x=grid.width * ((np.arange(columns) + 0.5) / columns - 0.5),
-            y=grid.height * ((np.arange(rows) + 0.5) / rows - 0.5),
+            x=grid.centre.real + grid.width * ((np.arange(columns) + 0.5) / columns - 0.5),
+            y=grid.centre.imag + grid.height * ((np.arange(rows) + 0.5) / rows - 0.5),
             t=np.array(self._times),
             peaks=peaks,
             shades=np.rint(255 * np.sqrt(shares)).astype(np.uint8),
             depth=np.array([*map(_depth, fills)]),
             arrival=np.where((reached >= 0.5) & (self._land > 0), when, np.nan).astype(np.float32),
             spacing=max(grid.dx, grid.dy),
+            detail=detail_of(grid, arrival, self._infections * grid.dx * grid.dy, volume),
         )
+
+
+def detail_of(grid: Grid, arrival: Floats, infections: Floats, volume: Floats) -> Detail:
+    """Crop flat arrays to the swept region, and merge cells where there are too many."""
+    arrival, infections, volume = map(grid.inner, (arrival, infections, volume))
+    has_come = ~np.isnan(arrival)
+    starts = []
+    for axis in (1, 0):
+        is_swept = (has_come | (infections > 0)).any(axis=axis)
+        first = max(int(is_swept.argmax()) - 1, 0)
+        stop = min(is_swept.size - int(is_swept[::-1].argmax()) + 1, is_swept.size)
+        starts.append(range(first, stop, math.ceil((stop - first) / DETAIL_CELLS)))
+    rows, columns = starts
+
+    def merged(values: Any) -> Any:
+        kept = values[rows.start : rows.stop, columns.start : columns.stop]
+        down = np.add.reduceat(kept, np.array(rows) - rows.start, axis=0)
+        return np.add.reduceat(down, np.array(columns) - columns.start, axis=1)
+
+    land, reached = merged(volume), merged(volume * has_come)
+    when = merged(volume * np.nan_to_num(arrival)) / (reached + 1e-300)
+    return Detail(
+        x=grid.x[1] + grid.dx * (np.array(columns) + (columns.step - 1) / 2),
+        y=grid.y[1] + grid.dy * (np.array(rows) + (rows.step - 1) / 2),
+        arrival=np.where((land > 0) & (2 * reached >= land), when, np.nan).astype(np.float32),
+        infections=merged(infections).astype(np.float32),
+        is_land=land > 0,
+    )
 
 
 def _depth(fill: Floats) -> Any:

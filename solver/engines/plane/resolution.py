@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from solver import limits
-from solver.engines.plane.grid import Cells, Grid
+from solver.engines.plane.grid import Cells, Grid, Window
 from solver.formulas.survey import survey
 from solver.scenarios.plane.land import Land
 from solver.scenarios.scenario import Scenario
@@ -54,25 +54,35 @@ def _most_cells(scenario: Scenario) -> float:
     return min(limits.GRID_CELLS, _MOST_VALUES / len(scenario.model.compartments))
 
 
-def finest_level(scenario: Scenario) -> int:
+def whole_map(scenario: Scenario) -> Window:
+    """Return the window that leaves nothing out."""
+    return Window(*map(scenario.first_stage.number, ("width", "height")))
+
+
+def cells_at_level_zero(scenario: Scenario, window: Window | None = None) -> float:
+    """Return how many cells the coarsest sound grid has, in a window or on the whole map."""
+    width, height, _ = window or whole_map(scenario)
+    return width * height / requirements_of(scenario).spacing ** 2
+
+
+def finest_level(scenario: Scenario, window: Window | None = None) -> int:
     """Return the last level within the limit on cells, which is negative if level 0 is not."""
-    land = scenario.land_at(0.0)
-    cells = land.width * land.height / requirements_of(scenario).spacing ** 2
-    return math.floor(math.log2(_most_cells(scenario) / cells))
+    return math.floor(math.log2(_most_cells(scenario) / cells_at_level_zero(scenario, window)))
 
 
-def grid_at(scenario: Scenario, level: int) -> Grid:
+def grid_at(scenario: Scenario, level: int, window: Window | None = None) -> Grid:
     """Return a level's grid, which has twice the cells of the one before."""
-    land, spacing = scenario.land_at(0.0), requirements_of(scenario).spacing / 2 ** (level / 2)
-    columns, rows = (max(round(side / spacing), 1) for side in (land.width, land.height))
-    return Grid(land.width, land.height, columns, rows)
+    width, height, centre = window or whole_map(scenario)
+    spacing = requirements_of(scenario).spacing / 2 ** (level / 2)
+    columns, rows = (max(round(side / spacing), 1) for side in (width, height))
+    return Grid(width, height, columns, rows, centre)
 
 
 def closes_a_gap(land: Land, cells: Cells) -> bool:
     """Return whether the grid parts land that is joined, by a track too narrow for it."""
     if not (land.walls or land.outline):
         return False
-    true = shapely.area(shapely.get_parts(land.shape))
+    true = shapely.area(shapely.get_parts(land.shape & shapely.box(*cells.grid.window.bounds)))
     seen = np.bincount(cells.components, cells.volume)
     count = min(true.size, seen.size)
     true, seen = (np.sort(areas)[::-1][:count] / areas.sum() for areas in (true, seen))

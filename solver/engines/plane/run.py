@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.engines.invasion import lineages_of
 from solver.engines.plane import hosts
-from solver.engines.plane.grid import connected, cover
+from solver.engines.plane.grid import Window, connected, cover
 from solver.engines.plane.history import History
 from solver.engines.plane.kernels import data
 from solver.engines.plane.kernels.front import measure
@@ -21,7 +21,7 @@ from solver.engines.plane.start import settle, start_of
 from solver.engines.plane.stepper import Stepper
 from solver.engines.soundness import drain_when_empty, grows_without_bound
 from solver.formulas.arrays import Floats, Ints
-from solver.limits import check_in
+from solver.limits import ZONES, check_in
 from solver.results.maps import Maps
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
@@ -51,9 +51,10 @@ class GridRun:
         budget: float,
         deadline: float,
         keeps_maps: bool = True,
+        window: Window | None = None,
     ) -> None:
         self._scenario, self._level, self._deadline = scenario, level, deadline
-        self._grid, self._requirements = grid_at(scenario, level), requirements_of(scenario)
+        self._grid, self._requirements = grid_at(scenario, level, window), requirements_of(scenario)
         self._times, self._frames = times, list[Any]()
         self._moments = np.linspace(0, scenario.t_end, MOMENTS if times.size else 0).tolist()
         self._map_buffer, self._histories = (
@@ -196,6 +197,8 @@ class GridRun:
         updates = self._stepper.march(self.t, dt, steps, self._rate)
         self._leg_steps = max(int(_LEG_UPDATES * steps / (updates + 1)), 1)
         self.work += updates / UPDATES_PER_WORK + _LEG_OVERHEAD
+        if self._map_buffer and self.t < self._scenario.t_end:
+            self._map_buffer.count(self._tallies[data.INFECTIONS], *self._stepper.incidence())
         self.t = stop if steps == count else self.t + steps * dt
         if self.t >= self._next_look or not np.abs(self._stepper.state.rates).max() < _OVERFLOW:
             self._check_soundness()
@@ -242,10 +245,8 @@ class GridRun:
             self._peak = self._tallies[[data.PEAK, data.PEAK_TIME]]
 
     def _at_origin(self, densities: Floats) -> Any:
-        grid = self._grid
-        rows, columns = ([(n + 1) // 2, n // 2 + 1] for n in (grid.rows, grid.columns))
-        cells = [row * grid.stride + column for row in rows for column in columns]
-        volume = self._medium.cells.volume[cells]
+        cells, weights = self._grid.round_origin
+        volume = weights * self._medium.cells.volume[cells]
         return densities[:, cells] @ volume / (volume.sum() + 1e-300)
 
     def _measure(self, spans: Ints) -> tuple[float, Floats]:
@@ -257,6 +258,7 @@ class GridRun:
             np.repeat([grid.columns + 1, grid.rows + 1], 2) / 2,
         )
         extent = (signs * (found[1:] + 0.5) - middle) * np.repeat([grid.dx, grid.dy], 2)
+        extent += np.repeat([grid.centre.real, grid.centre.imag], 2)
         return float(found[0]) * grid.dx * grid.dy, extent
 
     def hosts(self) -> Floats:
@@ -307,7 +309,8 @@ class GridRun:
         cells, fill = self._medium.cells, self._fill
         (one, other, _), total = cells.faces, cells.volume.sum()
         is_seeded = np.bincount(cells.components, fill)[cells.components] > 0
-        for zone in self._scenario.drawn.zones_at(self.t):
+        zones = self._scenario.drawn.zones_at(self.t)
+        for zone in (each for each in zones if len(zones) <= ZONES or not each.is_district):
             is_zone = cover(zone.points, self._grid) > 0
             if zone.blocked or not fill[is_zone].any():
                 continue

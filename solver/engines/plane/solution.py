@@ -14,7 +14,7 @@ from solver.engines.plane.refinement import GAIN, GridRefinement
 from solver.engines.plane.resolution import finest_level
 from solver.engines.plane.run import GridRun
 from solver.formulas.arrays import Floats
-from solver.results.maps import SIDES
+from solver.results.maps import SIDES, Maps
 from solver.results.result import Accuracy, Period
 from solver.results.solution import Frames, Solution
 from solver.scenarios.scenario import Scenario
@@ -54,12 +54,19 @@ def solve(scenario: Scenario, budget: float) -> Solution:
         decision=finding.decision,
         accuracy=Accuracy(estimate, met),
         periods=_periods(scenario),
-        maps=run.maps(),
+        maps=_adding_up_to(run.maps(), float(recording.infections[-1])),
         outbreak="held" if finding.is_held else None,
         reason=reason_on_map(scenario, finding),
         why_no_index=why_no_index(scenario, index),
     )
     return replace(solution, caveats=caveats_on(scenario, solution, run.flaw, in_totals))
+
+
+def _adding_up_to(maps: Maps, infections: float) -> Maps:
+    """Make the cells' counts agree with a total that is extrapolated."""
+    counts = maps.detail.infections
+    factor = infections / float(counts.sum(dtype=float)) if counts.any() else 1.0
+    return replace(maps, detail=replace(maps.detail, infections=counts * factor))
 
 
 def _extrapolated(coarse: PlaneRecording, fine: PlaneRecording, land: float) -> PlaneRecording:

@@ -24,7 +24,7 @@ def start_of(scenario: Scenario, medium: Medium) -> Start:
     grid, model = medium.grid, scenario.model
     densities, fill = np.zeros((len(model.compartments), grid.size)), np.zeros(grid.size)
     for k, name in enumerate(model.everywhere):
-        densities[k] = np.maximum(medium.value(scenario.initial[name]), 0.0)
+        densities[k] = np.maximum(medium.first_hosts(name), 0.0)
     places, is_land = grid.places(), medium.cells.volume > 0
     for outbreak in scenario.drawn.outbreaks:
         offsets = places - complex(outbreak.x, outbreak.y)

@@ -12,6 +12,7 @@ from solver.engines.plane.medium import Medium
 from solver.engines.plane.program import Reactions
 from solver.formulas.arrays import Flags, Floats, Ints
 from solver.formulas.expression import evaluator
+from solver.theory.counting import is_counted_infection
 from solver.theory.demography import demography_of
 
 _STABLE = 2.5  # diffusion alone needs 2
@@ -97,6 +98,18 @@ class Stepper:
         names = self.medium.stage.model.compartments
         values: dict[str, Any] = dict(zip(names, self.densities[:, cells].copy(), strict=True))
         return values | {k: v[cells] if np.ndim(v) else v for k, v in self._coefficients.items()}
+
+    def incidence(self) -> tuple[slice, Floats]:
+        """Return the rows of cells that hold the infection, and their new cases in unit time."""
+        stage, spans, stride = self.medium.stage, self.state.spans[1], self.medium.grid.stride
+        (rows,) = (spans[:, 1] > spans[:, 0]).nonzero()
+        cells = slice(rows[0] * stride, (rows[-1] + 1) * stride) if rows.size else slice(0)
+        values = dict(zip(stage.model.compartments, self.densities[:, cells], strict=True))
+        values |= {k: v[cells] if np.ndim(v) else v for k, v in self._coefficients.items()}
+        terms = (t for t in stage.network.terms if is_counted_infection(stage.model, t.flow))
+        with np.errstate(all="ignore"):
+            rate = sum(term.rate(values) for term in terms)
+        return cells, np.fmax(rate * self.medium.cells.volume[cells], 0.0)
 
     def stiffness(self) -> float:
         """Return the fastest rate at which any compartment now acts on itself."""
