@@ -17,6 +17,7 @@ from layouts.wording import HEADLINES, ending_of
 from solver import Result, Scenario
 from solver.papers import PAPERS
 from solver.results.people import amount, counts_heads
+from solver.scenarios.phrases import at_time
 from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import Units
 
@@ -40,6 +41,7 @@ def picture(
     end = Runs(result, pinned).end
     scale = scale_of(look, end)
     runs = Runs(result, None if pinned and pinned.maps else pinned, baseline)
+    cases = amount(scenario, result.burden.infections)
     return {
         "isWhole": share is None,
         **_places(runs, look, scale, moment),
@@ -58,7 +60,7 @@ def picture(
         "mapShape": _MAP_SHAPES[scenario.first_stage.dimension - 1],
         "ending": ending_of(result),
         "headline": HEADLINES[ending_of(result)],
-        "casesInAll": f"{amount(scenario, result.burden.infections)} cases",
+        "casesInAll": f"{cases} cases {at_time(scenario, duration, 'by')}",
     }
 
 

@@ -4,9 +4,9 @@ import { byId, create, headcount, rounded, say, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";
 import { state } from "../state.js";
 import { paint } from "./canvas.js";
-import { criticalPlaces } from "./crowd.js";
 import { Frames, valueAt } from "./frames.js";
 import { draw, soon, waiting } from "./graphs.js";
+import { criticalPlaces } from "./land-sketch.js";
 import { showLand, showTown } from "./map.js";
 import { moveCursors, showFlags } from "./overlays.js";
 import { clock, clockText, currentTime, hold, showTime } from "./player.js";
@@ -67,7 +67,7 @@ export function withGrid({ data: [grid, ...lines], layout }, { mainCase }) {
   return { data: [{ ...grid, ...cells }, ...lines], layout };
 }
 
-/** @type {(picture: Picture) => import("./crowd.js").Scene} */
+/** @type {(picture: Picture) => import("./land-sketch.js").Scene} */
 export const sceneNow = (picture) => ({
   picture,
   moment: runs[0].at(currentTime()),

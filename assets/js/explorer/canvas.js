@@ -1,9 +1,10 @@
 // Paints a figure's lines where Plotly would, but fast enough for playback.
 
+import { clock } from "./player.js";
 import { watch } from "./watching.js";
 
-const MOST_PIXEL_RATIO = 2;
-const MOST_PIXELS = 1.5e6;
+const MOST_PIXEL_RATIOS = { still: 3, playing: 1.5 };
+const MOST_PIXELS = { still: 4e6, playing: 1e6 };
 const SHORTEST_DASH = 3;
 /** @type {Record<string, number>} */
 const DASHES = { dot: 1, dash: 3, dashdot: 3 }; // These are in widths of the line.
@@ -21,13 +22,17 @@ function sizeOf(box) {
   return [clientWidth, clientHeight];
 }
 
+/** A fine canvas costs frames, and nobody sees its detail while it moves. */
+export const mostPixelRatio = () => MOST_PIXEL_RATIOS[clock.isPlaying ? "playing" : "still"];
+
 /**
- * Returns a cleared context that draws in the page's pixels. A finer canvas would cost frames.
- * @type {(canvas: HTMLCanvasElement, width: number, height: number) => CanvasRenderingContext2D}
+ * Returns a cleared context that draws in the page's pixels.
+ * @type {(canvas: HTMLCanvasElement, width: number, height: number, most?: number) => CanvasRenderingContext2D}
  */
-export function contextOf(canvas, width, height) {
-  const affordable = Math.max(Math.sqrt(MOST_PIXELS / (width * height)), 1);
-  const ratio = Math.min(devicePixelRatio, MOST_PIXEL_RATIO, affordable);
+export function contextOf(canvas, width, height, most = mostPixelRatio()) {
+  const pixels = MOST_PIXELS[clock.isPlaying ? "playing" : "still"];
+  const affordable = Math.max(Math.sqrt(pixels / (width * height)), 1);
+  const ratio = Math.min(devicePixelRatio, most, affordable);
   const [columns, rows] = [width, height].map((each) => Math.round(each * ratio));
   if (canvas.width !== columns || canvas.height !== rows) {
     Object.assign(canvas, { width: columns, height: rows });

@@ -1,16 +1,19 @@
 // Paints a sketch on a canvas for playback, or writes it as SVG for a file.
 
 import { clamp, create } from "../dom.js";
+import { contextOf } from "./canvas.js";
+import { paintDots } from "./dots.js";
 
 const GLOW_OPACITY = 0.6;
+const GLOW_PIXEL_RATIO = 0.4;
 const LABEL_OPACITY = 0.9;
 
 /** @typedef {{font: string, colour: (name: string) => string}} Palette */
 
 /** @type {Map<string, Palette>} */
 const palettes = new Map();
-/** @type {CanvasRenderingContext2D | null} */
-let ruler = null;
+/** @type {Map<string, CanvasRenderingContext2D>} */
+const rulers = new Map();
 
 /**
  * Each colour is read from the style sheet once, since reading a style can cost a frame.
@@ -34,7 +37,18 @@ export function paletteOf(theme) {
 }
 
 /** @type {(hex: string, opacity: number) => string} */
-const faded = (hex, opacity) => hex + (256 + Math.round(255 * opacity)).toString(16).slice(1);
+const faded = (hex, opacity) =>
+  hex + (256 + Math.round(255 * clamp(opacity, 0, 1))).toString(16).slice(1);
+
+/**
+ * Setting a font is slow, so each has a context to measure with.
+ * @type {(font: string) => CanvasRenderingContext2D}
+ */
+function rulerFor(font) {
+  const ruler = rulers.get(font) ?? Object.assign(contextOf(create("canvas"), 1, 1), { font });
+  rulers.set(font, ruler);
+  return ruler;
+}
 
 /**
  * Returns where a label's box, dot and text go. The box is kept within the sketch.
@@ -43,56 +57,60 @@ const faded = (hex, opacity) => hex + (256 + Math.round(255 * opacity)).toString
 function placed({ text, x, y, side, dot, scale = 1 }, { width, type }, { font: family }) {
   const size = scale * type;
   const font = `600 ${size}px ${family}`;
-  ruler ??= /** @type {CanvasRenderingContext2D} */ (create("canvas").getContext("2d"));
-  ruler.font = font;
   const [padding, indent] = [0.55 * type, dot ? type : 0];
-  const across = ruler.measureText(text).width + indent + 2 * padding;
+  const across = rulerFor(font).measureText(text).width + indent + 2 * padding;
   const left = clamp(x - side * across, 0.5 * type, Math.max(width - across - 0.5 * type, 0));
   const box = [left, y - 0.85 * size, across, 1.7 * size];
   return { font, box, dotX: left + padding + 0.33 * type, textX: left + padding + indent };
 }
 
-/** @type {(context: CanvasRenderingContext2D, sketch: Sketch, palette: Palette) => void} */
-export function paintSketch(context, sketch, palette) {
-  const [{ glow, type }, { colour }] = [sketch, palette];
-  /** @type {(x: number, y: number, radius: number) => void} */
-  function dot(x, y, radius) {
-    context.beginPath(); // Many small paths fill faster than one large one.
-    context.arc(x, y, radius, 0, 2 * Math.PI);
-    context.fill();
-  }
-  if (glow) {
-    const { centre: [x, y] = [], from, to, levels } = glow;
-    const gradient = glow.centre
-      ? context.createRadialGradient(x, y, from, x, y, to)
-      : context.createLinearGradient(from, 0, to, 0);
-    levels.forEach((level, k) => {
-      gradient.addColorStop(k / (levels.length - 1), faded(colour("glow"), GLOW_OPACITY * level));
-    });
-    context.fillStyle = gradient;
-    context.fill(new Path2D(glow.path));
-  }
-  for (const { colour: name, opacity, places } of sketch.dots) {
-    context.fillStyle = faded(colour(name), opacity);
-    for (let at = 0; at < places.length; at += 3) dot(places[at], places[at + 1], places[at + 2]);
-  }
+/**
+ * The glow is smooth, so it has a coarse canvas of its own, which the page stretches.
+ * @type {(canvas: HTMLCanvasElement, sketch: Sketch, palette: Palette) => void}
+ */
+function paintGlow(canvas, { width, height, glow }, { colour }) {
+  const context = contextOf(canvas, width, height, GLOW_PIXEL_RATIO);
+  if (!glow) return;
+  const { centre: [x, y] = [], from, to, levels } = glow;
+  const gradient = glow.centre
+    ? context.createRadialGradient(x, y, from, x, y, to)
+    : context.createLinearGradient(from, 0, to, 0);
+  levels.forEach((level, k) => {
+    gradient.addColorStop(k / (levels.length - 1), faded(colour("glow"), GLOW_OPACITY * level));
+  });
+  context.fillStyle = gradient;
+  context.fill(new Path2D(glow.path));
+}
+
+/** @type {(box: HTMLElement, sketch: Sketch, palette: Palette) => void} */
+export function paintSketch(box, sketch, palette) {
+  if (!box.firstChild) box.append(create("canvas"), create("canvas"));
+  const [behind, inFront] = box.querySelectorAll("canvas");
+  const [{ width, height, type }, { colour }] = [sketch, palette];
+  paintGlow(behind, sketch, palette);
+  const context = contextOf(inFront, width, height);
+  paintDots(context, sketch.dots, colour);
   for (const { path, colour: name, width, dash = [] } of sketch.lines) {
     [context.strokeStyle, context.lineWidth] = [colour(name), width];
     context.setLineDash(dash);
     context.stroke(new Path2D(path));
   }
   context.textBaseline = "middle";
+  let fontInUse = "";
   for (const label of sketch.labels) {
     const { font, box, dotX, textX } = placed(label, sketch, palette);
-    context.fillStyle = faded(colour("surface"), LABEL_OPACITY);
+    context.fillStyle = faded(colour("ground"), LABEL_OPACITY);
     context.beginPath();
     context.roundRect(box[0], box[1], box[2], box[3], 0.5 * type);
     if (!label.isPlain) context.fill();
-    [context.font, context.fillStyle] = [font, colour("ink")];
+    if (font !== fontInUse) context.font = fontInUse = font;
+    context.fillStyle = colour("ink");
     context.fillText(label.text, textX, label.y + 1);
     if (!label.dot) continue;
     context.fillStyle = colour(label.dot);
-    dot(dotX, label.y, 0.33 * type);
+    context.beginPath();
+    context.arc(dotX, label.y, 0.33 * type, 0, 2 * Math.PI);
+    context.fill();
   }
 }
 
@@ -141,7 +159,7 @@ export function sketchAsSvg(sketch, palette) {
     const frame = { x: box[0], y: box[1], width: box[2], height: box[3], rx: 0.5 * type };
     const text = { x: textX, y: label.y, dy: "0.35em", style: `font: ${font}` };
     svg.append(
-      tag("rect", { ...frame, fill: colour("surface"), opacity: LABEL_OPACITY }),
+      tag("rect", { ...frame, fill: colour("ground"), opacity: LABEL_OPACITY }),
       tag("text", { ...text, fill: colour("ink") }, label.text),
     );
     const dot = { cx: dotX, cy: label.y, r: 0.33 * type };

@@ -28,11 +28,11 @@ type Staging = {
   isPeople?: boolean;
 };
 
-/** A sketch is in pixels, and names its colours as theme.css does. */
-type Sketch = {
-  width: number;
-  height: number;
-  type: number;
+/** These are in pixels. `type` is the size of the type. */
+type Box = { width: number; height: number; type: number };
+
+/** A sketch names its colours as theme.css does. */
+type Sketch = Box & {
   /** The glow of cases runs from `from` to `to`, along x or else outwards from the `centre`. */
   glow?: { path: string; from: number; to: number; centre?: number[]; levels: number[] };
   /** Each dot is three numbers: x, y and its radius. */
