@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -14,11 +16,20 @@ def count(page, key):
     return page(f"[data-count={key}]")
 
 
-def test_a_newcomer_sees_the_people_and_the_three_charts_without_scrolling(visit):
+def in_view(page, *parts):
+    for part in parts:
+        expect(page(part)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_newcomer_sees_the_outbreak_and_the_three_charts_without_scrolling(visit):
     page, result = visit("", 1366, 768), simulate(FLU)
     page.drawn("risk")
-    for part in ("verdict", "counts", "profiles", "play", "fronts", "risk", "mechanism"):
-        expect(page(f"#{part}")).to_be_in_viewport(ratio=1)
+    in_view(page, "#verdict", "#counts", "#map", "#profiles", "#play", "#fronts", "#risk")
+    labels = "Day 90. Edge .* km. Critical size 7.07 km. Infected. Recovered. .* km. Susceptible"
+    expect(page("#map")).to_have_attribute("aria-label", re.compile(labels))
+    page("#skip").press("Enter")
+    page.page.keyboard.press("Tab")
+    expect(page("#trait-r0")).to_be_focused()
     expect(page("#verdict")).to_contain_text("reaches 1 on day 23")
     expect(count(page, "cases")).to_have_text(headcount(result.burden.infections))
     expect(count(page, "deaths")).to_have_text(headcount(result.burden.deaths))
@@ -28,9 +39,49 @@ def test_a_newcomer_sees_the_people_and_the_three_charts_without_scrolling(visit
     expect(page("#r0")).to_have_text("1.8")
 
 
-def test_a_long_verdict_leaves_the_maps_play_button_in_view(visit):
+def test_each_kind_of_place_has_its_own_main_picture(visit):
     page = visit("?example=map-rabies-belt", 1366, 768)
-    expect(page("#play")).to_be_in_viewport(ratio=0.95)
+    in_view(page, "#plane", "#play", "#risk", "#verdict")
+    card = page("#animation").bounding_box()
+    assert card["width"] * card["height"] > 0.45 * 1366 * 768
+
+    page.choose("preset", "chen-figure-1a")
+    expect(page("#map")).to_be_hidden()
+    in_view(page, "#profiles", "#play", "#fronts", "#risk")
+
+    page.choose("preset", "measles-town").until("profiles.data[0].name === 'New cases'")
+    in_view(page, "#profiles", "#map", "#play", "#totals")
+    page("#scrub").fill("200")
+    expect(page("#running-counts")).to_contain_text("100,000cases so far")
+
+    page.open("?lesson=9&step=1")
+    expect(page("#profiles")).to_be_hidden()
+    start = "Everyone, as dots. 100,000. Susceptible. 10. Infected"
+    expect(page("#map")).to_have_attribute("aria-label", start)
+
+
+def test_the_effect_of_an_edit_is_in_view(visit):
+    page = visit("?example=influenza-1918&tab=intervene&i1.t=0&i1.scale.recovery=1.1"
+                 "&i2.t=60&i2.vaccinate=0.1", 1366, 768)  # fmt: skip
+    last = page("#intervention-2 [type=range]").last
+    last.scroll_into_view_if_needed()
+    in_view(page, "#verdict", "#fronts", "#incidence")
+    flag, plot = (
+        page(f"#fronts-card {part}").first.bounding_box() for part in (".flag", ".overlay")
+    )
+    legend = page("#fronts-card .chart-legend").bounding_box()
+    assert flag["x"] >= plot["x"]
+    assert legend["y"] + legend["height"] <= plot["y"]
+
+    page.page.set_viewport_size({"width": 390, "height": 844})
+    last.evaluate("slider => slider.scrollIntoView({ block: 'end' })")
+    in_view(page, "#map", "#mini-verdict")
+
+    page.click("#edit-model")
+    for width, height in ((390, 844), (1366, 768)):
+        page.page.set_viewport_size({"width": width, "height": height})
+        page("#add-flow").evaluate("button => button.scrollIntoView({ block: 'center' })")
+        in_view(page, "#map")
 
 
 def test_long_counts_stay_in_one_row_on_a_phone(visit):
@@ -85,7 +136,7 @@ def test_shapes_survive_forced_colours(visit):
 
     assert style("#play .icon", "backgroundColor") != style("#play", "backgroundColor")
     assert style("#tab-watch", "outlineStyle") != style("#tab-save", "outlineStyle")
-    keys = (f"#profiles-legend span:nth-child({number})" for number in range(1, 5))
+    keys = (f"#profiles-view .chart-legend > :nth-child({number})" for number in range(1, 5))
     assert len({style(key, "borderTopColor", "::before") for key in keys}) == 4
 
 

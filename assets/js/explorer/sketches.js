@@ -12,8 +12,6 @@ const LABEL_OPACITY = 0.9;
 
 /** @type {Map<string, Palette>} */
 const palettes = new Map();
-/** @type {Map<string, CanvasRenderingContext2D>} */
-const rulers = new Map();
 
 /**
  * Each colour is read from the style sheet once, since reading a style can cost a frame.
@@ -40,28 +38,33 @@ export function paletteOf(theme) {
 const faded = (hex, opacity) =>
   hex + (256 + Math.round(255 * clamp(opacity, 0, 1))).toString(16).slice(1);
 
+/** @type {(sketch: Sketch, palette: Palette) => string} */
+const fontOf = ({ type }, { font }) => `600 ${type}px ${font}`;
+
+/** @type {WeakMap<CanvasRenderingContext2D, {font: string, read: string}>} */
+const fonts = new WeakMap();
+
 /**
- * Setting a font is slow, so each has a context to measure with.
- * @type {(font: string) => CanvasRenderingContext2D}
+ * Setting a font is slow, so it is set only if it has changed. Larger texts are scaled instead.
+ * @type {(context: CanvasRenderingContext2D, font: string) => void}
  */
-function rulerFor(font) {
-  const ruler = rulers.get(font) ?? Object.assign(contextOf(create("canvas"), 1, 1), { font });
-  rulers.set(font, ruler);
-  return ruler;
+function useFont(context, font) {
+  const before = fonts.get(context);
+  if (before?.font === font && before.read === context.font) return;
+  context.font = font;
+  fonts.set(context, { font, read: context.font });
 }
 
 /**
  * Returns where a label's box, dot and text go. The box is kept within the sketch.
- * @type {(label: SketchLabel, sketch: Sketch, palette: Palette) => Json}
+ * @type {(label: SketchLabel, sketch: Sketch, ruler: CanvasRenderingContext2D) => Json}
  */
-function placed({ text, x, y, side, dot, scale = 1 }, { width, type }, { font: family }) {
-  const size = scale * type;
-  const font = `600 ${size}px ${family}`;
+function placed({ text, x, y, side, dot, scale = 1 }, { width, type }, ruler) {
   const [padding, indent] = [0.55 * type, dot ? type : 0];
-  const across = rulerFor(font).measureText(text).width + indent + 2 * padding;
+  const across = scale * ruler.measureText(text).width + indent + 2 * padding;
   const left = clamp(x - side * across, 0.5 * type, Math.max(width - across - 0.5 * type, 0));
-  const box = [left, y - 0.85 * size, across, 1.7 * size];
-  return { font, box, dotX: left + padding + 0.33 * type, textX: left + padding + indent };
+  const box = [left, y - 0.85 * scale * type, across, 1.7 * scale * type];
+  return { scale, box, dotX: left + padding + 0.33 * type, textX: left + padding + indent };
 }
 
 /**
@@ -96,16 +99,18 @@ export function paintSketch(box, sketch, palette) {
     context.stroke(new Path2D(path));
   }
   context.textBaseline = "middle";
-  let fontInUse = "";
+  useFont(context, fontOf(sketch, palette));
   for (const label of sketch.labels) {
-    const { font, box, dotX, textX } = placed(label, sketch, palette);
+    const { scale, box, dotX, textX } = placed(label, sketch, context);
     context.fillStyle = faded(colour("ground"), LABEL_OPACITY);
     context.beginPath();
     context.roundRect(box[0], box[1], box[2], box[3], 0.5 * type);
     if (!label.isPlain) context.fill();
-    if (font !== fontInUse) context.font = fontInUse = font;
     context.fillStyle = colour("ink");
-    context.fillText(label.text, textX, label.y + 1);
+    context.save();
+    context.transform(scale, 0, 0, scale, textX, label.y + 1);
+    context.fillText(label.text, 0, 0);
+    context.restore();
     if (!label.dot) continue;
     context.fillStyle = colour(label.dot);
     context.beginPath();
@@ -125,7 +130,14 @@ function tag(name, attributes, ...children) {
 /** @type {(sketch: Sketch, palette: Palette) => string} */
 export function sketchAsSvg(sketch, palette) {
   const [{ width, height, glow, type }, { colour }] = [sketch, palette];
-  const svg = tag("svg", { width, height }, tag("rect", { width, height, fill: colour("ground") }));
+  const ruler = contextOf(create("canvas"), 1, 1);
+  useFont(ruler, fontOf(sketch, palette));
+  const font = { "font-family": palette.font, "font-weight": 600 };
+  const svg = tag(
+    "svg",
+    { width, height, ...font },
+    tag("rect", { width, height, fill: colour("ground") }),
+  );
   if (glow) {
     const { centre: [cx, cy] = [], from, to, levels } = glow;
     const stops = levels.map((level, k) =>
@@ -155,9 +167,9 @@ export function sketchAsSvg(sketch, palette) {
     svg.append(tag("path", { d, fill: "none", ...stroke }));
   }
   for (const label of sketch.labels) {
-    const { font, box, dotX, textX } = placed(label, sketch, palette);
+    const { scale, box, dotX, textX } = placed(label, sketch, ruler);
     const frame = { x: box[0], y: box[1], width: box[2], height: box[3], rx: 0.5 * type };
-    const text = { x: textX, y: label.y, dy: "0.35em", style: `font: ${font}` };
+    const text = { x: textX, y: label.y, dy: "0.35em", "font-size": scale * type };
     svg.append(
       tag("rect", { ...frame, fill: colour("ground"), opacity: LABEL_OPACITY }),
       tag("text", { ...text, fill: colour("ink") }, label.text),
