@@ -29,13 +29,12 @@ _WATCH = """() => {
     requestAnimationFrame(look);
   });
 }"""
-# The clock is rewritten with each frame that is drawn.
+# Playback paints once in each animation frame.
 _COUNT_FRAMES = """async () => {
+  if (document.getElementById("play").dataset.playing !== "true") throw new Error("It is paused.");
+  const until = performance.now() + 3000;
   let frames = 0;
-  const observer = new MutationObserver(() => frames++);
-  observer.observe(document.getElementById("clock"), { childList: true });
-  await new Promise((resolve) => setTimeout(resolve, 3000));
-  observer.disconnect();
+  while ((await new Promise(requestAnimationFrame)) < until) frames++;
   return frames / 3;
 }"""
 _STATIC_BYTES = """performance.getEntriesByType("resource")

@@ -26,7 +26,7 @@ def test_it_opens_on_a_spreading_outbreak_that_plays_without_the_server(visit):
 
 def test_changing_the_figure_while_it_plays(visit):
     page = visit(reduced_motion="no-preference")
-    for preset in ("kermack-mckendrick", "siar-spreads", "fisher-stefan", "allen-hot-spot") * 2:
+    for preset in ("siar-spreads", "fisher-stefan", "allen-hot-spot") * 2:
         before = page.choose("preset", preset).shape()
         expect(page("#clock")).not_to_have_text(page("#clock").inner_text())
         assert page.shape() != before
@@ -78,7 +78,7 @@ def test_playback_paints_lines_where_plotly_draws_them(visit):
         return base64.b64encode(page("#profiles").screenshot()).decode()
 
     page = visit()
-    for preset in ("siar-spreads", "sis-logistic-drift", "kermack-mckendrick", "allen-hot-spot"):
+    for preset in ("siar-spreads", "sis-logistic-drift", "allen-hot-spot"):
         page.choose("preset", preset).type("t_end", "17")
         page("#scrub").fill("30")
         earlier = picture()

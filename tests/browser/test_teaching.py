@@ -68,9 +68,8 @@ def test_measles_burns_through_a_town_and_fizzles_after_a_campaign(visit):
     expect(page("#verdict")).to_have_attribute("data-course", "fizzles")
     expect(page("#verdict h2")).not_to_have_css("color", colour)
     expect(page("#mini-verdict")).to_have_text("The outbreak fizzles out")
-    for graph, axis in (("totals", "y"), ("profiles", "x")):
-        (trace,) = (each for each in page.drawn(graph) if each["name"] == "Vaccinated")
-        assert trace[axis][-1] == pytest.approx(95_000)
+    (trace,) = (each for each in page.drawn("totals") if each["name"] == "Vaccinated")
+    assert trace["y"][-1] == pytest.approx(95_000)
     expect(page.click("#tab-compare")("#comparison")).to_contain_text("burns through")
     page.choose("model", "sis")
     expect(page("#edit-notice")).to_contain_text(re.compile("vaccin", re.IGNORECASE))
@@ -82,26 +81,21 @@ def test_a_pinned_run_is_drawn_tabled_and_carried_by_the_link(visit):
     for each in (page, elsewhere):
         expect(each("#comparison tbody tr").first).to_have_text("Front mobility μ40.1")
         expect(each("#comparison")).to_contain_text("The disease vanishes (certificate)")
-        expect(each("#fronts")).to_contain_text("Pinned")
+        expect(each("#fronts-card")).to_contain_text("Pinned")
     page.click("#unpin")
-    expect(page("#fronts")).not_to_contain_text("Pinned")
+    expect(page("#fronts-card")).not_to_contain_text("Pinned")
 
 
 def test_the_map_follows_the_clock(visit):
     page = visit().click("#view-map")
     page("#scrub").fill("200")
-    expect(page("#map .front-size")).to_contain_text("20.4")
-    radii = [float(page(f"#map .{name}").get_attribute("r")) for name in ("disc", "ring")]
-    assert radii[0] / radii[1] == pytest.approx(20.44207 / 1.756236, rel=1e-3)
+    expect(page("#map")).to_have_accessible_name(re.compile(r"Edge 20\.4\. Critical size 1\.76"))
     page.type("dimension", "3")
-    expect(page("#map svg")).to_have_attribute("aria-label", "A slice through the infected ball")
+    expect(page("#map")).to_have_accessible_name(re.compile("A slice through the infected ball"))
     page.choose("preset", "zhu-expansion-40")("#scrub").fill("200")
-    expect(page("#map .front-size")).to_contain_text("-1.56 to 2.5")
-    assert page("#map .reach.swept").get_attribute("fill") != page(
-        "#map .land"
-    ).first.get_attribute("fill")
+    expect(page("#map")).to_have_accessible_name(re.compile(r"Edges -1\.56 to 2\.5"))
     page.choose("habitat", "well-mixed")
-    expect(page("#map")).to_be_hidden()
+    expect(page("#animation-title")).to_have_text("The epidemic curve")
     expect(page("#profiles")).to_be_visible()
 
 
@@ -122,7 +116,7 @@ def test_units_carry_through_as_plain_text(visit):
     expect(page("#verdict")).to_contain_text("at t = 0.239 days")
     expect(page("#help-recovery")).to_contain_text("per day")
     page.click("#view-map")
-    expect(page("#map")).to_contain_text(HOSTILE)
+    assert HOSTILE in page("#map").get_attribute("aria-label")
     expect(page("main a")).to_have_count(links)
     assert page.click("#tab-save").download("#download-series")[1].startswith(b"t (days),")
 

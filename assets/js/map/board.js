@@ -1,7 +1,9 @@
 // The map is a canvas that plays, under a layer of shapes that can be dragged.
 
 import { all, byId, create, rounded } from "../dom.js";
+import { mostPixelRatio } from "../explorer/canvas.js";
 import { currentTime } from "../explorer/player.js";
+import { watch } from "../explorer/watching.js";
 import { state } from "../state.js";
 import { showChosen } from "./chosen.js";
 import { chosenShape, drawingOf, work } from "./drawing.js";
@@ -13,7 +15,6 @@ import { TOOLS } from "./tools.js";
 const SVG = "http://www.w3.org/2000/svg";
 const PAPER = { width: 760, type: 14, sharpness: 2 };
 const HANDLE_PIXELS = 7;
-const MOST_PIXEL_RATIO = 2;
 
 /** @type {MapFrames | null} */
 let frames = null;
@@ -40,15 +41,16 @@ function paintOn(scene, canvas, [width, height], ratio, type) {
 /** @type {(picture: Picture, isNew: boolean) => void} */
 export function showPlane(picture, isNew) {
   const [box, { plane }] = [byId("plane"), picture];
-  if (!(plane && box?.clientWidth)) return;
+  const { width: across, height: down, type } = watch(box, isNew);
+  if (!(plane && across)) return;
   if (!box.firstChild) {
     box.append(create("canvas"), document.createElementNS(SVG, "svg"));
     resizing.observe(box);
   }
   const scene = sceneOf(picture, plane, box);
-  const [size, type] = [[box.clientWidth, box.clientHeight], parseFloat(scene.style.fontSize)];
+  const size = [across, down];
   const canvas = /** @type {HTMLCanvasElement} */ (box.firstChild);
-  paintOn(scene, canvas, size, Math.min(devicePixelRatio, MOST_PIXEL_RATIO), type);
+  paintOn(scene, canvas, size, Math.min(devicePixelRatio, mostPixelRatio()), type);
   if (!isNew) return;
   const { left, top, scale } = fitOf(plane, size[0], size[1], type);
   const layer = /** @type {SVGSVGElement} */ (box.lastChild);
