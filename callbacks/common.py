@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any, NoReturn
 
 import orjson
-from dash import ClientsideFunction, callback, clientside_callback, ctx
+from dash import ClientsideFunction, Output, callback, clientside_callback, ctx
 from dash.exceptions import PreventUpdate
 from flask import Response, current_app
 from werkzeug.exceptions import InternalServerError
 
+from layouts.trees import Props
 from service.admission import BusyError
 from service.http import INTERNAL_FAULT
 from service.solving import Service
@@ -19,7 +20,7 @@ from solver.scenarios.links import Fields, from_fields
 
 SERVICE = "epifront"  # its key among Flask's extensions
 
-# The page starts empty, so no callback has anything to say before its inputs change.
+# The page arrives with its state in place, so a callback has nothing to say until an input changes.
 on = partial(callback, prevent_initial_call=True)
 
 
@@ -75,10 +76,25 @@ def solved(fields: object) -> Result:
     return service().solve(scenario_of(fields))
 
 
+def components_json(data: Any) -> bytes:
+    """Return plain data, arrays and Dash components as JSON."""
+    return orjson.dumps(data, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+
+
 def components_response(data: Any) -> Response:
-    """Return plain data, arrays and Dash components as JSON, for a route that bypasses Dash."""
-    body = orjson.dumps(data, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
-    return Response(body, mimetype="application/json")
+    """Return `components_json` as the reply of a route that bypasses Dash."""
+    return Response(components_json(data), mimetype="application/json")
+
+
+def as_props(outputs: Any, values: Any) -> Props:
+    """Pair a callback's outputs with its values, in whatever lists and dicts they are grouped."""
+    if isinstance(outputs, Output):
+        return {str(outputs.component_id): {outputs.component_property: values}}
+    props: Props = {}
+    for key in outputs if isinstance(outputs, dict) else range(len(outputs)):
+        for element_id, each in as_props(outputs[key], values[key]).items():
+            props.setdefault(element_id, {}).update(each)
+    return props
 
 
 def baseline_of(scenario: Scenario) -> Result | None:

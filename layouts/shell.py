@@ -1,54 +1,20 @@
-"""This module lays out the HTML document, the header and the footer around every page."""
+"""This module lays out the header and the footer around every page, and lists the style sheets."""
 
-from dash import html, page_container, page_registry
+from dash import html, page_registry
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import DISCLAIMER, attributes, button, slot
+from layouts.parts import DISCLAIMER, Children, attributes, button, slot
 
-_STYLESHEETS = (
+STYLESHEETS = (
     "theme", "base", "explorer", "controls", "plots", "panels", "first-screen", "data",
     "outbreak", "diagram", "model", "modes", "plane",
-    "forced-colours", "lesson", "print",
+    "forced-colours", "lesson", "arrival", "print",
 )  # fmt: skip
-# Modules run just before this event, and the clientside callbacks are in them. They do not load
-# in a sandboxed frame, which has no origin, so this script is the one that says why.
-START_DASH = """addEventListener('DOMContentLoaded', () => {
-  if (window.dash_clientside && dash_clientside.epifront) return void new DashRenderer();
-  document.getElementById(origin === 'null' ? 'sandboxed' : 'unstarted').hidden = false;
-});"""
-_SANDBOX = '<code translate="no">sandbox="allow-scripts allow-same-origin"</code>'
 
 
-def index_page(assets: str, version: str) -> str:
-    """Return Dash's template of the HTML document, given the address of the assets."""
-    styles = "".join(f'<link rel="stylesheet" href="{assets}/css/{n}.css">' for n in _STYLESHEETS)
-    return f"""<!DOCTYPE html>
-<html lang="en" data-version="{version}">
-<head>
-{{%metas%}}
-<title>{{%title%}}</title>
-<meta name="description" content="Explore whether an epidemic with a moving front spreads.">
-<link rel="icon" href="{assets}/logo.svg">
-<script src="{assets}/js/first-paint.js"></script>
-{{%css%}}{styles}
-<script type="module" src="{assets}/js/main.js"></script>
-</head>
-<body>
-<noscript><p class="cannot-start">Epifront needs JavaScript to draw its plots.
-In a sandboxed frame, it needs {_SANDBOX}.</p></noscript>
-<p id="sandboxed" class="cannot-start" role="alert" hidden>Epifront cannot run in this frame.
-Ask the page's author to give the frame {_SANDBOX}, or to link to Epifront instead.</p>
-<p id="unstarted" class="cannot-start" role="alert" hidden>Epifront could not start.
-Reload the page. If that does not help, try a newer browser.</p>
-{{%app_entry%}}
-{{%config%}}{{%scripts%}}{{%renderer%}}
-</body>
-</html>"""
-
-
-def shell(prefix: str) -> Component:
-    """Return the app's layout. Its links load each page afresh, so no script outlives its page."""
+def shell(prefix: str, content: Children = None) -> Component:
+    """Return a whole page. Its links load each page afresh, so no script outlives its page."""
     pages = [page for page in page_registry.values() if page["order"] is not None]
     links = [html.A(page["name"], href=page["relative_path"]) for page in pages]
     tools = [
@@ -86,6 +52,6 @@ def shell(prefix: str) -> Component:
     )
     return slot(
         "shell",
-        [header, slot("connection", role="alert"), html.Main(page_container), footer],
+        [header, slot("connection", role="alert"), html.Main(content), footer],
         **attributes(data_prefix=prefix),
     )

@@ -36,9 +36,17 @@ class ByteCache:
         self._lock = threading.Lock()
         self._warned_at = -_WARNING_INTERVAL
 
+    def read(self, description: str) -> bytes | None:
+        """Return the cached value, without waiting for one that is being computed."""
+        return self._read(_key_of(description))
+
+    def write(self, description: str, value: bytes) -> bytes:
+        """Keep a value, and return it."""
+        return self._write(_key_of(description), value)
+
     def fetch(self, description: str, compute: Callable[[], bytes]) -> bytes:
         """Return the cached value. Callers that miss together share one computation."""
-        key = hashlib.sha256(description.encode()).hexdigest()
+        key = _key_of(description)
         mine: Future[bytes] = Future()
         with self._lock:
             shared = self._in_flight.setdefault(key, mine)
@@ -75,6 +83,10 @@ class ByteCache:
         if time.monotonic() - self._warned_at > _WARNING_INTERVAL:
             self._warned_at = time.monotonic()
             _LOG.warning("The cache is not working, so answers are computed afresh: %s", error)
+
+
+def _key_of(description: str) -> str:
+    return hashlib.sha256(description.encode()).hexdigest()
 
 
 def _checksum(key: str, value: bytes) -> bytes:

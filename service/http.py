@@ -143,8 +143,8 @@ def protect(server: Flask, settings: Settings, script_hashes: Iterable[str]) -> 
             response = error_response(error.code or 500, error.description or "")
             response.headers.extend(pair for pair in error.get_headers() if pair[0] == "Allow")
             return response
-        # Only Dash posts outside our blueprints, and our callbacks catch their own faults.
-        if request.method == "POST" and not request.blueprint:
+        # Our callbacks catch their own faults, so this is a request that Dash cannot read.
+        if request.method == "POST" and "/_dash-" in request.path:
             return error_response(400, NOT_FROM_THIS_PAGE)
         _LOG.error("Fault on %r", request.path, exc_info=error)
         return error_response(500, INTERNAL_FAULT)

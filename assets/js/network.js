@@ -1,11 +1,11 @@
 // A request that meets a lost connection or a busy server is tried again; any other failure is
 // explained, and ends. Dash does neither for its own requests, so `fetch` does it for them.
 
-import { byId, pause, propsOf, say, setProps, targetOf } from "./dom.js";
+import { byId, pause, say, setProps, targetOf } from "./dom.js";
 
 const TIMEOUT_MS = 30_000;
 const RETRY_MS = 1500;
-const OFFLINE = "The connection to the server is lost. Your inputs are kept; trying again…";
+export const OFFLINE = "The connection to the server is lost. Your inputs are kept; trying again…";
 const KEPT = "Reload the page to go on. Your work is kept.";
 export const BUSY = "The server is busy. Trying again…";
 /** @type {Record<number, string>} */
@@ -15,11 +15,13 @@ const OUTDATED = 409;
 const VERSION = document.documentElement.dataset.version ?? "";
 
 let isOutdated = false;
+let isRetrying = false;
 
 const plainFetch = window.fetch.bind(window);
 
 /** @param {string} text */
 function report(text) {
+  isRetrying = text === BUSY || text === OFFLINE;
   if (!isOutdated) say("connection", text);
 }
 
@@ -66,17 +68,19 @@ export async function attempt(url, options) {
     return null;
   }
   if (!response.ok) await explain(response);
-  else if ([BUSY, OFFLINE].includes(byId("connection") && propsOf("connection").children))
-    report("");
+  else if (isRetrying) report("");
   return response;
 }
 
-window.fetch = async (url, options) => {
+/** @type {(url: RequestInfo | URL, options?: RequestInit) => Promise<Response>} */
+export async function persist(url, options) {
   for (;;) {
     const response = await attempt(url, options);
     if (response) return response;
   }
-};
+}
+
+window.fetch = persist;
 
 addEventListener("scriptfailed", () => offerReload(`Part of the page did not load. ${KEPT}`));
 addEventListener("click", (event) => targetOf(event).id === "reload" && location.reload());

@@ -18,15 +18,17 @@ from solver import Result
 from solver.analysis.description.front_speed import speed_of
 from solver.scenarios.links import Fields
 
+RESULT = {
+    "picture": Output(ids.PICTURE, "data"),
+    "summary": Output(ids.SUMMARY, "children"),
+    "figures": [Output(name, "figure") for name in PREVIEWED],
+    "absent": [Output(chart.card, "hidden") for chart in TIMELINE],
+    "no_front": Output(ids.tab("speed"), "hidden"),
+}
+
 
 @on(
-    output={
-        "picture": Output(ids.PICTURE, "data"),
-        "summary": Output(ids.SUMMARY, "children"),
-        "figures": [Output(name, "figure") for name in PREVIEWED],
-        "absent": [Output(chart.card, "hidden") for chart in TIMELINE],
-        "no_front": Output(ids.tab("speed"), "hidden"),
-    },
+    output=RESULT,
     inputs=[Input(ids.SCENARIO, "data"), Input(ids.LOOK, "data"), State(ids.PINNED, "data")],
 )
 def show_result(fields: Fields, look: Json, pinned_fields: Fields | None) -> Any:
@@ -37,8 +39,13 @@ def show_result(fields: Fields, look: Json, pinned_fields: Fields | None) -> Any
     except BusyError as error:
         set_props(ids.BUSY, {"data": error.retry_after})  # the page asks again with newer values
         return no_update
-    picture = animation.picture(result, pinned, look, baseline=baseline)
-    runs = Runs(result, pinned, baseline)
+    return result_on_screen(fields, Runs(result, pinned, baseline), look)
+
+
+def result_on_screen(fields: Fields, runs: Runs, look: Json, share: float | None = None) -> Json:
+    """Return the values of `RESULT`. Given a `share` of the run, the picture has that moment."""
+    result, baseline = runs.current, runs.baseline
+    picture = animation.picture(result, runs.pinned, look, share, baseline)
     return {
         "picture": picture | {"fields": fields, "frontSpeed": _speed_text(baseline or result)},
         "summary": summary(result, baseline),

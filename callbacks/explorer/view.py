@@ -7,7 +7,6 @@ from layouts import ids
 from layouts.charts import TIMELINE
 from layouts.explorer.tabs import TAB_IDS
 
-in_browser("startShell", Input(ids.THEME, "id"), at_start=True)
 in_browser("openTab", *(Input(tab, "n_clicks") for tab in TAB_IDS))
 in_browser(
     "changeScale", *(Input(tool, "n_clicks") for tool in (ids.LOG_SCALE, ids.ZOOM_IN, ids.ZOOM_OUT))

@@ -4,7 +4,16 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, ctx, get_relative_path, html, no_update, set_props
 
-from callbacks.common import clicked, fields_of, in_browser, length_of, on, service, text_of
+from callbacks.common import (
+    as_props,
+    clicked,
+    fields_of,
+    in_browser,
+    length_of,
+    on,
+    service,
+    text_of,
+)
 from callbacks.form.edits import edit
 from callbacks.lessons.steps import step_props
 from callbacks.opening import Opening, open_link
@@ -15,6 +24,7 @@ from layouts.form import controls
 from layouts.form.interventions import intervention_form
 from layouts.form.sliders import slider_states
 from layouts.parts import refusal
+from layouts.trees import Props
 from solver import ScenarioError, limits
 from solver.models.base import WRITTEN
 from solver.scenarios.links import Fields, model_of, proper_fields
@@ -28,7 +38,6 @@ _FORM = [
 ]
 _BEFORE = State(ids.FIELDS, "data")
 
-in_browser("startExplorer", Output(ids.LINK, "data"), Input(ids.EXPLORER, "id"), at_start=True)
 in_browser("load", Input(ids.LOADED, "data"))
 
 
@@ -58,22 +67,34 @@ def open_address(link: str, shown: Fields | None = None) -> list[Any]:
     try:
         opening = open_link(text_of(link))
     except ScenarioError as error:
-        if shown is not None:  # Undo, Back or a lesson's step must not take the page away.
-            why_not = f"That could not be opened, so the page is as it was. {error}"
-            return _refuse(ids.NOTICE, why_not, className="note warning")
-        restart = html.A("Start from the first example", href=get_relative_path("/"))
-        why = [f"This link could not be opened. {error} ", restart]
-        return _refuse(ids.NOTICE, why, className="note warning unopened")
+        if shown is None:
+            return _refuse(ids.NOTICE, **unopened(error))
+        # Undo, Back or a lesson's step must not take the page away.
+        why_not = f"That could not be opened, so the page is as it was. {error}"
+        return _refuse(ids.NOTICE, why_not, className="note warning")
     view = opening.view
     step = step_props(view, None if shown is None else fields_of(shown))
     for element_id, props in step.items():
         set_props(element_id, props)
     focus = "#lesson-title" if step else None
-    _show_notice(_notice(opening))
+    _show_notice(link_notice(opening))
     return _form(opening.fields, view=view, pinned=opening.pinned, focus=focus)
 
 
-def _notice(opening: Opening) -> str:
+def opened_form(opening: Opening) -> Props:
+    """Return what `open_address` puts in the form, for a page that is yet to be sent."""
+    return as_props(_FORM, _form(opening.fields, view=opening.view, pinned=opening.pinned))
+
+
+def unopened(error: ScenarioError) -> dict[str, Any]:
+    """Return the properties of the notice that takes the place of a whole explorer."""
+    restart = html.A("Start from the first example", href=get_relative_path("/"))
+    why = [f"This link could not be opened. {error} ", restart]
+    return {"children": why, "className": "note warning unopened"}
+
+
+def link_notice(opening: Opening) -> str:
+    """Say what a link lacked, and what in it was ignored."""
     cut = "This link is incomplete or was cut short. Defaults stand in for:"
     is_stretched = "stretched" in opening.view.get(CAVEATS_KEY, "").split(",")
     parts = (

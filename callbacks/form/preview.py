@@ -19,11 +19,13 @@ from layouts.figures.timeline import Runs
 from service.compression import gzipped
 from service.http import NOT_FROM_THIS_PAGE
 from solver import Scenario, ScenarioError, simulate
-from solver.scenarios.links import from_fields
+from solver.scenarios.links import Fields, from_fields
 from solver.simulate import sketch_of
 
 routes = Blueprint("preview", __name__)
 _SKETCH_SHARE = 0.03  # of the work budget, which keeps it among the quick work
+_SEEN: set[int] = set()
+_MOST_SEEN = 20_000
 
 
 @routes.post("/preview")
@@ -38,9 +40,11 @@ def preview() -> Response:
     try:
         scenario = from_fields(fields)
         if scenario.habitat.has_area:
-            return _first_picture(scenario, look, share)
-        # The cache admits its own solves. Most values pass once, and cost less to solve again.
-        kept = solved(fields) if asked.get("keep") else None
+            with service().admitted():
+                return gzipped(components_response(sketch_on_screen(scenario, look, share)))
+        # The cache admits its own solves. A value that passes only once is not worth keeping.
+        is_worth_keeping = asked.get("keep") or _has_come_before(fields)
+        kept = service().solve(scenario) if is_worth_keeping else None
         pinned = solved(pinned_fields) if pinned_fields else None
         baseline = baseline_of(scenario) if asked.get("baseline") else None
         with service().admitted():
@@ -51,16 +55,29 @@ def preview() -> Response:
         return components_response(None)
 
 
-def _first_picture(scenario: Scenario, look: Json, share: float) -> Response:
+def sketch_on_screen(scenario: Scenario, look: Json, share: float) -> Json | None:
     """A whole solve on a map is too slow for a drag, so this has a coarse grid and no verdict."""
-    with service().admitted():
-        sketch = sketch_of(scenario, _SKETCH_SHARE * service().settings.work)
-        shown = None
-        if sketch and sketch.series.t.size == scenario.frames:
-            graphs = [name for name, chart in PREVIEWED.items() if chart.in_sketch]
-            shown = _on_screen(Runs(sketch), look, share, graphs)
-            shown["picture"] |= {"ending": "undecided", "headline": "Solving…"}
-        return gzipped(components_response(shown and shown | {"summary": None}))
+    sketch = sketch_of(scenario, _SKETCH_SHARE * service().settings.work)
+    if not (sketch and sketch.series.t.size == scenario.frames):
+        return None
+    graphs = [name for name, chart in PREVIEWED.items() if chart.in_sketch]
+    shown = _on_screen(Runs(sketch), look, share, graphs)
+    shown["picture"] |= {"ending": "undecided", "headline": "Solving…"}
+    return shown | {"summary": None}
+
+
+def _has_come_before(fields: Fields) -> bool:
+    """Return whether this worker has lately been asked for the same fields.
+
+    A slider has only so many positions, so a class on one link keeps coming back to them.
+    """
+    fingerprint = hash(frozenset(fields.items()))
+    if fingerprint in _SEEN:
+        return True
+    if len(_SEEN) >= _MOST_SEEN:
+        _SEEN.clear()
+    _SEEN.add(fingerprint)
+    return False
 
 
 def _on_screen(runs: Runs, look: Json, share: float, graphs: list[str]) -> Json:

@@ -1,4 +1,4 @@
-"""This is the explorer. `callbacks.form.loading` reads its link, as Dash's parser loses detail."""
+"""This is the explorer. `callbacks.pages` reads its link, and fills it with the answer."""
 
 from dash import register_page
 from dash.development.base_component import Component

@@ -12,8 +12,8 @@ expect.set_options(timeout=20_000)
 SIR = "?" + to_query(to_fields(PRESETS[DEFAULT].scenario))
 # Dash goes from one callback to the next by timers, so quiet must outlast a chain of them.
 SETTLED = """async () => {
-  const busy = `#explorer.solving, #controls[aria-busy], [role=tabpanel][aria-busy],
-    #form[data-dash-is-loading], #lesson[data-dash-is-loading]`;
+  const busy = `#arrival, .drawing, #explorer.solving, #controls[aria-busy],
+    [role=tabpanel][aria-busy], #form[data-dash-is-loading], #lesson[data-dash-is-loading]`;
   const deadline = performance.now() + 20000;
   for (let quiet = 0; quiet < 12; quiet = document.querySelector(busy) ? 0 : quiet + 1) {
     if (performance.now() > deadline) throw new Error("The page did not settle.");
@@ -43,7 +43,7 @@ class Visitor:
     def open(self, address=""):
         self.page.goto(address if address.startswith("http") else self.base + address)
         self.page.wait_for_selector(
-            "#verdict[data-outcome], .reading, .unopened, .stale", state="attached"
+            "#root :is(#verdict[data-outcome], .reading, .unopened, .stale)", state="attached"
         )
         if self("#verdict[data-outcome]").count():
             self.drawn("profiles")

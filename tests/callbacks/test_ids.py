@@ -3,13 +3,14 @@
 from dash import html, page_registry
 
 from app import app
+from layouts.shell import shell
 from layouts.trees import walk
 
 
 def test_every_id_that_a_callback_names_is_on_some_page():
     with app.server.test_request_context("/"):
         layouts = [page["layout"] for page in page_registry.values()]
-        roots = [app.layout, *(each() if callable(each) else each for each in layouts)]
+        roots = [app.layout, shell("/"), *(each() if callable(each) else each for each in layouts)]
     parts = [each for root in roots for each in walk(root)]
     withheld = (each for each in parts if str(getattr(each, "id", "")).endswith("-content"))
     parts += walk(html.Div([html.Div(each.data["children"]) for each in withheld]))

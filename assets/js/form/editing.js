@@ -81,7 +81,7 @@ function slide(changes) {
 }
 
 /** @param {Loaded} loaded */
-export function load({ fields, before, pinned, view, focus, isNew, sliders: states }) {
+export function load({ fields, before, pinned, view, focus, isNew, isChecked, sliders: states }) {
   const isFirst = !state.fields.v;
   const typedSince = Object.keys(fields).filter(
     (key) => before && key in before && before[key] !== state.fields[key],
@@ -102,8 +102,21 @@ export function load({ fields, before, pinned, view, focus, isNew, sliders: stat
   if (focus && !isFirst && (view || document.activeElement === document.body)) {
     all(focus)[0]?.focus();
   }
+  if (isChecked) return;
   pin(state.pinned);
   if ("outbreaks" in fields) preview(); // A drawing is slow to solve, so a sketch comes first.
+}
+
+/**
+ * Completes a page that arrived with its fields checked. What was typed meanwhile comes first.
+ * @param {boolean} isValid
+ */
+export function askForFrames(isValid) {
+  if (byId("explorer").matches(".solving")) return preview();
+  if (!isValid) return;
+  showSolving(true);
+  store("scenario", { ...state.fields });
+  if (!state.picture && "outbreaks" in state.fields) preview();
 }
 
 /** @param {Fields} fields */

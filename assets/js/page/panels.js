@@ -1,10 +1,11 @@
 // Builds a panel when its tab is first opened (see layouts/on_demand.py), and tells the open
 // panel of each new scenario.
 
-import { all, byId, inputById, pause, propsOf, setProps } from "../dom.js";
+import { all, byId, inputById, isLive, pause, propsOf, setProps } from "../dom.js";
 import { exposePlots } from "../explorer/graphs.js";
 import { setView } from "../explorer/view.js";
 import { state } from "../state.js";
+import { loadPlotly } from "./plotly.js";
 
 /** @type {Map<string, "building" | "built">} */
 const progress = new Map();
@@ -42,6 +43,7 @@ async function build(name) {
   progress.set(name, "building");
   panel.setAttribute("aria-busy", "true");
   try {
+    await loadPlotly();
     if (script) Object.assign(dash_clientside.epifront ?? {}, await import(`../${script}`));
     nameFileInputs(panel);
     setProps(panel.id, { children: [...children, ...propsOf(panel.id).children] });
@@ -60,7 +62,7 @@ async function build(name) {
 }
 
 addEventListener("viewchanged", () => {
-  if (!isReady(openPanel()) && !progress.has(openPanel())) build(openPanel());
+  if (isLive() && !isReady(openPanel()) && !progress.has(openPanel())) build(openPanel());
 });
 
 /** @type {(scenario: Fields, look: unknown, view: unknown, told: unknown[]) => unknown[]} */

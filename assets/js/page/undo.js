@@ -27,9 +27,8 @@ addEventListener("keydown", (event) => {
   restore(key === "y" || event.shiftKey ? 1 : -1);
 });
 
-addEventListener("popstate", (event) => {
+addEventListener("popstate", () => {
   if (!state.fields.v) return;
-  event.stopImmediatePropagation(); // Dash's router would build the whole page again.
   dropUnwritten();
   expectAddress();
   store("link", location.search + location.hash);
