@@ -18,8 +18,19 @@ export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
 export const headcount = (value) =>
   value > 0 && value < 0.5 ? "under 1" : Math.round(rounded(value)).toLocaleString("en");
 
-/** @type {(id: string | object, props: object) => void} */
-export const setProps = (id, props) => dash_clientside.set_props(id, props);
+/** @type {Map<string, Json>} Until the page is live, this holds the props that Dash will get. */
+export const unmounted = new Map();
+/** Returns whether Dash's page has replaced the server's copy; see page/start.js. */
+export const isLive = () => !byId("arrival");
+
+/** @type {(id: string | object, props: Json) => void} */
+export function setProps(id, props) {
+  if (isLive()) return dash_clientside.set_props(id, props);
+  Object.assign(unmounted.get(JSON.stringify(id)) ?? {}, props);
+  const copy = typeof id === "string" && inputById(id);
+  if (copy && "value" in props) copy.value = props.value;
+  if (copy && typeof props.children === "string") copy.textContent = props.children;
+}
 /** @type {(id: string | object, data: unknown) => void} */
 export const store = (id, data) => setProps(id, { data });
 /** Returns the id of the component that fired the clientside callback that is running. */
@@ -39,6 +50,7 @@ export function targetOf({ target }) {
  * @type {(id: string | object) => Json}
  */
 export function propsOf(id) {
+  if (!isLive()) return unmounted.get(JSON.stringify(id)) ?? {};
   try {
     return dash_component_api.getLayout(id)?.props ?? {};
   } catch {

@@ -1,6 +1,8 @@
 // Each update of Dash's store costs a frame, so during a drag the inputs run ahead of it.
 // They catch up as they do with typing: after set_props, text that is no number flicks back first.
 
+import { isLive, setProps } from "./dom.js";
+
 class ReplayedInput extends Event {}
 
 /**
@@ -14,6 +16,7 @@ export function showAhead(input, text) {
 
 /** @type {(input: HTMLInputElement, text?: string) => void} */
 export function tellDash(input, text = input.value) {
+  if (!isLive()) return setProps(input.id, { value: text });
   showAhead(input, text).dispatchEvent(new ReplayedInput("input", { bubbles: true }));
 }
 

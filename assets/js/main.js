@@ -15,22 +15,20 @@ import * as view from "./explorer/view.js";
 import { changeScale, zoomToDrag } from "./explorer/zoom.js";
 import { showMarks } from "./form/controls.js";
 import { askAgain, load, loadPoint, pin, showChecked, showResult } from "./form/editing.js";
-import { changeDraft, labelAddButton, openDraft, showPicked } from "./lessons/maker.js";
 import { arrangeScreen } from "./lessons/screen.js";
 import { followLesson, showControls, showMark, showStep } from "./lessons/steps.js";
 import { followModel, showDrafted } from "./model/editor.js";
 import { showModel } from "./model/pictures.js";
 import { offerWritten } from "./model/saved-drafts.js";
 import { tellOpenPanel } from "./page/panels.js";
+import { showPage } from "./page/start.js";
 import { allowTranslation } from "./page/translation.js";
 import { undoOrRedo } from "./page/undo.js";
 import * as sharing from "./sharing/dialog.js";
 import { learnLightColours } from "./sharing/printing.js";
 import * as saving from "./sharing/saving.js";
-import { saveVideo } from "./sharing/video.js";
 
-allowTranslation();
-
+window.dash_clientside ??= /** @type {typeof dash_clientside} */ ({}); // Dash's scripts come later.
 dash_clientside.epifront = {
   ...view,
   ...saving,
@@ -46,14 +44,11 @@ dash_clientside.epifront = {
   showStep,
   showMark,
   followLesson,
-  openDraft,
-  changeDraft,
-  labelAddButton,
-  showPicked,
   undoOrRedo,
   tellOpenPanel,
+  showPage,
+  allowTranslation,
   showSides,
-  saveVideo,
   learnLightColours,
   changeScale,
   zoomToDrag,

@@ -37,6 +37,8 @@ type Loaded = {
   focus?: string;
   isNew?: boolean;
   isEdited?: boolean;
+  /** The fields came with the page, and so have been checked. */
+  isChecked?: boolean;
   writtenName?: string;
 };
 

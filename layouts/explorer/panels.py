@@ -174,6 +174,8 @@ PANELS = {
     "sensitivity": Panel("Sensitivity", when_opened("sensitivity", _sensitivity)),
     "bands": Panel("Uncertainty", when_opened("bands", bands_panel)),
     "speed": Panel("Front speed", _speed),
-    "save": Panel("Files and figures", when_opened("save", _save), "keep"),
-    "lesson": Panel("Make a lesson", when_opened("lesson", maker_panel), "keep"),
+    "save": Panel("Files and figures", when_opened("save", _save, "sharing/video.js"), "keep"),
+    "lesson": Panel(
+        "Make a lesson", when_opened("lesson", maker_panel, "lessons/maker.js"), "keep"
+    ),
 }

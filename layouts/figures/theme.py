@@ -15,6 +15,7 @@ _PALETTES = {
     for theme, rules in re.findall(r'\[data-theme="(\w+)"\] \{(.*?)\}', _THEME_CSS, re.DOTALL)
 }
 TO_LIGHT = {colour: _PALETTES["light"][name] for name, colour in _PALETTES["dark"].items()}
+INHERITED = {"theme": "inherited"}  # This look leaves each colour to the page's style sheet.
 _FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 _LARGEST_FONT = 100
 
@@ -23,6 +24,8 @@ def themed(figure: "Json | Figure", look: Json | None = None) -> Json:
     """Return a copy with each var(--name) resolved, scaled to the type. `look` is `ids.LOOK`."""
     look = look if isinstance(look, dict) else {}
     palette, size = _PALETTES["dark" if look.get("theme") == "dark" else "light"], look.get("size")
+    if look.get("theme") == INHERITED["theme"]:
+        palette = {}
     if not (isinstance(size, int | float) and 0 < size < _LARGEST_FONT):
         size = FONT_SIZE
 

@@ -1,7 +1,5 @@
 """A report is one HTML file that needs no network. The browser adds the figures to it."""
 
-import re
-from html import escape
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -9,10 +7,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.analysis.comparison import inputs_of, outcomes_of
+from layouts.markup import to_html
 from layouts.model.argument import argument
 from layouts.model.diagram import diagram_of
 from layouts.model.equations import equations_markup, symbols
-from layouts.parts import DISCLAIMER, Children, table
+from layouts.parts import DISCLAIMER, table
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of
 from service.exports import scenario_toml
 from service.version import ROOT
@@ -25,8 +24,6 @@ _STYLES = (
     *(ROOT / "assets" / "css" / name for name in ("theme.css", "diagram.css")),
     Path(__file__).with_name("report.css"),
 )
-_ATTRIBUTES = {"className": "class", "htmlFor": "for"}
-_VOID_TAGS = ("img", "br", "hr")
 
 
 def report(result: Result) -> str:
@@ -94,25 +91,6 @@ def _scenario_text(scenario: Scenario) -> Component:
     """No menu has a written model, so its report holds what it takes to run it again."""
     title = html.Summary("This scenario as text, to paste under “Edit this model”, “Text”")
     return html.Details([title, html.Pre(scenario_toml(scenario))])
-
-
-def to_html(node: Children) -> str:
-    """Render Dash's HTML components as markup, with all text escaped."""
-    if isinstance(node, list | tuple):
-        return "".join(map(to_html, node))
-    if not isinstance(node, Component):
-        return "" if node is None else escape(str(node))
-    tag, props = type(node).__name__.lower(), dict(node.to_plotly_json()["props"])
-    content = to_html(props.pop("children", None))
-    if "style" in props:
-        rules = (f"{re.sub('[A-Z]', _dashed, key)}: {each}" for key, each in props["style"].items())
-        props["style"] = "; ".join(rules)
-    named = "".join(f' {_ATTRIBUTES.get(k, k)}="{escape(str(each))}"' for k, each in props.items())
-    return f"<{tag}{named}>" if tag in _VOID_TAGS else f"<{tag}{named}>{content}</{tag}>"
-
-
-def _dashed(capital: re.Match[str]) -> str:
-    return f"-{capital[0].lower()}"
 
 
 def _version() -> str:

@@ -33,7 +33,7 @@ PREFERENCES = {
     "gfx.webrender.software": True,
     "ui.prefersReducedMotion": 1,  # pages open paused
 }
-ANSWERED = "#verdict[data-outcome]"
+ANSWERED = "#root #verdict[data-outcome]"  # in the live page
 # Firefox's own components log errors too, under their names or from their own kinds of address.
 PAGE_ERROR = r"JavaScript error: (?!resource:|chrome:|moz-)|console\.error: (?![\w.-]+:)"
 # Firefox says this when a page is left while a reply is still arriving.

@@ -54,7 +54,8 @@ def test_a_sandboxed_frame_works_or_says_what_it_needs(browser, server, tmp_path
         if "allow-same-origin" in sandbox:
             expect(frame.locator("#verdict")).to_have_attribute("data-outcome", "spreading")
         else:
-            expect(frame.get_by_role("alert")).to_contain_text("allow-scripts allow-same-origin")
+            expect(frame.locator("#sandboxed")).to_be_visible()
+            expect(frame.locator("#sandboxed")).to_contain_text("allow-scripts allow-same-origin")
         expect(frame.get_by_text("Loading...")).to_be_hidden()
 
 

@@ -3,6 +3,7 @@ import json
 import mimetypes
 import re
 
+import brotli
 import jsonschema
 import pytest
 
@@ -215,9 +216,10 @@ def test_a_page_that_states_no_version_is_asked_to_reload_if_its_callback_is_gon
     assert "Reload the page" in refusal.json["error"]["message"]
 
 
-def test_the_page_links_every_style_sheet(client):
-    linked = re.findall(r'/css/([\w-]+\.css)"', client.get("/").text)
-    assert sorted(linked) == sorted(path.name for path in (ROOT / "assets" / "css").iterdir())
+def test_one_file_holds_every_style_sheet(client):
+    served = client.get(re.search(r'href="([^"]+\.css)"', client.get("/").text)[1]).text
+    for sheet in (ROOT / "assets" / "css").iterdir():
+        assert sheet.read_text("utf-8") in served, sheet.name
 
 
 def test_a_static_file_is_compressed_only_the_first_time(monkeypatch):
@@ -227,6 +229,15 @@ def test_a_static_file_is_compressed_only_the_first_time(monkeypatch):
         gzip, "compress", lambda *given: levels.append(given[1]) or compress(*given)
     )
     for path in paths * 3:
-        packed = client.get(path, headers={"Accept-Encoding": "gzip, br"})
-        assert gzip.decompress(packed.data) == client.get(path).data
+        plain = client.get(path).data
+        for encoding, library in (("gzip", gzip), ("gzip, br", brotli)):
+            packed = client.get(path, headers={"Accept-Encoding": encoding})
+            assert library.decompress(packed.data) == plain
     assert levels == [6, 6]
+
+
+def test_what_has_no_version_in_its_address_is_asked_about_again(client):
+    first = client.get("/_dash-dependencies")
+    assert first.headers["Cache-Control"] == "no-cache"
+    again = client.get("/_dash-dependencies", headers={"If-None-Match": first.headers["ETag"]})
+    assert (again.status_code, again.data) == (304, b"")

@@ -16,6 +16,7 @@ export function fitStage() {
       .map((box) => box.getBoundingClientRect().bottom + scrollY);
     explorer.style.setProperty("--taken", `${Math.ceil(Math.max(0, ...bottoms))}px`);
   }
+  measure();
   const refit = () => requestAnimationFrame(measure);
   const resizing = new ResizeObserver(refit);
   for (const box of boxes) resizing.observe(box);

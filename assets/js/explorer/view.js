@@ -61,14 +61,13 @@ export function tellLook() {
   store("look", look);
 }
 
-/** Returns the link to open. */
+/** It runs for the server's copy of the page, and again for Dash's. */
 export function startExplorer() {
   exposePlots();
   mirrorExplorer();
   mirror("panels", ".open > .editing", byId("explorer"), "modelling");
   fitStage();
   store({ picker: "csv-style" }, hasDecimalComma(navigator.language) ? "comma" : "point");
-  return location.search + location.hash;
 }
 
 export function startShell() {
