@@ -15,6 +15,7 @@ from solver.scenarios.scenario import Scenario
 
 _SAMPLES, _PROFILE_POINTS = 8, 4096  # in a cell, and in the first region
 _CELLS_ACROSS, _CELLS_PER_FEATURE = 8, 8
+_CELLS_ACROSS_A_CROWD, _FINER_FOR_A_CROWD = 14, 1.5  # whose runs differ too little to hide errors
 _FEWEST_LAYERS, _MOST_LAYERS = 120, 20_000
 _FEWEST_IN_CLOSED, _MOST_IN_CLOSED = 4, 2000
 _MIXED = 10.0  # in a closed region, diffusion this much faster than the rates acts as any more does
@@ -66,8 +67,10 @@ class LineSpace(Space):
         is_still = not math.isfinite(rates.spacing) or (
             self.form != data.INTERVAL and not is_moving
         )
-        if is_still or cases > data.MOST_PARTICLES or any(map(varies, formulas)):
+        if is_still or any(map(varies, formulas)):
             spacing = min(spacing, size / _CELLS_ACROSS)
+        if cases >= data.MOST_PARTICLES:
+            spacing = min(spacing / _FINER_FOR_A_CROWD, size / _CELLS_ACROSS_A_CROWD)
         features = (w for each in formulas for w in survey(each, first.space).landmarks[:, 1])
         spacing = min(
             spacing, max(min(features, default=math.inf) / _CELLS_PER_FEATURE, spacing / 2)

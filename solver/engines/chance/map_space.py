@@ -3,16 +3,15 @@
 import cmath
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely import affinity
 
 from solver.engines.chance.kernels import data
-from solver.engines.chance.space import NO_EDGE, Movement, Space, Volumes, rates_of
+from solver.engines.chance.space import NO_EDGE, Movement, Rates, Space, Volumes, rates_of
 from solver.engines.plane.grid import Grid
 from solver.engines.plane.hosts import spared_at
 from solver.engines.plane.medium import Medium
@@ -20,34 +19,17 @@ from solver.engines.plane.start import start_of
 from solver.formulas.arrays import Floats
 from solver.formulas.formula import evaluate
 from solver.scenarios.plane.drawing import Outbreak
-from solver.scenarios.plane.land import Shape
+from solver.scenarios.plane.land import ellipse_of, polygon_of
 from solver.scenarios.scenario import Scenario
 from solver.theory.patches import patches_of
 
 _CELLS_PER_HALF_AXIS, _CELLS_PER_SIDE = 5.0, 12
 _WHOLE_MAP, _IN_WINDOWS, _IN_OUTBREAKS = 40_000, 24_000, 60_000  # cells
 _FEWEST_LAYERS = 24
+_NEAR = 4  # radii of an outbreak
 _RADII, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _TURNS = np.exp(2j * np.pi * (np.arange(128) + 0.5) / 128)
 _Box = tuple[int, int, int, int]  # the first column and row, and those beyond the last
-
-
-@dataclass(frozen=True)
-class _Window(Grid):
-    """A window is a grid whose centre is not the map's."""
-
-    centre: complex = 0j
-
-    @property
-    def x(self) -> Floats:
-        return super().x + self.centre.real
-
-    @property
-    def y(self) -> Floats:
-        return super().y + self.centre.imag
-
-    def in_cells(self, shape: Shape) -> Shape:
-        return super().in_cells(affinity.translate(shape, -self.centre.real, -self.centre.imag))
 
 
 def _merged(boxes: list[_Box]) -> list[_Box]:
@@ -58,7 +40,15 @@ def _merged(boxes: list[_Box]) -> list[_Box]:
     return boxes
 
 
-def radius_in(outbreak: Outbreak, places: Any) -> Any:
+def _without_far_districts(scenario: Scenario) -> Scenario:
+    """A city far from every outbreak must not set the size of their cells."""
+    drawing = scenario.drawn
+    near = shapely.union_all([ellipse_of(e).buffer(_NEAR * e.h0) for e in drawing.outbreaks])
+    zones = (z for z in drawing.zones if not z.is_district or near.intersects(polygon_of(z.points)))
+    return replace(scenario, drawing=replace(drawing, zones=tuple(zones)))
+
+
+def _radius_in(outbreak: Outbreak, places: Any) -> Any:
     """Return how far places are from an outbreak's centre, as a share of the way to its edge."""
     turn = cmath.rect(1.0, math.radians(outbreak.angle))
     offsets = (places - complex(outbreak.x, outbreak.y)) / turn
@@ -74,7 +64,7 @@ def first_totals(scenario: Scenario) -> dict[str, float]:
         places = complex(own.x, own.y) + turn * (own.a * disc.real + 1j * own.b * disc.imag)
         areas = own.a * own.b * np.pi * radii * _WEIGHTS[:, None] / _TURNS.size
         areas = areas * shapely.contains_xy(land, places.real, places.imag)
-        within = [(each.h0, radius_in(each, places)) for each in outbreaks]
+        within = [(each.h0, _radius_in(each, places)) for each in outbreaks]
         for name in totals:
             initial = scenario.initial[name]
             all_values = np.array(
@@ -96,8 +86,9 @@ class MapSpace(Space):
     def __init__(self, scenario: Scenario, fineness: float) -> None:
         self._scenario, outbreaks = scenario, scenario.drawn.outbreaks
         self._media: dict[int, list[Medium]] = {}
-        unlike = {self._key(number): number for number in range(len(scenario.stages))}
-        self.rates = rates_of(each for n in unlike.values() for each in patches_of(scenario, n))
+        self.rates = self._rates_in(scenario)
+        if not self._is_small(self._coarsest()):
+            self.rates = self._rates_in(_without_far_districts(scenario))
         self.ball, self.totals = math.pi * len(outbreaks), first_totals(scenario)
         self._grid, layers = self._lay_out(fineness)
         self.spacing = max(self._grid.dx, self._grid.dy)
@@ -120,8 +111,12 @@ class MapSpace(Space):
         self._inward = cells.neighbours[np.arange(kept.size), self.fill[cells.neighbours].argmax(1)]
         self._profiles = {k: np.cumsum(self.densities[k] * cells.volume) for k in self.totals}
 
-    def _lay_out(self, fineness: float) -> tuple[Grid, int]:
-        """Return a grid over the whole map, and how many layers of it to keep."""
+    def _rates_in(self, scenario: Scenario) -> Rates:
+        unlike = {self._key(number): number for number in range(len(scenario.stages))}
+        return rates_of(each for n in unlike.values() for each in patches_of(scenario, n))
+
+    def _coarsest(self) -> float:
+        """Return the spacing that resolves the wave and the outbreaks, if they fit in so many."""
         land, outbreaks = self._scenario.land_at(0.0), self._scenario.drawn.outbreaks
         spacing = min(
             self.rates.spacing,
@@ -129,12 +124,19 @@ class MapSpace(Space):
             min(min(each.a, each.b) for each in outbreaks) / _CELLS_PER_HALF_AXIS,
         )
         covered = sum(math.pi * max(each.a, each.b) ** 2 for each in outbreaks)
-        covered = min(covered, land.width * land.height)
-        spacing = max(spacing, math.sqrt(covered / _IN_OUTBREAKS))
-        layers = max(math.sqrt(_IN_WINDOWS / math.pi / len(outbreaks)), _FEWEST_LAYERS) * fineness
-        is_small = land.width * land.height <= _WHOLE_MAP * spacing**2
+        return max(spacing, math.sqrt(min(covered, land.width * land.height) / _IN_OUTBREAKS))
+
+    def _is_small(self, spacing: float) -> bool:
+        land = self._scenario.land_at(0.0)
+        return land.width * land.height <= _WHOLE_MAP * spacing**2
+
+    def _lay_out(self, fineness: float) -> tuple[Grid, int]:
+        """Return a grid over the whole map, and how many layers of it to keep."""
+        land, spacing = self._scenario.land_at(0.0), self._coarsest()
+        radius = math.sqrt(_IN_WINDOWS / math.pi / len(self._scenario.drawn.outbreaks))
+        layers = round(max(radius, _FEWEST_LAYERS) * fineness)
         sides = (max(round(side * fineness / spacing), 1) for side in (land.width, land.height))
-        return Grid(land.width, land.height, *sides), NO_EDGE if is_small else round(layers)
+        return Grid(land.width, land.height, *sides), NO_EDGE if self._is_small(spacing) else layers
 
     def _cut_windows(self, layers: int) -> list[Grid]:
         grid, boxes = self._grid, []
@@ -148,7 +150,7 @@ class MapSpace(Space):
         windows: list[Grid] = []
         for corners in np.reshape(_merged(boxes), (-1, 2, 2)):
             cells, middle = corners[1] - corners[0], (corners.sum(axis=0) - counts) * steps / 2
-            windows.append(_Window(*(cells * steps).tolist(), *cells.tolist(), complex(*middle)))
+            windows.append(Grid(*(cells * steps).tolist(), *cells.tolist(), complex(*middle)))
         return windows
 
     def _key(self, number: int) -> tuple[Any, int]:
