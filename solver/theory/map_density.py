@@ -30,15 +30,18 @@ class HostScaling:
     powers: Mapping[str, int]  # of the density, in each parameter
     divisors: frozenset[str]
 
-    def factors(self, density: Any) -> dict[str, Any]:
-        """Return the factors on the parameters that make this density the hosts' level."""
-        ratio = density / self.level
+    def factors(self, density: Any, is_own: Any = False) -> dict[str, Any]:
+        """Return the factors on the parameters that make this density the hosts' level.
+
+        Where `is_own`, the density is not a zone's, and the parameters stay as they are.
+        """
+        ratio = np.where(is_own, 1.0, density / self.level)
         return {
             key: (np.maximum(ratio, _LEAST_DIVISOR) if key in self.divisors else ratio) ** power
             for key, power in self.powers.items()
         }
 
-    def hosts(self, density: float) -> dict[str, float]:
+    def hosts(self, density: Any) -> dict[str, Any]:
         """Return the initial data at this density. Vectors keep their number for each host."""
         return {name: share * density for name, share in self.shares.items()}
 

@@ -279,7 +279,10 @@ def test_the_breadth_of_a_zone_is_a_free_parameter():
 
 @slow
 def test_a_grid_too_coarse_to_trust_says_so():
-    result = solve(t_end=0.5, place={"width": 5000, "height": 5000}, outbreaks=[{"a": 30}])
+    uneven = {"transmission": "2+x/1e5", "recovery": "1+y/1e5"}  # which a thin front cannot follow
+    size = {"width": 5000, "height": 5000}
+    outbreaks = [{"x": at, "y": at, "a": 30} for at in (-2400, 2400)]
+    result = solve(t_end=0.5, place=size, outbreaks=outbreaks, parameters=uneven)
     assert not result.accuracy.met
     assert result.verdict.outcome == "undecided"
     assert "too coarse to trust" in result.notes[0]

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from solver.engines.plane.grid import Grid
+from solver.engines.plane.grid import Grid, share_within
 from solver.engines.plane.raster import coverage
 from solver.formulas.arrays import Floats
 from solver.scenarios.plane.drawing import Zone
-from solver.scenarios.plane.land import polygon_of
+from solver.scenarios.plane.land import Land, polygon_of
 
 
 class Districts(NamedTuple):
     """Flat arrays give the share of each cell that has a density, and the hosts there."""
 
     share: Floats
-    hosts: Floats  # for each unit of the whole cell's area
+    hosts: Floats  # for each unit of the cell's land
 
 
 @lru_cache(maxsize=4)
@@ -34,11 +34,13 @@ def visible_parts(zones: tuple[Zone, ...]) -> Any:
 
 
 @lru_cache(maxsize=4)
-def districts_on(zones: tuple[Zone, ...], grid: Grid) -> Districts | None:
+def districts_on(land: Land, zones: tuple[Zone, ...], grid: Grid) -> Districts | None:
     """Return the zones' densities on a grid, or None if no zone has one."""
     if not (zones := tuple(zone for zone in zones if zone.density is not None)):
         return None
     weights = np.array([(1.0, zone.density) for zone in zones]).T
     covered = coverage(grid.in_cells(visible_parts(zones)), weights, grid.rows + 2, grid.stride)
-    share, hosts = covered.reshape(2, -1)
+    covered = covered.reshape(2, -1)
+    # Districts often end at the coast, where only the land in a cell counts.
+    share, hosts = covered / (np.maximum(covered[0], share_within(land.shape, grid)) + 1e-300)
     return Districts(np.where(share > 1 - 1e-9, 1.0, share), hosts)

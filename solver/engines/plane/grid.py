@@ -4,6 +4,7 @@ Arrays are flat, row by row from the south, with a border of blocked cells.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from solver.engines.plane.kernels.data import LANES
+from solver.engines.plane.raster import coverage
 from solver.formulas.arrays import Flags, Floats, Ints
 from solver.scenarios.plane.drawing import Ring
 from solver.scenarios.plane.land import Land, Shape, polygon_of
@@ -37,6 +39,18 @@ class Window(NamedTuple):
         corner = complex(self.width, self.height) / 2
         low, high = self.centre - corner, self.centre + corner
         return low.real, low.imag, high.real, high.imag
+
+    def round(self, bounds: Sequence[float], margin: float) -> "Window":
+        """Return the part of this window that lies within a margin of these bounds."""
+        low = np.maximum(np.subtract(bounds[:2], margin), self.bounds[:2])
+        high = np.minimum(np.add(bounds[2:], margin), self.bounds[2:])
+        return window_of((*low, *high))
+
+
+def window_of(bounds: Sequence[float]) -> Window:
+    """Return the window with this west, south, east and north."""
+    west, south, east, north = map(float, bounds)
+    return Window(east - west, north - south, complex(west + east, south + north) / 2)
 
 
 @dataclass(frozen=True)
@@ -169,17 +183,19 @@ def _cut(shape: Shape, grid: Grid) -> _Cut:
     return _Cut(whole, crossed, pieces[is_real], crossed[which[is_real]])
 
 
-@lru_cache(maxsize=64)
-def _covered(ring: Ring, grid: Grid) -> tuple[Any, Ints, Floats]:
-    cut = _cut(polygon_of(ring), grid)
-    return np.packbits(cut.whole), cut.owners, shapely.area(cut.pieces)
+def share_within(shape: Shape, grid: Grid) -> Floats:
+    """Return the share of each cell that a shape covers. The border has none."""
+    parts = shapely.get_parts(grid.in_cells(shape))
+    covered = coverage(parts, np.ones((1, parts.size)), grid.rows + 2, grid.stride).ravel()
+    shares = np.zeros(grid.size)
+    grid.inner(shares)[:] = grid.inner(np.where(covered > 1 - _ON_LINE, 1.0, covered))
+    return shares
 
 
+@lru_cache(maxsize=8)
 def cover(ring: Ring, grid: Grid) -> Floats:
     """Return the share of each cell that a polygon covers."""
-    whole, owners, areas = _covered(ring, grid)
-    shares = np.unpackbits(whole, count=grid.size) + np.bincount(owners, areas, grid.size)
-    return np.minimum(shares, 1.0)
+    return share_within(polygon_of(ring), grid)
 
 
 @lru_cache(maxsize=6)

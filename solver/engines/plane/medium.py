@@ -1,20 +1,44 @@
 """Evaluate a stage's rates on a grid, with its zones applied."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solver.engines.plane.districts import districts_on
-from solver.engines.plane.grid import Grid, cells_of, cover
+from solver.engines.plane.grid import Cells, Grid, cells_of, cover
 from solver.engines.plane.kernels.data import Stencil
 from solver.formulas.arrays import Floats
 from solver.formulas.expression import evaluator
 from solver.formulas.formula import Formula, Op, varies
-from solver.scenarios.scenario import Scenario
+from solver.scenarios.scenario import Scenario, Stage
 from solver.theory.map_density import host_scaling
 
 _STANDSTILL = 1e200  # the resistance of a factor of 0
+
+
+def _value_at(value: float | Formula, places: Any, size: float, t: Any) -> Any:
+    if not isinstance(value, Formula):
+        return float(value)
+    return value(places if varies(value) else 0.0, size, t)[()]
+
+
+def coefficients_of(
+    stage: Stage, factors: Mapping[str, Any], places: Any, t: Any
+) -> dict[str, Any]:
+    """Return the coefficients of a stage's kinetics at places x + iy, with its rates scaled."""
+    values: dict[Any, Any] = {
+        each.key: _value_at(stage.values[each.key], places, stage.size, t)
+        * factors.get(each.key, 1.0)
+        for each in stage.model.parameters
+    }
+    values |= {Op.T: t, Op.H0: stage.size, Op.X: places.real, Op.Y: places.imag}
+    with np.errstate(all="ignore"):  # what is not finite shows as a breakdown
+        return {
+            name: evaluator(each, on_densities=False)(values)
+            for name, each in stage.kinetics.coefficients.items()
+        }
 
 
 class Medium:
@@ -22,10 +46,10 @@ class Medium:
 
     def __init__(self, scenario: Scenario, number: int, grid: Grid) -> None:
         self.start, self.stage = scenario.stages[number]
-        self.grid, self.cells = grid, cells_of(scenario.land_at(self.start), grid)
+        self.grid, self._scenario = grid, scenario
         self._factors: dict[str, Any] = {}
         self._resistances: dict[str, Any] = {}
-        self._scenario, self._districts = scenario, districts_on(scenario.drawn.zones, grid)
+        self._districts = districts_on(scenario.land_at(0.0), scenario.drawn.zones, grid)
         if self._districts:
             scaling, (share, hosts) = host_scaling(scenario), self._districts
             self._factors = scaling.factors(hosts + (1 - share) * scaling.level)
@@ -50,28 +74,21 @@ class Medium:
         return (1 - share) * own + host_scaling(self._scenario).shares[name] * hosts
 
     @cached_property
+    def cells(self) -> Cells:
+        """Return the cut cells of the land that is open in this stage."""
+        return cells_of(self._scenario.land_at(self.start), self.grid)
+
+    @cached_property
     def _places(self) -> Any:
         return self.grid.places()
 
     def value(self, value: float | Formula, t: float = 0.0) -> Any:
         """Return a number or a formula in each cell, with no zones."""
-        if not isinstance(value, Formula):
-            return float(value)
-        return value(self._places if varies(value) else 0.0, self.stage.size, t)[()]
+        return _value_at(value, self._places, self.stage.size, t)
 
     def coefficients(self, t: float) -> dict[str, Any]:
         """Return the coefficients of the stage's kinetics at a time."""
-        stage = self.stage
-        values: dict[Any, Any] = {
-            each.key: self.value(stage.values[each.key], t) * self._factors.get(each.key, 1.0)
-            for each in stage.model.parameters
-        }
-        values |= {Op.T: t, Op.H0: stage.size, Op.X: self._places.real, Op.Y: self._places.imag}
-        with np.errstate(all="ignore"):  # what is not finite shows as a breakdown
-            return {
-                name: evaluator(each, on_densities=False)(values)
-                for name, each in stage.kinetics.coefficients.items()
-            }
+        return coefficients_of(self.stage, self._factors, self._places, t)
 
     def resistance(self, compartment: str) -> Any:
         """Return the factor by which zones divide a compartment's diffusion."""

@@ -8,7 +8,7 @@ from scipy import ndimage, sparse
 
 from solver.engines.plane.grid import Grid
 from solver.formulas.arrays import Floats
-from solver.results.maps import DEPTH_STEPS, DETAIL_CELLS, Detail, Maps
+from solver.results.maps import DEPTH_STEPS, DETAIL_CELLS, Detail, Maps, Wake
 
 MOMENTS = 41
 _SMOOTHING = 0.7  # pixels, which takes their steps out of the front
@@ -34,14 +34,14 @@ class MapBuffer:
         self._times: list[float] = []
         self._taken: list[Any] = []
         self._volume: Floats | None = None
-        self._infections, self._counted = np.zeros(grid.size), 0.0
+        self.infections, self._counted = np.zeros(grid.size), 0.0
         self._earlier: tuple[slice, Floats] = slice(0), np.empty(0)
 
     def count(self, total: float, cells: slice, incidence: Floats) -> None:
         """Share out the infections since the last count, by the incidence then and now."""
         weight = (total - self._counted) / (incidence.sum() + self._earlier[1].sum() + 1e-200)
         for where, rate in (self._earlier, (cells, incidence)):
-            self._infections[where] += weight * rate
+            self.infections[where] += weight * rate
         self._earlier, self._counted = (cells, incidence), total
 
     def _shrunk(self, flat: Floats) -> Any:
@@ -61,7 +61,7 @@ class MapBuffer:
         self._times.append(t)
         self._taken.append((self._mean(cases, volume), self._mean(fill, volume)))
 
-    def maps(self, arrival: Floats, volume: Floats) -> Maps:
+    def maps(self, arrival: Floats, volume: Floats, wake: Wake | None = None) -> Maps:
         """Return the pictures. `arrival` is NaN in cells whose middle the front has not passed."""
         cases, fills = (np.array(each) for each in zip(*self._taken, strict=True))
         peaks, has_come = cases.max(axis=(1, 2)), ~np.isnan(arrival)
@@ -78,7 +78,8 @@ class MapBuffer:
             depth=np.array([*map(_depth, fills)]),
             arrival=np.where((reached >= 0.5) & (self._land > 0), when, np.nan).astype(np.float32),
             spacing=max(grid.dx, grid.dy),
-            detail=detail_of(grid, arrival, self._infections * grid.dx * grid.dy, volume),
+            detail=detail_of(grid, arrival, self.infections * grid.dx * grid.dy, volume),
+            wake=wake,
         )
 
 

@@ -57,4 +57,4 @@ def coverage(shapes: Any, weights: Floats, rows: int, columns: int) -> Floats:
     falls = (y - next_y) * np.array([1 - (middle - column), middle - column])
     steps = [np.bincount(cells, (falls * each[cut.owner[edges]]).ravel(), size) for each in weights]
     sums = np.cumsum(np.reshape(steps, (-1, rows, columns + 1)), axis=2)[..., :-1]
-    return np.where(sums > _ROUNDING * weights.max(axis=1)[:, None, None], sums, 0.0)
+    return np.where(sums > _ROUNDING * weights.max(axis=1, initial=0.0)[:, None, None], sums, 0.0)

@@ -1,7 +1,6 @@
-"""These records hold what a run on a map has found."""
+"""This record holds what a run on a map has found."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from solver.formulas.arrays import Floats
 
@@ -19,12 +18,3 @@ class PlaneRecording:
     vaccinated: Floats
     peak: float  # of the total of the model's cases, between the frames too
     peak_time: float
-
-
-class Reach(NamedTuple):
-    """This describes the land that no barrier parts from the infection."""
-
-    share: float  # of all the open land
-    filled: float  # the share of it that is infected now
-    towards_rest: complex  # from its middle to that of the other land, in widths and heights
-    has_others: bool  # other outbreaks, on land of their own, may or may not last

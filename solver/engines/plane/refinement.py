@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver import limits
+from solver.engines.plane.grid import Window
 from solver.engines.plane.judging.judge import MapDecision, judge
 from solver.engines.plane.resolution import finest_level
 from solver.engines.plane.run import GridRun
@@ -33,12 +34,16 @@ class FinestGrids(NamedTuple):
 class GridRefinement:
     """This refines the grid level by level, within one budget, and compares the runs."""
 
-    def __init__(self, scenario: Scenario, budget: float) -> None:
+    def __init__(
+        self, scenario: Scenario, budget: float, window: Window | None, known: MapDecision | None
+    ) -> None:
+        """An outcome that is `known` is not looked for."""
+        self._window, self._known = window, known
         self._scenario, self._budget, self._deadline = scenario, budget, limits.deadline(budget)
         self._runs: dict[int, GridRun] = {}
         self._frames_work: dict[int, float] = {}
         self._findings: dict[int, MapDecision] = {}
-        land, self._top = scenario.land_at(math.inf), finest_level(scenario)
+        land, self._top = scenario.land_at(math.inf), finest_level(scenario, window)
         self._has_walls = bool(land.walls or land.outline)
         self._level = min(0, self._top)
         self._best = FinestGrids(self._run(self._level, keeps_maps=True))
@@ -51,7 +56,9 @@ class GridRefinement:
         if level not in self._runs:
             scenario, share = self._scenario, 1.0 if self._runs else _FIRST_SHARE
             times = np.linspace(0.0, scenario.t_end, scenario.frames)
-            run = GridRun(scenario, level, times, share * self._left, self._deadline, keeps_maps)
+            run = GridRun(
+                scenario, level, times, share * self._left, self._deadline, keeps_maps, self._window
+            )
             run.advance(scenario.t_end)
             self._runs[level], self._frames_work[level] = run, run.work
         return self._runs[level]
@@ -123,12 +130,16 @@ class GridRefinement:
         return coarse, fine
 
     def _is_in_doubt(self) -> bool:
+        if self._known:
+            return bool(self._best.fine.flaw)
         coarse, fine = self._two_findings()
         is_decided = all(each.decision.rule.outcome != "undecided" for each in (coarse, fine))
         return bool(self._best.fine.flaw) or (is_decided and not fine.agrees_with(coarse))
 
     def finding(self) -> MapDecision:
         """Whatever rests on a run needs a sound grid, and a second one that agrees."""
+        if self._known:
+            return self._known
         run, checked, error, _ = self._best
         if not checked or run.flaw or (error or 0.0) > _HOPELESS:
             alone = self._judged(self._level, 0.0)

@@ -5,6 +5,7 @@ import time
 from typing import Any
 
 import numpy as np
+import shapely
 
 from solver.engines.invasion import lineages_of
 from solver.engines.plane import hosts
@@ -14,8 +15,9 @@ from solver.engines.plane.kernels import data
 from solver.engines.plane.kernels.front import measure
 from solver.engines.plane.medium import Medium
 from solver.engines.plane.pictures import MOMENTS, MapBuffer
-from solver.engines.plane.recording import PlaneRecording, Reach
-from solver.engines.plane.resolution import closes_a_gap, grid_at, requirements_of
+from solver.engines.plane.reach import Reach, reach_of
+from solver.engines.plane.recording import PlaneRecording
+from solver.engines.plane.resolution import closes_a_gap, grid_at, requirements_of, whole_map
 from solver.engines.plane.spectrum import Spectrum
 from solver.engines.plane.start import settle, start_of
 from solver.engines.plane.stepper import Stepper
@@ -63,7 +65,7 @@ class GridRun:
         )
         self.budget, self.t, self.work = budget, 0.0, 0.0
         self.breakdown: Breakdown | None = None
-        self._has_failed = False
+        self._has_failed = self._is_cut_short = False
         self._infected = [scenario.model.compartments.index(k) for k in scenario.ever_infected]
         self._tallies, self._vaccinated, self._leg_steps = np.zeros(5), 0.0, 4
 
@@ -112,9 +114,19 @@ class GridRun:
         if self._level < 0:
             feature = self._requirements.limited_by
             return f"The map is too large to resolve {feature}. Use a smaller one."
+        if self._is_cut_short:
+            return "The front left the part of the map that was solved. Show a shorter time."
         if closes_a_gap(self._scenario.land_at(self._medium.start), self._medium.cells):
             return "It closes a track that is too narrow for it. Widen that, or close it."
         return ""
+
+    @property
+    def has_left_its_window(self) -> bool:
+        """Return whether the front has met an edge of the grid that is no edge of the map."""
+        fill, whole = self._grid.inner(self._fill), whole_map(self._scenario).bounds
+        is_cut = ~np.isclose(self._grid.window.bounds, whole, rtol=1e-9, atol=0)
+        edges = fill[:, 0], fill[0], fill[:, -1], fill[-1]
+        return any(edge.any() for edge, flag in zip(edges, is_cut, strict=True) if flag)
 
     @property
     def exhausted(self) -> bool:
@@ -242,6 +254,7 @@ class GridRun:
             totals, at_origin = densities @ volume, self._at_origin(densities)
             number = len(self._histories) - 1
             self._frames.append((number, area, extent, totals, at_origin, counts))
+            self._is_cut_short = self.has_all_frames and self.has_left_its_window
             self._peak = self._tallies[[data.PEAK, data.PEAK_TIME]]
 
     def _at_origin(self, densities: Floats) -> Any:
@@ -297,12 +310,19 @@ class GridRun:
         within = cells.volume * np.isin(components, reached)
         rest, places = cells.volume - within, grid.places()
         apart = places @ rest / (rest.sum() + 1e-300) - places @ within / (within.sum() + 1e-300)
-        return Reach(
+        found = Reach(
             share=float(within.sum() / cells.volume.sum()),
             filled=float(fill @ within / (within.sum() + 1e-300)),
             towards_rest=complex(apart.real / grid.width, apart.imag / grid.height),
             has_others=len(reached) < len(seeded),
         )
+        if np.allclose(grid.window.bounds, whole_map(self._scenario).bounds):
+            return found
+        cores = places[[np.argmax((fill >= 1) * within * (components == n)) for n in reached]]
+        points = shapely.multipoints(np.column_stack((cores.real, cores.imag)))
+        whole, land = reach_of(self._scenario, points)
+        filled = float(fill @ within) * grid.dx * grid.dy / (land.area or 1.0)
+        return whole._replace(filled=min(filled, 1.0), has_others=found.has_others)
 
     def held_by(self) -> Zone | None:
         """Return a zone, other than a wall, that the front has entered and that shelters land."""

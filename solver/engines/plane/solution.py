@@ -5,9 +5,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from solver import limits
 from solver.engines.plane.caveats import caveats_on, why_no_index
+from solver.engines.plane.census import census_of
+from solver.engines.plane.grid import Window
+from solver.engines.plane.judging.judge import MapDecision
 from solver.engines.plane.judging.reasons import reason_on_map
 from solver.engines.plane.recording import PlaneRecording
 from solver.engines.plane.refinement import GAIN, GridRefinement
@@ -26,35 +30,47 @@ _BESSEL_ZERO = 2.404825557695773
 _FIRST_LOOK = "This is a first picture from a coarse grid. Its accuracy is not yet checked."
 
 
-def sketch(scenario: Scenario, budget: float) -> Solution:
+def sketch(scenario: Scenario, budget: float, window: Window | None = None) -> Solution:
     """Return a first picture from the coarsest grid, with no verdict."""
-    level = min(0, finest_level(scenario))
-    run = GridRun(scenario, level, scenario.frame_times, budget, limits.deadline(budget))
+    level, deadline = min(0, finest_level(scenario, window)), limits.deadline(budget)
+    run = GridRun(scenario, level, scenario.frame_times, budget, deadline, window=window)
     run.advance(scenario.t_end)
+    recording = _with_hosts_outside(scenario, run.recording(), window)
+    return first_look(scenario, frames_from(scenario, recording, None), run.maps())
+
+
+def first_look(scenario: Scenario, frames: Frames, maps: Maps) -> Solution:
+    """Return a solution that claims no accuracy and no verdict."""
     return Solution(
-        frames=_frames(scenario, run.recording(), None),
+        frames=frames,
         decision=Decision(Rule.UNRELIABLE),
         accuracy=Accuracy(None, False),
-        periods=_periods(scenario),
-        maps=run.maps(),
+        periods=periods_of(scenario),
+        maps=maps,
         reason=_FIRST_LOOK,
     )
 
 
-def solve(scenario: Scenario, budget: float) -> Solution:
+def solve(
+    scenario: Scenario,
+    budget: float,
+    window: Window | None = None,
+    known: MapDecision | None = None,
+) -> Solution:
     """Refine until the area meets the tolerance, or as far as the budget allows."""
-    refinement = GridRefinement(scenario, budget)
+    refinement = GridRefinement(scenario, budget, window, known)
     run, coarse, estimate, in_totals = refinement.refine()
     finding, recording, index = refinement.finding(), run.recording(), run.indices()
     if coarse:
         recording = _extrapolated(coarse.recording(), recording, scenario.land_at(0.0).shape.area)
+    recording = _with_hosts_outside(scenario, recording, window)
     met = estimate is not None and estimate <= scenario.tolerance and not run.flaw
     solution = Solution(
-        frames=_frames(scenario, recording, index),
+        frames=frames_from(scenario, recording, index),
         decision=finding.decision,
         accuracy=Accuracy(estimate, met),
-        periods=_periods(scenario),
-        maps=_adding_up_to(run.maps(), float(recording.infections[-1])),
+        periods=periods_of(scenario),
+        maps=adding_up_to(run.maps(), float(recording.infections[-1])),
         outbreak="held" if finding.is_held else None,
         reason=reason_on_map(scenario, finding),
         why_no_index=why_no_index(scenario, index),
@@ -62,7 +78,26 @@ def solve(scenario: Scenario, budget: float) -> Solution:
     return replace(solution, caveats=caveats_on(scenario, solution, run.flaw, in_totals))
 
 
-def _adding_up_to(maps: Maps, infections: float) -> Maps:
+def _with_hosts_outside(
+    scenario: Scenario, recording: PlaneRecording, window: Window | None
+) -> PlaneRecording:
+    """Count the hosts outside a window, whom the disease does not touch."""
+    if window is None:
+        return recording
+    outside = census_of(scenario, scenario.frame_times[: recording.area.size], window)
+    totals, at_origin, hosts = (
+        recording.totals.copy(),
+        recording.at_origin.copy(),
+        len(outside.totals),
+    )
+    totals[:hosts] += outside.totals
+    if not shapely.box(*window.bounds).contains(shapely.Point(0, 0)):
+        at_origin[:hosts], at_origin[hosts:] = outside.at_origin, 0.0
+    vaccinated = recording.vaccinated + outside.vaccinated
+    return replace(recording, totals=totals, at_origin=at_origin, vaccinated=vaccinated)
+
+
+def adding_up_to(maps: Maps, infections: float) -> Maps:
     """Make the cells' counts agree with a total that is extrapolated."""
     counts = maps.detail.infections
     factor = infections / float(counts.sum(dtype=float)) if counts.any() else 1.0
@@ -88,7 +123,7 @@ def _extrapolated(coarse: PlaneRecording, fine: PlaneRecording, land: float) -> 
     return replace(fine, **better)
 
 
-def _frames(scenario: Scenario, recording: PlaneRecording, index: Floats | None) -> Frames:
+def frames_from(scenario: Scenario, recording: PlaneRecording, index: Floats | None) -> Frames:
     return Frames(
         t=scenario.frame_times[: recording.area.size],
         totals=recording.totals,
@@ -104,7 +139,7 @@ def _frames(scenario: Scenario, recording: PlaneRecording, index: Floats | None)
     )
 
 
-def _periods(scenario: Scenario) -> tuple[Period, ...]:
+def periods_of(scenario: Scenario) -> tuple[Period, ...]:
     """Return the numbers outside the zones. The critical size is that of a disc on open land."""
     periods = []
     for number, (start, _) in enumerate(scenario.stages):

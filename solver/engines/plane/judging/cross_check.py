@@ -22,11 +22,11 @@ def is_contradicted(scenario: Scenario, proof: Decision, run: GridRun) -> bool:
     if has_faded and run.index_ahead() < _WELL_BELOW_ONE:
         withdraw(proof.rule)
         return True
-    return _fails_when_mixed(scenario)
+    return fails_when_mixed(scenario)
 
 
 @lru_cache(maxsize=32)
-def _fails_when_mixed(scenario: Scenario) -> bool:
+def fails_when_mixed(scenario: Scenario) -> bool:
     """The rules on a map rest on the same assumptions as those for a well-mixed population."""
     land, stage = patches_of(scenario, len(scenario.stages) - 1)[0], scenario.first_stage
     if is_standard(land) or land.first_stage.varying:

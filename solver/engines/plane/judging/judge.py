@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver import limits
+from solver.engines.plane.grid import Window
 from solver.engines.plane.judging.cross_check import is_contradicted
-from solver.engines.plane.recording import Reach
+from solver.engines.plane.reach import Reach
 from solver.engines.plane.resolution import finest_level
 from solver.engines.plane.run import GridRun
 from solver.formulas.arrays import Floats
@@ -23,7 +24,7 @@ from solver.theory.map_rules import (
 )
 
 FULL = 0.99  # of the land within reach
-_SHELTERED = 0.03  # of the land; a barrier that keeps less from a wave has not held it
+SHELTERED = 0.03  # of the land; a barrier that keeps less from a wave has not held it
 _SWEPT = 0.9  # of the land within reach, for a wave that dies in the last corners
 _MARGIN = 0.015  # by which a computed index must differ from 1, which covers its error
 _FADED = 1e-3  # of the highest density of infection, and of the area in what may yet be added
@@ -51,12 +52,14 @@ class MapDecision:
         return not abs(mine.number - theirs.number) > abs(mine.number - 1)
 
 
-def decide_on_map(scenario: Scenario, level: int, budget: float) -> Decision:
+def decide_on_map(
+    scenario: Scenario, level: int, budget: float, window: Window | None = None
+) -> Decision:
     """Return the outcome alone, from a run that stops once it is known."""
     if decision := subcritical(scenario):
         return decision
-    level = min(level, finest_level(scenario))
-    run = GridRun(scenario, level, np.empty(0), budget, limits.deadline(budget))
+    level = min(level, finest_level(scenario, window))
+    run = GridRun(scenario, level, np.empty(0), budget, limits.deadline(budget), window=window)
     decision = judge(scenario, run).decision
     return Decision(Rule.UNRELIABLE) if run.flaw else decision
 
@@ -78,6 +81,8 @@ def _watch(scenario: Scenario, run: GridRun, uses_theorems: bool) -> MapDecision
     run.advance(start)
     watch = _MapObserver(scenario, run)
     while run.t >= start and not run.breakdown:
+        if run.has_left_its_window and not can_prove_lasting(scenario):
+            break
         if finding := watch.look(uses_theorems):
             return finding
         if run.exhausted or run.t - start > _LONGEST_LOOK * run.reaction_time:
@@ -96,6 +101,14 @@ def _watch(scenario: Scenario, run: GridRun, uses_theorems: bool) -> MapDecision
     if run.exhausted and run.work < run.budget:  # the method failed, with work to spare
         return MapDecision(Decision(Rule.UNRELIABLE))
     return MapDecision(Decision(Rule.TOO_CLOSE, run.t, watch.index), run.reach())
+
+
+def barrier_in(scenario: Scenario, reach: Reach) -> Zone | None:
+    """Find a zone that the front cannot cross, if much of the land is out of its reach."""
+    if reach.share > 1 - SHELTERED:
+        return None
+    zones = scenario.drawn.zones
+    return next((z for z in zones if z.blocked or z.factors.get(EXPANSION.key) == 0), None)
 
 
 class _MapObserver:
@@ -137,16 +150,9 @@ class _MapObserver:
         if not (is_steady or (run.has_grown if is_unknown else self.index >= 1 + _MARGIN)):
             return None
         when = run.time_of_area(run.area * FULL / reach.filled)
-        if self._stage.network.depletes_hosts and (barrier := self._barrier(reach)):
+        if self._stage.network.depletes_hosts and (barrier := barrier_in(self._scenario, reach)):
             return MapDecision(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
         return MapDecision(Decision(Rule.SEEN_SPREADING, when), reach)
-
-    def _barrier(self, reach: Reach) -> Zone | None:
-        """Find a zone that the front cannot cross, if much of the land is out of its reach."""
-        if reach.share > 1 - _SHELTERED:
-            return None
-        zones = self._scenario.drawn.zones
-        return next((z for z in zones if z.blocked or z.factors.get(EXPANSION.key) == 0), None)
 
     def _settled(self) -> MapDecision | None:
         run, stage, before = self._run, self._stage, self._hosts
@@ -170,7 +176,9 @@ class _MapObserver:
         if has_no_way_back or (math.isnan(ahead) and are_hosts_still and earlier > 0):
             number = None if math.isnan(ahead) else ahead
             reach = run.reach()
-            zone = run.held_by() or (self._barrier(reach) if reach.filled > _SWEPT else None)
+            zone = run.held_by() or (
+                barrier_in(self._scenario, reach) if reach.filled > _SWEPT else None
+            )
             decision = Decision(Rule.SEEN_VANISHING, run.t, number)
             return MapDecision(decision, reach, zone, is_held=bool(zone) and run.has_grown)
         return None

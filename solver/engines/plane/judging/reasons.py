@@ -4,8 +4,8 @@ import cmath
 import math
 from dataclasses import replace
 
-from solver.engines.plane.judging.judge import MapDecision
-from solver.engines.plane.recording import Reach
+from solver.engines.plane.judging.judge import FULL, MapDecision
+from solver.engines.plane.reach import Reach
 from solver.results.formatting import moment, worded
 from solver.results.reasons import WITHDRAWN, reason_for
 from solver.scenarios.plane.drawing import Zone
@@ -48,6 +48,11 @@ def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
             return (
                 f"The infected region {cause}. {_filling(scenario, reach, 'In the end it')}{slow}"
             )
+        case Rule.SEEN_SPREADING if reach and reach.filled < FULL:
+            return (
+                f"By {when}, it has swept {_percent(reach.share * reach.filled)} of the land, and "
+                f"the infection lasts there. No theorem covers this case.{_DELAY}"
+            )
         case Rule.SEEN_SPREADING if reach:
             after = "" if hosts_recover(scenario) else " The disease may then burn itself out."
             return (
@@ -74,7 +79,9 @@ def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
 def _open_question(scenario: Scenario, finding: MapDecision) -> str:
     decision, reach = finding.decision, finding.reach
     if reach is None:
-        return "This is too close to a tipping point to call: two grids end differently."
+        return (
+            "This is too close to a tipping point to call: two close calculations end differently."
+        )
     index = decision.number
     known = f", and its risk index is {worded(index)}" if index and math.isfinite(index) else ""
     return (

@@ -1,0 +1,72 @@
+"""Estimate a thin front's error, by varying all that it leaves in doubt."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.engines.wide.front import Arrivals, ThinFront
+from solver.engines.wide.sweep import Sweep
+from solver.formulas.arrays import Floats
+
+LEAST_AREA = 0.05  # of the final area; an error in a smaller one is measured against this
+_FLOOR = 0.002
+_COARSER = 0.4  # the share of the nodes that the varied run has
+_ON_BREADTH, _ON_DEPTH = 1.05, 1.25
+_LASTING_ON_BREADTH = 0.7  # infection that lasts wears through belts that a short run sees hold
+_OF_CORRECTIONS = 0.5  # of their own effect
+_FRINGE = 3.0  # thicknesses of doubt in where a front stops, if the land fades with no sharp edge
+
+
+class Estimate(NamedTuple):
+    """This is the relative error in the area, and a phrase for its largest cause."""
+
+    error: float
+    cause: str
+
+
+def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> Estimate:
+    """Add up the doubts at each time, and return the largest sum."""
+
+    def area(arrivals: Arrivals) -> Floats:
+        return Sweep(front, arrivals).area
+
+    plain, scenario = area(first), front.lands.scenario
+    hindered = area(front.hindered(int(_COARSER * nodes), _ON_BREADTH, _ON_DEPTH))
+    doubts = {
+        "narrow passages, thin zones or uneven land": np.abs(hindered - plain),
+        "bends in the front and changes in the land": _OF_CORRECTIONS * np.abs(sweep.area - plain),
+        "land where the wave can barely live": _FRINGE * front.thickness * sweep.stalled,
+        "how the outbreaks take off": _at_the_start(front, sweep),
+        "vaccination behind the front": _late_vaccination(front, sweep),
+    }
+    if front.barriers.crossings:
+        is_brief = scenario.last_stage.network.depletes_hosts
+        nominal, helped = front.helped(1 / _ON_BREADTH if is_brief else _LASTING_ON_BREADTH)
+        doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
+    scale = np.maximum(sweep.area, LEAST_AREA * sweep.area.max()) + 1e-300
+    errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
+    worst = int(errors.argmax())
+    return Estimate(_FLOOR + float(errors[worst]), max(doubts, key=lambda k: doubts[k][worst]))
+
+
+def _at_the_start(front: ThinFront, sweep: Sweep) -> Floats:
+    seeds = [seed for seed in front.seeds if not seed.start]
+    doubts = np.array([seed.doubt(seeds) for seed in seeds])
+    radii = np.array([seed.outbreak.h0 + seed.gone for seed in seeds])
+    # An outbreak that is slow on open land could be far ahead, or nowhere, in its real place.
+    shares = front.lands.times / front.lands.times[-1]
+    is_slow = np.array([seed.gone[-1] for seed in seeds]) < doubts
+    open_land = np.pi * (doubts[is_slow] ** 2).sum() * shares**2
+    mean = doubts @ radii / radii.sum(axis=0)
+    gone = np.max([seed.gone for seed in seeds], axis=0)
+    return np.asarray(np.minimum(mean, gone) * sweep.perimeter + open_land)
+
+
+def _late_vaccination(front: ThinFront, sweep: Sweep) -> Floats:
+    """Where hosts wander, a zone's vaccination is felt only by the front that comes after it."""
+    lands = front.lands
+    doubt = np.zeros(lands.times.size)
+    for zone in lands.scenario.drawn.zones if lands.regions.is_blurred else ():
+        if zone.vaccinate and zone.t:
+            doubt += (lands.times >= zone.t) * front.thickness * sweep.perimeter
+    return doubt

@@ -1,0 +1,124 @@
+"""Start each outbreak with a radial run of its own, which knows whether and when it takes off."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from solver.engines.wide.course import course_of
+from solver.engines.wide.errors import UnsuitedError
+from solver.engines.wide.lands import Lands
+from solver.formulas.arrays import Floats
+from solver.scenarios.plane.drawing import Outbreak
+from solver.scenarios.plane.land import ellipse_of
+
+ESTABLISHED = 8.0  # thicknesses that a front has gone when it no longer depends on its start
+_FELT = 5.0  # thicknesses beyond an outbreak's edge, within which other land alters its start
+_SAMPLES = 200
+_DISC = np.sqrt((np.arange(_SAMPLES) + 0.5) / _SAMPLES) * np.exp(2.399963j * np.arange(_SAMPLES))
+
+
+class Seed:
+    """A seed is an outbreak on a kind of land. One that starts later takes the same course."""
+
+    def __init__(self, lands: Lands, outbreak: Outbreak, start: float = 0.0) -> None:
+        self._lands, self.outbreak, self.start = lands, outbreak, start
+        self.shape, self.centre = ellipse_of(outbreak), complex(outbreak.x, outbreak.y)
+        kinds = lands.regions.first_at(self._within(0.0))
+        if (kinds < 0).all():
+            raise UnsuitedError("an outbreak lies almost wholly off the land")
+        self.kind = int(np.bincount(kinds[kinds >= 0]).argmax())
+        self.course = course_of(lands.radial(self.kind, outbreak.h0))
+        self.thickness = lands.edge_in(self.kind).thickness
+        gone = self.course.radius - self.course.radius[0]
+        self.gone = np.interp(lands.times - start, lands.times, gone)  # by each step
+        self.sets_the_clock = False
+
+    def _within(self, margin: float) -> Any:
+        """Return evenly spread places in the outbreak, with its half-axes longer by a margin."""
+        outbreak = self.outbreak
+        stretched = _DISC.real * (outbreak.a + margin) + 1j * _DISC.imag * (outbreak.b + margin)
+        return self.centre + stretched * np.exp(1j * math.radians(outbreak.angle))
+
+    def step_at(self, distances: Any) -> Floats:
+        """Return when its front has gone these distances, in steps, or ∞."""
+        gone = self.course.radius - self.course.radius[0]
+        gone = gone + 1e-12 * self.thickness * np.arange(gone.size)
+        steps = np.interp(distances, gone, np.arange(gone.size), right=np.inf)
+        return np.asarray(steps + self.start / self._lands.times[1])
+
+    @cached_property
+    def _edge(self) -> KDTree:
+        side = self.shape.length / 512
+        return KDTree(shapely.get_coordinates(shapely.segmentize(self.shape, side)))
+
+    def share_of_radius(self, places: Any) -> Floats:
+        """Return how far out each place lies, from 0 at the centre to 1 at the edge."""
+        offsets = (places - self.centre) * np.exp(-1j * math.radians(self.outbreak.angle))
+        return np.asarray(np.hypot(offsets.real / self.outbreak.a, offsets.imag / self.outbreak.b))
+
+    def nearest(self, places: Any) -> Any:
+        """Return the nearest point of the outbreak to each place."""
+        radius = self.share_of_radius(places)
+        found = self.centre + (places - self.centre) / np.maximum(radius, 1.0)
+        if self.outbreak.a != self.outbreak.b:
+            outside = places[radius > 1]
+            _, nearest = self._edge.query(np.column_stack((outside.real, outside.imag)))
+            found[radius > 1] = self._edge.data[nearest] @ np.array([1, 1j])
+        return np.where(radius > 1, found, places)
+
+    def unlikeness(self, others: Sequence["Seed"]) -> float:
+        """Return from 0 to 1 how far its surroundings and shape are from a disc on open land."""
+        lands, outbreak = self._lands, self.outbreak
+        margin = min(_FELT * self.thickness, 1.2 * self.gone[-1])
+        if lands.regions.is_blurred:
+            margin += lands.regions.wandered(self._taken)
+        places = np.concatenate((self._within(0.0), self._within(margin)))
+        kinds = lands.regions.first_at(places)
+        early = lands.times <= max(self._taken, lands.times[1])
+        r0, own = lands.r0[kinds][:, early], lands.r0[self.kind, early]
+        gaps = (np.abs(r0 - own) / np.maximum(np.abs(own - 1), 0.1)).mean(axis=1)
+        gaps = np.maximum(gaps, 0.3 * (kinds // lands.shape[1] != self.kind // lands.shape[1]))
+        gaps = np.where(kinds < 0, 0.5, gaps.clip(max=1.0))
+        for other in (each for each in others if each is not self and not each.start):
+            if other.shape.distance(self.shape) < 2 * margin:
+                gaps[np.abs(other.nearest(places) - places) < margin] = 1.0
+        return min(2 * gaps.mean() + math.log(outbreak.a / outbreak.b) ** 2 / 2, 1.0)
+
+    @cached_property
+    def _taken(self) -> float:
+        """Return how long it takes to become established, or else the whole time."""
+        times = self._lands.times
+        steps = float(self.step_at(ESTABLISHED * self.thickness)) - self.start / times[1]
+        return min(steps * times[1], times[-1])
+
+    def doubt(self, others: Sequence["Seed"]) -> float:
+        """Return the distance by which its front may be off, because its start is not radial."""
+        lands, way = self._lands, ESTABLISHED * self.thickness
+        speed = np.diff(self.course.radius).max() / lands.times[1]
+        if self.gone[-1] < way:  # it may have been close to taking off
+            speed = max(speed, lands.edge_in(self.kind).speed * (lands.r0[self.kind].max() > 1))
+        lag = max(speed * self._taken - way, 0.0)
+        return float(self.unlikeness(others) * (0.3 * lag + 0.7 * self.thickness))
+
+
+def sow(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:
+    """Return the seeds of outbreaks with their start times, and solve the lands for them.
+
+    On each kind of land the quickest outbreak gives the clock, unless it is slow to take off.
+    """
+    seeds = [Seed(lands, outbreak, start) for start, outbreak in outbreaks]
+    first = sorted((seed for seed in seeds if not seed.start), key=lambda seed: seed.gone[-1])
+    own = {
+        seed.kind: seed.course
+        for seed in first
+        if seed is first[-1] or seed.gone[seed.gone.size // 4] > ESTABLISHED * seed.thickness
+    }
+    for seed in first:
+        seed.sets_the_clock = own.get(seed.kind) is seed.course
+    lands.solve(own, first[-1].kind)
+    return seeds
