@@ -12,6 +12,8 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import solve_ivp
 
 from solver import Scenario, simulate
 from solver.analysis.free_parameters import with_values
@@ -20,7 +22,10 @@ from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.alignment import align
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import Fit, fit
+from solver.data.fitting.prediction import predict, solve_draws
 from solver.data.observations.binning import BinnedData, bin_track
+from solver.data.observations.counts.reader import read_counts
+from solver.data.observations.counts.series import CountSeries, select_counts
 from solver.data.observations.observation_reader import read_observations
 from solver.data.observations.selection import select
 from solver.data.observations.table import table_of
@@ -64,25 +69,89 @@ class Experiment:
             align(with_values(self.scenario, guess), observed(t, front + scatter)), self.keys
         )
 
-    def covered(self, found: Fit) -> list[bool]:
-        truths = (self.scenario.first_stage.number(key) for key in self.keys)
-        return [
-            (low is None or low <= truth) and (high is None or truth <= high)
-            for truth, (_, low, high) in zip(truths, found.estimates.values(), strict=True)
-        ]
+    @property
+    def truths(self) -> list[float]:
+        return [self.scenario.first_stage.number(key) for key in self.keys]
 
 
-EXPERIMENTS = (
+@dataclass(frozen=True)
+class CountExperiment:
+    """This fits a town's SEIR epidemic, which SciPy solves, from starts up to twice off."""
+
+    heading: str
+    keys: tuple[str, ...]
+    size: float | None  # of the negative binomial scatter; None for Poisson
+    step: int = 7  # days
+    days: int = 140
+
+    def __str__(self) -> str:
+        scatter = f"negative binomial of size {self.size:g}" if self.size else "Poisson"
+        return f"{self.heading}, every {self.step} d: {', '.join(self.keys)}; {scatter}"
+
+    @cached_property
+    def truth(self) -> tuple[Floats, Floats]:
+        people, recovery = TOWN["population"], 1 / TOWN["infectious"]
+
+        def rates(_: float, state: Floats) -> list[float]:
+            s, e, i = state
+            new, onset = TOWN["r0"] * recovery * s * i / people, e / TOWN["latent"]
+            return [-new, new - onset, onset - recovery * i]
+
+        t = np.arange(0.0, self.days + 1, self.step)
+        start = [people, 0, TOWN["first_cases"]]
+        s, _, i = solve_ivp(rates, (0, t[-1]), start, t_eval=t, rtol=1e-10, atol=1e-10).y
+        return t[1:], TOWN["reported"] * (i[1:] if self.heading == "ill" else -np.diff(s))
+
+    def fitted(self, seed: int) -> Fit:
+        random, (t, means) = np.random.default_rng(seed), self.truth
+        if self.size:
+            means = means * random.gamma(self.size, 1 / self.size, t.size)
+        counts = random.poisson(means)
+        data = counted(t, counts.cumsum() if "total" in self.heading else counts, self.heading)
+        guess = TOWN | {key: TOWN[key] * 2 ** random.uniform(-1, 1) for key in self.keys}
+        aligned = align(PRESETS["influenza-city"].scenario, data)
+        return fit(aligned.with_given({key: str(each) for key, each in guess.items()}), self.keys)
+
+    @property
+    def truths(self) -> list[float]:
+        return [TOWN[key] for key in self.keys]
+
+
+def covered(experiment: Experiment | CountExperiment, found: Fit) -> list[bool]:
+    return [
+        (low is None or low <= truth) and (high is None or truth <= high)
+        for truth, (_, low, high) in zip(experiment.truths, found.estimates.values(), strict=True)
+    ]
+
+
+TOWN = {
+    "population": 5e4,
+    "r0": 1.8,
+    "latent": 2,
+    "infectious": 4,
+    "first_cases": 10,
+    "reported": 0.3,
+}
+EXPERIMENTS: tuple[Experiment | CountExperiment, ...] = (
     Experiment("sir-disc-spreads", ("expansion",), 0.3),
     Experiment("fisher-stefan", ("transmission",), 0.05, is_proportional=True),
     Experiment("siar-spreads", ("transmission", "expansion"), 0.2),
     Experiment("sir-disc-spreads", ("transmission", "diffusion_I", "expansion"), 0.2),
+    CountExperiment("new cases", ("r0", "first_cases", "reported"), None),
+    CountExperiment("new cases", ("r0", "first_cases", "reported"), 10),
+    CountExperiment("total cases", ("r0", "infectious", "reported"), 30, step=1, days=100),
+    CountExperiment("ill", ("r0", "infectious"), 3),
 )
 
 
 def observed(t: Floats, front: Floats) -> BinnedData:
     rows = "".join(f"{a},{b}\n" for a, b in zip(t.tolist(), front.tolist(), strict=True))
     return bin_track(select(read_observations(table_of(f"t,distance\n{rows}"))))
+
+
+def counted(t: Floats, counts: ArrayLike, heading: str = "new cases") -> CountSeries:
+    rows = "".join(f"{a},{b}\n" for a, b in zip(t, np.asarray(counts), strict=True))
+    return select_counts(read_counts(table_of(f"day,{heading}\n{rows}")))
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -97,11 +166,11 @@ def all_bands(scenario: Scenario, draws: Draws) -> None:
     bands_of(scenario, solved)
 
 
-def times(experiment: Experiment) -> None:
-    _, solve = timed(lambda: [simulate(experiment.scenario) for _ in range(50)])
+def times(experiment: Experiment | CountExperiment) -> None:
     found, fitting = timed(lambda: experiment.fitted(0))
+    _, solve = timed(lambda: [simulate(found.scenario) for _ in range(50)])
     draws, drawing = timed(lambda: draws_from(found))
-    _, banding = timed(lambda: all_bands(found.scenario, draws))
+    _, banding = timed(lambda: predict(found, solve_draws(found, draws, range(len(draws)))))
     print(
         f"{experiment}\n  fit {fitting:.2f} s ({50 * fitting / solve:.0f} solves' worth), "
         f"drawing 200 sets of values {drawing:.2f} s, their bands {banding:.2f} s"
@@ -116,11 +185,11 @@ def range_times(preset: str) -> None:
     print(f"{preset}: bands for transmission ± 20% {banding:.2f} s")
 
 
-def coverage(experiment: Experiment, sets: int) -> None:
+def coverage(experiment: Experiment | CountExperiment, sets: int) -> None:
     hits, seconds, flags = [], [], Counter[str]()
     for seed in range(sets):
         found, took = timed(lambda: experiment.fitted(seed))  # noqa: B023
-        hits.append(experiment.covered(found))
+        hits.append(covered(experiment, found))
         seconds.append(took)
         flags["said not to fit"] += found.diagnostics.lack_of_fit
         flags["said to run in streaks"] += found.diagnostics.autocorrelation is not None

@@ -1,22 +1,36 @@
 """These callbacks choose what is fitted: the scenario to start from, and which of its numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from dash import Input, Output, State, no_update, set_props
 
-from callbacks.analysis.parameters import smooth_parameters
 from callbacks.common import fields_of, in_browser, on, service, text_of
 from callbacks.form.edits import edit
 from layouts.data import ids
 from layouts.data.lesson import with_step
-from layouts.data.numbers import OWN, WAVE, numbers_form, rescale_switch, scenario_options
+from layouts.data.numbers import (
+    GIVEN,
+    OWN,
+    WAVE,
+    examples_for,
+    numbers_form,
+    present_value,
+    rescale_switch,
+    scatter_options,
+    scenario_options,
+)
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
-from solver.data.fitting.alignment import Aligned, align, shares_units
-from solver.data.fitting.rescaling import rescaled, simple_wave
+from solver.analysis.free_parameters import FreeParameter
+from solver.data.fitting.alignment import Aligned, Data, align, shares_units
+from solver.data.fitting.parameters import FIRST_CASES
+from solver.data.fitting.rescaling import rescaled, simple_outbreak, simple_wave
 from solver.data.observations.binning import BinnedData
+from solver.data.observations.counts.series import CountSeries
+from solver.data.observations.studies import STUDIES
 from solver.models.parameter import Role
 from solver.models.tables import read_choice
 from solver.scenarios.habitats import ADVECTION, EXPANSION, H0
@@ -24,73 +38,131 @@ from solver.scenarios.links import Fields, from_fields, from_query, to_fields, t
 from solver.scenarios.presets import PRESETS
 
 _ROWS_FOR_TWO = 6
+_KINDS: dict[str, type[Data]] = {"binned": BinnedData, "counts": CountSeries}
 
 
 @dataclass(frozen=True)
 class FitRequest:
     """This is the validated content of the store `ids.QUESTION`."""
 
-    data: BinnedData
+    data: Data
     choices: Fields
 
     @classmethod
     def of(cls, stored: Any) -> "FitRequest | None":
         """Validate the store, or return None if no table has been read yet."""
-        if not (isinstance(stored, dict) and "binned" in stored):
-            return None
-        return cls(
-            BinnedData.from_dict(stored["binned"]), with_step(fields_of(stored.get("choices")))
-        )
+        for key, kind in _KINDS.items():
+            if isinstance(stored, dict) and key in stored:
+                return cls(kind.from_dict(stored[key]), with_step(fields_of(stored.get("choices"))))
+        return None
 
     @property
     def source(self) -> str:
         """Return `WAVE`, `OWN` or the name of a preset."""
-        source = self.choices.get("scenario", WAVE)
-        return WAVE if source == OWN and OWN not in self.choices else source
+        study = STUDIES.get(self.choices.get("study", ""))
+        usual = (study and study.scenario) or WAVE
+        source = self.choices.get("scenario", usual)
+        is_for_other_data = source in PRESETS and source not in examples_for(self.data)
+        return usual if is_for_other_data or (source == OWN and OWN not in self.choices) else source
+
+    @property
+    def may_rescale(self) -> bool:
+        """Return whether the user is offered the choice."""
+        return self.source != WAVE and isinstance(self.data, BinnedData)
 
     @property
     def rescales(self) -> bool:
         """Return the user's choice, or else whether an example's units fail to match the data's."""
-        if "rescale" in self.choices:
-            return self.choices["rescale"] == "yes"
+        if not self.may_rescale or "rescale" in self.choices:
+            return self.may_rescale and self.choices["rescale"] == "yes"
         example = PRESETS.get(self.source)
         return example is not None and not shares_units(example.scenario, self.data)
 
     @cached_property
-    def aligned(self) -> Aligned:
+    def as_chosen(self) -> Aligned:
         """Return the starting scenario, aligned with the data."""
         source, own = self.source, self.choices.get(OWN) if self.source == OWN else None
         asked = ["start", self.data.to_dict(), source, own, self.rescales]
         fields = service().remember(asked, lambda: to_fields(self._start()))
         return align(from_fields(fields), self.data, source == WAVE or self.rescales)
 
+    @cached_property
+    def may_be_given(self) -> dict[str, FreeParameter]:
+        """Return the numbers that have a box, for a user who knows them."""
+        known = self.as_chosen.parameters
+        offered = {**known.figures, **known.own} if isinstance(self.data, CountSeries) else {}
+        return {key: offered[key] for key in GIVEN if key in offered}
+
+    @cached_property
+    def aligned(self) -> Aligned:
+        """Return the starting scenario, with what the user has typed in those boxes."""
+        unit = self.as_chosen.scenario.units.time
+        typed = {key: self.choices.get(key, "").strip() for key in self.may_be_given}
+        given = {key: text.removesuffix(unit) for key, text in typed.items() if text}
+        return self.as_chosen.with_given(given) if given else self.as_chosen
+
+    @property
+    def scatter(self) -> str:
+        """Return the kind of scatter that is chosen, if it suits these data."""
+        chosen = self.choices.get("scatter", "")
+        return chosen if chosen in self.as_chosen.target.scatters else ""
+
+    @property
+    def offered(self) -> tuple[Mapping[str, FreeParameter], Mapping[str, FreeParameter]]:
+        """Return the numbers that can be ticked: those that are shown at once, and the rest."""
+        known = self.aligned.parameters
+        if not isinstance(self.data, CountSeries):
+            return known.fields, {}
+        fields = {} if self.source == WAVE else known.fields
+        measures = {key: each for key, each in fields.items() if "." in key}
+        figures = {key: each for key, each in known.figures.items() if each.value}
+        rates = {key: each for key, each in fields.items() if key not in measures}
+        return {**figures, **known.own, **measures}, rates
+
     @property
     def keys(self) -> list[str]:
-        """Return the ticked keys, or else those that set a front's speed most directly."""
-        scenario = self.aligned.scenario
-        parameters = smooth_parameters(scenario)
+        """Return the ticked keys, or else those that these data bear on most directly."""
+        first, rest = self.offered
         if "fit" in self.choices:
-            return [key for key in parameters if key in self.choices["fit"].split(",")]
-        contacts = [
-            key
-            for key, parameter in parameters.items()
-            if parameter.declaration.role is Role.CONTACTS
-        ]
-        usual = contacts if self.source == WAVE else [EXPANSION.key]
-        if len(self.data.bins.sides) > 1:
+            chosen = self.choices["fit"].split(",")
+        elif isinstance(self.data, CountSeries):
+            chosen = self._usual_for_counts(self.data)
+        else:
+            chosen = self._usual_for_fronts(self.data)
+        return [key for key in (*first, *rest) if key in chosen]
+
+    def _usual_for_fronts(self, data: BinnedData) -> list[str]:
+        contacts = self.aligned.scenario.model.keys_for(Role.CONTACTS)
+        usual = [*contacts] if self.source == WAVE else [EXPANSION.key]
+        if len(data.bins.sides) > 1:
             usual.append(ADVECTION.key)
-        elif self.source == WAVE and self.data.bins.rows >= _ROWS_FOR_TWO:
+        elif self.source == WAVE and data.bins.rows >= _ROWS_FOR_TWO:
             usual.append(H0.key)  # as a straight line has an intercept beside its slope
-        return [key for key in parameters if key in usual]
+        return usual
+
+    def _usual_for_counts(self, data: CountSeries) -> list[str]:
+        """Nothing that was only guessed is held, and one number sets the size of the counts."""
+        given, quantity = self.aligned.given, data.counted.quantity
+        if self.source != WAVE:
+            usual = ["infectious"] if quantity == "ill" else [FIRST_CASES, "reported"]
+        elif "population" in given:
+            usual = ["infectious", FIRST_CASES, "fatality" if quantity == "deaths" else "reported"]
+        else:
+            usual = ["infectious", FIRST_CASES, "population"]
+        return [key for key in ("r0", *usual) if key not in given]
 
     def _start(self) -> Scenario:
+        data = self.data
         if self.source == WAVE:
-            return simple_wave(self.data)
+            return simple_outbreak(data) if isinstance(data, CountSeries) else simple_wave(data)
         if self.source == OWN:
             scenario = from_fields(from_query(self.choices[OWN]))
-        else:
-            scenario = PRESETS[read_choice(self.source, PRESETS, "scenario")].scenario
-        return rescaled(scenario, self.data) if self.rescales else scenario
+        else:  # an example's date is that of another outbreak
+            example = PRESETS[read_choice(self.source, PRESETS, "scenario")]
+            scenario = replace(example.scenario, start_date=None)
+        if self.rescales and isinstance(data, BinnedData):
+            return rescaled(scenario, data)
+        return scenario
 
 
 @on(
@@ -109,26 +181,40 @@ def offer_numbers(stored: Any, offered: object) -> tuple[Any, Any, Any]:
     set_props(ids.FIT_CARD, {"hidden": request is None and not has_start})
     if request is None:
         return no_update, None, None
-    menu = scenario_options(request.source, OWN in request.choices)
-    switch = [] if request.source == WAVE else [rescale_switch(request.rescales)]
+    menu = scenario_options(request.data, request.source, OWN in request.choices)
+    switch = [rescale_switch(request.rescales)] if request.may_rescale else []
     try:
+        _offer_boxes(request)
         scenario = request.aligned.scenario
     except ScenarioError as error:
-        set_props(
-            ids.SCENARIO_STATUS,
-            {"children": refusal(error if "." in error.field else error.problem)},
-        )
+        label = f"{GIVEN[error.field]}: " if error.field in GIVEN else ""
+        problem = error if "." in error.field else label + error.problem
+        set_props(ids.SCENARIO_STATUS, {"children": refusal(problem)})
         return menu, switch, None
     set_props(ids.SCENARIO_STATUS, {"children": None})
     offer = [
         request.source,
         request.rescales,
-        to_query(to_fields(scenario)),
+        f"{to_query(to_fields(scenario))} {request.aligned.given}",
         "fit" in request.choices,
     ]
     if isinstance(offered, list) and offered[:3] == offer[:3] and offer[3]:
         return no_update, no_update, offer  # the ticks are the user's own, and keep the focus
-    return menu, [*switch, numbers_form(scenario, smooth_parameters(scenario), request.keys)], offer
+    return menu, [*switch, numbers_form(scenario, *request.offered, request.keys)], offer
+
+
+def _offer_boxes(request: FitRequest) -> None:
+    aligned, boxes = request.as_chosen, request.may_be_given
+    set_props(
+        ids.control("scatter"), {"children": scatter_options(aligned.target, request.scatter)}
+    )
+    set_props(ids.GIVEN, {"hidden": not boxes})
+    for key in GIVEN if boxes else ():
+        set_props(ids.box(key), {"hidden": key not in boxes})
+        if key in boxes:
+            is_guess = aligned.is_stretched and key not in aligned.parameters.own
+            hint = "Not known" if is_guess else present_value(aligned.scenario, boxes[key])
+            set_props(ids.control(key), {"placeholder": hint})
 
 
 @on(Output(ids.SCENARIO_READ, "data"), Input(ids.SCENARIO_HEAD, "data"))

@@ -1,11 +1,11 @@
 """These callbacks run the fit and its bands, in short batches that the browser asks for in turn."""
 
-from dataclasses import replace
+import math
 from typing import Any
 
 from dash import Input, Output, State, ctx, get_relative_path, no_update, set_props
 
-from callbacks.analysis.sample_batches import BATCH_SECONDS, advance_bands
+from callbacks.analysis.sample_batches import BATCH_SECONDS, advance_batches
 from callbacks.common import in_browser, on, service, solved, text_of
 from callbacks.data.fit_request import FitRequest
 from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
@@ -18,22 +18,22 @@ from layouts.parts import refusal
 from layouts.sharing.report import report, to_html
 from service import exports
 from solver import ScenarioError
-from solver.analysis.uncertainty.bands import Bands, batches
 from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.checkpoint import Checkpoint, Paused
-from solver.data.fitting.draws import draws_from
+from solver.data.fitting.draws import draws_from, in_scenario_terms
 from solver.data.fitting.fit import Fit, fit
 from solver.data.fitting.prediction import (
-    constant_speed_caveat,
+    Solved,
+    best_curves,
+    describe_course,
     describe_holdout,
-    describe_speed,
     predict,
+    solve_draws,
 )
-from solver.data.observations.selection import LEFT
 from solver.scenarios.links import to_fields, to_query
 
 _FIT_SHARE = 0.75  # of the progress bar; the bands have the rest
-_CURVE_FRAMES = 401
+_BATCH = 10  # draws
 
 
 @on(
@@ -76,7 +76,7 @@ def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float |
 
     Return the work so far, its share of the whole (None once done), and the name of the next step.
     """
-    aligned, keys, scatter = request.aligned, request.keys, request.choices.get("scatter", "")
+    aligned, keys, scatter = request.aligned, request.keys, request.scatter
 
     def resume(checkpoint: Checkpoint) -> tuple[Fit | None, Draws | None]:
         found = None
@@ -92,48 +92,48 @@ def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float |
         return checkpoint.entries[len(entries) :]
 
     entries = Checkpoint(work.get("entries", [])).entries
+    asked = [aligned.scenario.to_dict(), request.data.to_dict(), aligned.given, keys, scatter]
     if "bands" not in work:
-        asked = ["fit", aligned.scenario.to_dict(), request.data.to_dict(), keys, scatter, entries]
-        entries = entries + service().remember(asked, more_entries)
+        entries = entries + service().remember(["fit", *asked, entries], more_entries)
     checkpoint = Checkpoint(entries, seconds=None)
     with service().admitted():
         found, draws = resume(checkpoint)
     if found and not work.get("is_shown"):
-        _show_fit(request, stored, found, None)
+        _show_fit(request, stored, found, [])
     work = work | {"entries": entries, "is_shown": found is not None}
     if not (found and draws):
         return work, _FIT_SHARE * checkpoint.progress, checkpoint.doing
-    done, bands = advance_bands(found.scenario, draws, work.get("bands"))
-    if bands is None:
-        share = _FIT_SHARE + (1 - _FIT_SHARE) * done / batches(found.scenario, draws)
+    total = math.ceil(len(draws) / _BATCH)
+
+    def solve(batch: int) -> list[Solved]:
+        return solve_draws(found, draws, range(len(draws))[_BATCH * batch :][:_BATCH])
+
+    question = ["prediction", *asked, draws.to_text()]
+    done, solved_draws = advance_batches(question, total, solve, work.get("bands"))
+    if solved_draws is None:
+        share = _FIT_SHARE + (1 - _FIT_SHARE) * done / total
         return work | {"bands": done}, share, f"Solving {len(draws)} draws for the bands"
-    bands_summary = _show_fit(request, stored, found, bands)
+    bands_summary = _show_fit(request, stored, found, solved_draws)
     set_props(ids.FITTED, {"data": _fitted(stored, found, draws, bands_summary)})
     return {}, None, ""
 
 
-def _show_fit(request: FitRequest, stored: Json, found: Fit, bands: Bands | None) -> BandsSummary:
-    data, conversion, look = request.data, found.aligned.conversion, stored.get("look")
-    series = service().solve(replace(found.scenario, frames=_CURVE_FRAMES)).series
-    curves = {}
-    for side in data.bins.sides:
-        front = -series.left if side == LEFT and series.left is not None else series.right
-        assert front is not None
-        curves[side] = conversion.data_time(series.t), front / conversion.distance_factor
-    predictions, bands_summary = {}, BandsSummary()
-    if bands and bands.solved:
-        predictions = {side: predict(found, bands, side) for side in curves}
-        caveat = constant_speed_caveat(found, data, predictions)
-        speed = f"{describe_speed(data, predictions)} {caveat}".strip()
-        bands_summary = BandsSummary(speed, describe_holdout(data, predictions))
-    if bands and bands.solved < bands.count:
-        failed = f"{bands.count - bands.solved} of {bands.count} draws could not be solved"
+def _show_fit(request: FitRequest, stored: Json, found: Fit, draws: list[Solved]) -> BandsSummary:
+    data, look, bands_summary = request.data, stored.get("look"), BandsSummary()
+    with service().admitted():
+        curves, prediction = best_curves(found), predict(found, draws)
+    if prediction:
+        course = describe_course(found, data, prediction)
+        bands_summary = BandsSummary(course, describe_holdout(data, prediction))
+    if failures := draws.count(None):
+        failed = f"{failures} of {len(draws)} draws could not be solved"
         bands_summary = bands_summary._replace(warnings=[f"{failed}; the bands lack them."])
+    bands = prediction.bands if prediction else {}
     set_props(ids.RESULT, {"hidden": False})
     set_props(ids.FINDINGS, {"children": findings.estimates(found, bands_summary)})
     set_props(ids.FORECAST, {"children": findings.forecast(bands_summary.test)})
     set_props(ids.LIMITS, {"children": findings.limits(found)})
-    set_props(ids.FIT_PLOT, {"figure": themed(fit_figure(data, curves, predictions), look)})
+    set_props(ids.FIT_PLOT, {"figure": themed(fit_figure(data, curves, bands), look)})
     set_props(ids.RESIDUALS, {"figure": themed(residuals_figure(data, curves), look)})
     return bands_summary
 
@@ -154,11 +154,16 @@ def _fitted(stored: Json, found: Fit, draws: Draws, bands_summary: BandsSummary)
         "misses": found.diagnostics.lack_of_fit,
         "streaks": found.diagnostics.autocorrelation,
         "open": any(None in each for each in found.estimates.values()),
-        "stretched": found.aligned.is_stretched,
+        "stretched": found.aligned.is_stretched and found.scenario.habitat.has_space,
     }
     fields = to_fields(found.scenario)
-    view = {DRAWS_KEY: draws.to_text(), CAVEATS_KEY: ",".join(k for k, v in caveats.items() if v)}
-    query = to_query({"tab": "bands"} | {key: text for key, text in view.items() if text})
+    query = ""
+    with service().admitted():
+        linked = in_scenario_terms(found, draws)
+    if linked:
+        flags = ",".join(key for key, is_so in caveats.items() if is_so)
+        view = {"tab": "bands", DRAWS_KEY: linked.to_text(), CAVEATS_KEY: flags}
+        query = to_query({key: text for key, text in view.items() if text})
     link = f"{get_relative_path('/')}?{query}#{to_query(fields)}"
     return {"fields": fields, "section": section, "link": link}
 

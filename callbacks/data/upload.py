@@ -16,21 +16,24 @@ from flask import Blueprint, Response, abort, request
 from callbacks.common import components_response, fields_of, service
 from layouts.data import filtering, findings, ids, preview
 from layouts.data.lesson import lesson_card, step_number, with_step
-from layouts.figures.observations import map_figure, track_figure
+from layouts.figures.observations import counts_figure, map_figure, track_figure
 from layouts.figures.style import BLANK, Json
 from layouts.figures.theme import themed
-from layouts.parts import refusal
+from layouts.parts import options, refusal
 from service.admission import BusyError
 from service.http import NOT_FROM_THIS_PAGE, larger_bodies
 from solver import ScenarioError, limits
 from solver.data.observations.binning import bin_track
 from solver.data.observations.columns import NO_COLUMN, Columns
+from solver.data.observations.counts.columns import holds_counts
+from solver.data.observations.counts.reader import BY, Counts, read_counts
+from solver.data.observations.counts.series import CountSeries, select_counts
 from solver.data.observations.files import is_workbook, text_of
-from solver.data.observations.filters import read_conditions
+from solver.data.observations.filters import ANY, read_conditions
 from solver.data.observations.headings import ROLES
 from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.records import Observations
-from solver.data.observations.selection import Selection, select
+from solver.data.observations.selection import Selection, Track, select
 from solver.data.observations.studies import STUDIES
 from solver.data.observations.table import Table, table_of
 from solver.models.tables import read_choice
@@ -40,6 +43,7 @@ routes = Blueprint("data", __name__)
 
 _LARGE_TABLE_LOCK = threading.Lock()  # a large table takes some ten times its size in memory
 _GZIP = 31
+_ANSWERS = ("dates", "decimal", "where", "coordinates", "counts", "district", "by")
 _LABELS = {"origin": "Origin", "since": "From", "until": "To", "start": "The model’s time 0"}
 
 
@@ -97,7 +101,7 @@ def _chosen_columns(table: Table, choices: Fields) -> tuple[dict[str, int], Read
     if numbers.get("cases") == 0:
         columns["cases"] = NO_COLUMN
     is_complete = bool(roles) and preview.RECOGNISE_THE_REST not in parts
-    answers = {key: choices.get(key, "") for key in ("dates", "decimal", "where", "coordinates")}
+    answers = {key: choices.get(key, "") for key in _ANSWERS}
     return roles, ReadOptions(columns, is_complete=is_complete, **answers)
 
 
@@ -144,54 +148,88 @@ class _Reply:
             self._set(ids.TABLE, children=None)
         return text_of(content, self.choices.get("sheet", "")), ()
 
-    def _observations(self, packed: bytes) -> Observations | None:
+    def _observations(self, packed: bytes) -> Observations | Counts | None:
         choices, (text, about) = self.choices, self._text(packed)
         table = table_of(text)
-        roles, options = _chosen_columns(table, choices)
-        found, conditions = None, []
+        roles, reading = _chosen_columns(table, choices)
+        found: Observations | Counts | None = None
+        conditions = []
         across: Iterable[int] = table.time_columns
         try:
-            conditions = read_conditions(options.where, table)
-            columns = Columns(table, options.columns, options.is_complete)
+            conditions = read_conditions(reading.where, table)
+            is_counts = holds_counts(table, reading)
+            columns = Columns(table, reading.columns, reading.is_complete, not is_counts)
             roles, across = columns.by_role, columns.across
-            found = read_observations(table, options, about)
-            if "cases" in found.columns:
+            found = (read_counts if is_counts else read_observations)(table, reading, about)
+            if is_counts:
+                roles = {role: table.headings.index(name) for role, name in found.columns.items()}
+            elif "cases" in found.columns:
                 roles["cases"] = table.headings.index(found.columns["cases"])
             self._set(ids.ACCOUNT, children=preview.rows_summary(found, choices))
         except ScenarioError as error:
             self._set(ids.DOUBT, children=preview.question(table, error, choices))
         by = choices.get("filter", "")
-        self._set(ids.control("where"), value=options.where)
+        self._set(ids.control("counts"), children=preview.holds_options(found, reading.counts))
+        self._set(ids.control("where"), value=reading.where)
         self._set(ids.control("filter"), children=filtering.column_options(table, by))
         self._set(ids.FILTER_VALUES, children=filtering.value_buttons(table, by, conditions))
         self._set(ids.TABLE, children=preview.preview(table, roles, across))
         self._set(ids.TABLE_CARD, hidden=False)
         return found
 
-    def _look_at(self, found: Observations) -> None:
+    def _look_at(self, found: Observations | Counts) -> None:
         choices, show = self.choices, found.time_scale.show
+        if isinstance(found, Counts):
+            offered = {"district": len(found.districts) > 1, "by": found.may_merge}
+        else:
+            offered = {"origin": found.shape != "area", "rows": True}
+        for key in ("origin", "rows", "district", "by"):
+            self._set(ids.box(key), hidden=not offered.get(key))
         self._set(ids.LOOK_CARD, hidden=False)
-        self._set(ids.ORIGIN_BOX, hidden=found.shape == "area")
         self._set(ids.control("since"), placeholder=show(found.times.min()))
         self._set(ids.control("until"), placeholder=show(found.times.max()))
         selection = Selection(**{key: choices.get(key, "") for key in vars(Selection())})
         try:
-            track = select(found, selection, choices.get("dates", ""))
+            if isinstance(found, Counts):
+                self._show_counts(found, selection)
+            else:
+                self._show_front(select(found, selection, choices.get("dates", "")))
         except ScenarioError as error:
             label = f"{_LABELS[error.field]}: " if error.field in _LABELS else ""
             self._set(ids.LOOK_STATUS, children=refusal(label + error.problem))
-            self._set(ids.SEEN, hidden=True)
-            return
+        self._set(ids.SEEN, hidden=not self.question)
+
+    @property
+    def _shows_unused(self) -> bool:
+        """Return False while a lesson asks for a prediction of the later rows."""
+        return "lesson" not in self.choices or "guess" in self.choices
+
+    def _show_counts(self, found: Counts, selection: Selection) -> None:
+        choices = self.choices
+        districts = preview.district_options(found, choices.get("district", ANY))
+        lengths = options({"": "As suits the table"} | BY, choices.get("by", ""))
+        self._set(ids.control("district"), children=districts)
+        self._set(ids.control("by"), children=lengths)
+        series = select_counts(found, selection, choices.get("dates", ""))
+        every = found.periods if self._shows_unused else series.used
+        self._set(ids.LOOK_STATUS, children=None)
+        self._set(ids.MAP_BOX, hidden=True)
+        self._show(series, counts_figure(series, every), findings.count_texts(found, series))
+        self.question["counts"] = series.to_dict()
+
+    def _show_front(self, track: Track) -> None:
+        has_places = track.source.has_places
         origin = "{:.6g}, {:.6g}".format(*track.origin) if track.origin else "0"
-        hint = "Click a place on the map to make it the origin." if found.has_places else None
-        summary = findings.summary_texts(track)
-        is_predicting = "lesson" in choices and "guess" not in choices
+        hint = "Click a place on the map to make it the origin." if has_places else None
         self._set(ids.LOOK_STATUS, children=hint)
         self._set(ids.control("origin"), placeholder=origin)
-        self._set(ids.control("start"), placeholder=show(track.start))
-        self._set(ids.SEEN, hidden=False)
-        self._set(ids.MAP_BOX, hidden=not found.has_places)
+        self._set(ids.MAP_BOX, hidden=not has_places)
         self._set(ids.MAP, figure=themed(map_figure(track), self._look) if track.origin else BLANK)
-        self._set(ids.PLOT, figure=themed(track_figure(track, not is_predicting), self._look))
+        self._show(track, track_figure(track, self._shows_unused), findings.summary_texts(track))
+        self.question["binned"] = bin_track(track).to_dict()
+
+    def _show(self, data: Track | CountSeries, figure: Json, summary: findings.Summary) -> None:
+        self._set(ids.control("start"), placeholder=data.time_scale.show(data.start))
+        self._set(ids.PLOT, figure=themed(figure, self._look))
         self._set(ids.SPEEDS, children=findings.speeds(summary))
-        self.question = {"binned": bin_track(track).to_dict(), "summary": summary}
+        self.question["summary"] = summary

@@ -10,6 +10,8 @@ from layouts.parts import table
 from layouts.wording import unit_of, with_unit
 from solver.data.fitting.caveats import estimate_rows, limits_of, method_notes, warnings_on
 from solver.data.fitting.fit import Fit
+from solver.data.observations.counts import series
+from solver.data.observations.counts.reader import Counts
 from solver.data.observations.selection import Track
 from solver.data.observations.speeds import compare_regressions, speed_caveats, speeds_of
 from solver.data.observations.summary import description, speed_rows
@@ -33,13 +35,25 @@ def summary_texts(track: Track) -> Summary:
     }
 
 
+def count_texts(found: Counts, selected: series.CountSeries) -> Summary:
+    """Return the same for counts, which have no speeds."""
+    return {
+        "used": [series.description(selected)],
+        "speeds": [],
+        "why": [],
+        "warnings": [*found.warnings, *selected.warnings],
+        "source": [*found.notes, *(f"Left out {each}." for each in found.left_out)],
+        "notes": selected.notes,
+    }
+
+
 def speeds(summary: Summary) -> list[Component]:
-    """Show both regressions, and explain why they differ."""
+    """Say which rows are used. For a front, show both regressions, and why they differ."""
     cells = summary["speeds"]
     rows = [cells[first : first + 3] for first in range(0, len(cells), 3)]
     return [
         *_lines(summary["used"]),
-        table(("Regression", "Speed", "95% interval"), rows),
+        *[table(("Regression", "Speed", "95% interval"), rows)] * bool(rows),
         *_lines(summary["why"]),
         *_lines(summary["warnings"], "note warning"),
         *_lines(summary["notes"], "hint"),
@@ -52,7 +66,7 @@ class BandsSummary(NamedTuple):
     They are empty until the bands are solved.
     """
 
-    speed: str = ""
+    course: str = ""  # the speed of a front, or the peak of counts
     test: Sequence[str] = ()  # on the rows that were held back
     warnings: Sequence[str] = ()
 
@@ -71,13 +85,13 @@ def estimates(fit: Fit, bands_summary: BandsSummary) -> list[Component]:
     return [
         *_lines([*warnings_on(fit), *bands_summary.warnings], "note warning"),
         table(("Number", "Best fit", "95% interval"), rows),
-        *_lines(filter(None, [bands_summary.speed])),
+        *_lines(filter(None, [bands_summary.course])),
     ]
 
 
 def limits(fit: Fit) -> list[Component]:
     """Show what the data cannot tell, and how the fit was made."""
-    method = "Intervals are by profile likelihood, after least squares from several starts."
+    method = "Intervals are by profile likelihood, after a search from several starts."
     return [
         html.H3("What these data cannot tell"),
         html.Ul([html.Li(each) for each in limits_of(fit)]),
@@ -99,7 +113,7 @@ def report_section(summary: Summary, fit: Fit, bands_summary: BandsSummary) -> l
         *forecast(bands_summary.test),
         *limits(fit),
     ]
-    return [html.H1("A fit to an observed front"), html.Section(data), html.Section(found)]
+    return [html.H1("A fit to observations"), html.Section(data), html.Section(found)]
 
 
 def _lines(texts: Iterable[str], kind: str = "") -> list[Component]:

@@ -13,11 +13,10 @@ FILTER_VALUES = "data-filter-values"
 ACCOUNT, KEEPING = "data-account", "data-keeping"
 LOOK_CARD, LOOK_STATUS, SEEN = "data-look-card", "data-look-status", "data-seen"
 MAP_BOX, MAP, PLOT, SPEEDS = "data-map-box", "data-map", "data-plot", "data-speeds"
-ORIGIN_BOX = "data-origin-box"
 
 FIT_CARD, SCENARIO, NUMBERS = "fit-card", "data-scenario", "fit-numbers"
 SCENARIO_FILE, SCENARIO_HEAD, SCENARIO_READ = "fit-upload", "fit-uploaded", "fit-scenario-read"
-SCENARIO_STATUS, OFFERED = "fit-scenario-status", "fit-offered"
+SCENARIO_STATUS, OFFERED, GIVEN = "fit-scenario-status", "fit-offered", "fit-given"
 RUN, RUNNING, PROGRESS, FIT_STATUS = "fit-run", "fit-running", "fit-progress", "fit-status"
 WORK, NEXT, FITTED = "fit-work", "fit-next", "fit-fitted"
 RESULT, FINDINGS, LIMITS = "fit-result", "fit-findings", "fit-limits"
@@ -28,3 +27,7 @@ TO_LIGHT = "fit-to-light"
 
 def control(key: str) -> str:
     return f"data-{key}"
+
+
+def box(key: str) -> str:
+    return f"data-{key}-box"

@@ -1,4 +1,4 @@
-"""This lesson takes place on the Data page, and its steps set that page's choices."""
+"""These lessons take place on the Data page, and their steps set that page's choices."""
 
 import tomllib
 from collections.abc import Mapping
@@ -34,42 +34,51 @@ class DataStep:
 
 @dataclass(frozen=True)
 class DataLesson:
-    """This is the content of lesson.toml."""
+    """This is the content of a file in lessons/."""
 
     key: str
     title: str
     goal: str
     teacher_notes: list[str]
     steps: tuple[DataStep, ...]
+    number: int | None = None  # which a link may give in place of the key
 
 
-def _load() -> DataLesson:
-    table = tomllib.loads(Path(__file__).with_name("lesson.toml").read_text("utf-8"))
+def _load(path: Path) -> DataLesson:
+    table = tomllib.loads(path.read_text("utf-8"))
     steps = tuple(DataStep(**each) for each in table.pop("steps"))
-    return DataLesson(steps=steps, **table)
+    return DataLesson(key=path.stem, steps=steps, **table)
 
 
-DATA_LESSON = _load()
+DATA_LESSONS = {
+    path.stem: _load(path) for path in sorted(Path(__file__).with_name("lessons").glob("*.toml"))
+}
+_NUMBERED = {str(each.number): each for each in DATA_LESSONS.values() if each.number}
+
+
+def _lesson_in(choices: Mapping[str, str]) -> DataLesson:
+    word = choices["lesson"]
+    return _NUMBERED.get(word) or DATA_LESSONS[read_choice(word, DATA_LESSONS, "lesson")]
 
 
 def step_number(choices: Mapping[str, str]) -> int | None:
-    """Return the number of the current step, from 1, or None outside the lesson."""
+    """Return the number of the current step, from 1, or None outside a lesson."""
     if "lesson" not in choices:
         return None
-    read_choice(choices["lesson"], [DATA_LESSON.key], "lesson")
-    numbers = [str(n + 1) for n in range(len(DATA_LESSON.steps))]
+    numbers = [str(n + 1) for n in range(len(_lesson_in(choices).steps))]
     return int(read_choice(choices.get("step", "1"), numbers, "step"))
 
 
 def with_step(choices: Mapping[str, str]) -> dict[str, str]:
     """Return the choices, with those of the lesson's step filling any gaps."""
     number = step_number(choices)
-    return (DATA_LESSON.steps[number - 1].sets if number else {}) | dict(choices)
+    return (_lesson_in(choices).steps[number - 1].sets if number else {}) | dict(choices)
 
 
 def lesson_card(number: int, choices: Mapping[str, str]) -> Component:
     """Show one step. Making a guess starts the fit and reveals the answer."""
-    lesson, step = DATA_LESSON, DATA_LESSON.steps[number - 1]
+    lesson = _lesson_in(choices)
+    step = lesson.steps[number - 1]
     guess = choices["guess"] if choices.get("guess") in (*step.choices, _NO_GUESS) else None
     content = [
         html.P(f"{lesson.title} · step {number} of {len(lesson.steps)}", className="hint"),
@@ -109,14 +118,14 @@ def _navigation(number: int, choices: Mapping[str, str], may_go_on: bool) -> lis
 
     def go(label: str, to: int, kind: str) -> Component:
         mode = {"mode": choices["mode"]} if "mode" in choices else {}
-        query = to_query({"lesson": DATA_LESSON.key, "step": str(to)} | mode)
+        query = to_query({"lesson": _lesson_in(choices).key, "step": str(to)} | mode)
         link = f"{get_relative_path('/data')}?{query}"
         return html.A(label, href=link, className=f"button {kind}")
 
     moves = [go("Back", number - 1, "backward")] if number > 1 else []
     if not may_go_on:
         moves.append(choice_button("Show answer", {"guess": _NO_GUESS, "run": "1"}, "tell"))
-    elif number < len(DATA_LESSON.steps):
+    elif number < len(_lesson_in(choices).steps):
         moves.append(go("Next step", number + 1, "primary onward"))
     leaving = with_step(choices) | {"lesson": "", "step": "", "guess": "", "mode": ""}
     return [*moves, choice_button("Leave the lesson", leaving, "quiet")]

@@ -7,6 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.data import ids
+from layouts.data.numbers import GIVEN
 from layouts.figures.theme import TO_LIGHT
 from layouts.parts import (
     attributes,
@@ -20,17 +21,16 @@ from layouts.parts import (
     slot,
     status,
 )
-from solver.data.fitting.fit import SCATTERS
 from solver.data.observations.selection import ROWS
 from solver.data.observations.studies import STUDIES
 
 _LEAD = (
-    "Bring a table of where and when a disease was first seen. See how fast its front moves, fit "
-    "a model to it, and learn how sure the answer is."
+    "Bring your daily or weekly counts, or a table of where and when a disease was first seen. "
+    "Fit a model to it, and learn how sure the answer is."
 )
 _FORMATS = (
-    "CSV, TSV or .xlsx. Rows hold a time with a distance, two fronts, an area or a place. Counts "
-    "by place and date will do too."
+    "CSV, TSV or .xlsx. Rows hold a time with a count, a distance, two fronts, an area or a place. "
+    "A list with a date for each case will do too."
 )
 _PRIVACY = (
     "Your data stay private. The server reads your table and does not store it; its cache holds "
@@ -75,22 +75,24 @@ def data_page() -> Component:
     return slot(ids.PAGE, content, className="reading")
 
 
-def _box(key: str, label: str, placeholder: str = "", element_id: str = "") -> Component:
+def _box(key: str, label: str, placeholder: str = "") -> Component:
     box = labelled_box(ids.control(key), label, placeholder)
-    return slot(element_id or f"{ids.control(key)}-box", box, **attributes(data_choice=key))
+    return slot(ids.box(key), box, **attributes(data_choice=key))
 
 
 def _menu(key: str, label: str, choices: Mapping[str, str]) -> Component:
     named = attributes(data_choice=key)
     menu = html.Select(options(choices), id=ids.control(key), disable_n_clicks=True, **named)
-    return html.Div([html.Label(label, htmlFor=ids.control(key)), menu], className="picker")
+    return slot(
+        ids.box(key), [html.Label(label, htmlFor=ids.control(key)), menu], className="picker"
+    )
 
 
 def _opening() -> Component:
     choose = html.Button("Choose a file, or drop one here", type="button", className="button drop")
     paste = [
         html.Label("Or paste cells from a spreadsheet", htmlFor="data-paste"),
-        dcc.Textarea(id="data-paste", placeholder="year\tkm\n2018\t12\n2019\t31", spellCheck=False),
+        dcc.Textarea(id="data-paste", placeholder="week\tcases\n1\t3\n2\t8", spellCheck=False),
         button("Read these cells", "data-use-paste"),
     ]
     studies = [
@@ -127,6 +129,7 @@ def _table() -> Component:
         slot(ids.DOUBT, role="alert"),
         slot(ids.TABLE, role="group", tabIndex=0, **attributes(aria_label="The first rows")),
         row(
+            _menu("counts", "The table holds", {}),
             _menu("filter", "Filter rows by", {}),
             _box("where", "Keep only rows where", "Such as year>=2018"),
             _box("sheet", "Sheet", "The first with a table"),
@@ -144,15 +147,17 @@ def _look() -> Component:
             ids.MAP_BOX,
             graph(ids.MAP, "The places, coloured by time; click one to make it the origin"),
         ),
-        graph(ids.PLOT, "Distance against time, with both regressions"),
+        graph(ids.PLOT, "The observations against time"),
     ]
     return card(
         "Look before fitting",
         row(
             _box("origin", "Origin"),
+            _menu("district", "District", {}),
             _box("since", "From"),
             _box("until", "To"),
             _menu("rows", "Use", ROWS),
+            _menu("by", "Add up", {}),
         ),
         status(ids.LOOK_STATUS),
         slot(ids.SEEN, [html.Div(plots, className="pair"), slot(ids.SPEEDS)]),
@@ -166,11 +171,19 @@ def _fit() -> Component:
     progress = html.Progress(id=ids.PROGRESS, max="1", **attributes(aria_label="Progress"))
     more = [
         html.Summary("More choices"),
-        row(_box("start", "The model’s time 0"), _menu("scatter", "Scatter", SCATTERS)),
+        row(_box("start", "The model’s time 0"), _menu("scatter", "Scatter", {})),
     ]
     return card(
         "Fit a model",
         row(_menu("scenario", "Start from", {}), dcc.Upload(upload, id=ids.SCENARIO_FILE)),
+        slot(
+            ids.GIVEN,
+            [
+                html.P("What you know already, if anything", className="hint"),
+                row(*(_box(*each) for each in GIVEN.items())),
+            ],
+            hidden=True,
+        ),
         status(ids.SCENARIO_STATUS),
         slot(ids.NUMBERS),
         html.Details(more),
@@ -187,7 +200,7 @@ def _result() -> Component:
     return card(
         "What the data say",
         slot(ids.FINDINGS),
-        graph(ids.FIT_PLOT, "The fitted front over the observations"),
+        graph(ids.FIT_PLOT, "The fit over the observations"),
         graph(ids.RESIDUALS, "Each observation less the fit"),
         slot(ids.FORECAST),
         slot(ids.LIMITS),

@@ -10,7 +10,11 @@ from layouts.data.page import choice_button
 from layouts.parts import attributes, options, row
 from solver import ScenarioError
 from solver.data.observations.coordinates import COORDINATES
+from solver.data.observations.counts.kinds import COUNTS
+from solver.data.observations.counts.reader import Counts
+from solver.data.observations.filters import ANY
 from solver.data.observations.headings import ROLES
+from solver.data.observations.options import FRONT
 from solver.data.observations.questions import AmbiguousError, counted, listed
 from solver.data.observations.records import Observations
 from solver.data.observations.table import Table, tidy
@@ -20,6 +24,7 @@ RECOGNISE_THE_REST = "auto"  # among the chosen columns; the menus leave it out,
 
 _ROWS, _CELL_CHARACTERS = 5, 30
 _LABEL_COLUMNS, _TIME_COLUMNS = 250, 4
+_MOST_DISTRICTS = 1000
 _ANSWERED = {"dates": "Dates are read {}.", "decimal": "The decimal mark is a {}."}
 
 
@@ -64,7 +69,8 @@ def question(table: Table, error: ScenarioError, choices: Mapping[str, str]) -> 
 
     def change(answer: str) -> dict[str, str]:
         if error.field in ROLES:
-            pair = f"{error.field}:{table.headings.index(answer) + 1}"
+            number = table.headings.index(answer) + 1 if answer in table.headings else 0
+            pair = f"{error.field}:{number}"
             return {"columns": f"{choices.get('columns', RECOGNISE_THE_REST)},{pair}"}
         if error.field == "where" and choices.get("where"):
             answer = f"{choices['where']}; {answer}"
@@ -73,14 +79,34 @@ def question(table: Table, error: ScenarioError, choices: Mapping[str, str]) -> 
     if answers and error.field in ROLES:
         problem += f" Which holds the {ROLES[error.field].lower()}?"
     buttons = [choice_button(label, change(answer)) for answer, label in answers.items()]
+    if error.field in ("distance", "area") and answers:
+        buttons.append(choice_button("None: the table counts cases", {"counts": "new"}))
+    if error.field in ("district", "by") and not answers:
+        buttons.append(choice_button("Drop this choice", {error.field: ""}))
     return html.Div([html.P(problem), row(*buttons)], className="note warning")
 
 
-def rows_summary(found: Observations, choices: Mapping[str, str]) -> list[Component]:
+def holds_options(found: Observations | Counts | None, chosen: str) -> list[Component]:
+    """List what a table may hold. The first choice leaves it to the headings."""
+    kinds = {FRONT: "Where a front was"} | {key: kind.label for key, kind in COUNTS.items()}
+    first = "As the headings say"
+    if found and not chosen:
+        first = f"{kinds[found.kind if isinstance(found, Counts) else FRONT]} (as recognised)"
+    return options({"": first} | kinds, chosen)
+
+
+def district_options(found: Counts, chosen: str) -> list[Component]:
+    """List the sum, and then each district. A filter can choose among very many."""
+    names = sorted(filter(None, found.districts), key=str.casefold)[:_MOST_DISTRICTS]
+    return options({ANY: "All, added up"} | {name: printable(name, 40) for name in names}, chosen)
+
+
+def rows_summary(found: Observations | Counts, choices: Mapping[str, str]) -> list[Component]:
     """Say which rows were used, and why the others were left out."""
     first, last = (found.time_scale.show(time) for time in (found.times.min(), found.times.max()))
-    names = listed(quoted(found.columns[role]) for role in ROLES if role in found.columns)
-    read = f"{counted(found.times.size, 'row')} of {names}, from {first} to {last}."
+    names = [quoted(found.columns[role]) for role in ROLES if role in found.columns]
+    rows = counted(found.rows if isinstance(found, Counts) else found.times.size, "row")
+    read = f"{rows}{f' of {listed(names)}' if names else ''}, from {first} to {last}."
     lines: list[Component] = [html.P(read)]
     lines += [html.P(f"Left out {each}.", className="note warning") for each in found.left_out]
     lines += [html.P(note, className="hint") for note in found.notes]
@@ -89,7 +115,7 @@ def rows_summary(found: Observations, choices: Mapping[str, str]) -> list[Compon
         for key, text in _ANSWERED.items()
         if key in choices
     ]
-    if found.coordinates:
+    if isinstance(found, Observations) and found.coordinates:
         others = {key: label for key, label in COORDINATES.items() if key != found.coordinates}
         buttons = (choice_button(label, {"coordinates": key}) for key, label in others.items())
         lines.append(row(html.P("Read x and y instead as:", className="hint"), *buttons))

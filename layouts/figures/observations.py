@@ -1,4 +1,4 @@
-"""These figures show an observed front on a map, over time, and against its fit."""
+"""These figures show observations on a map, over time, and against their fit."""
 
 import math
 from collections.abc import Mapping
@@ -10,8 +10,11 @@ import numpy as np
 from layouts.figures import style
 from layouts.figures.bands import band
 from layouts.figures.style import ACCENT, INK, RULE, SURFACE, Json, axis, colour_of, line
-from solver.data.fitting.prediction import Prediction
-from solver.data.observations.binning import BinnedData, Sample, evenly_spaced, sample_of
+from solver.data.fitting.alignment import Data
+from solver.data.fitting.prediction import Band
+from solver.data.observations.binning import Sample, evenly_spaced, sample_of
+from solver.data.observations.counts.periods import Periods
+from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.places import ring_around
 from solver.data.observations.selection import LEFT, Track
 from solver.data.observations.speeds import speeds_of
@@ -140,50 +143,80 @@ def track_figure(track: Track, shows_unused: bool = True) -> Json:
     return _over_time(traces, time_scale, yaxis)
 
 
+def counts_figure(data: CountSeries, every: Periods) -> Json:
+    """Plot the epidemic curve as bars, with those that are not used in grey."""
+    traces, unused = [], every.where(~np.isin(every.t, data.used.t))
+    for name, periods, colour in (("Used", data.used, _OBSERVED), ("Not used", unused, RULE)):
+        if periods.t.size:
+            x, y = _along(data.time_scale, periods.t), data.sample(periods).value.tolist()
+            bars = {"x": x, "y": y, "marker": {"color": colour}, "yhoverformat": ",.6~g"}
+            traces.append({"type": "bar", "name": name, **bars})
+    made = _over_time(traces, data.time_scale, _value_axis(data))
+    made["layout"] |= {"barmode": "overlay", "bargap": 0.1, "showlegend": len(traces) > 1}
+    return made
+
+
 def fit_figure(
-    data: BinnedData,
+    data: Data,
     curves: Mapping[int, tuple[Floats, Floats]],
-    predictions: Mapping[int, Prediction],
+    bands: Mapping[int, Band],
 ) -> Json:
     """Plot the fit and its bands over the data.
 
-    `curves` holds the times and distances of each fitted front, in the data's units.
+    `curves` holds the times and values of each fitted series, in the data's units.
     """
     time_scale, count, traces = data.time_scale, len(curves), []
     for side, (times, distances) in curves.items():
         named: Json = {"showlegend": side == next(iter(curves))}
-        if found := predictions.get(side):
+        if found := bands.get(side):
             along = _along(time_scale, found.times)
             for name, ends, opacity in (
                 ("95% of rows", found.rows, 0.1),
-                ("95% for the front", found.front, 0.25),
+                ("95% for the fit", found.expected, 0.25),
             ):
                 low, _, high = _signed(ends, side, count)
                 traces.append(band(name, along, low, high, opacity, **named))
         y = style.compact(_signed(distances, side, count))
         traces.append(line("Fit", ACCENT, x=_along(time_scale, times), y=y, **named))
-    traces += _observed(data, data.shown, data.later, count)
-    return _over_time(traces, time_scale, axis("Distance", data.unit, rangemode="tozero"))
+    traces += _observed(data, _fitted_rows(data, curves), data.later, count)
+    return _over_time(traces, time_scale, _value_axis(data))
 
 
-def residuals_figure(data: BinnedData, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
-    """Plot observed less fitted distance against time."""
+def residuals_figure(data: Data, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
+    """Plot each observation less the fit, against time."""
 
     def less_fit(sample: Sample) -> Sample:
         fitted = np.full(sample.t.size, math.nan)
         for side, curve in curves.items():
             fitted[sample.side == side] = np.interp(sample.t[sample.side == side], *curve)
-        return sample._replace(distance=sample.distance - fitted)
+        return sample._replace(value=sample.value - fitted)
 
     times = next(iter(curves.values()))[0][[0, -1]]
     zero = style.guide("Fit", _along(data.time_scale, times), [0, 0], "solid", ACCENT)
-    traces = [zero, *_observed(data, less_fit(data.shown), less_fit(data.later), 1)]
-    made = _over_time(traces, data.time_scale, axis("Residual", data.unit))
+    traces = [zero, *_observed(data, less_fit(_fitted_rows(data, curves)), less_fit(data.later), 1)]
+    made = _over_time(
+        traces,
+        data.time_scale,
+        axis("Residual", "" if isinstance(data, CountSeries) else data.unit),
+    )
     made["layout"] |= {"showlegend": False, "margin": _MARGIN | {"t": 8}}
     return made
 
 
-def _observed(data: BinnedData, shown: Sample, later: Sample, fronts: int) -> list[Json]:
+def _fitted_rows(data: Data, curves: Mapping[int, tuple[Floats, Floats]]) -> Sample:
+    """Leave out any counts from before the model's time 0."""
+    is_fitted = data.shown.t >= min(times[0] for times, _ in curves.values())
+    return Sample(*(each[is_fitted] for each in data.shown))
+
+
+def _value_axis(data: Data) -> Json:
+    if isinstance(data, CountSeries):
+        label = "Number ill" if data.counted.quantity == "ill" else data.unit.capitalize()
+        return axis(label, rangemode="tozero", exponentformat="SI")
+    return axis("Distance", data.unit, rangemode="tozero")
+
+
+def _observed(data: Data, shown: Sample, later: Sample, fronts: int) -> list[Json]:
     traces = [_sample("Observed", shown, data.time_scale, fronts, _OBSERVED)]
     if later.t.size:
         traces.append(_sample("Held back", later, data.time_scale, fronts, INK, is_open=True))
@@ -217,7 +250,7 @@ def _sample(
     is_open: bool = False,
     **extra: Any,
 ) -> Json:
-    y = _signed(sample.distance, sample.side, fronts)
+    y = _signed(sample.value, sample.side, fronts)
     made = _dots(name, _along(time_scale, sample.t), y, colour, **extra)
     is_mixed = LEFT in sample.side and not (sample.side == LEFT).all()
     shapes = np.where(sample.side == LEFT, "diamond", "circle").tolist() if is_mixed else ["circle"]

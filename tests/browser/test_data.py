@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from layouts.data.lesson import DATA_LESSON
+from layouts.data.lesson import DATA_LESSONS
 from tests.browser.test_accessibility import LOOKS, faults
 
 HOSTILE = "<img src=q onerror=alert(1)>"
@@ -71,6 +71,32 @@ def test_from_an_awkward_file_to_a_report_and_the_explorer(visit):
     arrival = page("#bands-arrival").inner_text()
     link = page.click("#tab-bands").link(tab="bands")
     expect(visit(link, own={})("#bands-arrival")).to_have_text(arrival)
+
+
+def test_from_a_wide_table_of_counts_to_a_dated_scenario(visit):
+    weeks = ",".join(f"2021-W{week:02}" for week in range(9, 21))
+    rows = f"{HOSTILE},1,2,5,9,18,30,44,41,28,15,7,3\nSouth,{'0,' * 11}9\n"
+    page = upload(visit("data"), f"district,{weeks}\n{rows}")
+    page("#data-doubt").get_by_role("button", name="New cases").click()
+    expect(page("#data-speeds")).to_contain_text("212 new cases in all")
+    page.page.get_by_label("District", exact=True).select_option(label=HOSTILE)
+    expect(page("#data-speeds")).to_contain_text("203 new cases in all")
+    for key, text in (("until", "2021-05-03"), ("population", "2000"), ("infectious", "x")):
+        page(f"#data-{key}").fill(text)
+        page(f"#data-{key}").press("Enter")
+    expect(page("#fit-scenario-status")).to_contain_text("Infectious period: ")
+    page("#data-infectious").fill("7 days")
+    page("#data-infectious").press("Enter")
+    expect(fit(page)("#fit-findings tbody th")).to_have_text(
+        ["R₀", "Number of first cases", "Share reported"]
+    )
+    expect(page("#fit-forecast")).to_contain_text("Of 2 later observations")
+    assert plotted(page, "fit-plot")["Observed"]["x"][0] == "2021-03-01"
+    assert faults(page) == []
+    assert page("img").count() == 0
+    page("#fit-open").click()
+    expect(page("#bands-shares")).to_contain_text("of 200 draws")
+    page.link(start_date="2021-03-01")
 
 
 def test_a_heading_stays_text_in_figures_and_in_the_report(visit):
@@ -168,9 +194,12 @@ def test_the_explorer_s_scenario_and_a_written_model_can_be_fitted(visit):
     expect(fit(page)("#fit-findings tbody th")).to_have_text(re.compile("^growth", re.I))
 
 
-@pytest.mark.parametrize("number", range(1, len(DATA_LESSON.steps) + 1))
-def test_the_lesson_hides_the_answer_and_then_shows_what_it_claims(visit, number):
-    page, step = visit(f"data?lesson=real-front&step={number}"), DATA_LESSON.steps[number - 1]
+@pytest.mark.parametrize(
+    ("key", "number"),
+    [(key, n + 1) for key, lesson in DATA_LESSONS.items() for n in range(len(lesson.steps))],
+)
+def test_a_lesson_hides_the_answer_and_then_shows_what_it_claims(visit, key, number):
+    page, step = visit(f"data?lesson={key}&step={number}"), DATA_LESSONS[key].steps[number - 1]
     assert "Not used" not in plotted(page, "data-plot")
     expect(page(".reveal")).to_be_hidden()
     fitted(page.press(step.answer))

@@ -40,6 +40,19 @@ def test_fit_recovers_an_exported_run_and_saves_it(capsys, tmp_path, case):
     assert load_scenario(reply["scenario"]) == load_scenario(out)
 
 
+def test_counts_are_fitted_in_everyday_figures(capsys, tmp_path):
+    (data := tmp_path / "a.csv").write_text("week,n\n1,1\n2,3\n3,8\n4,17\n5,35\n6,65\n7,88\n8,100")
+    command = "fit", "influenza-city", data, "--fit", "r0,first_cases", "--set", "population=300"
+    assert main(list(map(str, command))) == 2
+    assert "--counts: The numbers under “n” only rise" in capsys.readouterr().err
+    reply = json.loads(printed(capsys, *command, "--counts", "cumulative", "--json"))
+    assert reply["observations"]["values"] == [1, 2, 5, 9, 18, 30, 23, 12]
+    assert reply["scenario"]["initial"]["S"] == approx(300)
+    assert simulate(load_scenario(reply["scenario"])).r0 == approx(
+        reply["estimates"]["r0"]["value"]
+    )
+
+
 def test_fit_in_words(capsys):
     text = printed(capsys, "fit", "fisher-stefan", "lanternfly", "--rescale", "--fit", "diffusion")
     assert "The model does not fit" in text

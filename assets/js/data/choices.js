@@ -6,7 +6,7 @@ import { recall, remember } from "./memory.js";
 import { bytesOf } from "./packing.js";
 
 /** These choices bear on the fit alone. */
-const FOR_FIT = ["scenario", "own", "rescale", "fit", "scatter", "run"];
+const FOR_FIT = "scenario own rescale fit scatter run population infectious reported".split(" ");
 const LONGEST_LINK = 60_000;
 const DAMAGED = "The table in this link is damaged or cut short. Ask for it again.";
 

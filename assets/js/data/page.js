@@ -133,12 +133,14 @@ function chooseColumn(column, role) {
     /cases:0/.test(asked.choices.columns ?? "");
   if (isSetAside && role !== "cases") pairs.push(["cases", "0"]);
   setProps("data-origin", { value: "" });
-  choose({ columns: pairs.map((pair) => pair.join(":")).join(","), origin: "" });
+  const isOfFront = role && !GOES_WITH_ALL.includes(role);
+  const columns = pairs.map((pair) => pair.join(":")).join(",");
+  choose({ columns, origin: "", district: "", by: "", ...(isOfFront && { counts: "", fit: "" }) });
 }
 
 /** @param {HTMLElement} tick */
 function toggle(tick) {
-  const group = /** @type {HTMLElement} */ (tick.parentElement);
+  const group = /** @type {HTMLElement} */ (tick.closest("[data-choice]"));
   const isOn = (/** @type {HTMLElement} */ each) =>
     (each.ariaChecked === "true") !== (each === tick);
   const ticked = all("button", group)
@@ -188,6 +190,7 @@ addEventListener("change", (event) => {
   const key = input.closest("#data [data-choice]")?.getAttribute("data-choice");
   if (input.dataset.column) return chooseColumn(input.dataset.column, input.value);
   if (key === "scenario") choose({ scenario: input.value, fit: "", rescale: "" });
+  else if (key === "counts") choose({ counts: input.value, fit: "", by: "" });
   else if (key === "sheet") open(asked.table, { ...persistentChoices(), sheet: input.value });
   else if (key) choose({ [key]: input.value });
 });

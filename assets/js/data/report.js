@@ -28,7 +28,7 @@ async function gallery(graphs, toLight) {
 export async function illustrated({ fields, section }, toLight) {
   const graphs = {
     "data-map": "The places",
-    "data-plot": "The observed front",
+    "data-plot": "The observations",
     "fit-plot": "The fit",
     "fit-residuals": "Residuals",
   };

@@ -6,32 +6,30 @@ from typing import Any
 import numpy as np
 
 from solver.analysis.free_parameters import FreeParameter
-from solver.data.fitting.diagnostics import is_unsteady, linear_rmse
+from solver.data.fitting.diagnostics import is_unsteady
 from solver.data.fitting.fit import Fit
+from solver.data.fitting.parameters import name_of as name_of
 from solver.data.observations.autocorrelation import autocorrelation_warning
 from solver.data.observations.questions import listed
+from solver.data.observations.speeds import Estimate
 from solver.data.observations.summary import interval_text
-from solver.results.formatting import distance, worded
+from solver.results.formatting import worded
 
 _TRADES = 0.9  # correlation
 _FAR = 1.0  # in a coordinate: a factor of e
 _INSENSITIVE = 1e-3  # standard deviations of the scatter, for a large change
+_LOOSE = 10  # times, from one end of an interval to the other
 _MOST_NAMED = 6
 _ALIKE = 0.1  # of a typical miss
+_EFFECTIVE = (
+    "A fitted population is an effective one. It is far below the real one if cases go "
+    "unreported, or if something other than immunity turned the outbreak."
+)
 _STRETCHED = (
     "The numbers not fitted were only stretched to the size of the data, so the estimates are not "
     "the rates of the real disease, nor are R₀ and the cases its own. For those, start from a "
     "scenario with measured values."
 )
-
-
-def name_of(parameter: FreeParameter) -> str:
-    """Return a parameter's label as it is written in the middle of a sentence."""
-    label = parameter.declaration.label
-    if label[1:2].islower():
-        label = label[0].lower() + label[1:]
-    subject, _, which = label.partition(": ")
-    return f"{subject} ({which})" if which else label
 
 
 def estimate_rows(fit: Fit) -> list[tuple[FreeParameter, str, str]]:
@@ -86,7 +84,18 @@ def warnings_on(fit: Fit) -> list[str]:
         found.append(_lack_of_fit_warning(fit))
     if diagnostics.autocorrelation:
         found.append(autocorrelation_warning(diagnostics.autocorrelation))
-    if names := [name_of(parameter) for parameter in _at_upper_limit(fit)]:
+    if excess := fit.scatter.excess(fit.modelled):
+        found.append(
+            f"The counts scatter {worded(excess, 2)} times as widely as Poisson counts do, so the "
+            "intervals are too narrow. Choose negative binomial scatter."
+        )
+    at_limit, own = _at_upper_limit(fit), fit.aligned.parameters.own
+    if any(parameter.key in own for parameter in at_limit):
+        found.append(
+            "The best fit has every case reported, and would take more if it could. Check the "
+            "population."
+        )
+    if names := [name_of(parameter) for parameter in at_limit if parameter.key not in own]:
         found.append(
             f"The best fit has {listed(names)} at the limit of what a scenario allows. If the "
             "data are in small units, such as metres, give them in larger ones."
@@ -103,27 +112,26 @@ def warnings_on(fit: Fit) -> list[str]:
 
 def limits_of(fit: Fit) -> list[str]:
     """List what these data cannot tell: trade-offs, open intervals and assumptions."""
-    found = list(map(_trade_off_in_words, trade_offs(fit)))
+    found = [_trade_off_in_words(fit, group) for group in trade_offs(fit)]
     found += filter(None, (_open_ends(fit, number) for number in range(len(fit.parameters))))
+    if "population" in fit.settings.keys() & fit.aligned.parameters.figures.keys():
+        found.append(_EFFECTIVE)
     assumption = "The intervals assume that the model, and every number not fitted, is right."
     if names := [name_of(parameter) for parameter in fit.confounded[:_MOST_NAMED]]:
         assumption += (
-            f" A front can hardly separate the fitted numbers from {listed(names)}, so the "
-            "estimates rest on the values that the scenario gives to those."
+            f" {fit.aligned.target.subject.capitalize()} can hardly separate the fitted numbers "
+            f"from {listed(names)}, so the estimates rest on the values that those are given."
         )
-    return [*found, assumption, *[_STRETCHED] * fit.aligned.is_stretched]
+    return [*found, assumption, *_guesses(fit)]
 
 
 def method_notes(fit: Fit) -> list[str]:
     """Say how the data and the model were compared."""
-    scatter = "to grow with the distance" if fit.is_proportional else "as even at all distances"
-    miss = distance(fit.scenario, fit.diagnostics.rmse, 2)
-    line = distance(fit.scenario, linear_rmse(fit.aligned.target), 2)
-    return [
-        *fit.aligned.notes,
-        f"A row is typically {miss} off the fit, and {line} off the best straight line. "
-        f"Scatter is taken {scatter}.",
-    ]
+    target = fit.aligned.target
+    misses = f"A row is typically {target.show(fit.scenario, fit.diagnostics.rmse)} off the fit"
+    if (line := target.baseline()) is not None:
+        misses += f", and {target.show(fit.scenario, target.rmse(line))} off the best straight line"
+    return [*fit.aligned.notes, f"{misses}. {fit.scatter.in_words()}"]
 
 
 def caveats_data(fit: Fit) -> dict[str, Any]:
@@ -135,12 +143,41 @@ def caveats_data(fit: Fit) -> dict[str, Any]:
     }
 
 
-def _trade_off_in_words(group: dict[FreeParameter, bool]) -> str:
+def _guesses(fit: Fit) -> list[str]:
+    """Own up to the numbers that were only sized to the data."""
+    aligned, keys = fit.aligned, {parameter.key for parameter in fit.parameters}
+    if not aligned.is_stretched:
+        return []
+    if fit.scenario.habitat.has_space:
+        return [_STRETCHED]
+    figures = aligned.parameters.figures.items()
+    guessed = [name_of(p) for k, p in figures if p.value and k not in (*keys, *aligned.given)]
+    if not guessed:
+        return []
+    return [
+        f"The estimates rest on a mere guess at the {listed(guessed)}, made from the size of the "
+        "data. Give what you know, or fit it too."
+    ]
+
+
+def _trade_off_in_words(fit: Fit, group: dict[FreeParameter, bool]) -> str:
     names = listed(map(name_of, group))
     first, *rest = (f"{'higher' if rises else 'lower'} {name_of(k)}" for k, rises in group.items())
-    return (
+    sentence = (
         f"{names[0].upper()}{names[1:]} trade off: {first} fits about as well with {listed(rest)}."
     )
+    unbounded = [name_of(each) for each in group if _is_loose(fit.estimates[each.key])]
+    if len(unbounded) > 1:
+        sentence += (
+            f" The data cannot tell {listed(unbounded)} apart: take one of them from elsewhere, "
+            "and fit the rest."
+        )
+    return sentence
+
+
+def _is_loose(estimate: Estimate) -> bool:
+    _, low, high = estimate
+    return low is None or high is None or 0 < _LOOSE * low < high
 
 
 def _is_insensitive(fit: Fit, number: int) -> bool:
@@ -161,26 +198,19 @@ def _at_upper_limit(fit: Fit) -> list[FreeParameter]:
 
 
 def _lack_of_fit_warning(fit: Fit) -> str:
-    target = fit.aligned.target
-    shares = fit.fronts.sum() / max(target.distance.sum(), 1e-300)
-    if math.isclose(fit.diagnostics.rmse, linear_rmse(target), rel_tol=_ALIKE):
+    target, line = fit.aligned.target, fit.aligned.target.baseline()
+    if line is not None and math.isclose(fit.diagnostics.rmse, target.rmse(line), rel_tol=_ALIKE):
         cause = "the rows keep to one side of its front for long stretches"
-        if is_unsteady(fit.profiler.objective):
+        if is_unsteady(fit.profiler.objective, fit.modelled):
             cause = "the data do not advance at one steady speed"
         return (
             "The model does not fit these data, though a straight line misses about as much: "
             f"{cause}. Read any speed as an average, and do not rely on the intervals or on a "
             "prediction. Try a shorter time window."
         )
-    cause = "Its front has another shape than the data’s. Try a shorter time window, other numbers"
-    if not 0.8 < shares < 1.25:
-        cause = (
-            f"At best its front gets {worded(shares, 2)} times as far as the data’s. Check that "
-            "the scenario is in the data’s units, or try other numbers"
-        )
+    advice = target.misfit_advice(fit.modelled.sum() / max(target.observed.sum(), 1e-300))
     return (
-        f"The model does not fit these data, so the estimates and intervals mean little. {cause} "
-        "or another model."
+        f"The model does not fit these data, so the estimates and intervals mean little. {advice}"
     )
 
 
@@ -193,7 +223,8 @@ def _open_ends(fit: Fit, number: int) -> str:
     unsolved = [side for side, ending in endings.items() if ending == "unsolved"]
     sentences = []
     if len(open_sides) == 2:
-        why = ", which hardly affects the front here" if _is_insensitive(fit, number) else ""
+        subject = fit.aligned.target.subject
+        why = f", which hardly affects {subject} here" * _is_insensitive(fit, number)
         sentences.append(f"The data do not bound {name}{why}: the value shown is one of many.")
     elif open_sides:
         more = "larger" if open_sides == ["above"] else "smaller"

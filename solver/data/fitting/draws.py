@@ -11,10 +11,14 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
+from solver import limits
+from solver.analysis.free_parameters import OUTBREAK_SIZE, free_parameters_of
 from solver.analysis.uncertainty.sampling import DRAWS, Draws, latin_hypercube
 from solver.data.fitting.fit import Fit
 from solver.data.fitting.objective import Trial
+from solver.data.fitting.parameters import FIRST_CASES
 from solver.data.fitting.profile import Branch, Profiler, covariance
+from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 
 _SEED = 0
@@ -48,11 +52,31 @@ def draws_from(fit: Fit, count: int = DRAWS) -> Draws:
     return Draws.of([parameter.key for parameter in fit.parameters], np.array(drawn))
 
 
+def in_scenario_terms(fit: Fit, draws: Draws) -> Draws | None:
+    """Return the same draws as numbers of the fitted scenario, if a link can hold them so."""
+    known, best, rows = fit.aligned.parameters, fit.settings, []
+    if best.keys() <= known.fields.keys():
+        return draws
+    for settings in map(draws.settings, range(len(draws))):
+        try:
+            values = free_parameters_of(known.applied(settings))
+        except ScenarioError:
+            return None
+        rows.append({key: each.value for key, each in values.items()})
+        for key in settings.keys() & {FIRST_CASES, OUTBREAK_SIZE.key}:
+            rows[-1][OUTBREAK_SIZE.key] = settings[key] / best[key]
+    keys = [key for key in rows[0] if np.ptp([row[key] for row in rows]) > 1e-9 * abs(rows[0][key])]
+    has_formulas = len(fit.scenario.values) > sum(key in rows[0] for key in fit.scenario.values)
+    if has_formulas or not 0 < len(keys) <= limits.FITTED_NUMBERS:
+        return None
+    return Draws.of(keys, np.array([[row[key] for key in keys] for row in rows]))
+
+
 def _on_profile(profiler: Profiler, branch: Branch, along: int, share: float) -> Trial:
     points = np.array([trial.u for trial in branch.path])
     sizes = np.array([profiler.statistic(trial) for trial in branch.path])
     if branch.ending == "bounded":
-        wanted = abs(float(stdtrit(profiler.objective.residual_df, share)))
+        wanted = abs(float(stdtrit(profiler.df, share)))
         sizes = np.maximum.accumulate(sizes) + 1e-9 * np.arange(sizes.size)
         # Where the profile is flat its statistic says nothing, so the distance counts a little.
         away = np.abs(points[:, along] - points[0, along])

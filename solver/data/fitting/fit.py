@@ -1,4 +1,4 @@
-"""This module fits some of a scenario's parameters to observed fronts by least squares."""
+"""This module fits some of a scenario's parameters to observations by maximum likelihood."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,20 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from solver.analysis.free_parameters import FreeParameter, free_parameters_of, with_values
+from solver.analysis.free_parameters import FreeParameter
 from solver.data.fitting.alignment import Aligned
 from solver.data.fitting.checkpoint import Checkpoint
-from solver.data.fitting.diagnostics import (
-    Diagnostics,
-    diagnose,
-    favours_proportional,
-    information_gain,
-    proportional_spread,
-)
+from solver.data.fitting.diagnostics import Diagnostics, diagnose
 from solver.data.fitting.objective import Objective, Trial
+from solver.data.fitting.parameters import name_of
 from solver.data.fitting.profile import BetterFit, Branch, Profiler
 from solver.data.fitting.scales import scale_of, scales_of
-from solver.data.fitting.search import local_minimum, minima, ranked
+from solver.data.fitting.scatter import NegativeBinomial, Scatter
+from solver.data.fitting.scatter_choice import AUTO, begin_with, settle
+from solver.data.fitting.search import local_minimum, minima, modelled_at
 from solver.data.observations.speeds import Estimate
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
@@ -28,18 +25,11 @@ from solver.formulas.arrays import Floats
 from solver.models.tables import read_choice
 from solver.scenarios.scenario import Scenario
 
-SCATTERS = {
-    "auto": "Whichever the data favour",
-    "even": "The same at every distance",
-    "proportional": "In proportion to the distance",
-}
-
 _SEARCH_SHARE, _PROFILE_SHARE = 0.3, 0.6  # of the progress
-_ROWS_TO_TELL = 10  # one kind of scatter from the other
 _RESTARTS = 3
-_FINER = 30
+_DIGITS = 7
 _DIFFERENCE_STEP = 0.02
-_CONFOUNDED_SHARE = 0.9  # of a held number's effect on the front can be had from the fitted ones
+_CONFOUNDED_SHARE = 0.9  # of a held number's effect can be had from the fitted ones
 _MATTERS = 4.0  # variances, for a change of one unit in a held number's coordinate
 
 
@@ -51,16 +41,29 @@ class Fit:
     scenario: Scenario  # with the best values
     profiler: Profiler
     branches: Sequence[tuple[Branch, Branch]]  # below and above each estimate
-    fronts: Floats  # at the target's bins
-    is_proportional: bool
+    modelled: Floats  # at the target's points
     diagnostics: Diagnostics
-    solver_error: float  # in the fronts, as a multiple of what would move an estimate by its error
+    solver_error: float  # as a multiple of what would move an estimate by its error
     confounded: Sequence[FreeParameter]  # held numbers whose effect the fitted ones would absorb
 
     @property
     def parameters(self) -> list[FreeParameter]:
         """Return the fitted parameters, with the values that they had before the fit."""
         return [scale.parameter for scale in self.profiler.objective.scales]
+
+    @property
+    def scatter(self) -> Scatter:
+        """Return the error model."""
+        return self.profiler.objective.scatter
+
+    @property
+    def settings(self) -> Mapping[str, float]:
+        """Return the best values, by key."""
+        return _best_values(self.profiler)
+
+    def outlook_at(self, settings: Mapping[str, float]) -> Floats | None:
+        """Solve for the curves and the rows that are held back, or return None if that fails."""
+        return self.profiler.objective.run(settings, target=self.aligned.outlook)[0]
 
     @property
     def estimates(self) -> Mapping[str, Estimate]:
@@ -76,90 +79,60 @@ class Fit:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fit as strict JSON."""
+        scatter = self.scatter
+        dispersion = scatter.dispersion if isinstance(scatter, NegativeBinomial) else 0.0
         return {
             "estimates": {key: each._asdict() for key, each in self.estimates.items()},
             "scenario": self.scenario.to_dict(),
             "fits": not self.diagnostics.lack_of_fit,
             "streaks": self.diagnostics.autocorrelation is not None,
             "typical_miss": self.diagnostics.rmse,
-            "scatter": "proportional" if self.is_proportional else "even",
-        }
+            "scatter": scatter.name,
+        } | ({"size": 1 / dispersion} if dispersion else {})
 
 
 def fit(
     aligned: Aligned,
     keys: Sequence[str],
-    scatter: str = "auto",
+    scatter: str = AUTO,
     checkpoint: Checkpoint | None = None,
 ) -> Fit:
     """Fit by multi-start least squares, with 95% intervals by profile likelihood.
 
     With a checkpoint that limits its time, this raises `Paused`; call it again with the entries.
     """
-    scenario, target, checkpoint = aligned.scenario, aligned.target, checkpoint or Checkpoint()
-    scatter = read_choice(scatter or "auto", SCATTERS, "scatter")
-    objective = Objective(scenario, scales_of(scenario, keys, float(target.t.max())), target)
+    known, target, checkpoint = aligned.parameters, aligned.target, checkpoint or Checkpoint()
+    scatter = read_choice(scatter or AUTO, [AUTO, *target.scatters], "scatter")
+    objective = Objective(known, scales_of(known, keys, float(target.t.max())), target)
     if objective.residual_df < 1:
         raise ScenarioError(
             "fit", f"There are {target.rows} observations, which cannot fix {len(keys)} numbers "
             "and their intervals. Fit fewer, or use more rows.",
         )  # fmt: skip
     warm_up()
+    begin_with(objective, scatter)
     found = minima(objective, checkpoint, _SEARCH_SHARE)
-    fronts, even = _fronts(objective, checkpoint, found[0]), objective.spread
-    if scatter == "proportional" or (scatter == "auto" and target.rows >= _ROWS_TO_TELL):
-        spread = proportional_spread(fronts, float(fronts.max()))
-        at_best = found[0].u, objective.weighted(fronts - target.distance)
-        gain = checkpoint.step(2, lambda: information_gain(objective.jacobian(*at_best), spread))
-        objective.spread = spread
-        weighted = local_minimum(objective, checkpoint, found[0].u)
-        if scatter == "proportional" or (
-            favours_proportional(objective, found[0].squares, weighted.squares, *gain)
-            and not diagnose(objective, _fronts(objective, checkpoint, weighted)).lack_of_fit
-        ):
-            found = ranked(
-                objective,
-                [weighted, *(local_minimum(objective, checkpoint, e.u, 1) for e in found[1:])],
-            )
-        else:
-            objective.spread = even
-    is_proportional = objective.spread is not even
-    profiler, branches = _profiles(objective, checkpoint, found)
+    modelled_at(objective, checkpoint, found[0])  # which sets the budget
+    found = settle(objective, checkpoint, found, scatter)
+    profiler, branches = _profiles(objective, checkpoint, found, scatter)
 
     checkpoint.report(_SEARCH_SHARE + _PROFILE_SHARE, "Checking the fit")
-    best = profiler.best
-    fronts, settings = _fronts(objective, checkpoint, best), _best_values(profiler)
-    (error,) = checkpoint.step(1, lambda: [_solver_error(profiler, fronts)])
+    modelled = modelled_at(objective, checkpoint, profiler.best)
+    (error,) = checkpoint.step(1, lambda: [_solver_error(profiler, modelled)])
     return Fit(
-        aligned, with_values(scenario, settings), profiler, branches, fronts, is_proportional,
-        diagnose(objective, fronts), error, _confounded_parameters(profiler, fronts),
+        aligned, known.applied(_best_values(profiler), _DIGITS), profiler, branches, modelled,
+        diagnose(objective, modelled), error, _confounded_parameters(profiler, modelled),
     )  # fmt: skip
 
 
 def _best_values(profiler: Profiler) -> dict[str, float]:
     """Return the estimates by key, with no more digits than the search can resolve."""
     settings = profiler.objective.settings(profiler.best.u)
-    return {key: float(f"{value:.7g}") for key, value in settings.items()}
-
-
-def _fronts(objective: Objective, checkpoint: Checkpoint, trial: Trial) -> Floats:
-    """Solve for a trial's fronts, and raise the budget of later runs to suit what that cost."""
-
-    def work() -> list[float]:
-        fronts, cost = objective.run(objective.settings(trial.u))
-        if fronts is None:
-            raise ScenarioError("fit", "The solver ran out of time at the best fit. Try again.")
-        return [cost, *fronts]
-
-    numbers = checkpoint.step(1 + objective.target.t.size, work)
-    before = objective.budget
-    objective.set_budget(numbers[0])
-    objective.budget = max(objective.budget, before)
-    return numbers[1:]
+    return {key: float(f"{value:.{_DIGITS}g}") for key, value in settings.items()}
 
 
 def _profiles(
-    objective: Objective, checkpoint: Checkpoint, found: list[Trial]
+    objective: Objective, checkpoint: Checkpoint, found: list[Trial], scatter: str
 ) -> tuple[Profiler, list[tuple[Branch, Branch]]]:
     count, restarts = len(objective.scales), 0
     while True:
@@ -167,7 +140,7 @@ def _profiles(
         profiler.may_improve = restarts < _RESTARTS
         try:
             for number, scale in enumerate(objective.scales):
-                doing = f"Finding the interval of {scale.parameter.declaration.label.lower()}"
+                doing = f"Finding the interval of {name_of(scale.parameter)}"
                 checkpoint.report(_SEARCH_SHARE + _PROFILE_SHARE * number / count, doing)
                 branches.append((profiler.branch(number, -1), profiler.branch(number, 1)))
             return profiler, branches
@@ -177,37 +150,32 @@ def _profiles(
                 [local_minimum(objective, checkpoint, better.trial.u), *found],
                 restarts + 1,
             )
+            if isinstance(objective.scatter, NegativeBinomial):  # whose size rests on the fit
+                found = settle(objective, checkpoint, found, scatter)
 
 
-def _solver_error(profiler: Profiler, fronts: Floats) -> float:
+def _solver_error(profiler: Profiler, modelled: Floats) -> float:
     objective = profiler.objective
-    finer, _ = objective.run(objective.settings(profiler.best.u), _FINER)
+    finer, _ = objective.run(objective.settings(profiler.best.u), is_check=True)
     if finer is None:
         return math.inf
-    return float(np.linalg.norm(objective.weighted(finer - fronts)) / math.sqrt(profiler.variance))
+    error = objective.scatter.weighted(finer - modelled, modelled)
+    return float(np.linalg.norm(error) / math.sqrt(profiler.variance))
 
 
-def _confounded_parameters(profiler: Profiler, fronts: Floats) -> list[FreeParameter]:
+def _confounded_parameters(profiler: Profiler, modelled: Floats) -> list[FreeParameter]:
     objective, u = profiler.objective, profiler.best.u
     settings, last = objective.settings(u), float(objective.target.t.max())
-    held = [
-        parameter
-        for parameter in free_parameters_of(objective.scenario).values()
-        if parameter.key not in settings and parameter.value and not parameter.declaration.whole
-    ]
+    held, scatter = objective.parameters.held_beside(settings), objective.scatter
+    step = max(_DIFFERENCE_STEP, objective.precision.step)
 
     def work() -> list[float]:
-        jacobian = objective.jacobian(u, objective.weighted(fronts - objective.target.distance))
-        effects = []
+        residuals = scatter.residuals(modelled)
+        jacobian, effects = objective.jacobian(u, residuals), []
         for parameter in held:
             scale = scale_of(parameter, last)
-            nudged, _ = objective.run(
-                settings | {parameter.key: scale.value(scale.first - _DIFFERENCE_STEP)}
-            )
-            effect = (
-                objective.weighted((fronts if nudged is None else nudged) - fronts)
-                / _DIFFERENCE_STEP
-            )
+            nudged, _ = objective.run(settings | {parameter.key: scale.value(scale.first - step)})
+            effect = (scatter.residuals(modelled if nudged is None else nudged) - residuals) / step
             projected = jacobian @ np.linalg.lstsq(jacobian, effect, rcond=1e-3)[0]
             size = float(effect @ effect)
             effects.append(size if projected @ projected > _CONFOUNDED_SHARE * size else 0.0)

@@ -1,7 +1,7 @@
-"""The objective of a fit is the weighted sum of squares between modelled and observed fronts."""
+"""The objective of a fit is the sum of its squared residuals, which for counts is the deviance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,25 +9,39 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from solver.analysis.free_parameters import with_values
-from solver.data.fitting.fronts import fronts_at
+from solver.data.fitting.parameters import Parameters
 from solver.data.fitting.scales import Scale
-from solver.data.observations.binning import Bins
+from solver.data.fitting.scatter import Gaussian, Scatter
+from solver.data.fitting.targets.target import Modelled, Target
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 from solver.scenarios.scenario import Scenario
 
-TOLERANCE = 1e-5  # of each run, unless the scenario asks for less
 LONG_RUN = 4_000_000  # units of work
 
 _FINEST = 1e-7
-_DIFFERENCE_STEP = 2e-3  # well above the jumps that a change of mesh makes
+_FINER = 30  # times, for a check
 _SHORT_RUN, _BUDGET_FACTOR = 100_000, 12  # units of work, and a multiple of the scenario's own
-_FAR = 4  # times the furthest observation
-_FAILURE_PENALTY = 1e8  # times the same, where a run fails
+_FAILURE_PENALTY = 1e8  # times the largest observation, where a run fails
 _FIRST_RADIUS = 1.0  # SciPy takes it from the size of the first point, so steps count from here
 _LEVEL = 1e-9  # a slope of the sum of squares, relative to it
 _SETTLED = 0.01  # variances gained by a step
+
+
+class Precision(NamedTuple):
+    """This says how closely a fit solves, which follows from what a run costs."""
+
+    tolerance: float  # of each run
+    step: float  # of finite differences; well above the jumps that a change of mesh makes
+    is_costly: bool = False  # so that a fit has only some hundred runs
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Precision":
+        """Return the precision that suits a scenario's habitat."""
+        if scenario.habitat.has_area:
+            return cls(scenario.tolerance, 0.04, is_costly=True)
+        tolerance, step = (1e-5, 2e-3) if scenario.habitat.has_space else (1e-6, 2e-4)
+        return cls(max(min(scenario.tolerance, tolerance), _FINEST), step)
 
 
 class Trial(NamedTuple):
@@ -49,14 +63,14 @@ class Trial(NamedTuple):
 class Objective:
     """The sum of squares is a function of `u`, the coordinates of the fitted parameters."""
 
-    def __init__(self, scenario: Scenario, scales: Sequence[Scale], target: Bins) -> None:
-        self.scenario, self.scales, self.target = scenario, scales, target
-        self.tolerance = max(min(scenario.tolerance, TOLERANCE), _FINEST)
+    def __init__(self, parameters: Parameters, scales: Sequence[Scale], target: Target) -> None:
+        self.parameters, self.scales, self.target = parameters, scales, target
+        self.precision = Precision.of(parameters.scenario)
         self.confine(np.zeros(len(scales)), math.inf)
         self.residual_df = target.rows - len(scales)
         self.budget = float(LONG_RUN)
-        self.spread = np.ones(target.t.size)  # how the scatter differs from group to group
-        self._furthest = float(np.abs(target.distance).max())
+        self.scatter: Scatter = Gaussian(target, self.residual_df, self.precision.tolerance)
+        self._runs: dict[tuple[object, ...], Modelled] = {}
 
     def settings(self, u: Floats) -> dict[str, float]:
         """Return the parameter values at `u`, by key."""
@@ -71,80 +85,94 @@ class Objective:
         """Give up on later runs that cost much more than this typical amount of work."""
         self.budget = min(max(_BUDGET_FACTOR * work, _SHORT_RUN), LONG_RUN)
 
-    def run(self, settings: dict[str, float], finer: float = 1.0) -> tuple[Floats | None, float]:
-        """Return the fronts at the bins, or None if the run fails, and the work that it took."""
-        try:
-            scenario = replace(
-                with_values(self.scenario, settings), tolerance=self.tolerance / finer
-            )
-        except ScenarioError:  # such as a measure that scales a rate out of its range
-            return None, 0.0
-        budget = self.budget if finer == 1 else LONG_RUN
-        found = fronts_at(scenario, self.target.t, self.target.side, budget, _FAR * self._furthest)
-        return found or (None, budget)
+    def run(
+        self, settings: Mapping[str, float], is_check: bool = False, target: Target | None = None
+    ) -> tuple[Floats | None, float]:
+        """Return the modelled values, or None if the run fails, and the work that it took.
 
-    def fronts(self, u: Floats) -> Floats | None:
-        """Return the fronts at the target's bins, or None if the run fails."""
+        They are at the points of the fit's own target, unless another is given.
+        """
+        parameters, is_usual = self.parameters, not (is_check or target)
+        target, budget = target or self.target, self.budget if is_usual else LONG_RUN
+        key = (is_usual, *(each for each in settings.items() if each[0] not in parameters.own))
+        if (found := self._runs.get(key)) is None:
+            try:
+                scenario = parameters.applied(settings)
+            except ScenarioError:  # such as a measure that scales a rate out of its range
+                return None, 0.0
+            finer = _FINER if is_check and not self.precision.is_costly else 1
+            scenario = replace(scenario, tolerance=self.precision.tolerance / finer)
+            if (found := target.run(scenario, budget, is_check)) is None:
+                return None, budget
+            if is_usual:
+                self._runs[key] = found
+        return target.observe(found.values, parameters.own_values(settings)), found.work
+
+    def modelled(self, u: Floats) -> Floats | None:
+        """Return the values at the target's points, or None if the run fails."""
         return self.run(self.settings(u))[0]
 
-    def weighted(self, distances: Floats) -> Floats:
-        """Weight a value for each bin, so that each has the variance of one row."""
-        return distances * np.sqrt(self.target.size) / self.spread
+    def solved(self, u: Floats) -> Floats:
+        """Return the same, for a point that has been solved before."""
+        if (modelled := self.modelled(u)) is None:
+            raise ScenarioError("fit", "The solver ran out of time at the best fit. Try again.")
+        return modelled
 
     def residuals(self, u: Floats) -> Floats | None:
-        """Return the weighted residuals, as the model less the data."""
-        fronts = self.fronts(u)
-        return None if fronts is None else self.weighted(fronts - self.target.distance)
-
-    @property
-    def floor(self) -> float:
-        """Return what the solver's own error adds to the sum, so that no interval is narrower."""
-        error = self.weighted(self.tolerance / 2 * self.target.distance)
-        return self.residual_df * float(error @ error)
+        """Return the residuals, or None if the run fails."""
+        modelled = self.modelled(u)
+        return None if modelled is None else self.scatter.residuals(modelled)
 
     def squares(self, residuals: Floats | None) -> float:
         """Return the sum of squares over all rows, including the scatter within bins."""
-        if residuals is None:
-            return math.inf
-        within = np.sum(self.target.within / self.spread**2)
-        return float(residuals @ residuals + within + self.floor)
+        return (
+            math.inf if residuals is None else float(residuals @ residuals) + self.scatter.constant
+        )
 
     def trial(self, u: Floats) -> Trial:
         """Evaluate the sum of squares at `u`, by one run."""
         return Trial(self.squares(self.residuals(u)), u)
 
-    def jacobian(self, u: Floats, residuals: Floats, free: Sequence[int] | None = None) -> Floats:
-        """Return the Jacobian [bin, parameter] by one-sided finite differences.
+    def jacobian(
+        self,
+        u: Floats,
+        at_u: Floats,
+        free: Sequence[int] | None = None,
+        of: Callable[[Floats], Floats | None] | None = None,
+    ) -> Floats:
+        """Return the Jacobian [point, parameter] `of` the residuals, by one-sided differences.
 
         A column is 0 if no run beside `u` succeeds.
         """
-        columns = []
+        columns, size = [], self.precision.step
         for number in range(u.size) if free is None else free:
-            column, inwards = (
-                np.zeros(residuals.size),
-                1 if u[number] + _DIFFERENCE_STEP < self.high[number] else -1,
-            )
-            for step in (inwards * _DIFFERENCE_STEP, -inwards * _DIFFERENCE_STEP):
-                beside = self.residuals(u + step * (np.arange(u.size) == number))
+            column, inwards = np.zeros(at_u.size), 1 if u[number] + size < self.high[number] else -1
+            for step in (inwards * size, -inwards * size):
+                beside = (of or self.residuals)(u + step * (np.arange(u.size) == number))
                 if beside is not None:
-                    column = (beside - residuals) / step
+                    column = (beside - at_u) / step
                     break
             columns.append(column)
         return np.column_stack(columns)
 
     def minimise(
-        self, start: Floats, steps: int, held: int | None = None, enough: float = 0.0
+        self,
+        start: Floats,
+        steps: int,
+        held: int | None = None,
+        enough: float = 0.0,
+        settled: float = _SETTLED,
     ) -> Trial:
         """Minimise from `start` by SciPy's trust-region reflective method.
 
         The parameter numbered `held` stays fixed, and the search may stop at a sum that is
-        `enough`.
+        `enough`, or once a step gains less than `settled` variances.
         """
         start = np.clip(start, self.low, self.high)
         free = [number for number in range(start.size) if number != held]
         latest: dict[bytes, Floats | None] = {}
         best = Trial(math.inf, start)
-        penalty = self.weighted(np.full(self.spread.size, _FAILURE_PENALTY * self._furthest))
+        penalty = self.scatter.weights * _FAILURE_PENALTY * np.abs(self.target.observed).max()
 
         def whole(step: Floats) -> Floats:
             u = start.copy()
@@ -162,7 +190,7 @@ class Objective:
                 if squares <= enough or best.squares == math.inf:
                     raise StopIteration
                 if not free or (
-                    len(latest) > 2 and 0 < gain < _SETTLED * squares / self.residual_df
+                    len(latest) > 2 and 0 < gain < settled * squares / self.residual_df
                 ):
                     raise StopIteration
             found = latest[key]

@@ -1,85 +1,126 @@
 """This module gives a fit's predictions, and compares them with the rows that were held back."""
 
 import math
-from collections.abc import Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from solver.analysis.uncertainty.bands import Bands
-from solver.data.fitting.diagnostics import linear_fronts, linear_rmse, proportional_spread
+from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.alignment import Data
 from solver.data.fitting.fit import Fit
-from solver.data.observations.binning import BinnedData
+from solver.data.fitting.scatter import LEVELS
+from solver.data.observations.binning import BinnedData, Sample
+from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.questions import listed
-from solver.data.observations.selection import LEFT
+from solver.data.observations.selection import LEFT, RIGHT
 from solver.data.observations.speeds import Estimate
 from solver.data.observations.summary import interval_text
 from solver.data.observations.units import speed_unit
-from solver.formulas.arrays import Floats
+from solver.errors import ScenarioError
+from solver.formulas.arrays import Flags, Floats
 from solver.results.formatting import worded
 
-_SCATTER_SHARES = (np.arange(200) + 0.5) / 200
-_LEVELS = (0.025, 0.5, 0.975)
+Solved = list[float] | None  # one draw's values at the points of the outlook, unless it failed
+
+
+class Band(NamedTuple):
+    """The quantiles are the 2.5%, 50% and 97.5% ones over time. All is in the data's units."""
+
+    times: Floats
+    draws: Floats
+    expected: Floats
+    rows: Floats  # with the scatter too
 
 
 class Prediction(NamedTuple):
-    """Each array holds the 2.5%, 50% and 97.5% quantiles over time, in the data's units."""
+    """This has a band for each series, and the quantiles for each row that is held back."""
 
-    times: Floats
-    front: Floats
-    rows: Floats  # with the scatter too
-    speed: Floats
+    bands: Mapping[int, Band]
+    later: Floats
 
 
-def predict(fit: Fit, bands: Bands, side: int) -> Prediction:
-    """Compute confidence and prediction bands for one front, from the fitted scenario's draws."""
-    conversion, profiler = fit.aligned.conversion, fit.profiler
-    is_left = side == LEFT and "left" in bands.curves
-    fronts = -bands.curves["left"] if is_left else bands.curves["right"]
-    front = np.quantile(fronts, _LEVELS, axis=0)
-    spread = np.full(bands.t.size, np.sqrt(profiler.variance))
-    if fit.is_proportional:
-        spread *= proportional_spread(front[1], float(fit.fronts.max()))
-    scatter = stdtrit(profiler.objective.residual_df, _SCATTER_SHARES)
-    rows = [
-        np.quantile(np.add.outer(draws[::2], size * scatter), _LEVELS)
-        for draws, size in zip(np.sort(fronts.T), spread, strict=True)
-    ]
-    times, scale = conversion.data_time(bands.t), conversion.distance_factor
-    speed = np.quantile(np.gradient(fronts, times, axis=1, edge_order=2), _LEVELS, axis=0)
-    return Prediction(times, front / scale, np.transpose(rows).clip(0) / scale, speed / scale)
+def best_curves(fit: Fit) -> dict[int, tuple[Floats, Floats]]:
+    """Return the times and values of each fitted series, in the data's units."""
+    outlook, values = fit.aligned.outlook, fit.outlook_at(fit.settings)
+    if values is None:
+        raise ScenarioError(
+            "fit", "The fit cannot be solved as far as the rows that are held back. End the time "
+            "window later, or leave those rows out by a filter.",
+        )  # fmt: skip
+    values = outlook.in_data_units(values)
+    return {key: (outlook.data_times[at], values[at]) for key, at in _curves(fit).items()}
 
 
-def describe_speed(binned: BinnedData, predictions: dict[int, Prediction]) -> str:
-    """State the speed at the last row used, which the data fix even if they fix no single rate."""
-    last, unit = float(binned.bins.t.max()), speed_unit(binned.unit, binned.time_scale.unit)
-    speeds = []
-    for side, found in predictions.items():
-        low, middle, high = (max(np.interp(last, found.times, each), 0.0) for each in found.speed)
+def solve_draws(fit: Fit, draws: Draws, numbers: range) -> list[Solved]:
+    """Solve some of the draws, and return their values as strict JSON."""
+    solved = (fit.outlook_at(draws.settings(number)) for number in numbers)
+    return [None if each is None else [float(f"{v:.7g}") for v in each] for each in solved]
+
+
+def predict(fit: Fit, solved: Sequence[Solved]) -> Prediction | None:
+    """Compute confidence and prediction bands from the draws, unless all of them failed."""
+    outlook, draws = fit.aligned.outlook, np.array([each for each in solved if each], dtype=float)
+    if not draws.size:
+        return None
+    rows = outlook.in_data_units(fit.scatter.range_of_rows(draws, fit.profiler.variance))
+    draws = outlook.in_data_units(draws)
+    expected = np.quantile(draws, LEVELS, axis=0)
+    bands = {
+        key: Band(outlook.data_times[at], draws[:, at], expected[:, at], rows[:, at])
+        for key, at in _curves(fit).items()
+    }
+    return Prediction(bands, rows[:, np.isfinite(outlook.observed)])
+
+
+def describe_course(fit: Fit, data: Data, prediction: Prediction) -> str:
+    """State what the data fix even if they fix no single rate: a front's speed, or a peak."""
+    if isinstance(data, CountSeries):
+        return describe_peak(data, prediction.bands[RIGHT])
+    caveat = constant_speed_caveat(fit, data, prediction.bands)
+    return f"{describe_speed(data, prediction.bands)} {caveat}".strip()
+
+
+def describe_peak(data: CountSeries, band: Band) -> str:
+    """State the height and the time of the fitted curve's highest point."""
+    low, middle, high = np.quantile(band.draws.max(axis=1), LEVELS)
+    times = np.quantile(band.times[band.draws.argmax(axis=1)], LEVELS, method="inverted_cdf")
+    early, usual, late = map(data.time_scale.worded, times)
+    height = f"{worded(middle)} {data.unit} ({interval_text(Estimate(middle, low, high))})"
+    if times[1] == band.times[-1]:
+        return f"In the fit, the counts are still rising by {usual}, with {height}."
+    when = usual + f" ({early} to {late})" * (early != late)
+    return f"In the fit, the peak is {height}, around {when}."
+
+
+def describe_speed(binned: BinnedData, bands: Mapping[int, Band]) -> str:
+    """State the speed at the last row used."""
+    unit, speeds = speed_unit(binned.unit, binned.time_scale.unit), []
+    for side, band in bands.items():
+        low, middle, high = _last_speeds(binned, band).clip(0)
         speed = f"{worded(middle)} {unit}".strip()
         interval = interval_text(Estimate(middle, low, high))
-        speeds.append(
-            f"{_front_name(side, predictions, 'the front')} moves at {speed} ({interval})"
-        )
+        speeds.append(f"{_front_name(side, bands, 'the front')} moves at {speed} ({interval})")
     return f"In the fit, {listed(speeds)} by the end of the time window."
 
 
-def constant_speed_caveat(fit: Fit, binned: BinnedData, predictions: dict[int, Prediction]) -> str:
+def constant_speed_caveat(fit: Fit, binned: BinnedData, bands: Mapping[int, Band]) -> str:
     """Warn if a constant speed outside the interval of `describe_speed` fits the rows as well.
 
     A model's front speeds up or slows down by itself, and its interval takes that as known.
     """
-    bins, residual_df = binned.bins, fit.profiler.objective.residual_df
-    as_good = math.sqrt(1 + stdtrit(residual_df, 0.975) ** 2 / residual_df) * fit.diagnostics.rmse
-    if fit.diagnostics.lack_of_fit or linear_rmse(fit.aligned.target) > as_good:
+    bins, target, df = binned.bins, fit.aligned.target, fit.profiler.df
+    as_good = math.sqrt(1 + stdtrit(df, 0.975) ** 2 / df) * fit.diagnostics.rmse
+    lines = target.baseline()
+    if fit.diagnostics.lack_of_fit or lines is None or target.rmse(lines) > as_good:
         return ""
-    lines, unit, rivals = linear_fronts(bins), speed_unit(binned.unit, binned.time_scale.unit), []
-    for side, found in predictions.items():
-        t, line = bins.t[bins.side == side], lines[bins.side == side]
-        low, _, high = (np.interp(bins.t.max(), found.times, each) for each in found.speed)
+    unit, rivals = speed_unit(binned.unit, binned.time_scale.unit), []
+    for side, band in bands.items():
+        t, line = bins.t[bins.side == side], target.in_data_units(lines)[bins.side == side]
+        low, _, high = _last_speeds(binned, band)
         if t.size > 2 and not low <= (speed := (line[-1] - line[0]) / (t[-1] - t[0])) <= high:
-            which = f" for {_front_name(side, predictions, '')}" * (len(predictions) > 1)
+            which = f" for {_front_name(side, bands, '')}" * (len(bands) > 1)
             rivals.append(f"{worded(speed)} {unit}".strip() + which)
     if not rivals:
         return ""
@@ -89,29 +130,42 @@ def constant_speed_caveat(fit: Fit, binned: BinnedData, predictions: dict[int, P
     )
 
 
+def describe_holdout(data: Data, prediction: Prediction) -> list[str]:
+    """Say how many rows after the time window lie in the prediction band, if there are any."""
+    is_telling = (data.later.value != 0) | (prediction.later[-1] > 0)  # a sure 0 tests nothing
+    later = Sample(*(each[is_telling] for each in data.later))
+    low, middle, high = prediction.later[:, is_telling]
+    if not later.t.size:
+        return []
+    inside, unit = int(((low <= later.value) & (later.value <= high)).sum()), f" {data.unit}"
+    sentences = [
+        f"Of {later.t.size} later observations that the fit did not see, {inside} "
+        f"{'lies' if inside == 1 else 'lie'} in the range where it expects 95% of them."
+    ]
+    if zeros := int((~is_telling).sum()):
+        sentences.append(f"That leaves aside {zeros:,} where both it and the data have 0.")
+    for side in (side for side in prediction.bands if side in later.side):
+        last, unit = np.flatnonzero(later.side == side)[-1], unit.rstrip()
+        expected = f"{worded(middle[last])}{unit} ({worded(low[last])} to {worded(high[last])})"
+        seen = worded(later.value[last]) + unit * isinstance(data, BinnedData)
+        sentences.append(
+            f"For {data.time_scale.worded(later.t[last])} the fit puts "
+            f"{_front_name(side, prediction.bands, 'it')} at {expected}; {seen} was observed."
+        )
+    return sentences
+
+
+def _curves(fit: Fit) -> dict[int, Flags]:
+    """Return which points of the outlook draw each series, the right front first."""
+    outlook = fit.aligned.outlook
+    series = np.where(np.isnan(outlook.observed), outlook.series, 0)
+    return {key: series == key for key in (RIGHT, LEFT) if key in series}
+
+
+def _last_speeds(binned: BinnedData, band: Band) -> Floats:
+    speeds = np.quantile(np.gradient(band.draws, band.times, axis=1, edge_order=2), LEVELS, axis=0)
+    return np.array([np.interp(binned.bins.t.max(), band.times, each) for each in speeds])
+
+
 def _front_name(side: int, fronts: Sized, if_alone: str) -> str:
     return if_alone if len(fronts) == 1 else f"the {'left' if side == LEFT else 'right'} front"
-
-
-def describe_holdout(binned: BinnedData, predictions: dict[int, Prediction]) -> list[str]:
-    """Say how many rows after the time window lie in the prediction band, if there are any."""
-    later, inside, ends = binned.later, [], []
-    for side, found in predictions.items():
-        t, seen = later.t[later.side == side], later.distance[later.side == side]
-        if t.size:
-            low, middle, high = (np.interp(t, found.times, each) for each in found.rows)
-            inside += ((low <= seen) & (seen <= high)).tolist()
-            which = _front_name(side, predictions, "it")
-            unit = f" {binned.unit}".rstrip()
-            expected = f"{worded(middle[-1])}{unit} ({worded(low[-1])} to {worded(high[-1])})"
-            ends.append(
-                f"For {binned.time_scale.show(t[-1])} the fit puts {which} at {expected}; "
-                f"{worded(seen[-1])}{unit} was observed."
-            )
-    if not inside:
-        return []
-    return [
-        f"Of {len(inside)} later observations that the fit did not see, {sum(inside)} "
-        f"{'lies' if sum(inside) == 1 else 'lie'} in the range where it expects 95% of them.",
-        *ends,
-    ]

@@ -1,7 +1,8 @@
 """Intervals are by profile likelihood: one parameter is moved, and the others are refitted.
 
 With Gaussian scatter of unknown size, the profile t statistic is √((S − S_min) / s²), where s² is
-S_min over the degrees of freedom. The interval is where that is below Student's t.
+S_min over the degrees of freedom. The interval is where that is below Student's t. For counts, S
+is the deviance, and the scatter gives s² and its degrees of freedom.
 """
 
 import math
@@ -52,8 +53,8 @@ class Profiler:
     ) -> None:
         self.objective, self.checkpoint, self.best = objective, checkpoint, best
         objective.confine(best.u, _OTHERS_REACH)
-        self.variance = best.squares / objective.residual_df
-        self.critical = float(stdtrit(objective.residual_df, 0.975))
+        self.variance, self.df = objective.scatter.variance(best.squares)
+        self.critical = float(stdtrit(self.df, 0.975))
         self.jacobian = jacobian_at(objective, checkpoint, best.u)
         self.covariance = covariance(self.jacobian, self.variance, REACH)
         self.may_improve = True

@@ -13,11 +13,13 @@ from solver.formulas.arrays import Floats
 _SEED = 0
 _DECADE = math.log(10)
 _SCAN_OFFSETS = _DECADE * np.array([-4, -2.5, -1.5, -1, -0.5, 0.5, 1, 1.5, 2.5, 4])
+_COSTLY_OFFSETS = _DECADE * np.array([-1, -0.5, 0.5, 1])
 _SCATTERED = 10  # points for each number after the first
 _SCATTER_WIDTH = 2 * _DECADE
 _STARTS = 3  # and one more for each number
 _APART = 1.0
 _FIRST_STEPS, _STEPS = 9, 25
+_POLISHING_STEPS, _POLISHED = 12, 1e-4  # variances gained by a step
 _PROMISING = 3  # times the least sum of squares so far
 _AS_GOOD = 0.05  # variances
 
@@ -37,6 +39,31 @@ def local_minimum(
     return Trial.of(checkpoint.step(start.size + 1, work))
 
 
+def polished(objective: Objective, checkpoint: Checkpoint, trial: Trial) -> Trial:
+    """Find a minimum again, to more digits than a search needs, unless runs are costly."""
+    if objective.precision.is_costly:
+        return local_minimum(objective, checkpoint, trial.u, _FIRST_STEPS)
+
+    def work() -> list[float]:
+        return objective.minimise(trial.u, _POLISHING_STEPS, settled=_POLISHED).to_list()
+
+    return Trial.of(checkpoint.step(trial.u.size + 1, work))
+
+
+def modelled_at(objective: Objective, checkpoint: Checkpoint, trial: Trial) -> Floats:
+    """Solve for a trial's values, and raise the budget of later runs to suit what that cost."""
+
+    def work() -> list[float]:
+        modelled = objective.solved(trial.u)
+        return [objective.run(objective.settings(trial.u))[1], *modelled]
+
+    numbers = checkpoint.step(1 + objective.target.t.size, work)
+    before = objective.budget
+    objective.set_budget(numbers[0])
+    objective.budget = max(objective.budget, before)
+    return numbers[1:]
+
+
 def minima(objective: Objective, checkpoint: Checkpoint, share: float) -> list[Trial]:
     """Scan for starts, minimise from each, and return the minima with the best first.
 
@@ -48,15 +75,18 @@ def minima(objective: Objective, checkpoint: Checkpoint, share: float) -> list[T
     objective.set_budget(work)
     scanned = [_scanned(objective, checkpoint, u) for u in _candidates(objective, first)]
     starts = [first] if scanned[0].squares < math.inf else []
+    most = _STARTS + first.size - 1
+    if objective.precision.is_costly:
+        starts, most = [], 1
     for squares, u in sorted(scanned, key=lambda trial: trial.squares):
         is_new = all(np.abs(u - other).max() > _APART for other in starts)
         is_best = squares < scanned[0].squares and len(starts) < 2
-        if squares < math.inf and (is_new or is_best) and len(starts) < _STARTS + first.size - 1:
+        if squares < math.inf and (is_new or is_best) and len(starts) < most:
             starts.append(u)
     if not starts:
         raise ScenarioError(
-            "fit", "The scenario cannot be solved for as long as the data last, at any value "
-            "tried. Check that both use the same unit of time.",
+            "fit", "The scenario cannot be solved quickly enough for as long as the data last, at "
+            "any value tried. Check that both use the same unit of time.",
         )  # fmt: skip
     found: list[Trial] = []
     for number, start in enumerate(starts):
@@ -93,18 +123,20 @@ def _scanned(objective: Objective, checkpoint: Checkpoint, u: Floats) -> Trial:
 
 def _candidates(objective: Objective, first: Floats) -> list[Floats]:
     """List the scenario's own values, a scan along each parameter, and a Latin hypercube."""
-    points = [first]
+    points, is_costly = [first], objective.precision.is_costly
+    scan = _COSTLY_OFFSETS if is_costly else _SCAN_OFFSETS
+    widths = np.array([scale.scan_width for scale in objective.scales])
     for number, scale in enumerate(objective.scales):
-        offsets = first[number] + _SCAN_OFFSETS
+        offsets = first[number] + widths[number] * scan
         if scale.kind == "linear":
-            offsets = np.linspace(
-                objective.low[number], objective.high[number], _SCAN_OFFSETS.size + 2
-            )[1:-1]
+            offsets = np.linspace(objective.low[number], objective.high[number], scan.size + 2)[
+                1:-1
+            ]
         points += [np.where(np.arange(first.size) == number, offset, first) for offset in offsets]
-    if first.size > 1:
-        points += [first + offset for offset in _SCAN_OFFSETS]
-        low = np.maximum(first - _SCATTER_WIDTH, objective.low)
-        high = np.minimum(first + _SCATTER_WIDTH, objective.high)
+    if first.size > 1 and not is_costly:
+        points += [first + widths * offset for offset in scan]
+        low = np.maximum(first - widths * _SCATTER_WIDTH, objective.low)
+        high = np.minimum(first + widths * _SCATTER_WIDTH, objective.high)
         shares = latin_hypercube(_SCATTERED * (first.size - 1), first.size, _SEED)
         points += list(low + shares * (high - low))
     inside = (np.clip(point, objective.low, objective.high) for point in points)

@@ -39,7 +39,7 @@ class Sample(NamedTuple):
     """A sample holds single rows: all of them, or as many as a figure can show."""
 
     t: Floats
-    distance: Floats
+    value: Floats
     side: Floats
 
 
@@ -50,6 +50,7 @@ class BinnedData:
     time_scale: TimeScale
     unit: str
     start: float
+    is_start_typed: bool
     is_over_map: bool
     bins: Bins  # of every row used
     shown: Sample
@@ -69,8 +70,8 @@ class BinnedData:
             tables = [np.array(data[name], dtype=float) for name in ("bins", "shown", "later")]
             bins, time_scale = Bins(*tables[0]), TimeScale(**data["time_scale"])
             made = cls(
-                time_scale, data["unit"], float(data["start"]), bool(data["is_over_map"]),
-                bins, Sample(*tables[1]), Sample(*tables[2]),
+                time_scale, data["unit"], float(data["start"]), bool(data["is_start_typed"]),
+                bool(data["is_over_map"]), bins, Sample(*tables[1]), Sample(*tables[2]),
             )  # fmt: skip
             is_sound = (
                 all(each.ndim == 2 and (np.abs(each) < 1e40).all() for each in tables)
@@ -84,15 +85,20 @@ class BinnedData:
         except (KeyError, TypeError, ValueError, OverflowError):
             is_sound = False
         if not is_sound:
-            raise ScenarioError("request", "These are not observations. Reload the page.")
+            raise not_observations()
         return made
+
+
+def not_observations() -> ScenarioError:
+    """Return the refusal of data that a browser has sent back damaged."""
+    return ScenarioError("request", "These are not observations. Reload the page.")
 
 
 def bin_track(track: Track) -> BinnedData:
     """Bin a track by time. Beyond 300 times for a front, neighbouring times share a bin."""
     sides = [_binned(points, side) for side, points in track.used.by_side().items()]
     return BinnedData(
-        track.time_scale, track.unit, track.start,
+        track.time_scale, track.unit, track.start, track.is_start_typed,
         track.source.has_places or track.source.shape == "area",
         Bins(*np.hstack(sides)), sample_of(track.used), sample_of(track.later, _MOST_LATER),
     )  # fmt: skip

@@ -174,8 +174,8 @@ def _question_of_zeros(rows: Rows, column: int) -> AmbiguousError:
     )
     return AmbiguousError(
         "where",
-        f"{quoted(heading)} may count cases, and some rows have none. Which rows belong to this "
-        f"front? Choose from {quoted(some, 120)}, or {quoted(every, 120)} for all.",
+        f"{quoted(heading)} may count cases, and some rows have none. Which rows are meant? "
+        f"Choose from {quoted(some, 120)}, or {quoted(every, 120)} for all.",
         {some: "Those above 0", every: "All of them"},
     )
 
@@ -191,7 +191,7 @@ def _question(rows: Rows, column: int, doubt: str) -> AmbiguousError:
     choices = list(map(quoted, answers, [120] * len(answers)))
     return AmbiguousError(
         "where",
-        f"{quoted(heading)} {doubt}. Which rows belong to this front? "
+        f"{quoted(heading)} {doubt}. Which rows are meant? "
         f"Choose from {', '.join(choices[:-1])}, or {choices[-1]} for all.",
         answers,
     )

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from solver.data.observations.counts import CountReader
 from solver.data.observations.dates import month_in
+from solver.data.observations.first_cases import CountReader
 from solver.data.observations.headings import (
     ROLES,
     count_rank,
@@ -46,13 +46,20 @@ _PLAINEST = {"distance", "dist", "radius", "front", "area", "lon", "lat", "longi
 class Columns:
     """These are the columns in use, by role, with notes for the user about the choice."""
 
-    def __init__(self, table: Table, chosen: Mapping[str, str], is_complete: bool = False) -> None:
+    def __init__(
+        self,
+        table: Table,
+        chosen: Mapping[str, str],
+        is_complete: bool = False,
+        needs_front: bool = True,
+    ) -> None:
         self._table, self._is_complete = table, is_complete
         self.notes: list[str] = []
         self._other_times: list[int] = []
         self.ignores_counts = chosen.get("cases", "").casefold() == NO_COLUMN
         chosen = {**chosen, "cases": ""} if self.ignores_counts else chosen
         self.across: Mapping[int, str] = {}  # the time over each column of cases in a wide table
+        self.series_name = ""  # what those columns count, if their headings say
         if table.series:
             self._choose_series(chosen.get("cases", ""))
             chosen = {**chosen, "cases": ""}
@@ -67,9 +74,16 @@ class Columns:
             if "time" not in self.by_role:
                 self.by_role["time"] = self._time()
             self.date_parts = self._date_parts()
-        self.shape = self._shape()
-        if table.time_columns and self.shape not in PLACE_SHAPES:
+        self.shape = self._shape() if needs_front else ""
+        if needs_front and table.time_columns and self.shape not in PLACE_SHAPES:
             raise self._no_front()
+
+    @property
+    def names_a_front(self) -> bool:
+        """Return whether some column is chosen or named as a distance, an area or a place."""
+        named = (n for n in self._free() if self._named[n] in _FRONT_ROLES)
+        is_chosen = not _FRONT_ROLES.isdisjoint(self.by_role)
+        return is_chosen or bool(self._from_elsewhere) or any(map(self._count, named))
 
     def possible_counts(self) -> list[int]:
         """Return the columns that are named as counts and hold some, the best first."""
@@ -97,7 +111,7 @@ class Columns:
     def unnamed_numbers(self) -> list[int]:
         """Return the free columns of numbers whose headings do not say what they hold."""
         headings = self._table.headings
-        numeric = [n for n in self._free() if not self._named[n] and self._is_numeric(n)]
+        numeric = [n for n in self._free() if not self._named[n] and self.is_numeric(n)]
         is_index = self._table.has_header and headings[0] in ("Column 1", "row")
         return [n for n in numeric if not is_no_measure(headings[n]) and (n or not is_index)]
 
@@ -116,7 +130,7 @@ class Columns:
     def _choose_series(self, chosen: str) -> None:
         series = self._table.series
         name = series_of_cases(series, self._table.headings, chosen)
-        self.across = series[name]
+        self.across, self.series_name = series[name], name
         if next(iter(self.across.values())).endswith(("days", "weeks", "months")):
             for column, cells in self._table.sample.items():
                 if (
@@ -179,7 +193,8 @@ class Columns:
             return int(np.isfinite(read_angles(self._table.sample[column])).sum())
         return int(np.isfinite(self._numbers[column]).sum())
 
-    def _is_numeric(self, column: int) -> bool:
+    def is_numeric(self, column: int) -> bool:
+        """Return whether most of a column's filled cells are numbers."""
         return self._count(column) > sum(map(bool, self._table.sample[column])) / 2
 
     def _time(self) -> int:
@@ -292,7 +307,7 @@ class Columns:
                 return shape
         if chosen and shapes != ["fronts"]:
             (missing,) = set(SHAPES[shapes[0]]) - chosen
-            offered = [n for n in self._free() if self._is_numeric(n)]
+            offered = [n for n in self._free() if self.is_numeric(n)]
             raise self.question(missing, f"A place needs its {missing} too.", offered)
         return "fronts" if chosen else self._lone_front()
 
@@ -340,7 +355,10 @@ class Columns:
 
     def _no_front(self, offered: Iterable[int] = ()) -> ScenarioError:
         table, counts = self._table, self.possible_counts()
-        remedy = "Add each place's longitude and latitude, or its distance from the origin."
+        remedy = (
+            "Add each place's longitude and latitude, or its distance from the origin; or fit a "
+            "model to the counts."
+        )
         if self._from_elsewhere and not self._is_complete:
             problem = (
                 f"{self._heading(self._from_elsewhere[0])} may not be measured from where the "
@@ -357,7 +375,7 @@ class Columns:
                 "put the times down a column.",
             )
         if self._is_complete:
-            offered = [n for n in self._free() if self._is_numeric(n) and n not in counts]
+            offered = [n for n in self._free() if self.is_numeric(n) and n not in counts]
         problem = "No column is clearly a distance, a front, an area or a place."
         if counts and not (offered := list(offered)) and not self._has_unsaved_formulas():
             name = self._heading(counts[0])

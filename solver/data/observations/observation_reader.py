@@ -1,9 +1,8 @@
 """This module reads a table's rows as observations, and accounts for every row it leaves out."""
 
 import math
-import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,51 +10,35 @@ import numpy as np
 from solver.data.observations import categories, results
 from solver.data.observations.columns import PLACE_SHAPES, SHAPES, Columns
 from solver.data.observations.coordinates import COORDINATES, converted, recognise_coordinates
-from solver.data.observations.counts import (
+from solver.data.observations.filters import read_conditions
+from solver.data.observations.first_cases import (
     CountReader,
     first_positive_times,
     first_rows,
     is_panel,
     place_numbers,
 )
-from solver.data.observations.dates import ORDERS, month_in
-from solver.data.observations.filters import read_conditions
-from solver.data.observations.headings import is_radiocarbon
 from solver.data.observations.numbers import (
-    DECIMAL_MARKS,
     decimal_mark,
     marks_shown,
     read_angles,
     read_numbers,
 )
+from solver.data.observations.options import ReadOptions as ReadOptions
 from solver.data.observations.questions import counted, left_out
 from solver.data.observations.records import Observations
+from solver.data.observations.row_times import DecimalMark, times_across, times_down
 from solver.data.observations.rows import Rows
 from solver.data.observations.table import Table
-from solver.data.observations.times import TimeScale, kind_of, read_times
+from solver.data.observations.times import TimeScale
 from solver.data.observations.units import KILOMETRES, length_unit, ratio, words_in
-from solver.data.observations.weeks import NEW_YEAR, counted_on, surround_new_year
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
 from solver.models.tables import read_choice
 
-DecimalMark = Callable[[Sequence[str]], str]  # gives that of a column's cells, and may ask
-
 _ZONE_HEADINGS = (["zone"], ["utm", "zone"], ["utmzone"], ["zone", "utm"], ["huso"], ["fuso"])
 _MOST_DEGREES = {"longitude": 360, "latitude": 90}
 _CODES_FOR_MISSING = (-999, -9999, -99999)
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """These are the user's answers about a table. Whatever is empty is recognised, or asked."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)  # a heading or a number, by role
-    dates: str = ""  # one of `ORDERS`
-    decimal: str = ""  # a key of `DECIMAL_MARKS`
-    is_complete: bool = False  # no column of the front is to be added to those given
-    where: str = ""  # conditions that rows must meet; see `read_conditions`
-    coordinates: str = ""  # a key of `COORDINATES`, for x and y that name no unit
 
 
 def read_observations(
@@ -66,10 +49,7 @@ def read_observations(
     The notes start with `about`.
     """
     options = options or ReadOptions()
-    order = options.dates and read_choice(options.dates, ORDERS, "dates")
-    given = (
-        options.decimal and DECIMAL_MARKS[read_choice(options.decimal, DECIMAL_MARKS, "decimal")]
-    )
+    order, given = options.order, options.decimal_mark
     conditions = read_conditions(options.where, table)
     columns = Columns(table, options.columns, options.is_complete)
     settled = [condition.column for condition in conditions]
@@ -132,40 +112,13 @@ def _read_times(
     rows: Rows, columns: Columns, order: str, mark: DecimalMark, notes: list[str]
 ) -> tuple[Floats, TimeScale]:
     """Read each row's time, which in a wide table is that of its first case."""
-    if across := list(columns.across.values()):
-        has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
-        heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else "date"
-        times, time_scale = read_times(across, heading, order, lambda: ".")
-        if np.isnan(times).any():
-            example = quoted(across[int(np.isnan(times).argmax())])
-            raise ScenarioError("data", f"The heading {example} is not a time like the others.")
-        if time_scale.unit == "weeks" and 1 < times.min() <= 53 < times.max():
-            time_scale = replace(time_scale, is_calendar=True)
-        first = first_positive_times(rows.wide_counts, times)
-        rows.drop(np.isnan(first), "no case at any time")
-        notes.append(f"The {len(across):,} columns headed by a time are read as counts of cases.")
-        return first, time_scale
-    column = columns.by_role["time"]
-    cells, heading = rows.cells[column], rows.table.headings[column]
-    if columns.date_parts:
-        parts = zip(*(rows.cells[n] for n in (column, *columns.date_parts.values())), strict=True)
-        cells, heading = [_joined(each, "weeks" in columns.date_parts) for each in parts], "date"
-    cells = [cell if is_kept else "" for cell, is_kept in zip(cells, rows.kept, strict=True)]
-    times, time_scale = read_times(cells, heading, order, lambda: mark(cells))
-    rows.drop_unread(cells, np.isnan(times), rows.heading(column), "a time")
-    if time_scale.unit == "weeks" and (times[rows.kept] % 1 == 0).all():
-        weeks = list(dict.fromkeys(map(int, times[rows.kept])))
-        if surround_new_year(weeks):
-            later = dict(zip(weeks, counted_on(weeks), strict=True))
-            times = np.array([later.get(time, time) for time in times], dtype=float)
-            time_scale = replace(time_scale, is_calendar=True)
-            notes.append(NEW_YEAR)
-    if (is_radiocarbon(heading) or "age" in words_in(heading)) and time_scale.is_calendar:
-        notes.append(
-            f"{rows.heading(column)} counts back from 1950, and is shown as years, negative for "
-            "BC. Radiocarbon ages are not calibrated here."
-        )
-    return times, time_scale
+    if not columns.across:
+        return times_down(rows, columns, order, mark, notes)
+    times, time_scale = times_across(columns, order)
+    first = first_positive_times(rows.wide_counts, times)
+    rows.drop(np.isnan(first), "no case at any time")
+    notes.append(f"The {times.size:,} columns headed by a time are read as counts of cases.")
+    return first, time_scale
 
 
 def _read_values(rows: Rows, columns: Columns, mark: DecimalMark) -> tuple[dict[str, Floats], str]:
@@ -253,13 +206,6 @@ def _keep_first_cases(
     if (early := int((times[rows.kept] == start).sum())) > 1 and (is_wide or lists_all):
         notes.append(f"{counted(early, 'place')} had cases from the start, and perhaps before it.")
     return {} if column is None else {"cases": column}
-
-
-def _joined(parts: tuple[str, ...], is_week: bool) -> str:
-    year, second, *day = parts
-    if is_week:
-        return f"{year}-W{second}"
-    return "-".join([year, str(month_in(second) or second), *day])
 
 
 def _drop_impossible(rows: Rows, values: Mapping[str, Floats], columns: Mapping[str, int]) -> None:

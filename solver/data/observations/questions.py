@@ -23,6 +23,10 @@ class LeftOut(NamedTuple):
     rows: int
     lines: tuple[int, ...]  # of the first few, in the file
 
+    def to_dict(self) -> dict[str, object]:
+        """Return this as strict JSON."""
+        return self._asdict() | {"lines": list(self.lines)}
+
     def __str__(self) -> str:
         lines = ", ".join(map(str, self.lines)) + ", …" * (self.rows > len(self.lines))
         return f"{counted(self.rows, 'row')}: {self.reason} (line{'s' * (self.rows > 1)} {lines})"

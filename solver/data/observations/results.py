@@ -126,7 +126,7 @@ def _question(
     every = str(Condition(column, heading, "=", (ANY,)))
     return AmbiguousError(
         "where",
-        f"{quoted(heading)} {doubt}. Which rows belong to this front? "
+        f"{quoted(heading)} {doubt}. Which rows are meant? "
         f"Choose from {quoted(some, 300)}, or {quoted(every, 120)} for all.",
         {some: label, every: "All of them"},
     )

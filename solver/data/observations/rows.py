@@ -1,12 +1,12 @@
 """This module holds the cells of the columns in use, and records which rows are kept and why."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
-from solver.data.observations.counts import CountReader
 from solver.data.observations.filters import Condition
+from solver.data.observations.first_cases import CountReader
 from solver.data.observations.questions import LeftOut, left_out, listed
 from solver.data.observations.table import Table, tidy
 from solver.errors import ScenarioError, quoted
@@ -21,10 +21,16 @@ class Rows:
     `wide_counts` has the numbers in the columns `across`, which are headed by times.
     """
 
-    def __init__(self, table: Table, columns: Iterable[int], across: Collection[int]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Iterable[int],
+        across: Collection[int],
+        read_counts: Callable[[Sequence[str]], Floats] | None = None,
+    ) -> None:
         self.table, width = table, len(table.headings)
         self.cells: dict[int, list[str]] = {column: [] for column in columns}
-        lines, too_long, counts, read_counts = [], [], [], CountReader()
+        lines, too_long, counts, read_counts = [], [], [], read_counts or CountReader()
         for line, row in table.rows():
             lines.append(line)
             # An unquoted decimal comma shifts every cell after it.

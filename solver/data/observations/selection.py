@@ -35,6 +35,20 @@ class Selection:
     rows: str = ""  # a key of `ROWS`
     start: str = ""  # the time that is t = 0 in a model
 
+    def times(self, time_scale: TimeScale, order: str) -> tuple[float, float, float]:
+        """Return the ends of the time window, and the start, which is NaN unless it is typed."""
+        since, until, start = (
+            time_scale.read(typed, field, order, is_end=field == "until")
+            if typed.strip()
+            else usual
+            for typed, field, usual in (
+                (self.since, "since", -math.inf),
+                (self.until, "until", math.inf),
+                (self.start, "start", math.nan),
+            )
+        )
+        return since, until, start
+
 
 @dataclass(frozen=True, eq=False)
 class Points:
@@ -68,6 +82,7 @@ class Track:
     unit: str  # of distance
     origin: Point | None
     start: float
+    is_start_typed: bool
     is_edge: bool
     left_out: tuple[LeftOut, ...]
     notes: tuple[str, ...]
@@ -96,14 +111,7 @@ def select(found: Observations, selection: Selection | None = None, order: str =
         typed = selection.origin.strip()
         origin = read_origin(typed, found) if typed else first_place(found)
     every, unit, notes = _outwards(found, origin, selection.origin.strip())
-    since, until, start = (
-        time_scale.read(typed, field, order, is_end=field == "until") if typed.strip() else usual
-        for typed, field, usual in (
-            (selection.since, "since", -math.inf),
-            (selection.until, "until", math.inf),
-            (selection.start, "start", math.nan),
-        )
-    )
+    since, until, start = selection.times(time_scale, order)
     points, dropped = every, found.left_out
 
     def keep(kept: Points, reason: str) -> None:
@@ -126,7 +134,8 @@ def select(found: Observations, selection: Selection | None = None, order: str =
             f"A front needs rows at two times or more. The data run from {first} to {last}; "
             "widen the window, use all rows, or check the time column.",
         )
-    if math.isnan(start):
+    is_typed = not math.isnan(start)
+    if not is_typed:
         start = float(points.times[0]) if time_scale.is_calendar else 0.0
     if start > points.times[0]:
         first = time_scale.show(points.times[0])
@@ -139,8 +148,9 @@ def select(found: Observations, selection: Selection | None = None, order: str =
         notes += _advice(found, points)
     notes = [*found.notes, *notes]
     return Track(
-        found, every, points, later, unit, origin, start, rows != "all", dropped, tuple(notes)
-    )
+        found, every, points, later, unit, origin, start, is_typed, rows != "all", dropped,
+        tuple(notes),
+    )  # fmt: skip
 
 
 def _outwards(

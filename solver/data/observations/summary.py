@@ -32,7 +32,7 @@ def summary_of(track: Track) -> dict[str, Any]:
             role: track.source.columns[role] for role in ROLES if role in track.source.columns
         },
         "origin": track.origin and list(track.origin),
-        "left_out": [each._asdict() | {"lines": list(each.lines)} for each in track.left_out],
+        "left_out": [each.to_dict() for each in track.left_out],
         "notes": [*track.notes, compare_regressions(track.used), *speed_caveats(track, speeds)],
     }
     if len(sides) > 1:

@@ -4,11 +4,13 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise, zip_longest
 
 from solver import limits
+from solver.data.observations.dates import looks_like_date
 from solver.data.observations.headings import role_of
 from solver.data.observations.series import by_likelihood
 from solver.data.observations.units import length_unit, time_unit
@@ -26,9 +28,10 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _VALUE = re.compile(r"[^\d;|\t]{0,12}\d[^;|\t]{0,40}")
 _NUMBER = re.compile(r"[-+−]?[\d.,]+([eE][-+]?\d+)?|\d[\d/.: T-]+")
 _NOT_A_ROW = re.compile(r"\s*+($|#(?![A-Z/]+[!?0A])|//|```|\"?sep=.\"?\s*$|[-|:+= ]+$)")
+_WITH_NUMBER = re.compile(r"(.*\d{4}.*|\d+\W\S+) [-\d.,]{1,3}$|\d+[-/.]\S+ [-\d., ]+$")
 _HIDDEN = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f\u2060"))
 _HEAD_ROWS = 300
-_WIDE_ROWS = 30
+_WIDE_ROWS = _DATED_ROWS = 30
 _SAMPLE_ROWS = 300
 _LONGEST_LINE = 100_000
 _MOST_LINES = 4 * limits.DATA_ROWS  # with blank ones and notes
@@ -128,11 +131,13 @@ def table_of(text: str) -> Table:
     separator = _separator(text)
     head = list(_head(text, separator))
     data = [number for number, (_, cells) in enumerate(head) if _is_data(cells)]
+    if (separator == " " or len(data) < len(head) / 2) and (listed := _list_of_dates(text)):
+        return listed
     if not data:
         raise ScenarioError(
             "data",
-            "There are no rows of numbers here. Each row needs a time, and a distance, two "
-            "fronts, an area or a place.",
+            "There are no rows of numbers here. Each row needs a time, and a count, a distance, "
+            "two fronts, an area or a place.",
         )
     names, first_line, times = _wide_header(head, data) or (
         *_header(text, separator, head, data),
@@ -155,6 +160,30 @@ def table_of(text: str) -> Table:
             names = ["row", *names]  # as R writes them
     headings = _distinct(names + [""] * (0 if names else width))
     return Table(text, separator, headings, first_line, bool(names), by_likelihood(times))
+
+
+def _list_of_dates(text: str) -> Table | None:
+    """Find a line list, in which a date may be the only value in each row."""
+    tables = []
+    for separator in _SEPARATORS.replace(" ", ""):
+        with suppress(ScenarioError):
+            head = list(islice(_head(text, separator), _DATED_ROWS))
+            dated = [n for n, (_, cells) in enumerate(head) if _has_lone_date(cells)]
+            if len(dated) > max(len(head) / 2, 2):
+                width = max(_width(head[n][1]) for n in dated)
+                above = (cells for _, cells in head[: dated[0]] if _width(cells) >= width)
+                named = [cells for cells in above if "time" in map(role_of, cells)]
+                line = head[dated[0]][0]
+                names = named[-1] if named else head[dated[0] - 1][1] if dated[0] else []
+                headings = _distinct([*map(tidy, names), *[""] * (width - len(names))])
+                tables.append(Table(text, separator, headings, line, bool(names), {}))
+    return max(tables, key=lambda table: len(table.headings), default=None)
+
+
+def _has_lone_date(cells: Sequence[str]) -> bool:
+    values = [tidy(cell) for cell in cells[:MOST_COLUMNS] if _is_value(cell)]
+    # Such as “3 March 2020”, but not “2020-03-01 12”, which has a count after it.
+    return len(values) == 1 and looks_like_date(values[0]) and not _WITH_NUMBER.match(values[0])
 
 
 def _lines(text: str) -> Iterator[str]:

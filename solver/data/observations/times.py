@@ -15,6 +15,7 @@ from solver.data.observations.units import time_unit, unit_named, words_in
 from solver.data.observations.weeks import WEEK
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
+from solver.scenarios.dates import written
 
 _SEASON = re.compile(r"(?:[^\W\d]+ )?(\d{4}) ?[-–/] ?(\d\d|\d{4})")
 _ERA = re.compile(r"(?:(?:AD|CE) )?([\d., ]+?) ?(?:cal\.? ?)?(BCE?|BP|AD|CE|)", re.IGNORECASE)
@@ -42,6 +43,13 @@ class TimeScale:
         if self.has_dates:
             return date_of(time).isoformat(" ", "minutes").removesuffix(" 00:00")
         return f"{time:.10g}" if float(time).is_integer() else f"{time:.7g}"
+
+    def worded(self, time: float) -> str:
+        """Write a time for a sentence, such as “27 Jan 1978” or “week 7”."""
+        if self.has_dates:
+            return written(date_of(time))
+        is_year = self.unit == "years" and self.is_calendar
+        return self.show(time) if is_year else f"{self.unit[:-1] or 'time'} {self.show(time)}"
 
     def read(self, typed: str, field: str, order: str = "", *, is_end: bool = False) -> float:
         """Parse a time that the user typed. As an end, a year, month or day counts in full."""

@@ -1,7 +1,6 @@
 import json
 import re
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import orjson
@@ -10,21 +9,26 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 from scipy.stats import t as student
 
-from benchmarks.fitting import EXPERIMENTS, Experiment, observed
+from benchmarks.fitting import EXPERIMENTS, Experiment, covered, observed
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.free_parameters import with_values
-from solver.analysis.uncertainty.bands import bands_of, solve_batch
 from solver.data.fitting.alignment import align
 from solver.data.fitting.caveats import caveats_data, warnings_on
 from solver.data.fitting.checkpoint import Checkpoint, Paused
-from solver.data.fitting.diagnostics import favours_proportional, information_gain, linear_rmse
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import fit
-from solver.data.fitting.prediction import constant_speed_caveat, describe_speed, predict
+from solver.data.fitting.prediction import (
+    constant_speed_caveat,
+    describe_speed,
+    predict,
+    solve_draws,
+)
 from solver.data.fitting.rescaling import rescaled, simple_wave
+from solver.data.fitting.scatter import Gaussian
+from solver.data.fitting.scatter_choice import favours_proportional, information_gain
 from solver.data.observations.binning import bin_track
 from solver.data.observations.observation_reader import read_observations
-from solver.data.observations.selection import RIGHT, select
+from solver.data.observations.selection import select
 from solver.data.observations.studies import STUDIES
 from solver.data.observations.table import table_of
 from solver.scenarios.presets import PRESETS
@@ -77,11 +81,12 @@ def test_the_ends_of_an_interval_are_where_full_solves_put_them():
 @pytest.mark.parametrize("experiment", EXPERIMENTS[:2], ids=str)
 def test_intervals_cover_the_truth_and_are_no_wider_than_they_need_be(experiment):
     fits = [experiment.fitted(seed) for seed in range(30)]
-    assert sum(experiment.covered(each)[0] for each in fits) >= 26  # 98% sure at a true 95%
+    assert sum(covered(experiment, each)[0] for each in fits) >= 26  # 98% sure at a true 95%
     value, low, high = np.array([each.estimates[experiment.keys[0]] for each in fits]).T
     assert np.mean(high - low) / 4.2 == approx(value.std(), rel=0.35)
     assert (
-        sum(each.is_proportional == experiment.is_proportional for each in fits) >= 24
+        sum((each.scatter.name == "proportional") == experiment.is_proportional for each in fits)
+        >= 24
     )  # 20 rows leave doubt
 
 
@@ -89,7 +94,7 @@ def test_choosing_the_kind_of_scatter_keeps_the_coverage_of_several_numbers():
     """On a model that is linear in its numbers, one of which only the first rows can tell."""
     t, random = np.arange(1.0, 21), np.random.default_rng(0)
     jacobian, spread = np.column_stack([np.exp(-t / 3), np.sqrt(t), t]), t
-    objective = SimpleNamespace(target=observed(t, t).bins, spread=spread, residual_df=17)
+    scatter = Gaussian(align(WAVE, observed(t, t)).target, 17, 0.0, spread)
     gain, critical = information_gain(jacobian, spread), student.ppf(0.975, 17)
 
     def least_squares(noise, spread):
@@ -99,12 +104,12 @@ def test_choosing_the_kind_of_scatter_keeps_the_coverage_of_several_numbers():
         return squares, np.abs(best) < critical * errors
 
     for truth in (np.ones(20), spread):
-        covered = []
+        hits = []
         for noise in 0.05 * truth * random.normal(size=(1500, 20)):
             even, proportional = (least_squares(noise, each) for each in (np.ones(20), spread))
-            is_proportional = favours_proportional(objective, even[0], proportional[0], *gain)
-            covered.append((proportional if is_proportional else even)[1])
-        assert np.mean(covered, axis=0) == approx([0.95] * 3, abs=0.03)
+            is_proportional = favours_proportional(scatter, even[0], proportional[0], *gain)
+            hits.append((proportional if is_proportional else even)[1])
+        assert np.mean(hits, axis=0) == approx([0.95] * 3, abs=0.03)
 
 
 @pytest.mark.slow
@@ -173,8 +178,8 @@ def test_a_speed_that_rests_on_the_model_s_shape_has_its_steady_rival_named(is_s
     if not is_steady:
         data = observed(t, simulate(replace(wave, frames=80)).series.right + 0.3 * scatter)
     found = fit(align(wave, data), ["transmission", "h0"])
-    bands = bands_of(found.scenario, solve_batch(found.scenario, draws_from(found), 0))
-    words = constant_speed_caveat(found, data, {RIGHT: predict(found, bands, RIGHT)})
+    bands = predict(found, solve_draws(found, draws_from(found), range(10))).bands
+    words = constant_speed_caveat(found, data, bands)
     assert words[:13] == f"A steady {np.polyfit(t, x, 1)[0]:.2f}" * is_steady
 
 
@@ -205,7 +210,8 @@ def test_the_time_of_a_measure_can_be_fitted():
 def test_the_straight_line_to_beat_is_that_of_all_rows():
     t, x = np.repeat([1.0, 2, 4, 7], [1, 3, 2, 1]), np.array([1, 2, 5, 3, 9, 7, 30.0])
     lack_of_fit = np.polyval(np.polyfit(t, x, 1), t) - x
-    assert linear_rmse(observed(t, x).bins) == approx(np.sqrt(np.mean(lack_of_fit**2)))
+    target = align(WAVE, observed(t, x)).target
+    assert target.rmse(target.baseline()) == approx(np.sqrt(np.mean(lack_of_fit**2)))
 
 
 def test_the_fitted_speed_is_the_front_s_at_the_last_row_in_the_data_s_units():
@@ -214,8 +220,8 @@ def test_the_fitted_speed_is_the_front_s_at_the_last_row_in_the_data_s_units():
         "week,distance (m)\n" + "".join(f"{a / 7},{1e3 * b}\n" for a, b in zip(t, x, strict=True))
     )
     found = fit(align(replace(WAVE, units=Units("days", "km")), data), ["expansion"])
-    bands = bands_of(found.scenario, solve_batch(found.scenario, draws_from(found), 0))
-    words = describe_speed(data, {RIGHT: predict(found, bands, RIGHT)})
+    bands = predict(found, solve_draws(found, draws_from(found), range(10))).bands
+    words = describe_speed(data, bands)
     truth = series(WAVE)
     wanted = 7e3 * (truth.right[-1] - truth.right[-2]) / (truth.t[-1] - truth.t[-2])
     assert float(re.search(r"at (\d+) m a week", words)[1]) == approx(wanted, rel=0.01)
@@ -279,7 +285,7 @@ def test_refusals(preset, keys, wanted):
         fit(align(PRESETS[preset].scenario, read("t,km\n1,2\n2,3\n3,5")), keys)
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", [name for name in STUDIES if not STUDIES[name].scenario])
 def test_the_simple_wave_is_of_the_size_of_the_data(name):
     data = read(STUDIES[name].table)
     reach = simulate(simple_wave(data)).series.right[-1]

@@ -50,7 +50,7 @@ def test_the_sea_otters_have_their_published_speeds():
     assert summary["speed"]["distance_on_time"] == approx((north + south) / 2)
 
 
-@pytest.mark.parametrize("name", STUDIES)
+@pytest.mark.parametrize("name", [name for name in STUDIES if not STUDIES[name].scenario])
 def test_a_study_is_read_whole_and_has_credit(name):
     found = track(STUDIES[name].table)
     assert (found.left_out, found.unit, found.time_scale.unit) == ((), "km", "years")
@@ -161,7 +161,11 @@ def test_a_slip_that_decides_the_speed_is_named(text, rows, start, end):
 
 
 def test_no_row_is_blamed_in_a_sound_table_or_if_it_is_not_used():
-    sound = [cases(), "t,km\n" + "1,3\n" * 9 + "2,4", *(each.table for each in STUDIES.values())]
+    sound = [
+        cases(),
+        "t,km\n" + "1,3\n" * 9 + "2,4",
+        *(each.table for each in STUDIES.values() if not each.scenario),
+    ]
     tracks = [*map(track, sound), track(cases("2020.5,50.2,5.1"), rows="edge")]
     tracks.append(track(cases("2030,5,50"), until="2022"))
     assert [outlier_warnings(each) for each in tracks] == [[]] * len(tracks)

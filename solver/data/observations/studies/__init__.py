@@ -1,4 +1,4 @@
-"""These case studies are observed fronts that ship with Epifront, one TOML file each."""
+"""These case studies are observed fronts and counts that ship with Epifront, one TOML file each."""
 
 import tomllib
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ class Study:
     about: str
     credit: str
     table: str  # as CSV
+    scenario: str = ""  # the preset that a study of counts is fitted from
 
 
 STUDIES = {

@@ -16,7 +16,7 @@ from solver.data.observations.table import tidy
 from solver.formulas.arrays import Floats, Ints
 from solver.limits import check_in
 
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
 _SUPPRESSED = re.compile(r"[<≤] ?([2-9]|\d\d+)|\d+ ?(-|–|to) ?\d+|>=? ?\d+")
 _PANEL_SHARE = 0.75  # of the places
 
@@ -64,7 +64,7 @@ def is_panel(places: Ints, times: Floats) -> bool:
 
 
 def _count(cell: str) -> float:
-    if _THOUSANDS.fullmatch(cell):
+    if THOUSANDS.fullmatch(cell):
         return float(re.sub(r"\D", "", cell))
     if _SUPPRESSED.fullmatch(cell):
         return float(not cell.startswith("0"))
