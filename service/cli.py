@@ -87,7 +87,9 @@ def _parser() -> argparse.ArgumentParser:
     observations_command.add_arguments(
         command(_observations, "read an observed front, and give its speed", takes_scenario=False)
     )
-    fit_command.add_arguments(command(_fit, "fit a scenario's numbers to an observed front"))
+    fit_command.add_arguments(
+        command(_fit, "fit a scenario's numbers to counts or an observed front")
+    )
     return parser
 
 

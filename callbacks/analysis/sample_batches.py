@@ -1,11 +1,13 @@
 """Solve the draws of a scenario a few at a time, for the explorer and for the Data page."""
 
 import time
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from callbacks.common import service
 from solver import Scenario
-from solver.analysis.uncertainty.bands import Bands, Solved, bands_of, batches, solve_batch
+from solver.analysis.uncertainty.bands import Bands, bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
 
 BATCH_SECONDS = 0.2
@@ -14,12 +16,19 @@ BATCH_SECONDS = 0.2
 def advance_bands(scenario: Scenario, draws: Draws, done: object) -> tuple[int, Bands | None]:
     """Solve more batches. Return how many are done and, after the last, the bands."""
     question, total = ["bands", scenario.to_dict(), draws.to_text()], batches(scenario, draws)
-    known: dict[int, list[Solved]] = {}
+    number, solved = advance_batches(question, total, partial(solve_batch, scenario, draws), done)
+    return number, None if solved is None else bands_of(scenario, solved)
 
-    def batch(number: int) -> list[Solved]:
+
+def advance_batches(
+    question: list[Any], total: int, solve: Callable[[int], list[Any]], done: object
+) -> tuple[int, list[Any] | None]:
+    """Solve and cache more batches. Return how many are done and, after the last, all answers."""
+    known: dict[int, list[Any]] = {}
+
+    def batch(number: int) -> list[Any]:
         if number not in known:
-            solve = partial(solve_batch, scenario, draws, number)
-            known[number] = service().remember([*question, number], solve)
+            known[number] = service().remember([*question, number], partial(solve, number))
         return known[number]
 
     number = done if isinstance(done, int) and 0 <= done <= total else 0
@@ -29,4 +38,4 @@ def advance_bands(scenario: Scenario, draws: Draws, done: object) -> tuple[int, 
         number += 1
     if number < total:
         return number, None
-    return total, bands_of(scenario, [each for n in range(total) for each in batch(n)])
+    return total, [each for n in range(total) for each in batch(n)]

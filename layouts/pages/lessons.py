@@ -3,7 +3,7 @@
 from dash import get_relative_path, html, register_page
 from dash.development.base_component import Component
 
-from layouts.data.lesson import DATA_LESSON, DataLesson
+from layouts.data.lesson import DATA_LESSONS, DataLesson
 from layouts.lessons import LESSONS, NUMBERED, Lesson
 from layouts.parts import DISCLAIMER, attributes, card, row
 
@@ -22,7 +22,7 @@ def layout(**_query: object) -> Component:
         _part(*words, [_entry(each) for each in LESSONS.values() if each.level == level])
         for level, words in _LEVELS.items()
     )
-    data = [_entry(DATA_LESSON, "/data")]
+    data = [_entry(each, "/data") for each in DATA_LESSONS.values()]
     content = [
         html.H1("Lessons"),
         html.P(f"{lead} {DISCLAIMER}", className="lead"),
