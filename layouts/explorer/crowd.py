@@ -2,8 +2,9 @@
 
 from layouts.figures.groups import carriers_in, shades_of
 from layouts.figures.style import Json, compact
-from solver import Result
+from solver import Result, Scenario
 from solver.formulas.formula import Formula
+from solver.models.network import infectable_in
 
 _PARTS = ("healthy", "ill", "past")
 _VACCINATED = "#vaccinated"  # No compartment can have this name.
@@ -17,9 +18,10 @@ def crowd(result: Result) -> Json:
     """
     scenario, model = result.scenario, result.scenario.model
     shades, carriers = shades_of(model), carriers_in(model)
+    at_risk = [name for name in infectable_in(model) if shades[name] != "R"]
 
     def part(name: str) -> str:
-        return "ill" if name in carriers else "healthy" if shades[name] == "S" else "past"
+        return "ill" if name in carriers else "healthy" if name in at_risk else "past"
 
     counted = [name for name in model.compartments if model.groups[name].counted]
     names = sorted(counted or model.compartments, key=lambda name: _PARTS.index(part(name)))
@@ -32,12 +34,30 @@ def crowd(result: Result) -> Json:
         totals[_VACCINATED] = result.series.vaccinated
         known = {name: compact(each) for name, each in totals.items() if each is not None}
         return {"groups": groups, "totals": known}
-    # A campaign at time 0 has thinned the crowd before the first frame.
-    at_first = (scenario.initial[name] for name in names)
-    even = [level for level in at_first if not isinstance(level, Formula)]
+    hosts = _hosts_at_first(scenario, names)
     return {
         "groups": groups,
-        "fullest": max(*even, *(result.peaks[name] for name in names), 0.0),
+        "fullest": max(sum(hosts.values()), *(result.peaks[name] for name in names)),
         "mostIll": max((result.peaks[name] for name in names if part(name) == "ill"), default=0),
-        "campaigns": list(scenario.campaigns.items()),
+        "mostVaccinated": _most_vaccinated(scenario, hosts),
     }
+
+
+def _hosts_at_first(scenario: Scenario, names: list[str]) -> dict[str, float]:
+    """Return the density of each group that lives evenly everywhere, before any campaign."""
+    levels = {name: scenario.initial[name] for name in names}
+    return {
+        name: level
+        for name, level in levels.items()
+        if scenario.model.groups[name].everywhere and not isinstance(level, Formula)
+    }
+
+
+def _most_vaccinated(scenario: Scenario, hosts: dict[str, float]) -> list[tuple[float, float]]:
+    """Return times, each with the greatest share of the hosts that can be vaccinated from then."""
+    left, total, bounds = dict(hosts), sum(hosts.values()), []
+    for t, shares in scenario.vaccinated_shares.items():
+        left = {name: level * (1 - shares.get(name, 0.0)) for name, level in left.items()}
+        bounds.append((t, 1 - sum(left.values()) / total if total else 0.0))
+    steady = (t for t, stage in scenario.stages if any(f.vaccinates for f in stage.model.flows))
+    return [*bounds, *((t, 1.0) for t in steady)]

@@ -10,12 +10,12 @@ const GROUPS = [
 ];
 
 /** The densities are even on either side of a front at 8. */
-function sketch(inside, outside, { campaigns = [], end = 10, isSecret = false } = {}) {
+function sketch(inside, outside, { mostVaccinated = [], end = 10, isSecret = false } = {}) {
   const density = Object.fromEntries(
     GROUPS.map(({ name }, k) => [name, [inside[k], inside[k], outside[k], outside[k]]]),
   );
   const picture = {
-    crowd: { groups: GROUPS, fullest: 100, mostIll: 20, campaigns },
+    crowd: { groups: GROUPS, fullest: 100, mostIll: 20, mostVaccinated },
     mapShape: "disc",
     units: { distance: "km" },
     profiles: { layout: { xaxis: { range: [0, end] } } },
@@ -45,10 +45,10 @@ test("the rings are to scale, and each group has its share of the dots", () => {
 });
 
 test("the dead are not drawn as vaccinated", () => {
-  const campaigns = [[1, 0.4]];
-  const refilled = sketch([30, 0, 0], [100, 0, 0], { campaigns });
+  const mostVaccinated = [[1, 0.4]];
+  const refilled = sketch([30, 0, 0], [100, 0, 0], { mostVaccinated });
   assert.equal(dotsWithin(refilled, Infinity, "vaccinated"), 0);
-  const lasting = sketch([60, 0, 0], [60, 0, 0], { campaigns });
+  const lasting = sketch([60, 0, 0], [60, 0, 0], { mostVaccinated });
   const [spared, open] = ["vaccinated", "S"].map((name) => dotsWithin(lasting, Infinity, name));
   assert.ok(Math.abs(spared / (spared + open) - 0.4) < 0.04);
 });

@@ -223,7 +223,10 @@ clock.addEventListener("text", () => {
   if (picture?.risk) showRisk(valueAt(picture.risk, clock.share));
   if (picture) showRunningCounts(picture);
 });
-boxes.addEventListener("change", () => clock.isPlaying || showMoment());
+boxes.addEventListener("change", () => {
+  // Printing has drawn everything in its own colours.
+  if (!(clock.isPlaying || document.documentElement.matches(".on-paper"))) showMoment();
+});
 addEventListener("pointerover", ({ target, pointerType }) => {
   isPointedAt =
     pointerType !== "touch" && Boolean(byId("profiles")?.contains(/** @type {Node} */ (target)));

@@ -76,8 +76,8 @@ function censusOf({ picture: { crowd }, moment: { x, density }, time }, from, to
     missing = Math.min(missing, 1 - total / full);
     return levels.map((level) => level / full);
   });
-  const done = crowd.campaigns.filter(([t]) => t <= time);
-  const vaccinated = Math.min(missing, 1 - done.reduce((left, [, share]) => left * (1 - share), 1));
+  const bounds = crowd.mostVaccinated.map(([from, share]) => (from <= time ? share : 0));
+  const vaccinated = Math.min(missing, Math.max(0, ...bounds));
   for (const here of shares) here.push(vaccinated);
   return { groups: [...crowd.groups, VACCINATED], shares, from, to };
 }
@@ -201,8 +201,14 @@ function addKeys({ lines, labels }, { groups, shares }, { width, height, type, s
   const around = groups.filter(
     ({ part }, k) => part === "healthy" && shares.some((here) => here[k] > LOOKS.healthy.least),
   );
-  around.forEach(({ label, shade }, k) => {
-    labels.push({ text: label, x: width, y: k ? 1.4 * type : foot, side: 1, dot: shade });
+  around.slice(0, 3).forEach(({ label, shade }, k) => {
+    labels.push({
+      text: label,
+      x: width,
+      y: k ? (1.8 * k - 0.4) * type : foot,
+      side: 1,
+      dot: shade,
+    });
   });
 }
 

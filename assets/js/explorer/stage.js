@@ -4,7 +4,10 @@ import { all, byId } from "../dom.js";
 
 export function fitStage() {
   const explorer = byId("explorer");
-  const boxes = all(":scope > :is(#link-notice, .summary, #tabs)", explorer);
+  const boxes = all(
+    ":scope > :is(#link-notice, .summary, #tabs), #tabs > [role=tablist]",
+    explorer,
+  );
   /** On a drawn map, the verdict stands beside the picture. */
   const isBeside = (/** @type {HTMLElement} */ box) =>
     box.offsetLeft > byId("animation").offsetLeft + 1 && explorer.matches(".on-map");

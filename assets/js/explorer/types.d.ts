@@ -6,7 +6,7 @@ type Crowd = {
   totals: Record<string, number[]>;
   fullest: number;
   mostIll: number;
-  campaigns: [number, number][];
+  mostVaccinated: [number, number][];
 };
 type CrowdGroup = {
   name: string;
