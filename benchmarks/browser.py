@@ -11,17 +11,20 @@ from contextlib import ExitStack
 from playwright.sync_api import Browser, Request
 
 from benchmarks.common import KIM, ROOT
-from benchmarks.serving import Server, chromium, comparing, epifront
+from benchmarks.serving import Server, bare_dash, chromium, comparing, epifront
 
 _STEPS = 20
 _REST_MS = 1000  # between steps, for all that follows one
 _DRAG_SECONDS = 4
 _MOUSE_MS = 16
-# The axis range changes only with a new result; the timer fires after the paint.
+# The axis range and the title change only with a new result; the timer fires after the paint.
 _WATCH = """() => {
-  const range = () => String(document.getElementById("profiles").layout.xaxis.range);
+  const plot = document.querySelector(":is(#profiles, #graph) .js-plotly-plot");
+  const range = () => `${plot.layout.xaxis.range} ${plot.layout.title?.text}`;
   window.paints = [];
-  addEventListener("input", (event) => (window.movedAt = event.timeStamp), true);
+  for (const name of ["input", "keydown"]) {
+    addEventListener(name, (event) => (window.movedAt = event.timeStamp), true);
+  }
   let last = range();
   requestAnimationFrame(function look() {
     if (range() !== last) setTimeout(() => paints.push(performance.now() - movedAt));
@@ -117,11 +120,26 @@ class Visit:
         self.page.select_option("#preset", "sir-disc-contained")
         self.page.click("#view-map")
         yield "Playback of the map", rate("sir-disc-spreads")
-        self.page.click("#view-profile")
         self.page.context.new_cdp_session(self.page).send(
             "Emulation.setCPUThrottlingRate", {"rate": 4}
         )
-        yield "Playback on a processor four times slower", rate("siar-spreads")
+        yield "Playback on a processor four times slower", rate("influenza-1918")
+
+
+def bare_steps(browser: Browser) -> dict[str, float]:
+    """Measure single steps of the bare page's slider, under the names of the rows to compare."""
+    with bare_dash() as server, browser.new_page(viewport={"width": 1440, "height": 900}) as page:
+        page.goto(server.url)
+        page.wait_for_selector('[data-unformatted="Answer 1"]')
+        page.evaluate(_WATCH)
+        before = server.cpu_ms()
+        for _ in range(_STEPS):
+            page.press("#slider [role=slider]", "ArrowRight")
+            page.wait_for_timeout(_REST_MS / 4)
+        return {
+            "Slider to paint, median ms": statistics.median(page.evaluate("paints")),
+            "In a drag: server CPU for a change, ms": (server.cpu_ms() - before) / _STEPS,
+        }
 
 
 def main() -> None:
@@ -129,6 +147,7 @@ def main() -> None:
     with ExitStack() as stack:
         servers = [stack.enter_context(epifront(checkout=each, WORKERS="1")) for each in checkouts]
         browser = stack.enter_context(chromium())
+        bare = bare_steps(browser)
         print(f"{'':44}" + "".join(f"{name:>9}" for name in ("this", "other")[: len(servers)]))
         for part in (Visit.opening, Visit.steps, Visit.drag, Visit.playback):
             columns = []
@@ -137,7 +156,10 @@ def main() -> None:
                 columns.append(dict(part(visit)))
                 visit.page.close()
             for name in columns[0]:
-                print(f"{name:44}" + "".join(f"{each[name]:9.4g}" for each in columns), flush=True)
+                figures = "".join(f"{each[name]:9.4g}" for each in columns)
+                if name in bare:
+                    figures += f"   {columns[0][name] / bare[name]:.1f} times a bare Dash page"
+                print(f"{name:44}{figures}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """This load test simulates a class against two workers on loopback, all from one address.
 
-`python -m benchmarks.load [--beside CHECKOUT] [--students N …] [--seconds S] [--only-classes]`
+`python -m benchmarks.load [--beside CHECKOUT] [--students N …] [--seconds S] [--only-…]`
 
 The students replay the requests that each checkout's own page made in Chromium, with new values.
 """
@@ -19,10 +19,12 @@ from playwright.sync_api import Page, Request
 
 from benchmarks.common import KIM, ROOT
 from benchmarks.serving import Server, chromium, comparing, epifront
+from layouts.form.sliders import STEPS
 
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 _BUSY = (429, 503)
 _REST_MS = 2000
+_VISITS, _VISITS_SECONDS = 300, 10
 
 
 class RecordedRequest(NamedTuple):
@@ -36,10 +38,14 @@ class Recording(NamedTuple):
         RecordedRequest
     ]  # those of one step of a slider: the first shows it, and any others follow
     value: str  # of transmission, after that step
+    positions: int = 0  # of the slider; with none, no value comes twice
 
     def another(self) -> str:
-        """Return a value of transmission that is in no cache."""
-        return str(float(self.value) * random.uniform(1 / 3, 2.5))
+        """Return another value of transmission."""
+        share = (
+            random.randrange(self.positions) / self.positions if self.positions else random.random()
+        )
+        return str(float(self.value) * (1 / 3 + share * (2.5 - 1 / 3)))
 
 
 class RefusedError(OSError):
@@ -68,6 +74,7 @@ def _watch(page: Page, server: Server, link: str) -> Recording:
     page.goto(server.url + link)
     page.wait_for_function("() => document.getElementById('heatmap')?.data?.length")
     visit = taken()
+    page.eval_on_selector_all("#form details", "all => all.forEach((each) => (each.open = true))")
     page.press("#slider-transmission", "ArrowRight")
     step = [each for each in taken() if each.body]
     return Recording(visit, step, page.input_value("#param-transmission"))
@@ -185,7 +192,10 @@ def shared_link(server: Server, recording: Recording) -> Latencies:
     start, latencies = time.perf_counter() + 0.5, Latencies()
 
     def visit(number: int) -> None:
-        due, student = _wait_until(start + number / 20), Student(server, recording)
+        due, student = (
+            _wait_until(start + number * _VISITS_SECONDS / _VISITS),
+            Student(server, recording),
+        )
         try:
             for asked in recording.visit:
                 student.fetch(*asked)
@@ -194,8 +204,8 @@ def shared_link(server: Server, recording: Recording) -> Latencies:
         else:
             latencies.add(due)
 
-    with ThreadPoolExecutor(200) as pool:
-        list(pool.map(visit, range(200)))
+    with ThreadPoolExecutor(_VISITS) as pool:
+        list(pool.map(visit, range(_VISITS)))
     return latencies
 
 
@@ -213,12 +223,32 @@ def soak(server: Server, recording: Recording) -> str:
     return " and ".join(f"{each.memory_info().rss / 1e6:.0f}" for each in server.workers) + " MB"
 
 
+def opening_example(seconds: int) -> None:
+    """Print how a class fares that opens the page together, and then drags a slider."""
+    print("The opening example")
+    with epifront() as server:
+        recording = record(server, "")
+        before, found = server.cpu_ms(), shared_link(server, recording)
+        cost = f"{len(recording.visit)} requests and {(server.cpu_ms() - before) / _VISITS:.0f} ms"
+        print(f"  {_VISITS} first visits in {_VISITS_SECONDS} s: {found}; {cost} of CPU each")
+        # In this order, because the first class leaves nothing in the cache for the second.
+        for positions, where in ((0, "to values that never repeat"), (STEPS, "on one slider")):
+            asked = recording._replace(positions=positions)
+            print(
+                f"  200 students dragging {where}: {run_class(server, asked, 200, seconds, False)}"
+            )
+
+
 def main() -> None:
     parser = comparing(__doc__)
     parser.add_argument("--students", type=int, nargs="+", default=[30, 100, 300])
     parser.add_argument("--seconds", type=int, default=15, help="of each class")
     parser.add_argument("--only-classes", action="store_true")
+    parser.add_argument("--only-opening", action="store_true", help="the opening example alone")
     options = parser.parse_args()
+    opening_example(options.seconds)
+    if options.only_opening:
+        return
     for checkout in (ROOT, *options.beside):
         print("This checkout" if checkout == ROOT else checkout, flush=True)
         with epifront(checkout=checkout) as server:
@@ -227,12 +257,8 @@ def main() -> None:
                 for rests in (False, True)[: len(recording.step)]:
                     found = run_class(server, recording, size, options.seconds, rests)
                     print(f"  {size} students {'stepping' if rests else 'dragging'}: {found}")
-            if checkout == ROOT:
-                found = run_class(server, record(server, ""), 100, options.seconds, rests=False)
-                print(f"  100 students dragging on the opening example: {found}")
             if options.only_classes or checkout != ROOT:
                 continue
-            print(f"  200 first visits in 10 s, with every file: {shared_link(server, recording)}")
             found = run_class_with_heavy_user(server, recording, options.seconds)
             print(f"  30 students beside 4 endless streams of costly solves: {found}")
             for batch in range(1, 6):

@@ -34,7 +34,8 @@ class Server:
 
     @property
     def workers(self) -> list[psutil.Process]:
-        return psutil.Process(self.process.pid).children()
+        server = psutil.Process(self.process.pid)
+        return server.children() or [server]
 
     def cpu_ms(self) -> float:
         """Return the processor time that the workers have used so far."""
@@ -114,6 +115,15 @@ def epifront(
         url = f"http://{host}:{port}/"
         with running(command, lambda: is_healthy(url), env=environment, cwd=checkout) as process:
             yield Server(url, port, process, cache)
+
+
+@contextmanager
+def bare_dash() -> Iterator[Server]:
+    """Run the page of benchmarks/bare.py. It answers any path, including that of a health check."""
+    port = free_port()
+    url, command = f"http://127.0.0.1:{port}/", [sys.executable, "-m", "benchmarks.bare", str(port)]
+    with running(command, lambda: is_healthy(url), cwd=ROOT) as process:
+        yield Server(url, port, process, "")
 
 
 def system_chromium() -> str | None:

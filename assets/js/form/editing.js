@@ -27,6 +27,7 @@ const aheadOfDash = new Set();
 /** @param {boolean} isSolving */
 function showSolving(isSolving) {
   byId("explorer").classList.toggle("solving", isSolving);
+  if (!isSolving) byId("explorer").classList.remove("previewed");
   byId("verdict").setAttribute("aria-busy", String(isSolving));
 }
 
