@@ -5,7 +5,7 @@ from solver.formulas.formula import as_text
 from solver.results.formatting import dated
 from solver.scenarios.plane.drawing import Ring, Zone
 
-_MOST_LISTED = 8  # corners
+_MOST_LISTED = 8  # corners, or districts
 
 
 def described(scenario: Scenario) -> dict[str, tuple[str, str]]:
@@ -14,9 +14,18 @@ def described(scenario: Scenario) -> dict[str, tuple[str, str]]:
     for number, outbreak in enumerate(drawing.outbreaks, start=1):
         facts = (f"{key} = {as_text(value)}" for key, value in outbreak.to_dict().items())
         rows[f"o{number}"] = f"Outbreak {number}", ", ".join(facts)
+    is_summed_up = len(drawing.districts) > _MOST_LISTED
     for number, zone in enumerate(drawing.zones, start=1):
+        if is_summed_up and zone.is_district:
+            continue
         label = f"Zone {number}: {zone.name}" if zone.name else f"Zone {number}"
         rows[f"z{number}"] = label, f"{_effect(scenario, zone)}; {_corners(zone.points)}"
+    if is_summed_up:
+        densities = [zone.density or 0.0 for zone in drawing.districts]
+        span = f"{min(densities):g} to {max(densities):g}"
+        rows["districts"] = "Districts", f"{len(densities)}, with densities from {span}"
+    if drawing.centre:
+        rows["centre"] = "Centre", "longitude {:g}, latitude {:g}".format(*drawing.centre)
     if drawing.outline:
         rows["outline"] = "Outline", _corners(sum(drawing.outline, ()))
     return rows

@@ -1,22 +1,33 @@
 """Show a result in the plane as figures, and as frames for assets/js/map/frames.js."""
 
 import base64
+import math
+from dataclasses import replace
+from html import escape
 from typing import Any
 
 import numpy as np
-import shapely
 
 from layouts.figures import style
 from layouts.figures.dates import date_ticks
 from layouts.figures.frames import as_base64, frames_around
 from layouts.figures.style import Json, axis, colour_of, compact
+from layouts.map.place import place_of, svg_path
 from solver import Result, Scenario
+from solver.data.places.arrivals import continued_to_sea
+from solver.data.places.towns import towns_of
+from solver.formulas.arrays import Floats
 from solver.formulas.expression import names_in
 from solver.models.parameter import Role
-from solver.results.maps import DEPTH_STEPS, Maps
+from solver.results.maps import Maps
+from solver.scenarios.plane.districts import rings_of
 from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.plane.land import Shape, polygon_of
 from solver.scenarios.scenario import changeable_parameters
+
+_ARRIVAL_STEPS = 2**14 - 1  # in the whole run; one more than the last stands for never
+_CONTOURED_CELLS, _PREVIEWED_CELLS = 135, 200  # along a side
+_LABELLED_TOWNS, _LABELS_APART = 10, 0.1  # the second is a share of the map's size
 
 
 def packed_maps(result: Result, maps: Maps, moment: float | None) -> Json:
@@ -27,19 +38,49 @@ def packed_maps(result: Result, maps: Maps, moment: float | None) -> Json:
     return {
         "width": land.width,
         "height": land.height,
-        "columns": maps.x.size,
-        "rows": maps.y.size,
         "t": maps.t[kept],
-        "peaks": maps.peaks[kept],
-        "highest": float(maps.peaks.max()),
-        "shades": _encode(maps.shades[kept]),
-        "depth": _encode(maps.depth[kept].view(np.uint8)),
-        "depthSteps": DEPTH_STEPS,
+        **_run(maps, kept, scenario.t_end, is_preview=moment is not None),
+        "place": place_of(scenario),
         "drawing": scenario.drawn.to_fields(),
         "rates": {key: each.label for key, each in rates.items()},
         "contacts": _contacts(scenario),
         "whyNoVaccine": scenario.model.why_no_vaccine,
     }
+
+
+def _run(maps: Maps, kept: Any, t_end: float, is_preview: bool) -> Json:
+    """A thin front is drawn from its times of arrival and its wake, and any other from pictures."""
+    wake, cells = maps.wake, _PREVIEWED_CELLS if is_preview else math.inf
+    x, y, arrival = _arrival(maps, cells if wake else _CONTOURED_CELLS)
+    steps = np.nan_to_num(np.rint(arrival / t_end * (_ARRIVAL_STEPS - 1)), nan=_ARRIVAL_STEPS)
+    high, low = np.divmod(steps.clip(0, _ARRIVAL_STEPS).astype(np.uint16), 256)
+    packed = _encode(np.array([high, low], dtype=np.uint8))
+    times = {"step": t_end / (_ARRIVAL_STEPS - 1), "never": _ARRIVAL_STEPS, "steps": packed}
+    run: Json = {"arrival": _grid(x, y, maps.spacing) | times}
+    if wake:
+        behind = {"ages": compact(wake.ages), "cases": [*map(compact, wake.cases[kept])]}
+        return run | {"wake": behind, "highest": float(wake.cases.max())}
+    pictures = {
+        "peaks": maps.peaks[kept],
+        "shades": _encode(maps.shades[kept]),
+        "depth": _encode(maps.depth[kept].view(np.uint8)),
+    }
+    pictures |= _grid(maps.x, maps.y, maps.spacing)
+    return run | {"pictures": pictures, "highest": float(maps.peaks.max())}
+
+
+def _arrival(maps: Maps, most_cells: float) -> tuple[Floats, Floats, Floats]:
+    """Return x, y and the times of arrival, on at most so many cells along a side."""
+    detail = maps.detail
+    stride = max(math.ceil(max(detail.arrival.shape) / most_cells), 1)
+    some = slice(min(stride, *detail.arrival.shape) // 2, None, stride)
+    return detail.x[some], detail.y[some], continued_to_sea(detail)[some, some]
+
+
+def _grid(x: Floats, y: Floats, lone_width: float) -> Json:
+    dx, dy = (float(each[1] - each[0]) if each.size > 1 else lone_width for each in (x, y))
+    corner = {"west": float(x[0]) - dx / 2, "south": float(y[0]) - dy / 2}
+    return corner | {"dx": dx, "dy": dy, "columns": x.size, "rows": y.size}
 
 
 def _encode(frames: Any) -> str:
@@ -59,13 +100,14 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
     """Draw when the front came to each place, as contours under the drawing."""
     scenario, land = result.scenario, result.scenario.land_at(result.scenario.t_end)
     unit = scenario.units.distance
+    x, y, times = _arrival(maps, _CONTOURED_CELLS) if maps.wake else (maps.x, maps.y, maps.arrival)
     contours: Json = {
         "type": "contour",
-        "x": compact(maps.x),
-        "y": compact(maps.y),
-        "z": _typed(maps.arrival),
+        "x": compact(x),
+        "y": compact(y),
+        "z": _typed(times),
         "zmin": 0,
-        "zmax": float(np.nanmax(maps.arrival, initial=0.0)) or scenario.t_end,
+        "zmax": float(np.nanmax(times, initial=0.0)) or scenario.t_end,
         "ncontours": 12,
         "colorscale": [
             [0, colour_of("I")],
@@ -87,10 +129,12 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
     if ticks := date_ticks(scenario.calendar, 0, contours["zmax"]):
         contours["colorbar"] |= ticks | {"title": style.title("Arrival") | {"side": "right"}}
         contours["contours"]["showlabels"] = False  # Plotly can only write numbers there
-    zones = (zone for zone in scenario.drawn.zones_at(scenario.t_end) if not zone.blocked)
+    zones = [z for z in scenario.drawn.zones_at(scenario.t_end) if not (z.blocked or z.is_district)]
+    within = replace(land, walls=()).shape
     shapes = [
         *(_path(polygon_of(zone.points), _colour(zone), style.CLEAR) for zone in zones),
-        _path(land.frame - land.shape, style.MUTED, style.MUTED),
+        _path(land.frame - within, style.MUTED, colour_of("sunken")),
+        _path(within - land.shape, style.MUTED, style.MUTED),
     ]
     frame = {"constrain": "domain", "showgrid": False, "mirror": True, "showline": True}
     return style.figure(
@@ -98,10 +142,24 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
         xaxis=axis("x", unit, range=[-land.width / 2, land.width / 2], **frame),
         yaxis=axis("y", unit, range=[-land.height / 2, land.height / 2], scaleanchor="x", **frame),
         shapes=[shape for shape in shapes if shape["path"]],
+        annotations=_town_labels(scenario, max(land.width, land.height)),
         hovermode="closest",
         showlegend=False,
         margin=style.MARGIN | {"t": 10, "l": 52, "r": 70},
     )
+
+
+def _town_labels(scenario: Scenario, size: float) -> list[Json]:
+    """Label the largest towns that are far enough apart."""
+    labels: list[Json] = []
+    look = {"showarrow": False, "xanchor": "left", "xshift": -4, "font": {"color": style.INK}}
+    for town in towns_of(scenario):
+        gaps = (math.hypot((town.x - each["x"]) / 2.5, town.y - each["y"]) for each in labels)
+        if len(labels) < _LABELLED_TOWNS and min(gaps, default=size) > _LABELS_APART * size:
+            labels.append(
+                {"x": town.x, "y": town.y, "text": f"• {escape(town.name, False)}", **look}
+            )
+    return labels
 
 
 def _typed(values: Any) -> Json:
@@ -116,6 +174,5 @@ def _colour(zone: Zone) -> str:
 
 
 def _path(shape: Shape, line: str, fill: str) -> Json:
-    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
-    path = "".join("M" + "L".join(f"{x:.6g},{y:.6g}" for x, y in ring) + "Z" for ring in rings)
+    path = svg_path(rings_of(shape))
     return {"type": "path", "path": path, "fillcolor": fill, "line": {"color": line, "width": 1.5}}

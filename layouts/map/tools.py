@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.parts import attributes, options, slider, slot, text_box
+from layouts.parts import attributes, slider, slot, text_box
 
 _TOOLS = {
     "outbreak": "Outbreak",
@@ -13,11 +13,7 @@ _TOOLS = {
     "town": "Town",
 }
 _STEPS = 100
-_COORDINATES = {
-    "auto": "Whichever fits",
-    "globe": "Longitude and latitude",
-    "plain": "Plain x and y",
-}
+_REAL_PLACE_HELP = "Choose a country or a US state, or open a map of your own"
 TEXT_LABELS = {"outbreaks": "Outbreaks", "zones": "Zones", "outline": "Outline"}
 
 
@@ -30,7 +26,7 @@ def _plain_button(label: str, **facts: object) -> Component:
 def toolbar() -> Component:
     """Return a button for each thing that can be drawn."""
     tools = [_plain_button(label, data_tool=name) for name, label in _TOOLS.items()]
-    outline = _plain_button("Real place…", data_outline="open", title="Open a GeoJSON outline")
+    outline = _plain_button("Real place…", data_outline="open", title=_REAL_PLACE_HELP)
     named = attributes(aria_label="Draw on the map")
     return slot("plane-tools", [*tools, outline], role="group", **named)
 
@@ -38,7 +34,7 @@ def toolbar() -> Component:
 def drawing_area() -> list[Component]:
     """Return the map, and the line under it for a hint or for the chosen shape's settings."""
     named = attributes(aria_label="Map", aria_describedby="plane-hint")
-    return [slot("plane", className="plot", role="group", **named), _chosen()]
+    return [slot("plane", className="plot", role="group", tabIndex=0, **named), _chosen()]
 
 
 def _chosen() -> Component:
@@ -67,22 +63,24 @@ def _chosen() -> Component:
         ),
         html.Span(id="plane-hint", className="hint", role="status"),
         _plain_button("Delete", id="zone-delete"),
+        html.Label("Starts at", htmlFor="start-town", className="of-towns"),
+        html.Select(id="start-town", className="of-towns", disable_n_clicks=True),
+        _plain_button("Arrival table", id="open-arrivals"),
     ]
     return slot("plane-chosen", parts, **attributes(data_kind=""))
 
 
 def outline_controls() -> list[Component]:
-    """Return the controls that open and remove a GeoJSON outline."""
-    hint = "Open a GeoJSON outline, and all outside it is blocked. The server does not keep it."
-    choice = html.Select(options(_COORDINATES), id="outline-kind", disable_n_clicks=True)
+    """Return the buttons that choose and remove a real place."""
     buttons = [
-        _plain_button("Open an outline…", data_outline="open"),
+        _plain_button("Real place…", data_outline="open", title=_REAL_PLACE_HELP),
         _plain_button("Remove it", data_outline="remove"),
     ]
-    return [
-        html.P(hint, className="hint"),
-        html.Div(
-            [html.Label("Its coordinates", htmlFor="outline-kind"), choice], className="picker"
-        ),
-        html.Div(buttons, className="row"),
-    ]
+    return [html.Div(buttons, className="row")]
+
+
+def real_place_option(is_possible: bool) -> Component:
+    """Return the entry of the Place picker that opens the dialog for a real place."""
+    return html.Option(
+        "A country, a state or your own map…", value="real-place", disabled=not is_possible
+    )

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import shapely
 
+from solver.errors import ScenarioError
 from solver.formulas.formula import as_text
 from solver.models.parameter import Parameter
 from solver.scenarios.habitats import EXPANSION, HEIGHT, WIDTH
-from solver.scenarios.links import Fields
+from solver.scenarios.links import Fields, from_fields, to_fields
 from solver.scenarios.plane.drawing import Drawing, Outbreak
 from solver.scenarios.plane.outline import Outline
 from solver.scenarios.scenario import Scenario
 from solver.theory.scales import scales_of
 
-_MARGIN = 1.04
 _LENGTHS, _LEAST_RADII = 75, 6  # across a map: of the wave's edge, and of the outbreak
 
 
@@ -30,18 +30,32 @@ def map_around(scenario: Scenario) -> Fields:
     return sides | Drawing((Outbreak(a=h0, b=h0),)).to_fields()
 
 
-def place_in_outline(scenario: Scenario, outline: Outline) -> tuple[Fields, str]:
+def on_a_map(scenario: Scenario) -> Scenario:
+    """Return a scenario that has a front on a map, with an outbreak of the same radius."""
+    if scenario.drawing:
+        return scenario
+    if not scenario.habitat.fronts:
+        raise ScenarioError("habitat", "This scenario has no front to cross a map. Choose another.")
+    gone = {each.key for each in scenario.habitat.parameters} - {EXPANSION.key}
+    kept = {key: text for key, text in to_fields(scenario).items() if key not in gone}
+    return from_fields(kept | map_around(scenario) | {"habitat": "plane"})
+
+
+def place_in_outline(
+    scenario: Scenario, outline: Outline, start: tuple[float, float] | None = None
+) -> tuple[Fields, str]:
     """Return the fields that change when a map takes this outline, and say what was done.
 
     One with no unit of distance is scaled to the place, so that it runs the same course there.
+    The first outbreak moves to `start`, and the outline's districts replace any others.
     """
-    west, south, east, north = outline.shape.bounds
-    width, height = (_round(2 * _MARGIN * max(pair)) for pair in ((-west, east), (-south, north)))
-    old, unit = scenario.land_at(0.0), " km" if outline.is_in_km else ""
+    width, height = outline.sides.values()
+    old, unit = scenario.land_at(0.0), " km²" if outline.is_in_km else ""
     fields = {WIDTH.key: as_text(width), HEIGHT.key: as_text(height)}
+    parts = f", in {len(outline.districts)} districts" if len(outline.districts) > 1 else ""
     notices = [
-        f"The outline has {sum(map(len, outline.rings))} points and an area of "
-        f"{_round(outline.shape.area):,.10g}{unit and ' km²'}.",
+        f"{outline.name or 'The outline'} has an area of "
+        f"{_round(outline.shape.area):,.10g}{unit}{parts}.",
         *outline.notices,
     ]
     if abs(outline.area_change) > 0.01:
@@ -62,6 +76,9 @@ def place_in_outline(scenario: Scenario, outline: Outline) -> tuple[Fields, str]
         if scenario.units.distance not in ("", "km"):
             notices.append("Distances are now in km, but the rates were not converted.")
     drawing = _scaled(scenario.drawn, factor)
+    if start:
+        first, *others = drawing.outbreaks
+        drawing = replace(drawing, outbreaks=(replace(first, x=start[0], y=start[1]), *others))
     kept = [
         each for each in drawing.outbreaks if shapely.contains_xy(outline.shape, each.x, each.y)
     ]
@@ -70,7 +87,8 @@ def place_in_outline(scenario: Scenario, outline: Outline) -> tuple[Fields, str]
         x, y = shapely.maximum_inscribed_circle(outline.shape).coords[0]
         lost = next(each for each in drawing.outbreaks if each not in kept)
         kept.append(replace(lost, x=_round(x), y=_round(y)))
-    drawing = replace(drawing, outbreaks=tuple(kept), outline=outline.rings)
+    zones = (*drawing.zones, *outline.districts)
+    drawing = Drawing(tuple(kept), zones, outline.rings, outline.centre)
     return fields | drawing.to_fields(), " ".join(notices)
 
 
@@ -96,5 +114,6 @@ def _scaled(drawing: Drawing, factor: float) -> Drawing:
     zones = (
         replace(zone, points=tuple((times(x), times(y)) for x, y in zone.points))
         for zone in drawing.zones
+        if not zone.is_district
     )
     return Drawing(tuple(outbreaks), tuple(zones))

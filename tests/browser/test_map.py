@@ -94,20 +94,56 @@ def test_an_outline_is_opened_or_refused(visit):
     page = visit(SMALL)
 
     def upload(data):
-        with page.page.expect_file_chooser() as chooser:
-            page("#plane-tools [data-outline]").click()
         file = {"name": "a.geojson", "mimeType": "text/plain", "buffer": json.dumps(data).encode()}
-        chooser.value.set_files(file)
+        page("#place-file").set_input_files(file)
 
+    page("#plane-tools [data-outline]").click()
     upload({"type": "Point", "coordinates": [1, 2]})
-    expect(page("#plane-hint")).to_contain_text("no polygons")
+    expect(page("#place-dialog .status")).to_contain_text("no polygons")
+    assert len(drawn(page, "outbreaks")) == 2
     upload(
         {"type": "Polygon", "coordinates": [[[8, 50], [10, 50], [10, 51], [8.5, 51.2], [8, 50]]]}
     )
     expect(page("#plane-hint")).to_contain_text("km²")
+    expect(page("#param-distance_unit")).to_have_value("km")
     page.settle().expect_outcome("spreading")
-    assert len(drawn(page, "outline")[0]) == 7  # Long edges bend when they are projected.
-    assert page.fields()["param-distance_unit"] == "km"
+    assert drawn(page, "outline")["centre"] == pytest.approx([9, 50.6], abs=0.01)
+
+
+def test_a_country_is_chosen_by_name_and_tells_when_the_front_arrives(visit):
+    page = visit("?example=fox-rabies")
+    page("#habitat").select_option("real-place")
+    page("#place-name").fill("Atlantis")
+    page("#place-name").press("Enter")
+    expect(page("#place-dialog .error")).to_contain_text("no country")
+    page("#place-name").fill("luxemburg")
+    page("#place-name").press("Enter")
+    expect(page("#start-town option:checked")).to_have_text("Luxembourg")
+    page.settle()("#start-town").select_option(label="Wiltz")
+    assert drawn(page.settle(), "outbreaks")[0]["y"] > 10
+
+    box = page("#plane svg").bounding_box()
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.page.mouse.move(*middle)
+    expect(page("#plane .readout")).to_contain_text("The front arrives: day")
+
+    def view():
+        return [*map(float, page("#plane svg").get_attribute("viewBox").split())]
+
+    whole = view()
+    page("[data-zoom=in]").click()
+    near = view()
+    assert near[3] == pytest.approx(whole[3] / 2)
+    page("#plane").press("ArrowUp")
+    assert view()[1] > near[1]
+    page("#plane").press("0")
+    assert view() == pytest.approx(whole)
+
+    page("#open-arrivals").click()
+    expect(page("#arrivals-dialog tbody tr").first).to_contain_text("at the start")
+    assert b"Wiltz,town,0," in page.download("#arrivals-dialog :text('CSV')")[1]
+    bands = json.loads(page.download("#arrivals-dialog :text('GeoJSON')")[1])["features"]
+    assert sum(each["properties"]["area_km2"] for each in bands) == pytest.approx(2590, 0.05)
 
 
 def test_panels_serve_a_map_or_say_why_not(visit):

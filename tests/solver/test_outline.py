@@ -172,7 +172,9 @@ def test_a_rugged_coast_fits_in_a_link_and_holds_the_outbreak():
     changes, said = place_in_outline(scenario, outline)
     placed = from_fields(to_fields(scenario) | changes)
     assert "scaled by" in said
-    assert f"changed that by {outline.area_change:+.1%}" in said
+    assert abs(outline.area_change) < 0.01
+    coarse = read(polygon(ring(20, 50, 2, 20_000, 0.1)), "plain")  # of which a link holds less
+    assert f"changed that by {coarse.area_change:+.1%}" in place_in_outline(scenario, coarse)[1]
     assert placed.units.distance == "km"
     assert len(to_query(to_fields(placed))) < 12_000
     assert simulate(placed).series.area[-1] == pytest.approx(outline.shape.area, 0.01)
@@ -184,9 +186,9 @@ def test_a_rugged_coast_fits_in_a_link_and_holds_the_outbreak():
         (b"", "not JSON"),
         (b'{"type": "Polygon", "coordinates": [[[0, 0], [1', "cut short"),
         (b"[" * 100_000, "not JSON"),
-        (b"PK\x03\x04", "archive"),
-        (b"<?xml version='1.0'?><kml/>", "KML"),
-        ({"type": "Topology"}, "TopoJSON"),
+        (b"PK\x03\x04", "archive is damaged"),
+        (b"<?xml version='1.0'?><kml/>", "no polygons"),
+        ({"type": "Topology"}, "no polygons"),
         ({"type": "LineString", "coordinates": ring(0, 0, 1)}, "no polygons"),
         ({"type": "Polygon", "coordinates": 3}, "“3” for a polygon"),
         (polygon([[0, 0], [1, "a"], [2, 2]]), "three or more"),

@@ -8,62 +8,143 @@ import { state } from "../state.js";
 import { showChosen } from "./chosen.js";
 import { chosenShape, drawingOf, work } from "./drawing.js";
 import { MapFrames } from "./frames.js";
-import { fitOf, paintMap } from "./painting.js";
-import { ellipse, frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
+import { Geography } from "./geography.js";
+import { labelsOf } from "./labels.js";
+import { isToCome, paintGround, paintOverlay, paintRun } from "./painting.js";
+import { distance, ellipse, frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
 import { TOOLS } from "./tools.js";
+import { camera, fitOf, toScreen } from "./viewport.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const PAPER = { width: 760, type: 14, sharpness: 2 };
 const HANDLE_PIXELS = 7;
+const TOWN_PIXELS = 12; // A pointer this near a town's dot means that town.
+const ZOOM_BUTTONS = {
+  in: ["+", "Zoom in"],
+  out: ["−", "Zoom out"],
+  whole: ["⤢", "Show the whole map"],
+};
 
-/** @type {MapFrames | null} */
-let frames = null;
-const resizing = new ResizeObserver(() => state.picture?.plane && showPlane(state.picture, true));
+/** @typedef {import("./painting.js").Scene} Scene */
+/** @typedef {{clientX: number, clientY: number}} Pointer */
 
-/** @type {(picture: Picture, plane: PackedPlane, styled: Element) => import("./painting.js").Scene} */
+/** This is what was last painted on the page. */
+export const shown = {
+  /** @type {Scene | null} */
+  scene: null,
+  /** @type {import("./viewport.js").Fit | null} */
+  fit: null,
+  /** @type {import("./labels.js").Label[]} */
+  labels: [],
+  still: "", // The layers that do not play are painted again only when this changes.
+};
+/** @type {{frames: MapFrames, geography: Geography} | null} */
+let read = null;
+const [ground, overlay] = [create("canvas"), create("canvas")];
+const showAgain = () => state.picture?.plane && showPlane(state.picture, true);
+const resizing = new ResizeObserver(showAgain);
+
+/** @type {(picture: Picture, plane: PackedPlane, styled: Element) => Scene} */
 function sceneOf(picture, plane, styled) {
-  if (frames?.packed !== plane) frames = new MapFrames(plane);
+  if (read?.frames.packed !== plane) {
+    if (read?.geography.place.coast !== plane.place.coast) Object.assign(camera, { zoom: 1 });
+    read = { frames: new MapFrames(plane), geography: new Geography(plane.place) };
+    work.dispatchEvent(new Event("shown"));
+  }
   const [time, unit] = [currentTime(), picture.units.distance];
-  return { frames, drawing: drawingOf(picture), time, unit, style: getComputedStyle(styled) };
+  return { ...read, drawing: drawingOf(picture), time, unit, style: getComputedStyle(styled) };
 }
 
-/** @type {(scene: import("./painting.js").Scene, canvas: HTMLCanvasElement, size: number[], ratio: number, type: number) => void} */
-function paintOn(scene, canvas, [width, height], ratio, type) {
+/** @type {(canvas: HTMLCanvasElement, size: number[], ratio: number) => CanvasRenderingContext2D} */
+function cleared(canvas, [width, height], ratio) {
   const [across, down] = [Math.round(ratio * width), Math.round(ratio * height)];
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });
   }
   const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
-  paintMap(context, scene, width, height, type);
+  context.clearRect(0, 0, width + 1, height + 1);
+  return context;
+}
+
+/** @param {HTMLElement} box */
+function furnish(box) {
+  const zoom = create("div", { className: "zoom" });
+  for (const [name, [textContent, title]] of Object.entries(ZOOM_BUTTONS)) {
+    const props = { type: "button", className: "button", textContent, title, ariaLabel: title };
+    zoom.appendChild(create("button", props)).dataset.zoom = name;
+  }
+  box.append(create("canvas"), document.createElementNS(SVG, "svg"), zoom);
+  resizing.observe(box);
 }
 
 /** @type {(picture: Picture, isNew: boolean) => void} */
 export function showPlane(picture, isNew) {
   const [box, { plane }] = [byId("plane"), picture];
-  const { width: across, height: down, type } = watch(box, isNew);
-  if (!(plane && across)) return;
-  if (!box.firstChild) {
-    box.append(create("canvas"), document.createElementNS(SVG, "svg"));
-    resizing.observe(box);
-  }
+  const room = watch(box, isNew);
+  if (!(plane && room.width)) return;
+  if (!box.firstChild) furnish(box);
+  const [canvas, layer, buttons] = /** @type {[HTMLCanvasElement, SVGSVGElement, HTMLElement]} */ ([
+    ...box.children,
+  ]);
   const scene = sceneOf(picture, plane, box);
-  const size = [across, down];
-  const canvas = /** @type {HTMLCanvasElement} */ (box.firstChild);
-  paintOn(scene, canvas, size, Math.min(devicePixelRatio, mostPixelRatio()), type);
+  const [size, type] = [[room.width, room.height], room.type];
+  const [fit, ratio] = [fitOf(plane, size, type), Math.min(devicePixelRatio, mostPixelRatio())];
+  const waiting = scene.drawing.zones.map((zone) => isToCome(zone, scene.time));
+  const still = JSON.stringify([fit, ratio, waiting, scene.style.color]);
+  if (isNew || still !== shown.still || scene.frames !== shown.scene?.frames) {
+    paintGround(cleared(ground, size, ratio), scene, fit);
+    const over = cleared(overlay, size, ratio);
+    shown.labels = labelsOf(over, scene, fit, type);
+    paintOverlay(over, scene, fit, shown.labels, type);
+  }
+  Object.assign(shown, { scene, fit, still });
+  Object.assign(camera, { x: fit.x, y: fit.y });
+  const context = cleared(canvas, size, ratio);
+  context.drawImage(ground, 0, 0, canvas.width / ratio, canvas.height / ratio);
+  paintRun(context, scene, fit, type);
+  context.drawImage(overlay, 0, 0, canvas.width / ratio, canvas.height / ratio);
   if (!isNew) return;
-  const { left, top, scale } = fitOf(plane, size[0], size[1], type);
-  const layer = /** @type {SVGSVGElement} */ (box.lastChild);
-  const { width, height } = plane;
-  layer.setAttribute("viewBox", `${-width / 2} ${-height / 2} ${width} ${height}`);
-  const sides = { left, top, width: scale * width, height: scale * height };
-  for (const [side, pixels] of Object.entries(sides)) layer.style.setProperty(side, `${pixels}px`);
+  const { left, top, width, height, scale } = fit;
+  const [across, up] = [width / scale, height / scale];
+  layer.setAttribute("viewBox", `${fit.x - across / 2} ${fit.y - up / 2} ${across} ${up}`);
+  for (const [side, pixels] of Object.entries({ left, top, width, height })) {
+    layer.style.setProperty(side, `${pixels}px`);
+  }
+  Object.assign(buttons.style, { right: `${left}px`, top: `${top}px` });
   showShapes(layer, scene.drawing, plane, HANDLE_PIXELS / scale);
+  box.dataset.zoomed = String(camera.zoom > 1);
   box.dataset.drawing = work.tool;
   for (const button of all("[data-tool]")) {
     button.setAttribute("aria-pressed", String(button.dataset.tool === work.tool));
   }
   showChosen(plane);
+}
+
+/** @param {import("./viewport.js").Camera} to */
+export function moveCamera(to) {
+  Object.assign(camera, to);
+  work.dispatchEvent(new Event("change"));
+}
+
+/** @type {(pointer: Pointer) => Point} */
+function inBox({ clientX, clientY }) {
+  const { left, top } = byId("plane").getBoundingClientRect();
+  return [clientX - left, clientY - top];
+}
+
+/** @type {(pointer: Pointer) => Point} Returns the place on the map that is under a pointer. */
+export function pointAt(pointer) {
+  const matrix = shown.fit ? toScreen(shown.fit).inverse() : new DOMMatrix();
+  const { x, y } = matrix.transformPoint(new DOMPoint(...inBox(pointer)));
+  return [x, y];
+}
+
+/** @type {(pointer: Pointer) => Town | undefined} Returns the labelled town under a pointer. */
+export function townNear(pointer) {
+  const at = inBox(pointer);
+  const dots = shown.labels.flatMap(({ dot }) => dot ?? []);
+  return dots.find(({ x, y }) => distance(at, [x, y]) < TOWN_PIXELS)?.town;
 }
 
 /**
@@ -99,7 +180,9 @@ function showShapes(layer, drawing, plane, radius) {
     keep(list, "path", described);
   }
   const shape = chosenShape();
-  const ends = shape ? ellipse(frameOf(shape, plane), 4) : [];
+  const frame = shape && frameOf(shape, plane);
+  // Handles would cover a smaller shape, which could then not be moved.
+  const ends = frame && Math.max(frame.a, frame.b) > 1.5 * radius ? ellipse(frame, 4) : [];
   const handles = ends.map(([cx, cy], k) => ({ cx, cy, r: radius, "data-handle": k }));
   keep("handles", "circle", handles);
 }
@@ -112,10 +195,17 @@ export function planeSvg(paper, picture, plane) {
   const { width, type, sharpness } = PAPER;
   const height = Math.round(Math.min((width * plane.height) / plane.width, 0.8 * width)) + 2 * type;
   const canvas = create("canvas");
-  paintOn(sceneOf(picture, plane, paper), canvas, [width, height], sharpness, type);
+  const [scene, context] = [
+    sceneOf(picture, plane, paper),
+    cleared(canvas, [width, height], sharpness),
+  ];
+  const fit = fitOf(plane, [width, height], type);
+  paintGround(context, scene, fit);
+  paintRun(context, scene, fit, type);
+  paintOverlay(context, scene, fit, labelsOf(context, scene, fit, type), type);
   const size = `width="${width}" height="${height}"`;
   const image = `<rect ${size} fill="white"/><image ${size} href="${canvas.toDataURL()}"/>`;
   return { text: `<svg xmlns="${SVG}" ${size}>${image}</svg>`, width, height };
 }
 
-work.addEventListener("change", () => state.picture && showPlane(state.picture, true));
+work.addEventListener("change", showAgain);

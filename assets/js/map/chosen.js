@@ -1,12 +1,14 @@
 // The line under the map says what to do next, or holds the settings of the chosen shape.
 
-import { all, byId, rounded, say, setProps, targetOf } from "../dom.js";
+import { all, byId, inputById, rounded, say, setProps, targetOf } from "../dom.js";
 import { fieldFrom } from "../form/notation.js";
-import { chosenShape, commit, work } from "./drawing.js";
+import { state } from "../state.js";
+import { chosenShape, commit, drawingOf, work } from "./drawing.js";
 import { isZone, kindOf } from "./shapes.js";
 import { TOOLS } from "./tools.js";
 
 const IDLE = "Choose something to draw, or drag what is there.";
+const IDLE_ON_EARTH = "Point at a spot to see when the front arrives.";
 const BY_KEYS = "Arrow keys move it, with Shift they stretch it, and [ and ] turn it.";
 const BY_HAND = "Drag it, or its handles to stretch it.";
 const MOST_FACTOR = 4;
@@ -80,6 +82,23 @@ export function showChosen(plane) {
   const advice = isByKeys ? BY_KEYS : shape && isZone(shape) ? "" : BY_HAND;
   byId("plane-chosen").dataset.kind = shape ? kindOf(shape) : "";
   byId("animation").toggleAttribute("data-editing", Boolean(shape || work.tool || work.message));
-  byId("plane-chosen").dataset.refused = String(!!work.message && work.message === work.refusal);
-  say("plane-hint", work.message || TOOLS[work.tool]?.hint || (shape ? advice : IDLE));
+  const idle = plane.place.isOnEarth ? IDLE_ON_EARTH : IDLE;
+  say("plane-hint", work.message || TOOLS[work.tool]?.hint || (shape ? advice : idle));
+  showTowns(plane.place);
+}
+
+/** @param {Place} place */
+function showTowns({ towns, districts, isOnEarth }) {
+  const [menu, names] = [inputById("start-town"), towns.map(({ name }) => name)];
+  if (menu.dataset.names !== names.join()) {
+    const options = names.map((name, k) => new Option(name, String(k)));
+    options.sort((a, b) => a.text.localeCompare(b.text));
+    menu.replaceChildren(new Option("Choose a town…", ""), ...options);
+    menu.dataset.names = names.join();
+  }
+  const first = state.picture && drawingOf(state.picture).outbreaks[0];
+  const start = towns.findIndex(({ x, y }) => x === first?.x && y === first?.y);
+  menu.value = start < 0 ? "" : String(start);
+  const facts = { towns: towns.length > 0, listed: isOnEarth || districts.length > 0 };
+  Object.assign(byId("plane-chosen").dataset, facts);
 }

@@ -1,19 +1,18 @@
-// Keeps the drawing, which lives in three of the form's fields, and the shape that is being edited.
+// Keeps the drawing, which lives in the form's fields, and the shape that is being edited.
 
 import { state } from "../state.js";
 import { isZone, tidied } from "./shapes.js";
 
-/** @typedef {{list: "outbreaks" | "zones", at: number}} Place */
+/** @typedef {{list: "outbreaks" | "zones", at: number}} Slot */
 
-/** It sends "change" whenever the drawing, the choice or the tool does. */
+/** It sends "change" whenever the drawing, the choice or the tool does, and "shown" for a run. */
 export const work = Object.assign(new EventTarget(), {
   tool: "",
-  /** @type {Place | null} */
+  /** @type {Slot | null} */
   chosen: null,
   /** @type {Shape | null} This is the chosen shape during a drag. */
   draft: null,
   message: "",
-  refusal: "", // the last message that was one
 });
 
 /** @param {Partial<typeof work>} changes */
@@ -28,9 +27,14 @@ const isRing = (/** @type {unknown} */ ring) => Array.isArray(ring) && ring.ever
 /** @type {Record<string, (item: Json) => boolean>} */
 const IS_VALID = {
   outbreaks: (item) => ["x", "y", "a", "b"].every((key) => Number.isFinite(item?.[key])),
-  zones: (item) => isRing(item?.points) && item.points.length > 0,
-  outline: isRing,
+  zones: (item) => typeof item === "string" || (isRing(item?.points) && item.points.length > 0),
 };
+
+/** Districts belong to the place, and cannot be dragged. Many of them are packed as one string. */
+const isDistrict = (/** @type {Json | string} */ item) =>
+  typeof item === "string" || ("density" in item && !item.scale && item.vaccinate === undefined);
+/** @type {(key: string, picture: Picture) => Json[]} */
+const shapesIn = (key, picture) => listIn(key, picture).filter((item) => !isDistrict(item));
 
 /**
  * Returns a list as the server has read it or, until then, as typed, if that is valid.
@@ -53,7 +57,7 @@ function listIn(key, { fields, plane }) {
 
 /** @type {(picture: Picture) => Drawing} The draft stands in for the chosen shape. */
 export function drawingOf(picture) {
-  const lists = Object.keys(IS_VALID).map((key) => [key, [...listIn(key, picture)]]);
+  const lists = Object.keys(IS_VALID).map((key) => [key, shapesIn(key, picture)]);
   const drawing = Object.fromEntries(lists);
   if (work.chosen && work.draft) drawing[work.chosen.list][work.chosen.at] = work.draft;
   return drawing;
@@ -65,21 +69,30 @@ export const chosenShape = () =>
     ? drawingOf(state.picture)[work.chosen.list][work.chosen.at]
     : undefined;
 
-/** @type {(shape: Shape, picture: Picture) => Place} */
+/** @type {(shape: Shape, picture: Picture) => Slot} */
 export function placeForNew(shape, picture) {
   const list = isZone(shape) ? "zones" : "outbreaks";
-  return { list, at: listIn(list, picture).length };
+  return { list, at: shapesIn(list, picture).length };
 }
 
 /** @param {Fields} changes */
 export const setFields = (changes) => dispatchEvent(new CustomEvent("slide", { detail: changes }));
+
+export function removePlace() {
+  if (!state.picture?.plane) return;
+  setFields({ outline: "[]", zones: JSON.stringify(shapesIn("zones", state.picture)) });
+  update({ message: "", chosen: null, tool: "" });
+}
 
 /** @param {Shape | null} shape The chosen shape becomes this; null removes it. */
 export function commit(shape) {
   const [{ picture }, { chosen }] = [state, work];
   if (!(picture?.plane && chosen)) return;
   const items = [...listIn(chosen.list, picture)];
-  items.splice(chosen.at, 1, ...(shape ? [tidied(shape, picture.plane)] : []));
+  const places = [...items.keys()].filter((k) => !isDistrict(items[k]));
+  const isOld = chosen.at < places.length;
+  const at = isOld ? places[chosen.at] : (places.at(-1) ?? -1) + 1; // New zones precede districts.
+  items.splice(at, isOld ? 1 : 0, ...(shape ? [tidied(shape, picture.plane)] : []));
   setFields({ [chosen.list]: JSON.stringify(items) });
   update({ draft: null, tool: "", message: "", chosen: shape && chosen });
 }

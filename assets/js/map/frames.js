@@ -1,6 +1,9 @@
-// Reads the frames of a run on the map at any time: the density of cases, and the front.
+// Reads a run on the map at any time: the density of cases, the front, and when it arrives.
 
 import { clamp, create } from "../dom.js";
+import { traced } from "./contour.js";
+
+const FADING_CELLS = 2; // A wave is drawn at least about this wide, so that it can be seen.
 
 /** @param {string} text It holds the differences from one byte to the next. */
 function decode(text) {
@@ -10,18 +13,82 @@ function decode(text) {
   return bytes;
 }
 
+/** @typedef {{first: number, second: number, share: number}} Between */
+/** @typedef {(time: number, between: Between, level: Float32Array, pixels: Uint8ClampedArray) => void} Filler */
+
+/**
+ * Returns what interpolates two pictures. A pixel's opacity is the root of the relative density.
+ * @type {(pictures: PackedPictures, highest: number) => Filler}
+ */
+function fromPictures(pictures, highest) {
+  const [shades, depth] = [decode(pictures.shades), new Int8Array(decode(pictures.depth).buffer)];
+  return (_, { first, second, share }, level, pixels) => {
+    const [before, after] = [(1 - share) * pictures.peaks[first], share * pictures.peaks[second]];
+    for (let k = 0; k < level.length; k++) {
+      const one = first * level.length + k;
+      const other = second * level.length + k;
+      const squared = before * shades[one] ** 2 + after * shades[other] ** 2;
+      pixels[4 * k + 3] = Math.sqrt(squared / highest);
+      level[k] = (1 - share) * depth[one] + share * depth[other] + 1e-3;
+    }
+  };
+}
+
+/**
+ * Returns what shades each cell by the time since the front passed it.
+ * @type {(wake: PackedWake, plane: PackedPlane, steps: Uint16Array) => Filler}
+ */
+function fromWake({ ages, cases }, { arrival: { step, never }, highest }, steps) {
+  const gaps = [];
+  for (let k = 1; k < steps.length; k += 7) {
+    const gap = Math.abs(steps[k] - steps[k - 1]);
+    if (gap && steps[k] < never && steps[k - 1] < never) gaps.push(gap);
+  }
+  const perCell = gaps.sort((a, b) => a - b)[Math.floor(0.75 * gaps.length)] ?? 1;
+  const fading = Math.exp(-1 / (FADING_CELLS * perCell));
+  const opacity = new Float32Array(never + 1); // This is by the age in steps.
+  return (time, { first, second, share }, level, pixels) => {
+    const density = cases[first].map((each, k) => (1 - share) * each + share * cases[second][k]);
+    const now = time / step + 0.5;
+    const oldest = Math.min(Math.floor(now), never);
+    for (let age = 0, k = 0; age <= oldest; age++) {
+      while (k < ages.length - 2 && ages[k + 1] < age * step) k++;
+      const along = clamp((age * step - ages[k]) / (ages[k + 1] - ages[k]), 0, 1);
+      const own = 255 * Math.sqrt((density[k] + along * (density[k + 1] - density[k])) / highest);
+      opacity[age] = Math.max(own || 0, age ? fading * opacity[age - 1] : 0);
+    }
+    for (let age = oldest - 1; age >= 0; age--) {
+      opacity[age] = Math.max(opacity[age], fading * opacity[age + 1]);
+    }
+    for (let k = 0; k < level.length; k++) {
+      const isNever = steps[k] === never;
+      level[k] = isNever ? -Infinity : now - steps[k];
+      pixels[4 * k + 3] = isNever ? 0 : opacity[Math.max(oldest - steps[k], 0)];
+    }
+  };
+}
+
 export class MapFrames {
   /** @param {PackedPlane} packed */
   constructor(packed) {
+    const { arrival, pictures, wake } = packed;
+    const bytes = decode(arrival.steps); // All the high bytes come before the low ones.
+    const count = bytes.length / 2;
+    this.steps = new Uint16Array(count).map((_, k) => 256 * bytes[k] + bytes[count + k]);
     this.packed = packed;
-    this.shades = decode(packed.shades);
-    this.depth = new Int8Array(decode(packed.depth).buffer);
-    this.canvas = create("canvas", { width: packed.columns, height: packed.rows });
-    this.pixels = new ImageData(packed.columns, packed.rows);
-    this.level = new Float32Array((packed.columns + 2) * (packed.rows + 2));
+    /** @type {Cells} */
+    this.cells = pictures ?? arrival;
+    this.fill = pictures
+      ? fromPictures(pictures, packed.highest)
+      : fromWake(/** @type {PackedWake} */ (wake), packed, this.steps);
+    const { columns, rows } = this.cells;
+    this.canvas = create("canvas", { width: columns, height: rows });
+    this.pixels = new ImageData(columns, rows);
+    this.level = new Float32Array(columns * rows);
+    this.colour = "";
   }
 
-  /** @type {(time: number) => {first: number, second: number, share: number}} */
+  /** @type {(time: number) => Between} */
   around(time) {
     const { t } = this.packed;
     const first = clamp(
@@ -34,81 +101,37 @@ export class MapFrames {
   }
 
   /**
-   * Paints a pixel for each cell, south first. Its opacity is the root of the relative density.
-   * @type {(time: number, colour: number[]) => HTMLCanvasElement}
+   * Returns the cases as a pixel for each cell, south first, and the swept land and its edge.
+   * @type {(time: number, colour: string) => {cases: HTMLCanvasElement, swept: Path2D, front: Path2D}}
    */
-  cases(time, [red, green, blue]) {
-    const { first, second, share } = this.around(time);
-    const { peaks, highest, columns, rows } = this.packed;
-    const [size, { data }] = [columns * rows, this.pixels];
-    const [before, after] = [(1 - share) * peaks[first], share * peaks[second]];
-    for (let k = 0; k < size; k++) {
-      const [one, other] = [this.shades[first * size + k], this.shades[second * size + k]];
-      data[4 * k] = red;
-      data[4 * k + 1] = green;
-      data[4 * k + 2] = blue;
-      data[4 * k + 3] = Math.sqrt((before * one * one + after * other * other) / highest);
+  at(time, colour) {
+    const { data } = this.pixels;
+    if (colour !== this.colour) {
+      const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+      for (let k = 0; k < data.length; k++) data[k] = channels[k % 4] ?? 0;
+      this.colour = colour;
     }
+    this.fill(time, this.around(time), this.level, data);
     this.canvas.getContext("2d")?.putImageData(this.pixels, 0, 0);
-    return this.canvas;
+    return { cases: this.canvas, ...traced(this.level, this.cells) };
   }
 
   /**
-   * Traces the swept land and its edge by marching squares, in cells from the south-west corner.
-   * @type {(time: number) => {swept: Path2D, front: Path2D}}
+   * Returns when the front reaches a point, or NaN if it does not, as `Maps.arrival_at` does.
+   * @type {(point: Point) => number}
    */
-  region(time) {
-    const { first, second, share } = this.around(time);
-    const { columns, rows } = this.packed;
-    const [{ level, depth }, size, stride] = [this, columns * rows, columns + 2];
-    for (let row = 0; row < rows + 2; row++) {
-      for (let column = 0; column < stride; column++) {
-        const k = clamp(row - 1, 0, rows - 1) * columns + clamp(column - 1, 0, columns - 1);
-        const between = (1 - share) * depth[first * size + k] + share * depth[second * size + k];
-        level[row * stride + column] = between + 1e-3;
+  arrivalAt([x, y]) {
+    const { west, south, dx, dy, columns, rows, step, never } = this.packed.arrival;
+    const [across, up] = [(x - west) / dx - 0.5, (y - south) / dy - 0.5];
+    if (across < -1 || across > columns || up < -1 || up > rows) return NaN;
+    let [sum, reached] = [0, 0];
+    for (const row of [Math.floor(up), Math.floor(up) + 1]) {
+      for (const column of [Math.floor(across), Math.floor(across) + 1]) {
+        const steps = this.steps[clamp(row, 0, rows - 1) * columns + clamp(column, 0, columns - 1)];
+        const weight = (1 - Math.abs(up - row)) * (1 - Math.abs(across - column));
+        if (steps < never) [sum, reached] = [sum + weight * steps, reached + weight];
       }
     }
-    const [swept, front] = [new Path2D(), new Path2D()];
-    for (let row = 0; row <= rows; row++) {
-      let run = 0;
-      for (let column = 0; column <= columns + 1; column++) {
-        const k = row * stride + column;
-        const [a, b, c, d] = [level[k], level[k + 1], level[k + stride + 1], level[k + stride]];
-        const inside = column > columns ? 0 : +(a > 0) + +(b > 0) + +(c > 0) + +(d > 0);
-        if (inside === 4) {
-          run++;
-          continue;
-        }
-        if (run) swept.rect(column - run - 0.5, row - 0.5, run, 1);
-        run = 0;
-        if (inside) addSquare(swept, front, column - 0.5, row - 0.5, [a, b, c, d]);
-      }
-    }
-    return { swept, front };
-  }
-}
-
-const CORNERS = [
-  [0, 0],
-  [1, 0],
-  [1, 1],
-  [0, 1],
-];
-
-/** @type {(swept: Path2D, front: Path2D, x: number, y: number, levels: number[]) => void} */
-function addSquare(swept, front, x, y, levels) {
-  const start = levels.findIndex((level) => level > 0);
-  swept.moveTo(x + CORNERS[start][0], y + CORNERS[start][1]);
-  for (let side = start; side < start + 4; side++) {
-    const [from, to] = [side % 4, (side + 1) % 4];
-    const [[x0, y0], [x1, y1]] = [CORNERS[from], CORNERS[to]];
-    if (levels[from] > 0 !== levels[to] > 0) {
-      const share = levels[from] / (levels[from] - levels[to]);
-      const [across, up] = [x + x0 + share * (x1 - x0), y + y0 + share * (y1 - y0)];
-      swept.lineTo(across, up);
-      if (levels[from] > 0) front.moveTo(across, up);
-      else front.lineTo(across, up);
-    }
-    if (levels[to] > 0) swept.lineTo(x + x1, y + y1);
+    return reached >= 0.5 ? (step * sum) / reached : NaN;
   }
 }

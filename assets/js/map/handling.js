@@ -2,13 +2,13 @@
 
 import { all, byId, targetOf } from "../dom.js";
 import { state } from "../state.js";
+import { pointAt, townNear } from "./board.js";
 import { removeChosen } from "./chosen.js";
-import { chosenShape, commit, placeForNew, update, work } from "./drawing.js";
-import { changed, distance, frameOf, isZone, sizeOf } from "./shapes.js";
+import { chosenShape, commit, drawingOf, placeForNew, update, work } from "./drawing.js";
+import { ARROWS, changed, distance, frameOf, isZone, sizeOf } from "./shapes.js";
 import { drawnWith } from "./tools.js";
+import { camera } from "./viewport.js";
 
-/** @type {Record<string, Point>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 /** @type {Record<string, number>} The angles are in degrees. */
 const TURNS = { "[": 15, "]": -15 };
 const KEY_STEP = 0.02; // This is a share of the map's size.
@@ -19,18 +19,7 @@ const STILL_PIXELS = 4;
 /** @type {{pointer: number, from: Point, follow: (point: Point) => Shape} | null} */
 let drag = null;
 
-const layer = () => /** @type {SVGSVGElement} */ (byId("plane").lastChild);
-
-/** @type {(event: PointerEvent, plane: PackedPlane) => Point} */
-function pointAt({ clientX, clientY }, plane) {
-  const { left, top, width, height } = layer().getBoundingClientRect();
-  return [
-    plane.width * ((clientX - left) / width - 0.5),
-    plane.height * (0.5 - (clientY - top) / height),
-  ];
-}
-
-/** @type {(element: HTMLElement) => import("./drawing.js").Place | null} */
+/** @type {(element: HTMLElement) => import("./drawing.js").Slot | null} */
 function placeOf({ dataset: { list, at } }) {
   return list === "zones" || list === "outbreaks" ? { list, at: Number(at) } : null;
 }
@@ -43,22 +32,26 @@ const stretching = (shape, handle, plane) => (point) => {
   const { x, y, a, b, angle = 0 } = frameOf(shape, plane);
   const [offset, axis] = [[point[0] - x, point[1] - y], handle % 2];
   const reach = isZone(shape) ? Math.abs(offset[axis]) : Math.hypot(...offset);
-  const factor = Math.max(reach, THINNEST * sizeOf(plane)) / [a, b][axis];
+  const factor = Math.max(reach, (THINNEST * sizeOf(plane)) / camera.zoom) / [a, b][axis];
   const bearing = (Math.atan2(offset[1], offset[0]) * 180) / Math.PI;
   const turn = isZone(shape) ? 0 : bearing - 90 * handle - angle;
   return changed(shape, { stretch: axis ? [1, factor] : [factor, 1], turn }, plane);
 };
+
+/** @type {(picture: Picture) => import("./tools.js").Setting} */
+const settingOf = (picture) => ({ zoom: camera.zoom, first: drawingOf(picture).outbreaks[0] });
 
 /** @type {(target: HTMLElement, start: Point, picture: Picture, plane: PackedPlane) => ((point: Point) => Shape) | null} */
 function startDrag(target, start, picture, plane) {
   const { tool } = work;
   if (tool) {
     const stroke = [start];
-    const draft = drawnWith(tool, stroke, plane);
+    const setting = settingOf(picture);
+    const draft = drawnWith(tool, stroke, plane, setting);
     update({ chosen: placeForNew(draft, picture), draft });
     return (point) => {
       stroke.push(point);
-      return drawnWith(tool, stroke, plane);
+      return drawnWith(tool, stroke, plane, setting);
     };
   }
   const { handle } = target.dataset;
@@ -72,16 +65,22 @@ function startDrag(target, start, picture, plane) {
 addEventListener("pointerdown", (event) => {
   const [{ picture }, target] = [state, targetOf(event)];
   if (!picture?.plane || !target.closest("#plane") || event.button || !event.isPrimary) return;
-  const follow = startDrag(target, pointAt(event, picture.plane), picture, picture.plane);
+  if (target.closest("button")) return;
+  const town = work.tool === "outbreak" && townNear(event);
+  const follow = startDrag(
+    target,
+    town ? [town.x, town.y] : pointAt(event),
+    picture,
+    picture.plane,
+  );
   drag = follow && { pointer: event.pointerId, from: [event.clientX, event.clientY], follow };
   if (drag) byId("plane").setPointerCapture(event.pointerId);
 });
 
 addEventListener("pointermove", (event) => {
-  const plane = state.picture?.plane;
-  if (!plane || drag?.pointer !== event.pointerId) return;
+  if (drag?.pointer !== event.pointerId) return;
   if (!work.draft && distance(drag.from, [event.clientX, event.clientY]) < STILL_PIXELS) return;
-  update({ draft: drag.follow(pointAt(event, plane)) });
+  update({ draft: drag.follow(pointAt(event)) });
 });
 
 function focusChosen() {
@@ -112,7 +111,7 @@ addEventListener("click", (event) => {
     update({ tool: tool === work.tool ? "" : tool, chosen: null, message: "" });
   } else {
     // A keyboard cannot point, so the shape starts in the middle, ready to be moved.
-    const shape = drawnWith(tool, [[0, 0]], picture.plane);
+    const shape = drawnWith(tool, [[camera.x, camera.y]], picture.plane, settingOf(picture));
     work.chosen = placeForNew(shape, picture);
     commit(shape);
     focusChosen();
@@ -122,13 +121,14 @@ addEventListener("click", (event) => {
 addEventListener("focusin", (event) => {
   const chosen = targetOf(event).closest?.("#plane") && placeOf(targetOf(event));
   if (chosen && !work.tool) update({ chosen });
+  else if (targetOf(event).id === "plane" && work.chosen && !drag) update({ chosen: null });
 });
 
 /** @type {(event: KeyboardEvent, plane: PackedPlane) => import("./shapes.js").Change | undefined} */
 function changeFor({ key, shiftKey }, plane) {
   if (key in TURNS) return { turn: TURNS[key] };
   if (!(key in ARROWS)) return undefined;
-  const [[across, up], step] = [ARROWS[key], KEY_STEP * sizeOf(plane)];
+  const [[across, up], step] = [ARROWS[key], (KEY_STEP * sizeOf(plane)) / camera.zoom];
   return shiftKey
     ? { stretch: [KEY_STRETCH ** across, KEY_STRETCH ** up] }
     : { by: [across * step, up * step] };

@@ -1,43 +1,35 @@
-// Opens a GeoJSON file as the map's outline, by callbacks/map/outline.py.
+// Handles the controls for real places. Their dialogs are loaded when they are first opened.
 
-import { byId, create, inputById, targetOf } from "../dom.js";
+import { inputById, targetOf } from "../dom.js";
+import { intercept } from "../inputs.js";
 import { state } from "../state.js";
-import { setFields, update, work } from "./drawing.js";
+import "./navigation.js";
+import { drawingOf, removePlace, setFields, update, work } from "./drawing.js";
 
-const MOST_MEGABYTES = 5;
+const choosePlace = async () => (await import("./place-dialog.js")).openPlaceDialog();
 
-/** @param {string} message */
-const tell = (message) => update({ message, chosen: null, tool: "" });
+addEventListener("click", async (event) => {
+  const { id, dataset } = targetOf(event);
+  if (dataset?.outline === "open") choosePlace();
+  if (dataset?.outline === "remove") removePlace();
+  if (id === "open-arrivals") (await import("./arrivals-dialog.js")).openArrivals();
+});
 
-/** @type {(file: File, why: string) => void} */
-function refuse(file, why) {
-  work.refusal = `${file.name} was not opened. ${why}`;
-  tell(work.refusal);
-}
+intercept(["input", "change"], (event) => {
+  const { id, value } = targetOf(event);
+  if (id !== "habitat" || value !== "real-place") return;
+  event.stopImmediatePropagation(); // It is no habitat, so the form must not hear of it.
+  if (event.type === "input") return;
+  inputById(id).value = state.fields.habitat;
+  choosePlace();
+});
 
-/** @param {File} file */
-async function open(file) {
-  if (file.size > MOST_MEGABYTES * 1e6) {
-    return refuse(file, `Simplify it to under ${MOST_MEGABYTES} MB first.`);
-  }
-  tell(`Reading ${file.name}…`);
-  const asked = JSON.stringify({ fields: state.fields, kind: inputById("outline-kind").value });
-  const body = new Blob([asked, "\n", file]);
-  const response = await fetch(`${byId("shell").dataset.prefix}outline`, { method: "POST", body });
-  const { changes, say = "" } = response.ok ? await response.json() : {};
-  if (!changes) return refuse(file, say);
-  setFields(changes);
-  tell(say);
-}
-
-addEventListener("click", (event) => {
-  const action = targetOf(event).dataset?.outline;
-  if (action === "remove") {
-    setFields({ outline: "[]" });
-    tell("");
-  }
-  if (action !== "open") return;
-  const chooser = create("input", { type: "file", accept: ".geojson,.json,application/geo+json" });
-  chooser.onchange = () => chooser.files?.[0] && open(chooser.files[0]);
-  chooser.click();
+addEventListener("change", (event) => {
+  const [{ picture }, menu] = [state, targetOf(event)];
+  if (menu.id === "preset" && work.message) update({ message: "" });
+  const town = menu.id === "start-town" && picture?.plane?.place.towns[parseInt(menu.value, 10)];
+  if (!(picture && town)) return;
+  const [first, ...others] = drawingOf(picture).outbreaks;
+  setFields({ outbreaks: JSON.stringify([{ ...first, x: town.x, y: town.y }, ...others]) });
+  update({ message: "", chosen: null });
 });

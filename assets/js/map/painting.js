@@ -1,63 +1,108 @@
-// Paints one moment of the map: land, zones, cases, the front, walls, a scale bar and a key.
+// Paints one moment of the map: land, zones, cases, the front, walls, towns, a scale bar and a key.
 
 import { rounded } from "../dom.js";
-import { frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
+import { kindOf, pathOf, pointsOf } from "./shapes.js";
+import { toScreen } from "./viewport.js";
 
 /** @typedef {CanvasRenderingContext2D} Context */
-/** @typedef {import("./frames.js").MapFrames} MapFrames */
-/** @typedef {{left: number, top: number, scale: number}} Fit */
+/** @typedef {import("./viewport.js").Fit} Fit */
 /**
  * @typedef {object} Scene
- * @property {MapFrames} frames
+ * @property {import("./frames.js").MapFrames} frames
+ * @property {import("./geography.js").Geography} geography
  * @property {Drawing} drawing
  * @property {number} time
  * @property {string} unit
  * @property {CSSStyleDeclaration} style It gives the theme's colours and the type.
  */
 
-const KEY_LINES = 1.7; // The key under the map is this many lines high.
 const ZONE_COLOURS = { belt: "--vaccinated", river: "--S", town: "--E" };
+const OUTBREAK_PIXELS = 7; // A smaller outbreak is ringed at this radius.
+const SWEPT_OVER_DISTRICTS = 0.72; // This opacity lets their shades show through.
+const DARKEST_DISTRICT = 0.6;
 
-/** @type {(plane: PackedPlane, width: number, height: number, type: number) => Fit} */
-export function fitOf(plane, width, height, type) {
-  const space = height - KEY_LINES * type;
-  const scale = Math.max(Math.min((width - 2) / plane.width, (space - 2) / plane.height), 1e-9);
-  return {
-    left: (width - scale * plane.width) / 2,
-    top: (space - scale * plane.height) / 2,
-    scale,
-  };
+/**
+ * Paints what lies under the run, which does not change with the time.
+ * @type {(context: Context, scene: Scene, fit: Fit) => void}
+ */
+export function paintGround(context, { geography, style }, fit) {
+  const colour = (/** @type {string} */ name) => style.getPropertyValue(name);
+  const { coast, districts } = geography;
+  context.save();
+  clipTo(context, fit);
+  context.fillStyle = colour(coast || districts.length ? "--map-land" : "--land");
+  context.fillRect(fit.left, fit.top, fit.width, fit.height);
+  transform(context, toScreen(fit));
+  for (const { shape, density } of districts) {
+    context.fillStyle = colour("--map-land"); // It hides any district that it overlaps.
+    context.fill(shape, "evenodd");
+    context.globalAlpha = DARKEST_DISTRICT * geography.shadeOf(density);
+    context.fillStyle = colour("--S");
+    context.fill(shape, "evenodd");
+    context.globalAlpha = 1;
+  }
+  [context.strokeStyle, context.lineWidth] = [colour("--map-border"), 0.6 / fit.scale];
+  for (const { shape } of districts) context.stroke(shape);
+  context.restore();
 }
 
-/** @type {(context: Context, scene: Scene, width: number, height: number, type: number) => void} */
-export function paintMap(context, scene, width, height, type) {
-  const { packed } = scene.frames;
-  const fit = fitOf(packed, width, height, type);
-  const [across, down] = [fit.scale * packed.width, fit.scale * packed.height];
-  const toScreen = new DOMMatrix([fit.scale, 0, 0, -fit.scale, width / 2, fit.top + down / 2]);
-  const colour = (/** @type {string} */ name) => scene.style.getPropertyValue(name);
-  context.clearRect(0, 0, width, height);
-  context.font = `${type}px ${scene.style.fontFamily}`;
-  context.lineJoin = context.lineCap = "round";
+/** @type {(context: Context, scene: Scene, fit: Fit, type: number) => void} */
+export function paintRun(context, { frames, geography, time, style }, fit, type) {
+  const { west, south, dx, dy } = frames.cells;
+  const cells = toScreen(fit).translate(west, south).scale(dx, dy);
   context.save();
-  context.beginPath();
-  context.rect(fit.left, fit.top, across, down);
-  context.fillStyle = colour("--land");
-  context.fill();
-  context.clip();
-  paintRun(context, scene, toScreen);
-  paintDrawing(context, scene, toScreen);
-  paintLabels(context, scene, toScreen, type);
+  clipTo(context, fit);
+  context.fillStyle = style.getPropertyValue("--I"); // This reads back as #rrggbb.
+  const { cases, swept, front } = frames.at(time, String(context.fillStyle));
+  context.save();
+  transform(context, cells);
+  context.fillStyle = style.getPropertyValue("--swept");
+  context.globalAlpha = geography.districts.length ? SWEPT_OVER_DISTRICTS : 1;
+  context.fill(swept);
+  context.globalAlpha = 1;
+  if (frames.packed.wake) context.clip(swept);
+  context.drawImage(cases, 0, 0);
   context.restore();
-  context.strokeStyle = colour("--field-border");
-  context.lineWidth = 1;
-  context.strokeRect(fit.left, fit.top, across, down);
-  const space = Math.min(Math.max(across, 30 * type), width - 2);
+  context.strokeStyle = style.getPropertyValue(frames.packed.wake ? "--most-cases" : "--ink");
+  context.lineWidth = (frames.packed.wake ? 0.1 : 0.125) * type;
+  context.stroke(placed(front, cells));
+  context.restore();
+}
+
+/**
+ * Paints what lies over the run, which changes only when a zone starts.
+ * @type {(context: Context, scene: Scene, fit: Fit, labels: import("./labels.js").Label[], type: number) => void}
+ */
+export function paintOverlay(context, scene, fit, labels, type) {
   context.save();
-  context.translate((width - space) / 2, fit.top + down + 1.05 * type);
+  clipTo(context, fit);
+  paintDrawing(context, scene, fit, type);
+  paintLabels(context, scene, labels, type);
+  context.restore();
+  context.strokeStyle = scene.style.getPropertyValue(
+    scene.geography.coast ? "--border" : "--field-border",
+  );
+  context.lineWidth = 1;
+  context.strokeRect(fit.left, fit.top, fit.width, fit.height);
+  const boxWidth = fit.width + 2 * fit.left;
+  const space = Math.min(Math.max(fit.width, 30 * type), boxWidth - 2);
+  context.save();
+  context.font = `${type}px ${scene.style.fontFamily}`;
+  context.translate((boxWidth - space) / 2, fit.top + fit.height + 1.05 * type);
   paintKey(context, scene, space, fit.scale, type);
   context.restore();
 }
+
+/** @type {(context: Context, fit: Fit) => void} */
+function clipTo(context, { left, top, width, height }) {
+  context.lineJoin = context.lineCap = "round";
+  context.beginPath();
+  context.rect(left, top, width, height);
+  context.clip();
+}
+
+/** @type {(context: Context, matrix: DOMMatrix) => void} */
+const transform = (context, { a, b, c, d, e, f }) => context.transform(a, b, c, d, e, f);
 
 /** @type {(path: Path2D | string, matrix: DOMMatrix) => Path2D} */
 function placed(path, matrix) {
@@ -66,30 +111,16 @@ function placed(path, matrix) {
   return moved;
 }
 
-/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix) => void} */
-function paintRun(context, { frames, time, style }, toScreen) {
-  const { width, height, columns, rows } = frames.packed;
-  const cells = toScreen.translate(-width / 2, -height / 2).scale(width / columns, height / rows);
-  const { swept, front } = frames.region(time);
-  context.fillStyle = style.getPropertyValue("--swept");
-  context.fill(placed(swept, cells));
-  context.fillStyle = style.getPropertyValue("--I"); // This reads back as #rrggbb.
-  const colour = [1, 3, 5].map((at) => parseInt(String(context.fillStyle).slice(at, at + 2), 16));
-  context.save();
-  context.transform(cells.a, cells.b, cells.c, cells.d, cells.e, cells.f);
-  context.drawImage(frames.cases(time, colour), 0, 0);
-  context.restore();
-  context.strokeStyle = style.getPropertyValue("--ink");
-  context.lineWidth = 1.75;
-  context.stroke(placed(front, cells));
-}
+/** @type {(zone: Zone, time: number) => boolean} */
+export const isToCome = (zone, time) => Number(zone.t ?? 0) > time;
 
-/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix) => void} */
-function paintDrawing(context, { drawing, time, style }, toScreen) {
+/** @type {(context: Context, scene: Scene, fit: Fit, type: number) => void} */
+function paintDrawing(context, { drawing, geography, time, style }, fit, type) {
   const colour = (/** @type {string} */ name) => style.getPropertyValue(name);
+  const matrix = toScreen(fit);
   /** @type {(shape: Shape, name: string, opacity: number, isDashed: boolean) => void} */
   function paint(shape, name, opacity, isDashed) {
-    const path = placed(pathOf(pointsOf(shape)), toScreen);
+    const path = placed(pathOf(pointsOf(shape)), matrix);
     context.fillStyle = context.strokeStyle = colour(name);
     context.globalAlpha = isDashed ? 0 : opacity;
     context.fill(path);
@@ -99,95 +130,83 @@ function paintDrawing(context, { drawing, time, style }, toScreen) {
     context.setLineDash([]);
   }
   context.lineWidth = 1.25;
-  const isToCome = (/** @type {Zone} */ zone) => Number(zone.t ?? 0) > time;
   for (const zone of drawing.zones) {
     const kind = kindOf(zone);
     if (kind !== "wall" && kind !== "outbreak")
-      paint(zone, ZONE_COLOURS[kind], 0.24, isToCome(zone));
+      paint(zone, ZONE_COLOURS[kind], 0.24, isToCome(zone, time));
   }
-  for (const outbreak of drawing.outbreaks) paint(outbreak, "--most-cases", 0, true);
-  if (drawing.outline.length) {
-    const coast = placed(drawing.outline.map(pathOf).join(""), toScreen);
-    const sea = new Path2D(coast);
-    sea.rect(0, 0, 1e4, 1e4);
-    [context.fillStyle, context.strokeStyle] = [colour("--field-border"), colour("--muted")];
-    context.fill(sea, "evenodd");
+  if (geography.coast) {
+    const coast = placed(geography.coast, matrix);
+    const beyond = new Path2D(coast);
+    beyond.rect(fit.left - 1, fit.top - 1, fit.width + 2, fit.height + 2);
+    [context.fillStyle, context.strokeStyle] = [colour("--map-beyond"), colour("--muted")];
+    context.fill(beyond, "evenodd");
+    context.lineWidth = 0.075 * type;
     context.stroke(coast);
+    context.lineWidth = 1.25;
+  }
+  const least = OUTBREAK_PIXELS / fit.scale;
+  for (const outbreak of drawing.outbreaks) {
+    const isTiny = Math.max(outbreak.a, outbreak.b) < least;
+    paint(isTiny ? { ...outbreak, a: least, b: least } : outbreak, "--most-cases", 0, !isTiny);
   }
   for (const wall of drawing.zones.filter((zone) => zone.blocked)) {
-    paint(wall, "--muted", 1, isToCome(wall));
+    paint(wall, "--muted", 1, isToCome(wall, time));
   }
 }
 
-/** @type {(context: Context, scene: Scene, toScreen: DOMMatrix, type: number) => void} */
-function paintLabels(context, { frames, drawing, style }, toScreen, type) {
-  [context.textAlign, context.textBaseline, context.lineWidth] = ["center", "middle", 3];
+/** @type {(context: Context, scene: Scene, labels: import("./labels.js").Label[], type: number) => void} */
+function paintLabels(context, { style }, labels, type) {
+  [context.textBaseline, context.lineWidth] = ["middle", 0.2 * type];
   context.fillStyle = style.getPropertyValue("--ink");
-  context.strokeStyle = style.getPropertyValue("--surface");
-  /** @type {{x: number, y: number, half: number}[]} */
-  const taken = [];
-  for (const zone of drawing.zones.filter((each) => each.name)) {
-    const { x, y } = toScreen.transformPoint(labelPlace(zone, frames.packed));
-    const share = Number(zone.vaccinate);
-    const text = share >= 0 ? `${zone.name} ${rounded(100 * share)}%` : String(zone.name);
-    const label = { x, y, half: context.measureText(text).width / 2 + 2 };
-    const isCovered = () =>
-      taken.some(
-        (other) =>
-          Math.abs(other.x - x) < other.half + label.half && Math.abs(other.y - label.y) < type,
-      );
-    while (isCovered()) label.y += (y > toScreen.f ? -1.1 : 1.1) * type; // It moves inwards.
-    taken.push(label);
-    context.strokeText(text, x, label.y);
-    context.fillText(text, x, label.y);
+  context.strokeStyle = style.getPropertyValue("--map-halo");
+  for (const { text, font, left, top, bottom, dot } of labels) {
+    context.font = font;
+    context.strokeText(text, left, (top + bottom) / 2);
+    context.fillText(text, left, (top + bottom) / 2);
+    if (!dot) continue;
+    context.beginPath();
+    context.arc(dot.x, dot.y, dot.radius, 0, 2 * Math.PI);
+    context.stroke();
+    context.fill();
   }
-}
-
-/**
- * Returns the middle of where a level line first crosses a zone, which is on it even if it bends.
- * @type {(zone: Zone, plane: PackedPlane) => DOMPointInit}
- */
-function labelPlace(zone, plane) {
-  const { x, y, a, b } = frameOf(zone, plane);
-  const level = b > 2 * a ? y + 0.75 * b : y;
-  const crossings = zone.points.flatMap(([x0, y0], k) => {
-    const [x1, y1] = zone.points[(k + 1) % zone.points.length];
-    return y0 > level !== y1 > level ? [x0 + ((level - y0) * (x1 - x0)) / (y1 - y0)] : [];
-  });
-  const [first, second] = crossings
-    .map((each) => Math.min(Math.max(each, x - a), x + a))
-    .sort((one, other) => one - other);
-  return { x: (first + second) / 2 || x, y: level };
 }
 
 /** @type {(context: Context, scene: Scene, space: number, scale: number, type: number) => void} */
-function paintKey(context, { frames, unit, style }, space, scale, type) {
+function paintKey(context, { frames, geography, unit, style }, space, scale, type) {
   const colour = (/** @type {string} */ name) => style.getPropertyValue(name);
+  const number = (/** @type {number} */ value) =>
+    rounded(value, 2).toLocaleString("en", { maximumSignificantDigits: 2 });
   const most = space / 7 / scale;
   const decade = 10 ** Math.floor(Math.log10(most));
   const length = decade * ([5, 2].find((lead) => lead * decade <= most) ?? 1);
   [context.textBaseline, context.strokeStyle, context.lineWidth] = ["middle", colour("--ink"), 1.5];
   context.stroke(new Path2D(`M1 -4v4h${length * scale}v-4`));
   context.fillStyle = colour("--muted");
-  context.fillText(`${rounded(length)} ${unit}`, length * scale + 6, 0);
+  const distance = `${number(length)} ${unit}`;
+  context.fillText(distance, length * scale + 6, 0);
 
   let right = space;
-  /** @type {(text: string, width: number, thickness: number, fill: (left: number) => string | CanvasGradient) => void} */
-  function entry(text, width, thickness, fill) {
-    right -= context.measureText(text).width;
+  const leftmost = length * scale + context.measureText(distance).width + type;
+  /**
+   * An entry for which there is no room is left out. Two colours make a gradient.
+   * @type {(text: string, width: number, thickness: number, ...colours: string[]) => void}
+   */
+  function entry(text, width, thickness, ...colours) {
+    const left = right - context.measureText(text).width - width - 4;
+    if (left < leftmost) return;
     context.fillStyle = colour("--muted");
-    context.fillText(text, right, 0);
-    right -= width + 4;
-    context.fillStyle = fill(right);
-    context.fillRect(right, -thickness / 2, width, thickness);
-    right -= 0.8 * type;
+    context.fillText(text, left + width + 4, 0);
+    const fading = context.createLinearGradient(left, 0, left + width, 0);
+    for (const [k, name] of colours.entries()) fading.addColorStop(k, colour(name));
+    context.fillStyle = fading;
+    context.fillRect(left, -thickness / 2, width, thickness);
+    right = left - 0.8 * type;
   }
-  entry(`Cases, to ${rounded(frames.packed.highest, 2)}`, 2 * type, 0.8 * type, (left) => {
-    const fading = context.createLinearGradient(left, 0, left + 2 * type, 0);
-    fading.addColorStop(0, colour("--I-wash"));
-    fading.addColorStop(1, colour("--I"));
-    return fading;
-  });
-  entry("Swept", type, 0.8 * type, () => colour("--swept"));
-  entry("Front", type, 2, () => colour("--ink"));
+  entry(`Cases, to ${number(frames.packed.highest)}`, 2 * type, 0.8 * type, "--I-wash", "--I");
+  if (geography.districts.length) {
+    entry(`Hosts, to ${number(geography.highest)}`, 2 * type, 0.8 * type, "--S-wash", "--S");
+  }
+  entry("Swept", type, 0.8 * type, "--swept");
+  entry("Front", type, 2, frames.packed.wake ? "--most-cases" : "--ink");
 }

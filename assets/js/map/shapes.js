@@ -4,6 +4,14 @@ const ROUND_POINTS = 16;
 const SMOOTH = 0.008; // A stroke may be straightened by this share of the map's size.
 const EDGE_SNAP = 0.04; // A stroke that ends this near an edge goes on through it.
 
+/** @type {Record<string, Point>} */
+export const ARROWS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowDown: [0, -1],
+  ArrowUp: [0, 1],
+};
+
 /** @type {(shape: Shape) => shape is Zone} */
 export const isZone = (shape) => "points" in shape;
 /** @type {(plane: PackedPlane) => number} */
@@ -69,11 +77,15 @@ export function changed(shape, { by = [0, 0], stretch = [1, 1], turn = 0 }, plan
 }
 
 /**
- * Rounds to about a thousandth of the map, which keeps links short.
+ * Rounds to about a thousandth of the map, or a tenth of a small outbreak, to keep links short.
  * @type {(shape: Shape, plane: PackedPlane) => Shape}
  */
 export function tidied(shape, plane) {
-  const decimals = Math.max(Math.ceil(-Math.log10(sizeOf(plane) / 1000)), 0);
+  const step = Math.min(
+    sizeOf(plane) / 1000,
+    isZone(shape) ? 0.1 : Math.min(shape.a, shape.b) / 10,
+  );
+  const decimals = Math.max(Math.ceil(-Math.log10(step)), 0);
   const tidy = (/** @type {number} */ value) => Number(value.toFixed(decimals));
   if (isZone(shape)) return { ...shape, points: shape.points.map(([x, y]) => [tidy(x), tidy(y)]) };
   const { x, y, a, b, angle } = shape;

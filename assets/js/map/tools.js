@@ -14,17 +14,23 @@ export const TOOLS = {
   belt: { label: "Vaccine belt", hint: "Drag to draw a belt of vaccinated land.", size: 0.16 },
   town: { label: "Town", hint: "Tap to place a town, where contacts are frequent.", size: 0.1 },
 };
+const LARGEST_ON_EARTH = 0.05;
 const COVERAGE = 0.8;
 const IN_A_RIVER = 0.1;
 const IN_A_TOWN = 2;
 const TAP = 0.03; // A stroke that stays within this share of the map's size is a tap.
 
-/** @type {(tool: string, stroke: Point[], plane: PackedPlane) => Shape} */
-export function drawnWith(tool, stroke, plane) {
-  const [[x, y], size] = [stroke[0], TOOLS[tool].size * sizeOf(plane)];
-  const isTap = stroke.every((point) => distance([x, y], point) < TAP * sizeOf(plane));
-  const dragged = Math.max(distance([x, y], stroke[stroke.length - 1]), TAP * sizeOf(plane));
-  const radius = isTap ? size : dragged;
+/** @typedef {{zoom: number, first?: Outbreak}} Setting */
+
+/** @type {(tool: string, stroke: Point[], plane: PackedPlane, setting: Setting) => Shape} */
+export function drawnWith(tool, stroke, plane, { zoom, first }) {
+  const [[x, y], seen] = [stroke[0], sizeOf(plane) / zoom];
+  const isTap = stroke.every((point) => distance([x, y], point) < TAP * seen);
+  const dragged = Math.max(distance([x, y], stroke[stroke.length - 1]), TAP * seen);
+  const size = seen * Math.min(TOOLS[tool].size, plane.place.isOnEarth ? LARGEST_ON_EARTH : 1);
+  // On a real map, an outbreak is too small to be sized by eye.
+  const isCopy = tool === "outbreak" && plane.place.isOnEarth && first;
+  const radius = isTap ? (isCopy ? Math.sqrt(first.a * first.b) : size) : dragged;
   const scale = (/** @type {number} */ factor) =>
     Object.fromEntries(plane.contacts.map((key) => [key, factor]));
   if (tool === "outbreak") return { x, y, a: radius, b: radius };

@@ -6,24 +6,38 @@ type Zone = {
   t?: number | string;
   blocked?: boolean;
   vaccinate?: number | string;
+  density?: number | string;
   scale?: Record<string, number | string>;
 };
 type Shape = Outbreak | Zone;
-/** solver/scenarios/plane/drawing.py */
-type Drawing = { outbreaks: Outbreak[]; zones: Zone[]; outline: Point[][] };
+/** These are the parts of solver/scenarios/plane/drawing.py that can be edited on the map. */
+type Drawing = { outbreaks: Outbreak[]; zones: Zone[] };
+
+/** layouts/map/place.py; the coast and the districts are SVG paths. */
+type Town = { name: string; population: number; x: number; y: number };
+type District = { name: string; density: number; path: string };
+type Place = {
+  name: string;
+  isOnEarth: boolean;
+  coast: string;
+  districts: District[];
+  towns: Town[];
+};
 
 /** layouts/map/figures.py */
+type Cells = { west: number; south: number; dx: number; dy: number; columns: number; rows: number };
+type PackedPictures = Cells & { peaks: number[]; shades: string; depth: string };
+type PackedWake = { ages: number[]; cases: number[][] };
+/** It has either `pictures` or a `wake`. */
 type PackedPlane = {
   width: number;
   height: number;
-  columns: number;
-  rows: number;
   t: number[];
-  peaks: number[];
   highest: number;
-  shades: string;
-  depth: string;
-  depthSteps: number;
+  arrival: Cells & { step: number; never: number; steps: string };
+  pictures?: PackedPictures;
+  wake?: PackedWake;
+  place: Place;
   drawing: Fields;
   rates: Fields;
   contacts: string[];

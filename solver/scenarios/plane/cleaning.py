@@ -88,6 +88,14 @@ def _around_largest(points: Floats, owners: Ints, areas: Floats, cluster_of: Int
     return np.asarray((reach <= allowed)[cluster_of])
 
 
+def without_specks(polygon: Any, least: float) -> Shape | None:
+    """Drop an island or a lake that is smaller than the simplifying can show."""
+    if polygon.area < 4 * least:
+        return None
+    lakes = [ring for ring in polygon.interiors if shapely.Polygon(ring).area >= 4 * least]
+    return shapely.Polygon(polygon.exterior, lakes)
+
+
 def without_slivers(land: Shape, districts: Any, width: float) -> Shape:
     """Fill the long gaps under `width` wide between districts, by morphological closing."""
     if len(districts) < 2:

@@ -3,16 +3,21 @@
 import json
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any, TypeAlias
+from itertools import groupby
+from typing import Any
 
+from solver import limits
 from solver.formulas.values import Values
 from solver.models.parameter import Parameter, Slider
 from solver.scenarios.habitats import INTERVENTION_TIME
 from solver.scenarios.interventions import VACCINATE
-
-Ring: TypeAlias = tuple[tuple[float, float], ...]
+from solver.scenarios.plane.globe import Centre
+from solver.scenarios.plane.packing import Ring as Ring
+from solver.scenarios.plane.packing import pack
 
 DRAWING_KEYS = ("outbreaks", "zones", "outline")
+CENTRE = "centre"  # a key of the habitat; in a link, the field `outline` holds it
+_PLAIN_IN_LINKS, _PLAIN_IN_FILES = 100, 2000  # points; a real place with more is packed
 COORDINATE = Parameter("x", "", "", "", 0.0, Slider(-10, 10), "{distance}", valid=(-1e7, 1e7))
 _HALF_AXIS = replace(COORDINATE, default=1.5, slider=Slider(0.3, 10, log=True), valid=(1e-4, 1e6))
 OUTBREAK_NUMBERS = (
@@ -98,6 +103,7 @@ class Drawing:
     outbreaks: tuple[Outbreak, ...] = (Outbreak(),)
     zones: tuple[Zone, ...] = ()
     outline: tuple[Ring, ...] = ()
+    centre: Centre | None = None  # where on Earth the map is
 
     @property
     def h0(self) -> float:
@@ -108,19 +114,45 @@ class Drawing:
         """Return the zones that have started by this time."""
         return tuple(zone for zone in self.zones if zone.t <= t)
 
-    def to_dict(self) -> dict[str, list[Any]]:
-        """Return the keys of a `[habitat]` table that are not empty."""
+    @property
+    def districts(self) -> tuple[Zone, ...]:
+        """These are the zones that have a density and do nothing else."""
+        return tuple(zone for zone in self.zones if zone.is_district)
+
+    def to_dict(self, most_plain: float = _PLAIN_IN_FILES) -> dict[str, list[Any]]:
+        """Return the keys of a `[habitat]` table that are not empty.
+
+        The outline and the districts are packed if they have over `most_plain` points together.
+        """
+        coast = sum(map(len, self.outline))
+        is_packed = coast + sum(len(zone.points) for zone in self.districts) > most_plain
+        zones: list[Any] = []
+        for are_packed, alike in groupby(self.zones, lambda zone: is_packed and zone.is_district):
+            run = tuple(alike)
+            zones += [_packed(run)] if are_packed else [zone.to_dict() for zone in run]
+        # An outline that an earlier release could hold is written as it was then.
+        is_new = self.centre is not None or coast > limits.DRAWN_POINTS
         data: dict[str, list[Any]] = {
             "outbreaks": [each.to_dict() for each in self.outbreaks],
-            "zones": [each.to_dict() for each in self.zones],
-            "outline": [[list(point) for point in ring] for ring in self.outline],
+            CENTRE: list(self.centre or ()),
+            "zones": zones,
+            "outline": [pack(self.outline)]
+            if coast and is_packed and is_new
+            else [[list(point) for point in ring] for ring in self.outline],
         }
         return {key: value for key, value in data.items() if value}
 
     def to_fields(self) -> dict[str, str]:
         """Return the drawing as link fields, each of which is compact JSON."""
-        data = self.to_dict()
+        data: dict[str, Any] = self.to_dict(_PLAIN_IN_LINKS)
+        if self.centre:
+            data["outline"] = {CENTRE: self.centre, "rings": data.get("outline", [])}
         return {key: compact_json(data.get(key, [])) for key in DRAWING_KEYS}
+
+
+def _packed(districts: tuple[Zone, ...]) -> str:
+    labels = tuple((zone.name, zone.density or 0.0) for zone in districts)
+    return pack(tuple(zone.points for zone in districts), labels)
 
 
 def compact_json(data: object) -> str:

@@ -1,7 +1,6 @@
-"""Read the polygons of a GeoJSON file, each with the coordinate system that it is given in."""
+"""Read the polygons of GeoJSON data, each with its coordinate system and its properties."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,61 +19,57 @@ class Polygon(NamedTuple):
     rings: list[Floats]
     crs: str  # as the file names it
     geometry: int  # the parts of one MultiPolygon have the same number
+    properties: Mapping[str, Any]  # of its feature, whose parts share the one object
 
 
-def read_polygons(content: bytes) -> list[Polygon]:
-    """Return every polygon that is not empty. A file with none raises `ScenarioError`."""
-    polygons, count = [], 0
-    for number, (parts, crs) in enumerate(_geometries(_parsed(content), "", 0)):
+class PointBudget:
+    """This counts the points of a file as they are read, and refuses too many."""
+
+    def __init__(self) -> None:
+        self._left = limits.OUTLINE_POINTS
+
+    def spend(self, points: int) -> None:
+        self._left -= points
+        if self._left < 0:
+            raise ScenarioError(
+                FIELD, f"This has over {limits.OUTLINE_POINTS:,} points. Simplify it to fewer."
+            )
+
+
+def polygons_in(data: Any) -> list[Polygon]:
+    """Return every polygon that is not empty."""
+    polygons, budget = [], PointBudget()
+    for number, (parts, crs, properties) in enumerate(_geometries(data, "", None, 0)):
         for part in parts:
             if not isinstance(part, list | None):
                 raise ScenarioError(FIELD, f"Found {quoted(part)} for a polygon's rings.")
             rings = [_ring(each) for each in part or ()]
             if rings and len(rings[0]):
-                polygons.append(Polygon([ring for ring in rings if len(ring)], crs, number))
-                count += sum(map(len, part or ()))
-    if not polygons:
-        raise ScenarioError(
-            FIELD, "This has no polygons. Points and lines enclose no land: export the areas."
-        )
-    if count > limits.OUTLINE_POINTS:
-        raise ScenarioError(
-            FIELD, f"This has {count:,} points. Simplify it to {limits.OUTLINE_POINTS:,}."
-        )
+                kept = [ring for ring in rings if len(ring)]
+                polygons.append(Polygon(kept, crs, number, properties))
+                budget.spend(sum(map(len, part or ())))
     return polygons
 
 
-def _parsed(content: bytes) -> Any:
-    if content[:2] == b"PK" or content[:4] == b"\x00\x00\x27\x0a" or content.lstrip()[:1] == b"<":
-        raise ScenarioError(FIELD, "This is a shapefile, KML or an archive. Export it as GeoJSON.")
-    try:
-        try:
-            return json.loads(content)
-        except UnicodeDecodeError:  # names in a legacy encoding, which are not read anyway
-            return json.loads(content.decode("latin-1"))
-    except (ValueError, RecursionError) as error:
-        where = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-        raise ScenarioError(
-            FIELD, f"This is not JSON{where}, or it is cut short. Export it again as GeoJSON."
-        ) from None
-
-
-def _geometries(data: Any, crs: str, depth: int) -> Iterator[tuple[list[Any], str]]:
+def _geometries(
+    data: Any, crs: str, properties: dict[str, Any] | None, depth: int
+) -> Iterator[tuple[list[Any], str, dict[str, Any]]]:
     """Yield each geometry's polygons. A `crs` holds for all within the object that has it."""
     if not isinstance(data, dict | list) or depth > _DEEPEST:
         return
     if isinstance(data, list):
         for each in data:
-            yield from _geometries(each, crs, depth + 1)
+            yield from _geometries(each, crs, properties, depth + 1)
         return
     kind, given = str(data.get("type")).lower(), data.get("coordinates")
     crs = _crs_name(data.get("crs")) or crs
-    if kind == "topology":
-        raise ScenarioError(FIELD, "This is TopoJSON. Export it as GeoJSON.")
+    if isinstance(data.get("properties"), dict) and "features" not in data:
+        properties = data["properties"]
     if kind in ("polygon", "multipolygon"):
-        yield given if kind == "multipolygon" and isinstance(given, list) else [given], crs
+        parts = given if kind == "multipolygon" and isinstance(given, list) else [given]
+        yield parts, crs, properties or {}
     for key in ("features", "geometry", "geometries"):
-        yield from _geometries(data.get(key), crs, depth + 1)
+        yield from _geometries(data.get(key), crs, properties, depth + 1)
 
 
 def _crs_name(crs: Any) -> str:

@@ -11,6 +11,7 @@ import shapely
 from solver.errors import ScenarioError, quoted
 from solver.formulas.arrays import Floats
 from solver.scenarios.plane.geojson import FIELD, Polygon
+from solver.scenarios.plane.globe import Centre, to_globe, to_map
 
 EARTH_RADIUS = 6371.0  # km
 _WIDEST = 60.0  # degrees from the middle; beyond them a flat map distorts distances by over 15%
@@ -19,6 +20,10 @@ _MOST_ADDED_POINTS = 100_000
 _MOST_SYSTEMS = 8
 _CODE = re.compile(
     r"(?:^|(?:EPSG|ESRI|SRID)\D*(?:\d+\.[\d.]*\D+|0/)?)(\d{4,6})(?:/\w*)*\s*$", re.IGNORECASE
+)
+_WKT = re.compile(r"(PROJCS|PROJCRS|COMPD_CS|COMPOUNDCRS)\s*\[")
+_NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|PROJ4_GRIDS|(init|grids|file|model)\s*=(?!@null)", re.IGNORECASE
 )
 
 
@@ -92,14 +97,17 @@ def to_degrees(shapes: Any, systems: list[str]) -> Any:
 
 
 def _system(name: str) -> Any:
-    """Look up an EPSG or ESRI code. Files often call one of ESRI's an EPSG code."""
+    """Read well-known text, or look up a code. Files often call one of ESRI's an EPSG code."""
     pyproj, code = _pyproj(), _CODE.search(name[-100:])
+    if _WKT.match(name) and not _NAMES_A_FILE.search(name):
+        with suppress(pyproj.exceptions.ProjError, UnicodeError):
+            return pyproj.CRS.from_wkt(name)
     for authority in ("EPSG", "ESRI") if code else ():
         with suppress(pyproj.exceptions.ProjError):
             system = pyproj.CRS.from_authority(authority, code and code[1])
             if system.is_projected:
                 return system
-    if not name or re.search("CRS:?84|WGS ?84$|4326|4269|4258", name):
+    if not name or re.search("^GEOG|CRS:?84|WGS ?84$|4326|4269|4258", name):
         raise ScenarioError(
             FIELD, "These are not longitudes and latitudes. Choose plain x and y, or swap the two."
         )
@@ -139,9 +147,11 @@ def areas_on_globe(shapes: Any) -> Floats:
     return np.abs(shapely.area(shapely.transform(shapes, project)))
 
 
-def to_km(shapes: Any) -> Any:
-    """Project from degrees by Lambert's azimuthal equal-area projection, about the middle."""
-    vectors = on_unit_sphere(shapely.get_coordinates(shapes))
+def to_km(shapes: Any) -> tuple[Any, Centre]:
+    """Project from degrees, about the centre that puts the shapes in the middle of the map."""
+    shapes = shapely.transform(shapes, lambda points: points.clip((-720, -90), (720, 90)))
+    degrees = shapely.get_coordinates(shapes)
+    vectors = on_unit_sphere(degrees)
     middle = (vectors.min(axis=0) + vectors.max(axis=0)) / 2  # sound across the antimeridian too
     if not (vectors @ middle).min() > math.cos(math.radians(_WIDEST)) * np.linalg.norm(middle):
         raise ScenarioError(
@@ -150,7 +160,9 @@ def to_km(shapes: Any) -> Any:
             "are not degrees, choose plain x and y.",
         )
     longitude, latitude = np.degrees(np.arctan2(middle[1:], [middle[0], np.hypot(*middle[:2])]))
-    flat = _pyproj().CRS(proj="laea", lon_0=longitude, lat_0=latitude, datum="WGS84", units="km")
-    return _transformed(
-        shapely.transform(shapes, lambda p: p.clip((-720, -90), (720, 90))), 4326, flat
-    )
+    centre = float(longitude), float(latitude)
+    for _ in range(2):
+        points = to_map(centre, degrees)
+        longitude, latitude = to_globe(centre, (points.min(axis=0) + points.max(axis=0)) / 2)[0]
+        centre = round(float(longitude), 4) + 0.0, round(float(latitude), 4) + 0.0
+    return shapely.transform(shapes, lambda points: to_map(centre, points)), centre

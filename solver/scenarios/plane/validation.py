@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from solver.scenarios.dates import Calendar, read_time
 from solver.scenarios.interventions import factor_on
 from solver.scenarios.plane.cleaning import refuse_tangles
 from solver.scenarios.plane.drawing import (
+    CENTRE,
     COORDINATE,
     OUTBREAK_NUMBERS,
     ZONE_DENSITY,
@@ -27,7 +29,9 @@ from solver.scenarios.plane.drawing import (
     Ring,
     Zone,
 )
-from solver.scenarios.plane.land import ellipse_of, overlaps, polygon_of
+from solver.scenarios.plane.globe import Centre
+from solver.scenarios.plane.land import ellipse_of, land_at, overlaps, polygon_of
+from solver.scenarios.plane.packing import PACKED, unpack
 from solver.scenarios.scenario import Scenario, changeable_parameters
 from solver.scenarios.stage import Stage
 
@@ -43,23 +47,49 @@ def read_drawing(
     outbreaks = _listed(given.get("outbreaks", [{}]), _OUTBREAKS, limits.OUTBREAKS)
     if not outbreaks:
         raise ScenarioError(_OUTBREAKS, "There is no outbreak. Place one on the map.")
-    zones = _listed(given.get("zones", []), _ZONES, limits.ZONES + limits.DISTRICTS)
-    rings = _listed(given.get("outline", []), _OUTLINE, limits.DRAWN_POINTS)
+    zones = _unpacked(given.get("zones", []), _ZONES, limits.ZONES + limits.DISTRICTS)
+    outline, centre = _parsed(given.get("outline", []), _OUTLINE), given.get(CENTRE)
+    if isinstance(outline, Mapping):  # as in a link
+        placed = read_table(outline, (CENTRE, "rings"), _OUTLINE)
+        outline, centre = placed.get("rings", []), centre or placed.get(CENTRE)
+    rings = _unpacked(outline, _OUTLINE, limits.DRAWN_POINTS)
     drawing = Drawing(
         tuple(_read_outbreak(each, f"{_OUTBREAKS}.{n}") for n, each in enumerate(outbreaks, 1)),
         tuple(
             _read_zone(each, stage, f"{_ZONES}.{n}", calendar) for n, each in enumerate(zones, 1)
         ),
         tuple(_read_ring(each, f"{_OUTLINE}.{n}") for n, each in enumerate(rings, 1)),
+        None
+        if centre is None
+        else _read_centre(centre, f"habitat.{CENTRE}" if CENTRE in given else _OUTLINE),
     )
     _check_counts(drawing)
     _check_rings(tuple(zone.points for zone in drawing.zones), _ZONES + ".{}.points")
     _check_rings(drawing.outline, _OUTLINE + ".{}")
-    return drawing
+    return drawing if "outbreaks" in given else _started_on_land(drawing, stage)
+
+
+def _started_on_land(drawing: Drawing, stage: Stage) -> Drawing:
+    """Move the default outbreak inland if the middle of the map is sea."""
+    land = land_at(drawing, stage.number("width"), stage.number("height"), 0.0).shape
+    if not drawing.outline or land.is_empty or (ellipse_of(Outbreak()) & land).area > 0:
+        return drawing
+    x, y = shapely.maximum_inscribed_circle(land).coords[0]
+    return replace(drawing, outbreaks=(Outbreak(round(x, 4), round(y, 4)),))
+
+
+def _read_centre(raw: object, field: str) -> Centre:
+    if not isinstance(raw, list | tuple) or len(raw) != 2:
+        raise ScenarioError(field, f"Found {quoted(raw)}. Write [longitude, latitude], in degrees.")
+    longitude, latitude = (
+        read_number(each, replace(COORDINATE, valid=(-most, most)), field)
+        for each, most in zip(raw, (180, 90), strict=True)
+    )
+    return longitude, latitude
 
 
 def _check_counts(drawing: Drawing) -> None:
-    districts = [zone.points for zone in drawing.zones if zone.is_district]
+    districts = [zone.points for zone in drawing.districts]
     others = [zone.points for zone in drawing.zones if not zone.is_district]
     for count, most, what in (
         (len(districts), limits.DISTRICTS, "zones with only a density"),
@@ -91,12 +121,32 @@ def _check_rings(rings: tuple[Ring, ...], numbered_field: str) -> None:
             raise ScenarioError(numbered_field.format(number), _ENCLOSES_NOTHING)
 
 
+def _parsed(raw: object, field: str) -> object:
+    try:
+        return json.loads(raw.strip() or "[]") if isinstance(raw, str) else raw
+    except (ValueError, RecursionError):
+        raise ScenarioError(field, "This is damaged or cut short. Draw it again.") from None
+
+
+def _unpacked(raw: object, field: str, most: int) -> Sequence[Any]:
+    """Return a list, with what each packed word stands for in that word's place."""
+    entries: list[Any] = []
+    points = 0
+    for each in _listed(raw, field, most):
+        if not (isinstance(each, str) and each.startswith(PACKED)):
+            entries.append(each)
+            continue
+        entries += (run := unpack(each, field))
+        points += sum(len(one["points"] if isinstance(one, dict) else one) for one in run)
+        if points > limits.PLACE_POINTS:
+            raise ScenarioError(
+                field, f"There are too many points. Use at most {limits.PLACE_POINTS}."
+            )
+    return _listed(entries, field, most)
+
+
 def _listed(raw: object, field: str, most: int) -> Sequence[Any]:
-    if isinstance(raw, str):
-        try:
-            raw = json.loads(raw.strip() or "[]")
-        except (ValueError, RecursionError):
-            raise ScenarioError(field, "This is damaged or cut short. Draw it again.") from None
+    raw = _parsed(raw, field)
     if not isinstance(raw, list | tuple):
         raise ScenarioError(field, f"Found {quoted(raw)}. Give a list, in square brackets.")
     if len(raw) > most:
@@ -118,12 +168,14 @@ def _read_outbreak(raw: object, field: str) -> Outbreak:
 
 
 def _read_ring(raw: object, field: str) -> Ring:
-    points = []
+    points, (low, high) = [], COORDINATE.valid
     for point in _listed(raw, field, limits.PLACE_POINTS):
         if not isinstance(point, list | tuple) or len(point) != 2:
             raise ScenarioError(field, f"Found {quoted(point)} for a corner. Write each as [x, y].")
-        x, y = (read_number(each, COORDINATE, field) for each in point)
-        points.append((x, y))
+        x, y = point
+        if not (type(x) is type(y) is float and low < x < high and low < y < high):  # for speed
+            x, y = (read_number(each, COORDINATE, field) for each in point)
+        points.append((x + 0.0, y + 0.0))
     if len(set(points)) < 3:
         raise ScenarioError(field, _ENCLOSES_NOTHING)
     return tuple(points)
@@ -131,7 +183,7 @@ def _read_ring(raw: object, field: str) -> Ring:
 
 def _read_zone(raw: object, stage: Stage, field: str, calendar: Calendar | None) -> Zone:
     given = read_table(raw, _ZONE_KEYS, field)
-    declared = changeable_parameters(stage.model, stage.habitat)
+    declared = changeable_parameters(stage.model, stage.habitat) if "scale" in given else {}
     factors = {
         key: read_number(value, factor_on(declared[key]), f"{field}.scale.{key}")
         for key, value in read_table(given.get("scale", {}), declared, f"{field}.scale").items()
