@@ -81,7 +81,7 @@ def test_a_command_says_what_is_wrong(command, words, capsys):
 def test_towns_are_reached_when_a_disc_would_reach_them(tmp_path, capsys):
     assert main(["place", "Luxembourg", "--scenario", "fox-rabies", "--start", "Mersch"]) == 0
     (scenario := tmp_path / "a.toml").write_text(
-        re.sub("t_end = .*", "t_end = 120", capsys.readouterr().out), "utf-8"
+        re.sub("t_end = .*", "t_end = 160", capsys.readouterr().out), "utf-8"
     )
     assert main(["arrivals", str(scenario), "--csv", str(tmp_path / "a.csv")]) == 0
     assert "at the start" in capsys.readouterr().out
@@ -89,7 +89,7 @@ def test_towns_are_reached_when_a_disc_would_reach_them(tmp_path, capsys):
     degrees = np.array([(row["longitude"], row["latitude"]) for row in rows], dtype=float)
     km = np.array([EARTH.inv(*degrees[0], *each)[2] / 1000 for each in degrees])
     disc = simulate(from_fields(to_fields(RABIES) | {"t_end": "400"})).series
-    inland = (km > 5) & (km < 13)
+    inland = (km > 5) & (km < 16)
     assert (rows[0]["name"], inland.sum() > 3) == ("Mersch", True)
     found = np.array([row["arrival (days)"] or "nan" for row in rows], dtype=float)
     assert found[inland] == pytest.approx(np.interp(km[inland], disc.right, disc.t), 0.06)
