@@ -93,7 +93,7 @@ function showTowns({ towns, districts, isOnEarth }) {
   if (menu.dataset.names !== names.join()) {
     const options = names.map((name, k) => new Option(name, String(k)));
     options.sort((a, b) => a.text.localeCompare(b.text));
-    menu.replaceChildren(new Option("Choose a town…", ""), ...options);
+    menu.replaceChildren(new Option("A town…", ""), ...options);
     menu.dataset.names = names.join();
   }
   const first = state.picture && drawingOf(state.picture).outbreaks[0];

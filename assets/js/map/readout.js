@@ -55,3 +55,4 @@ function whenReached(time, duration) {
 }
 
 work.addEventListener("change", hideReadout);
+addEventListener("resize", hideReadout);
