@@ -8,7 +8,7 @@ from layouts.parts import DISCLAIMER, Children, attributes, button, slot
 
 STYLESHEETS = (
     "theme", "base", "explorer", "controls", "plots", "panels", "first-screen", "data",
-    "outbreak", "diagram", "model", "modes", "plane",
+    "outbreak", "diagram", "model", "modes", "plane", "places",
     "forced-colours", "lesson", "arrival", "print",
 )  # fmt: skip
 

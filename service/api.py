@@ -8,9 +8,9 @@ from service.compression import gzipped
 from service.http import json_response, larger_bodies
 from service.schema import result_schema, scenario_schema
 from service.solving import Service
-from solver import limits, simulate
+from solver import simulate
 from solver.models.tables import read_choice, read_table
-from solver.scenarios.files import is_too_large, read_bytes
+from solver.scenarios.files import is_too_large, most_bytes, read_bytes
 from solver.scenarios.loading import build_scenario
 
 _SMALLEST_SOLVE = {"model": "sis", "habitat": {"kind": "well-mixed"}, "t_end": 0.1, "frames": 2}
@@ -27,9 +27,10 @@ def api_routes(service: Service) -> Blueprint:
     def solve() -> Response:
         options = read_table(request.args, ("profiles",), "")
         flag = read_choice(options.get("profiles", "false"), _FLAGS, "profiles")
-        if is_too_large(request.get_data()):
-            abort(413, f"The scenario is too large. Keep it under {limits.FILE_BYTES // 1024} kB.")
-        result = service.solve(build_scenario(read_bytes(request.get_data())))
+        most = most_bytes(content := request.get_data())
+        if is_too_large(content):
+            abort(413, f"The scenario is too large. Keep it under {most // 1024} kB.")
+        result = service.solve(build_scenario(read_bytes(content, most)))
         if flag not in _FLAGS[:2]:
             return json_response(result.to_dict())
         # Profiles are costly to write out, even from the cache, and can take 100 MB meanwhile.

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
-from service import chance_command, fit_command, observations_command
+from service import chance_command, fit_command, observations_command, place_command
 from service.host import available_cores
 from service.server import serve
 from service.settings import SettingError, read_settings
@@ -89,6 +89,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     fit_command.add_arguments(
         command(_fit, "fit a scenario's numbers to counts or an observed front")
+    )
+    place_command.add_place_arguments(
+        command(_place, "find a country or a US state, or read a map's file", takes_scenario=False)
+    )
+    place_command.add_arrivals_arguments(
+        command(_arrivals, "list when the front reaches each town and district of a map")
     )
     return parser
 
@@ -247,6 +253,14 @@ def _sweep(options: argparse.Namespace) -> None:
 
 def _chance(options: argparse.Namespace) -> None:
     chance_command.run(options, _scenario)
+
+
+def _place(options: argparse.Namespace) -> None:
+    place_command.run_place(options, _scenario)
+
+
+def _arrivals(options: argparse.Namespace) -> None:
+    place_command.run_arrivals(options, _scenario)
 
 
 def _observations(options: argparse.Namespace) -> None:

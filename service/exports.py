@@ -12,6 +12,8 @@ from solver import Result, Scenario
 from solver.formulas.arrays import Floats
 from solver.limits import check_in
 
+_PLAIN_POINTS = 500  # of a real place: TOML gives each four lines, and an upload has 64 kB
+
 
 def file_stem(result: Result) -> str:
     """Return a file name that describes the run, and holds nothing that a user typed."""
@@ -22,6 +24,8 @@ def file_stem(result: Result) -> str:
 def scenario_toml(scenario: Scenario) -> str:
     """Return a TOML file that opens to the same scenario."""
     data = scenario.to_dict()
+    if scenario.drawing:
+        data["habitat"] |= scenario.drawing.to_dict(_PLAIN_POINTS)
     data["interventions"] = [
         {key: value for key, value in each.items() if value != {}} for each in data["interventions"]
     ]

@@ -12,6 +12,7 @@ from solver.scenarios.dates import START_DATE
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, UNTIL, Measure
 from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_DENSITY, ZONE_TIME, ZONE_VACCINATE
+from solver.scenarios.plane.packing import PACKED
 from solver.scenarios.scenario import FORMAT, initial_parameter
 
 Schema = dict[str, Any]
@@ -69,6 +70,9 @@ def _drawing(model: Model, habitat: Habitat) -> Schema:
     def listed(entry: Schema, most: int, least: int = 0) -> Schema:
         return {"type": "array", "items": entry, "minItems": least, "maxItems": most}
 
+    def or_packed(entry: Schema) -> Schema:
+        return {"anyOf": [entry, {"type": "string", "pattern": f"^{PACKED}"}]}
+
     ring = listed(listed({"type": ["number", "string"]}, 2, 2), limits.PLACE_POINTS, 3)
     zone = {
         "points": ring,
@@ -80,8 +84,9 @@ def _drawing(model: Model, habitat: Habitat) -> Schema:
     }
     return {
         "outbreaks": listed(_table(_values(OUTBREAK_NUMBERS)), limits.OUTBREAKS, 1),
-        "zones": listed(_table(zone, "points"), limits.ZONES + limits.DISTRICTS),
-        "outline": listed(ring, limits.DRAWN_POINTS),
+        "zones": listed(or_packed(_table(zone, "points")), limits.ZONES + limits.DISTRICTS),
+        "outline": listed(or_packed(ring), limits.DRAWN_POINTS),
+        "centre": listed({"type": ["number", "string"]}, 2, 2),
     }
 
 

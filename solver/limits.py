@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 FILE_BYTES = 65_536
+MAP_BYTES = 750_000  # of a scenario that lists the points of a map, except as an upload
 FIELDS_CHARACTERS = 30_000  # of one scenario on the page, before they are percent-encoded
 LINK_CHARACTERS = 200_000  # room for a scenario, a pinned run and a lesson, percent-encoded
 QUERY_CHARACTERS = 7500  # servers refuse much more, so the rest of a link goes after a #
@@ -25,6 +26,7 @@ ZONE_OVERLAPS = 40
 DISTRICTS = 500  # zones with only a density, besides the other zones
 DRAWN_POINTS = 1000  # of those other zones
 PLACE_POINTS = 20_000  # of the outline and the districts
+OUTLINE_BYTES = 5_000_000  # of a map's file
 OUTLINE_POINTS = 200_000  # in a file, before it is simplified
 GRID_CELLS = 1_000_000
 DATA_BYTES = 25_000_000

@@ -10,7 +10,7 @@ from layouts.form.common_measures import common_measures
 from layouts.form.description import trait_controls
 from layouts.form.percentages import linked_box, notation_of, spoken_label
 from layouts.form.sliders import steps_and_position
-from layouts.map.tools import TEXT_LABELS, outline_controls
+from layouts.map.tools import TEXT_LABELS, outline_controls, real_place_option
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import unit_of
 from solver.models.parameter import Parameter
@@ -168,7 +168,8 @@ def _map_fold(fields: Mapping[str, str], sizes: list[Component]) -> Component:
 def places(fields: Mapping[str, str]) -> list[Component]:
     """Return the options of the habitat picker, disabling those that the model cannot live in."""
     allowed = model_of(fields).habitats
-    return [
+    kinds = [
         html.Option(each.label, value=kind, disabled=kind not in allowed)
         for kind, each in HABITATS.items()
     ]
+    return [*kinds, real_place_option(any(HABITATS[kind].has_area for kind in allowed))]

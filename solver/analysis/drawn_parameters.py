@@ -1,5 +1,6 @@
 """Find the numbers of a drawing that a search or a sweep can vary, such as z1.vaccinate or o2.x."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -21,6 +22,7 @@ from solver.scenarios.plane.drawing import (
 from solver.scenarios.scenario import Scenario
 
 DRAWN_KEY = re.compile(r"([oz])(\d+)\.(.+)")
+_DIGITS = 8  # of a breadth
 _BREADTH = Parameter(
     "breadth", "", "Breadth", "Across the zone's narrowest direction, about its middle.",
     1.0, Slider(0.1, 10), unit="{distance}", valid=(1e-6, 1e7),
@@ -39,10 +41,12 @@ def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
     land = scenario.land_at(0.0)
     halves = {"x": land.width / 2, "y": land.height / 2}
     for number, zone in enumerate(scenario.drawing.zones, start=1):
+        if zone.is_district:  # there may be hundreds, and they are no measure
+            continue
         found = [(ZONE_VACCINATE, zone.vaccinate)] if zone.vaccinate is not None else []
         for key, factor in zone.factors.items():
             found.append((replace(factor_on(scenario.parameters[key]), key=SCALE + key), factor))
-        breadth = _short_axis(zone)[2]
+        breadth = breadth_of(zone)
         found.append((replace(_BREADTH, slider=Slider(breadth / 10, 2 * breadth)), breadth))
         found.append((replace(ZONE_TIME, slider=Slider(0, max(scenario.t_end, zone.t))), zone.t))
         for each, value in found:
@@ -71,6 +75,11 @@ def _short_axis(zone: Zone) -> tuple[Floats, Floats, float]:
     return corners[:4].mean(axis=0), side / breadth, breadth
 
 
+def breadth_of(zone: Zone) -> float:
+    """Return a zone's extent in its narrowest direction."""
+    return _short_axis(zone)[2]
+
+
 def redrawn(drawing: Drawing, settings: Mapping[str, float]) -> Drawing:
     """Return the drawing with these parameters set, but not validated."""
     outbreaks, zones = list(drawing.outbreaks), list(drawing.zones)
@@ -91,4 +100,5 @@ def _with(zone: Zone, key: str, value: float) -> Zone:
     middle, way, breadth = _short_axis(zone)
     points = np.array(zone.points)
     points += (value / breadth - 1) * np.outer((points - middle) @ way, way)
-    return replace(zone, points=tuple((x, y) for x, y in points.tolist()))
+    tidy = points.round(_DIGITS - math.floor(math.log10(value))) + 0.0  # which keeps a link short
+    return replace(zone, points=tuple((x, y) for x, y in tidy.tolist()))

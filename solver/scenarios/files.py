@@ -32,6 +32,7 @@ _RESULT_START = re.compile(  # a program may have put the keys in any order
     r'(format|scenario|r0|critical_size|verdict|accuracy|series|burden|notes|profiles)"'
 )
 _SCENARIO_ENTRY = re.compile(r'"scenario"\s*:\s*(?=\{)')
+_MAP_KEY = re.compile(rb'(outline|points)"?\s*[=:]\s*\[')
 _RESULT_BYTES = 2**28
 _NEXT_ENTRY = re.compile(r",(?=\s*[\w-]+\s*=)")
 
@@ -40,6 +41,7 @@ def read_file(path: str | os.PathLike[str]) -> Any:
     try:
         with open(path, "rb") as file:
             content = file.read(limits.FILE_BYTES + 1)
+            content += file.read(most_bytes(content) - limits.FILE_BYTES)
             if is_too_large(content) and _RESULT_START.match(_head(content)):
                 content += file.read(_RESULT_BYTES)  # its scenario may come after the series
     except ScenarioError:
@@ -49,22 +51,28 @@ def read_file(path: str | os.PathLike[str]) -> Any:
         raise ScenarioError(
             "file", f"Cannot read {quoted(os.fspath(path), 200)}: {cause}. Check the path."
         ) from None
-    return read_bytes(content)
+    return read_bytes(content, most_bytes(content))
+
+
+def most_bytes(content: bytes) -> int:
+    """Return how large a file with this head may be. The points of a map take more room."""
+    has_map = _MAP_KEY.search(content, 0, limits.FILE_BYTES)
+    return limits.MAP_BYTES if has_map else limits.FILE_BYTES
 
 
 def is_too_large(content: bytes) -> bool:
     """Return whether `read_bytes` refuses this for its size. A saved result may be larger."""
-    return len(content) > limits.FILE_BYTES and _scenario_in_result(content) is None
+    return len(content) > most_bytes(content) and _scenario_in_result(content) is None
 
 
-def read_bytes(content: bytes) -> Any:
+def read_bytes(content: bytes, most: int = limits.FILE_BYTES) -> Any:
     """Read TOML or JSON, told apart by the first character. A large result's head will do."""
-    if len(content) > limits.FILE_BYTES:
+    if len(content) > most:
         if (scenario := _scenario_in_result(content)) is not None:
             return scenario
         raise ScenarioError(
             "file",
-            f"This is over {limits.FILE_BYTES // 1024} kB. Choose a scenario file, or a result "
+            f"This is over {most // 1024} kB. Choose a scenario file, or a result "
             "that starts with its scenario.",
         )
     text = re.sub("\r+\n?", "\n", _decode(content)).lstrip("\ufeff")

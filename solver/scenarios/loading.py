@@ -38,7 +38,7 @@ from solver.scenarios.habitats import (
     Habitat,
 )
 from solver.scenarios.intervention_loading import read_interventions
-from solver.scenarios.plane.drawing import DRAWING_KEYS
+from solver.scenarios.plane.drawing import CENTRE, DRAWING_KEYS
 from solver.scenarios.plane.validation import check_drawing, read_drawing
 from solver.scenarios.scenario import (
     FORMAT,
@@ -185,14 +185,15 @@ def _filled(
 def _read_habitat(raw: object, model: Model) -> tuple[Habitat, dict[str, Value], dict[str, Any]]:
     """Return the habitat, its numbers, and its drawing as it was given."""
     numbers = {each.key for habitat in HABITATS.values() for each in habitat.parameters}
-    given = read_table(raw, ("kind", *sorted(numbers), *DRAWING_KEYS), "habitat")
+    of_maps = (*DRAWING_KEYS, CENTRE)
+    given = read_table(raw, ("kind", *sorted(numbers), *of_maps), "habitat")
     kind = read_choice(given.pop("kind", model.habitats[0]), HABITATS, "habitat.kind")
     if kind not in model.habitats:
         raise ScenarioError(
             "habitat.kind", f"The {model.key} model needs one of: {', '.join(model.habitats)}."
         )
     habitat = HABITATS[kind]
-    drawn = {key: given.pop(key) for key in DRAWING_KEYS if key in given and habitat.has_area}
+    drawn = {key: given.pop(key) for key in of_maps if key in given and habitat.has_area}
     for key in sorted(given.keys() - {each.key for each in habitat.parameters}):
         raise ScenarioError(
             f"habitat.{key}", f"A {kind} habitat has no {key}. Remove it or change the kind."

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from layouts.lessons import LESSONS
+from layouts.lessons.controls import slider_of
 from layouts.lessons.tasks import best_position, setting_at
 from solver import simulate
 from solver.analysis.free_parameters import find_parameter
@@ -53,7 +54,7 @@ def measure(name, step):
         return 1 - measure("best", step)
     elif name == "best":
         best = best_position(step, step.task, lambda each: simulate(from_fields(each)))
-        return float(setting_at(step, best)[step.controls[0]])
+        return slider_of(step.controls[0], step.fields | setting_at(step, best))["value"]
     scenario = from_fields(fields)
     if name.startswith("tipping_"):
         parameter = find_parameter(scenario, name.removeprefix("tipping_"), name)

@@ -21,12 +21,13 @@ let writtenAt = 0;
 
 export const currentTime = () => clock.share * (state.picture?.duration ?? 0);
 
-/** Returns the clock's time in words, such as "Day 12.5", or as a date. */
-export function clockText() {
+/** Returns a time, by default the clock's, in words such as "Day 12.5", or as a date. */
+export function clockText(share = clock.share) {
   const { picture } = state;
-  if (picture?.dates) return dateAt(picture.dates, clock.share);
+  if (picture?.dates) return dateAt(picture.dates, share);
   const decimals = clamp(2 - Math.floor(Math.log10(picture?.duration || 1)), 0, 10);
-  const [now, unit] = [currentTime().toFixed(decimals), picture?.units.time ?? ""];
+  const now = (share * (picture?.duration ?? 0)).toFixed(decimals);
+  const unit = picture?.units.time ?? "";
   return /^days?$/i.test(unit) ? `Day ${now}` : `t = ${now} ${unit}`.trim();
 }
 

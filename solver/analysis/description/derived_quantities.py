@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.analysis.description.natural_history import NaturalHistory, natural_history_of
+from solver.analysis.drawn_parameters import breadth_of, redrawn
 from solver.engines.reproduction import risk_of
 from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate
@@ -17,7 +18,7 @@ from solver.scenarios.plane.land import is_one_whole_outbreak, polygon_of
 from solver.scenarios.scenario import Scenario, initial_keys
 from solver.theory.counting import is_counted_infection
 
-Settings = Mapping[str, Value]  # by the names of fields
+Settings = Mapping[str, Value | str]  # by the names of fields
 
 PER_VOLUME = "per {distance}ⁿ"
 _SLICES = 2000
@@ -62,6 +63,7 @@ def derived_quantities_of(model: Model, habitat: Habitat) -> dict[str, DerivedQu
         (_POPULATION_OF_LAND, has_space and not habitat.is_unbounded and _hosts(model, habitat)),
         (_FIRST_CASES, True),
         (_RMS_DISPLACEMENT, has_space and isinstance(model.groups[model.main_case].diffusion, str)),
+        (_BELT, habitat.has_area and not model.why_no_vaccine),
     )
     return {quantity.parameter.key: quantity for quantity, applies in offered if applies}
 
@@ -228,6 +230,23 @@ def _write_displacement(scenario: Scenario, distance: float) -> Settings:
     return {key: times(scenario.values[key], (distance / now) ** 2) for key in keys}
 
 
+def _belt_number(scenario: Scenario) -> int:
+    """Return the number of the first zone that is vaccinated."""
+    for number, zone in enumerate(scenario.drawn.zones, start=1):
+        if zone.vaccinate is not None:
+            return number
+    raise NotScalarError
+
+
+def _read_belt(scenario: Scenario) -> float:
+    return breadth_of(scenario.drawn.zones[_belt_number(scenario) - 1])
+
+
+def _write_belt(scenario: Scenario, breadth: float) -> Settings:
+    drawing = redrawn(scenario.drawn, {f"z{_belt_number(scenario)}.breadth": breadth})
+    return {"zones": drawing.to_fields()["zones"]}
+
+
 R0 = DerivedQuantity(
     Parameter(
         "r0", "R₀", "One case infects", "If nobody is immune, and with no measures.",
@@ -285,4 +304,11 @@ _RMS_DISPLACEMENT = DerivedQuantity(
         1.0, Slider(0.1, 30, log=True), unit="{distance}", valid=(1e-3, 1e3),
     ),
     _read_displacement, _write_displacement,
+)  # fmt: skip
+_BELT = DerivedQuantity(
+    Parameter(
+        "belt", "", "Breadth of the belt", "Across the first vaccinated zone, about its middle.",
+        10.0, Slider(1, 100, log=True), unit="{distance}", valid=(1e-4, 1e6),
+    ),
+    _read_belt, _write_belt,
 )  # fmt: skip

@@ -98,7 +98,10 @@ def _as_digits(people: str) -> str:
 
 
 def _texts(settings: Settings) -> Fields:
-    return {key: as_text(rounded(value, _DIGITS)) for key, value in settings.items()}
+    return {
+        key: value if isinstance(value, str) else as_text(rounded(value, _DIGITS))
+        for key, value in settings.items()
+    }
 
 
 def _changed(scenario: Scenario, changes: Fields) -> Scenario:
