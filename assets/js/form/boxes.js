@@ -35,7 +35,10 @@ function prefixes() {
  */
 function prefixFor(sentence) {
   const [taken, effects] = [prefixes(), (sentence.dataset.effects ?? "").split(" ")];
-  const found = taken.find((prefix) => effects.every((key) => prefix + key in state.fields));
+  const isForAll = (/** @type {string} */ prefix) => !(`${prefix}among` in state.fields);
+  const found = taken
+    .filter(isForAll)
+    .find((prefix) => effects.every((key) => prefix + key in state.fields));
   return found ?? `i${Math.max(0, ...taken.map((each) => parseInt(each.slice(1), 10))) + 1}.`;
 }
 

@@ -21,6 +21,7 @@ from solver.theory.counting import is_counted_infection
 Settings = Mapping[str, Value | str]  # by the names of fields
 
 PER_VOLUME = "per {distance}ⁿ"
+SIZE = "size_"  # starts the key of a group's size
 _SLICES = 2000
 _DENSITY_POWERS = {"density": 1, "density per {time}": 1, "per unit density": -1}
 
@@ -61,6 +62,7 @@ def derived_quantities_of(model: Model, habitat: Habitat) -> dict[str, DerivedQu
         (_mean_duration(_IMMUNITY, history.waning), history.waning),
         (DerivedQuantity(hosts, _read_hosts, _write_hosts), _hosts(model, habitat)),
         (_POPULATION_OF_LAND, has_space and not habitat.is_unbounded and _hosts(model, habitat)),
+        *((_group_size(each, hosts), True) for each in model.parameters if each.size_of),
         (_FIRST_CASES, True),
         (_RMS_DISPLACEMENT, has_space and isinstance(model.groups[model.main_case].diffusion, str)),
         (_BELT, habitat.has_area and not model.why_no_vaccine),
@@ -175,6 +177,26 @@ def _write_hosts(scenario: Scenario, level: float) -> Settings:
         for each in model.parameters
         if each.unit in _DENSITY_POWERS
     }
+
+
+def _group_size(size: Parameter, hosts: Parameter) -> DerivedQuantity:
+    """Return the size of a group, which its hosts at the start follow in proportion."""
+
+    def read(scenario: Scenario) -> float:
+        return _total(scenario, [size.key])
+
+    def write(scenario: Scenario, level: float) -> Settings:
+        if not (now := read(scenario)):
+            raise NotScalarError
+        model, fields = scenario.model, initial_keys(scenario.model)
+        healthy = (name for name in model.strata[size.size_of] if name not in model.infected)
+        return {size.key: level} | {
+            fields[k]: times(scenario.initial[k], level / now) for k in healthy
+        }
+
+    return DerivedQuantity(
+        replace(hosts, key=SIZE + size.key, label=size.size_of, help=""), read, write
+    )
 
 
 def _read_population(scenario: Scenario) -> float:

@@ -1,10 +1,11 @@
 """This module finds, from a model's flows, the parameters of a disease's natural history."""
 
+import math
 from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
-from solver.formulas.expression import Expression, names_above
+from solver.formulas.expression import Expression, evaluator, names_above, names_in
 from solver.formulas.formula import Op
 from solver.models.base import Flow, Model
 from solver.models.network import Names, infectable_in, reach_of
@@ -31,13 +32,35 @@ class NaturalHistory(NamedTuple):
 @lru_cache(maxsize=64)
 def natural_history_of(model: Model) -> NaturalHistory:
     """Read the flows of the form parameter × source, for which a mean duration is 1 ÷ a rate."""
-    progression, case, susceptible = _Progression(model), model.main_case, infectable_in(model)
+    progression = _Progression(model)
+    each_groups = [
+        _natural_history(progression, case, names)
+        for names in model.strata.values()
+        if (case := next((k for k in names if k in progression.infectious), None))
+    ]
+    if len(each_groups) < 2:
+        return _natural_history(progression, model.main_case, model.compartments)
+    # Groups of hosts, such as ages, have only those figures on which they all agree.
+    agreed = (
+        found[0] if len(set(found)) == 1 else type(found[0])()
+        for found in zip(*each_groups, strict=True)
+    )
+    history = NaturalHistory(*agreed)
+    ends = {(each.recovery, each.mortality) for each in each_groups}
+    return history if len(ends) == 1 else history._replace(recovery=(), mortality=())
+
+
+def _natural_history(progression: "_Progression", case: str, within: Names) -> NaturalHistory:
+    model = progression.model
+    susceptible = infectable_in(model)
     parallel = progression.parallel_stages_of(case)
     ends = [flow for flow in progression.exits(case) if flow.target not in parallel]
+    shared = () if progression.keys(ends) else _shared_rate(ends, case)
+    shared = tuple(key for key in shared if key not in model.groups)
     if not progression.keys(ends):
         ends = []
     latent = {flow.target for flow in model.flows if flow.infects and flow.target}
-    latent -= progression.infectious
+    latent = latent.intersection(within) - progression.infectious
     healthy = set(progression.later[case]).difference(model.infected, susceptible)
     immune = {name for name in healthy if not set(susceptible).isdisjoint(progression.later[name])}
     deaths = [flow for flow in model.flows if not flow.target and not flow.kills]
@@ -47,7 +70,7 @@ def natural_history_of(model: Model) -> NaturalHistory:
         extrinsic_incubation=progression.rates_ending(
             latent.difference(model.cases), progression.infectious
         ),
-        recovery=progression.keys([flow for flow in ends if not flow.kills]),
+        recovery=shared or progression.keys([flow for flow in ends if not flow.kills]),
         mortality=progression.keys([flow for flow in ends if flow.kills]),
         background_mortality=progression.keys(
             [flow for flow in deaths if flow.source in susceptible[:1] and not has_other_deaths]
@@ -138,6 +161,23 @@ class _Progression:
         return self.has_one_infectious_period(case, parallel) and not any(
             flow.kills or not flow.target for name in stages for flow in self.exits(name)
         )
+
+
+def _shared_rate(flows: list[Flow], source: str) -> Names:
+    """Return the parameter that several flows divide between them, as in p*k*I and (1 - p)*k*I.
+
+    Their sum is compared with each parameter × the source, at two unrelated sets of values.
+    """
+    names = sorted({source}.union(*(names_in(flow.rate) for flow in flows)))
+    keys = set(names) - {source}
+    for seed in (2, 3):
+        values = {name: 1 / math.sqrt(seed + math.pi * n) for n, name in enumerate(names)}
+        try:
+            total = sum(float(evaluator(flow.rate)(values)) for flow in flows)
+        except (KeyError, ArithmeticError):  # a rate has x or t
+            return ()
+        keys = {key for key in keys if math.isclose(total, values[key] * values[source])}
+    return tuple(keys)
 
 
 def _per_capita_rate(flow: Flow) -> Expression | None:

@@ -83,7 +83,7 @@ def _read(quantity: DerivedQuantity, text: str) -> float:
         return math.inf
     if quantity.parameter.unit == "%":
         text = text.strip().removesuffix("%")
-    if quantity.parameter.key == POPULATION.key:
+    if quantity.parameter.slider == POPULATION.slider:  # the population, or a group of it
         text = _as_digits(text.strip())
     return read_number(text, quantity.parameter, quantity.parameter.key)
 

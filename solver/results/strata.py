@@ -1,0 +1,118 @@
+"""Divide a result's infections and deaths among the model's groups, such as its ages."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from solver.formulas.arrays import Floats
+from solver.formulas.expression import derivative, evaluator, names_in
+from solver.formulas.formula import Formula, evaluate
+from solver.models.base import Flow
+from solver.results.flows import flow_totals
+from solver.results.result import GroupBurden, Result
+from solver.theory.counting import is_counted_infection
+
+_COARSE = 0.25  # of all the infections, between two frames
+
+
+def burdens_by_group(result: Result) -> tuple[GroupBurden, ...]:
+    """Share out what the solver counted between each two frames, in proportion to the flows."""
+    model, series = result.scenario.model, result.series
+    if not model.strata or series.t.size < 2:
+        return ()
+    flows = flow_totals(result)
+    infecting = [each.target if is_counted_infection(model, each) else None for each in model.flows]
+    killing = [each.source if each.kills else None for each in model.flows]
+    if flows is None:  # a map keeps only totals
+        infections = _hosts_lost(result)
+        deaths = _shared_out(result, series.deaths, killing, _linear_flows(result, killing))
+    else:
+        infections = _shared_out(result, series.infections, infecting, flows)
+        deaths = _shared_out(result, series.deaths, killing, flows)
+    is_resolved = bool(np.diff(series.infections).max() <= _COARSE * series.infections[-1])
+    return tuple(
+        GroupBurden(
+            label, _people(result, names), infections.get(label), deaths.get(label), is_resolved
+        )
+        for label, names in model.strata.items()
+    )
+
+
+def _shared_out(
+    result: Result, count: Floats | None, ends: Sequence[str | None], flows: Floats | None
+) -> dict[str, float]:
+    """`ends` names the compartment that each flow is counted for, if it is counted."""
+    if count is None or flows is None:
+        return {}
+    strata, t = result.scenario.model.strata, result.series.t
+    members = [*strata.values(), [end for end in ends if end]]  # the last is everyone
+    rates = np.array([flows[[end in names for end in ends]].sum(axis=0) for names in members])
+    passed = _integrals(t, np.maximum(rates[:-1], 0.0))
+    ungrouped = _integrals(t, np.maximum(rates[-1] - rates[:-1].sum(axis=0), 0.0))
+    whole = passed.sum(axis=0) + ungrouped
+    weights = np.divide(np.diff(count), whole, np.zeros_like(whole), where=whole > 0)
+    return dict(zip(strata, (passed @ weights).tolist(), strict=True))
+
+
+def _integrals(t: Floats, rates: Floats) -> Floats:
+    """Integrate from each frame to the next along monotone cubics, which a jump cannot upset."""
+    with np.errstate(all="ignore"):  # their slopes overflow where a rate has all but vanished
+        cubics = PchipInterpolator(t, rates, axis=-1)
+    steps = np.diff(t)
+    return np.asarray(
+        sum(np.moveaxis(cubics.c[k], 0, -1) * steps ** (4 - k) / (4 - k) for k in range(4))
+    )
+
+
+def _linear_flows(result: Result, ends: Sequence[str | None]) -> Floats | None:
+    """Find flows from the totals, if each is its source times one rate on the whole map."""
+    scenario, t = result.scenario, result.series.t
+    stages = [stage for _, stage in scenario.stages]
+    in_force = np.searchsorted([start for start, _ in scenario.stages], t, side="right") - 1
+    zoned = {key for zone in scenario.drawn.zones for key in dict(zone.scale)}
+    even = {
+        key
+        for key in scenario.values
+        if key not in zoned and not any(isinstance(each.values[key], Formula) for each in stages)
+    }
+    flows = np.zeros((len(ends), t.size))
+    for row, flow, end in zip(flows, scenario.model.flows, ends, strict=True):
+        if end is None:
+            continue
+        per_head, total = derivative(flow.rate, end), result.series.total[end]
+        if total is None or not names_in(per_head) <= even:
+            return None
+        try:
+            rates = [evaluator(per_head)(dict(each.values)) for each in stages]
+        except KeyError:  # the rate has x or t
+            return None
+        row[:] = np.array(rates)[in_force] * total
+    return flows
+
+
+def _hosts_lost(result: Result) -> dict[str, float]:
+    """Count infections as the fall in the susceptible, where nothing else changes those."""
+    model, series = result.scenario.model, result.series
+    infecting = [each for each in model.flows if is_counted_infection(model, each)]
+    struck = {each.source for each in infecting}
+
+    def disturbs(flow: Flow) -> bool:
+        return flow not in infecting and not struck.isdisjoint(flow.moves)
+
+    if series.vaccinated is not None or None in struck or any(map(disturbs, model.flows)):
+        return {}
+    totals = {name: each for name, each in series.total.items() if each is not None}
+    return {
+        label: max(sum(float(totals[k][0] - totals[k][-1]) for k in names if k in struck), 0.0)
+        for label, names in model.strata.items()
+    }
+
+
+def _people(result: Result, names: Sequence[str]) -> float | None:
+    """Return the size of a group at the start, the vaccinated included, where there is no space."""
+    scenario = result.scenario
+    if scenario.habitat.has_space:
+        return None
+    counted = (name for name in names if scenario.model.groups[name].counted)
+    return sum(float(evaluate(scenario.initial[name], 0.0, 1.0)) for name in counted)
