@@ -18,7 +18,7 @@ from service.settings import SettingError, read_settings
 from service.sweep import Sweep, read_dimension, run_sweep
 from solver import Result, Scenario, ScenarioError, load_scenario, simulate
 from solver.analysis.actions import cost_of_waiting
-from solver.analysis.burden_summary import burden_counts, who_is_counted
+from solver.analysis.burden_summary import burden_counts, group_counts, who_is_counted
 from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one, elasticities, why_coverage_is_idle
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
@@ -172,7 +172,7 @@ def _print_summary(result: Result) -> None:
     for name, front in (("Left front", series.left), ("Front", series.right)):
         if front is not None:
             print(f"{name} at {end}: {distance(scenario, front[-1], 6)}")
-    for count in burden_counts(result):
+    for count in (*burden_counts(result), *group_counts(result)):
         print(f"{count.label}: {count.in_full}")
     if whom := who_is_counted(result):
         print(whom)

@@ -125,7 +125,8 @@ def _written_scenario() -> Schema:
 
     flow = _table({"from": text, "to": text, "rate": value, "infects": flag, "kills": flag}, "rate")
     flags = dict.fromkeys(("infected", "pushes", "everywhere", "counted"), flag)
-    compartment = _table({"label": text, "diffusion": value, "start": value, **flags})
+    texts = dict.fromkeys(("label", "group", "capacity"), text)
+    compartment = _table({**texts, "diffusion": value, "start": value, **flags})
     model = {
         "type": "object",
         "properties": {

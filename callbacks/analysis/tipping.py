@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import MATCH, Input, Output, Patch, State, ctx, no_update, set_props
 
+from callbacks.analysis.capacity import capacity_searches
 from callbacks.analysis.parameters import (
     PLOT_KEYS,
     apart_from,
@@ -97,6 +98,9 @@ def search_next(
     if campaign := None if scenario.drawn.zones else with_first_campaign(scenario):
         keys.insert(1, _CAMPAIGN)
         parameters[_CAMPAIGN] = campaign[1]
+    capacity = capacity_searches(scenario)
+    keys = [*capacity, *keys]
+    parameters |= {key: each.parameter for key, each in capacity.items()}
     wanted = {"for": apart_from(fields), "own": own, "clicks": clicks}
 
     rows: Any = no_update
@@ -105,7 +109,9 @@ def search_next(
     elif search["done"] < len(keys):
         key = keys[search["done"]]
         rows = Patch() if search["done"] else []
-        if campaign and key == _CAMPAIGN:
+        if key in capacity:
+            rows.append(capacity[key].row())
+        elif campaign and key == _CAMPAIGN:
             rows.append(_row(campaign[0], {}, parameters[key], ()))
         else:
             rows.append(_row(scenario, fields, parameters[key], own.get(key, ())))

@@ -7,7 +7,7 @@ from layouts.map.drawing_text import described
 from layouts.parts import table
 from layouts.wording import HEADLINES, area_unit, ending_of, shown
 from solver import Result
-from solver.analysis.burden_summary import burden_counts
+from solver.analysis.burden_summary import burden_counts, group_counts
 from solver.formulas.formula import as_text
 from solver.models.packing import PACKED
 from solver.results.formatting import dated
@@ -59,7 +59,7 @@ def outcomes_of(result: Result) -> dict[str, str]:
     for label, front in (("Left front", series.left), ("Front", series.right)):
         if front is not None:
             found[f"{label} at the end"] = shown(front[-1], unit=units.distance)
-    found |= {each.label: each.in_full for each in burden_counts(result)}
+    found |= {each.label: each.in_full for each in burden_counts(result) + group_counts(result)}
     found["Infected at the end"] = amount(result.scenario, result.cases[-1])
     if series.vaccinated is not None:
         found["Vaccinated by the end"] = amount(result.scenario, series.vaccinated[-1])

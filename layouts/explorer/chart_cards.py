@@ -22,6 +22,7 @@ def chart_card(chart: Chart) -> Component:
         graph(chart.id, chart.hint, overlay(chart.id, margin | {"r": chart.right_margin})),
         hint=explained(chart.hint),
         id=chart.card,
+        hidden=chart.is_rare,
         disable_n_clicks=True,
         **attributes(data_layout=" ".join(hints)),
     )

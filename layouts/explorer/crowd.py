@@ -1,6 +1,6 @@
 """This module describes the crowd that assets/js/explorer/crowd.js draws as dots."""
 
-from layouts.figures.groups import carriers_in, shades_of
+from layouts.figures.groups import carriers_in, first_alike, groups_of, shades_of
 from layouts.figures.style import Json, compact
 from solver import Result, Scenario
 from solver.formulas.formula import Formula
@@ -25,20 +25,24 @@ def crowd(result: Result) -> Json:
 
     counted = [name for name in model.compartments if model.groups[name].counted]
     names = sorted(counted or model.compartments, key=lambda name: _PARTS.index(part(name)))
+    stages: dict[str, list[str]] = {}  # ages and other strata share a kind of dot
+    for name in names:
+        stages.setdefault(first_alike(model, name), []).append(name)
     groups = [
-        {"name": name, "label": model.groups[name].label, "shade": shades[name], "part": part(name)}
-        for name in names
-    ]
+        {"name": k, "members": members, "label": model.groups[k].stage, "shade": shades[k],
+         "part": part(k)}
+        for k, members in stages.items()
+    ]  # fmt: skip
     if not scenario.habitat.has_space:
-        totals = {name: result.series.total[name] for name in names}
-        totals[_VACCINATED] = result.series.vaccinated
-        known = {name: compact(each) for name, each in totals.items() if each is not None}
+        totals = {name: total for name, (*_, total) in groups_of(result).items()}
+        known = {k: compact(totals[k]) for k in (*stages, _VACCINATED) if k in totals}
         return {"groups": groups, "totals": known}
     hosts = _hosts_at_first(scenario, names)
+    peaks = {k: sum(result.peaks[name] for name in members) for k, members in stages.items()}
     return {
         "groups": groups,
-        "fullest": max(sum(hosts.values()), *(result.peaks[name] for name in names)),
-        "mostIll": max((result.peaks[name] for name in names if part(name) == "ill"), default=0),
+        "fullest": max(sum(hosts.values()), *peaks.values()),
+        "mostIll": max((peak for name, peak in peaks.items() if part(name) == "ill"), default=0),
         "mostVaccinated": _most_vaccinated(scenario, hosts),
     }
 

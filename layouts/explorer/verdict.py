@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.explorer.counts import counts
+from layouts.explorer.group_counts import counts_by_group
 from layouts.form.longer_time import note_with_button
 from layouts.glossary import explained, term
 from layouts.parts import attributes, risk_symbol, slot
@@ -93,4 +94,8 @@ def _notes(result: Result, baseline: Result | None) -> list[Component]:
     notes = [html.P(note_with_button(note, result), className=kind) for note in unsaid]
     if baseline:
         notes.insert(0, html.P(against_no_measures(result, baseline), id="without-measures"))
-    return [*notes, html.P(accuracy_line(result), id="accuracy", className=accuracy)]
+    return [
+        *counts_by_group(result),
+        *notes,
+        html.P(accuracy_line(result), id="accuracy", className=accuracy),
+    ]

@@ -31,6 +31,7 @@ class Chart:
     caption: str | Callable[[Result], str] = ""  # Saved figures and the report prefer this name.
     right_margin: int = MARGIN["r"]  # The clock's cursor must know the figure's margin.
     layout_hints: tuple[str, ...] = ()  # Style sheets match these in the card's `data-layout`.
+    is_rare: bool = False  # Few results have it, so its card starts hidden.
     in_sketch: bool = False  # A coarse solve is enough to draw it while a map is dragged.
     tab: str = ""  # That tab's own callback draws it, over the whole run and with no pinned run.
     replaces: str = ""  # It appears only when a lesson asks, in the card of the chart named here.

@@ -5,7 +5,7 @@ from typing import Any
 
 from layouts.figures import style
 from layouts.figures.frames import shared_window
-from layouts.figures.groups import carriers_in, label_of, shades_of
+from layouts.figures.groups import carriers_in, first_alike, label_of, shades_of
 from layouts.figures.scales import log_axis, ticks_up_to
 from layouts.figures.style import Json, axis, colour_of, guide, line
 from layouts.wording import per_volume
@@ -70,4 +70,8 @@ def _profile(model: Model, name: str, run: int, panel: str) -> Json:
         trace = line(f"{label}, pinned", colour, style.PINNED, 1.5, showlegend=False)
     else:
         trace = line(label, colour, fill="tozeroy", fillcolor=colour_of(f"{shade}-wash"))
+        if model.groups[name].stratum:  # the legend names each stage once
+            stage = style.as_plain(model.groups[name].stage)
+            trace |= {"name": stage, "showlegend": first_alike(model, name) == name}
+            trace |= {"hovertemplate": f"{label}: %{{y}}<extra></extra>"}
     return trace | {"yaxis": panel, "meta": meta, "yhoverformat": ".3~g"}

@@ -100,10 +100,10 @@ def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
     if parameter.is_time:
         by_count = counted_unit(scenario) and limit >= 1
         return (
-            f"Act before {moment(scenario, _round_down(math.floor(limit) if by_count else limit))}"
+            f"Act before {moment(scenario, round_down(math.floor(limit) if by_count else limit))}"
         )
     if parameter.is_gap:
-        return f"Repeat it at least every {parameter.show(_round_down(limit))}"
+        return f"Repeat it at least every {parameter.show(round_down(limit))}"
     _, is_factor, scaled = parameter.key.rpartition(SCALE)
     if is_factor and limit < 1 and (name := _what_is_cut(scenario, scaled)):
         where = "zone" if is_strength(parameter.key) else "measure"
@@ -114,13 +114,13 @@ def _at_most(scenario: Scenario, parameter: FreeParameter, limit: float) -> str:
         return f"Cut {name} by {_percent_up(1 - limit / parameter.value)} from the start"
     if parameter.key == H0.key:
         return (
-            f"Keep the first outbreak within {distance(scenario, _round_down(limit))} of its centre"
+            f"Keep the first outbreak within {distance(scenario, round_down(limit))} of its centre"
         )
     if parameter.key != OUTBREAK_SIZE.key:
         return ""
     cases = limit * figures_of(scenario).get("first_cases", 0.0)
     if counts_heads(scenario) and cases >= 1:
-        return f"Keep the first cases to {worded(_round_down(math.floor(cases)))}"
+        return f"Keep the first cases to {worded(round_down(math.floor(cases)))}"
     return f"Cut the first cases by {_percent_up(1 - limit)}"
 
 
@@ -130,11 +130,11 @@ def _at_least(scenario: Scenario, parameter: FreeParameter, limit: float) -> str
             f"Vaccinate {_percent_up(limit)}{' of this zone' if is_strength(parameter.key) else ''}"
         )
     if parameter.is_vaccination_rate:
-        return f"Vaccinate {parameter.show(-_round_down(-limit))}"
+        return f"Vaccinate {parameter.show(-round_down(-limit))}"
     if parameter.key in scenario.model.keys_for(Role.COVERAGE):
         return f"Vaccinate {_percent_up(limit)} of newcomers"
     if (parameter.key,) == scenario.model.keys_for(Role.RECOVERY) and 0 < parameter.value < limit:
-        return f"Make recovery {worded(-_round_down(-limit / parameter.value))} times as fast"
+        return f"Make recovery {worded(-round_down(-limit / parameter.value))} times as fast"
     return ""
 
 
@@ -144,7 +144,7 @@ def _what_is_cut(scenario: Scenario, key: str) -> str:
     return EXPANSION.label.lower() if key == EXPANSION.key else ""
 
 
-def _round_down(value: float) -> float:
+def round_down(value: float) -> float:
     """Round down to three significant digits."""
     step = 10.0 ** (math.floor(math.log10(abs(value))) - 2) if value else 1.0
     return math.floor(round(value / step, 9)) * step

@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.analysis.averted import Averted, averted
+from solver.results.formatting import worded
 from solver.results.people import amount, counts_heads, people_at_risk, percent
-from solver.results.result import Result
+from solver.results.result import Occupancy, Result
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
 from solver.theory.immunity import gives_no_immunity
 
 _SHARP = 0.1  # of a peak, lost within a frame on either side
 _EVERYONE = 1.001
+_WHOLE_FROM = 10
+_MOST = 0.75  # of the infections in all
 _LONGEST = 24  # characters that fit under a count
 
 
@@ -58,6 +61,7 @@ def burden_counts(result: Result, baseline: Result | None = None) -> list[Count]
     if burden.deaths is not None and (burden.deaths or (saved and saved.deaths)):
         counts.append(total("deaths", "Deaths", burden.deaths, saved.deaths if saved else None))
     counts.append(_peak(result))
+    counts += [_time_over(result, each) for each in result.occupancy]
     if (rate := _attack_rate(result)) is not None:
         remark = "inside the front" if burden.attack_rate is None else "of everyone"
         if baseline and saved and burden.attack_rate is not None:
@@ -76,6 +80,44 @@ def _peak(result: Result) -> Count:
     if len(whom) > _LONGEST or any(each.label == each.name for each in groups):
         whom = "infected, at any stage" if len(groups) > 1 else "infected"
     return Count("peak", "Most at once", amount(scenario, burden.peak), burden.peak, whom, when)
+
+
+def _time_over(result: Result, occupancy: Occupancy) -> Count:
+    scenario, name, time = result.scenario, occupancy.compartment, occupancy.time_over
+    what = scenario.parameters[scenario.model.capacities[name]].label.lower()
+    unit, rough = scenario.units.time, "" if occupancy.is_resolved else "about "
+    length = worded(round(time) if time >= _WHOLE_FROM else time, 3 if time >= _WHOLE_FROM else 2)
+    length = f"{length} {unit.removesuffix('s') if length == '1' else unit}".strip()
+    peak, capacity = (amount(scenario, each) for each in (occupancy.peak, occupancy.capacity))
+    when, total = at_time(scenario, occupancy.peak_time), result.series.total[name]
+    is_unfinished = (
+        result.final_size and result.burden.infections < _MOST * result.final_size.infections
+    )
+    if occupancy.peak_time >= result.series.t[-1]:
+        when = "and rising"
+    elif is_unfinished or (total is not None and total[-1] > occupancy.capacity):
+        when = "so far"
+    remark = f"{rough}{peak} for {capacity} {what}"
+    return Count(f"over-{name}", f"Over the {what}", rough + length, time, remark, when)
+
+
+def group_counts(result: Result) -> list[Count]:
+    """Count the cases in each of a model's groups, with its attack rate and its deaths."""
+    scenario, counts = result.scenario, []
+    for number, each in enumerate(result.by_group, start=1):
+        rough, parts, share = "" if each.is_resolved else "about ", [], ""
+        if each.infections is not None:
+            parts.append(f"{rough}{amount(scenario, each.infections)} cases")
+            if each.people and each.infections <= _EVERYONE * each.people:
+                share = f" ({percent(each.infections / each.people)})"
+            parts[0] += share
+        if each.deaths is not None:
+            dead = amount(scenario, each.deaths)
+            parts.append(f"{rough}{dead} {'death' if dead in ('1', 'under 1') else 'deaths'}")
+        if parts:
+            value = each.deaths if each.infections is None else each.infections
+            counts.append(Count(f"group-{number}", each.group, ", ".join(parts), value or 0.0))
+    return counts
 
 
 def _attack_rate(result: Result) -> float | None:

@@ -2,9 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from solver.analysis.free_parameters import FreeParameter, with_values
 from solver.engines.warmup import warm_up
@@ -12,7 +13,7 @@ from solver.errors import ScenarioError
 from solver.models.parameter import Slider
 from solver.scenarios.scenario import Scenario
 from solver.simulate import decide
-from solver.theory.decision import Course, Decision
+from solver.theory.decision import Course
 
 SCAN_POINTS = 13
 _RELATIVE_WIDTH = 2e-4
@@ -21,11 +22,28 @@ _MAP_WIDTH = 1e-2
 _SMALLEST = 1e-6  # of the range; around zero, widths count against this
 _DECADES, _NEXT_TO_ZERO = 100.0, 1e-20
 _COURSES = get_args(Course)
+WITHIN, OVER = "within-capacity", "over-capacity"  # the endings in a search for a capacity
 # A course says what turns an epidemic and not how large it is, so these words claim no size.
 _VERBS = {
     "spreading": "spreads", "endemic": "stays endemic", "vanishing": "vanishes",
     "burns-through": "runs its course", "fizzles": "dies out early", "undecided": "is undecided",
+    WITHIN: "stays under the line", OVER: "goes over the line",
 }  # fmt: skip
+
+
+class Finding(NamedTuple):
+    """This is what a search learns from one run."""
+
+    ending: str
+    is_observed: bool = False
+
+
+Judge = Callable[[Scenario, int], Finding]  # given the level of the solver
+
+
+def _by_verdict(scenario: Scenario, level: int) -> Finding:
+    decision = decide(scenario, level)
+    return Finding(decision.ending, decision.rule.basis == "observed")
 
 
 def _severity(ending: str) -> int:
@@ -33,7 +51,9 @@ def _severity(ending: str) -> int:
 
     A flip changes the rank.
     """
-    return 0 if ending in ("vanishing", "fizzles") else 1 if ending == "burns-through" else 2
+    return (
+        0 if ending in ("vanishing", "fizzles", WITHIN) else 1 if ending == "burns-through" else 2
+    )
 
 
 def is_stopped(ending: str) -> bool:
@@ -168,11 +188,15 @@ class Tipping:
 
 
 def find_tipping(
-    scenario: Scenario, parameter: FreeParameter, span: Slider, seconds: float = 60.0
+    scenario: Scenario,
+    parameter: FreeParameter,
+    span: Slider,
+    seconds: float = 60.0,
+    judge: Judge = _by_verdict,
 ) -> Tipping:
     """Scan the range, and then bisect each flip. If time runs out, the brackets are wider."""
     warm_up()
-    search = _Search(scenario, parameter, span, time.thread_time() + seconds)
+    search = _Search(scenario, parameter, span, time.thread_time() + seconds, judge)
     values = [span.at(step / (SCAN_POINTS - 1)) for step in range(SCAN_POINTS)]
     outcomes = [search.outcome(value, 0) for value in values]
     decided = [pair for pair in zip(values, outcomes, strict=True) if pair[1] != "undecided"]
@@ -181,7 +205,7 @@ def find_tipping(
         for (low, below), (high, above) in pairwise(decided)
         for flip in search.flips_within(Flip(low, high, below, above))
     ]
-    observed = any(each.rule.basis == "observed" for each in search.decisions.values())
+    observed = any(each.is_observed for each in search.decisions.values())
     return Tipping(parameter, span, tuple(flips), tuple(outcomes), observed)
 
 
@@ -189,7 +213,12 @@ class _Search:
     """A search bisects along one parameter, and remembers each verdict that it has paid for."""
 
     def __init__(
-        self, scenario: Scenario, parameter: FreeParameter, span: Slider, deadline: float
+        self,
+        scenario: Scenario,
+        parameter: FreeParameter,
+        span: Slider,
+        deadline: float,
+        judge: Judge,
     ) -> None:
         self.scenario, self.parameter, self.span, self.deadline = (
             scenario,
@@ -197,7 +226,8 @@ class _Search:
             span,
             deadline,
         )
-        self.decisions: dict[tuple[float, int], Decision] = {}
+        self.judge = judge
+        self.decisions: dict[tuple[float, int], Finding] = {}
 
     def outcome(self, value: float, level: int) -> str:
         if (value, level) not in self.decisions:
@@ -209,7 +239,7 @@ class _Search:
                 if not self.scenario.drawing:
                     raise
                 return "undecided"  # an outbreak has been moved on to a wall, say
-            self.decisions[value, level] = decide(scenario, level)
+            self.decisions[value, level] = self.judge(scenario, level)
         return self.decisions[value, level].ending
 
     def flips_within(self, bracket: Flip) -> list[Flip]:

@@ -28,6 +28,9 @@ class Compartment:
     everywhere: bool  # it lives on both sides of the front
     counted: bool  # among the cases or the population; false for vectors and pathogens
     start: float | None  # the default peak of its initial data
+    capacity: str = ""  # the key of the parameter that its total should stay under
+    stratum: str = ""  # the label of its group of hosts, such as an age
+    stage: str = ""  # its label without that of its stratum
 
 
 @dataclass(frozen=True)
@@ -138,6 +141,20 @@ class Model:
     def rate_keys(self) -> frozenset[str]:
         """These parameters appear in the rate of some flow."""
         return frozenset(name for flow in self.flows for name in flow.names).difference(self.groups)
+
+    @cached_property
+    def capacities(self) -> Mapping[str, str]:
+        """This maps each compartment that has a capacity to the parameter that holds it."""
+        return {name: each.capacity for name, each in self.groups.items() if each.capacity}
+
+    @cached_property
+    def strata(self) -> Mapping[str, tuple[str, ...]]:
+        """This maps the label of each group of hosts, such as an age, to its compartments."""
+        labels = dict.fromkeys(each.stratum for each in self.groups.values() if each.stratum)
+        return {
+            label: tuple(name for name, each in self.groups.items() if each.stratum == label)
+            for label in labels
+        }
 
     def let_using(self, name: str, flow: Flow) -> str | None:
         """Return the shorthand through which a flow uses this name, unless its own text has it."""

@@ -30,11 +30,14 @@ _MODEL_KEYS = (
     "name", "summary", "source", "flows", "compartments", "let", "parameters", "habitats",
     "expansion_symbol", "vaccinate", "why_no_vaccine",
 )  # fmt: skip
-_COMPARTMENT_KEYS = ("label", "diffusion", "infected", "pushes", "everywhere", "counted", "start")
+_COMPARTMENT_KEYS = (
+    "label", "diffusion", "infected", "pushes", "everywhere", "counted", "start", "capacity",
+    "group",
+)  # fmt: skip
 _FLOW_KEYS = ("from", "to", "rate", "infects", "kills")
 _PARAMETER_KEYS = (
     "label", "symbol", "help", "unit", "default", "slider", "log", "range", "varies", "primary",
-    "role",
+    "role", "section", "row", "column", "measure", "size_of",
 )  # fmt: skip
 _LARGEST = 1e12
 _ANY_NUMBER = Parameter("", "", "", "", 0, Slider(0, 1), valid=(-_LARGEST, _LARGEST))
@@ -103,6 +106,11 @@ def model_from_text(text: str, key: str = WRITTEN) -> Model:
             f"model.compartments.{each.name}.diffusion",
             f"{each.diffusion} is a shorthand, which only rates can use. {unsupported.MOVEMENT}",
         )
+    for each in (each for each in groups.values() if each.capacity in lets):
+        raise ScenarioError(
+            f"model.compartments.{each.name}.capacity",
+            f"{each.capacity} is a shorthand, which only rates can use. Name a parameter.",
+        )
     flows = _read_flows(table.get("flows"), groups, scope)
     vaccinated = derived_vaccinated(groups, flows)
     if "vaccinate" in table:
@@ -136,6 +144,10 @@ copyreg.pickle(Model, lambda model: (model_from_text, (model.text, model.key)))
 
 def _sentence(table: Mapping[str, Any], key: str, field: str = "model") -> str:
     return read_label(table.get(key, ""), limits.SENTENCE_CHARACTERS, f"{field}.{key}")
+
+
+def _label(entry: Mapping[str, Any], key: str, field: str) -> str:
+    return read_label(entry.get(key, ""), limits.LABEL_CHARACTERS, f"{field}.{key}")
 
 
 def _symbol(raw: object, field: str) -> str:
@@ -203,9 +215,19 @@ def _read_compartment(name: str, raw: object) -> Compartment:
     if not (isinstance(diffusion, str) and is_name(diffusion := diffusion.strip())):
         diffusion = _read_diffusion(diffusion, f"{field}.diffusion")
     start = entry.get("start")
+    stage, stratum = _label(entry, "label", field) or name, _label(entry, "group", field)
+    capacity = entry.get("capacity", "")
+    if capacity != "" and not (isinstance(capacity, str) and is_name(capacity)):
+        raise ScenarioError(
+            f"{field}.capacity",
+            f'Found {quoted(capacity)}. Name a parameter, such as "beds", and give that a value.',
+        )
     return Compartment(
         name=name,
-        label=read_label(entry.get("label", ""), limits.LABEL_CHARACTERS, f"{field}.label") or name,
+        label=f"{stage} ({stratum.lower()})" if stratum else stage,
+        stage=stage,
+        stratum=stratum,
+        capacity=capacity,
         diffusion=diffusion,
         infected=infected,
         pushes=pushes,
@@ -288,7 +310,13 @@ def _read_parameters(
         raise ScenarioError(
             "model.compartments", f"{name} is a compartment, so it cannot be a rate of movement."
         )
-    keys = dict.fromkeys(name for name in (*declared, *in_rates, *moving) if name not in groups)
+    capacities = [each.capacity for each in groups.values() if each.capacity]
+    for name in groups.keys() & capacities:
+        raise ScenarioError(
+            "model.compartments", f"{name} is a compartment, so it cannot be a capacity."
+        )
+    named = (*declared, *in_rates, *moving, *capacities)
+    keys = dict.fromkeys(name for name in named if name not in groups)
     _named(keys, "model.parameters", limits.PARAMETERS)
     for key in sorted(keys.keys() & RESERVED_NAMES):
         raise ScenarioError(
@@ -299,10 +327,27 @@ def _read_parameters(
     is_ranked = any(
         isinstance(each, dict) and {"label", "primary"} <= each.keys() for each in declared.values()
     )
-    return tuple(
+    parameters = [
         _read_parameter(key, declared.get(key, {}), roles.get(key), key in moving, is_ranked)
         for key in keys
-    )
+    ]
+    _check_layout(parameters, {each.stratum for each in groups.values()})
+    return tuple(replace(p, spatial=False) if p.key in capacities else p for p in parameters)
+
+
+def _check_layout(parameters: Iterable[Parameter], strata: Collection[str]) -> None:
+    """Refuse a place in a table that is unclear or taken, and the size of an unknown group."""
+    taken = set()
+    for each in parameters:
+        field = f"model.parameters.{each.key}"
+        if each.cell and not (each.section and all(each.cell)):
+            raise ScenarioError(field, "A place in a table needs a section, a row and a column.")
+        if each.cell and (each.section, each.cell) in taken:
+            raise ScenarioError(field, "Another parameter has this row and column. Change one.")
+        taken.add((each.section, each.cell))
+        if each.size_of and each.size_of not in strata:
+            problem = f"No compartment has the group {quoted(each.size_of)}. Name one that does."
+            raise ScenarioError(f"{field}.size_of", problem)
 
 
 def _read_parameter(
@@ -336,7 +381,8 @@ def _read_parameter(
         )
     if "role" in entry:
         role = Role(read_choice(entry["role"], [each.value for each in Role], f"{field}.role"))
-    label = read_label(entry.get("label", ""), limits.LABEL_CHARACTERS, f"{field}.label")
+    label = _label(entry, "label", field)
+    cell = _label(entry, "row", field), _label(entry, "column", field)
     is_main = role in (Role.CONTACTS, Role.RECOVERY)
     return Parameter(
         key=key,
@@ -352,4 +398,8 @@ def _read_parameter(
         spatial=flag("varies", True) and not moves,
         primary=flag("primary", is_main and not (is_ranked and "label" in entry)),
         role=role or (Role.MOVEMENT if moves else None),
+        section=_label(entry, "section", field),
+        cell=cell if any(cell) else None,
+        measure=_label(entry, "measure", field),
+        size_of=_label(entry, "size_of", field),
     )

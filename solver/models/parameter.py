@@ -48,6 +48,10 @@ class Parameter:
     primary: bool = False  # shown before the rest
     whole: bool = False
     role: Role | None = None
+    section: str = ""  # the heading that it has in the form
+    cell: tuple[str, str] | None = None  # its row and column, in a table under that heading
+    measure: str = ""  # the name of a ready-made measure that cuts it
+    size_of: str = ""  # the group of hosts whose size it is
 
     def slider_around(self, value: float) -> Slider:
         """Return the usual range or, for a value outside it, one that holds the value."""

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from solver.results.capacity import occupancies_of
 from solver.results.notes import notes_on
 from solver.results.profiles import UniformDensities
 from solver.results.reasons import reason_for
 from solver.results.result import Period, Result, Verdict
 from solver.results.series import burden_of, series_of
 from solver.results.solution import Solution
+from solver.results.strata import burdens_by_group
 from solver.scenarios.scenario import Scenario
 from solver.theory.disease_free import reported_linearisation
 
@@ -30,8 +32,9 @@ def assemble(scenario: Scenario, solution: Solution) -> Result:
         periods=periods,
         densities=densities,
         maps=solution.maps,
+        occupancy=occupancies_of(scenario, series),
     )
-    return replace(result, notes=notes_on(result, solution))
+    return replace(result, notes=notes_on(result, solution), by_group=burdens_by_group(result))
 
 
 def _verdict(scenario: Scenario, solution: Solution) -> Verdict:

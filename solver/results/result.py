@@ -95,6 +95,30 @@ class Burden:
 
 
 @dataclass(frozen=True)
+class GroupBurden:
+    """This is one group's part of the burden. A count that cannot be found is None."""
+
+    group: str
+    people: float | None  # at the start
+    infections: float | None
+    deaths: float | None
+    is_resolved: bool  # or else the frames are too far apart, and the counts are rough
+
+
+@dataclass(frozen=True)
+class Occupancy:
+    """This compares a compartment's total with its capacity, up to the end of the plot."""
+
+    compartment: str
+    peak: float
+    peak_time: float
+    capacity: float  # at that time
+    time_over: float
+    first_over: float | None
+    is_resolved: bool  # or else the frames are too far apart, and the figures are rough
+
+
+@dataclass(frozen=True)
 class FinalSize:
     """The final size counts people over a whole epidemic, however soon its plot ends."""
 
@@ -123,6 +147,8 @@ class Result:
     densities: Densities | None = field(metadata=INTERNAL)  # along one coordinate
     maps: Maps | None = field(default=None, metadata=INTERNAL)  # in the plane, for profiles
     final_size: FinalSize | None = field(default=None, metadata=INTERNAL)  # if it is known
+    by_group: tuple[GroupBurden, ...] = ()
+    occupancy: tuple[Occupancy, ...] = ()
 
     @cached_property
     def cases(self) -> Floats:

@@ -48,7 +48,7 @@ TIMES = Parameter(
 
 def factor_on(parameter: Parameter) -> Parameter:
     """Declare a factor on this parameter."""
-    if parameter.role is Role.CONTACTS:
+    if parameter.role is Role.CONTACTS or parameter.measure:
         slider = Slider(0, 1)  # so that no slider turns a cut into a rise
     else:
         slider = Slider(0.05, 4, log=True) if parameter.valid[0] > 0 else Slider(0, 4)

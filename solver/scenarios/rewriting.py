@@ -46,8 +46,8 @@ def likely_meant(name: str, known: Collection[str], compartments: Collection[str
 
 
 def names_used(model: Model) -> set[str]:
-    """Return the parameters that some rate or diffusion reads."""
-    return set(model.diffusion_keys | model.rate_keys)
+    """Return the parameters that some rate, diffusion or capacity reads."""
+    return {*model.diffusion_keys, *model.rate_keys, *model.capacities.values()}
 
 
 def with_declared_parameters(model: Model, fields: Fields) -> Model:

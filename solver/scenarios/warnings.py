@@ -53,6 +53,7 @@ def _flow_warnings(model: Model) -> tuple[str, ...]:
                 f"{flow.source} is infected already. That changes R₀ and counts each case twice."
             )
     used = model.diffusion_keys.union(model.rate_keys, *(flow.lets for flow in model.flows))
+    used = used.union(model.capacities.values())
     declared = (*(each.key for each in model.parameters), *model.lets)
     if unused := [name for name in declared if name not in used]:
         remedies = dict.fromkeys(filter(None, map(about_key, unused)))

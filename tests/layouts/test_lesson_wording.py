@@ -17,8 +17,13 @@ from solver.theory.demography import demography_of
 R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE, MAP = (
     NUMBERED[str(number)].key for number in range(1, 13)
 )
+WHOM = "whom-to-vaccinate"
 
 CONTACTS = "i1.scale.transmission"
+
+
+def attack_rates(result):
+    return [each.infections / each.people for each in result.by_group]
 
 
 def step_at(lesson, number):
@@ -315,6 +320,43 @@ CLAIMS = [
     ),
     (WAVE, 4, "half a year", lambda r: value(r, "waning") == 1 / 180),
     (WAVE, 4, "Smaller waves", lambda r: len(waves(r)) > 2 and all(np.diff(waves(r)) < 0)),
+    (WHOM, 1, "About four fifths", lambda r: 0.75 < r.by_group[2].deaths / r.burden.deaths < 0.85),
+    (WHOM, 1, "least likely to catch it", lambda r: np.argmin(attack_rates(r)) == 2),
+    (WHOM, 1, "nearly all of them do", lambda r: attack_rates(r)[0] > 0.9),
+    (
+        WHOM,
+        1,
+        "catch it first",
+        lambda r: np.argmin([r.series.total[f"I{g}"].argmax() for g in "cao"]) == 0,
+    ),
+    (WHOM, 2, "They fall", lambda r: r.by_group[2].deaths < run(WHOM, 1).by_group[2].deaths),
+    (
+        WHOM,
+        2,
+        "about half",
+        lambda r: 0.45 < r.burden.infections / run(WHOM, 1).burden.infections < 0.55,
+    ),
+    (
+        WHOM,
+        3,
+        "More cases, fewer deaths",
+        lambda r: (
+            r.burden.infections > run(WHOM, 2).burden.infections
+            and r.burden.deaths < run(WHOM, 2).burden.deaths
+        ),
+    ),
+    (
+        WHOM,
+        4,
+        "would not stop it",
+        lambda r: varied(r, **{"i1.vaccinate": 1, "i1.among": "So"}).r0 > 1.5,
+    ),
+    (
+        WHOM,
+        4,
+        "the old are safe too",
+        lambda r: varied(r, **{"i1.vaccinate": 0.46}).burden.deaths < 4,
+    ),
     (MAP, 1, "The round one", lambda r: "fills the east side" in r.verdict.reason),
     (MAP, 1, "the thin one is near an edge", lambda r: r.maps.shades[-1, :, :50].max() < 3),
     (MAP, 2, "All of it", lambda r: "fills all the land" in r.verdict.reason),

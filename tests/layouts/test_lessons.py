@@ -21,6 +21,8 @@ QUANTITIES = {
     "outcome": lambda r: r.verdict.outcome,
     "course": lambda r: r.verdict.course,
     "infections": lambda r: r.burden.infections,
+    "deaths": lambda r: r.burden.deaths,
+    "deaths_in_last_group": lambda r: r.by_group[-1].deaths,
     "peak": lambda r: r.burden.peak,
     "peak_time": lambda r: r.burden.peak_time,
     "attack_rate": lambda r: r.burden.attack_rate,

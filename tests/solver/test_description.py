@@ -63,6 +63,10 @@ def test_one_figure_changes_and_the_others_stay(model, kind):
         after = figures_of(describing(scenario, **{key: new}))
         hosts = before.keys() & {"density", "population"}  # on bounded land, each gives the other
         moved = {each: 1.7 * before[each] for each in hosts if key in hosts}
+        if sizes := {each for each in before if each.startswith("size_")}:
+            moved |= {each: 1.7 * before[each] for each in sizes if key in hosts}
+            grown = 1 + (new - value) / sum(before[each] for each in sizes)
+            moved |= {each: grown * before[each] for each in hosts if key in sizes}
         assert after == approx(before | moved | {key: new}, rel=3e-5), key
 
 

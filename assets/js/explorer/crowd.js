@@ -15,6 +15,7 @@ export const LOOKS = {
 /** @type {CrowdGroup} */
 export const VACCINATED = {
   name: "#vaccinated",
+  members: [],
   label: "Vaccinated",
   shade: "vaccinated",
   part: "healthy",

@@ -60,18 +60,22 @@ function viewOf({ picture, moment: { fronts }, critical, isSecret }, box) {
   return { ...box, origin, scale: zoom * whole, zoom, isRound };
 }
 
+/** @type {(group: CrowdGroup, moment: Scene["moment"], place: number, cursor: {at: number}) => number} */
+const levelOf = ({ members }, { x, density }, place, cursor) =>
+  members.reduce((sum, name) => sum + interpolate(x, density[name], place, cursor), 0);
+
 /**
  * Returns the groups, and the share that each has of a full crowd at even steps of a span. The
  * vaccinated are in no compartment. They are those who are missing from every place, since the
  * dead are missing only where the disease has been.
  * @type {(scene: Scene, from: number, to: number) => Census}
  */
-function censusOf({ picture: { crowd }, moment: { x, density }, time }, from, to) {
+function censusOf({ picture: { crowd }, moment, time }, from, to) {
   const cursor = { at: 0 };
   let missing = 1;
   const shares = Array.from({ length: BINS + 1 }, (_, bin) => {
     const place = from + ((to - from) * bin) / BINS;
-    const levels = crowd.groups.map(({ name }) => interpolate(x, density[name], place, cursor));
+    const levels = crowd.groups.map((group) => levelOf(group, moment, place, cursor));
     const [total, full] = [sumOf(levels), Math.max(crowd.fullest, sumOf(levels)) || 1];
     missing = Math.min(missing, 1 - total / full);
     return levels.map((level) => level / full);
@@ -233,11 +237,11 @@ function fullestOf({ groups, shares, from, to }, part) {
  * that a few first cases show, and an outbreak that dies out fades.
  * @type {(scene: Scene, from: number, to: number) => number[]}
  */
-function glowLevels({ picture: { crowd }, moment: { x, density }, isSecret }, from, to) {
+function glowLevels({ picture: { crowd }, moment, isSecret }, from, to) {
   const [ill, cursor] = [crowd.groups.filter(({ part }) => part === "ill"), { at: 0 }];
   const levels = Array.from({ length: GLOW_STOPS + 1 }, (_, stop) => {
     const place = from + ((to - from) * stop) / GLOW_STOPS;
-    return Math.max(0, ...ill.map(({ name }) => interpolate(x, density[name], place, cursor)));
+    return Math.max(0, ...ill.map((group) => levelOf(group, moment, place, cursor)));
   });
   const peak = Math.max(...levels);
   const brightest = isSecret ? 0.75 : Math.min(peak / crowd.mostIll, 1) ** 0.2;

@@ -10,6 +10,8 @@ type Crowd = {
 };
 type CrowdGroup = {
   name: string;
+  /** These compartments are the same stage, in different groups of hosts. */
+  members: string[];
   label: string;
   shade: string;
   part: "past" | "ill" | "healthy";

@@ -16,8 +16,12 @@ from solver.scenarios.scenario import Scenario
 
 # This gives values by the key of each measure, or None where they have nothing to act on.
 Effects: TypeAlias = Callable[[Model, Habitat], dict[str, Any] | None]
+# This gives such values by the label of each intervention that a model suggests.
+ModelMenu: TypeAlias = Callable[[Model], dict[str, dict[str, Any]]]
 
 MENU: dict[str, tuple[int, str, Effects]] = {}
+_MODEL_MENUS: list[ModelMenu] = []
+_OWN_ORDER = 35
 _WHOLE_FROM = 5.0
 
 
@@ -26,11 +30,19 @@ def add_to_menu(key: str, label: str, effects: Effects, order: int = 50) -> None
     MENU[key] = order, label, effects
 
 
+def add_model_menu(menu: ModelMenu) -> ModelMenu:
+    """Decorate a function that offers ready-made interventions whose labels depend on the model."""
+    _MODEL_MENUS.append(menu)
+    return menu
+
+
 def measures_for(model: Model, habitat: Habitat) -> dict[str, Intervention]:
     """Return the ready-made interventions that have something to act on in this model and place."""
     offered = {}
-    for key, (_, label, effects) in sorted(MENU.items(), key=lambda item: item[1][0]):
-        values = effects(model, habitat)
+    entries = [(order, k, label, of(model, habitat)) for k, (order, label, of) in MENU.items()]
+    own = (entry for menu in _MODEL_MENUS for entry in menu(model).items())
+    entries += [(_OWN_ORDER, f"own-{n}", *entry) for n, entry in enumerate(own, start=1)]
+    for _, key, label, values in sorted(entries, key=lambda entry: entry[0]):
         if values is not None and not any(MEASURES[k].refusal(model, habitat) for k in values):
             offered[key] = Intervention(0, label, **values)
     return offered

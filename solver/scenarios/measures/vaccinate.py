@@ -82,7 +82,9 @@ class Among(_Vaccination):
         return {self.key: ",".join(value)}
 
     def phrases(self, value: tuple[str, ...], stage: Stage, time_unit: str) -> list[str]:
-        return [f"only among {listed([f'“{stage.model.groups[k].label}”' for k in value])}"]
+        groups = (stage.model.groups[name] for name in value)
+        whom = dict.fromkeys(each.stratum.lower() or f"“{each.label}”" for each in groups)
+        return [f"only among {listed(list(whom))}"]
 
 
 add_to_menu("vaccination", "Vaccination", lambda *_: {Vaccinate.key: VACCINATE.default}, order=30)
