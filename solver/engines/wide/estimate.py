@@ -14,6 +14,8 @@ _COARSER = 0.4  # the share of the nodes that the varied run has
 _ON_BREADTH, _ON_DEPTH = 1.05, 1.25
 _LASTING_ON_BREADTH = 0.7  # infection that lasts wears through belts that a short run sees hold
 _OF_CORRECTIONS = 0.5  # of their own effect
+_OF_THICKNESS, _UNLIKE = 0.4, 5.0  # the whole doubt is felt a fifth away from a disc's area
+_LULL = 0.8  # of the highest R0 so far
 _FRINGE = 3.0  # thicknesses of doubt in where a front stops, if the land fades with no sharp edge
 
 
@@ -36,6 +38,8 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         "narrow passages, thin zones or uneven land": np.abs(hindered - plain),
         "bends in the front and changes in the land": _OF_CORRECTIONS * np.abs(sweep.area - plain),
         "land where the wave can barely live": _FRINGE * front.thickness * sweep.stalled,
+        "the thickness of the wave": _where_it_is_not_radial(front, sweep),
+        "a wave that revives sooner on some land than on other": _after_a_lull(front, sweep),
         "how the outbreaks take off": _at_the_start(front, sweep),
         "vaccination behind the front": _late_vaccination(front, sweep),
     }
@@ -47,6 +51,31 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
     errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
     worst = int(errors.argmax())
     return Estimate(_FLOOR + float(errors[worst]), max(doubts, key=lambda k: doubts[k][worst]))
+
+
+def _where_it_is_not_radial(front: ThinFront, sweep: Sweep) -> Floats:
+    """One disc on open land is exact. Any other front is uncertain by part of its thickness."""
+    discs = np.pi * sum(seed.course.radius**2 for seed in front.seeds if not seed.start)
+    unlike = np.maximum.accumulate(np.minimum(_UNLIKE * np.abs(sweep.area / discs - 1), 1.0))
+    return np.asarray(_OF_THICKNESS * front.thickness * unlike * sweep.perimeter)
+
+
+def _after_a_lull(front: ThinFront, sweep: Sweep) -> Floats:
+    """A wave that lies dormant on its own land may be rekindled from land where it is awake."""
+    lands, areas = front.lands, np.cumsum(sweep.rings, axis=1)[:, 1:]
+    (kinds,) = (areas[:, -1] > 0).nonzero()
+    if kinds.size < 2:
+        return np.zeros(lands.times.size)
+    advances, r0, areas = lands.advances[kinds], lands.r0[kinds, :-1], areas[kinds]
+    order, usual = np.argsort(r0, axis=1), np.empty_like(advances)
+    fastest = np.maximum.accumulate(np.take_along_axis(advances, order, axis=1), axis=1)
+    for row, levels, numbers, speeds in zip(usual, r0, order, fastest, strict=True):
+        row[:] = speeds[np.searchsorted(levels[numbers], levels, side="right") - 1]
+    is_after = np.maximum.accumulate(r0 < _LULL * np.maximum.accumulate(r0, axis=1), axis=1)
+    liveliness = advances / (usual + 1e-300) * (r0 > 1) * (areas > 0)
+    lost = usual * is_after * (r0 > 1) * np.maximum(liveliness.max(axis=0) - liveliness - 0.2, 0)
+    distance = (np.cumsum(lost, axis=1) * areas).sum(axis=0) / (areas.sum(axis=0) + 1e-300)
+    return np.append(0.0, distance) * np.maximum.accumulate(sweep.perimeter)
 
 
 def _at_the_start(front: ThinFront, sweep: Sweep) -> Floats:

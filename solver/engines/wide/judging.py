@@ -148,7 +148,7 @@ def _holding(front: ThinFront, arrivals: Arrivals, reach: Reach) -> Zone | None:
 def _fading_time(front: ThinFront) -> float:
     """Return how long the cases take to fall a thousandfold behind the front, or once it stops."""
     lands = front.lands
-    course = lands.pieces[lands.home][0].course
+    course = next(seed.course for seed in front.seeds if seed.kind == lands.home)
     names = lands.scenario.model.compartments
     cases = course.recording.at_origin[[names.index(k) for k in lands.scenario.model.cases]].sum(0)
     is_faded = cases < 1e-3 * np.maximum.accumulate(cases)

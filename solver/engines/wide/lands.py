@@ -4,7 +4,6 @@ A few kinds are solved as radial outbreaks with the line engine, and the others 
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -27,18 +26,20 @@ from solver.theory.linearisation import matrices_from
 from solver.theory.map_density import host_scaling
 from solver.theory.matrices import leading_eigenvalue, spectral_radius
 
-_TOLERANCE = 3e-4  # of the radial runs
+_TOLERANCE = 1e-4  # of the radial runs
 _SOLVED_LEVELS, _PROBED_LEVELS = 7, 24  # in each region
 _MOST_RUNS, _MOST_KINDS = 64, 8000
 _VIABLE, _BARELY_VIABLE = 1.02, 1.1  # R0
 _WEAK, _WEAKER, _SLOW = 1.2, 0.85, 0.4  # R0; then R0 and speed, over those of the usual land
 _DEVELOPED = 12.0  # thicknesses: the radius of an outbreak that stands for a passing wave
+_SETTLING = 50.0  # thicknesses at the linear speed, in which such an outbreak becomes a wave
+_LULL = 0.3  # of the highest speed so far
 _STILL = 0.01  # thicknesses, in the last quarter of the time
 _HIGHEST_R0 = 1e6
 
 
 class Piece(NamedTuple):
-    """A course serves the land that is swept from this step on."""
+    """A course starts at a step, which may be negative, and serves the land swept from then."""
 
     first: int
     course: Course
@@ -121,9 +122,9 @@ class Lands:
     def radial(self, kind: int, h0: float, first: int = 0, is_frozen: bool = False) -> Scenario:
         """Return an outbreak on endless land of one kind, which starts at this step.
 
-        If it is frozen, the rates of that moment hold for ever.
+        If it is frozen, the rates of that moment hold for ever. Before step 0, they are its rates.
         """
-        scenario, begin, kinds = self.scenario, self.times[first], np.array([kind])
+        scenario, begin, kinds = self.scenario, first * self.times[1], np.array([kind])
         place, plan = self.regions.places[kind % self.shape[1]], []
 
         def here(value: Value) -> Value:
@@ -133,13 +134,16 @@ class Lands:
                     return float(value(0.0, scenario.first_stage.size, begin))
             return value
 
-        now, ends = self._in_force[first], [*(t - begin for t, _ in scenario.stages[1:]), None]
+        step, ends = max(first, 0), [*(t - begin for t, _ in scenario.stages[1:]), None]
+        now = self._in_force[step]
         for number in range(now, now + 1 if is_frozen else len(scenario.stages)):
             (start, stage), (factors, spared) = scenario.stages[number], self._values(kinds, number)
             values = {k: here(v) for k, v in stage.values.items() if k not in ("width", "height")}
             values |= {k: scaled(values[k], by.item()) if by else 0.0 for k, by in factors.items()}
             plan.append(
-                Intervention(max(start - begin, 0.0), until=ends[number], set=Values(values))
+                Intervention(
+                    (start - begin) * (number > now), until=ends[number], set=Values(values)
+                )
             )
             plan += [
                 Intervention(start - begin, vaccinate=1 - share.item(), among=(name,))
@@ -147,7 +151,7 @@ class Lands:
                 if number > now and share < 1
             ]
         own = {k: v for k, v in plan[0].changes.items() if is_frozen or k in scenario.values}
-        hosts = zip(scenario.model.everywhere, self._hosts_in(kind)[:, first], strict=True)
+        hosts = zip(scenario.model.everywhere, self._hosts_in(kind)[:, step], strict=True)
         return replace(
             scenario,
             habitat=HABITATS["radial"],
@@ -179,36 +183,50 @@ class Lands:
         radial = self.radial(kind, _DEVELOPED * self.edge_in(kind).thickness, first)
         return seeded_densely(radial, float(self.r0[kind].max()))
 
-    def solve(self, own: Mapping[int, Course], home: int) -> None:
-        """Make the clocks. `own` are the outbreaks' courses that stand for their lands."""
+    def solve(self, home: int, own: Course | None) -> None:
+        """Make the clocks. `own` is the course of an outbreak at `home`, if it sets them."""
         count, steps, self.home = math.prod(self.shape), self.times.size - 1, home
         self.advances, self.radii = np.zeros((count, steps)), np.full((count, steps + 1), np.inf)
         self.thickness = np.full(count, self.edge_in(home).thickness)
         self.blends = np.zeros((count, 2), int), np.zeros((count, 2))  # solved kinds, and weights
         self.resumes = np.zeros((count, steps + 1))
-        self._revivals = self._find_revivals(own)
-        for region in range(self.shape[0]):
-            self._solve_region(region, own)
+        self._revivals = self._find_revivals()
+        for region in range(0 if own and count == 1 else self.shape[0]):
+            self._solve_region(region)
+        if own:
+            self._start_as(own)
+        self.advances[self.times[1:] > self.blocked_from[:, None]] = 0.0
         self.thickness = np.minimum(self.thickness, 3 * self.thickness[home])
 
-    def _find_revivals(self, own: Mapping[int, Course]) -> dict[int, int]:
+    def _start_as(self, own: Course) -> None:
+        """While an outbreak is young, it lags a developed wave by the same factor on every land."""
+        home, advances = self.home, np.diff(own.radius)
+        developed, gone = self.advances[home], own.radius[:-1] - own.radius[0]
+        is_young = gone < _SETTLING * self.thickness[home]
+        is_young &= np.minimum.accumulate(developed > _LULL * np.maximum.accumulate(developed))
+        self.advances[:, is_young] *= advances[is_young] / developed[is_young]
+        self.radii[:, np.append(is_young, False)] = own.radius[:-1][is_young]
+        self.advances[home], self.radii[home], self.resumes[home] = advances, own.radius, 0.0
+        self.pieces[home], self.blends[0][home], self.blends[1][home] = [Piece(0, own)], home, 0.5
+
+    def _find_revivals(self) -> dict[int, int]:
         """Find lands that recover while the wave lives elsewhere, so that it enters them afresh."""
         if any(stage.changing for _, stage in self.scenario.stages):
             return {}
         is_down = (self.r0 < 1) & (self.r0[[self.home, self.usual]].max(axis=0) > _BARELY_VIABLE)
         is_back = np.maximum.accumulate(is_down, axis=1) & (self.r0 >= 1)
         revivals = {}
-        for kind in set(np.flatnonzero(is_back[:, :-1].any(axis=1)).tolist()) - own.keys():
+        for kind in np.flatnonzero(is_back[:, :-1].any(axis=1)).tolist():
             step = revivals[kind] = int(is_back[kind].argmax())
             growth = np.cumsum(self.r0[kind] - 1)  # a trace regrows by as much as it has fallen
             regained = step + np.searchsorted(np.maximum.accumulate(growth[step:]), growth[:step])
             self.resumes[kind, :step] = np.where(self.r0[kind, :step] < 1, regained, 0)
         return revivals
 
-    def _solve_region(self, region: int, own: Mapping[int, Course]) -> None:
+    def _solve_region(self, region: int) -> None:
         kinds = region * self.shape[1] + np.arange(self.shape[1])
         best = self.r0[kinds].max(axis=1)
-        is_kept = (best > _VIABLE) | np.isin(kinds, list(own))
+        is_kept = best > _VIABLE
         if self.r0[self.home].max() <= _VIABLE:  # as with an Allee effect, R0 tells nothing
             is_kept |= best >= _WEAKER * self.r0[self.home].max()
         kinds, excess = kinds[is_kept], np.maximum(best[is_kept] - 1, _VIABLE - 1)
@@ -222,10 +240,10 @@ class Lands:
             sound = along[excess >= min(_BARELY_VIABLE - 1, excess.max())]
             marks = np.linspace(sound[0], sound[-1], _SOLVED_LEVELS)
             nearest = np.abs(along[:, None] - marks).argmin(axis=0)
-            chosen = np.union1d(nearest, np.flatnonzero(np.isin(kinds, [*own, self.usual])))
+            chosen = np.union1d(nearest, np.flatnonzero(np.isin(kinds, [self.home, self.usual])))
         solved = kinds[chosen]
         for kind in solved.tolist():
-            self._solve_kind(kind, own.get(kind))
+            self._solve_kind(kind)
         place = np.interp(along, along[chosen], np.arange(chosen.size))
         pair = np.column_stack((np.floor(place), np.ceil(place))).astype(int)
         weights = np.column_stack((1 - place % 1, place % 1))
@@ -241,19 +259,28 @@ class Lands:
                     advances = PchipInterpolator(along[chosen], advances)(within).clip(0)
             self.advances[kinds] = advances * fading[:, None]
             self.radii[kinds], self.thickness[kinds] = self.radii[nearest], self.thickness[nearest]
-        is_built = self.times[1:] > self.regions.regions[region].blocked_from
-        self.advances[kinds[:, None], is_built.nonzero()[0]] = 0.0
 
-    def _solve_kind(self, kind: int, own: Course | None) -> None:
+    def _solve_kind(self, kind: int) -> None:
         if len(self.pieces) >= _MOST_RUNS:
             raise UnsuitedError("its zones and densities make too many kinds of land")
         revival = self._revivals.get(kind, 0)
-        firsts = sorted({0, revival}) if self.r0[kind, 0] > 1 else [revival]
-        pieces = [Piece(n, own or course_of(self.developed(kind, n))) for n in firsts]
+        firsts = [revival] if revival else []
+        if self.r0[kind, 0] > 1 or not revival:
+            firsts.insert(0, -self._steps_to_settle(kind))
+        pieces = [Piece(n, course_of(self.developed(kind, n))) for n in firsts]
         for first, course in pieces:
-            self.advances[kind, first:] = np.diff(course.radius)
-            self.radii[kind, first:] = course.radius
+            radius, first = course.radius[max(-first, 0) :], max(first, 0)
+            self.advances[kind, first:], self.radii[kind, first:] = np.diff(radius), radius
         self.pieces[kind], self.thickness[kind] = pieces, self.edge_in(kind).thickness
+
+    def _steps_to_settle(self, kind: int) -> int:
+        """Return how early a wave should start, if its land is steady enough to allow that."""
+        hosts, edge = self._hosts_in(kind)[:, self._in_force == 0], self.edge_in(kind)
+        is_changing = any(stage.changing for _, stage in self.scenario.stages)
+        if is_changing or np.ptp(hosts, axis=1).any() or self.r0[kind, 0] <= 1:
+            return 0
+        steps = _SETTLING * edge.thickness / edge.speed / self.times[1]
+        return min(math.ceil(steps), self.times.size // 2)
 
     @cached_property
     def is_moving(self) -> Flags:
@@ -272,7 +299,8 @@ class Lands:
         pieces, size = self.pieces[kind], self.times.size
         table = np.zeros((len(self.scenario.model.compartments) + 2, size, size), np.float32)
         for first, course in pieces:
-            table[:, first + 1 :, first:] = course.rings[:, 1:]
+            early, first = max(-first, 0), max(first, 0)
+            table[:, first + 1 :, first:] = course.rings[:, early + 1 :, early:]
         built = int(np.searchsorted(self.times, self.blocked_from[kind]))
         if built < size:  # whoever is there is removed, and the counts stay as they were
             table[:-2, :, built:], table[-2:, :, built:] = 0.0, table[-2:, :, built, None]

@@ -18,6 +18,7 @@ from solver.scenarios.plane.land import ellipse_of
 
 ESTABLISHED = 8.0  # thicknesses that a front has gone when it no longer depends on its start
 _FELT = 5.0  # thicknesses beyond an outbreak's edge, within which other land alters its start
+_OF_LAG, _OF_FAILURE = 0.06, 0.3  # of the distance that a slow start loses, or a failed one
 _SAMPLES = 200
 _DISC = np.sqrt((np.arange(_SAMPLES) + 0.5) / _SAMPLES) * np.exp(2.399963j * np.arange(_SAMPLES))
 
@@ -32,6 +33,12 @@ class Seed:
         if (kinds < 0).all():
             raise UnsuitedError("an outbreak lies almost wholly off the land")
         self.kind = int(np.bincount(kinds[kinds >= 0]).argmax())
+        if lands.regions.is_blurred:  # hosts from further off wander in while it takes off
+            edge = lands.edge_in(self.kind)
+            wandered = lands.regions.wandered(ESTABLISHED * edge.thickness / edge.speed)
+            kinds = lands.regions.first_at(self._within(1.5 * wandered + edge.thickness))
+            levels = lands.regions.levels[kinds[kinds >= 0] % lands.shape[1]]
+            self.kind = int(lands.regions.number(self.kind // lands.shape[1], levels.mean()))
         self.course = course_of(lands.radial(self.kind, outbreak.h0))
         self.thickness = lands.edge_in(self.kind).thickness
         gone = self.course.radius - self.course.radius[0]
@@ -100,25 +107,24 @@ class Seed:
         """Return the distance by which its front may be off, because its start is not radial."""
         lands, way = self._lands, ESTABLISHED * self.thickness
         speed = np.diff(self.course.radius).max() / lands.times[1]
+        of_lag = _OF_LAG
         if self.gone[-1] < way:  # it may have been close to taking off
+            of_lag = _OF_FAILURE
             speed = max(speed, lands.edge_in(self.kind).speed * (lands.r0[self.kind].max() > 1))
         lag = max(speed * self._taken - way, 0.0)
-        return float(self.unlikeness(others) * (0.3 * lag + 0.7 * self.thickness))
+        return float(self.unlikeness(others) * (of_lag * lag + self.thickness / 2))
 
 
 def sow(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:
     """Return the seeds of outbreaks with their start times, and solve the lands for them.
 
-    On each kind of land the quickest outbreak gives the clock, unless it is slow to take off.
+    The quickest outbreak sets the clocks, unless it is slow to take off and there are others.
     """
     seeds = [Seed(lands, outbreak, start) for start, outbreak in outbreaks]
-    first = sorted((seed for seed in seeds if not seed.start), key=lambda seed: seed.gone[-1])
-    own = {
-        seed.kind: seed.course
-        for seed in first
-        if seed is first[-1] or seed.gone[seed.gone.size // 4] > ESTABLISHED * seed.thickness
-    }
-    for seed in first:
-        seed.sets_the_clock = own.get(seed.kind) is seed.course
-    lands.solve(own, first[-1].kind)
+    leader = max((seed for seed in seeds if not seed.start), key=lambda seed: seed.gone[-1])
+    is_quick = leader.gone[leader.gone.size // 4] > ESTABLISHED * leader.thickness
+    course = leader.course if is_quick or len(seeds) == 1 else None
+    for seed in seeds:
+        seed.sets_the_clock = seed.course is course and not seed.start
+    lands.solve(leader.kind, course)
     return seeds

@@ -12,6 +12,7 @@ from solver.engines.plane.pictures import MOMENTS, MapBuffer
 from solver.engines.plane.recording import PlaneRecording
 from solver.engines.wide.course import DEATHS, INFECTIONS
 from solver.engines.wide.front import Arrivals, ThinFront
+from solver.engines.wide.seeds import ESTABLISHED
 from solver.formulas.arrays import Floats
 from solver.results.maps import Maps, Wake
 
@@ -101,23 +102,28 @@ class Sweep:
 
     @cached_property
     def _shares(self) -> dict[int, Floats]:
-        """Return the areas of the rings, shared out among the kinds that were solved."""
-        solved, weights = self._lands.blends
-        return {k: (weights * (solved == k)).sum(axis=1) @ self.rings for k in self._tables}
+        """Return the areas of the other rings, shared out among the kinds that were solved."""
+        (solved, weights), total = self._lands.blends, self.rings.sum(axis=0) + 1e-300
+        rings = self.rings * (1 - sum(areas for areas, _ in self._own_rings) / total)
+        return {k: (weights * (solved == k)).sum(axis=1) @ rings for k in self._tables}
 
     @cached_property
-    def _first_rings(self) -> list[tuple[float, Any]]:
-        """Return the area and the course [quantity, frame] of the land that each seed starts on."""
+    def _own_rings(self) -> list[tuple[Floats, Any]]:
+        """Return the areas of the rings in which each seed takes off, and its `Course.rings`."""
         seeds = [seed for seed in self._front.seeds if not seed.start]
-        areas = np.array([(seed.shape & self._lands.regions.land).area for seed in seeds])
-        areas *= self.rings[:, 0].sum() / areas.sum()
-        return [(area, seed.course.rings[:, 0]) for area, seed in zip(areas, seeds, strict=True)]
+        areas = np.array([np.diff(seed.course.radius**2, prepend=0.0) for seed in seeds]) * np.pi
+        for own, seed in zip(areas, seeds, strict=True):
+            own *= (seed.shape & self._lands.regions.land).area / seed.shape.area
+            own[1:] *= seed.gone[:-1] < ESTABLISHED * seed.thickness
+        there = self.rings.sum(axis=0) / (areas.sum(axis=0) + 1e-300)
+        areas *= np.append(there[0], np.minimum(there[1:], 1.0))
+        return [(own, seed.course.rings) for own, seed in zip(areas, seeds, strict=True)]
 
     def recording(self) -> PlaneRecording:
         """Return the series on the steps of the run."""
         scenario, times = self._lands.scenario, self._lands.times
         model, census = scenario.model, census_of(scenario, times)
-        sums = sum(area * course.astype(float) for area, course in self._first_rings)
+        sums = sum(areas @ table for areas, table in self._own_rings)
         sums += sum(self._shares[kind] @ table for kind, table in self._tables.items())
         hosts, totals = len(model.everywhere), sums[:INFECTIONS]
         totals[:hosts] += census.totals
@@ -185,47 +191,42 @@ class Sweep:
 
     def maps(self) -> Maps:
         """Return the pictures of the window."""
-        lands, mesh, nodes = self._lands, self._mesh, self._nodes
+        lands, mesh = self._lands, self._mesh
         moments = np.rint(np.linspace(0, self._last, MOMENTS)).astype(int)
-        size, (solved, weights) = self._last + 1, lands.blends
-        rings = np.ceil(self._steps[nodes]).clip(max=self._last).astype(int)
-        _, first = max(self._first_rings, key=lambda each: each[0])
-        tables = [np.zeros((len(first), 1, size), np.float32), *self._tables.values()]
-        rows = np.concatenate(
-            [
-                np.concatenate(
-                    (t[self._cases].sum(axis=0)[:, moments], t[INFECTIONS, :, -1:]), axis=1
-                )
-                for t in tables
-            ]
-        )
-        rows[0] = np.append(first[self._cases].sum(axis=0)[moments], first[INFECTIONS, -1])
-        offsets = np.zeros(len(solved), int)
-        offsets[list(self._tables)] = 1 + size * np.arange(len(self._tables))
-        is_first = (rings == 0)[:, None]
-        columns = np.where(is_first, 0, offsets[solved[self._kinds]] + rings[:, None])
-        shares = np.where(is_first, 0.5, weights[self._kinds] * (offsets[solved[self._kinds]] > 0))
-        shares *= (self._steps[nodes] <= self._last)[:, None]
-        at = np.repeat(nodes, 2), columns.ravel().clip(max=len(rows) - 1)
-        by_node = sparse.csr_array((shares.ravel(), at), shape=(mesh.grid.size, len(rows)))
-
-        buffer, volume = MapBuffer(mesh.grid), mesh.is_land.astype(float)
-        for moment, cases in zip(moments, rows.T, strict=False):
+        _, own = max(self._own_rings, key=lambda each: each[0].sum())
+        tables = [own, *self._tables.values()]
+        cases = np.concatenate([table[self._cases].sum(axis=0)[:, moments] for table in tables])
+        by_node, buffer = self._rings_of_nodes(), MapBuffer(mesh.grid)
+        volume = mesh.is_land.astype(float)
+        for moment, by_ring in zip(moments, cases.T, strict=True):
             fill = (self._steps <= moment).astype(float)
-            buffer.take(lands.times[moment], by_node @ cases, fill, volume)
-        buffer.infections = by_node @ rows[:, -1]
+            buffer.take(lands.times[moment], by_node @ by_ring, fill, volume)
+        buffer.infections = by_node @ np.concatenate([each[INFECTIONS, :, -1] for each in tables])
         arrival = np.where(self._steps <= self._last, self._steps * lands.times[1], np.nan)
         return buffer.maps(arrival, volume, self._wake(moments))
 
+    def _rings_of_nodes(self) -> Any:
+        """Return each node's weights on the rings of a seed, and then those of each table."""
+        (solved, weights), size = self._lands.blends, self._last + 1
+        is_shown = self._steps[self._nodes] <= self._last
+        nodes, kinds = self._nodes[is_shown], self._kinds[is_shown]
+        rings = np.ceil(self._steps[nodes]).astype(int)[:, None]
+        offsets = np.zeros(len(solved), int)
+        offsets[list(self._tables)] = size * np.arange(1, len(self._tables) + 1)
+        own = sum(areas for areas, _ in self._own_rings) > self.rings.sum(axis=0) / 2
+        columns = rings + np.where(own[rings], 0, offsets[solved[kinds]])
+        shares = np.where(own[rings], 0.5, weights[kinds] * (offsets[solved[kinds]] > 0))
+        shape = self._mesh.grid.size, size * (len(self._tables) + 1)
+        return sparse.csr_array((shares.ravel(), (nodes.repeat(2), columns.ravel())), shape=shape)
+
     def _wake(self, moments: Any) -> Wake:
         lands, times = self._lands, self._lands.times
-        counts = {
-            k: self._shares[k] @ table[INFECTIONS, :, -1] for k, table in self._tables.items()
-        }
-        kind = max(counts, key=counts.__getitem__, default=lands.home)
-        first, course = lands.pieces[kind][0]
+        counts = {k: self._shares[k] @ each[INFECTIONS, :, -1] for k, each in self._tables.items()}
+        first, course = 0, self._front.seeds[0].course
+        if any(counts.values()):
+            first, course = lands.pieces[max(counts, key=counts.__getitem__)][0]
         ages = times[-1] * np.linspace(0.0, 1.0, _AGES) ** 3
         x = np.interp(course.times[:, None] - ages[::-1], course.times, course.radius)
-        x *= np.where(ages[::-1] > course.times[:, None], 0.5, 1.0)  # within the first outbreak
-        cases = course.sample(x)[self._cases].sum(axis=0)[:, ::-1]
+        x *= np.where(ages[::-1] >= course.times[:, None], 0.5, 1.0)  # within the first outbreak
+        cases = course.sample(np.maximum.accumulate(x, axis=1))[self._cases].sum(axis=0)[:, ::-1]
         return Wake(ages, cases[np.maximum(moments - first, 0)].astype(np.float32))
