@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -262,6 +262,13 @@ class HostEquations:
 
     def _steady(self, first: Floats) -> Floats | None:
         """Return the limit with any periodic rate at its mean."""
+        rates = (self._mean_coefficients[k] for term in self.terms for k in term.coefficients)
+        known, key = _known_limits(self.names, self.terms, tuple(rates)), first.tobytes()
+        if key not in known:
+            known[key] = self._find_steady(first)
+        return known[key]
+
+    def _find_steady(self, first: Floats) -> Floats | None:
         rates = np.abs(np.linalg.eigvals(np.nan_to_num(self._jacobian(first))))
         if not rates.any() and first.any():  # as at half the capacity, where growth is fastest
             rates = np.abs(self._on_average(first)) / first.max()
@@ -291,6 +298,12 @@ class HostEquations:
                 return Values(dict(zip(self.names, series, strict=True)))
             state = np.maximum(state + step, 0.1 * path[-1])
         return None
+
+
+@lru_cache(maxsize=128)
+def _known_limits(*_equations: object) -> dict[bytes, Floats | None]:
+    """Return the limits found so far by their starts, for all stages with the same hosts."""
+    return {}
 
 
 def is_close(one: Floats | None, other: Floats | None, floor: float = 0.0) -> bool:
