@@ -113,8 +113,10 @@ export function load({ fields, before, pinned, view, focus, isNew, isChecked, sl
  * @param {boolean} isValid
  */
 export function askForFrames(isValid) {
-  if (byId("explorer").matches(".solving")) return preview();
-  if (!isValid) return;
+  const { classList } = byId("explorer");
+  const isChanged = classList.contains("solving");
+  if (isChanged && classList.contains("previewed")) preview(); // A slide has asked for its own.
+  if (isChanged || !isValid) return;
   showSolving(true);
   store("scenario", { ...state.fields });
   if (!state.picture && "outbreaks" in state.fields) preview();

@@ -43,10 +43,12 @@ async function ask() {
   lastMs = performance.now() - started;
   isCrowded = reply.isCrowded;
   showPicture({ ...reply.picture, fields });
+  // A map's first picture has no verdict.
+  if (reply.summary) {
+    soon("summary", () => setProps("summary", { children: reply.summary }));
+    byId("explorer").classList.add("previewed");
+  }
   for (const [id, figure] of Object.entries(reply.figures)) soon(id, () => draw(id, figure));
-  if (!reply.summary) return; // A map's first picture has no verdict.
-  soon("summary", () => setProps("summary", { children: reply.summary }));
-  byId("explorer").classList.add("previewed");
 }
 
 async function keepAsking() {

@@ -13,7 +13,7 @@ import { offerWritten } from "../model/saved-drafts.js";
 import { isCurrent, state } from "../state.js";
 import { isSameStep } from "./history.js";
 
-const LONGEST_WAIT_MS = 3000;
+const POLL_MS = 20;
 
 /**
  * The server does not know the theme, so it has left each colour as a variable of the style sheet.
@@ -47,22 +47,17 @@ export function arrange({ loaded, checked, step, isPredicting, share, picture, l
   byId("explorer").classList.add("previewed");
 }
 
-/** @type {(start: ExplorerStart, replay: () => void) => void} */
-export function goLive(start, replay) {
+/** @type {(start: ExplorerStart, replay: () => void) => Promise<void>} */
+export async function goLive(start, replay) {
   arrange(start);
   followModel(start.loaded);
   store("look", state.look); // It is in place already, but its callbacks have yet to hear of it.
   addEventListener("pictureshown", () => leaveFirstView(start));
   replay();
+  // An everyday figure that was typed is about to change the fields.
+  while (byId("controls").matches("[aria-busy]")) await pause(POLL_MS);
   askForFrames(Object.keys(start.checked.errors).length === 0);
 }
-
-/** Resolves when the whole result has come, or plainly is not coming soon. */
-export const hasFrames = () =>
-  new Promise((resolve) => {
-    addEventListener("pictureshown", () => state.picture?.isWhole && resolve(null));
-    pause(byId("problem").textContent ? 0 : LONGEST_WAIT_MS).then(resolve);
-  });
 
 let isFirstResult = true;
 

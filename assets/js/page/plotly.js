@@ -7,6 +7,8 @@ import { backOff, OFFLINE } from "../network.js";
 
 const ADDRESS = `${document.documentElement.dataset.assets}/plotly.min.js`;
 const LONGEST_DRAWING_MS = 500;
+const LONGEST_WAIT_MS = 3000;
+const ANSWERING = "#explorer.solving, #controls[aria-busy]";
 
 /** @type {Promise<unknown> | undefined} */
 let loading;
@@ -60,22 +62,28 @@ async function mount({ box, graph }) {
   await Promise.race([drawnIn(byId(box), id), pause(LONGEST_DRAWING_MS)]);
 }
 
-/**
- * Only one graph is drawn before the page `hasFigures`. That one fetches the scripts of dcc.Graph.
- * @type {(graphs: WithheldGraph[], hasFigures: Promise<unknown>) => Promise<void>}
- */
-export async function mountGraphs(graphs, hasFigures) {
+/** Lets an answer that the user is waiting for go first, unless that is slow to come. */
+async function giveWay() {
+  const until = performance.now() + LONGEST_WAIT_MS;
+  do {
+    await new Promise(requestAnimationFrame);
+    await pause(0); // The browser paints meanwhile.
+  } while (document.querySelector(ANSWERING) && performance.now() < until);
+}
+
+/** @param {WithheldGraph[]} graphs */
+export async function mountGraphs(graphs) {
   if (!graphs.length) return;
   byId("shell").classList.add("drawing");
+  await giveWay();
   await loadPlotly();
   const left = new Set(graphs);
   const isShown = (/** @type {WithheldGraph} */ { box }) => byId(box) && isInView(byId(box));
   while (left.size) {
+    if (![...left].some(isShown)) await giveWay();
     const next = [...left].find(isShown) ?? [...left][0];
     left.delete(next);
-    if (!isShown(next)) await new Promise(requestAnimationFrame).then(() => pause(0));
     await mount(next);
-    await hasFigures;
   }
   byId("shell").classList.remove("drawing");
 }

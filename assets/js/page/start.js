@@ -4,7 +4,7 @@
 import { byId, unmounted } from "../dom.js";
 import { startShell } from "../explorer/view.js";
 import { persist } from "../network.js";
-import { arrange, goLive, hasFrames } from "./first-view.js";
+import { arrange, goLive } from "./first-view.js";
 import { fetchPlotly, mountGraphs, movePosters } from "./plotly.js";
 import { notePlace, replay } from "./replay.js";
 
@@ -61,10 +61,10 @@ function swap({ start, graphs }) {
   unmounted.clear();
   startShell();
   movePosters(copy);
-  mountGraphs(graphs, start ? hasFrames() : Promise.resolve());
   if (start) goLive(start, replay);
   else replay();
   restorePlace();
+  mountGraphs(graphs);
 }
 
 // Every module has run by the time that this does.
