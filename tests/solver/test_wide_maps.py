@@ -131,15 +131,15 @@ def test_the_front_runs_through_crowded_districts_and_stalls_in_empty_ones():
         for x in edges[:10]
         for y in edges[:-1]
     ]
-    result = simulate(
-        foxes(*crowded, {"points": box(60, -300, 300, 300), "density": 0}, t_end=1200)
-    )
+    empty = {"points": box(60, -300, 300, 300), "density": 0}
+    result = simulate(foxes(*crowded, empty, t_end=2400, outbreaks=[{"x": -280, "a": 3}]))
     dense = simulate(on_land("fox-rabies", parameters={"growth": 0}, initial={"S": 3})[1]).series
     speed = np.ptp(dense.right[100:]) / np.ptp(dense.t[100:])
-    times = result.maps.arrival_at([-60, -160, 100], 0)
+    times = result.maps.arrival_at([-160, -60, 100], 0)
     assert 100 / (times[1] - times[0]) == pytest.approx(speed, rel=0.03)
     assert np.isnan(times[2])
     assert result.verdict.outcome == "vanishing"
+    assert result.maps.wake is not None
 
 
 def test_an_outbreak_can_start_later():

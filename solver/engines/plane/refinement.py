@@ -91,6 +91,8 @@ class GridRefinement:
     def _first_choice(self) -> int:
         """Flow crowds round the ends of walls, which is worth a finer grid if that is cheap."""
         cheap = _CHEAP * self._budget
+        if self._window and self._cost(2) > 2 * cheap:
+            return 1
         if not (self._has_walls and self._top > 2 and self._cost(2) < cheap):
             return 2
         self._run(2, keeps_maps=True)

@@ -12,9 +12,10 @@ from scipy import ndimage
 from solver.engines.wide.mesh import Mesh, Pace
 from solver.formulas.arrays import Flags, Floats, Ints
 
-# How far behind, in thicknesses of the slower land. Straight waves that cross from one land to
-# another give 2.5 to 7, for several models and front mobilities.
-BEHIND = 5.0
+# How far behind, in thicknesses. Straight waves that cross from one land to another give 2.5 to 8.
+# Faster land counts for less, because a patch of it also loses cases to its sides.
+BEHIND, _BEHIND_IF_FASTER = 7.0, 2.5
+_THICKEST = 1.5  # of the home land's: near the threshold the edge is thick, but not the wave's push
 _WIDEST_SMOOTHING = 8.0  # cells
 
 
@@ -45,7 +46,7 @@ def _for_curvature(mesh: Mesh, steps: Floats, normals: Any, is_used: Flags) -> F
 
 def _pushing_nodes(mesh: Mesh, steps: Floats, normals: Any) -> Ints:
     """Return the node whose land pushes the front at each node."""
-    grid, is_swept = mesh.grid, np.isfinite(steps) & mesh.is_open_land
+    grid, lands, is_swept = mesh.grid, mesh.lands, np.isfinite(steps) & mesh.is_open_land
     places, nodes = mesh.places[: grid.size], np.arange(grid.size)
     if not is_swept.any():
         return nodes
@@ -54,10 +55,16 @@ def _pushing_nodes(mesh: Mesh, steps: Floats, normals: Any) -> Ints:
     )
     away = places - places[(nearest[0] * grid.stride + nearest[1]).ravel()]
     normals = np.where(is_swept, normals, away / (np.abs(away) + 1e-300))
-    thickness = mesh.lands.thickness[mesh.kinds_when(steps)]
-    behind = mesh.cell_of(places - BEHIND * thickness * normals)
-    behind = mesh.cell_of(places - BEHIND * np.maximum(thickness, thickness[behind]) * normals)
-    return np.where(mesh.is_open_land & is_swept[behind] & (steps[behind] < steps), behind, nodes)
+    kinds = mesh.kinds_when(steps)
+    thickness = np.minimum(lands.thickness[kinds], _THICKEST * lands.thickness[lands.home])
+    speeds = lands.clocks[kinds, -1]
+
+    def behind(thicknesses: float) -> Ints:
+        found = mesh.cell_of(places - thicknesses * thickness * normals)
+        return np.where(mesh.is_open_land & is_swept[found] & (steps[found] < steps), found, nodes)
+
+    far, near = behind(BEHIND), behind(_BEHIND_IF_FASTER)
+    return np.where(speeds[far] < np.minimum(speeds, speeds[near]), far, near)
 
 
 def hindering_pace(mesh: Mesh, steps: Floats, thicknesses: float) -> Pace:

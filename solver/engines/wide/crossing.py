@@ -88,7 +88,9 @@ class Crossing:
         return replace(self, breadths=breadths, exits=exits, work=self.work + more.work)
 
 
-def belt_between(source: Scenario, barrier: Scenario, r0: float, time_left: float) -> Belt:
+def belt_between(
+    source: Scenario, barrier: Scenario, r0: float, time_left: float, is_viable: bool = False
+) -> Belt:
     """Strip two frozen lands of whatever does not bear on a crossing, so that it can be reused."""
     edge = edge_of(source)
     time = edge.thickness / edge.speed
@@ -99,10 +101,9 @@ def belt_between(source: Scenario, barrier: Scenario, r0: float, time_left: floa
     )
     # Infection that lasts goes on pushing, so what it does depends on how long it has.
     wanted = 2.0 ** math.ceil(math.log2(max(time_left / time, _LONGEST / 4)))
-    is_brief = source.first_stage.network.depletes_hosts
-    return Belt(
-        seeded_densely(source, r0), barrier, _LONGEST if is_brief else min(wanted, _LONGEST)
-    )
+    duration = _LONGEST if source.first_stage.network.depletes_hosts else min(wanted, _LONGEST)
+    # In land where a wave can live, that land's own clock takes over once the push has faded.
+    return Belt(seeded_densely(source, r0), barrier, _LONGEST / 3 if is_viable else duration)
 
 
 @lru_cache(maxsize=64)

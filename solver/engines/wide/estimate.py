@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.wide.front import Arrivals, ThinFront
+from solver.engines.wide.front import ROUGH_ON_BREADTH, Arrivals, ThinFront
 from solver.engines.wide.sweep import Sweep
 from solver.formulas.arrays import Floats
 
 LEAST_AREA = 0.05  # of the final area; an error in a smaller one is measured against this
 _FLOOR = 0.002
 _COARSER = 0.4  # the share of the nodes that the varied run has
-_ON_BREADTH, _ON_DEPTH = 1.05, 1.25
+_ON_BREADTH, _ON_DEPTH = 1.05, 1.2
 _LASTING_ON_BREADTH = 0.7  # infection that lasts wears through belts that a short run sees hold
 _OF_CORRECTIONS = 0.5  # of their own effect
 _OF_THICKNESS, _UNLIKE = 0.4, 5.0  # the whole doubt is felt a fifth away from a disc's area
@@ -33,7 +33,8 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         return Sweep(front, arrivals).area
 
     plain, scenario = area(first), front.lands.scenario
-    hindered = area(front.hindered(int(_COARSER * nodes), _ON_BREADTH, _ON_DEPTH))
+    on_breadth = ROUGH_ON_BREADTH if front.has_rough_barriers else _ON_BREADTH
+    hindered = area(front.hindered(int(_COARSER * nodes), on_breadth, _ON_DEPTH * on_breadth))
     doubts = {
         "narrow passages, thin zones or uneven land": np.abs(hindered - plain),
         "bends in the front and changes in the land": _OF_CORRECTIONS * np.abs(sweep.area - plain),
@@ -45,12 +46,14 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
     }
     if front.barriers.crossings:
         is_brief = scenario.last_stage.network.depletes_hosts
-        nominal, helped = front.helped(1 / _ON_BREADTH if is_brief else _LASTING_ON_BREADTH)
+        nominal, helped = front.helped((1.0 if is_brief else _LASTING_ON_BREADTH) / on_breadth)
         doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
     scale = np.maximum(sweep.area, LEAST_AREA * sweep.area.max()) + 1e-300
     errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
     worst = int(errors.argmax())
-    return Estimate(_FLOOR + float(errors[worst]), max(doubts, key=lambda k: doubts[k][worst]))
+    return Estimate(
+        min(_FLOOR + float(errors[worst]), 1.0), max(doubts, key=lambda k: doubts[k][worst])
+    )
 
 
 def _where_it_is_not_radial(front: ThinFront, sweep: Sweep) -> Floats:

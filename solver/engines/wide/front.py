@@ -23,7 +23,8 @@ from solver.scenarios.plane.land import Shape
 from solver.scenarios.scenario import Scenario
 
 SCOUTING_NODES = 14_000
-_R0_GROUPS = (0.4, 0.75, 0.95)  # weak districts between these share one crossing
+ROUGH_ON_BREADTH = 1.7  # the doubt in the breadth that holds, among districts of many densities
+_R0_GROUPS = (0.6, 0.9, 1.1)  # weak districts between these share one crossing
 _MARGIN = 4  # cells round the swept land
 _NARROW = 2.5  # thicknesses: a passage that a wave may fail to come out of
 _WORK_PER_NODE = 1.0
@@ -128,9 +129,7 @@ class ThinFront:
             found.mesh.places[np.isfinite(found.steps)], [west + 1j * south, east + 1j * north]
         )
         bounds = places.real.min(), places.imag.min(), places.real.max(), places.imag.max()
-        return self._limits.round(
-            bounds, _MARGIN * found.mesh.spacing + 2 * BEHIND * self.thickness
-        )
+        return self._limits.round(bounds, _MARGIN * found.mesh.spacing + BEHIND * self.thickness)
 
     def _meets_barriers(self, found: Arrivals) -> bool:
         """Solve the crossing of each barrier that the front has newly reached, if there is one."""
@@ -148,15 +147,21 @@ class ThinFront:
                 step += int(lands.r0[source, step:].argmax())
             r0 = float(lands.r0[source, step])
             if r0 > 1 or lands.r0[source].max() <= 1:
-                pair = (lands.radial(kind, 1.0, step, is_frozen=True) for kind in (source, group))
+                near, far = (lands.radial(k, 1.0, step, is_frozen=True) for k in (source, group))
                 time_left = lands.times[-1] - lands.times[step]
-                new[group] = crossing_of(belt_between(*pair, r0, time_left))  # type: ignore[call-arg]
+                is_viable = lands.r0[group, step] > 1 and lands.advances[group].any()
+                new[group] = crossing_of(belt_between(near, far, r0, time_left, is_viable))
         self.barriers = self.barriers._replace(crossings={**known, **new})
         return bool(new)
 
+    @property
+    def has_rough_barriers(self) -> bool:
+        """Return whether one crossing stands for barriers, or waves, of unlike densities."""
+        return self.lands.shape[1] > len(_R0_GROUPS)
+
     def refine_barriers(self, rounds: int) -> None:
         """Solve more belts of about the least breadth that each barrier has."""
-        while self.barriers.crossings:
+        while self.barriers.crossings and not self.has_rough_barriers:
             _, groups, breadths = self.scouted.mesh.gaps(self.barriers)
             crossings = dict(self.barriers.crossings)
             for group in set(groups.tolist()) & crossings.keys():
@@ -202,5 +207,5 @@ class ThinFront:
 
     def helped(self, on_breadth: float) -> tuple[Arrivals, Arrivals]:
         """Return coarse arrivals as they are, and if barriers were narrower by this factor."""
-        narrower = self.barriers._replace(on_breadth=on_breadth)
+        narrower = self.barriers._replace(on_breadth=on_breadth, on_depth=on_breadth)
         return self.scouted, self._march(self.scouted.mesh, narrower)

@@ -11,7 +11,7 @@ from solver.engines.line.judging.attempt import decide
 from solver.engines.plane.judging.cross_check import fails_when_mixed
 from solver.engines.plane.judging.judge import FULL, SHELTERED, MapDecision, barrier_in
 from solver.engines.plane.reach import Reach, reach_of
-from solver.engines.wide.front import SCOUTING_NODES, Arrivals, ThinFront
+from solver.engines.wide.front import ROUGH_ON_BREADTH, SCOUTING_NODES, Arrivals, ThinFront
 from solver.engines.wide.lands import Lands
 from solver.engines.wide.seeds import Seed
 from solver.scenarios.plane.drawing import Zone
@@ -43,8 +43,9 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     finding = _observed(front, front.scouted if is_even else front.corrected(front.scouted))
     if not is_checked:
         return finding
-    others = [front.hindered(SCOUTING_NODES, _ON_BREADTH, 1.0)]
-    others += front.helped(1 / _ON_BREADTH)[1:] if front.barriers.crossings else ()
+    on_breadth = ROUGH_ON_BREADTH if front.has_rough_barriers else _ON_BREADTH
+    others = [front.hindered(SCOUTING_NODES, on_breadth, 1.0)]
+    others += front.helped(1 / on_breadth)[1:] if front.barriers.crossings else ()
     is_open = any(_differ(finding, _observed(front, each)) for each in others)
     is_open |= any(
         seed.gone[-1] < seed.doubt(front.seeds) and finding.decision.rule.outcome == "vanishing"

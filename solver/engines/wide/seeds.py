@@ -88,7 +88,7 @@ class Seed:
         kinds = lands.regions.first_at(places)
         early = lands.times <= max(self._taken, lands.times[1])
         r0, own = lands.r0[kinds][:, early], lands.r0[self.kind, early]
-        gaps = (np.abs(r0 - own) / np.maximum(np.abs(own - 1), 0.1)).mean(axis=1)
+        gaps = (np.abs(r0 - own) / np.maximum(np.abs(own - 1), 0.1)).mean(axis=1) / 2
         gaps = np.maximum(gaps, 0.3 * (kinds // lands.shape[1] != self.kind // lands.shape[1]))
         gaps = np.where(kinds < 0, 0.5, gaps.clip(max=1.0))
         for other in (each for each in others if each is not self and not each.start):
@@ -106,7 +106,8 @@ class Seed:
     def doubt(self, others: Sequence["Seed"]) -> float:
         """Return the distance by which its front may be off, because its start is not radial."""
         lands, way = self._lands, ESTABLISHED * self.thickness
-        speed = np.diff(self.course.radius).max() / lands.times[1]
+        step = min(int(self._taken / lands.times[1]), lands.times.size - 2)
+        speed = np.diff(self.course.radius)[step:].max() / lands.times[1]
         of_lag = _OF_LAG
         if self.gone[-1] < way:  # it may have been close to taking off
             of_lag = _OF_FAILURE

@@ -77,8 +77,8 @@ class Sweep:
     def perimeter(self) -> Floats:
         """Return the length of the moving front in each step, smoothed over a few."""
         advances = self._lands.advances
-        least = 0.1 * advances[self._lands.home].max() + 1e-300
-        lengths = (self.rings[:, 1:] / np.maximum(advances, least)).sum(axis=0)
+        least = 0.15 * advances[self._lands.home]
+        lengths = (self.rings[:, 1:] * (advances > least) / (advances + 1e-300)).sum(axis=0)
         return np.append(0.0, np.convolve(lengths, np.ones(5) / 5, "same"))
 
     @cached_property
