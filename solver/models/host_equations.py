@@ -263,10 +263,10 @@ class HostEquations:
     def _steady(self, first: Floats) -> Floats | None:
         """Return the limit with any periodic rate at its mean."""
         rates = (self._mean_coefficients[k] for term in self.terms for k in term.coefficients)
-        known, key = _known_limits(self.names, self.terms, tuple(rates)), first.tobytes()
-        if key not in known:
-            known[key] = self._find_steady(first)
-        return known[key]
+        known = _known_limit(self.names, self.terms, tuple(rates), first.tobytes())
+        if not known:
+            known.append(self._find_steady(first))
+        return known[0]
 
     def _find_steady(self, first: Floats) -> Floats | None:
         rates = np.abs(np.linalg.eigvals(np.nan_to_num(self._jacobian(first))))
@@ -300,10 +300,10 @@ class HostEquations:
         return None
 
 
-@lru_cache(maxsize=128)
-def _known_limits(*_equations: object) -> dict[bytes, Floats | None]:
-    """Return the limits found so far by their starts, for all stages with the same hosts."""
-    return {}
+@lru_cache(maxsize=1024)
+def _known_limit(*_equations_and_start: object) -> list[Floats | None]:
+    """Return the place where a limit is kept, for all stages whose hosts live alike."""
+    return []
 
 
 def is_close(one: Floats | None, other: Floats | None, floor: float = 0.0) -> bool:
