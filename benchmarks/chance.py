@@ -81,9 +81,9 @@ def exact(runs: int) -> None:
     for name, (scenario, chance) in references.known_chances().items():
         count = _runs_for(scenario, runs)
         _print_shift(name, tally_batch(scenario, Start(), 0, count).dies_out.value, chance, count)
-    scenario = references.measles(people := 4e5)
-    start = (float(scenario.initial.to_dict()[name]) for name in "SI")
-    chance = references.measles_fades_out(people, *start, runs)
+    scenario = references.measles(people := 1.2e5)
+    susceptible, cases = (float(scenario.initial.to_dict()[name]) for name in "SI")
+    chance = references.measles_fades_out(people, susceptible, cases, runs)
     found = np.isfinite(run_batch(scenario, 0, runs).extinct_at).mean()
     _print_shift("measles fades out in a trough", found, chance, runs / 2)
 

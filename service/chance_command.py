@@ -15,7 +15,7 @@ from solver import Scenario, ScenarioError
 from solver.analysis.chance import BATCH_WORK, Runs, Summary, merged, run_batch, summarise
 from solver.analysis.chance.batches import check_numbers
 from solver.errors import quoted
-from solver.formulas.arrays import Floats
+from solver.formulas.arrays import Floats, Ints
 from solver.results.formatting import moment
 from solver.results.people import headcount, percent
 
@@ -83,9 +83,9 @@ def _lines(scenario: Scenario, summary: Summary) -> Iterator[str]:
         if not chosen.any():
             continue
         yield f"\nThe {chosen.sum():,} that {label}: the median, and the range of nine in ten"
-        yield f"  New infections by {end}: {_spread(runs.infections[chosen] * 1.0, headcount)}"
+        yield f"  New infections by {end}: {_spread(runs.infections[chosen], headcount)}"
         if runs.deaths.any():
-            yield f"  Deaths by then: {_spread(runs.deaths[chosen] * 1.0, headcount)}"
+            yield f"  Deaths by then: {_spread(runs.deaths[chosen], headcount)}"
         ends = runs.extinct_at[chosen & np.isfinite(runs.extinct_at)]
         when = f", at {_spread(ends, partial(moment, scenario))}" if ends.size else ""
         yield f"  Over by then: {ends.size:,}{when}"
@@ -93,6 +93,6 @@ def _lines(scenario: Scenario, summary: Summary) -> Iterator[str]:
     yield from summary.notes
 
 
-def _spread(values: Floats, word: Callable[[float], str]) -> str:
+def _spread(values: Floats | Ints, word: Callable[[float], str]) -> str:
     middle, low, high = map(word, np.quantile(values, (0.5, *_RANGE), method="nearest").tolist())
     return f"{middle} ({low} to {high})"

@@ -218,8 +218,8 @@ def test_one_case_is_likelier_to_take_off_in_a_denser_district():
     rates = {"diffusion_S": 0, "diffusion_I": 0.01}
     habitat = on_map(width=3, radius=4, zones=[{"points": strip(0, 9), "density": 10000}])
     scenario = varied("cordon", habitat=habitat, parameters=rates, initial={"I": 0.2})
-    assert_dies_out(scenario, 0.4, 150, Start(1, -1 + 0j))
-    assert_dies_out(scenario, 0.2, 150, Start(1, 1 + 0j))
+    assert_dies_out(scenario, 0.4, 100, Start(1, -1 + 0j))
+    assert_dies_out(scenario, 0.2, 100, Start(1, 1 + 0j))
 
 
 def test_particles_push_the_front_on_a_map_as_a_density_does():
@@ -364,6 +364,13 @@ def test_a_glance_speaks_only_where_chance_matters():
     )
     assert not glance(varied("one-case", initial={"I": 100})).matters
     assert not glance(varied("one-case", parameters={"transmission": 1e-6})).matters
+
+
+def test_a_glance_says_when_the_equations_last_on_less_than_one_case():
+    rates = {"recruitment": 100, "death_S": 1e-3}
+    scenario = varied("one-case", parameters=rates, initial={"S": 1000})
+    assert simulate(scenario).verdict.outcome == "endemic"
+    assert "dies out in all" in glance(scenario).sentence
 
 
 def test_luck_can_spread_what_the_equations_contain():

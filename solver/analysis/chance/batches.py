@@ -21,6 +21,7 @@ from solver.scenarios.scenario import Scenario
 BATCH_WORK = 2.5e8  # about a quarter of a second
 MOST_RUNS = 1_000_000
 MOST_SEED = 2**63 - 1
+_MOST_COUNTED = 9e18
 _RUN_WORK, _SPATIAL_RUN_WORK = 5e3, 1e5  # to set one up
 _HELD_AT_ONCE = 256  # runs whose frames are kept, until their counts are read
 
@@ -114,6 +115,8 @@ def runs_from(scenario: Scenario, records: Records, seed: int, first: int, serie
             raise _too_long(scenario, ledger)
         is_complete[run] = took_off[run] and hand_over(scenario, ledger, frames[run])
         handed_over_at[run] = ledger[data.TIME] if is_complete[run] else math.nan
+    if not (frames[:, -1, [data.INFECTIONS, data.DEATHS]] < _MOST_COUNTED).all():
+        raise ScenarioError("t_end", "The outbreak grows too large to count. Show less time.")
     ends, curves = ledgers[:, data.EXTINCT_AT], None
     if series:
         columns = {

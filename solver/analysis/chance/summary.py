@@ -12,11 +12,13 @@ from solver.analysis.chance.take_off import TakeOff, take_off_of
 from solver.engines.chance.simulator import Start, simulator_of
 from solver.results.people import headcount
 from solver.scenarios.scenario import FORMAT, Scenario
+from solver.simulate import decide
 
 _MATTERS = 0.02  # the least share of runs that go against the equations, to be worth a line
-_FIRST_LOOK, _GLANCE_RUNS, _GLANCE_WORK = 150, 2000, 2 * BATCH_WORK
+_FIRST_LOOK, _SETTLED, _GLANCE_RUNS = 150, 300, 2000
 _FEWEST_RUNS = 20  # for a sentence
 _BORDERLINE, _BORDERLINE_OF_LARGE = 0.03, 0.1  # shares of all runs, and of those that take off
+_COARSE = 1.5  # times the spacing that the rates ask for
 _FEW_HOSTS = 5  # in a cell
 
 
@@ -27,6 +29,7 @@ class Glance:
     tally: Tally
     matters: bool
     sentence: str
+    is_settled: bool = True  # or else runs are slow, and a further glance may change the sentence
 
 
 @dataclass(frozen=True)
@@ -63,15 +66,19 @@ class Summary:
 
 
 @lru_cache(maxsize=64)
-def glance(scenario: Scenario) -> Glance:
-    """Estimate the chance of dying out in about half a second, from the first runs of seed 0."""
-    tally = tally_batch(scenario, Start(), 0, _FIRST_LOOK, budget=_GLANCE_WORK / 2)
-    take_off = take_off_of(scenario, Start())
-    if _against_equations(tally, take_off):
-        tally += tally_batch(scenario, Start(), tally.runs, _GLANCE_RUNS, budget=_GLANCE_WORK / 2)
-    matters = _against_equations(tally, take_off) >= max(_MATTERS * tally.runs, 2)
+def glance(scenario: Scenario, before: Glance | None = None) -> Glance:
+    """Estimate the chance of dying out in about half a second, or add that to an earlier glance."""
+    tally = before.tally if before else Tally()
+    for most in (_FIRST_LOOK, _GLANCE_RUNS):
+        if tally.runs < most and (most == _FIRST_LOOK or _against_equations(scenario, tally)):
+            tally += tally_batch(
+                scenario, Start(), tally.runs, most - tally.runs, budget=BATCH_WORK
+            )
+    contrary = _against_equations(scenario, tally)
+    matters = contrary >= max(_MATTERS * tally.runs, 2)
     matters &= tally.runs >= _FEWEST_RUNS and tally.undecided <= _MATTERS * tally.runs
-    return Glance(tally, matters, _sentence(tally, take_off) if matters else "")
+    sentence = _sentence(tally, take_off_of(scenario, Start())) if matters else ""
+    return Glance(tally, matters, sentence, tally.runs >= (_SETTLED if contrary else _FIRST_LOOK))
 
 
 def summarise(scenario: Scenario, runs: Runs) -> Summary:
@@ -81,8 +88,16 @@ def summarise(scenario: Scenario, runs: Runs) -> Summary:
     return Summary(runs, take_off, _is_clear(tally), _sentence(tally, take_off), notes)
 
 
-def _against_equations(tally: Tally, take_off: TakeOff) -> int:
-    return tally.died_out if take_off.is_expected else tally.took_off
+def _against_equations(scenario: Scenario, tally: Tally) -> int:
+    """Count the runs whose fate is not the equations'. Those can last on far less than one case."""
+    is_expected = take_off_of(scenario, Start()).is_expected or _lasts(scenario)
+    return tally.died_out if is_expected else tally.took_off
+
+
+@lru_cache(maxsize=64)
+def _lasts(scenario: Scenario) -> bool:
+    is_quick = not scenario.habitat.has_area
+    return is_quick and decide(scenario, 0).rule.outcome in ("spreading", "endemic")
 
 
 def _is_clear(tally: Tally) -> bool:
@@ -148,6 +163,12 @@ def _caveats(scenario: Scenario, runs: Runs) -> list[str]:
             "Large outbreaks here are too much work to follow one by one. Once a run has taken "
             "off it copies the equations' solution, early or late, so it shows no later luck"
             + (", and meets measures and seasons early or late by as much." if is_timed else ".")
+        )
+    space = simulator_of(scenario).space
+    if scenario.habitat.has_space and space.spacing > _COARSE * space.rates.spacing:
+        notes.append(
+            "The first region is too large for cells as fine as the wave's edge, so take the "
+            "counts as rough. Start with a smaller one."
         )
     if scenario.habitat.has_space and _hosts_in_a_cell(scenario) < _FEW_HOSTS:
         notes.append(

@@ -17,7 +17,7 @@ _SAMPLES, _PROFILE_POINTS = 8, 4096  # in a cell, and in the first region
 _CELLS_ACROSS, _CELLS_PER_FEATURE = 8, 8
 _CELLS_ACROSS_A_CROWD, _FINER_FOR_A_CROWD = 14, 1.5  # whose runs differ too little to hide errors
 _FEWEST_LAYERS, _MOST_LAYERS = 120, 20_000
-_FEWEST_IN_CLOSED, _MOST_IN_CLOSED = 4, 2000
+_FEWEST_IN_CLOSED = 4
 _MIXED = 10.0  # in a closed region, diffusion this much faster than the rates acts as any more does
 _SPARE_PUSHES = 20
 
@@ -77,7 +77,7 @@ class LineSpace(Space):
         )
         spacing /= fineness
         if self.form == data.INTERVAL:
-            layers = min(max(math.ceil(size / spacing), _FEWEST_IN_CLOSED), _MOST_IN_CLOSED)
+            layers = min(max(math.ceil(size / spacing), _FEWEST_IN_CLOSED), _MOST_LAYERS)
             return size / layers, layers
         diffusion = max(stage.diffusion(k) for stage in stages for k in scenario.model.compartments)
         reach = size + 3 * math.sqrt(diffusion * t_end)

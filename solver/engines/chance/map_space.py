@@ -150,7 +150,8 @@ class MapSpace(Space):
         windows: list[Grid] = []
         for corners in np.reshape(_merged(boxes), (-1, 2, 2)):
             cells, middle = corners[1] - corners[0], (corners.sum(axis=0) - counts) * steps / 2
-            windows.append(Grid(*(cells * steps).tolist(), *cells.tolist(), complex(*middle)))
+            (width, height), (columns, rows) = (cells * steps).tolist(), cells.tolist()
+            windows.append(Grid(width, height, columns, rows, complex(*middle)))
         return windows
 
     def _key(self, number: int) -> tuple[Any, int]:

@@ -1,7 +1,7 @@
 """Translate a stage's flows into the channels that the kernels read, so no model is compiled."""
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,7 +74,7 @@ class _Channel(NamedTuple):
 
 
 def _total(parts: list[Expression]) -> Expression:
-    return reduce(lambda a, b: apply(Op.ADD, a, b), parts, 0.0)
+    return reduce(partial(apply, Op.ADD), parts)
 
 
 class Reactions:
@@ -96,7 +96,8 @@ class Reactions:
             channels = [part for channel in channels for part in self._by_carrier(channel)]
         self._listed = channels
         names = compartments.names
-        self._registers: dict[Expression, int] = {k: n for n, k in enumerate((*names, _CLOCK))}
+        self._registers: dict[Expression, int] = {name: k for k, name in enumerate(names)}
+        self._registers[_CLOCK] = len(names)
         self._timed: list[tuple[int, ...]] = []
         self._code: list[tuple[int, ...]] = []
         self.fixed: dict[int, Any] = {}

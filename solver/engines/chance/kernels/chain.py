@@ -31,7 +31,7 @@ SCRATCH_ROWS = 6
 @inline
 def _update_rates(program: Program, registers: Floats, scratch: Floats) -> None:
     """A negative rate runs its channel backwards. Nobody leaves an empty compartment."""
-    prepare(program, registers, np.int64(0), np.int64(1))
+    prepare(program, registers, data.ZERO, data.ONE)
     for j in range(len(program.weights)):
         rate = rate_of(program, registers, j, 0)
         giver = program.channels[j, SOURCE if rate > 0 else TARGET]
@@ -139,12 +139,12 @@ def advance_chains(
             t = ledger[data.TIME]
             if t >= until or ledger[data.STATUS] != data.RUNNING:
                 break
-            set_time(program, registers, t, np.int64(1))
+            set_time(program, registers, t, data.ONE)
             _update_rates(program, registers, scratch)
             longest = _plan_step(program, registers, scratch, orders.fineness)
             end = step_end(program.knots, ledger, times, until, longest)
             _leap(program, registers, scratch, ledger, stream, (t - end) / 2)
-            set_time(program, registers, (t + end) / 2, np.int64(1))
+            set_time(program, registers, (t + end) / 2, data.ONE)
             _fire_events(program, registers, scratch, ledger, stream, end)
             _leap(program, registers, scratch, ledger, stream, (end - t) / 2)
             ledger[data.TIME] = end

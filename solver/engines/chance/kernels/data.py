@@ -1,12 +1,17 @@
 """Define what the kernels read and write. A unit of work is about a nanosecond."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
+
+import numpy as np
 
 from solver.engines.compiling import cache_folder
 from solver.formulas.arrays import Floats, Ints
 
 CACHE_FOLDER = cache_folder(Path(__file__).parent)
+
+# Numba compiles a function afresh for each literal that it is passed, but not for these.
+ZERO, ONE = cast(tuple[int, int], (np.int64(0), np.int64(1)))
 
 # Entries of a run's ledger. Each frame keeps a copy of the first `RECORDED`.
 CASES, INFECTED, INFECTIONS, DEATHS, LEFT, RIGHT, VOLUME = range(7)

@@ -104,7 +104,7 @@ def _euler_step(
     for k in range(compartments):
         if state.census[data.IS_FIELD, k]:
             _diffuse(lattice, state, k, dt, inner if program.roles[data.IS_CONFINED, k] else cells)
-    prepare(program, state.registers, cells - cells, cells)
+    prepare(program, state.registers, data.ZERO, cells)
     passes = len(program.code)
     for j in range(len(program.weights)):
         if not is_by_events(program, state, j):

@@ -85,7 +85,7 @@ def _survey(program: Program, lattice: Lattice, state: State, cells: int) -> Non
         for cell in range(ix(cells)):
             saved[cell], per_head[cell] = density[cell], 0.0
             density[cell] += own * lattice.one[cell]
-    prepare(program, state.registers, cells - cells, cells)
+    prepare(program, state.registers, data.ZERO, cells)
     for j in range(len(program.weights)):
         write_rates(program, state, j, cells)
         rates, k = state.rates[j], program.channels[j, data.CARRIER]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.engines.chance.kernels.data import FIRST, SECOND, Program
+from solver.engines.chance.kernels.data import FIRST, ONE, SECOND, ZERO, Program
 from solver.engines.compiling import inline, ix, loop
 from solver.formulas.arrays import Floats, Ints
 from solver.formulas.formula import Op
@@ -70,7 +70,7 @@ def set_time(program: Program, registers: Floats, t: float, cells: int) -> None:
         return
     clock = program.roles.shape[1]
     registers[clock, 0] = t
-    run_code(program.code, range(0, program.timed), registers, np.int64(0), np.int64(1))
+    run_code(program.code, range(0, program.timed), registers, ZERO, ONE)
     for line in range(-1, program.timed):
         row = ix(clock if line < 0 else program.code[line, 1])
         value = registers[row, 0]
