@@ -5,7 +5,7 @@ worker, cached under (scenario, seed, first) and merged. Every function but the 
 `ScenarioError` where totals are not people. Times are the scenario's frames; places are x + iy.
 
     why_no_head_count(scenario)     "" or a sentence with the remedy. It costs nothing.
-    glance(scenario)                `Glance`: `.sentence` for the verdict, and whether it `.matters`.
+    glance(scenario)                `Glance`: a `.sentence` for the verdict, if chance `.matters`.
                                     Until it `.is_settled`, `glance(scenario, that)` sharpens it.
     run_batch(scenario, first, count, seed, budget=BATCH_WORK, series=True)
                                     `Runs` from number `first`; fewer than `count` if the budget

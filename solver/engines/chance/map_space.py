@@ -204,8 +204,8 @@ class MapSpace(Space):
     def factors(self, number: int) -> Mapping[str, Floats]:
         media = self._medium(number)
         return {
-            key: np.concatenate([each._factors[key] for each in media])[self._kept]
-            for key in media[0]._factors
+            key: np.concatenate([each.factors[key] for each in media])[self._kept]
+            for key in media[0].factors
         }
 
     def spared(self, number: int) -> Mapping[str, Any]:

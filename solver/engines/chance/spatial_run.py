@@ -62,7 +62,7 @@ class SpatialRun:
             change=np.zeros(shape),
             absorbed=np.zeros(shape),
             queue=np.zeros(2 * cells, np.int64),
-            searched=np.zeros(cells),
+            weights=np.zeros(cells),
         )
         self._loaded: Any = None
         self._random = np.random.Generator(np.random.PCG64(0))
@@ -74,7 +74,7 @@ class SpatialRun:
         self._frames = np.zeros((1, self._times.size, data.RECORDED))
         state.ledger[:], state.fill[:], state.stream[0] = self._blank, self._fill, words[0]
         state.registers[: len(self._first)] = self._first
-        state.outflow[:] = state.searched[:] = state.census[:] = 0.0
+        state.outflow[:] = state.census[:] = 0.0
         state.census[data.IS_FIELD] = 1.0
         random, own = self._random, {"state": int(words[1]) << 64 | int(words[2]), "inc": 1}
         random.bit_generator.state = {**self._unused, "state": own}  # far quicker than a new one

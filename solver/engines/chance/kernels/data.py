@@ -17,8 +17,8 @@ ZERO, ONE = cast(tuple[int, int], (np.int64(0), np.int64(1)))
 CASES, INFECTED, INFECTIONS, DEATHS, LEFT, RIGHT, VOLUME = range(7)
 RECORDED = 7
 TIME, FRAME, STATUS, WORK, DEADLINE, LAST_LOSS, EXTINCT_AT = range(7, 14)
-PARTICLES, LAST_ID, LEAVERS, FRONT_LAYER, HOST_LAYER, FEWEST, SEARCHES, IS_COUNTED = range(14, 22)
-LEDGER = 22
+PARTICLES, LAST_ID, LEAVERS, FRONT_LAYER, HOST_LAYER, FEWEST, IS_COUNTED = range(14, 21)
+LEDGER = 21
 # Values of STATUS.
 RUNNING, ENDED, LARGE, OUT_OF_WORK, OUT_OF_ROOM = range(5)
 
@@ -99,7 +99,7 @@ class State(NamedTuple):
     change: Floats
     absorbed: Floats
     queue: Ints
-    searched: Floats
+    weights: Floats  # of the cells in a search along the front, and otherwise 0
 
 
 MANY = 150.0  # a growing compartment this large becomes a density, and below half of it, particles

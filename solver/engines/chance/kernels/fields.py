@@ -15,7 +15,7 @@ from solver.formulas.arrays import Floats
 
 _FAINTEST = 1e-100  # a lower density becomes 0, before it can slow the arithmetic down
 _FELT = 1e-4  # hosts that differ from their rest by this share wake the next layer
-_FULL = 1 + 1e-9  # so that rounding leaves no cell just short of it
+_BRIM = 1e-9  # of a cell's volume, so that rounding leaves none just short of full
 _CELL_WORK, _PASS_WORK = 1.0, 25.0
 
 
@@ -144,8 +144,8 @@ def _push_front(program: Program, lattice: Lattice, state: State, cell: int, wei
         state.outflow[cell] += weight * (1 - spare) * amount * program.roles[data.IS_CASE, k]
     if gain > 0:
         enlarge(
-            lattice, state.ledger, state.fill, state.queue[len(state.fill) :], state.searched,
-            state.stream, pushing, cell, min(gain, room + (_FULL - 1) * lattice.volume[cell]),
+            lattice, state.ledger, state.fill, state.queue[len(state.fill) :], state.weights,
+            pushing, cell, min(gain, room + _BRIM * lattice.volume[cell]), 0.0,
         )  # fmt: skip
 
 

@@ -22,6 +22,9 @@ from solver.formulas.arrays import Floats
 OWN_SHARE = 1e-3
 _LONGEST_MOVE = 1 / 16  # of the time to diffuse across the region's radius
 _OUT_OF_REACH = 14.0  # the exponent beyond which a bridge is taken not to touch
+# On a map, a case's push is spread over the front within this many times the root of its area.
+# Put at one point, it would roughen the front by as much as the cells allow.
+_REACH = 4.0
 _SEARCH_FOR_A_HOST = 200  # cells
 _MOVE_WORK, _HOP_WORK, _EVENT_WORK = 35.0, 25.0, 15.0
 
@@ -230,10 +233,10 @@ def _leave(lattice: Lattice, state: State, particle: Floats, t: float) -> None:
     pattern = int(lattice.movement[data.PATTERN, k])
     volume = lattice.movement[data.PUSHES, k] * lattice.pushes[pattern, cell]
     if volume > 0:
+        reach = _REACH * math.sqrt(volume)
         enlarge(
-            lattice, ledger, state.fill, state.queue, state.searched, state.stream, pattern, cell,
-            volume,
-        )  # fmt: skip
+            lattice, ledger, state.fill, state.queue, state.weights, pattern, cell, volume, reach
+        )
 
 
 @loop

@@ -1,13 +1,13 @@
 """Find places on a lattice, and enlarge the region within the front."""
 
 import math
-from typing import Any
 
 from solver.engines.chance.kernels import data
 from solver.engines.chance.kernels.data import Lattice
-from solver.engines.chance.kernels.draws import uniform
 from solver.engines.compiling import inline, ix, loop
 from solver.formulas.arrays import Floats, Ints
+
+_NOTHING = 1e-8  # an overflow of this share of a cell is dropped
 
 
 @inline
@@ -35,32 +35,61 @@ def cells_to(lattice: Lattice, layer: float) -> int:
 
 @loop
 def enlarge(
-    lattice: Lattice, ledger: Floats, fill: Floats, queue: Ints, searched: Floats, stream: Any,
-    pattern: int, cell: int, volume: float,
+    lattice: Lattice, ledger: Floats, fill: Floats, queue: Ints, weights: Floats, pattern: int,
+    cell: int, volume: float, reach: float,
 ) -> None:  # fmt: skip
-    """Add a volume to the region, at the front in this cell."""
+    """Add a volume to the region. On a map it goes to the front within `reach` of this cell."""
     if lattice.form != data.MAP:
         _move_front(lattice, ledger, fill, cell, volume)
-    else:  # a breadth-first search gives it to the nearest cells that have room
-        ledger[data.SEARCHES] += 1
-        queue[0], searched[cell], head, tail = cell, ledger[data.SEARCHES], 0, 1
-        while head < tail and volume > 0:
-            here = queue[head]
-            head += 1
-            room = (1 - fill[here]) * lattice.volume[here]
-            fill[here] = 1.0 if volume >= room else fill[here] + volume * lattice.one[here]
-            ledger[data.VOLUME] += min(volume, room)
-            ledger[data.FRONT_LAYER] = max(ledger[data.FRONT_LAYER], lattice.layer_of[here])
-            volume -= room
-            turn = int(4 * uniform(stream))
-            for side in range(4 if volume > 0 else 0):
-                other = lattice.neighbours[here, (side + turn) & 3]
-                is_new = searched[other] != ledger[data.SEARCHES]
-                if is_new and fill[other] < 1 and lattice.pushes[pattern, other] > 0:
-                    queue[tail], searched[other] = other, ledger[data.SEARCHES]
-                    tail += 1
+    while lattice.form == data.MAP and volume > 0:
+        hops = reach / lattice.spacing
+        count, total = _weigh_front(lattice, fill, queue, weights, pattern, cell, hops)
+        per_weight, heaviest, volume = volume / total, 0.0, 0.0
+        for place in range(count):
+            here = queue[place]
+            weight, weights[here] = weights[here], 0.0
+            if weight > 0:
+                given, room = per_weight * weight, (1 - fill[here]) * lattice.volume[here]
+                fill[here] = 1.0 if given >= room else fill[here] + given * lattice.one[here]
+                ledger[data.VOLUME] += min(given, room)
+                ledger[data.FRONT_LAYER] = max(ledger[data.FRONT_LAYER], lattice.layer_of[here])
+                volume += max(given - room - _NOTHING * lattice.volume[here], 0.0)
+                if weight > heaviest:
+                    cell, heaviest = here, weight
+        reach = max(reach, 2 * lattice.spacing)  # what overflows goes on from the nearest of them
     if ledger[data.FRONT_LAYER] >= lattice.last_layer:
         ledger[data.STATUS] = data.OUT_OF_ROOM
+
+
+@inline
+def _weigh_front(
+    lattice: Lattice, fill: Floats, queue: Ints, weights: Floats, pattern: int, cell: int,
+    hops: float,
+) -> tuple[int, float]:  # fmt: skip
+    """List the cells within some hops through the region, by a breadth-first search.
+
+    One on the front gets a weight: its length of front and its mobility, tapered by distance.
+    The others get -1. Returns how many there are, and the sum of the weights.
+    """
+    queue[0], weights[cell] = cell, -1.0
+    head, tail, level_end, depth, total = 0, 1, 1, 0.0, 0.0
+    while head < tail:
+        if head == level_end:
+            level_end, depth = tail, depth + 1
+        here, sides = queue[head], 0.0
+        for side in range(4):
+            other = lattice.neighbours[here, side]
+            sides += fill[other] >= 1
+            is_next = depth + 1 < hops and (fill[here] >= 1 or fill[other] >= 1)
+            if is_next and not weights[other]:
+                queue[tail], weights[other] = other, -1.0
+                tail += 1
+        if fill[here] < 1 and lattice.pushes[pattern, here] > 0:
+            taper = 1 - depth / max(hops, 1.0)
+            weights[here] = math.sqrt(max(sides, 1.0)) * lattice.pushes[pattern, here] * taper
+            total += weights[here]
+        head += 1
+    return tail, total
 
 
 @inline
