@@ -6,11 +6,12 @@ from functools import cache
 from pathlib import Path
 
 from solver.engines import ENGINES
+from solver.engines.chance import runs
 
 
 def announce_and_warm_up() -> None:
     """Run `warm_up`, and say so if it has to compile."""
-    if not all(engine.is_compiled for engine in ENGINES):
+    if not (all(engine.is_compiled for engine in ENGINES) and runs.is_compiled()):
         print("Compiling the solver. This takes about a minute, once.", file=sys.stderr, flush=True)
         # Elsewhere, because the compiler's memory would otherwise stay with every worker.
         command = [sys.executable, "-c", "from solver.engines.warmup import warm_up; warm_up()"]
@@ -20,6 +21,7 @@ def announce_and_warm_up() -> None:
 
 @cache
 def warm_up() -> None:
-    """Make every engine ready. Only the first call costs anything."""
+    """Make every engine ready, and the runs of individuals. Only the first call costs anything."""
     for engine in ENGINES:
         engine.warm_up()
+    runs.warm_up()

@@ -47,12 +47,12 @@ class Medium:
     def __init__(self, scenario: Scenario, number: int, grid: Grid) -> None:
         self.start, self.stage = scenario.stages[number]
         self.grid, self._scenario = grid, scenario
-        self._factors: dict[str, Any] = {}
+        self.factors: dict[str, Any] = {}
         self._resistances: dict[str, Any] = {}
         self._districts = districts_on(scenario.land_at(0.0), scenario.drawn.zones, grid)
         if self._districts:
             scaling, (share, hosts) = host_scaling(scenario), self._districts
-            self._factors = scaling.factors(hosts + (1 - share) * scaling.level)
+            self.factors = scaling.factors(hosts + (1 - share) * scaling.level)
         for zone in scenario.drawn.zones_at(self.start):
             for key, factor in zone.factors.items():
                 self.scale(key, factor, cover(zone.points, grid))
@@ -61,7 +61,7 @@ class Medium:
         """Multiply a parameter in this share of each cell, before any rate is asked for."""
         # In a cell that a zone half covers, rates add, but so do the times to cross it.
         resistance = 1 / factor if factor else _STANDSTILL
-        self._factors[key] = self._factors.get(key, 1.0) * (1 + (factor - 1) * share)
+        self.factors[key] = self.factors.get(key, 1.0) * (1 + (factor - 1) * share)
         slowed = np.minimum(self._resistances.get(key, 1.0), 1e100) * (1 + (resistance - 1) * share)
         self._resistances[key] = np.minimum(slowed, _STANDSTILL)
 
@@ -88,7 +88,7 @@ class Medium:
 
     def coefficients(self, t: float) -> dict[str, Any]:
         """Return the coefficients of the stage's kinetics at a time."""
-        return coefficients_of(self.stage, self._factors, self._places, t)
+        return coefficients_of(self.stage, self.factors, self._places, t)
 
     def resistance(self, compartment: str) -> Any:
         """Return the factor by which zones divide a compartment's diffusion."""
