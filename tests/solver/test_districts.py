@@ -154,10 +154,11 @@ def test_five_hundred_rugged_districts_meet_and_fit_a_link():
     assert shapely.union_all(shapes).area == pytest.approx(outline.shape.area, 1e-4)
     people = shapely.area(shapes) @ [zone.density for zone in outline.districts]
     assert people == pytest.approx(sum(1000 + 997 * n for n in range(500)), 0.02)
-    fields, _ = moved_to(on_a_map(), outline)
+    fields, said = moved_to(on_a_map(), outline)
     assert sum(len(key + text) + 2 for key, text in fields.items()) < limits.FIELDS_CHARACTERS
     scenario = from_fields(fields)
     assert scenario.drawn.districts == outline.districts
+    assert "starts in District 4" in said
     assert build_scenario(read_bytes(scenario_toml(scenario).encode())) == scenario
 
 

@@ -19,7 +19,7 @@ from solver.results.formatting import worded
 from solver.scenarios.habitats import T_END, TOLERANCE
 from solver.scenarios.links import Fields, from_fields, to_fields
 from solver.scenarios.loading import build_scenario
-from solver.scenarios.plane.land import Land
+from solver.scenarios.plane.land import Land, polygon_of
 from solver.scenarios.plane.outline import Outline
 from solver.scenarios.scenario import Scenario, initial_keys
 from solver.simulate import simulate
@@ -36,15 +36,14 @@ def moved_to(scenario: Scenario, outline: Outline, town: str = "") -> tuple[Fiel
     """Return the fields of a map's scenario once it is within this outline, and say what changed.
 
     That is said in a line about the place, and then one about the scenario.
-    The outbreak starts at the `town`. In a place chosen by name, that is by default the largest.
+    The outbreak starts at the `town`, or else at a named place's largest town, or in the district
+    with the most hosts.
     """
-    land = Land(outline.sides["width"], outline.sides["height"], outline.rings, ())
-    towns = towns_on(land, outline.centre) if outline.centre else ()
-    start = _town_named(town, towns) if town else towns[0] if outline.name and towns else None
-    changes, about_place = place_in_outline(scenario, outline, start and (start.x, start.y))
+    start = _start_in(outline, town)
+    changes, about_place = place_in_outline(scenario, outline, start and start[1])
     fields, notices = to_fields(scenario) | changes, []
     if start:
-        notices.append(f"The outbreak starts at {start.name}.")
+        notices.append(f"The outbreak starts in {start[0]}.")
     try:
         placed = from_fields(fields)
     except ScenarioError:  # such as a wall over the outbreak, which the form will point out
@@ -60,6 +59,20 @@ def moved_to(scenario: Scenario, outline: Outline, town: str = "") -> tuple[Fiel
             span = f"{worded(t_end)} {scenario.units.time}".strip()
             notices.append(f"The time shown is now {span}, about what the front needs to cross it.")
     return fields, f"{about_place}\n{' '.join(notices)}".strip()
+
+
+def _start_in(outline: Outline, name: str) -> tuple[str, tuple[float, float]] | None:
+    """Return the name and the point at which the outbreak starts, or None if it stays."""
+    if name or outline.name:
+        land = Land(outline.sides["width"], outline.sides["height"], outline.rings, ())
+        towns = towns_on(land, outline.centre) if outline.centre else ()
+        town = _town_named(name, towns) if name else next(iter(towns), None)
+        return (town.name, (town.x, town.y)) if town else None
+    if not outline.districts:
+        return None
+    zone = max(outline.districts, key=lambda z: (z.density or 0.0) * polygon_of(z.points).area)
+    x, y = shapely.maximum_inscribed_circle(polygon_of(zone.points)).coords[0]
+    return zone.name or "the district with the most hosts", (round(x, 3), round(y, 3))
 
 
 def _town_named(name: str, towns: tuple[Town, ...]) -> Town:
