@@ -9,7 +9,9 @@ from scipy.signal import find_peaks
 from layouts.lessons import LESSONS, NUMBERED
 from solver import simulate
 from solver.analysis.burden_summary import burden_counts
+from solver.analysis.drawn_parameters import redrawn
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
+from solver.data.places.arrivals import arrivals_in
 from solver.formulas.formula import evaluate
 from solver.scenarios.links import from_fields, to_fields, with_interventions
 from solver.theory.demography import demography_of
@@ -18,6 +20,7 @@ R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE, MAP = (
     NUMBERED[str(number)].key for number in range(1, 13)
 )
 WHOM = "whom-to-vaccinate"
+BELT = NUMBERED["13"].key
 
 CONTACTS = "i1.scale.transmission"
 
@@ -127,6 +130,16 @@ def settled(result):
 def carriers_share(result):
     total = result.series.total
     return total["A"] / (total["A"] + total["I"])
+
+
+def years_to_paris(result):
+    return next(row.arrival for row in arrivals_in(result) if row.name == "Paris") / 365.25
+
+
+def with_belt_coverage(result, share):
+    return varied(
+        result, zones=redrawn(result.scenario.drawn, {"z1.vaccinate": share}).to_fields()["zones"]
+    )
 
 
 # Words of a step or of its lesson's notes, and what they say of the step's result.
@@ -364,6 +377,10 @@ CLAIMS = [
     (MAP, 3, "It gets through", spreads),
     (MAP, 4, "It is held", lambda r: r.verdict.outbreak == "held"),
     (MAP, 4, "It starves in the belt", lambda r: 0 < r.series.extent["east"][-1] < 6),
+    (BELT, 1, "Years", lambda r: years_to_paris(r) > 2),
+    (BELT, 1, "nearly nine years", lambda r: 8.5 < years_to_paris(r) < 9),
+    (BELT, 2, "comes out on the far side", lambda r: r.series.extent["west"][-1] < -200),
+    (BELT, 4, "holds with room to spare", lambda r: vanishes(with_belt_coverage(r, 0.8))),
 ]
 
 
