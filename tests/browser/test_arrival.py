@@ -30,7 +30,7 @@ def test_nothing_moves_as_the_page_comes_alive_and_it_takes_few_requests(visit):
     page = visit("glossary", 1366, 768)
     page.requests.clear()
     start = arrive(page, "")
-    expect(page("#map canvas")).to_be_visible()
+    expect(page("#map canvas").last).to_be_visible()
     expect(page("#fronts-box .poster")).to_be_visible()
     before = page.page.evaluate(PLACES)
     start()
