@@ -71,7 +71,7 @@ def create_app(settings: Settings, is_developing: bool = False) -> Dash:
     flask.post(f"{prefix}open")(dashboard.open_whole_link)
     if not is_developing:
         constant = (prefix + path for path in _DASH_FILES)
-        flask.wsgi_app = StaticFiles(flask.wsgi_app, f"{prefix}{assets}/", *constant)  # type: ignore[method-assign, assignment]
+        flask.wsgi_app = StaticFiles(flask.wsgi_app, f"{prefix}{assets}/", *constant)  # type: ignore[method-assign]
 
     # Dash adds its router's script before the first request, and the policy needs its hash.
     with flask.test_request_context(prefix):

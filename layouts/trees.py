@@ -31,7 +31,7 @@ def take_out(root: Component, is_wanted: Callable[[Children], bool]) -> list[Com
         children = children_of(parent)
         if wanted := list(filter(is_wanted, children)):
             taken += wanted
-            parent.children = [each for each in children if not is_wanted(each)]  # type: ignore[attr-defined]
+            parent.children = [each for each in children if not is_wanted(each)]
     return taken
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import brotli
+import brotli  # type: ignore[import-untyped]
 from werkzeug import Response
 from werkzeug.http import generate_etag, parse_accept_header, parse_etags
 

@@ -67,7 +67,7 @@ def arrive(opening: Opening) -> Arrival:
         form = opened_form(opening)
         step = step_props(view, None)
     scenario = from_fields(fields) if valid is fields else None
-    runs = scenario and _prompt_runs(scenario, from_fields(pinned) if pinned else None)
+    runs = _prompt_runs(scenario, from_fields(pinned) if pinned else None) if scenario else None
     is_predicting = step[ids.PREDICTING]["data"]
     share = 0.0 if is_predicting else _STILL_SHARE
     start = {
