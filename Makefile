@@ -35,6 +35,7 @@ bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.speed --plot
 	$(BIN)/python -m benchmarks.analysis
 	$(if $(BESIDE),$(BIN)/python -m benchmarks.release $(BESIDE))
+	$(BIN)/python -m benchmarks.arrival
 	$(BIN)/python -m benchmarks.browser $(BESIDE:%=--beside %)
 	$(BIN)/python -m benchmarks.load $(BESIDE:%=--beside %)
 	if [ "$$(uname)" = Linux ]; then $(BIN)/python -m benchmarks.memory; fi
