@@ -22,12 +22,14 @@ from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.alignment import align
 from solver.data.fitting.draws import draws_from
 from solver.data.fitting.fit import Fit, fit
+from solver.data.fitting.placement import on_open_land
 from solver.data.fitting.prediction import predict, solve_draws
+from solver.data.observations.arrivals import arrivals_of
 from solver.data.observations.binning import BinnedData, bin_track
 from solver.data.observations.counts.reader import read_counts
 from solver.data.observations.counts.series import CountSeries, select_counts
 from solver.data.observations.observation_reader import read_observations
-from solver.data.observations.selection import select
+from solver.data.observations.selection import Selection, select
 from solver.data.observations.table import table_of
 from solver.engines.warmup import announce_and_warm_up
 from solver.formulas.arrays import Floats
@@ -185,6 +187,17 @@ def range_times(preset: str) -> None:
     print(f"{preset}: bands for transmission ± 20% {banding:.2f} s")
 
 
+def map_times() -> None:
+    random, rabies = np.random.default_rng(0), PRESETS["fox-rabies"].scenario
+    x, y = random.uniform(-100, 100, (2, 150))
+    t = (np.hypot(x + 60, y) * 10 + random.normal(0, 100, x.size)).clip(1)
+    rows = "".join(f"{a},{b},{c}\n" for a, b, c in zip(t, x, y, strict=True))
+    data = arrivals_of(read_observations(table_of(f"day,x_km,y_km\n{rows}")), Selection())
+    keys = ["expansion", "o1.x", "o1.y", "lag"]
+    _, fitting = timed(lambda: fit(align(on_open_land(rabies, data), data), keys))
+    print(f"Arrivals at 150 places on a map: {', '.join(keys)}\n  fit {fitting:.1f} s")
+
+
 def coverage(experiment: Experiment | CountExperiment, sets: int) -> None:
     hits, seconds, flags = [], [], Counter[str]()
     for seed in range(sets):
@@ -215,6 +228,7 @@ def main() -> None:
             times(experiment)
         for name in (OPENING, "sir-disc-spreads", "rabies-wave", "measles-town"):
             range_times(name)
+        map_times()
         t = np.linspace(1, 30, 100_000)
         print(f"Reading 100,000 rows: {timed(lambda: observed(t, 2 * t))[1]:.2f} s")
     if options.only != "times":

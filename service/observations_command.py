@@ -79,7 +79,7 @@ def naming_flags(options: argparse.Namespace) -> Iterator[None]:
         yield
     except ScenarioError as error:
         if error.field in vars(options) and error.field not in ("data", "scenario"):
-            raise ScenarioError(f"--{error.field}", error.problem) from None
+            raise ScenarioError(f"--{error.field.replace('_', '-')}", error.problem) from None
         raise
 
 
@@ -105,7 +105,7 @@ def read_data(
         by=options.by,
     )
     table, about = table_of(text), (study.about, study.credit) if study else ()
-    selection = Selection(options.origin, options.since, options.until, options.rows, start)
+    selection = selection_in(options, start)
     may_be_counts = scenario or options.counts or options.district or (study and study.scenario)
     needs_counts = scenario is not None and not scenario.habitat.fronts
     if may_be_counts and holds_counts(table, reading, needs_counts):
@@ -114,20 +114,26 @@ def read_data(
     return select(read_observations(table, reading, about), selection, options.dates)
 
 
+def selection_in(options: argparse.Namespace, start: str) -> Selection:
+    """Return the flags' choice of rows."""
+    return Selection(options.origin, options.since, options.until, options.rows, start)
+
+
 def print_counts(counts: Counts, selected: series.CountSeries) -> None:
     """Print which counts and columns were used, and which rows were not."""
     print(series.description(selected))
     print(f"Read as: {COUNTS[counts.kind].label.lower()}")
-    _print_sources(counts.columns, counts.left_out)
+    print_sources(counts.columns, counts.left_out)
 
 
 def print_track(track: Track) -> None:
     """Print which rows and columns were used, and which rows were not."""
     print(description(track))
-    _print_sources(track.source.columns, track.left_out)
+    print_sources(track.source.columns, track.left_out)
 
 
-def _print_sources(columns: Mapping[str, str], left_out: Sequence[LeftOut]) -> None:
+def print_sources(columns: Mapping[str, str], left_out: Sequence[LeftOut]) -> None:
+    """Print the use of each column, and why any rows are left out."""
     if columns:
         print("Columns:", ", ".join(f"{r} {quoted(columns[r])}" for r in ROLES if r in columns))
     for each in left_out:

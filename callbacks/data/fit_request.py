@@ -16,6 +16,7 @@ from layouts.data.numbers import (
     OWN,
     WAVE,
     examples_for,
+    map_switch,
     numbers_form,
     present_value,
     rescale_switch,
@@ -27,25 +28,28 @@ from solver import Scenario, ScenarioError
 from solver.analysis.free_parameters import FreeParameter
 from solver.data.fitting.alignment import Aligned, Data, align, shares_units
 from solver.data.fitting.parameters import FIRST_CASES
+from solver.data.fitting.placement import on_open_land
 from solver.data.fitting.rescaling import rescaled, simple_outbreak, simple_wave
+from solver.data.observations.arrivals import Arrivals
 from solver.data.observations.binning import BinnedData
 from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.studies import STUDIES
 from solver.models.parameter import Role
 from solver.models.tables import read_choice
-from solver.scenarios.habitats import ADVECTION, EXPANSION, H0
+from solver.scenarios.habitats import ADVECTION, EXPANSION, H0, HABITATS
 from solver.scenarios.links import Fields, from_fields, from_query, to_fields, to_query
 from solver.scenarios.presets import PRESETS
 
 _ROWS_FOR_TWO = 6
-_KINDS: dict[str, type[Data]] = {"binned": BinnedData, "counts": CountSeries}
+_KINDS: dict[str, type[BinnedData | CountSeries]] = {"binned": BinnedData, "counts": CountSeries}
 
 
 @dataclass(frozen=True)
 class FitRequest:
     """This is the validated content of the store `ids.QUESTION`."""
 
-    data: Data
+    table: BinnedData | CountSeries
+    arrivals: Arrivals | None  # the same rows as places, if they are
     choices: Fields
 
     @classmethod
@@ -53,8 +57,24 @@ class FitRequest:
         """Validate the store, or return None if no table has been read yet."""
         for key, kind in _KINDS.items():
             if isinstance(stored, dict) and key in stored:
-                return cls(kind.from_dict(stored[key]), with_step(fields_of(stored.get("choices"))))
+                arrivals = Arrivals.from_dict(stored["arrivals"]) if "arrivals" in stored else None
+                choices = with_step(fields_of(stored.get("choices")))
+                return cls(kind.from_dict(stored[key]), arrivals, choices)
         return None
+
+    @cached_property
+    def has_own_map(self) -> bool:
+        """Return whether the user's own scenario is chosen, and is on a map."""
+        habitat = self.source == OWN and HABITATS.get(
+            from_query(self.choices[OWN]).get("habitat", "")
+        )
+        return bool(habitat and habitat.has_area)
+
+    @property
+    def data(self) -> Data:
+        """Return the places if the fit is on a map, or else the distances or counts."""
+        is_on_map = self.arrivals and (self.choices.get("map") == "yes" or self.has_own_map)
+        return (is_on_map and self.arrivals) or self.table
 
     @property
     def source(self) -> str:
@@ -62,13 +82,13 @@ class FitRequest:
         study = STUDIES.get(self.choices.get("study", ""))
         usual = (study and study.scenario) or WAVE
         source = self.choices.get("scenario", usual)
-        is_for_other_data = source in PRESETS and source not in examples_for(self.data)
+        is_for_other_data = source in PRESETS and source not in examples_for(self.table)
         return usual if is_for_other_data or (source == OWN and OWN not in self.choices) else source
 
     @property
     def may_rescale(self) -> bool:
         """Return whether the user is offered the choice."""
-        return self.source != WAVE and isinstance(self.data, BinnedData)
+        return self.source != WAVE and isinstance(self.table, BinnedData) and not self.has_own_map
 
     @property
     def rescales(self) -> bool:
@@ -112,7 +132,7 @@ class FitRequest:
         """Return the numbers that can be ticked: those that are shown at once, and the rest."""
         known = self.aligned.parameters
         if not isinstance(self.data, CountSeries):
-            return known.fields, {}
+            return {**known.fields, **known.own}, {}
         fields = {} if self.source == WAVE else known.fields
         measures = {key: each for key, each in fields.items() if "." in key}
         figures = {key: each for key, each in known.figures.items() if each.value}
@@ -127,13 +147,19 @@ class FitRequest:
             chosen = self.choices["fit"].split(",")
         elif isinstance(self.data, CountSeries):
             chosen = self._usual_for_counts(self.data)
+        elif isinstance(self.data, Arrivals):
+            chosen = [*self._setting_the_speed, "o1.x", "o1.y", *self.aligned.parameters.own]
         else:
             chosen = self._usual_for_fronts(self.data)
         return [key for key in (*first, *rest) if key in chosen]
 
-    def _usual_for_fronts(self, data: BinnedData) -> list[str]:
+    @property
+    def _setting_the_speed(self) -> list[str]:
         contacts = self.aligned.scenario.model.keys_for(Role.CONTACTS)
-        usual = [*contacts] if self.source == WAVE else [EXPANSION.key]
+        return [*contacts] if self.source == WAVE else [EXPANSION.key]
+
+    def _usual_for_fronts(self, data: BinnedData) -> list[str]:
+        usual = self._setting_the_speed
         if len(data.bins.sides) > 1:
             usual.append(ADVECTION.key)
         elif self.source == WAVE and data.bins.rows >= _ROWS_FOR_TWO:
@@ -152,16 +178,20 @@ class FitRequest:
         return [key for key in ("r0", *usual) if key not in given]
 
     def _start(self) -> Scenario:
-        data = self.data
-        if self.source == WAVE:
-            return simple_outbreak(data) if isinstance(data, CountSeries) else simple_wave(data)
+        table, data = self.table, self.data
         if self.source == OWN:
             scenario = from_fields(from_query(self.choices[OWN]))
-        else:  # an example's date is that of another outbreak
+        elif self.source != WAVE:  # an example's date is that of another outbreak
             example = PRESETS[read_choice(self.source, PRESETS, "scenario")]
             scenario = replace(example.scenario, start_date=None)
-        if self.rescales and isinstance(data, BinnedData):
-            return rescaled(scenario, data)
+        elif isinstance(table, CountSeries):
+            scenario = simple_outbreak(table)
+        else:
+            scenario = simple_wave(table, is_thin=isinstance(data, Arrivals))
+        if self.rescales and isinstance(table, BinnedData):
+            scenario = rescaled(scenario, table)
+        if isinstance(data, Arrivals) and not self.has_own_map:
+            return on_open_land(scenario, data)
         return scenario
 
 
@@ -181,9 +211,12 @@ def offer_numbers(stored: Any, offered: object) -> tuple[Any, Any, Any]:
     set_props(ids.FIT_CARD, {"hidden": request is None and not has_start})
     if request is None:
         return no_update, None, None
-    menu = scenario_options(request.data, request.source, OWN in request.choices)
-    switch = [rescale_switch(request.rescales)] if request.may_rescale else []
+    menu = scenario_options(request.table, request.source, OWN in request.choices)
+    switch = []
     try:
+        switch += [rescale_switch(request.rescales)] * request.may_rescale
+        if request.arrivals and not request.has_own_map:
+            switch.append(map_switch(isinstance(request.data, Arrivals)))
         _offer_boxes(request)
         scenario = request.aligned.scenario
     except ScenarioError as error:

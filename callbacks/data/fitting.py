@@ -1,6 +1,7 @@
 """These callbacks run the fit and its bands, in short batches that the browser asks for in turn."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, State, ctx, get_relative_path, no_update, set_props
@@ -11,6 +12,7 @@ from callbacks.data.fit_request import FitRequest
 from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
 from layouts.data import findings, ids
 from layouts.data.findings import BandsSummary
+from layouts.figures.arrivals import arrivals_figure, residuals_map
 from layouts.figures.observations import fit_figure, residuals_figure
 from layouts.figures.style import Json
 from layouts.figures.theme import themed
@@ -19,10 +21,12 @@ from layouts.sharing.report import report, to_html
 from service import exports
 from solver import ScenarioError
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.fitting.alignment import Data
 from solver.data.fitting.checkpoint import Checkpoint, Paused
 from solver.data.fitting.draws import draws_from, in_scenario_terms
 from solver.data.fitting.fit import Fit, fit
 from solver.data.fitting.prediction import (
+    Band,
     Solved,
     best_curves,
     describe_course,
@@ -30,6 +34,8 @@ from solver.data.fitting.prediction import (
     predict,
     solve_draws,
 )
+from solver.data.fitting.targets.arrivals import ArrivalTarget
+from solver.data.observations.arrivals import Arrivals
 from solver.scenarios.links import to_fields, to_query
 
 _FIT_SHARE = 0.75  # of the progress bar; the bands have the rest
@@ -104,12 +110,16 @@ def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float |
     if not (found and draws):
         return work, _FIT_SHARE * checkpoint.progress, checkpoint.doing
     total = math.ceil(len(draws) / _BATCH)
+    solved_draws: list[Solved] | None
 
     def solve(batch: int) -> list[Solved]:
         return solve_draws(found, draws, range(len(draws))[_BATCH * batch :][:_BATCH])
 
-    question = ["prediction", *asked, draws.to_text()]
-    done, solved_draws = advance_batches(question, total, solve, work.get("bands"))
+    if found.tangent:  # which takes no runs
+        done, solved_draws = total, solve_draws(found, draws, range(len(draws)))
+    else:
+        question = ["prediction", *asked, draws.to_text()]
+        done, solved_draws = advance_batches(question, total, solve, work.get("bands"))
     if solved_draws is None:
         share = _FIT_SHARE + (1 - _FIT_SHARE) * done / total
         return work | {"bands": done}, share, f"Solving {len(draws)} draws for the bands"
@@ -121,21 +131,37 @@ def _batch(request: FitRequest, stored: Json, work: Json) -> tuple[Json, float |
 def _show_fit(request: FitRequest, stored: Json, found: Fit, draws: list[Solved]) -> BandsSummary:
     data, look, bands_summary = request.data, stored.get("look"), BandsSummary()
     with service().admitted():
-        curves, prediction = best_curves(found), predict(found, draws)
+        prediction = predict(found, draws)
+        figures = _figures(found, data, prediction.bands if prediction else {})
     if prediction:
         course = describe_course(found, data, prediction)
-        bands_summary = BandsSummary(course, describe_holdout(data, prediction))
+        bands_summary = BandsSummary(course, describe_holdout(found, data, prediction))
     if failures := draws.count(None):
         failed = f"{failures} of {len(draws)} draws could not be solved"
         bands_summary = bands_summary._replace(warnings=[f"{failed}; the bands lack them."])
-    bands = prediction.bands if prediction else {}
-    set_props(ids.RESULT, {"hidden": False})
+    set_props(
+        ids.RESULT, {"hidden": False, "className": "card" + " mapped" * isinstance(data, Arrivals)}
+    )
     set_props(ids.FINDINGS, {"children": findings.estimates(found, bands_summary)})
     set_props(ids.FORECAST, {"children": findings.forecast(bands_summary.test)})
     set_props(ids.LIMITS, {"children": findings.limits(found)})
-    set_props(ids.FIT_PLOT, {"figure": themed(fit_figure(data, curves, bands), look)})
-    set_props(ids.RESIDUALS, {"figure": themed(residuals_figure(data, curves), look)})
+    for graph, figure in zip((ids.FIT_PLOT, ids.RESIDUALS), figures, strict=True):
+        set_props(graph, {"figure": themed(figure, look)})
     return bands_summary
+
+
+def _figures(found: Fit, data: Data, bands: Mapping[int, Band]) -> tuple[Json, Json]:
+    """Return the figures of the fit and of its residuals."""
+    if not isinstance(data, Arrivals):
+        curves = best_curves(found)
+        return fit_figure(data, curves, bands), residuals_figure(data, curves)
+    places = found.aligned.outlook
+    assert isinstance(places, ArrivalTarget)
+    assert found.tangent
+    return (
+        arrivals_figure(found, data, places, places.maps(found.scenario)),
+        residuals_map(found, data, places, places.in_data_units(found.tangent.values)),
+    )
 
 
 def _fitted(stored: Json, found: Fit, draws: Draws, bands_summary: BandsSummary) -> Json:
@@ -158,8 +184,8 @@ def _fitted(stored: Json, found: Fit, draws: Draws, bands_summary: BandsSummary)
     }
     fields = to_fields(found.scenario)
     query = ""
-    with service().admitted():
-        linked = in_scenario_terms(found, draws)
+    with service().admitted():  # on a map, the explorer would take minutes over the draws
+        linked = None if found.tangent else in_scenario_terms(found, draws)
     if linked:
         flags = ",".join(key for key, is_so in caveats.items() if is_so)
         view = {"tab": "bands", DRAWS_KEY: linked.to_text(), CAVEATS_KEY: flags}

@@ -23,6 +23,7 @@ from layouts.parts import options, refusal
 from service.admission import BusyError
 from service.http import NOT_FROM_THIS_PAGE, larger_bodies
 from solver import ScenarioError, limits
+from solver.data.observations.arrivals import arrivals_of
 from solver.data.observations.binning import bin_track
 from solver.data.observations.columns import NO_COLUMN, Columns
 from solver.data.observations.counts.columns import holds_counts
@@ -194,6 +195,9 @@ class _Reply:
                 self._show_counts(found, selection)
             else:
                 self._show_front(select(found, selection, choices.get("dates", "")))
+            if isinstance(found, Observations) and found.has_places:
+                arrivals = arrivals_of(found, selection, choices.get("dates", ""))
+                self.question["arrivals"] = arrivals.to_dict()
         except ScenarioError as error:
             label = f"{_LABELS[error.field]}: " if error.field in _LABELS else ""
             self._set(ids.LOOK_STATUS, children=refusal(label + error.problem))

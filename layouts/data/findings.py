@@ -91,7 +91,8 @@ def estimates(fit: Fit, bands_summary: BandsSummary) -> list[Component]:
 
 def limits(fit: Fit) -> list[Component]:
     """Show what the data cannot tell, and how the fit was made."""
-    method = "Intervals are by profile likelihood, after a search from several starts."
+    search = "a scan for a start" if fit.tangent else "a search from several starts"
+    method = f"Intervals are by profile likelihood, after {search}."
     return [
         html.H3("What these data cannot tell"),
         html.Ul([html.Li(each) for each in limits_of(fit)]),

@@ -56,6 +56,12 @@ def rescale_switch(is_on: bool) -> Component:
     return _checkboxes("rescale", {"yes": label}, ["yes"] if is_on else [])
 
 
+def map_switch(is_on: bool) -> Component:
+    """Return the switch that fits the arrival at each place, and not its distance."""
+    label = "Fit on the map, to the time of arrival at each place"
+    return _checkboxes("map", {"yes": label}, ["yes"] if is_on else [])
+
+
 def numbers_form(
     scenario: Scenario,
     first: Mapping[str, FreeParameter],

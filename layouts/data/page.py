@@ -32,6 +32,10 @@ _FORMATS = (
     "CSV, TSV or .xlsx. Rows hold a time with a count, a distance, two fronts, an area or a place. "
     "A list with a date for each case will do too."
 )
+_MAP_KEY = (
+    "The land has the colour of the fitted arrival, and each place that of the observed one, so a "
+    "place that fits blends in. The star is the start, and diamonds were held back."
+)
 _PRIVACY = (
     "Your data stay private. The server reads your table and does not store it; its cache holds "
     "only the steps of a fit, until newer work displaces them. This browser tab keeps the table "
@@ -201,6 +205,7 @@ def _result() -> Component:
         "What the data say",
         slot(ids.FINDINGS),
         graph(ids.FIT_PLOT, "The fit over the observations"),
+        html.P(_MAP_KEY, className="hint map-key"),
         graph(ids.RESIDUALS, "Each observation less the fit"),
         slot(ids.FORECAST),
         slot(ids.LIMITS),

@@ -10,9 +10,8 @@ import numpy as np
 from layouts.figures import style
 from layouts.figures.bands import band
 from layouts.figures.style import ACCENT, INK, RULE, SURFACE, Json, axis, colour_of, line
-from solver.data.fitting.alignment import Data
 from solver.data.fitting.prediction import Band
-from solver.data.observations.binning import Sample, evenly_spaced, sample_of
+from solver.data.observations.binning import BinnedData, Sample, evenly_spaced, sample_of
 from solver.data.observations.counts.periods import Periods
 from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.places import ring_around
@@ -22,6 +21,8 @@ from solver.data.observations.summary import REGRESSIONS
 from solver.data.observations.times import TimeScale
 from solver.formulas.arrays import Floats
 from solver.results.formatting import worded
+
+OverTime = BinnedData | CountSeries
 
 _OBSERVED, _SECOND = colour_of("I"), colour_of("series-1")
 _MARGIN = style.MARGIN | {"l": 68, "t": 52}
@@ -157,7 +158,7 @@ def counts_figure(data: CountSeries, every: Periods) -> Json:
 
 
 def fit_figure(
-    data: Data,
+    data: OverTime,
     curves: Mapping[int, tuple[Floats, Floats]],
     bands: Mapping[int, Band],
 ) -> Json:
@@ -182,7 +183,7 @@ def fit_figure(
     return _over_time(traces, time_scale, _value_axis(data))
 
 
-def residuals_figure(data: Data, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
+def residuals_figure(data: OverTime, curves: Mapping[int, tuple[Floats, Floats]]) -> Json:
     """Plot each observation less the fit, against time."""
 
     def less_fit(sample: Sample) -> Sample:
@@ -203,20 +204,20 @@ def residuals_figure(data: Data, curves: Mapping[int, tuple[Floats, Floats]]) ->
     return made
 
 
-def _fitted_rows(data: Data, curves: Mapping[int, tuple[Floats, Floats]]) -> Sample:
+def _fitted_rows(data: OverTime, curves: Mapping[int, tuple[Floats, Floats]]) -> Sample:
     """Leave out any counts from before the model's time 0."""
     is_fitted = data.shown.t >= min(times[0] for times, _ in curves.values())
     return Sample(*(each[is_fitted] for each in data.shown))
 
 
-def _value_axis(data: Data) -> Json:
+def _value_axis(data: OverTime) -> Json:
     if isinstance(data, CountSeries):
         label = "Number ill" if data.counted.quantity == "ill" else data.unit.capitalize()
         return axis(label, rangemode="tozero", exponentformat="SI")
     return axis("Distance", data.unit, rangemode="tozero")
 
 
-def _observed(data: Data, shown: Sample, later: Sample, fronts: int) -> list[Json]:
+def _observed(data: OverTime, shown: Sample, later: Sample, fronts: int) -> list[Json]:
     traces = [_sample("Observed", shown, data.time_scale, fronts, _OBSERVED)]
     if later.t.size:
         traces.append(_sample("Held back", later, data.time_scale, fronts, INK, is_open=True))

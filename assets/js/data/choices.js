@@ -5,8 +5,9 @@ import { all, byId, inputById, say, setProps, store } from "../dom.js";
 import { recall, remember } from "./memory.js";
 import { bytesOf } from "./packing.js";
 
+const GIVEN = ["population", "infectious", "reported"];
 /** These choices bear on the fit alone. */
-const FOR_FIT = "scenario own rescale fit scatter run population infectious reported".split(" ");
+const FOR_FIT = ["scenario", "own", "rescale", "map", "fit", "scatter", "run", ...GIVEN];
 const LONGEST_LINK = 60_000;
 const DAMAGED = "The table in this link is damaged or cut short. Ask for it again.";
 

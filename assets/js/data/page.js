@@ -147,7 +147,8 @@ function toggle(tick) {
     .filter(isOn)
     .map((each) => each.getAttribute("value"));
   setProps(tick.id, { "aria-checked": String(isOn(tick)) });
-  choose({ [group.dataset.choice ?? ""]: ticked.join(",") || "none" });
+  const key = group.dataset.choice ?? "";
+  choose({ ...(key === "map" && { fit: "" }), [key]: ticked.join(",") || "none" });
 }
 
 async function copyLink() {

@@ -6,9 +6,11 @@ from datetime import date
 from functools import cached_property
 
 from solver.data.fitting.parameters import Parameters
+from solver.data.fitting.targets.arrivals import arrival_targets
 from solver.data.fitting.targets.counts import count_targets
 from solver.data.fitting.targets.fronts import front_targets
 from solver.data.fitting.targets.target import Target, UnitConversion
+from solver.data.observations.arrivals import Arrivals
 from solver.data.observations.binning import BinnedData
 from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.dates import date_of
@@ -18,7 +20,7 @@ from solver.scenarios.dates import calendar_unit
 from solver.scenarios.habitats import T_END
 from solver.scenarios.scenario import Scenario, Units
 
-Data = BinnedData | CountSeries
+Data = BinnedData | CountSeries | Arrivals
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,11 @@ class Aligned:
             parameter = self.parameters.find(key, field or key)
             name = f"{field} {parameter.key}".strip()
             given[parameter.key] = parameter.read(text, name)
-            if parameter.key in self.parameters.own and not given[parameter.key]:
+            if (
+                parameter.key in self.parameters.own
+                and self.target.is_positive
+                and not given[parameter.key]
+            ):
                 raise ScenarioError(name, "Then nothing would be counted. Enter more than 0.")
         self.parameters.check_apart(list(given), field or "fit")
         return replace(self, scenario=self.parameters.applied(given), given=given)
@@ -63,7 +69,7 @@ def align(scenario: Scenario, data: Data, is_stretched: bool = False) -> Aligned
     Dated rows give the scenario its start date, unless it has one and the user typed no other.
     """
     is_counts = isinstance(data, CountSeries)
-    if not is_counts:
+    if not (is_counts or (isinstance(data, Arrivals) and scenario.habitat.has_area)):
         _check_habitat(scenario)
     pairs, time_scale = _unit_pairs(scenario, data), data.time_scale
     factors = [ratio(*pair) or 1.0 for pair in pairs]
@@ -80,6 +86,8 @@ def align(scenario: Scenario, data: Data, is_stretched: bool = False) -> Aligned
     outlook: Target
     if isinstance(data, CountSeries):
         target, outlook = count_targets(scenario, data, conversion, notes)
+    elif isinstance(data, Arrivals):
+        target, outlook = arrival_targets(scenario, data, conversion, notes)
     else:
         target, outlook = front_targets(scenario, data, conversion, notes)
     if not T_END.valid[0] <= (last := float(outlook.t.max())) <= T_END.valid[1]:
@@ -127,5 +135,6 @@ def _check_habitat(scenario: Scenario) -> None:
         why = "a front with a shape, not one distance" if habitat.has_area else "no front"
         raise ScenarioError(
             "habitat.kind",
-            f"A {habitat.kind} habitat has {why} to fit. Choose a line or a radial one.",
+            f"A {habitat.kind} habitat has {why} to fit. Choose a line or a radial one, or give "
+            f"a table of {'places' if habitat.has_area else 'counts'}.",
         )

@@ -21,6 +21,10 @@ _INSENSITIVE = 1e-3  # standard deviations of the scatter, for a large change
 _LOOSE = 10  # times, from one end of an interval to the other
 _MOST_NAMED = 6
 _ALIKE = 0.1  # of a typical miss
+_LINEARISED = (
+    "Runs on a map are costly, so the intervals and bands take the model as linear in the fitted "
+    "numbers. A wide interval is then only a rough guide."
+)
 _EFFECTIVE = (
     "A fitted population is an effective one. It is far below the real one if cases go "
     "unreported, or if something other than immunity turned the outbreak."
@@ -131,7 +135,8 @@ def method_notes(fit: Fit) -> list[str]:
     misses = f"A row is typically {target.show(fit.scenario, fit.diagnostics.rmse)} off the fit"
     if (line := target.baseline()) is not None:
         misses += f", and {target.show(fit.scenario, target.rmse(line))} off the best straight line"
-    return [*fit.aligned.notes, f"{misses}. {fit.scatter.in_words()}"]
+    notes = [*fit.aligned.notes, f"{misses}. {fit.scatter.in_words()}"]
+    return [*notes, *[_LINEARISED] * bool(fit.tangent)]
 
 
 def caveats_data(fit: Fit) -> dict[str, Any]:

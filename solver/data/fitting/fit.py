@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from solver.data.fitting.scales import scale_of, scales_of
 from solver.data.fitting.scatter import NegativeBinomial, Scatter
 from solver.data.fitting.scatter_choice import AUTO, begin_with, settle
 from solver.data.fitting.search import local_minimum, minima, modelled_at
+from solver.data.fitting.tangent import Tangent, tangent_at
 from solver.data.observations.speeds import Estimate
 from solver.engines.warmup import warm_up
 from solver.errors import ScenarioError
@@ -28,6 +29,7 @@ from solver.scenarios.scenario import Scenario
 _SEARCH_SHARE, _PROFILE_SHARE = 0.3, 0.6  # of the progress
 _RESTARTS = 3
 _DIGITS = 7
+_MOST_COSTLY = 10  # held numbers that are tried
 _DIFFERENCE_STEP = 0.02
 _CONFOUNDED_SHARE = 0.9  # of a held number's effect can be had from the fitted ones
 _MATTERS = 4.0  # variances, for a change of one unit in a held number's coordinate
@@ -45,6 +47,7 @@ class Fit:
     diagnostics: Diagnostics
     solver_error: float  # as a multiple of what would move an estimate by its error
     confounded: Sequence[FreeParameter]  # held numbers whose effect the fitted ones would absorb
+    tangent: Tangent | None  # of the outlook, which begins with the target, if runs are costly
 
     @property
     def parameters(self) -> list[FreeParameter]:
@@ -63,6 +66,9 @@ class Fit:
 
     def outlook_at(self, settings: Mapping[str, float]) -> Floats | None:
         """Solve for the curves and the rows that are held back, or return None if that fails."""
+        if self.tangent:
+            scales = self.profiler.objective.scales
+            return self.tangent(np.array([s.coordinate(settings[s.parameter.key]) for s in scales]))
         return self.profiler.objective.run(settings, target=self.aligned.outlook)[0]
 
     @property
@@ -114,6 +120,12 @@ def fit(
     found = minima(objective, checkpoint, _SEARCH_SHARE)
     modelled_at(objective, checkpoint, found[0])  # which sets the budget
     found = settle(objective, checkpoint, found, scatter)
+    tangent = None
+    if objective.precision.is_costly:
+        checkpoint.report(_SEARCH_SHARE, "Finding the intervals")
+        at_best = modelled_at(objective, checkpoint, found[0])
+        tangent = tangent_at(objective, checkpoint, found[0].u, aligned.outlook)
+        objective.stand_in = replace(tangent, values=at_best, slopes=tangent.slopes[: at_best.size])
     profiler, branches = _profiles(objective, checkpoint, found, scatter)
 
     checkpoint.report(_SEARCH_SHARE + _PROFILE_SHARE, "Checking the fit")
@@ -121,7 +133,7 @@ def fit(
     (error,) = checkpoint.step(1, lambda: [_solver_error(profiler, modelled)])
     return Fit(
         aligned, known.applied(_best_values(profiler), _DIGITS), profiler, branches, modelled,
-        diagnose(objective, modelled), error, _confounded_parameters(profiler, modelled),
+        diagnose(objective, modelled), error, _confounded_parameters(profiler, modelled), tangent,
     )  # fmt: skip
 
 
@@ -137,7 +149,7 @@ def _profiles(
     count, restarts = len(objective.scales), 0
     while True:
         profiler, branches = Profiler(objective, checkpoint, found[0], found[1:]), []
-        profiler.may_improve = restarts < _RESTARTS
+        profiler.may_improve = restarts < _RESTARTS and not objective.stand_in
         try:
             for number, scale in enumerate(objective.scales):
                 doing = f"Finding the interval of {name_of(scale.parameter)}"
@@ -167,6 +179,7 @@ def _confounded_parameters(profiler: Profiler, modelled: Floats) -> list[FreePar
     objective, u = profiler.objective, profiler.best.u
     settings, last = objective.settings(u), float(objective.target.t.max())
     held, scatter = objective.parameters.held_beside(settings), objective.scatter
+    held = held[: _MOST_COSTLY if objective.precision.is_costly else None]
     step = max(_DIFFERENCE_STEP, objective.precision.step)
 
     def work() -> list[float]:

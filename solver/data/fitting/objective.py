@@ -70,6 +70,7 @@ class Objective:
         self.residual_df = target.rows - len(scales)
         self.budget = float(LONG_RUN)
         self.scatter: Scatter = Gaussian(target, self.residual_df, self.precision.tolerance)
+        self.stand_in: Callable[[Floats], Floats] | None = None  # for runs near the best fit
         self._runs: dict[tuple[object, ...], Modelled] = {}
 
     def settings(self, u: Floats) -> dict[str, float]:
@@ -94,23 +95,27 @@ class Objective:
         """
         parameters, is_usual = self.parameters, not (is_check or target)
         target, budget = target or self.target, self.budget if is_usual else LONG_RUN
-        key = (is_usual, *(each for each in settings.items() if each[0] not in parameters.own))
+        key = (
+            is_check,
+            target,
+            *(each for each in settings.items() if each[0] not in parameters.own),
+        )
         if (found := self._runs.get(key)) is None:
+            finer = _FINER if is_check and not self.precision.is_costly else 1
             try:
                 scenario = parameters.applied(settings)
+                scenario = replace(scenario, tolerance=self.precision.tolerance / finer)
+                found = target.run(scenario, budget, is_check)
             except ScenarioError:  # such as a measure that scales a rate out of its range
                 return None, 0.0
-            finer = _FINER if is_check and not self.precision.is_costly else 1
-            scenario = replace(scenario, tolerance=self.precision.tolerance / finer)
-            if (found := target.run(scenario, budget, is_check)) is None:
+            if found is None:
                 return None, budget
-            if is_usual:
-                self._runs[key] = found
+            self._runs[key] = found
         return target.observe(found.values, parameters.own_values(settings)), found.work
 
     def modelled(self, u: Floats) -> Floats | None:
         """Return the values at the target's points, or None if the run fails."""
-        return self.run(self.settings(u))[0]
+        return self.stand_in(u) if self.stand_in else self.run(self.settings(u))[0]
 
     def solved(self, u: Floats) -> Floats:
         """Return the same, for a point that has been solved before."""

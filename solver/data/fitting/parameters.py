@@ -40,7 +40,7 @@ _LABELS = {  # the form's are the starts of sentences, such as “Infectious for
     "fatality": "Fatality in %",
     FIRST_CASES: "Number of first cases",
 }
-_EXACT = 1e-9
+_EXACT, _ALL_DIGITS = 1e-9, 15
 _MOST_ITERATIONS = 40
 
 
@@ -91,7 +91,7 @@ class Parameters:
         """Return the values of the observing's parameters under these settings."""
         return {key: settings.get(key, each.value) for key, each in self.own.items()}
 
-    def applied(self, settings: Mapping[str, float], digits: int = 15) -> Scenario:
+    def applied(self, settings: Mapping[str, float], digits: int = _ALL_DIGITS) -> Scenario:
         """Return the scenario with these settings, validated afresh.
 
         R₀ stays as it was while another figure changes, unless a contact rate is itself set.
@@ -107,11 +107,10 @@ class Parameters:
             changes = self._changes(replace(scenario, interventions=()), figures, keeps_r0)
         except NotScalarError:
             raise ScenarioError("fit", "No rates give these figures. Fit the rates.") from None
-        texts = {key: as_text(rounded(value, digits)) for key, value in changes.items()}
-        return from_fields(to_fields(scenario) | texts)
+        return _with_fields(scenario, changes, digits)
 
     def _changes(self, scenario: Scenario, figures: dict[str, float], keeps_r0: bool) -> Settings:
-        changes: dict[str, Value] = {}
+        changes: dict[str, Value | str] = {}
         r0 = figures.pop(R0.parameter.key, None)
         if r0 is None and keeps_r0 and R0.parameter.key in self.figures:
             r0 = R0.read(scenario)
@@ -144,9 +143,20 @@ def name_of(parameter: FreeParameter) -> str:
     return f"{subject} ({which})" if which else label
 
 
+def _with_fields(scenario: Scenario, settings: Settings, digits: int) -> Scenario:
+    texts = {
+        key: value if isinstance(value, str) else as_text(rounded(value, digits))
+        for key, value in settings.items()
+    }
+    return from_fields(to_fields(scenario) | texts)
+
+
 def _with(scenario: Scenario, settings: Settings) -> Scenario:
     """Set fields with no validation, which would cost as much as a run."""
+    numbers = {key: value for key, value in settings.items() if not isinstance(value, str)}
+    if len(numbers) < len(settings):  # a drawing has changed
+        return _with_fields(scenario, settings, _ALL_DIGITS)
     names = {key: name for name, key in initial_keys(scenario.model).items()}
-    initial = Values({names[key]: value for key, value in settings.items() if key in names})
-    values = Values({key: value for key, value in settings.items() if key not in names})
+    initial = Values({names[key]: value for key, value in numbers.items() if key in names})
+    values = Values({key: value for key, value in numbers.items() if key not in names})
     return replace(scenario, values=scenario.values | values, initial=scenario.initial | initial)

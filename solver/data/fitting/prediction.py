@@ -11,6 +11,7 @@ from solver.analysis.uncertainty.sampling import Draws
 from solver.data.fitting.alignment import Data
 from solver.data.fitting.fit import Fit
 from solver.data.fitting.scatter import LEVELS
+from solver.data.observations.arrivals import Arrivals
 from solver.data.observations.binning import BinnedData, Sample
 from solver.data.observations.counts.series import CountSeries
 from solver.data.observations.questions import listed
@@ -78,6 +79,8 @@ def describe_course(fit: Fit, data: Data, prediction: Prediction) -> str:
     """State what the data fix even if they fix no single rate: a front's speed, or a peak."""
     if isinstance(data, CountSeries):
         return describe_peak(data, prediction.bands[RIGHT])
+    if isinstance(data, Arrivals):
+        return fit.aligned.target.summary(fit.scenario, fit.modelled)
     caveat = constant_speed_caveat(fit, data, prediction.bands)
     return f"{describe_speed(data, prediction.bands)} {caveat}".strip()
 
@@ -130,11 +133,13 @@ def constant_speed_caveat(fit: Fit, binned: BinnedData, bands: Mapping[int, Band
     )
 
 
-def describe_holdout(data: Data, prediction: Prediction) -> list[str]:
+def describe_holdout(fit: Fit, data: Data, prediction: Prediction) -> list[str]:
     """Say how many rows after the time window lie in the prediction band, if there are any."""
-    is_telling = (data.later.value != 0) | (prediction.later[-1] > 0)  # a sure 0 tests nothing
-    later = Sample(*(each[is_telling] for each in data.later))
-    low, middle, high = prediction.later[:, is_telling]
+    outlook = fit.aligned.outlook
+    rows = np.array([outlook.data_times, outlook.in_data_units(outlook.observed), outlook.series])
+    held_back = rows[:, np.isfinite(outlook.observed)]
+    is_telling = (held_back[1] != 0) | (prediction.later[-1] > 0)  # a sure 0 tests nothing
+    later, (low, middle, high) = Sample(*held_back[:, is_telling]), prediction.later[:, is_telling]
     if not later.t.size:
         return []
     inside, unit = int(((low <= later.value) & (later.value <= high)).sum()), f" {data.unit}"
@@ -144,6 +149,12 @@ def describe_holdout(data: Data, prediction: Prediction) -> list[str]:
     ]
     if zeros := int((~is_telling).sum()):
         sentences.append(f"That leaves aside {zeros:,} where both it and the data have 0.")
+    if isinstance(data, Arrivals):
+        gap = float(np.median(later.value - middle))
+        size = f"{worded(abs(gap), 2)} {data.time_scale.unit}".strip()
+        way = "later" if gap > 0 else "earlier"
+        bias = "Places that are held back for being late tend to be late for any fit."
+        return [*sentences, f"They were typically reached {size} {way} than it expects.", bias]
     for side in (side for side in prediction.bands if side in later.side):
         last, unit = np.flatnonzero(later.side == side)[-1], unit.rstrip()
         expected = f"{worded(middle[last])}{unit} ({worded(low[last])} to {worded(high[last])})"

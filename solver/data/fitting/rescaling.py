@@ -23,6 +23,7 @@ from solver.scenarios.presets import PRESETS
 from solver.scenarios.scenario import Scenario, Units
 
 _WAVE, _OUTBREAK = "fisher-stefan", "kermack-mckendrick"
+_THIN_WAVE = 200, 4  # the time shown and the starting size
 _FINAL_SHARE, _PEAK_SHARE = 0.8, 0.15  # of the people, in SIR with R₀ = 2
 _PEAK_DELAY = 1.4  # e-folds, by which logistic growth reaches its peak later
 _FATALITY = 0.1
@@ -35,9 +36,14 @@ _UNKNOWN_UNITS = (
 )
 
 
-def simple_wave(data: BinnedData) -> Scenario:
-    """Return the Fisher-Stefan model, in a habitat and at a scale that suit the data."""
+def simple_wave(data: BinnedData, is_thin: bool = False) -> Scenario:
+    """Return the Fisher-Stefan model, in a habitat and at a scale that suit the data.
+
+    A thin wave is quick to solve on a map.
+    """
     wave = PRESETS[_WAVE].scenario.to_dict()
+    if is_thin:
+        wave["t_end"], wave["habitat"][H0.key] = _THIN_WAVE
     if len(data.bins.sides) > 1:
         del wave["habitat"][DIMENSION.key]
         wave["habitat"]["kind"] = "line"

@@ -1,6 +1,7 @@
 """Each fitted parameter is searched on a logarithmic, inverse-sinh or linear scale."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -14,6 +15,7 @@ REACH = math.log(1000)  # from an estimate, within which an end of its interval 
 
 _SEARCHED = math.log(1e10)  # either side of the scenario's value
 _SPAN = 4.0  # units of the coordinate across a closed range
+_ON_THE_MAP = re.compile(r"o\d+\.[xy]")
 _ROUGHLY_KNOWN, _NARROW_SCAN = ("r0", "infectious", "latent", "ripening"), 0.3
 
 
@@ -67,6 +69,10 @@ def scale_of(parameter: FreeParameter, last: float) -> Scale:
         low = 0.0 if parameter.is_time else slider.low  # a measure ends after it starts
         high = max(last, parameter.value, low + last / 100)
         return Scale(parameter, "linear", (high - low) / _SPAN, low, high)
+    if _ON_THE_MAP.fullmatch(parameter.key):
+        return Scale(
+            parameter, "linear", (slider.high - slider.low) / _SPAN, slider.low, slider.high
+        )
     if parameter.is_gap:  # a shorter one would make more rounds than can be followed
         return Scale(parameter, "log", parameter.value, slider.low, slider.high)
     if parameter.declaration.is_fraction and not parameter.declaration.slider.log:

@@ -19,6 +19,7 @@ LEAST_MEAN = 1e-8  # of a count, so that no observation is impossible
 _SHARES = (np.arange(200) + 0.5) / 200
 _LEAST_SPREAD = 0.02  # of the furthest front, so that no early row counts without limit
 _NUMERICAL = 3  # times the squares that the solver's error could leave
+_COARSE = 1e-3  # a tolerance, as on a map
 _EXACT = 0.05  # of the deviance that chance gives
 _SIGNIFICANT = 0.01
 _SEED, _REPEATS = 0, 20
@@ -121,6 +122,8 @@ class Gaussian(Scatter):
         return least / self.residual_df, self.residual_df
 
     def is_exact(self, squares: float) -> bool:
+        if self.tolerance > _COARSE:  # whose floor can exceed the scatter of real data
+            return squares - self._floor < _NUMERICAL * self._floor / self.residual_df
         return squares < _NUMERICAL * self._floor
 
     def range_of_rows(self, draws: Floats, variance: float) -> Floats:

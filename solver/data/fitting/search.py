@@ -19,6 +19,7 @@ _SCATTER_WIDTH = 2 * _DECADE
 _STARTS = 3  # and one more for each number
 _APART = 1.0
 _FIRST_STEPS, _STEPS = 9, 25
+_COSTLY_STEPS = 6
 _POLISHING_STEPS, _POLISHED = 12, 1e-4  # variances gained by a step
 _PROMISING = 3  # times the least sum of squares so far
 _AS_GOOD = 0.05  # variances
@@ -42,7 +43,7 @@ def local_minimum(
 def polished(objective: Objective, checkpoint: Checkpoint, trial: Trial) -> Trial:
     """Find a minimum again, to more digits than a search needs, unless runs are costly."""
     if objective.precision.is_costly:
-        return local_minimum(objective, checkpoint, trial.u, _FIRST_STEPS)
+        return local_minimum(objective, checkpoint, trial.u, _COSTLY_STEPS)
 
     def work() -> list[float]:
         return objective.minimise(trial.u, _POLISHING_STEPS, settled=_POLISHED).to_list()
@@ -97,8 +98,9 @@ def minima(objective: Objective, checkpoint: Checkpoint, share: float) -> list[T
         least = min((trial.squares for trial in found), default=math.inf)
         matches = least * (1 + 1 / objective.residual_df) if found else 0.0
         trial = local_minimum(objective, checkpoint, start, _FIRST_STEPS, matches)
+        steps = _FIRST_STEPS if objective.precision.is_costly else _STEPS
         if trial.squares < least or matches < trial.squares < _PROMISING * least:
-            trial = local_minimum(objective, checkpoint, trial.u)
+            trial = local_minimum(objective, checkpoint, trial.u, steps)
         found.append(trial)
     return ranked(objective, found)
 

@@ -119,7 +119,7 @@ def select(found: Observations, selection: Selection | None = None, order: str =
         dropped += left_out(reason, found.lines[np.setdiff1d(points.rows, kept.rows)])
         points = kept
 
-    if rows == "edge" and found.has_places and (limit := _before_jump(every.distances)):
+    if rows == "edge" and found.has_places and (limit := before_jump(every.distances)):
         reach = f"{worded(limit)} {unit}".strip()
         keep(points.where(points.distances <= limit), f"a jump, far beyond the others’ {reach}")
     if rows != "all":
@@ -212,7 +212,7 @@ def _trend(times: Floats, values: Floats) -> float:
     return float((times[known] - times[known].mean()) @ values[known])
 
 
-def _before_jump(distances: Floats) -> float | None:
+def before_jump(distances: Floats) -> float | None:
     """Return the furthest distance short of any long-distance jumps, or None if there are none."""
     if distances.size < _JUMP_ROWS:
         return None

@@ -139,7 +139,7 @@ def test_held_back_counts_lie_in_the_band_and_the_draws_reach_the_explorer():
     draws = draws_from(found, 30)
     low, _, high = (prediction := predict(found, solve_draws(found, draws, range(30)))).later
     assert ((low <= means[10:].round()) & (means[10:].round() <= high)).all()
-    assert describe_holdout(data, prediction)[0].startswith("Of 10 later observations")
+    assert describe_holdout(found, data, prediction)[0].startswith("Of 10 later observations")
     linked = figures_of(with_values(found.scenario, in_scenario_terms(found, draws).settings(3)))
     assert [linked["r0"], linked["first_cases"]] == approx([*draws.settings(3).values()][:2], 1e-4)
 

@@ -149,9 +149,10 @@ def test_what_is_amiss_is_handled_and_named(heading, values, covered, named):
     assert named in " ".join(found.notes)
 
 
-def test_a_sum_that_lacks_a_large_district_is_a_gap():
-    found = read(long({"North": NORTH, "South": [*SOUTH[:4], "", *SOUTH[5:]]}))
-    assert found.periods.counts.tolist() == BOTH[:4] + BOTH[5:]
+@pytest.mark.parametrize("at", [0, 4, 7])
+def test_a_sum_that_lacks_a_large_district_is_a_gap(at):
+    found = read(long({"North": [*NORTH[:at], "NA", *NORTH[at + 1 :]], "South": SOUTH}))
+    assert found.periods.counts.tolist() == BOTH[:at] + BOTH[at + 1 :]
 
 
 @pytest.mark.parametrize(("heading", "first"), [("date", "03-01"), ("week ending", "02-23")])

@@ -40,7 +40,7 @@ _FRAMES_PER_TIME = 8  # at most; with that many, a spline is as good as a frame 
 class CountTarget(Target):
     """Each count covers the time from `since` to `t`."""
 
-    subject = "the counts"
+    subject, is_positive = "the counts", True
     scatters: ClassVar = {
         "poisson": "Poisson: chance alone",
         "negative-binomial": "Negative binomial: more than chance",
@@ -167,7 +167,8 @@ def ill_in(model: Model) -> tuple[str, ...]:
 def _frames(scenario: Scenario, budget: float, is_check: bool) -> tuple[Frames, float] | None:
     """Solve by the cheapest run that the engine has. A check on a map is a whole solve."""
     engine = engine_for(scenario.habitat)
-    if not scenario.habitat.has_area and (found := engine.rough_frames(scenario, budget)):
+    is_rough = not (is_check and scenario.habitat.has_area)
+    if is_rough and (found := engine.rough_frames(scenario, budget)):
         return found
     solution = None if is_check else engine.sketch(scenario, budget)
     frames = (solution or engine.solve(scenario, budget)).frames

@@ -44,6 +44,7 @@ class Target(ABC):
 
     subject: ClassVar[str]  # what is observed, within a sentence
     scatters: ClassVar[Mapping[str, str]]  # the kinds that suit it, with their labels
+    is_positive: ClassVar = False  # so that its values change by factors
 
     conversion: UnitConversion
     t: Floats
@@ -82,6 +83,10 @@ class Target(ABC):
     def baseline(self, spread: Floats | float = 1.0) -> Floats | None:
         """Return the values of a naive fit that any model should beat, if there is one."""
         return None
+
+    def summary(self, scenario: Scenario, modelled: Floats) -> str:
+        """Say what the best fit shows beyond its numbers, if that needs no draws."""
+        return ""
 
     def trend_degree(self, fitted: int) -> int:
         """Return the degree of the polynomial in which a misfit would show."""

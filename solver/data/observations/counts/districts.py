@@ -78,13 +78,22 @@ def chosen_districts(panel: Panel, typed: str, notes: list[str]) -> Panel:
 def summed(panel: Panel, is_running: bool, notes: list[str]) -> Floats:
     """Add up the districts. A sum is NaN where the missing ones would have mattered.
 
-    A missing count is interpolated. Before a district's first count it is 0.
+    A missing count is interpolated, and one before a district's first is 0.
     """
-    filled, doubt = np.zeros(panel.counts.shape), np.zeros(panel.times.size)
+    if len(panel.names) == 1:
+        return np.asarray(panel.counts[0])
+    filled, doubt, partial = np.zeros(panel.counts.shape), np.zeros(panel.times.size), 0
     for row, counts in zip(filled, panel.counts, strict=True):
         if (known := np.isfinite(counts)).any():
-            row[:] = np.interp(panel.times, panel.times[known], counts[known], left=0.0)
+            first, last = np.flatnonzero(known)[[0, -1]]
+            before = counts[first] if first == 1 and not is_running else 0.0  # one cell is a slip
+            row[:] = np.interp(panel.times, panel.times[known], counts[known], left=before)
             doubt += ~known * np.abs(np.diff(row, prepend=0.0) if is_running else row)
+            partial += int(first > 1 or last < row.size - 1)
+            if not is_running:
+                row[last + 1 :] = 0.0
+    if partial:
+        notes.append(f"The counts of {counted(partial, 'district')} begin late or end early.")
     total = filled.sum(axis=0)
     size = np.abs(np.diff(total, prepend=0.0) if is_running else total)
     if (is_short := doubt > _NEGLIGIBLE * size).any():
@@ -97,7 +106,7 @@ def summed(panel: Panel, is_running: bool, notes: list[str]) -> Floats:
             f"That adds at most {_NEGLIGIBLE:.0%}."
         )
     steps = np.diff(filled, axis=1) if is_running else filled
-    if len(panel.names) > 1 and (falls := int((steps < 0).sum())):
+    if falls := int((steps < 0).sum()):
         notes.append(f"The sum includes {counted(falls, 'downward correction')} by districts.")
     return np.where(is_short, math.nan, np.where(doubt > 0, total.round(), total))
 
