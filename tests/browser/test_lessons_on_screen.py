@@ -116,6 +116,16 @@ def test_a_tasks_slider_on_a_phone_is_wide_has_a_box_and_stays_put(visit):
         assert slider.bounding_box() == before
     expect(slider).to_have_value("32")
 
+    step = {"title": "R₀", "preset": "measles-town", "controls": ["trait-r0"]}
+    step |= {"question": "Find it.", "task": {"seek": "most"}}
+    page.open(f"?lesson={own_lesson({'steps': [step]}).key}")
+    expect(page("#lesson-value-trait-r0")).to_have_value("15")
+    page(slider_of("trait-r0")).fill("20")
+    expect(page.settle().press("Check")("#lesson-mark")).to_contain_text("room to spare")
+    page("#lesson-value-trait-r0").fill("0.99")
+    page("#lesson-value-trait-r0").press("Enter")
+    expect(page.settle().press("Check")("#lesson-mark")).to_contain_text("Right")
+
 
 def test_a_teachers_own_lesson_travels_as_a_link_and_as_a_file(visit):
     def write(**texts):
