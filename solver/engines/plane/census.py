@@ -17,7 +17,7 @@ from solver.scenarios.scenario import Scenario
 
 _CELLS = 2500
 _STILL = 1e-6  # relative change in a whole stage
-Coefficients = Callable[[float], Mapping[str, Any]]
+Coefficients = Callable[[Any], Mapping[str, Any]]
 
 
 class Undisturbed(NamedTuple):

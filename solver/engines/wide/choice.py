@@ -17,7 +17,7 @@ from solver.engines.wide.errors import UnsuitedError
 from solver.engines.wide.estimate import Estimate
 from solver.engines.wide.judging import judge_thin
 from solver.engines.wide.solution import NODES, ThinRun
-from solver.formulas.arrays import Floats
+from solver.formulas.arrays import Flags, Floats
 from solver.results.formatting import beside, moment, worded
 from solver.results.result import Accuracy
 from solver.results.solution import Frames, Solution
@@ -92,14 +92,14 @@ def solve(scenario: Scenario, budget: float) -> Solution:
 
 
 def _thin_solution(
-    scenario: Scenario, run: ThinRun, estimate: Estimate, finding: MapDecision, is_cheap: Floats
+    scenario: Scenario, run: ThinRun, estimate: Estimate, finding: MapDecision, is_cheap: Flags
 ) -> Solution:
     frames, is_met = run.frames(has_index=True), estimate.error <= scenario.tolerance
     assert frames.risk_index is not None
     no_index = why_no_index(scenario, frames.risk_index)
     if run.front.lands.shape[1] > 1:
         no_index = "On a wide map there is no risk index where the land differs by degrees."
-    caveats = ()
+    caveats: tuple[str, ...] = ()
     if not is_met:
         shorter = float(run.front.lands.times[is_cheap][-1])
         caveats = (_shortfall(scenario, estimate, shorter),)

@@ -203,6 +203,8 @@ class _Strips:
             rate = max(self._rate, stepper.stiffness())
             steps = math.ceil(_LOOK * self._time / min(stepper.longest_step(rate), _STEP / rate))
             if self.updates + steps * stepper.densities.size > _MOST_UPDATES:
+                if t > _LONGEST * self._time / 4:  # by when any but the slowest leak has shown
+                    break
                 raise UnsuitedError("its wave is too slow beside its rates to run into a barrier")
             self.updates += stepper.march(t, _LOOK * self._time / steps, steps, 1e-300)
             t += _LOOK * self._time

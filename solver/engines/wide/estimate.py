@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.wide.front import ROUGH_ON_BREADTH, Arrivals, ThinFront
+from solver.engines.wide.front import ROUGH_ON_BREADTH, SEEPING, Arrivals, ThinFront
 from solver.engines.wide.sweep import Sweep
 from solver.formulas.arrays import Floats
 
@@ -48,6 +48,9 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         is_brief = scenario.last_stage.network.depletes_hosts
         nominal, helped = front.helped((1.0 if is_brief else _LASTING_ON_BREADTH) / on_breadth)
         doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
+    if front.lands.regions.is_blurred and sweep.stalled.any():
+        gained = np.maximum(area(front.smoothed(SEEPING)) - sweep.area, 0.0) * (sweep.stalled > 0)
+        doubts["thinly peopled land that the wave may seep through"] = gained / 2
     scale = np.maximum(sweep.area, LEAST_AREA * sweep.area.max()) + 1e-300
     errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
     worst = int(errors.argmax())

@@ -24,6 +24,7 @@ from solver.scenarios.scenario import Scenario
 
 SCOUTING_NODES = 14_000
 ROUGH_ON_BREADTH = 1.7  # the doubt in the breadth that holds, among districts of many densities
+SEEPING = 8.0  # thicknesses over which a wave may bridge a dip in the density
 _R0_GROUPS = (0.6, 0.9, 1.1)  # weak districts between these share one crossing
 _MARGIN = 4  # cells round the swept land
 _NARROW = 2.5  # thicknesses: a passage that a wave may fail to come out of
@@ -63,7 +64,7 @@ class ThinFront:
         ):
             raise UnsuitedError("a formula has a feature about as narrow as the wave's edge")
         self._end = math.inf if is_endless else steps + 4.0
-        self._is_weak = lands.weak_steps.any(axis=1)
+        self._is_weak = np.asarray(lands.weak_steps.any(axis=1))
         weak = regions.shape_of(self._is_weak.reshape(lands.shape))
         self._open_land = regions.land if weak.is_empty else polygons_of(regions.land - weak)
         self.barriers = Barriers(self._groups(), {})
@@ -74,8 +75,8 @@ class ThinFront:
     def work(self) -> float:
         """Return the work of all that has been solved, whether or not it was at hand already."""
         courses = {piece.course for pieces in self.lands.pieces.values() for piece in pieces}
-        runs = [*courses, *self.barriers.crossings.values()]
-        return _WORK_PER_NODE * self._nodes + sum(each.work for each in runs)
+        crossings = sum(each.work for each in self.barriers.crossings.values())
+        return _WORK_PER_NODE * self._nodes + crossings + sum(each.work for each in courses)
 
     @cached_property
     def passable(self) -> Shape:
@@ -205,7 +206,15 @@ class ThinFront:
             pace = hindering_pace(mesh, steps, 1.0)
         return self._march(mesh, barriers, pace)
 
+    def smoothed(self, thicknesses: float) -> Arrivals:
+        """Return coarse arrivals if hosts who wander went so much further, into thin barriers."""
+        lands, further = self.lands, thicknesses * self.thickness
+        window = self._limits.round(self.window.bounds, max(self.window[:2]) / 4)
+        mesh = Mesh(lands, window, SCOUTING_NODES, self._open_land, lands.regions.land, further)
+        return self.corrected(self._march(mesh, self.barriers))
+
     def helped(self, on_breadth: float) -> tuple[Arrivals, Arrivals]:
         """Return coarse arrivals as they are, and if barriers were narrower by this factor."""
-        narrower = self.barriers._replace(on_breadth=on_breadth, on_depth=on_breadth)
+        on_depth = on_breadth if self.has_rough_barriers else 1.0
+        narrower = self.barriers._replace(on_breadth=on_breadth, on_depth=on_depth)
         return self.scouted, self._march(self.scouted.mesh, narrower)

@@ -11,7 +11,7 @@ from solver.engines.line.judging.attempt import decide
 from solver.engines.plane.judging.cross_check import fails_when_mixed
 from solver.engines.plane.judging.judge import FULL, SHELTERED, MapDecision, barrier_in
 from solver.engines.plane.reach import Reach, reach_of
-from solver.engines.wide.front import ROUGH_ON_BREADTH, SCOUTING_NODES, Arrivals, ThinFront
+from solver.engines.wide.front import ROUGH_ON_BREADTH, SCOUTING_NODES, SEEPING, Arrivals, ThinFront
 from solver.engines.wide.lands import Lands
 from solver.engines.wide.seeds import Seed
 from solver.scenarios.plane.drawing import Zone
@@ -46,6 +46,8 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     on_breadth = ROUGH_ON_BREADTH if front.has_rough_barriers else _ON_BREADTH
     others = [front.hindered(SCOUTING_NODES, on_breadth, 1.0)]
     others += front.helped(1 / on_breadth)[1:] if front.barriers.crossings else ()
+    if front.lands.regions.is_blurred and finding.decision.rule.outcome == "vanishing":
+        others.append(front.smoothed(SEEPING))
     is_open = any(_differ(finding, _observed(front, each)) for each in others)
     is_open |= any(
         seed.gone[-1] < seed.doubt(front.seeds) and finding.decision.rule.outcome == "vanishing"

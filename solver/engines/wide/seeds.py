@@ -113,7 +113,8 @@ class Seed:
             of_lag = _OF_FAILURE
             speed = max(speed, lands.edge_in(self.kind).speed * (lands.r0[self.kind].max() > 1))
         lag = max(speed * self._taken - way, 0.0)
-        return float(self.unlikeness(others) * (of_lag * lag + self.thickness / 2))
+        of_clock = 0.0 if self.sets_the_clock else self.thickness  # which is another outbreak's
+        return float(self.unlikeness(others) * (of_lag * lag + self.thickness / 2) + of_clock)
 
 
 def sow(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:

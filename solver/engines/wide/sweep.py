@@ -86,7 +86,7 @@ class Sweep:
         """Return the length of front that has stopped where the land worsens with no sharp edge."""
         mesh, steps, lengths = self._mesh, self._steps, np.zeros(self._last + 2)
         kinds = mesh.kinds_when(steps)
-        is_weak = self._lands.weak_steps.any(axis=1)[kinds] & mesh.is_open_land
+        is_weak = np.asarray(self._lands.weak_steps.any(axis=1))[kinds] & mesh.is_open_land
         for is_open, step in zip(mesh.is_open, (1, mesh.grid.stride), strict=True):
             for shift, flags in ((-step, is_open), (step, np.roll(is_open, step))):
                 is_stalled = flags & np.roll(is_weak & np.isinf(steps), shift)
@@ -97,7 +97,7 @@ class Sweep:
     @cached_property
     def _tables(self) -> dict[int, Any]:
         solved, weights = self._lands.blends
-        used = np.unique(solved[(weights > 0) & self.rings.any(axis=1)[:, None]])
+        used = np.unique(solved[(weights > 0) & self.rings.any(axis=1, keepdims=True)])
         return {kind: self._lands.rings(kind) for kind in used.tolist()}
 
     @cached_property
@@ -123,7 +123,7 @@ class Sweep:
         """Return the series on the steps of the run."""
         scenario, times = self._lands.scenario, self._lands.times
         model, census = scenario.model, census_of(scenario, times)
-        sums = sum(areas @ table for areas, table in self._own_rings)
+        sums: Any = sum(areas @ table for areas, table in self._own_rings)
         sums += sum(self._shares[kind] @ table for kind, table in self._tables.items())
         hosts, totals = len(model.everywhere), sums[:INFECTIONS]
         totals[:hosts] += census.totals
@@ -148,7 +148,7 @@ class Sweep:
         missing, fewer = undisturbed - hosts, np.zeros(times.size)
         for t, shares in scenario.vaccinated_shares.items():
             reached = [shares.get(name, 0.0) for name in scenario.model.everywhere]
-            fewer[times >= t] += reached @ missing[:, max(np.searchsorted(times, t) - 1, 0)]
+            fewer[times >= t] += reached @ missing[:, max(int(np.searchsorted(times, t)) - 1, 0)]
         return fewer
 
     @cached_property
