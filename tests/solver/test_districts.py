@@ -121,6 +121,12 @@ def test_a_column_can_be_named_and_else_the_latest_population_counts():
         read_outline(content, column="boar")
 
 
+def test_figures_under_an_unknown_heading_are_pointed_out():
+    outline = read_outline(features({"souls": 100}, {"souls": 300}))
+    assert not outline.districts
+    assert "spread evenly" in outline.notices[0]
+
+
 def test_the_parts_of_a_district_share_its_population_and_namesakes_do_not():
     rows = [
         {"name": name, "pop": n * 78_922} for name, n in (("A", 2), ("B", 1), ("A", 2), ("B", 3))

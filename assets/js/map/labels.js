@@ -10,6 +10,7 @@ import { toScreen } from "./viewport.js";
 const LARGE_TOWNS = 5; // These are set in bold.
 const AREA_FOR_A_TOWN = 62; // This much land is allowed for each, in squares of the type's size.
 const FEWEST_TOWNS = 6;
+const BUTTONS = [2.5, 7]; // The zoom buttons cover this much of a corner, in sizes of the type.
 /** Where a name may stand from its dot, in the order of preference that maps usually have. */
 const SIDES = [
   [1, 0],
@@ -64,6 +65,8 @@ export function labelsOf(context, { frames: { packed }, drawing, style }, fit, t
     labels.push({ ...box, text, font });
   }
 
+  const [across, down] = BUTTONS.map((lines) => lines * type);
+  taken.push(around(fit.left + fit.width - across / 2, fit.top + down / 2, across, down));
   const seen =
     Math.min(fit.width, fit.scale * packed.width) * Math.min(fit.height, fit.scale * packed.height);
   let room = Math.max(seen / (AREA_FOR_A_TOWN * type ** 2), FEWEST_TOWNS);

@@ -65,6 +65,12 @@ def hosts_column(rows: Rows, wanted: str = "") -> Column | None:
     return None
 
 
+def has_figures(rows: Rows) -> bool:
+    """Return whether there are districts with numbers, any of which might have been the hosts."""
+    numbered = {id(row) for row in rows if any(type(c) in (int, float) for c in row.values())}
+    return len(numbered) > 1
+
+
 def _numbers(cells: list[Any], is_density: bool) -> list[float]:
     """Read a column, whose texts together show which mark is the decimal one."""
     texts = [re.sub(r"[\s'’]", "", cell) if isinstance(cell, str) else None for cell in cells]

@@ -16,6 +16,7 @@ from solver.scenarios.plane.cleaning import (
     without_slivers,
     without_specks,
 )
+from solver.scenarios.plane.district_columns import has_figures
 from solver.scenarios.plane.districts import as_zones, census_of, rings_of
 from solver.scenarios.plane.drawing import Ring, Zone
 from solver.scenarios.plane.geojson import FIELD, Polygon
@@ -114,6 +115,8 @@ def outline_of(polygons: list[Polygon], kind: str = "auto", column: str = "") ->
             gaps = _gaps(joined - land, parts, width) if has_gaps else []
             zones, simple, said = as_zones(census, parts, gaps, size, width)
             notices += said
+    elif has_figures([each.properties for each in polygons]):
+        notices.append("No column is headed population or density, so its hosts are spread evenly.")
     if not zones:
         simple = _simplified(joined, size, _MOST_POINTS if is_in_km else _MOST_PLAIN_POINTS)
     change = simple.area / land.area - 1
