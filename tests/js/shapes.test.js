@@ -29,3 +29,10 @@ test("rounding never makes an outbreak vanish", () => {
   const outbreak = { x: 1.23456, y: 0, a: 1e-6, b: 2, angle: 0 };
   assert.deepEqual(tidied(outbreak, plane), { x: 1.23, y: 0, a: 0.01, b: 2 });
 });
+
+test("on a real map, a tap copies the first outbreak's size, and rounding keeps it", () => {
+  const country = { ...plane, width: 1200, height: 1100 };
+  const setting = { isOnEarth: true, first: { x: 0, y: 0, a: 0.5, b: 0.5 } };
+  const outbreak = tidied(drawnWith("outbreak", [[100.123, 7]], country, setting), country);
+  assert.deepEqual(outbreak, { x: 100.12, y: 7, a: 0.5, b: 0.5 });
+});

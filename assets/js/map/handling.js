@@ -39,7 +39,11 @@ const stretching = (shape, handle, plane) => (point) => {
 };
 
 /** @type {(picture: Picture) => import("./tools.js").Setting} */
-const settingOf = (picture) => ({ zoom: camera.zoom, first: drawingOf(picture).outbreaks[0] });
+const settingOf = (picture) => ({
+  zoom: camera.zoom,
+  isOnEarth: picture.plane?.place.isOnEarth,
+  first: drawingOf(picture).outbreaks[0],
+});
 
 /** @type {(target: HTMLElement, start: Point, picture: Picture, plane: PackedPlane) => ((point: Point) => Shape) | null} */
 function startDrag(target, start, picture, plane) {

@@ -83,7 +83,7 @@ export function changed(shape, { by = [0, 0], stretch = [1, 1], turn = 0 }, plan
 export function tidied(shape, plane) {
   const step = Math.min(
     sizeOf(plane) / 1000,
-    isZone(shape) ? 0.1 : Math.min(shape.a, shape.b) / 10,
+    isZone(shape) ? 0.1 : Math.max(shape.a, shape.b) / 10,
   );
   const decimals = Math.max(Math.ceil(-Math.log10(step)), 0);
   const tidy = (/** @type {number} */ value) => Number(value.toFixed(decimals));

@@ -20,16 +20,16 @@ const IN_A_RIVER = 0.1;
 const IN_A_TOWN = 2;
 const TAP = 0.03; // A stroke that stays within this share of the map's size is a tap.
 
-/** @typedef {{zoom: number, first?: Outbreak}} Setting */
+/** @typedef {{zoom?: number, isOnEarth?: boolean, first?: Outbreak}} Setting */
 
-/** @type {(tool: string, stroke: Point[], plane: PackedPlane, setting: Setting) => Shape} */
-export function drawnWith(tool, stroke, plane, { zoom, first }) {
+/** @type {(tool: string, stroke: Point[], plane: PackedPlane, setting?: Setting) => Shape} */
+export function drawnWith(tool, stroke, plane, { zoom = 1, isOnEarth, first } = {}) {
   const [[x, y], seen] = [stroke[0], sizeOf(plane) / zoom];
   const isTap = stroke.every((point) => distance([x, y], point) < TAP * seen);
   const dragged = Math.max(distance([x, y], stroke[stroke.length - 1]), TAP * seen);
-  const size = seen * Math.min(TOOLS[tool].size, plane.place.isOnEarth ? LARGEST_ON_EARTH : 1);
+  const size = seen * Math.min(TOOLS[tool].size, isOnEarth ? LARGEST_ON_EARTH : 1);
   // On a real map, an outbreak is too small to be sized by eye.
-  const isCopy = tool === "outbreak" && plane.place.isOnEarth && first;
+  const isCopy = tool === "outbreak" && isOnEarth && first;
   const radius = isTap ? (isCopy ? Math.sqrt(first.a * first.b) : size) : dragged;
   const scale = (/** @type {number} */ factor) =>
     Object.fromEntries(plane.contacts.map((key) => [key, factor]));

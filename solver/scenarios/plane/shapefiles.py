@@ -40,13 +40,14 @@ def _features(reader: Any, has_table: bool, budget: PointBudget) -> list[dict[st
         return []
     if has_table and reader.numRecords * len(reader.fields) > _MOST_CELLS:
         raise ScenarioError(FIELD, "Its table is too large. Keep only the names and populations.")
-    records: Any = reader.iterRecords(deleted_as_None=True) if has_table else ()
+    records = reader.iterRecords(deleted_as_None=True) if has_table else ()
+    rows: Any = chain(records, repeat(()))  # a shape may lack its record
     features = []
-    for shape, record in zip(reader.iterShapes(), chain(records, repeat(())), strict=False):
+    for shape, record in zip(reader.iterShapes(), rows, strict=False):
         budget.spend(len(shape.points) + len(shape.parts) + 1)
         if record is not None and shape.shapeType in _POLYGONS:
             rings = [shape.points[a:b] for a, b in pairwise((*shape.parts, None))]
-            properties = record.as_dict() if isinstance(record, list) else {}
+            properties = record.as_dict() if len(record) else {}
             features.append(
                 {"type": "MultiPolygon", "coordinates": _nested(rings), "properties": properties}
             )
