@@ -164,6 +164,9 @@ def _as_on_open_land(front: ThinFront, kinds: Any, reach: Reach, when: float) ->
     outcomes, r0 = {each.rule.outcome for each in found}, front.lands.r0[:, -1]
     has_better_land = r0[kinds].max(initial=0.0) > max(1, *(r0[seed.kind] for seed in front.seeds))
     if outcomes == {"vanishing"} and not has_better_land:
+        if all(each.rule in (Rule.STARVES, Rule.DEPLETES) for each in found):
+            return MapDecision(found[0])  # the hosts run out, however long that takes
+        when = max(when, *(each.time or 0.0 for each in found))
         return MapDecision(Decision(Rule.SEEN_VANISHING, when), reach)
     if "endemic" in outcomes and outcomes <= {"endemic", "vanishing"}:
         return MapDecision(Decision(Rule.SEEN_ENDEMIC, float(front.lands.times[-1])))
