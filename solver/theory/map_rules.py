@@ -1,7 +1,7 @@
 """These functions find which theorems hold on a map with zones. docs/plane.md has the arguments."""
 
 from solver.formulas.survey import survey
-from solver.scenarios.scenario import Scenario, Values
+from solver.scenarios.scenario import Scenario, Stage, Values
 from solver.theory.assumptions import assumptions_of
 from solver.theory.decision import ON_THE_THRESHOLD, Decision, Rule
 from solver.theory.disease_free import long_run_linearisation
@@ -18,6 +18,11 @@ def hosts_recover(scenario: Scenario) -> bool:
     return has_even_hosts(scenario, last) and (
         not people.needs_susceptibles or people.last.level is not None
     )
+
+
+def burns_out(stage: Stage) -> bool:
+    """Return whether a wave leaves no infection behind. Waning immunity keeps some for ages."""
+    return stage.network.depletes_hosts and not stage.network.returning
 
 
 def _has_same_species(scenario: Scenario) -> bool:

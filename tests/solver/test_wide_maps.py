@@ -172,5 +172,4 @@ def test_a_passage_that_a_wave_may_not_pass_is_reported():
 def test_a_cordon_round_a_disease_that_returns_is_not_said_to_end_it_soon():
     cordon = [{"t": 400, "set": {"expansion": 0}}]
     mapped, radial = (decide(each, 0) for each in on_land("covid-2020", interventions=cordon))
-    assert mapped.rule.outcome == radial.rule.outcome
-    assert mapped.time is None or mapped.time >= radial.time
+    assert (mapped.rule, mapped.time) == (radial.rule, None)

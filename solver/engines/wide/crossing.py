@@ -22,6 +22,7 @@ from solver.limits import check_in
 from solver.scenarios.habitats import DIMENSION, H0, HABITATS
 from solver.scenarios.plane.drawing import Drawing
 from solver.scenarios.scenario import Scenario, Values
+from solver.theory.map_rules import burns_out
 from solver.theory.scales import scales_of
 
 # Lengths are in thicknesses of the wave's edge, and times in those that it takes to cross one.
@@ -101,7 +102,7 @@ def belt_between(
     )
     # Infection that lasts goes on pushing, so what it does depends on how long it has.
     wanted = 2.0 ** math.ceil(math.log2(max(time_left / time, _LONGEST / 4)))
-    duration = _LONGEST if source.first_stage.network.depletes_hosts else min(wanted, _LONGEST)
+    duration = _LONGEST if burns_out(source.first_stage) else min(wanted, _LONGEST)
     # In land where a wave can live, that land's own clock takes over once the push has faded.
     return Belt(seeded_densely(source, r0), barrier, _LONGEST / 3 if is_viable else duration)
 
@@ -218,4 +219,4 @@ class _Strips:
 
     @property
     def _is_brief(self) -> bool:
-        return self._stepper.medium.stage.network.depletes_hosts
+        return burns_out(self._stepper.medium.stage)

@@ -7,6 +7,7 @@ import numpy as np
 from solver.engines.wide.front import ROUGH_ON_BREADTH, SEEPING, Arrivals, ThinFront
 from solver.engines.wide.sweep import Sweep
 from solver.formulas.arrays import Floats
+from solver.theory.map_rules import burns_out
 
 LEAST_AREA = 0.05  # of the final area; an error in a smaller one is measured against this
 _FLOOR = 0.002
@@ -45,7 +46,7 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         "vaccination behind the front": _late_vaccination(front, sweep),
     }
     if front.barriers.crossings:
-        is_brief = scenario.last_stage.network.depletes_hosts
+        is_brief = burns_out(scenario.last_stage)
         nominal, helped = front.helped((1.0 if is_brief else _LASTING_ON_BREADTH) / on_breadth)
         doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
     if front.lands.regions.is_blurred and sweep.stalled.any():

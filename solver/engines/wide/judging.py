@@ -18,7 +18,7 @@ from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.plane.land import polygon_of
 from solver.scenarios.scenario import Scenario
 from solver.theory.decision import Decision, Rule
-from solver.theory.map_rules import can_prove_lasting, subcritical
+from solver.theory.map_rules import burns_out, can_prove_lasting, subcritical
 
 _STEPS, _CROSSINGS = 100, 2.0  # the horizon is the time to cross the map so often at full speed
 _WORK = 400_000
@@ -111,10 +111,10 @@ def _observed(front: ThinFront, arrivals: Arrivals) -> MapDecision:
     times = np.sort(steps[is_swept & is_within]) * lands.times[1]
     reach = reach._replace(filled=in_window * times.size / max(is_within.sum(), 1))
     when = float(times[int(FULL * (times.size - 1))]) if times.size else 0.0
-    is_brief = scenario.last_stage.network.depletes_hosts
+    is_brief = burns_out(scenario.last_stage)
     is_going = bool(lands.is_moving[kinds[is_swept]].any())
     if reach.filled >= FULL and scenario.last_stage.front_moves:
-        if is_brief and (barrier := barrier_in(scenario, reach)):
+        if scenario.last_stage.network.depletes_hosts and (barrier := barrier_in(scenario, reach)):
             return MapDecision(Decision(Rule.SEEN_VANISHING, when), reach, barrier, is_held=True)
         if is_brief or is_going:
             return MapDecision(Decision(Rule.SEEN_SPREADING, when), reach)
