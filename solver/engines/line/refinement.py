@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import limits
-from solver.engines.line.judging.attempt import JudgedRun, attempt
+from solver.engines.line.judging.attempt import JudgedRun, attempt, attempt_finer
 from solver.engines.line.recording import Recording
 from solver.engines.line.run import start_coarse_run, start_run
 from solver.formulas.arrays import Floats
@@ -58,7 +58,7 @@ def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refi
         run = best.attempt.run
         if best.is_enough or not run.has_all_frames or left < run.work:
             break
-        finer = attempt(scenario, run.finer(left), t_end)
+        finer = attempt_finer(scenario, best.attempt, left)
         left -= finer.work
         if not finer.run.has_all_frames:
             break

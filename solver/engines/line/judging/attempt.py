@@ -41,19 +41,32 @@ def decide(scenario: Scenario, level: int, budget: float) -> Decision:
     return Decision(Rule.UNRELIABLE) if made.decision.rests_on_run else made.decision.in_doubt
 
 
-def attempt(scenario: Scenario, run: LineRun, t_end: float) -> JudgedRun:
+def attempt_finer(scenario: Scenario, coarse: JudgedRun, budget: float) -> JudgedRun:
+    """Follow the next level. If the plot showed spreading, first only look for the same proof."""
+    decision, t_end, spent = coarse.decision, scenario.t_end, 0.0
+    if decision.rule == Rule.INDEX_REACHED_ONE and (decision.time or 0.0) < t_end / 2:
+        made = attempt(scenario, coarse.run.finer(budget), t_end, awaits_index=True)
+        if made.decision.rule == decision.rule:
+            return made
+        spent = made.work
+    made = attempt(scenario, coarse.run.finer(budget), t_end)
+    return replace(made, work=made.work + spent)
+
+
+def attempt(
+    scenario: Scenario, run: LineRun, t_end: float, awaits_index: bool = False
+) -> JudgedRun:
     """Follow a fresh run, starting again for as long as it loses infection that can matter."""
     budget, spent = run.budget, 0.0
     while True:
-        made = _follow(scenario, run, t_end)
+        made = _follow(scenario, run, t_end, Judge(scenario, awaits_index))
         spent += made.work
         if not (made.lost_tail and run.can_go_deeper and spent < budget):
             return replace(made, work=spent)
         run = run.deeper(budget - spent)
 
 
-def _follow(scenario: Scenario, run: LineRun, t_end: float) -> JudgedRun:
-    judge = Judge(scenario)
+def _follow(scenario: Scenario, run: LineRun, t_end: float, judge: Judge) -> JudgedRun:
     judge.look(run)
     while not run.has_all_frames and not run.exhausted:
         if judge.proof is not None and judge.is_certain and assumptions_of(scenario).is_sublinear:

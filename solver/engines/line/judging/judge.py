@@ -24,12 +24,17 @@ _LONG_LEG = 100
 class Judge:
     """Looks at a run after each leg. A proof ends the watch; an observation can be revised."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, awaits_index: bool = False) -> None:
+        """With `awaits_index`, it tries no certificate and follows no course, which saves time.
+
+        Its verdict then stands only if the risk index does reach 1.
+        """
+        self._awaits_index = awaits_index
         self._scenario, self._people = scenario, population_of(scenario)
         self.start, self._stage = scenario.stages[-1]
         self.proof = decide_without_running(scenario)
         self._course = CourseObserver(scenario)
-        if self.proof is not None and self.proof.rule.outcome != "vanishing":
+        if awaits_index or (self.proof is not None and self.proof.rule.outcome != "vanishing"):
             self._course.is_settled = True
         self._assumed, self._risk = assumptions_of(scenario), deciding_risk(scenario)
         self._is_endless = self._people.last.is_endless
@@ -130,7 +135,7 @@ class Judge:
         if self._risk is not None and index >= 1 and self._assumed.can_prove_lasting:
             t = run.t if self._is_endless else run.time_of_index_one(self._risk.linear)
             return Decision(Rule.INDEX_REACHED_ONE, t, index)
-        is_open = (self._risk is None or index < 1) and run.is_slowing
+        is_open = not self._awaits_index and (self._risk is None or index < 1) and run.is_slowing
         if is_open and self._assumed.is_bounded_above and (bounds := front_bounds(run)):
             return Decision(Rule.CONTAINED, run.t, self._index, bounds)
         return None
