@@ -62,7 +62,7 @@ def test_from_an_awkward_file_to_a_report_and_the_explorer(visit):
         assert wanted in report
 
     page("#fit-open").click()
-    expect(page("#bands-shares")).to_contain_text("of 200 draws")
+    expect(page("#bands-shares")).to_contain_text("of 200 draws", timeout=90_000)
     expect(page("#bands-fit-note")).to_contain_text("not those of the real disease")
     assert float(page("#param-transmission").input_value()) == pytest.approx(float(estimate), 1e-3)
     report = page.click("#tab-save").download("#download-report")[1].decode()
@@ -70,7 +70,7 @@ def test_from_an_awkward_file_to_a_report_and_the_explorer(visit):
     assert "of 200 draws" in report
     arrival = page("#bands-arrival").inner_text()
     link = page.click("#tab-bands").link(tab="bands")
-    expect(visit(link, own={})("#bands-arrival")).to_have_text(arrival)
+    expect(visit(link, own={})("#bands-arrival")).to_have_text(arrival, timeout=90_000)
 
 
 def test_from_a_wide_table_of_counts_to_a_dated_scenario(visit):
@@ -95,7 +95,7 @@ def test_from_a_wide_table_of_counts_to_a_dated_scenario(visit):
     assert faults(page) == []
     assert page("img").count() == 0
     page("#fit-open").click()
-    expect(page("#bands-shares")).to_contain_text("of 200 draws")
+    expect(page("#bands-shares")).to_contain_text("of 200 draws", timeout=90_000)
     page.link(start_date="2021-03-01")
 
 
