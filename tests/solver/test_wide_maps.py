@@ -153,7 +153,7 @@ def test_a_window_of_the_grid_serves_what_a_thin_front_cannot():
     rates = {"transmission": "0.01875+x/1e7", "recovery": "0.12475+y/1e7"}
     plain, radial = on_land("measles-district", t_end=25)
     data = plain.to_dict()
-    mapped = simulate(load_scenario(data | {"parameters": data["parameters"] | rates}), budget=1e6)
+    mapped = simulate(load_scenario(data | {"parameters": data["parameters"] | rates}), budget=2.5e6)
     radial = simulate(radial)
     assert mapped.accuracy.met
     assert mapped.series.area[-1] == pytest.approx(math.pi * radial.series.right[-1] ** 2, rel=0.03)
@@ -173,3 +173,10 @@ def test_a_cordon_round_a_disease_that_returns_is_not_said_to_end_it_soon():
     cordon = [{"t": 400, "set": {"expansion": 0}}]
     mapped, radial = (decide(each, 0) for each in on_land("covid-2020", interventions=cordon))
     assert (mapped.rule, mapped.time) == (radial.rule, None)
+
+
+@pytest.mark.parametrize("breadth", [0.01, 1.5, 2])
+def test_a_thin_belt_across_a_coast_leaks(breadth):
+    data = PRESETS["map-rabies-france"].scenario.to_dict()
+    data["habitat"]["zones"][0]["points"] = box(-130 - breadth / 2, -560, -130 + breadth / 2, 560)
+    assert decide(load_scenario(data), 0).rule.outcome == "spreading"

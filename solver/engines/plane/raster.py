@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from solver.formulas.arrays import Floats, Ints
+from solver.formulas.arrays import Flags, Floats, Ints
 
 VERTEX = -1
 _ROUNDING = 1e-10
@@ -20,10 +20,19 @@ class CutRings(NamedTuple):
     axis: Ints  # the coordinate that is whole where an edge crosses a line, or else `VERTEX`
 
 
+def _is_anticlockwise(rings: Any) -> Flags:
+    """Go by the signed area. Shapely looks at one corner, and an overlay's hairline can fool it."""
+    corners, ring = shapely.get_coordinates(rings, return_index=True)
+    x, y = (corners - corners[np.searchsorted(ring, ring)]).T
+    return np.asarray(np.bincount(ring, x * np.roll(y, -1) - y * np.roll(x, -1), len(rings)) > 0)
+
+
 def cut_rings(shapes: Any) -> CutRings:
     """Return the corners of polygons, and the points between at which x or y is a whole number."""
-    parts, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+    parts, owners = shapely.get_parts(shapes, return_index=True)
     rings, part_of = shapely.get_rings(parts, return_index=True)
+    is_backwards = _is_anticlockwise(rings) != (np.diff(part_of, prepend=-1) != 0)
+    rings[is_backwards] = shapely.reverse(rings[is_backwards])
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     (edges,) = (ring[:-1] == ring[1:]).nonzero()
     found = [(np.arange(ring.size), np.zeros(ring.size), np.full(ring.size, VERTEX))]

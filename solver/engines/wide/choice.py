@@ -9,7 +9,7 @@ import shapely
 from solver.engines.plane import solution as on_grid
 from solver.engines.plane.caveats import why_no_index
 from solver.engines.plane.grid import Window
-from solver.engines.plane.judging.judge import MapDecision, decide_on_map
+from solver.engines.plane.judging.judge import SHELTERED, MapDecision, decide_on_map
 from solver.engines.plane.judging.reasons import reason_on_map
 from solver.engines.plane.resolution import cells_at_level_zero, requirements_of, whole_map
 from solver.engines.plane.run import UPDATES_PER_WORK
@@ -77,6 +77,8 @@ def solve(scenario: Scenario, budget: float) -> Solution:
         finding = judge_thin(scenario, is_checked=True)
     except UnsuitedError:
         finding = MapDecision(Decision(Rule.UNRELIABLE))
+    if _is_refuted(scenario, finding, run):
+        finding = MapDecision(Decision(Rule.TOO_CLOSE))
     work = _work_of_grid(scenario, run)
     if estimate.error > scenario.tolerance and work[-1] < _AFFORDABLE * budget:
         is_known = finding.decision.rule.outcome != "undecided" and estimate.error < _HOPELESS
@@ -89,6 +91,15 @@ def solve(scenario: Scenario, budget: float) -> Solution:
                 found, decision=finding.decision, reason=reason_on_map(scenario, finding)
             )
     return _thin_solution(scenario, run, estimate, finding, work < _AFFORDABLE * budget / 4)
+
+
+def _is_refuted(scenario: Scenario, finding: MapDecision, run: ThinRun) -> bool:
+    """Return whether the plot has swept more land than the verdict says is ever swept."""
+    if finding.reach is None or finding.decision.rule != Rule.SEEN_VANISHING:
+        return False
+    land = scenario.land_at(math.inf).shape.area
+    ever = finding.reach.share * finding.reach.filled
+    return bool(run.sweep.area[-1] > land * (ever + SHELTERED))
 
 
 def _thin_solution(
