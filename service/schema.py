@@ -11,6 +11,7 @@ from solver.results.serialisation import schema_of
 from solver.scenarios.dates import START_DATE
 from solver.scenarios.habitats import HABITATS, INTERVENTION_TIME, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, UNTIL, Measure
+from solver.scenarios.jumps import JUMP_NUMBERS, JUMPS, TAIL, TAILS
 from solver.scenarios.plane.drawing import OUTBREAK_NUMBERS, ZONE_DENSITY, ZONE_TIME, ZONE_VACCINATE
 from solver.scenarios.plane.packing import PACKED
 from solver.scenarios.scenario import FORMAT, initial_parameter
@@ -87,6 +88,7 @@ def _drawing(model: Model, habitat: Habitat) -> Schema:
         "zones": listed(or_packed(_table(zone, "points")), limits.ZONES + limits.DISTRICTS),
         "outline": listed(or_packed(ring), limits.DRAWN_POINTS),
         "centre": listed({"type": ["number", "string"]}, 2, 2),
+        JUMPS: _table({**_values(JUMP_NUMBERS), TAIL: {"enum": list(TAILS)}}, "rate", "distance"),
     }
 
 

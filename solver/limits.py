@@ -21,6 +21,7 @@ FRAMES = 2001
 INTERVENTIONS = 24
 STAGES = 500  # the times at which repeated measures start or end
 OUTBREAKS = 24
+JUMPS = 1000  # that are followed in one run; any more are only counted
 ZONES = 40
 ZONE_OVERLAPS = 40
 DISTRICTS = 500  # zones with only a density, besides the other zones

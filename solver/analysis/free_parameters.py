@@ -27,6 +27,7 @@ from solver.scenarios.interventions import (
     has_timing,
     measure_of,
 )
+from solver.scenarios.jumps import jump_numbers
 from solver.scenarios.links import (
     SCALE,
     Fields,
@@ -138,6 +139,7 @@ def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
         declared = replace(initial_parameter(model, name), key=initial_keys(model)[name])
         numbers.append((declared, scenario.initial[name]))
     numbers += [*_intervention_numbers(scenario), *drawn_numbers(scenario)]
+    numbers += jump_numbers(scenario.jumps, scenario.drawn.h0)
     units = {"{time}": scenario.units.time, "{distance}": scenario.units.distance}
     return {
         parameter.key: FreeParameter(

@@ -1,6 +1,7 @@
 """This package holds the numerical methods, which are reached through `engine_for`."""
 
 from solver.engines.interface import Engine, FrontEngine
+from solver.engines.jumps.engine import JumpEngine
 from solver.engines.line.engine import LineEngine
 from solver.engines.plane.engine import GridEngine
 from solver.engines.repeating.engine import RepeatingEngine
@@ -23,6 +24,8 @@ def engine_for(habitat: Habitat) -> Engine:
 
 def engine_of(scenario: Scenario) -> Engine:
     """Return the habitat's engine, judged over whole cycles if the measures repeat for ever."""
+    if scenario.has_jumps:
+        return JumpEngine(engine_of)
     engine = engine_for(scenario.habitat)
     return RepeatingEngine(engine) if scenario.cycle else engine
 

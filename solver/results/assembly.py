@@ -32,6 +32,7 @@ def assemble(scenario: Scenario, solution: Solution) -> Result:
         periods=periods,
         densities=densities,
         maps=solution.maps,
+        jumps=solution.jumps,
         occupancy=occupancies_of(scenario, series),
     )
     return replace(result, notes=notes_on(result, solution), by_group=burdens_by_group(result))

@@ -119,6 +119,18 @@ class Occupancy:
 
 
 @dataclass(frozen=True)
+class Jump:
+    """At time t, a case on a map travels, and founds an outbreak at x and y."""
+
+    t: float
+    from_x: float
+    from_y: float
+    x: float
+    y: float
+    is_new: bool  # it lands outside the infected region
+
+
+@dataclass(frozen=True)
 class FinalSize:
     """The final size counts people over a whole epidemic, however soon its plot ends."""
 
@@ -149,6 +161,7 @@ class Result:
     final_size: FinalSize | None = field(default=None, metadata=INTERNAL)  # if it is known
     by_group: tuple[GroupBurden, ...] = ()
     occupancy: tuple[Occupancy, ...] = ()
+    jumps: tuple[Jump, ...] = ()
 
     @cached_property
     def cases(self) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from solver.formulas.arrays import Floats
 from solver.results.maps import Maps
 from solver.results.profiles import Densities
-from solver.results.result import Accuracy, Outbreak, Period
+from solver.results.result import Accuracy, Jump, Outbreak, Period
 from solver.theory.decision import Decision
 
 
@@ -42,6 +42,7 @@ class Solution:
     periods: tuple[Period, ...] | None = None  # by default, R0 at the far-field rates
     densities: Densities | None = None  # in one coordinate
     maps: Maps | None = None  # in two
+    jumps: tuple[Jump, ...] = ()
     front_bound: float | None = None
     outbreak: Outbreak | None = None  # where the counts alone could not tell
     reason: str = ""  # in place of the rule's usual words

@@ -36,6 +36,7 @@ from solver.scenarios.interventions import (
     has_timing,
     measure_of,
 )
+from solver.scenarios.jumps import jump_parameters
 from solver.scenarios.links import intervention_fields, model_of
 from solver.scenarios.scenario import (
     declared_parameters,
@@ -56,6 +57,7 @@ def declared_fields(fields: Mapping[str, str]) -> dict[str, Parameter]:
     declared = declared_parameters(model, habitat)
     declared |= {key: initial_parameter(model, name) for name, key in initial_keys(model).items()}
     declared |= {each.key: each for each in (*RUN_PARAMETERS, PERIOD)}
+    declared |= jump_parameters(fields)
     fields = with_times(fields)
     t_end = number_in(fields, T_END)
     effects = _controls(MEASURES.values(), model, habitat)

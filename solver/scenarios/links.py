@@ -15,6 +15,7 @@ from solver.scenarios.dates import START_DATE, start_date_key
 from solver.scenarios.habitats import HABITATS, PERIOD, RUN_PARAMETERS, Habitat
 from solver.scenarios.interventions import MEASURES, OWN_KEYS, Intervention, measure_of
 from solver.scenarios.interventions import SCALE as SCALE
+from solver.scenarios.jumps import JUMP_FIELDS, JUMPS, jumps_in
 from solver.scenarios.loading import build_scenario, check_version
 from solver.scenarios.plane.drawing import DRAWING_KEYS
 from solver.scenarios.scenario import FORMAT, Scenario, initial_keys
@@ -22,6 +23,7 @@ from solver.scenarios.scenario import FORMAT, Scenario, initial_keys
 Fields: TypeAlias = dict[str, str]
 
 _INTERVENTION_KEY = re.compile(r"i([1-9]\d{0,2})\.(.+)")
+_MAP_KEYS = (*DRAWING_KEYS, *JUMP_FIELDS)
 UNIT_KEYS = {"time_unit": "time", "distance_unit": "distance"}
 _BROKEN_ESCAPE = re.compile(r"%(?![0-9a-fA-F]{2})(?!&|$)")
 _PLUS_IS_SPACE = re.compile(
@@ -36,6 +38,7 @@ def to_fields(scenario: Scenario) -> Fields:
     fields |= {key: as_text(scenario.initial[k]) for k, key in initial_keys(scenario.model).items()}
     if scenario.drawing:
         fields |= scenario.drawing.to_fields()
+        fields |= scenario.jumps.to_fields() if scenario.jumps else {}
     if scenario.period:
         fields[PERIOD.key] = as_text(scenario.period)
     fields = with_interventions(
@@ -63,7 +66,7 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
         "model",
         "habitat",
         *numbers,
-        *(DRAWING_KEYS if habitat.has_area else ()),
+        *(_MAP_KEYS if habitat.has_area else ()),
         *initial_keys(model).values(),
         PERIOD.key,
         *UNIT_KEYS,
@@ -74,7 +77,7 @@ def scenario_keys(model: Model, habitat: Habitat) -> tuple[str, ...]:
 def setting_keys(habitat: Habitat) -> tuple[str, ...]:
     """Return the fields of the place, the run and the units, which outlast a change of model."""
     numbers = (each.key for each in (*habitat.parameters, *RUN_PARAMETERS))
-    return (*UNIT_KEYS, *(DRAWING_KEYS if habitat.has_area else ()), *numbers)
+    return (*UNIT_KEYS, *(_MAP_KEYS if habitat.has_area else ()), *numbers)
 
 
 def start_date_for(model: Model, fields: Mapping[str, str]) -> Fields:
@@ -168,7 +171,7 @@ def _nest(fields: Fields) -> dict[str, Any]:
         "model": model.table if model.key == WRITTEN else model.key,
         **pick({each.key: each.key for each in (*RUN_PARAMETERS, PERIOD)}),
         **pick({start_date_key(model): START_DATE}),
-        "habitat": {"kind": habitat.kind, **pick({key: key for key in place})},
+        "habitat": {"kind": habitat.kind, **pick({key: key for key in place}), **jumps_in(fields)},
         "parameters": pick({each.key: each.key for each in model.parameters}),
         "initial": pick({key: name for name, key in initial_keys(model).items()}),
         "interventions": [
@@ -199,6 +202,8 @@ def field_of(error: ScenarioError, model: Model | None = None) -> str:
         return section
     if section == "habitat" and path[0] in DRAWING_KEYS:
         return path[0]
+    if section == "habitat" and path[0] == JUMPS:
+        return ".".join(path)
     if model and section == "initial":
         return initial_keys(model).get(path[-1], "model")
     if section == "interventions":

@@ -38,6 +38,7 @@ from solver.scenarios.habitats import (
     Habitat,
 )
 from solver.scenarios.intervention_loading import read_interventions
+from solver.scenarios.jumps import JUMPS, read_jumps
 from solver.scenarios.plane.drawing import CENTRE, DRAWING_KEYS
 from solver.scenarios.plane.validation import check_drawing, read_drawing
 from solver.scenarios.scenario import (
@@ -104,6 +105,7 @@ def build_scenario(data: object) -> Scenario:
         period=period,
         drawing=drawing,
         start_date=start_date,
+        jumps=read_jumps(drawn.get(JUMPS, {})),
     )
     if drawing:
         check_drawing(scenario)
@@ -185,7 +187,7 @@ def _filled(
 def _read_habitat(raw: object, model: Model) -> tuple[Habitat, dict[str, Value], dict[str, Any]]:
     """Return the habitat, its numbers, and its drawing as it was given."""
     numbers = {each.key for habitat in HABITATS.values() for each in habitat.parameters}
-    of_maps = (*DRAWING_KEYS, CENTRE)
+    of_maps = (*DRAWING_KEYS, CENTRE, JUMPS)
     given = read_table(raw, ("kind", *sorted(numbers), *of_maps), "habitat")
     kind = read_choice(given.pop("kind", model.habitats[0]), HABITATS, "habitat.kind")
     if kind not in model.habitats:

@@ -19,6 +19,7 @@ from solver.scenarios.dates import START_DATE, Calendar, calendar_of
 from solver.scenarios.empty_compartments import absent_in_each
 from solver.scenarios.habitats import EXPANSION, Habitat
 from solver.scenarios.interventions import Intervention
+from solver.scenarios.jumps import JUMPS, Jumps
 from solver.scenarios.plane.drawing import Drawing
 from solver.scenarios.plane.land import Land, land_at
 from solver.scenarios.schedule import Cycle, Schedule, cycle_of, values_under
@@ -51,6 +52,7 @@ class Scenario:
     period: float | None = None  # of the rates that depend on t
     drawing: Drawing | None = None  # in the plane
     start_date: date | None = None  # of time 0
+    jumps: Jumps | None = None  # on a map
 
     def __hash__(self) -> int:
         return self._hash
@@ -112,6 +114,11 @@ class Scenario:
         """This is the drawing, or a bare one where the habitat has none."""
         return self.drawing or Drawing()
 
+    @property
+    def has_jumps(self) -> bool:
+        """This says whether any case can jump."""
+        return bool(self.jumps and self.jumps.rate and self.habitat.has_area)
+
     def land_at(self, t: float) -> Land:
         """Return the map of a scenario in the plane, with the walls that stand at this time."""
         stage = self.first_stage
@@ -168,13 +175,14 @@ class Scenario:
         values = self.values.to_dict()
         place = {each.key: values.pop(each.key) for each in self.habitat.parameters}
         drawing = self.drawing.to_dict() if self.drawing else {}
+        jumps = {JUMPS: self.jumps.to_dict()} if self.jumps and self.drawing else {}
         data = {
             "format": FORMAT,
             "model": self.model.table if self.model.key == WRITTEN else self.model.key,
             "t_end": self.t_end,
             "frames": self.frames,
             "tolerance": self.tolerance,
-            "habitat": {"kind": self.habitat.kind, **place, **drawing},
+            "habitat": {"kind": self.habitat.kind, **place, **drawing, **jumps},
             "parameters": values,
             "initial": self.initial.to_dict(),
             "interventions": [each.to_dict() for each in self.interventions],

@@ -1,6 +1,7 @@
 """Solve on ever finer grids in the plane, until two agree on the area and the outcome."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,11 @@ class GridRefinement:
     """This refines the grid level by level, within one budget, and compares the runs."""
 
     def __init__(
-        self, scenario: Scenario, budget: float, window: Window | None, known: MapDecision | None
-    ) -> None:
+        self, scenario: Scenario, budget: float, window: Window | None, known: MapDecision | None,
+        start: Callable[..., GridRun] = GridRun,
+    ) -> None:  # fmt: skip
         """An outcome that is `known` is not looked for."""
-        self._window, self._known = window, known
+        self._window, self._known, self._start = window, known, start
         self._scenario, self._budget, self._deadline = scenario, budget, limits.deadline(budget)
         self._runs: dict[int, GridRun] = {}
         self._frames_work: dict[int, float] = {}
@@ -56,7 +58,7 @@ class GridRefinement:
         if level not in self._runs:
             scenario, share = self._scenario, 1.0 if self._runs else _FIRST_SHARE
             times = np.linspace(0.0, scenario.t_end, scenario.frames)
-            run = GridRun(
+            run = self._start(
                 scenario, level, times, share * self._left, self._deadline, keeps_maps, self._window
             )
             run.advance(scenario.t_end)

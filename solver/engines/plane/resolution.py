@@ -33,6 +33,7 @@ def requirements_of(scenario: Scenario) -> Requirements:
     """Derive the requirements from the rates and diffusion in each zone, and from the drawing."""
     land, rates = scenario.land_at(0.0), []
     smallest = min(min(each.a, each.b) for each in scenario.drawn.outbreaks)
+    smallest = min(smallest, (scenario.jumps and scenario.jumps.size) or math.inf)
     spacings = [
         (min(land.width, land.height) / _CELLS_PER_SIDE, "the map's shorter side"),
         (smallest / _CELLS_PER_HALF_AXIS, "the smallest outbreak"),

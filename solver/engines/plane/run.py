@@ -94,14 +94,18 @@ class GridRun:
         if not number:
             settle(medium, densities, self._fill)
             self._arrival[self._fill >= 0.5] = 0.0
+        self._start_stepping(densities)
+        self._sound_peaks = [self._stepper.values_at(cell) for cell in densities.argmax(axis=1)]
+        self.work += self._grid.size * 200 / UPDATES_PER_WORK
+        self.highest_so_far, self._next_look = 0.0, self.t
+
+    def _start_stepping(self, densities: Floats) -> None:
+        medium, scenario = self._medium, self._scenario
         self._stepper = Stepper(medium, densities, self._fill, self._arrival, self._tallies)
         multiplying = [name for lineage in lineages_of(scenario) for name in lineage.names]
         self._stepper.activate(
             _INACTIVE * scenario.tolerance, _HORIZON * scenario.t_end, multiplying
         )
-        self._sound_peaks = [self._stepper.values_at(cell) for cell in densities.argmax(axis=1)]
-        self.work += self._grid.size * 200 / UPDATES_PER_WORK
-        self.highest_so_far, self._next_look = 0.0, self.t
 
     def _spectrum(self, at: hosts.Hosts | None) -> Spectrum | None:
         return (

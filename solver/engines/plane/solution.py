@@ -1,6 +1,7 @@
 """This module solves a scenario on a map, and gathers the finest grids into a solution."""
 
 import math
+from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -30,10 +31,15 @@ _BESSEL_ZERO = 2.404825557695773
 _FIRST_LOOK = "This is a first picture from a coarse grid. Its accuracy is not yet checked."
 
 
-def sketch(scenario: Scenario, budget: float, window: Window | None = None) -> Solution:
+def sketch(
+    scenario: Scenario,
+    budget: float,
+    window: Window | None = None,
+    start: Callable[..., GridRun] = GridRun,
+) -> Solution:
     """Return a first picture from the coarsest grid, with no verdict."""
     level, deadline = min(0, finest_level(scenario, window)), limits.deadline(budget)
-    run = GridRun(scenario, level, scenario.frame_times, budget, deadline, window=window)
+    run = start(scenario, level, scenario.frame_times, budget, deadline, window=window)
     run.advance(scenario.t_end)
     recording = _with_hosts_outside(scenario, run.recording(), window)
     return first_look(scenario, frames_from(scenario, recording, None), run.maps())
@@ -56,9 +62,10 @@ def solve(
     budget: float,
     window: Window | None = None,
     known: MapDecision | None = None,
+    start: Callable[..., GridRun] = GridRun,
 ) -> Solution:
     """Refine until the area meets the tolerance, or as far as the budget allows."""
-    refinement = GridRefinement(scenario, budget, window, known)
+    refinement = GridRefinement(scenario, budget, window, known, start)
     run, coarse, estimate, in_totals = refinement.refine()
     finding, recording, index = refinement.finding(), run.recording(), run.indices()
     if coarse:

@@ -90,7 +90,7 @@ def solve(scenario: Scenario, budget: float) -> Solution:
             return replace(
                 found, decision=finding.decision, reason=reason_on_map(scenario, finding)
             )
-    return _thin_solution(scenario, run, estimate, finding, work < _AFFORDABLE * budget / 4)
+    return thin_solution(scenario, run, estimate, finding, work < _AFFORDABLE * budget / 4)
 
 
 def _is_refuted(scenario: Scenario, finding: MapDecision, run: ThinRun) -> bool:
@@ -102,9 +102,10 @@ def _is_refuted(scenario: Scenario, finding: MapDecision, run: ThinRun) -> bool:
     return bool(run.sweep.area[-1] > land * (ever + SHELTERED))
 
 
-def _thin_solution(
+def thin_solution(
     scenario: Scenario, run: ThinRun, estimate: Estimate, finding: MapDecision, is_cheap: Flags
 ) -> Solution:
+    """Return a thin front as a solution. `is_cheap` flags the steps that a grid could reach."""
     frames, is_met = run.frames(has_index=True), estimate.error <= scenario.tolerance
     assert frames.risk_index is not None
     no_index = why_no_index(scenario, frames.risk_index)

@@ -197,7 +197,7 @@ class Mesh:
                 links.append(Links(size + starts, size + ends, lengths, self.behind[:, starts]))
         return links
 
-    def _sown(self, seeds: Sequence[Seed]) -> tuple[Floats, Floats]:
+    def sown(self, seeds: Sequence[Seed]) -> tuple[Floats, Floats]:
         """Return the times that the front starts from, and those that only its seed decides."""
         offers, painted = np.full((2, self.places.size), np.inf)
         is_usable = np.append(self.is_land, np.ones(self.shores.places.size, bool))
@@ -223,17 +223,14 @@ class Mesh:
             offers[nodes] = np.minimum(offers[nodes], steps)
         return offers, painted
 
-    def march(
-        self, seeds: Sequence[Seed], barriers: Barriers, end: float, pace: Pace | None = None
-    ) -> Floats:
-        """Return the step at which the front reaches each node, or ∞ if not by `end`."""
-        check_in()
+    def graph(self, barriers: Barriers, pace: Pace | None = None) -> Graph:
+        """Return the mesh as the kernel reads it."""
         grid, lands, count = self.grid, self.lands, self.places.size
         parts = zip(self._fixed_links, *self._through_barriers(barriers), strict=True)
         links = Links(*(np.concatenate(each, axis=-1) for each in parts))
         order = np.argsort(links.starts, kind="stable")
         stretch, kinds = pace or Pace(np.ones(grid.size), self.kinds)
-        graph = Graph(
+        return Graph(
             stride=grid.stride,
             spacing=np.array([grid.dx, grid.dy]),
             is_open=self.is_open,
@@ -247,7 +244,14 @@ class Mesh:
             clocks=lands.clocks,
             resumes=lands.resumes,
         )
-        (times, painted), is_known = self._sown(seeds), np.zeros(count, bool)
+
+    def march(
+        self, seeds: Sequence[Seed], barriers: Barriers, end: float, pace: Pace | None = None
+    ) -> Floats:
+        """Return the step at which the front reaches each node, or ∞ if not by `end`."""
+        check_in()
+        graph, count = self.graph(barriers, pace), self.places.size
+        (times, painted), is_known = self.sown(seeds), np.zeros(count, bool)
         march(graph, times, is_known, np.empty(count, int), np.empty(count, int), float(end))
         return np.minimum(np.where(is_known, times, np.inf), painted)
 

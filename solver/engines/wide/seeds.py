@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from solver.engines.wide.course import course_of
 from solver.engines.wide.errors import UnsuitedError
 from solver.engines.wide.lands import Lands
+from solver.engines.wide.later_starts import later_course
 from solver.formulas.arrays import Floats
 from solver.scenarios.plane.drawing import Outbreak
 from solver.scenarios.plane.land import ellipse_of
@@ -24,7 +25,7 @@ _DISC = np.sqrt((np.arange(_SAMPLES) + 0.5) / _SAMPLES) * np.exp(2.399963j * np.
 
 
 class Seed:
-    """A seed is an outbreak on a kind of land. One that starts later takes the same course."""
+    """A seed is an outbreak on a kind of land. It may start after time 0."""
 
     def __init__(self, lands: Lands, outbreak: Outbreak, start: float = 0.0) -> None:
         self._lands, self.outbreak, self.start = lands, outbreak, start
@@ -39,10 +40,13 @@ class Seed:
             kinds = lands.regions.first_at(self._within(1.5 * wandered + edge.thickness))
             levels = lands.regions.levels[kinds[kinds >= 0] % lands.shape[1]]
             self.kind = int(lands.regions.number(self.kind // lands.shape[1], levels.mean()))
-        self.course = course_of(lands.radial(self.kind, outbreak.h0))
-        self.thickness = lands.edge_in(self.kind).thickness
+        if start:
+            self.course, self.thickness = later_course(lands, self.kind, outbreak.h0, start)
+        else:
+            self.course = course_of(lands.radial(self.kind, outbreak.h0))
+            self.thickness = lands.edge_in(self.kind).thickness
         gone = self.course.radius - self.course.radius[0]
-        self.gone = np.interp(lands.times - start, lands.times, gone)  # by each step
+        self.gone = np.interp(lands.times - start, self.course.times, gone)  # by each step
         self.sets_the_clock = False
 
     def _within(self, margin: float) -> Any:

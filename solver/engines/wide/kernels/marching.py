@@ -40,7 +40,7 @@ def march(graph: Graph, times: Floats, is_known: Any, heap: Ints, places: Ints, 
     count = 0
     for node in range(times.size):
         places[node] = -1
-        if times[node] < np.inf:
+        if times[node] < np.inf and not is_known[node]:  # so that a march can be resumed
             count = _offer(heap, places, count, times, node, times[node])
     while count and times[heap[0]] <= end:
         node = heap[0]
