@@ -153,7 +153,7 @@ def test_a_window_of_the_grid_serves_what_a_thin_front_cannot():
     rates = {"transmission": "0.01875+x/1e7", "recovery": "0.12475+y/1e7"}
     plain, radial = on_land("measles-district", t_end=25)
     data = plain.to_dict()
-    mapped = simulate(load_scenario(data | {"parameters": data["parameters"] | rates}), budget=2.5e6)
+    mapped = simulate(load_scenario(data | {"parameters": data["parameters"] | rates}))
     radial = simulate(radial)
     assert mapped.accuracy.met
     assert mapped.series.area[-1] == pytest.approx(math.pi * radial.series.right[-1] ** 2, rel=0.03)
