@@ -20,6 +20,8 @@ from solver.scenarios.plane.land import ellipse_of
 ESTABLISHED = 8.0  # thicknesses that a front has gone when it no longer depends on its start
 _FELT = 5.0  # thicknesses beyond an outbreak's edge, within which other land alters its start
 _OF_LAG, _OF_FAILURE = 0.06, 0.3  # of the distance that a slow start loses, or a failed one
+# A coast beside an outbreak at most doubles its cases, which gains about a thickness (2 ln 2).
+_MIRRORED, _SOON_FELT = 1.0, 6.0
 _SAMPLES = 200
 _DISC = np.sqrt((np.arange(_SAMPLES) + 0.5) / _SAMPLES) * np.exp(2.399963j * np.arange(_SAMPLES))
 
@@ -118,7 +120,9 @@ class Seed:
             speed = max(speed, lands.edge_in(self.kind).speed * (lands.r0[self.kind].max() > 1))
         lag = max(speed * self._taken - way, 0.0)
         of_clock = 0.0 if self.sets_the_clock else self.thickness  # which is another outbreak's
-        return float(self.unlikeness(others) * (of_lag * lag + self.thickness / 2) + of_clock)
+        unlike = self.unlikeness(others)
+        mirrored = min(_SOON_FELT * unlike, 1.0) * _MIRRORED * self.thickness
+        return float(unlike * of_lag * lag + max(mirrored, of_clock))
 
 
 def sow(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:
