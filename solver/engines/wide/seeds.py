@@ -21,7 +21,7 @@ ESTABLISHED = 8.0  # thicknesses that a front has gone when it no longer depends
 _FELT = 5.0  # thicknesses beyond an outbreak's edge, within which other land alters its start
 _OF_LAG, _OF_FAILURE = 0.06, 0.3  # of the distance that a slow start loses, or a failed one
 # A coast beside an outbreak at most doubles its cases, which gains about a thickness (2 ln 2).
-_MIRRORED, _SOON_FELT = 1.0, 6.0
+_MIRRORED, _SOON_FELT = 1.0, 4.0
 _SAMPLES = 200
 _DISC = np.sqrt((np.arange(_SAMPLES) + 0.5) / _SAMPLES) * np.exp(2.399963j * np.arange(_SAMPLES))
 
