@@ -1,0 +1,1 @@
+"""These callbacks simulate chance for the page, in short cached batches."""

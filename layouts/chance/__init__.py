@@ -1,0 +1,1 @@
+"""The tabs about luck show runs in which the cases are individuals."""
