@@ -9,6 +9,7 @@ from flask import Flask
 
 import callbacks
 from callbacks import assets as asset_files
+from callbacks.chance import line as luck
 from callbacks.common import SERVICE, raise_as_http
 from callbacks.data import upload
 from callbacks.form import description, preview
@@ -65,6 +66,7 @@ def create_app(settings: Settings, is_developing: bool = False) -> Dash:
     flask.register_blueprint(api_routes(service), url_prefix=prefix)
     flask.register_blueprint(preview.routes, url_prefix=prefix)
     flask.register_blueprint(description.routes, url_prefix=prefix)
+    flask.register_blueprint(luck.routes, url_prefix=prefix)
     flask.register_blueprint(outline.routes, url_prefix=prefix)
     flask.register_blueprint(upload.routes, url_prefix=prefix)
     flask.register_blueprint(asset_files.routes, url_prefix=prefix + assets)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from callbacks.explorer.chart_choices import CHART_KEYS, chart_choices
 from callbacks.form.edits import completed
 from layouts.analysis.uncertainty.ids import BANDS_KEYS
+from layouts.chance.ids import CHANCE_KEYS
 from layouts.explorer.panels import PANELS
 from layouts.lessons import step_in
 from solver.errors import printable
@@ -15,7 +16,7 @@ from solver.scenarios.addresses import PIN, read_address
 from solver.scenarios.links import Fields, proper_fields, to_fields
 from solver.scenarios.presets import OPENING, PRESETS
 
-_VIEW_KEYS = ("tab", "mode", "view", "lesson", "step", *BANDS_KEYS, *CHART_KEYS)
+_VIEW_KEYS = ("tab", "mode", "view", "lesson", "step", *BANDS_KEYS, *CHANCE_KEYS, *CHART_KEYS)
 _EXAMPLE = "example"
 _MOST_NAMED = 8
 
@@ -105,7 +106,7 @@ def _read_view(asked: Fields) -> Fields:
         for choice in known
         if fold(asked.get(key, "")) == fold(choice)
     }
-    view |= {key: asked[key] for key in BANDS_KEYS if key in asked}
+    view |= {key: asked[key] for key in (*BANDS_KEYS, *CHANCE_KEYS) if key in asked}
     view |= chart_choices(asked)
     if "tab" in asked:
         view.setdefault("tab", next(iter(PANELS)))

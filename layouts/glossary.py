@@ -34,6 +34,14 @@ GLOSSARY = {
     "hot spot": "A place where cases outrun recoveries, even if they do not elsewhere.",
     "linear speed": "How fast a trace of infection would advance with no front to hold it back. "
     "No front keeps up a higher speed.",
+    "take off": "To grow into a large outbreak. A run takes off once its new cases pass a size "
+    "that divides the outbreaks that end by luck from those that follow the equations.",
+    "fade-out": "The end of a disease by luck, in a lull when its cases are few. It is common in "
+    "small towns and rare in cities.",
+    "critical community size": "The population below which a disease keeps fading out.",
+    "confidence interval": "The range in which the true chance probably lies. A 95% interval "
+    "misses it about 1 time in 20, and four times as many runs make it half as wide.",
+    "random seed": "The number from which the dice are rolled. The same one gives the same runs.",
     "elasticity": "The per cent change in a result for a 1% rise in a parameter.",
     "theorem": "The outcome follows by proof from the numbers shown, for all future time. "
     "Where a disease vanishes, the proof is of its end; how many catch it first is computed.",

@@ -2,6 +2,7 @@
 
 import "./network.js";
 import "./analysis/axes.js";
+import "./chance/line.js";
 import "./lessons/clicker.js";
 import "./page/terms.js";
 import "./map/handling.js";

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from layouts import ids
 from layouts.analysis.side_by_side import side_by_side_card
 from layouts.analysis.uncertainty.panel import bands_panel
+from layouts.chance import panels as luck
 from layouts.charts import speeds
 from layouts.explorer.chart_cards import chart_card
 from layouts.figures.theme import TO_LIGHT
@@ -174,6 +175,9 @@ PANELS = {
     "sensitivity": Panel("Sensitivity", when_opened("sensitivity", _sensitivity)),
     "bands": Panel("Uncertainty", when_opened("bands", bands_panel)),
     "speed": Panel("Front speed", _speed),
+    "run": Panel("One run", when_opened("run", luck.run_panel, luck.SCRIPT)),
+    "runs": Panel("Many runs", when_opened("runs", luck.runs_panel, luck.SCRIPT)),
+    "odds": Panel("Odds", when_opened("odds", luck.odds_panel, luck.SCRIPT)),
     "save": Panel("Files and figures", when_opened("save", _save, "sharing/video.js"), "keep"),
     "lesson": Panel(
         "Make a lesson", when_opened("lesson", maker_panel, "lessons/maker.js"), "keep"

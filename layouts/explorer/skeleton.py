@@ -6,6 +6,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.chance.line import luck_line
+from layouts.chance.panels import roll_buttons, run_stage
 from layouts.charts import TIMELINE
 from layouts.explorer.animation import CLOCK_STEPS
 from layouts.explorer.chart_cards import chart_card, overlay
@@ -41,7 +43,7 @@ def explorer() -> Component:
             slot(ids.LESSON),
             before_card(),
             html.Section(
-                [slot(ids.PROBLEM, role="alert"), slot(ids.SUMMARY, summary(None))],
+                [slot(ids.PROBLEM, role="alert"), slot(ids.SUMMARY, summary(None)), luck_line()],
                 className="card summary",
                 **attributes(aria_label="Verdict"),
             ),
@@ -69,6 +71,7 @@ def _animation() -> Component:
     heading = [
         html.H2(id=ids.ANIMATION_TITLE),
         html.P([html.Span(id="mini-verdict"), html.Span(id="mini-count")], className="mini"),
+        *roll_buttons(),
         slot("views", views, className="segmented"),
     ]
     layers = html.Canvas(id="profiles-canvas"), overlay(ids.PROFILES, CARD_MARGIN)
@@ -80,6 +83,7 @@ def _animation() -> Component:
         slot(ids.MAP, className="plot", role="img", **attributes(aria_label="The outbreak")),
         html.P(explained(_WHY_SIZE_MATTERS), id="map-caption", className="hint"),
         slot("profiles-view", profiles),
+        run_stage(),
         toolbar(),
         *drawing_area(),
     ]

@@ -3,6 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
+from layouts.chance.line import line_replaces, may_have_line
 from layouts.explorer.counts import counts
 from layouts.explorer.group_counts import counts_by_group
 from layouts.form.longer_time import note_with_button
@@ -36,6 +37,8 @@ def summary(result: Result | None, baseline: Result | None = None) -> list[Compo
         facts |= attributes(data_course=verdict.course)
     if verdict.outbreak:
         facts |= attributes(data_outbreak=verdict.outbreak)
+    if may_have_line(result.scenario):
+        facts |= attributes(data_luck="")
     return [
         slot("verdict", _verdict(result), **live, **facts),
         slot("counts", counts(result, baseline)),
@@ -91,6 +94,7 @@ def _numbers(result: Result) -> Component:
 def _notes(result: Result, baseline: Result | None) -> list[Component]:
     kind, accuracy = ("note", "hint met") if result.accuracy.met else ("note warning", "hint")
     unsaid = (note for note in result.notes if note != result.verdict.reason)
+    unsaid = (note for note in unsaid if not line_replaces(note, result))
     notes = [html.P(note_with_button(note, result), className=kind) for note in unsaid]
     if baseline:
         notes.insert(0, html.P(against_no_measures(result, baseline), id="without-measures"))

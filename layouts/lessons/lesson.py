@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from layouts import ids
+from layouts.chance.choices import LESSON_CHARTS
 from layouts.charts import CHARTS
 from layouts.figures.chart import always
 from solver.scenarios.links import Fields
@@ -28,6 +29,7 @@ CHART_CHOICES = {
     # Those that suit any scenario come first.
     for chart in sorted(CHARTS.values(), key=lambda chart: chart.applies is not always)
 }
+CHART_CHOICES |= {name: ChartChoice(*choice) for name, choice in LESSON_CHARTS.items()}
 STOPPED = "stopped"
 # All but the first are counts of a result's burden, to be kept below a limit.
 GOALS = {

@@ -20,6 +20,7 @@ UNKNOWN_COURSE = (
     "The solver could not tell whether the epidemic burns through the population before it ends."
 )
 SHOW_LONGER = "Show a longer time"  # the page makes a button of these words
+BELOW_ONE_CASE = "Infection falls below one case"  # the page may give the odds instead
 _NOT_OVER = f"The epidemic is not over at the end of the plot. {SHOW_LONGER} to see it end."
 _LOW = 0.1  # of the most infected at once
 _LEVEL = 0.8  # the lowest over the highest, in the last quarter of the plot
@@ -71,7 +72,7 @@ def _fading_out(scenario: Scenario, series: Series, lasts: bool) -> str:
     if (t := time_below_one_case(scenario, series, lasts)) is None:
         return ""
     return (
-        f"Infection falls below one case {at_time(scenario, t)}, before it returns. A real "
+        f"{BELOW_ONE_CASE} {at_time(scenario, t)}, before it returns. A real "
         "outbreak would probably have ended there; the model goes on with a fraction of a case."
     )
 

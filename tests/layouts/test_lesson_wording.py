@@ -9,6 +9,7 @@ from scipy.signal import find_peaks
 from layouts.lessons import LESSONS, NUMBERED
 from solver import simulate
 from solver.analysis.burden_summary import burden_counts
+from solver.analysis.chance import Start, run_batch, tally_batch
 from solver.analysis.drawn_parameters import redrawn
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
 from solver.data.places.arrivals import arrivals_in
@@ -20,6 +21,7 @@ R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE, MAP = (
     NUMBERED[str(number)].key for number in range(1, 13)
 )
 WHOM = "whom-to-vaccinate"
+LUCK, FADE = "luck", "fade-out"
 BELT = NUMBERED["13"].key
 
 CONTACTS = "i1.scale.transmission"
@@ -27,6 +29,20 @@ CONTACTS = "i1.scale.transmission"
 
 def attack_rates(result):
     return [each.infections / each.people for each in result.by_group]
+
+
+def dying(result, runs=4000):
+    return tally_batch(result.scenario, Start(), 0, runs).dies_out.value
+
+
+def ended(result):
+    """The share of runs with no infection left at the end of the plot."""
+    return np.isfinite(run_batch(result.scenario, 0, 60).extinct_at).mean()
+
+
+def is_tiny_or_huge(result):
+    sizes = run_batch(result.scenario, 0, 300).infections
+    return all((sizes < 100) | (abs(sizes / result.burden.infections - 1) < 0.02))
 
 
 def step_at(lesson, number):
@@ -370,6 +386,18 @@ CLAIMS = [
         "the old are safe too",
         lambda r: varied(r, **{"i1.vaccinate": 0.46}).burden.deaths < 4,
     ),
+    (LUCK, 1, "About half the time", lambda r: abs(dying(r) - 1 / r.r0) < 0.03),
+    (LUCK, 2, "Tiny or huge", is_tiny_or_huge),
+    (LUCK, 3, "About one time in thirty", lambda r: 25 < 1 / dying(r, 10_000) < 38),
+    (LUCK, 4, "No, it often dies out", lambda r: spreads(r) and dying(r, 100) > 0.2),
+    (LUCK, 4, "About a third", lambda r: abs(dying(r, 600) - 1 / 3) < 0.06),
+    (FADE, 1, "Hardly ever", lambda r: ended(r) > 0.95),
+    (FADE, 1, "at any time, for ever", lambda r: np.allclose(cases(r), 20, rtol=0.01)),
+    (FADE, 2, "Nearly always", lambda r: ended(r) < 0.05),
+    (FADE, 2, "ill at any time", lambda r: np.allclose(cases(r), 2000, rtol=0.01)),
+    (FADE, 3, "four babies in five", lambda r: ratio(r, run(FADE, 2), "recruitment") == 0.2),
+    (FADE, 3, "ill at any time", lambda r: np.allclose(cases(r), 286, rtol=0.01)),
+    (FADE, 3, "It usually fades out", lambda r: ended(r) > 0.6),
     (MAP, 1, "The round one", lambda r: "fills the east side" in r.verdict.reason),
     (MAP, 1, "the thin one is near an edge", lambda r: r.maps.shades[-1, :, :50].max() < 3),
     (MAP, 2, "All of it", lambda r: "fills all the land" in r.verdict.reason),

@@ -8,6 +8,7 @@ from layouts.lessons import LESSONS
 from layouts.lessons.controls import slider_of
 from layouts.lessons.tasks import best_position, setting_at
 from solver import simulate
+from solver.analysis.chance import Start, tally_batch
 from solver.analysis.free_parameters import find_parameter
 from solver.analysis.sensitivity import coverage_for_r0_of_one
 from solver.analysis.speed import endemic_state, late_speeds, linear_bounds
@@ -27,6 +28,8 @@ QUANTITIES = {
     "peak_time": lambda r: r.burden.peak_time,
     "attack_rate": lambda r: r.burden.attack_rate,
     "herd_threshold": lambda r: 1 - 1 / r.r0,
+    "dies_out": lambda r: tally_batch(r.scenario, Start(), 0, 10_000).dies_out.value,
+    "people": lambda r: sum(total[0] for total in r.series.total.values()),
     "basis": lambda r: r.verdict.basis,
     "decided_at": lambda r: r.verdict.time,
     "r0": lambda r: r.r0,

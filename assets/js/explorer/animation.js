@@ -19,6 +19,7 @@ const TITLES = {
   arrival: "When it arrives",
   curve: "The epidemic curve",
   town: "Before it starts",
+  run: "One run, case by case",
 };
 const LABEL_MS = 300; // During playback, a hover label is updated this often.
 const HEATMAP_PLACES = 160;
@@ -134,7 +135,8 @@ function showRunningCounts({ running, isPeople }) {
  * @type {(picture: Picture) => keyof typeof TITLES}
  */
 export function viewOf({ usualView, isWhole }) {
-  const { view } = state.view;
+  const { view, tab } = state.view;
+  if (tab === "run" && !isPredicting()) return "run"; // chance/run.js paints it.
   if (usualView === "curve") return isPredicting() ? "town" : "curve";
   if (usualView !== "plane") return view === "map" || view === "profile" ? view : usualView;
   // A first picture has no arrival times, so the map stands in until there are some.

@@ -121,7 +121,7 @@ function dotsOf({ groups, shares, from, to }, { width, height, origin, scale, zo
  * Returns the path through all that lies at a distance: a circle, or a line across a strip.
  * @type {(distance: number, view: View) => string}
  */
-function outline(distance, { origin, scale, height, isRound }) {
+export function outline(distance, { origin, scale, height, isRound }) {
   const r = distance * scale;
   if (!isRound) return `M${origin + r} 0v${height}`;
   return `M${origin - r} ${height / 2}a${r} ${r} 0 0 0 ${2 * r} 0a${r} ${r} 0 0 0 ${-2 * r} 0`;
@@ -177,7 +177,7 @@ export function landSketch(scene, box) {
  * `across` is 1 for the right and -1 for the left, and `down` is the sine of the direction.
  * @type {(sketch: Sketch, view: View, reach: number) => (text: string, distance: number, across: number, down: number, dot?: string) => void}
  */
-function pointer({ lines, labels }, { height, type, origin, scale, isRound }, reach) {
+export function pointer({ lines, labels }, { height, type, origin, scale, isRound }, reach) {
   const middle = height / 2;
   return (text, distance, across, down, dot) => {
     const cos = across * Math.sqrt(1 - down ** 2);
@@ -195,7 +195,12 @@ function pointer({ lines, labels }, { height, type, origin, scale, isRound }, re
  * Adds a scale bar, and names in the corners those who live all around.
  * @type {(sketch: Sketch, census: Census, view: View, unit: string) => void}
  */
-function addKeys({ lines, labels }, { groups, shares }, { width, height, type, scale }, unit) {
+export function addKeys(
+  { lines, labels },
+  { groups, shares },
+  { width, height, type, scale },
+  unit,
+) {
   const [most, foot] = [width / 5 / scale, height - 1.4 * type];
   const decade = 10 ** Math.floor(Math.log10(most));
   const length = decade * ([5, 2].find((lead) => lead * decade <= most) ?? 1);

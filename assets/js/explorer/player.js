@@ -4,7 +4,7 @@ import { byId, clamp, inputById, setProps, showNumber, targetOf } from "../dom.j
 import { state } from "../state.js";
 import { dateAt } from "./dates.js";
 
-const RUN_MS = 10_000; // A run takes this long at normal speed.
+export const RUN_MS = 10_000; // A run takes this long at normal speed.
 const REST_MS = 1200; // The last frame stays this long before the run starts again.
 const LONGEST_STEP_MS = 250;
 const TEXT_MS = 80; // Each new text costs a layout, and nobody reads faster than this.
@@ -14,6 +14,7 @@ export const clock = Object.assign(new EventTarget(), {
   share: 0,
   isPlaying: false,
   isHeld: false,
+  pace: 1, // A picture may slow the clock, or hasten it.
 });
 let rested = 0;
 let request = 0;
@@ -54,7 +55,8 @@ function step(before, now) {
   const elapsed = clamp(now - before, 0, LONGEST_STEP_MS);
   if (clock.isHeld || !state.picture) return;
   rested += elapsed;
-  if (clock.share < 1) moveTo(clock.share + (elapsed * Number(inputById("speed").value)) / RUN_MS);
+  const speed = clock.pace * Number(inputById("speed").value);
+  if (clock.share < 1) moveTo(clock.share + (elapsed * speed) / RUN_MS);
   else if (rested > REST_MS) moveTo(0);
 }
 

@@ -91,10 +91,10 @@ export function openView(view) {
 const showTab = (name) => setView({ tab: name === "watch" ? "" : name });
 export const openTab = () => showTab(byId(trigger()).dataset.tab ?? "");
 
-/** Of the tabs, only a lesson's own and two runs side by side are fit to be presented. */
+/** Of the tabs, only a lesson's own, one run and two side by side are fit to be presented. */
 export function togglePresenting() {
   const isComparing = currentTab() === "compare" && "v" in state.pinned;
-  const tab = state.step?.tab ?? (isComparing ? "compare" : "");
+  const tab = state.step?.tab ?? (isComparing ? "compare" : currentTab() === "run" ? "run" : "");
   setView({ mode: state.view.mode === "present" ? "" : "present", tab });
 }
 

@@ -1,7 +1,8 @@
 """Say in plain words what a set of runs shows, and what cannot be trusted in it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -65,15 +66,18 @@ class Summary:
         }
 
 
-@lru_cache(maxsize=64)
-def glance(scenario: Scenario, before: Glance | None = None) -> Glance:
-    """Estimate the chance of dying out in about half a second, or add that to an earlier glance."""
+def glance(
+    scenario: Scenario, before: Glance | None = None, batch: Callable[..., Tally] | None = None
+) -> Glance:
+    """Estimate the chance of dying out in about half a second, or add that to an earlier glance.
+
+    A server gives its own `batch(first, count, budget=...)`, to cache the runs in shorter pieces.
+    """
+    batch = batch or partial(tally_batch, scenario, Start())
     tally = before.tally if before else Tally()
     for most in (_FIRST_LOOK, _GLANCE_RUNS):
         if tally.runs < most and (most == _FIRST_LOOK or _against_equations(scenario, tally)):
-            tally += tally_batch(
-                scenario, Start(), tally.runs, most - tally.runs, budget=BATCH_WORK
-            )
+            tally += batch(tally.runs, most - tally.runs, budget=BATCH_WORK)
     contrary = _against_equations(scenario, tally)
     matters = contrary >= max(_MATTERS * tally.runs, 2)
     matters &= tally.runs >= _FEWEST_RUNS and tally.undecided <= _MATTERS * tally.runs
