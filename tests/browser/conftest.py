@@ -115,13 +115,13 @@ class Visitor:
         return started.value.suggested_filename, started.value.path().read_bytes()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     with chromium("--process-per-site") as running:
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def context(browser, server):
     """Shared, so that the browser keeps the scripts that it has fetched and compiled."""
     shared = browser.new_context(locale="en-GB", permissions=["clipboard-read", "clipboard-write"])
@@ -143,8 +143,10 @@ def visit(browser, context, server):
         return visitors[-1].open(address)
 
     yield visit
-    for visitor in visitors:
-        (visitor.page if visitor.page.context is context else visitor.page.context).close()
+    keeper, *pages = context.pages
+    for each in (*pages, *(other for other in browser.contexts if other is not context)):
+        each.close()
+    keeper.evaluate("localStorage.clear()")
     for visitor in visitors:
         assert visitor.errors == []
         abroad = [url for url in visitor.requests if not url.startswith(visitor.base)]

@@ -19,27 +19,31 @@ READY = {
 LOOKS = pytest.mark.parametrize(
     ("theme", "width"), [("light", 1440), ("dark", 1440), ("light", 360)]
 )
+# The whole report is slow to carry out of the browser.
+SERIOUS = """async (exclude) => {
+  const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"] });
+  return violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .map(({ id, nodes }) => [id, nodes[0].html]);
+}"""
 
 
-def faults(page):
-    found = Axe().run(page.page, options={"resultTypes": ["violations"]}).response["violations"]
-    serious = [
-        (each["id"], each["nodes"][0]["html"])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
+def faults(page, *skipped):
+    if not page.page.evaluate("'axe' in window"):
+        page.page.evaluate(Axe().axe_script)
+    serious = page.page.evaluate(SERIOUS, list(skipped))
     overflow = page.page.evaluate("document.documentElement.scrollWidth - innerWidth")
     return serious + ["scrolls sideways"] * (overflow > 0)
 
 
 @LOOKS
 def test_every_tab(visit, theme, width):
-    page = visit(width=width, color_scheme=theme).choose("preset", "siar-spreads")
+    page = visit("?example=siar-spreads", width, color_scheme=theme)
     page.click("#tab-compare").click("#pin").add("contacts").press("Add an end")
     for tab in PANELS:
         page.click(f"#tab-{tab}")
         expect(page(READY[tab]).first).to_be_visible()
-        assert faults(page) == [], tab
+        assert faults(page, "#form") == [], tab  # which no tab changes, and is checked below
     page.click("#tab-watch").type("death", "many")
     assert faults(page) == []
     page.click("#share-open")
@@ -49,9 +53,9 @@ def test_every_tab(visit, theme, width):
 
 @LOOKS
 def test_every_other_page(visit, theme, width):
-    page = visit(width=width, color_scheme=theme)
+    page = visit("", width, color_scheme=theme)
+    assert faults(page) == []
     others = (
-        "",
         "lessons",
         "papers",
         "glossary",
@@ -68,7 +72,7 @@ def test_every_other_page(visit, theme, width):
 
 
 def test_the_theme_is_kept_and_reaches_the_plots(visit):
-    page = visit(own={}).click("#theme")
+    page = visit().click("#theme")
     page.until("fronts.layout.paper_bgcolor === '#1a212b'")
     expect(page.open()("html")).to_have_attribute("data-theme", "dark")
 

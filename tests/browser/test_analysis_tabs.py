@@ -8,7 +8,7 @@ def finished(page):
 
 
 def test_tipping_points_are_listed_marked_and_withdrawn(visit):
-    page = visit().choose("preset", "sir-disc-contained").click("#tab-stop")
+    page = visit("?example=sir-disc-contained").click("#tab-stop")
     expect(page("#tipping-list")).to_contain_text("Stopped if front mobility is below 2.38.")
     page.click("#tab-watch").type("expansion", "2.38")
     mark, slider = page("#marks-expansion .tip").bounding_box(), page("#slider-expansion")
@@ -19,7 +19,7 @@ def test_tipping_points_are_listed_marked_and_withdrawn(visit):
 
 
 def test_both_coverages_and_a_parameter_of_ones_own(visit):
-    page = visit().choose("preset", "siar-spreads").click("#tab-stop")
+    page = visit("?example=siar-spreads").click("#tab-stop")
     expect(page("#tipping-list")).to_contain_text("exceeds 62.7%")
     expect(page("#tipping-list")).to_contain_text("coverage above 65.7%")
     page.choose("tipping-parameter", "diffusion_R").click("#tipping-find")
@@ -55,7 +55,7 @@ def test_other_axes_and_a_bad_range(visit):
 
 
 def test_cancel_stops_the_map_and_the_page_stays_live(visit):
-    page = visit().choose("preset", "zhu-expansion-1000").click("#tab-stop")
+    page = visit("?example=zhu-expansion-1000").click("#tab-stop")
     page.drawn("phase")
     page.click("#phase-toggle")
     expect(page("#phase-status")).to_contain_text("Cancelled")
@@ -70,7 +70,7 @@ def test_cancel_stops_the_map_and_the_page_stays_live(visit):
 
 
 def test_closing_its_tab_ends_the_work(visit):
-    page = visit().choose("preset", "zhu-expansion-1000").click("#tab-stop")
+    page = visit("?example=zhu-expansion-1000").click("#tab-stop")
     page.drawn("phase")
     page.click("#tab-watch").type("t_end", "2")
     expect(page("[data-dash-is-loading]")).to_have_count(0)
@@ -82,7 +82,7 @@ def test_closing_its_tab_ends_the_work(visit):
 
 
 def test_sensitivity_gives_chens_figure_2(visit):
-    page = visit().choose("preset", "chen-covid-rates")
+    page = visit("?example=chen-covid-rates")
     expect(page("#risk")).to_contain_text("As Chen prints it")
     page.click("#tab-sensitivity")
     expect(page("#curves")).to_contain_text("ν = 80%")
@@ -94,7 +94,7 @@ def test_sensitivity_gives_chens_figure_2(visit):
 
 
 def test_front_speed_and_the_state_behind(visit):
-    page = visit().choose("preset", "siar-spreads").click("#tab-speed")
+    page = visit("?example=siar-spreads").click("#tab-speed")
     for text in ("0.4789", "2.072", "0.2286"):
         expect(page("#speed-facts")).to_contain_text(text)
     expect(page("#speeds")).to_contain_text("Linear bound")

@@ -103,7 +103,7 @@ def test_everything_works_under_a_prefix_and_outlives_a_replica(
     page = visit(base=url).type("transmission", "0.3")
     page.expect_outcome("vanishing")
     assert visit(page.link(transmission="0.3"), base=url).fields() == page.fields()
-    assert len(redis_server[1].keys("epifront:" + "?" * 64)) == 2
+    assert len(redis_server[1].keys("epifront:" + "?" * 64)) == 4  # two results, and two pages
 
     replicas[0].process.terminate()
     replicas[0].process.wait()
@@ -173,5 +173,5 @@ def test_a_local_file_can_embed_the_page(browser, server, tmp_path):
     with browser.new_context() as context:
         page = context.new_page()
         page.goto(slides.as_uri())
-        verdict = page.frame_locator("iframe").locator("#verdict")
+        verdict = page.frame_locator("iframe").locator("#root #verdict")
         expect(verdict).to_have_attribute("data-outcome", "spreading")

@@ -43,6 +43,6 @@ def test_a_figure_can_be_dragged_and_a_speed_typed(visit):
 
 
 def test_what_would_stop_it_is_said_as_actions(visit):
-    page = visit("").choose("preset", "measles-town").click("#tab-stop")
+    page = visit("?example=measles-town").click("#tab-stop")
     expect(page("#tipping-list")).to_contain_text("Cut contacts by 94%")
     expect(page("#tipping-list")).to_contain_text("Vaccinate 94%")

@@ -110,9 +110,13 @@ def test_the_hover_label_follows_playback_and_a_pause_leaves_the_true_traces(vis
 FROM_THE_PAPERS = ("sir", "siar", "sirs", "siri", "sis-logistic", "sis")
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_each_model_draws_in_each_habitat(visit, model):
-    page = visit().choose("model", model)
+def test_each_model_draws_in_each_habitat(visit):
+    page = visit()
+    for model in MODELS:
+        expect_in_each_habitat(page.choose("model", model), model)
+
+
+def expect_in_each_habitat(page, model):
     kinds = [kind for kind in MODELS[model].habitats if kind != "plane"]  # test_map.py has that
     for kind in kinds if model in FROM_THE_PAPERS else kinds[:1]:
         page.choose("habitat", kind)
@@ -139,7 +143,7 @@ def test_each_model_draws_in_each_habitat(visit, model):
     "preset", ["sir-disc-spreads", "siar-spreads", "sirs-ball-saturated", "siri-relapse-only"]
 )
 def test_each_slider_changes_the_result(visit, preset):
-    page = visit().choose("preset", preset)
+    page = visit(f"?example={preset}")
     if preset == "siri-relapse-only":
         page.choose("habitat", "line")
     page("#form details").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
@@ -280,7 +284,7 @@ def test_a_foreign_key_is_named_and_a_tracker_is_not(visit):
 
 
 def test_a_link_restores_every_field(visit):
-    page = visit().choose("preset", "zhu-expansion-40")
+    page = visit("?example=zhu-expansion-40")
     typed = {
         "death_R": "1/14",
         "advection": "−0,5",

@@ -92,7 +92,7 @@ def test_long_counts_stay_in_one_row_on_a_phone(visit):
 
 def test_a_missed_accuracy_is_shown_on_the_first_screen(visit):
     with epifront(WORK="150000", WORKERS="1") as starved:
-        page = visit("", base=starved.url).choose("preset", "zhu-expansion-1000")
+        page = visit("?example=zhu-expansion-1000", base=starved.url)
     expect(page("#accuracy")).to_be_visible()
     expect(page("#accuracy")).to_contain_text("not")
 
@@ -117,7 +117,7 @@ def test_a_measure_is_shown_against_the_run_without_it(visit):
 
 
 def test_a_log_scale_and_a_zoom_travel_in_the_link(visit):
-    page = visit().choose("preset", "sir-second-wave").click("#log-scale").click("#zoom-in")
+    page = visit("?example=sir-second-wave").click("#log-scale").click("#zoom-in")
     page.until("totals.layout.yaxis.type === 'log' && totals.layout.xaxis.range[0] > 0")
     span = page.page.evaluate("totals.layout.xaxis.range")
     again = visit(page.link(**{"plot.scale": "log"}))

@@ -28,7 +28,7 @@ def said(page, words):
 
 
 def test_from_sir_to_seir_in_the_form_and_on_to_a_link_and_files(visit):
-    page = editor(visit().choose("preset", "sir-disc-spreads").type("recovery", "0.55"))
+    page = editor(visit("?example=sir-disc-spreads").type("recovery", "0.55"))
     page.click("#add-compartment")
     box(page, "compartments.E", "label").fill("Exposed")
     box(page, "compartments.E", "infected").check()
@@ -87,7 +87,7 @@ def test_an_early_press_opens_it_and_a_hospital_changes_the_everyday_figures(vis
 
 
 def test_a_shorthand_is_added_used_and_follows_a_new_name(visit):
-    page = editor(visit(width=390).choose("preset", "sir-disc-spreads")).click("#add-shorthand")
+    page = editor(visit("?example=sir-disc-spreads", 390)).click("#add-shorthand")
     expect(box(page, "let.N", "formula")).to_have_value("S + I + R")
     box(page, "flows.2", "rate").fill("transmission*S*I/N")
     for where, name in (("compartments.R", "Well"), ("let.N", "All")):

@@ -52,7 +52,7 @@ def test_a_sandboxed_frame_works_or_says_what_it_needs(browser, server, tmp_path
         page.goto(slides.as_uri())
         frame = page.frame_locator("iframe")
         if "allow-same-origin" in sandbox:
-            expect(frame.locator("#verdict")).to_have_attribute("data-outcome", "spreading")
+            expect(frame.locator("#root #verdict")).to_have_attribute("data-outcome", "spreading")
         else:
             expect(frame.locator("#sandboxed")).to_be_visible()
             expect(frame.locator("#sandboxed")).to_contain_text("allow-scripts allow-same-origin")
@@ -64,7 +64,7 @@ def test_a_page_from_before_an_upgrade_asks_for_a_reload_and_keeps_the_work(visi
         assert route.request.headers["epifront-version"]
         route.continue_(headers=route.request.headers | {"epifront-version": "older"})
 
-    page = visit(MAKER, own={})
+    page = visit(MAKER)
     page("#maker-title").fill("Half written")
     page.page.route("**/_dash-update*", as_old_page)
     page.type("t_end", "77").link(t_end="77")
@@ -80,7 +80,7 @@ def test_a_page_from_before_an_upgrade_asks_for_a_reload_and_keeps_the_work(visi
 
 
 def test_two_tabs_share_one_draft_and_lose_nothing(visit):
-    one = visit(MAKER, own={})
+    one = visit(MAKER)
     other = type(one)(one.page.context.new_page(), one.base).open(MAKER)
     one("#maker-name").fill("Ours")
     add_step(one, "First")
@@ -96,7 +96,7 @@ def test_two_tabs_share_one_draft_and_lose_nothing(visit):
 
 
 def test_the_links_of_a_big_map_open_when_it_is_pinned_or_in_a_lesson(visit):
-    page = visit("?example=map-two-merge&t_end=1&width=18&height=12", own={})
+    page = visit("?example=map-two-merge&t_end=1&width=18&height=12")
     page.page.evaluate("link => dash_clientside.set_props('link', { data: link })", big_map())
     expect(page("#param-outline")).not_to_have_value("[]")
     page.settle().click("#tab-compare").click("#pin")

@@ -57,7 +57,7 @@ def test_a_measure_is_a_sentence_and_its_period_is_shaded(visit):
 
 
 def test_measles_burns_through_a_town_and_fizzles_after_a_campaign(visit):
-    page = visit().choose("preset", "measles-town")
+    page = visit("?example=measles-town")
     expect(page("#r0")).to_have_text("15")
     colour = page("#verdict h2").evaluate("each => getComputedStyle(each).color")
     expect(page("#verdict")).to_have_attribute("data-course", "burns-through")
@@ -155,7 +155,7 @@ def test_sharing_by_link_qr_code_and_iframe(visit):
         other = page.page.context.new_page()
         other.goto(f"http://127.0.0.1:{school.server_port}/")
         frame = other.frame_locator("iframe")
-        expect(frame.locator("#verdict")).to_have_attribute("data-outcome", "vanishing")
+        expect(frame.locator("#root #verdict")).to_have_attribute("data-outcome", "vanishing")
         expect(frame.locator(".masthead")).to_be_hidden()
         other.close()
         school.shutdown()
@@ -205,15 +205,15 @@ def test_a_tabs_figure_is_saved_only_for_its_own_scenario(visit):
     expect(page("#save-status")).to_contain_text("tab first")
 
 
-@pytest.mark.parametrize("figure", ["profiles", "heatmap", "map"])
-def test_figures(visit, figure):
-    page = visit(color_scheme="dark").click("#tab-save").choose("figure-choice", figure)
-    name, picture = page.download("#download-png")
-    assert (name, picture[:4]) == (f"epifront-sir-radial-spreading-{figure}.png", b"\x89PNG")
-    assert len(picture) > 20_000
-    drawing = page.download("#download-svg")[1]
-    assert ElementTree.fromstring(drawing).tag.endswith("svg")
-    assert re.search(rb"rgb\(83, 94, 110\)|#1b2430", drawing)  # the light theme's text
+def test_figures(visit):
+    page = visit(color_scheme="dark").click("#tab-save")
+    for figure in ("profiles", "heatmap", "map"):
+        name, picture = page.choose("figure-choice", figure).download("#download-png")
+        assert (name, picture[:4]) == (f"epifront-sir-radial-spreading-{figure}.png", b"\x89PNG")
+        assert len(picture) > 20_000, figure
+        drawing = page.download("#download-svg")[1]
+        assert ElementTree.fromstring(drawing).tag.endswith("svg"), figure
+        assert re.search(rb"rgb\(83, 94, 110\)|#1b2430", drawing), figure  # the light theme's text
 
 
 def test_a_saved_scenario_opens_again_and_a_bad_file_changes_nothing(visit):
