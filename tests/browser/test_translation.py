@@ -59,13 +59,17 @@ def test_every_tab_and_the_dialog(visit):
 
 
 def test_a_lesson_shows_each_step(visit):
-    page, titles = translated(visit("?lesson=early-or-late&step=1&mode=present")), set()
-    for _ in range(7):
+    page = translated(visit("?lesson=early-or-late&step=1&mode=present"))
+    title = page("#lesson-title")
+    for _ in range(3):
         page.page.keyboard.press("PageDown")
+        expect(page(".reveal")).to_be_visible()  # A task's answer takes a search.
         expect_fresh(page)
-        titles.add(page("#lesson-title").text_content())
-    assert len(titles) >= 3
-    assert all(map(FOREIGN.search, titles))
+        before = title.text_content()
+        page.page.keyboard.press("PageDown")
+        expect(title).not_to_have_text(before)
+        expect(title).to_have_text(FOREIGN)
+        expect_fresh(page)
 
 
 @pytest.mark.parametrize("address", ["lessons", "papers", "glossary", "data"])
