@@ -19,7 +19,14 @@ settings.load_profile("quick")
 os.environ["EPIFRONT_CACHE_URL"] = "none"  # for the app that importing `app` builds
 
 _STARTS_A_PROGRAM = {"server", "program", "browser"}  # fixtures
-_LONGEST_FIRST = ("tests/test_packaging.py", "tests/browser/")
+_LONGEST_FIRST = (
+    "tests/test_packaging.py",
+    "tests/browser/test_explorer.py",
+    "tests/browser/test_accessibility.py",
+    "tests/browser/test_data.py",
+    "tests/browser/test_teaching.py",
+    "tests/browser/",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
