@@ -32,24 +32,29 @@ def scenario_toml(scenario: Scenario) -> str:
     return tomli_w.dumps({key: value for key, value in data.items() if value != []})
 
 
-def series_csv(result: Result, decimal_comma: bool = False) -> str:
-    """Return CSV with a row for each moment. With `decimal_comma`, semicolons part the columns."""
+def series_columns(result: Result) -> dict[str, tuple[Floats, str]]:
+    """Return the values and the unit of each series that the result has, by its heading."""
     series, units = result.series, result.scenario.units
     columns = {
-        _heading("t", units.time): series.t,
-        _heading("left", units.distance): series.left,
-        _heading("right", units.distance): series.right,
-        _heading("area", units.distance and f"{units.distance}²"): series.area,
-        **{_heading(side, units.distance): each for side, each in (series.extent or {}).items()},
-        "risk_index": series.risk_index,
-        **{f"total_{name}": values for name, values in series.total.items()},
-        **{f"at_origin_{name}": values for name, values in series.at_origin.items()},
-        "vaccinated": series.vaccinated,
-        "infections": series.infections,
-        "deaths": series.deaths,
+        "t": (series.t, units.time),
+        "left": (series.left, units.distance),
+        "right": (series.right, units.distance),
+        "area": (series.area, units.distance and f"{units.distance}²"),
+        **{side: (values, units.distance) for side, values in (series.extent or {}).items()},
+        "risk_index": (series.risk_index, ""),
+        **{f"total_{name}": (values, "") for name, values in series.total.items()},
+        **{f"at_origin_{name}": (values, "") for name, values in series.at_origin.items()},
+        "vaccinated": (series.vaccinated, ""),
+        "infections": (series.infections, ""),
+        "deaths": (series.deaths, ""),
     }
-    present = {name: values for name, values in columns.items() if values is not None}
-    return _table(present, "%r", decimal_comma, _dates(result.scenario, date=series.t))
+    return {name: (values, unit) for name, (values, unit) in columns.items() if values is not None}
+
+
+def series_csv(result: Result, decimal_comma: bool = False) -> str:
+    """Return CSV with a row for each moment. With `decimal_comma`, semicolons part the columns."""
+    columns = {_heading(name, unit): each for name, (each, unit) in series_columns(result).items()}
+    return _table(columns, "%r", decimal_comma, _dates(result.scenario, date=result.series.t))
 
 
 def profiles_csv(result: Result, decimal_comma: bool = False) -> str:

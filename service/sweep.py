@@ -9,17 +9,18 @@ import io
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import BinaryIO
 
 from tqdm import tqdm
 
 from service.executors import results_in_order
+from service.varying import number_to_vary, vary_for
 from solver import Scenario, ScenarioError, simulate
-from solver.analysis.free_parameters import find_parameter, with_values
+from solver.analysis.threshold import Vary
 from solver.errors import quoted
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_number
@@ -54,7 +55,7 @@ class Dimension:
 def read_dimension(scenario: Scenario, text: str) -> Dimension:
     """Read the text of one `--vary` flag."""
     key, _, spec = text.partition("=")
-    parameter = find_parameter(scenario, key, "--vary", whole=True)
+    parameter = number_to_vary(scenario, key, "--vary", whole=True)
     field, parts = f"--vary {parameter.key}", [part.strip().lower() for part in spec.split(":")]
     if len(parts) == 1 and spec:
         listed = spec.split(";" if ";" in spec else ",")
@@ -72,11 +73,15 @@ class Sweep:
 
     scenario: Scenario
     dimensions: tuple[Dimension, ...]
+    source: str = "--vary"  # of the dimensions, for an error to name
     has_course: bool = True  # a file begun by release 1.0 lacks that column
 
     def __post_init__(self) -> None:
-        if len({each.key for each in self.dimensions}) < len(self.dimensions):
-            raise ScenarioError("--vary", "A parameter is given twice. Remove one.")
+        _ = self._vary  # which refuses dimensions that clash
+
+    @cached_property
+    def _vary(self) -> Vary:
+        return vary_for(self.scenario, [each.key for each in self.dimensions], self.source)
 
     @property
     def size(self) -> int:
@@ -89,12 +94,16 @@ class Sweep:
         return "s" + hashlib.sha256(described.encode()).hexdigest()[:10]
 
     @property
-    def header(self) -> bytes:
+    def columns(self) -> list[str]:
         renamed = _ON_A_MAP if self.scenario.habitat.has_area else {}
         columns = [renamed.get(name, name) for name in _RESULT_COLUMNS]
         taken = ("sweep", "row", *columns)  # a written model's parameter may be so named
         keys = (f"varied.{d.key}" if d.key in taken else d.key for d in self.dimensions)
-        return self._line([*taken[:2], *keys, *columns])
+        return [*taken[:2], *keys, *columns]
+
+    @property
+    def header(self) -> bytes:
+        return self._line(self.columns)
 
     def _line(self, cells: Sequence[object]) -> bytes:
         text = io.StringIO()
@@ -102,8 +111,17 @@ class Sweep:
         return text.getvalue().encode()
 
     def rows(self, numbers: range) -> bytes:
+        return b"".join(map(self._line, self.cells(numbers)))
+
+    def cells(self, numbers: range) -> list[list[object]]:
+        """Solve these rows, and return what each has under `columns`."""
         name = self.name
-        return b"".join(self._line([name, number, *self._row(number)]) for number in numbers)
+        return [[name, number, *self._row(number)] for number in numbers]
+
+    def batches(self, first: int = 0) -> Iterator[range]:
+        """Divide the rows from `first` on into tasks for a worker."""
+        starts = range(first, self.size, _ROWS_PER_TASK)
+        return (range(start, min(start + _ROWS_PER_TASK, self.size)) for start in starts)
 
     def _row(self, number: int) -> list[object]:
         settings: dict[str, float] = {}
@@ -111,7 +129,7 @@ class Sweep:
             number, index = divmod(number, each.count)
             settings = {each.key: each.value(index)} | settings
         try:
-            result = simulate(with_values(self.scenario, settings))
+            result = simulate(self._vary(self.scenario, settings))
         except ScenarioError as error:
             problem = str(error).replace(";", ",")
             return [*settings.values(), *[None] * (len(_RESULT_COLUMNS) - 2), problem, None]
@@ -142,10 +160,7 @@ def run_sweep(sweep: Sweep, path: Path, workers: int, scheduler: str | None) -> 
         done = _resume(sweep, file)
         if done == sweep.size:
             return
-        tasks = (
-            partial(sweep.rows, range(start, min(start + _ROWS_PER_TASK, sweep.size)))
-            for start in range(done, sweep.size, _ROWS_PER_TASK)
-        )
+        tasks = (partial(sweep.rows, numbers) for numbers in sweep.batches(done))
         with tqdm(total=sweep.size, initial=done, unit="run") as progress:
             for rows in results_in_order(tasks, workers, scheduler):
                 file.write(rows)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple, get_args
@@ -39,6 +39,7 @@ class Finding(NamedTuple):
 
 
 Judge = Callable[[Scenario, int], Finding]  # given the level of the solver
+Vary = Callable[[Scenario, Mapping[str, float]], Scenario]  # as `with_values` does
 
 
 def _by_verdict(scenario: Scenario, level: int) -> Finding:
@@ -193,10 +194,11 @@ def find_tipping(
     span: Slider,
     seconds: float = 60.0,
     judge: Judge = _by_verdict,
+    vary: Vary = with_values,
 ) -> Tipping:
     """Scan the range, and then bisect each flip. If time runs out, the brackets are wider."""
     warm_up()
-    search = _Search(scenario, parameter, span, time.thread_time() + seconds, judge)
+    search = _Search(scenario, parameter, span, time.thread_time() + seconds, judge, vary)
     values = [span.at(step / (SCAN_POINTS - 1)) for step in range(SCAN_POINTS)]
     outcomes = [search.outcome(value, 0) for value in values]
     decided = [pair for pair in zip(values, outcomes, strict=True) if pair[1] != "undecided"]
@@ -219,6 +221,7 @@ class _Search:
         span: Slider,
         deadline: float,
         judge: Judge,
+        vary: Vary,
     ) -> None:
         self.scenario, self.parameter, self.span, self.deadline = (
             scenario,
@@ -226,7 +229,7 @@ class _Search:
             span,
             deadline,
         )
-        self.judge = judge
+        self.judge, self.vary = judge, vary
         self.decisions: dict[tuple[float, int], Finding] = {}
 
     def outcome(self, value: float, level: int) -> str:
@@ -234,7 +237,7 @@ class _Search:
             if time.thread_time() > self.deadline:
                 return "undecided"
             try:
-                scenario = with_values(self.scenario, {self.parameter.key: value})
+                scenario = self.vary(self.scenario, {self.parameter.key: value})
             except ScenarioError:
                 if not self.scenario.drawing:
                     raise
