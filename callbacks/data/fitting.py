@@ -1,7 +1,6 @@
 """These callbacks run the fit and its bands, in short batches that the browser asks for in turn."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from dash import Input, Output, State, ctx, get_relative_path, no_update, set_props
@@ -12,8 +11,7 @@ from callbacks.data.fit_request import FitRequest
 from layouts.analysis.uncertainty.ids import CAVEATS_KEY, DRAWS_KEY
 from layouts.data import findings, ids
 from layouts.data.findings import BandsSummary
-from layouts.figures.arrivals import arrivals_figure, residuals_map
-from layouts.figures.observations import fit_figure, residuals_figure
+from layouts.figures.fits import fit_figures
 from layouts.figures.style import Json
 from layouts.figures.theme import themed
 from layouts.parts import refusal
@@ -21,20 +19,16 @@ from layouts.sharing.report import report, to_html
 from service import exports
 from solver import ScenarioError
 from solver.analysis.uncertainty.sampling import Draws
-from solver.data.fitting.alignment import Data
 from solver.data.fitting.checkpoint import Checkpoint, Paused
 from solver.data.fitting.draws import draws_from, in_scenario_terms
 from solver.data.fitting.fit import Fit, fit
 from solver.data.fitting.prediction import (
-    Band,
     Solved,
-    best_curves,
     describe_course,
     describe_holdout,
     predict,
     solve_draws,
 )
-from solver.data.fitting.targets.arrivals import ArrivalTarget
 from solver.data.observations.arrivals import Arrivals
 from solver.scenarios.links import to_fields, to_query
 
@@ -132,7 +126,7 @@ def _show_fit(request: FitRequest, stored: Json, found: Fit, draws: list[Solved]
     data, look, bands_summary = request.data, stored.get("look"), BandsSummary()
     with service().admitted():
         prediction = predict(found, draws)
-        figures = _figures(found, data, prediction.bands if prediction else {})
+        figures = fit_figures(found, data, prediction.bands if prediction else {})
     if prediction:
         course = describe_course(found, data, prediction)
         bands_summary = BandsSummary(course, describe_holdout(found, data, prediction))
@@ -148,20 +142,6 @@ def _show_fit(request: FitRequest, stored: Json, found: Fit, draws: list[Solved]
     for graph, figure in zip((ids.FIT_PLOT, ids.RESIDUALS), figures, strict=True):
         set_props(graph, {"figure": themed(figure, look)})
     return bands_summary
-
-
-def _figures(found: Fit, data: Data, bands: Mapping[int, Band]) -> tuple[Json, Json]:
-    """Return the figures of the fit and of its residuals."""
-    if not isinstance(data, Arrivals):
-        curves = best_curves(found)
-        return fit_figure(data, curves, bands), residuals_figure(data, curves)
-    places = found.aligned.outlook
-    assert isinstance(places, ArrivalTarget)
-    assert found.tangent
-    return (
-        arrivals_figure(found, data, places, places.maps(found.scenario)),
-        residuals_map(found, data, places, places.in_data_units(found.tangent.values)),
-    )
 
 
 def _fitted(stored: Json, found: Fit, draws: Draws, bands_summary: BandsSummary) -> Json:
