@@ -45,6 +45,8 @@ _SPEED_SECONDS = 60.0
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """Apply the changes in an order in which none undoes another, whatever their own order."""
     left = {str(key): value for key, value in changes.items()}
+    for key in [k for k in left if fold(k) in _SETTING and fold(k) not in left]:
+        left[_proper_key(scenario, key)] = left.pop(key)
     scenario = _in_setting(scenario, left)
     given = {_proper_key(scenario, key): value for key, value in left.items()}
     if len(given) < len(left):
@@ -81,7 +83,7 @@ def value_of(scenario: Scenario, typed: str) -> float | str:
     else:
         value = figures_of(scenario).get(key)
     if value is None:
-        raise ScenarioError(key, "This scenario has no single value for this.")
+        raise ScenarioError(key, "This scenario does not have this, or not as one number.")
     return value
 
 

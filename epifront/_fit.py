@@ -189,6 +189,8 @@ def fit(
     >>> fit("sir-disc-contained", observed, ["expansion"], start=0)
     <Fit: expansion = ... (... to ...)...>
     """
+    if not isinstance(keys, Iterable):
+        raise ScenarioError("keys", 'Name the numbers to fit, as in ["r0", "infectious"].')
     scenario, typed = load_scenario(scenario), _as_typed(choices)
     if isinstance(data, str | os.PathLike):
         study = reading.study_in(data, typed.get("sheet", ""))

@@ -11,6 +11,8 @@ from solver.scenarios.links import from_fields, to_fields, to_query
 LOCAL_SERVER = "http://127.0.0.1:8050"
 
 _LINK = re.compile(r"\s*(<?https?://|[^?#=]*[?#].*=|[\w.]+=)", re.IGNORECASE | re.DOTALL)
+# Without one of these, the page would open its usual example, which nobody asked for.
+_NAMES_A_SCENARIO = re.compile(r"(^|[?#&;])(v|model|lesson)=|^([^#]*[?&;])?example=", re.IGNORECASE)
 _LONGEST_QUERY = 7500  # as in assets/js/page/links.js; servers do not see what follows a #
 _CALLER = 3  # frames up from here
 
@@ -23,7 +25,7 @@ def is_link(text: str) -> bool:
 def scenario_in(link: str) -> Scenario:
     """Return the scenario that the page would open, and warn of what the page would point out."""
     address = re.sub(r"^[^?#=]*(?=[?#]|$)", "", link.strip())
-    if "=" not in address:
+    if not _NAMES_A_SCENARIO.search(address):
         raise ScenarioError("link", "This address holds no scenario. Copy the whole link.")
     with suppress(ScenarioError):
         fields, ignored = read_address(address, ())

@@ -85,8 +85,7 @@ def _profiles(result: Result, frame: int) -> Json:
             trace["y"] = [0, tops[panel] or meta["top"], None] * len(places)
     for panel, top in tops.items():  # on the page, one scale has to suit every moment
         if top:
-            axis = made["layout"][f"yaxis{panel[1:]}"]
-            axis |= {"range": [0, top], "tickmode": "auto", "tickvals": None, "ticktext": None}
+            made["layout"][f"yaxis{panel[1:]}"]["range"] = [0, top]
     made["layout"] |= dict.fromkeys(("paper_bgcolor", "plot_bgcolor"), style.SURFACE)
     made["layout"]["showlegend"] = True
     return made

@@ -63,7 +63,8 @@ class Scenario(solver.Scenario):
         A key may also be an everyday figure, which is set by changing the rates: `r0`, `latent`,
         `infectious`, `immunity`, `fatality` (in per cent), `population`, `density`,
         `first_cases`, `roaming` or `speed`. R₀ stays as it was while those other than `speed`
-        change. Note that `R0`, with a capital, is the number in compartment R at time 0.
+        change, and the rates are rounded to six digits. Note that `R0`, with a capital, is the
+        number in compartment R at time 0.
 
         Args:
             changes: Values by key, for keys that cannot be written as keywords.

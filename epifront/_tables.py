@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from types import ModuleType
 from typing import Any
 
@@ -41,18 +42,30 @@ def as_csv(table: Any) -> str:
             f"This is a {type(table).__name__}. Give a DataFrame, a dict of columns or a path."
         )
         raise ScenarioError("data", problem)
+    table = _by_the_wall_clock(table.to_frame(table.name or "value") if table.ndim == 1 else table)
     index = table.index
     if any(name is not None for name in index.names):
         return str(table.to_csv())
     if index.inferred_type in ("datetime64", "datetime", "date", "period"):
         return str(table.to_csv(index_label="date"))
-    is_lone = table.ndim == 1 or len(table.columns) == 1  # so that only the index can be the time
+    is_lone = len(table.columns) == 1  # so that only the index can be the time
     return str(table.to_csv(index=is_lone, index_label="time"))
+
+
+def _by_the_wall_clock(table: Any) -> Any:
+    """Drop time zones. In UTC, the count at a midnight in Paris would fall on the day before."""
+    if getattr(table.index, "tz", None):
+        table = table.tz_localize(None)
+    return table.apply(lambda c: c.dt.tz_localize(None) if getattr(c.dtype, "tz", None) else c)
+
+
+def _cell(value: object) -> object:
+    return value.replace(tzinfo=None) if isinstance(value, datetime) else value
 
 
 def _columns_as_csv(table: Mapping[Any, Any]) -> str:
     columns = [
-        list(each) if isinstance(each, Iterable) and not isinstance(each, str) else None
+        [*map(_cell, each)] if isinstance(each, Iterable) and not isinstance(each, str) else None
         for each in table.values()
     ]
     if len({len(each) if each is not None else -1 for each in columns}) > 1 or None in columns:

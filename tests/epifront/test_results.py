@@ -107,7 +107,8 @@ def test_a_fit_is_the_same_from_any_kind_of_table():
     days = pd.date_range("1978-01-22", periods=14)
     column = pd.Series(COUNTS, days, name="boys")
     wanted = ef.fit("influenza-school", "boarding-school", "r0")
-    for table in (column, {"date": days.date, "boys": np.array(COUNTS)}):
+    zoned = {"date": days.tz_localize("Europe/Paris"), "boys": np.array(COUNTS)}
+    for table in (column.tz_localize("Asia/Tokyo"), zoned, pd.DataFrame(zoned)):
         assert ef.fit("influenza-school", table, ["r0"], counts="ill").estimates == wanted.estimates
     assert wanted.to_dataframe().time.tolist() == days.tolist()
 

@@ -72,7 +72,7 @@ def test_values_may_be_formulas_dates_and_lists():
 
 def test_a_new_habitat_keeps_the_disease():
     disc = ef.load_scenario(DISC)
-    assert disc.replace(habitat="line", advection=1)["recovery"] == disc["recovery"]
+    assert disc.replace(Habitat="line", advection=1)["recovery"] == disc["recovery"]
     assert disc.replace(habitat="well-mixed", I0=0.1)["r0"] == approx(disc["r0"])
     assert disc.replace(habitat="plane")["o1.a"] == disc["h0"]
     assert disc.replace(model="seir", onset=2).model.key == "seir"
@@ -108,6 +108,7 @@ def test_a_bad_change_is_named(changes, message):
         ("sir-disk-spreads", "Did you mean sir-disc-spreads"),
         ("missing.toml", "No such file"),
         ("https://example.org/", "holds no scenario"),
+        ("https://example.org/search?q=1", "holds no scenario"),
         ("?v=1&model=sir&recovry=1", "Did you mean recovery"),
         (7, "table"),
     ],
