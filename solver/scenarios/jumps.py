@@ -1,7 +1,8 @@
 """`[habitat.jumps]` lets cases on a map travel far, and found new outbreaks where they land."""
 
+import dataclasses
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from solver.errors import ScenarioError
@@ -13,8 +14,8 @@ JUMPS = "jumps"
 PREFIX = f"{JUMPS}."  # of its fields in links
 RATE = Parameter(
     "rate", "", "How often a case travels",
-    "At 0.001, a thousand cases start one distant outbreak in each unit of time.",
-    0.0, Slider(1e-6, 0.1, log=True), unit="per case per {time}", valid=(0.0, 1e6), primary=True,
+    "Each journey starts an outbreak. At 0.001, one case in a thousand makes one.",
+    0.0, Slider(1e-8, 0.1, log=True), unit="per case per {time}", valid=(0.0, 1e6), primary=True,
 )  # fmt: skip
 DISTANCE = Parameter(
     "distance", "", "How far a case travels",
@@ -48,8 +49,12 @@ class Jumps:
     seed: int = 0
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the table as files hold it."""
-        return {key: value for key, value in asdict(self).items() if value is not None}
+        """Return the table as files hold it, without the optional keys that are as usual."""
+        return {
+            each.name: value
+            for each in dataclasses.fields(self)
+            if (value := getattr(self, each.name)) != each.default
+        }
 
     def to_fields(self) -> dict[str, str]:
         """Return the table as link fields."""

@@ -89,10 +89,8 @@ def reason_for_seed(scenario: Scenario, finding: Finding) -> str:
     assert scenario.jumps
     drawn, rule, shown = finding.drawn, finding.decision.rule, own_draw(scenario)
     count, end = shown.count, _when(scenario, float(drawn.counts.t[-1]))
-    made = "no case travels" if not count else "one case travels" if count == 1 else ""
-    parts = [
-        f"With seed {scenario.jumps.seed}, {made or f'{count:,} cases travel'} in the time shown."
-    ]
+    made = f"{count:,} jumps" if count > 1 else "one jump" if count else "no jump"
+    parts = [f"Seed {scenario.jumps.seed} makes {made} in the time shown."]
     seen = replace(scenario, t_end=float(drawn.counts.t[-1])) if drawn is not shown else scenario
     local = local_draw(seen)
     for refuge, leap in zip(refuges_of(seen), first_leaps(seen, drawn, local), strict=True):

@@ -1,0 +1,1 @@
+"""This package lays out long jumps: their controls, and what many seeds show."""
