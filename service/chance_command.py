@@ -79,6 +79,11 @@ def _lines(scenario: Scenario, summary: Summary) -> Iterator[str]:
     value, low, high = map(percent, summary.dies_out)
     yield summary.sentence
     yield f"Dies out: {value} of {len(runs):,} runs (95% interval {low} to {high})"
+    if runs.leaps:
+        value, low, high = map(percent, runs.leaps)
+        yield f"Leaps a barrier by {end}: {value} (95% interval {low} to {high})"
+    if scenario.has_jumps:
+        yield f"Jumps by {end}: {_spread(runs.jumps, '{:,}'.format)}"
     for label, chosen in (("die out", runs.died_out), ("take off", runs.took_off)):
         if not chosen.any():
             continue

@@ -15,6 +15,7 @@ from flask import Blueprint, Response, abort, request
 
 from callbacks.common import components_response, fields_of, service
 from layouts.data import filtering, findings, ids, preview
+from layouts.data.growth_laws import jumps_or_front
 from layouts.data.lesson import lesson_card, step_number, with_step
 from layouts.figures.observations import counts_figure, map_figure, track_figure
 from layouts.figures.style import BLANK, Json
@@ -35,7 +36,7 @@ from solver.data.observations.headings import ROLES
 from solver.data.observations.observation_reader import ReadOptions, read_observations
 from solver.data.observations.records import Observations
 from solver.data.observations.selection import Selection, Track, select
-from solver.data.observations.studies import STUDIES
+from solver.data.observations.studies import STUDIES, Study
 from solver.data.observations.table import Table, table_of
 from solver.models.tables import read_choice
 from solver.scenarios.links import Fields
@@ -112,6 +113,7 @@ class _Reply:
     def __init__(self, choices: Fields, look: Json) -> None:
         self.choices, self._look = choices, look
         self.question: Json = {}
+        self._study: Study | None = None
         self.props: dict[str, Json] = {
             **{each: {"hidden": True} for each in (ids.TABLE_CARD, ids.LOOK_CARD, ids.KEEPING)},
             **{
@@ -138,7 +140,7 @@ class _Reply:
 
     def _text(self, packed: bytes) -> tuple[str, tuple[str, ...]]:
         if not packed:
-            study = STUDIES[read_choice(self.choices["study"], STUDIES, "study")]
+            study = self._study = STUDIES[read_choice(self.choices["study"], STUDIES, "study")]
             self._set(ids.SHEET_BOX, hidden=True)
             return study.table, (f"{study.title}. {study.about}", study.credit)
         if not (content := _inflated(packed, limits.DATA_BYTES)):
@@ -235,5 +237,6 @@ class _Reply:
     def _show(self, data: Track | CountSeries, figure: Json, summary: findings.Summary) -> None:
         self._set(ids.control("start"), placeholder=data.time_scale.show(data.start))
         self._set(ids.PLOT, figure=themed(figure, self._look))
-        self._set(ids.SPEEDS, children=findings.speeds(summary))
+        more = jumps_or_front(self._study) if self._study and self._study.has_jumps else []
+        self._set(ids.SPEEDS, children=[*findings.speeds(summary), *more])
         self.question["summary"] = summary

@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
+from callbacks.jumps.edits import edit_jumps
 from layouts.form.percentages import out_of_range
+from layouts.jumps.controls import ACTION as JUMPS
 from solver import Result, Scenario, ScenarioError, simulate
 from solver.analysis.description.habitat_change import carried_to_habitat
 from solver.analysis.description.model_change import carried_to_model
@@ -122,6 +124,8 @@ def edit(
         return Edited(_tidy(_OPENERS[action](value)))
     if action == _ADD:
         return Edited(_add_intervention(completed(fields), value, solve))
+    if action == JUMPS:
+        return Edited(edit_jumps(completed(fields), value, solve))
     if action in _CHANGES:
         return Edited(_CHANGES[action](completed(fields), value))
     old, earlier = completed(fields), completed(remembered) if remembered else {}
@@ -251,4 +255,4 @@ _CHANGES: dict[str, Callable[[Fields, str], Fields]] = {
     "trim-intervention": _trim_intervention,
 }
 _ADD = "add-intervention"
-_ACTIONS = (*_OPENERS, *_MOVES, _ADD, *_CHANGES)
+_ACTIONS = (*_OPENERS, *_MOVES, _ADD, JUMPS, *_CHANGES)

@@ -23,6 +23,8 @@ from layouts.analysis.uncertainty.ids import CAVEATS_KEY
 from layouts.form import controls
 from layouts.form.interventions import intervention_form
 from layouts.form.sliders import slider_states
+from layouts.jumps.controls import ACTION as JUMPS
+from layouts.jumps.controls import FIRST_BUTTON
 from layouts.parts import refusal
 from layouts.trees import Props
 from solver import ScenarioError, limits
@@ -146,6 +148,8 @@ def change_interventions(_clicks: list[int], addition: str, fields: Fields) -> l
     except ScenarioError as error:
         return _refuse(ids.INTERVENTIONS_STATUS, refusal(error))
     set_props(ids.INTERVENTIONS_STATUS, {"children": None})
+    if action == JUMPS:  # other journeys are best seen from the start
+        return _form(*edited, before=fields, isNew=True, focus=FIRST_BUTTON)
     # The control that had the focus may be gone.
     focus = f'[id="param-{value}"]' if value in edited.fields else "#interventions button"
     return _form(*edited, before=fields, focus=focus)

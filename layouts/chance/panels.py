@@ -10,6 +10,7 @@ from layouts.chance.figures import RUN_CHARTS, RUNS_CHARTS
 from layouts.explorer.chart_cards import overlay
 from layouts.figures.style import CARD_MARGIN
 from layouts.glossary import explained
+from layouts.jumps.seeds import seeds_card
 from layouts.parts import attributes, button, graph, labelled_box, next_batch, row, slot, status
 
 SCRIPT = "chance/panels.js"
@@ -53,7 +54,12 @@ def runs_panel() -> list[Component]:
         button("Play one run", "play-one-run", "primary"),
     )
     titles = {chart.id: chart.title for chart in RUNS_CHARTS}
-    return [_answer(ids.RUNS, boxes), _charts(ids.RUNS, titles), *_batching(ids.RUNS)]
+    return [
+        *seeds_card(),
+        _answer(ids.RUNS, boxes),
+        _charts(ids.RUNS, titles),
+        *_batching(ids.RUNS),
+    ]
 
 
 def odds_panel() -> list[Component]:

@@ -11,6 +11,7 @@ from layouts.form.description import trait_controls
 from layouts.form.percentages import linked_box, notation_of, spoken_label
 from layouts.form.sections import sections
 from layouts.form.sliders import steps_and_position
+from layouts.jumps.controls import jump_controls
 from layouts.map.tools import TEXT_LABELS, outline_controls, real_place_option
 from layouts.parts import attributes, slider, text_box
 from layouts.wording import unit_of
@@ -108,15 +109,21 @@ def form(fields: Mapping[str, str]) -> list[Component]:
     main = [key for key, each in parameters.items() if each.primary]
     own_sections = sections(model, fields, controls)
     everyday = trait_controls(model, habitat)
+    journeys = jump_controls(fields, controls, field) if habitat.has_area else []
     if fields.get("time_unit"):
         sizes = [key for key in main if parameters[key].unit == "{distance}"]
         own = [key for key in main if parameters[key].label == key]  # typed in the model editor
         rates = controls(*(key for key in main if key not in (*sizes, *own)))
-        first = [*controls(*own), *everyday, *controls(*sizes), *own_sections]
+        first = [*controls(*own), *everyday, *controls(*sizes), *own_sections, *journeys]
         first += [html.H3("Measures"), *common_measures(fields), *controls(T_END.key)]
         first += [html.H3("The rates that follow"), *rates]
     else:
-        first = [*controls(*main), *own_sections, fold("everyday", "In everyday terms", *everyday)]
+        first = [
+            *controls(*main),
+            *own_sections,
+            *journeys,
+            fold("everyday", "In everyday terms", *everyday),
+        ]
     return [
         *first,
         *([_map_fold(fields, controls(WIDTH.key, HEIGHT.key))] if habitat.has_area else []),

@@ -2,7 +2,7 @@
 
 import base64
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 from html import escape
 from typing import Any
 
@@ -40,6 +40,8 @@ def packed_maps(result: Result, maps: Maps, moment: float | None) -> Json:
         "height": land.height,
         "t": maps.t[kept],
         **_run(maps, kept, scenario.t_end, is_preview=moment is not None),
+        "end": scenario.t_end,
+        "jumps": [[float(f"{each:.5g}") for each in astuple(jump)] for jump in result.jumps],
         "place": place_of(scenario),
         "drawing": scenario.drawn.to_fields(),
         "rates": {key: each.label for key, each in rates.items()},
@@ -98,14 +100,13 @@ def _contacts(scenario: Scenario) -> list[str]:
 
 def arrival_figure(result: Result, maps: Maps) -> Json:
     """Draw when the front came to each place, as contours under the drawing."""
-    scenario, land = result.scenario, result.scenario.land_at(result.scenario.t_end)
-    unit = scenario.units.distance
+    scenario = result.scenario
     x, y, times = _arrival(maps, _CONTOURED_CELLS) if maps.wake else (maps.x, maps.y, maps.arrival)
     contours: Json = {
         "type": "contour",
         "x": compact(x),
         "y": compact(y),
-        "z": _typed(times),
+        "z": typed_array(times),
         "zmin": 0,
         "zmax": float(np.nanmax(times, initial=0.0)) or scenario.t_end,
         "ncontours": 12,
@@ -129,6 +130,12 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
     if ticks := date_ticks(scenario.calendar, 0, contours["zmax"]):
         contours["colorbar"] |= ticks | {"title": style.title("Arrival") | {"side": "right"}}
         contours["contours"]["showlabels"] = False  # Plotly can only write numbers there
+    return map_figure(scenario, contours)
+
+
+def map_figure(scenario: Scenario, trace: Json) -> Json:
+    """Draw a trace under the coast, the zones and the towns."""
+    land, unit = scenario.land_at(scenario.t_end), scenario.units.distance
     zones = [z for z in scenario.drawn.zones_at(scenario.t_end) if not (z.blocked or z.is_district)]
     within = replace(land, walls=()).shape
     shapes = [
@@ -138,7 +145,7 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
     ]
     frame = {"constrain": "domain", "showgrid": False, "mirror": True, "showline": True}
     return style.figure(
-        [contours],
+        [trace],
         xaxis=axis("x", unit, range=[-land.width / 2, land.width / 2], **frame),
         yaxis=axis("y", unit, range=[-land.height / 2, land.height / 2], scaleanchor="x", **frame),
         shapes=[shape for shape in shapes if shape["path"]],
@@ -162,7 +169,7 @@ def _town_labels(scenario: Scenario, size: float) -> list[Json]:
     return labels
 
 
-def _typed(values: Any) -> Json:
+def typed_array(values: Any) -> Json:
     """Return Plotly's form for an array, which Dash passes on as one string."""
     packed = base64.b64encode(values.astype("<f4").tobytes()).decode()
     return {"dtype": "f4", "bdata": packed, "shape": ",".join(map(str, values.shape))}

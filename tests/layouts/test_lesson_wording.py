@@ -23,6 +23,7 @@ R0, SIZE, SPEED, SILENT, RELAPSE, DRIFT, TIMING, RACE, FLAT, HERD, WAVE, MAP = (
 WHOM = "whom-to-vaccinate"
 LUCK, FADE = "luck", "fade-out"
 BELT = NUMBERED["13"].key
+TRAVEL = NUMBERED["16"].key
 
 CONTACTS = "i1.scale.transmission"
 
@@ -405,6 +406,10 @@ CLAIMS = [
     (MAP, 3, "It gets through", spreads),
     (MAP, 4, "It is held", lambda r: r.verdict.outbreak == "held"),
     (MAP, 4, "It starves in the belt", lambda r: 0 < r.series.extent["east"][-1] < 6),
+    (TRAVEL, 2, "It is leaped", lambda r: "A jump leaps “Vaccine belt”" in r.verdict.reason),
+    (TRAVEL, 3, "No, it is a matter of luck", lambda r: r.jumps and r.verdict.outbreak == "held"),
+    (TRAVEL, 4, "Probably", lambda r: r.jumps and r.verdict.outbreak == "held"),
+    (TRAVEL, 5, "It speeds up", lambda r: r.series.area[-1] > 6 * r.series.area[100]),
     (BELT, 1, "Years", lambda r: years_to_paris(r) > 2),
     (BELT, 1, "nearly nine years", lambda r: 8.5 < years_to_paris(r) < 9),
     (BELT, 2, "comes out on the far side", lambda r: r.series.extent["west"][-1] < -200),

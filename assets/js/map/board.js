@@ -9,6 +9,7 @@ import { showChosen } from "./chosen.js";
 import { chosenShape, drawingOf, work } from "./drawing.js";
 import { MapFrames } from "./frames.js";
 import { Geography } from "./geography.js";
+import { paintJumps } from "./jumps.js";
 import { labelsOf } from "./labels.js";
 import { isToCome, paintGround, paintOverlay, paintRun } from "./painting.js";
 import { distance, ellipse, frameOf, kindOf, pathOf, pointsOf } from "./shapes.js";
@@ -104,6 +105,7 @@ export function showPlane(picture, isNew) {
   context.drawImage(ground, 0, 0, canvas.width / ratio, canvas.height / ratio);
   paintRun(context, scene, fit, type);
   context.drawImage(overlay, 0, 0, canvas.width / ratio, canvas.height / ratio);
+  paintJumps(context, scene, fit, type);
   if (!isNew) return;
   const { left, top, width, height, scale } = fit;
   const [across, up] = [width / scale, height / scale];
@@ -203,6 +205,7 @@ export function planeSvg(paper, picture, plane) {
   paintGround(context, scene, fit);
   paintRun(context, scene, fit, type);
   paintOverlay(context, scene, fit, labelsOf(context, scene, fit, type), type);
+  paintJumps(context, scene, fit, type);
   const size = `width="${width}" height="${height}"`;
   const image = `<rect ${size} fill="white"/><image ${size} href="${canvas.toDataURL()}"/>`;
   return { text: `<svg xmlns="${SVG}" ${size}>${image}</svg>`, width, height };

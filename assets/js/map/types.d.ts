@@ -28,6 +28,8 @@ type Place = {
 type Cells = { west: number; south: number; dx: number; dy: number; columns: number; rows: number };
 type PackedPictures = Cells & { peaks: number[]; shades: string; depth: string };
 type PackedWake = { ages: number[]; cases: number[][] };
+/** It holds the time, x and y of the start and of the landing, and 1 if that is on new land. */
+type PackedJump = number[];
 /** It has either `pictures` or a `wake`. */
 type PackedPlane = {
   width: number;
@@ -37,6 +39,8 @@ type PackedPlane = {
   arrival: Cells & { step: number; never: number; steps: string };
   pictures?: PackedPictures;
   wake?: PackedWake;
+  end: number;
+  jumps: PackedJump[];
   place: Place;
   drawing: Fields;
   rates: Fields;

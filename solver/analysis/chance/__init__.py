@@ -24,8 +24,9 @@ worker, cached under (scenario, seed, first) and merged. Every function but the 
 The first call for a scenario also builds its tables, which takes about as long as a batch.
 """
 
-from solver.analysis.chance.batches import BATCH_WORK, MOST_RUNS, run_batch, tally_batch
+from solver.analysis.chance.batches import BATCH_WORK, MOST_RUNS, tally_batch
 from solver.analysis.chance.head_count import why_no_head_count
+from solver.analysis.chance.jumps import run_batch
 from solver.analysis.chance.recording import Dots, Recording, record_run
 from solver.analysis.chance.runs import Curves, Runs, Share, Tally, merged
 from solver.analysis.chance.starts import first_case_starts, place_starts

@@ -89,6 +89,7 @@ class Runs:
     handed_over_at: Floats  # when it began to copy the equations' solution; NaN if it never did
     is_complete: Flags  # or else it could not be followed to `t_end`, and its counts stop short
     curves: Curves | None = None
+    leaped: Flags | None = None  # a jump took hold beyond a barrier, if there are both
 
     def __len__(self) -> int:
         return len(self.infections)
@@ -97,6 +98,11 @@ class Runs:
     def beyond(self) -> int:
         """This is the number of the next run."""
         return self.first + len(self)
+
+    @property
+    def leaps(self) -> Share | None:
+        """This is the share in which a barrier is leaped."""
+        return None if self.leaped is None else wilson(int(self.leaped.sum()), len(self))
 
     @property
     def tally(self) -> Tally:

@@ -62,6 +62,7 @@ class Summary:
             "deaths": runs.deaths.tolist(),
             "extinct_at": np.where(np.isnan(runs.extinct_at), None, runs.extinct_at).tolist(),  # type: ignore[call-overload]
             "jumps": runs.jumps.tolist(),
+            "leaped": runs.leaps and runs.leaps._asdict(),
             "took_off": runs.took_off.tolist(),
         }
 
@@ -160,6 +161,11 @@ def _caveats(scenario: Scenario, runs: Runs) -> list[str]:
         notes.append(
             f"{short:,} of the runs could not be followed to the end, so their counts are too low. "
             "Show less time."
+        )
+    if scenario.has_jumps:
+        notes.append(
+            "Each run has its own jumps. Unless it dies out before any case has travelled, it "
+            "follows the equations between them."
         )
     if np.isfinite(runs.handed_over_at).any():
         is_timed = len(scenario.stages) > 1 or scenario.first_stage.changing

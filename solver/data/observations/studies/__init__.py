@@ -14,6 +14,7 @@ class Study:
     credit: str
     table: str  # as CSV
     scenario: str = ""  # the preset that a study of counts is fitted from
+    has_jumps: bool = False  # its table, of years and km², is compared with a law of jumps
 
 
 STUDIES = {
