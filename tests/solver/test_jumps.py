@@ -117,14 +117,15 @@ def test_a_seed_gives_the_same_jumps_whatever_is_asked_of_the_solver():
 
 
 def test_a_wall_is_leaped_only_by_jumps():
-    scenario = on_map({"rate": 0.01, "distance": 30}, 10, zones=[WALL])
+    scenario = on_map({"rate": 0.003, "distance": 30}, 18, zones=[WALL])
     seeds = seed_batch(scenario, range(8))
     is_beyond = (seeds.arrivals[:, :, seeds.x > 3] <= 250).any(axis=(1, 2))
     has_landed = [any(each.x > 3 for each in draw_number(scenario, n).jumps) for n in range(8)]
     assert is_beyond.tolist() == has_landed
     assert 0 < np.isfinite(seeds.leaps[:, 0]).sum() <= is_beyond.sum() < 8
     assert barriers_of(scenario) == [("the wall", math.inf)]
-    assert simulate(with_values(scenario, {"jumps.rate": 0})).series.extent["east"][-1] < -2.9
+    local = simulate(with_values(scenario, {"jumps.rate": 0}))
+    assert local.series.area[-1] == pytest.approx(12 * 12, rel=1e-3)  # the west side, and no more
 
 
 def test_a_travel_ban_stops_the_jumps_while_it_lasts():

@@ -123,7 +123,8 @@ class MeshScout:
 
     def step(self, wanted: float) -> None:
         whole, grid, step = self._whole, self._mesh.grid, self._step + 1
-        march(whole.graph, self._marched, self._is_known, *self._heap, float(step))
+        heap, places = self._heap
+        march(whole.graph, self._marched, self._is_known, heap, places, float(step))
         is_due = self._is_known[: grid.size] | (self._painted[: grid.size] <= step)
         (nodes,) = (is_due & self._is_free).nonzero()
         if nodes.size:
