@@ -71,6 +71,12 @@ def test_every_other_page(visit, theme, width):
     page.expect_errors("status of 404")
 
 
+def test_a_fault_would_be_noticed(visit):
+    page = visit("glossary")
+    page("main").evaluate("main => main.insertAdjacentHTML('beforeend', '<button></button>')")
+    assert faults(page) == faults(page, "nav") == [["button-name", "<button></button>"]]
+
+
 def test_the_theme_is_kept_and_reaches_the_plots(visit):
     page = visit().click("#theme")
     page.until("fronts.layout.paper_bgcolor === '#1a212b'")

@@ -113,7 +113,8 @@ FROM_THE_PAPERS = ("sir", "siar", "sirs", "siri", "sis-logistic", "sis")
 def test_each_model_draws_in_each_habitat(visit):
     page = visit()
     for model in MODELS:
-        expect_in_each_habitat(page.choose("model", model), model)
+        page.choose("preset", "sir-disc-spreads").choose("model", model)
+        expect_in_each_habitat(page, model)
 
 
 def expect_in_each_habitat(page, model):
