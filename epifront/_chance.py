@@ -37,6 +37,8 @@ class Chance:
     Attributes:
         dies_out: The share of runs that end without taking off, as `value`, with `low` and `high`
             for Wilson's 95% interval.
+        leaped: The share in which a jump crosses a barrier by `t_end`, in the same form, or None
+            where that does not apply.
         infections: The new infections by `t_end`, in people.
         deaths: The deaths from the disease by then.
         extinct_at: The time at which infection ended, or NaN if it had not by `t_end`.
@@ -50,6 +52,7 @@ class Chance:
     """
 
     dies_out: Share
+    leaped: Share | None
     infections: Ints
     deaths: Ints
     extinct_at: Floats
@@ -95,6 +98,11 @@ class Chance:
         end = moment(scenario, scenario.t_end)
         yield self._summary.sentence
         yield f"Dies out: {self._share()}"
+        if self.leaped:
+            value, low, high = map(percent, self.leaped)
+            yield f"Leaps a barrier by {end}: {value} (95% interval {low} to {high})"
+        if scenario.has_jumps:
+            yield f"Jumps by {end}: {_spread(runs.jumps, '{:,}'.format)}"
         for label, chosen in (("die out", runs.died_out), ("take off", runs.took_off)):
             if not chosen.any():
                 continue
@@ -148,8 +156,9 @@ def chance(
     summary = summarise(scenario, merged(batches))
     arrays = {name: getattr(summary.runs, name) for name in _COLUMNS}
     return Chance(
-        summary.dies_out, **arrays, notes=summary.notes, _scenario=scenario, _summary=summary
-    )
+        summary.dies_out, summary.runs.leaps, **arrays, notes=summary.notes, _scenario=scenario,
+        _summary=summary,
+    )  # fmt: skip
 
 
 def _whole(number: object, name: str) -> int:

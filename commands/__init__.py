@@ -1,0 +1,1 @@
+"""This package is the `epifront` command. Each command parses, calls `epifront`, and prints."""
