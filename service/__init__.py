@@ -1,1 +1,1 @@
-"""This package serves the solver: it holds the cache, the limits, HTTP and the command line."""
+"""This package serves the solver: it holds the cache, the limits, HTTP and sweeps."""

@@ -5,7 +5,6 @@ import json
 import pytest
 
 from benchmarks.chance_references import CASES
-from service import chance_command
 from service.cli import main
 
 
@@ -45,7 +44,7 @@ def test_workers_and_a_cluster_give_the_same_runs(town, capsys, monkeypatch):
     from distributed import LocalCluster  # here, because it is slow to import
 
     alone = reply(capsys, town, "--runs", "40")
-    monkeypatch.setattr(chance_command, "BATCH_WORK", 1.0)
+    monkeypatch.setattr("epifront._chance.BATCH_WORK", 1.0)
     assert reply(capsys, town, "--runs", "40", "--workers", "2") == alone
     options = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "n_workers": 1}
     with LocalCluster(**options, dashboard_address="127.0.0.1:0") as cluster:
