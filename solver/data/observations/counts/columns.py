@@ -1,5 +1,7 @@
 """This module settles whether a table holds counts, and which columns hold them and name places."""
 
+import re
+
 from solver.data.observations.columns import NO_COLUMN, Columns
 from solver.data.observations.counts.kinds import (
     COUNTS,
@@ -30,6 +32,7 @@ _PLACES = vocabulary(
 )
 _PERSONAL = vocabulary("age sex gender weight case patient generation ct cq alter edad âge")
 _SMOOTHED = vocabulary("average avg mean smoothed rolling")
+_EVERYONE_SEEN = re.compile(r"total (number of )?(patients|people)|(patients|people) total")
 _MOST_LABELS, _MOST_ANSWERS = 12, 12
 _MOST_DISTINCT = 0.9  # of the dates in a line list
 
@@ -138,6 +141,11 @@ class CountColumns:
         best = [n for n in named if demerit(n) == min(map(demerit, named))]
         if len({what_is_counted(headings[n]) for n in best}) > 1:
             raise self.columns.question("cases", "Several columns hold counts.", best)
+        first = headings[best[0]] if best else ""
+        is_doubtful = _EVERYONE_SEEN.fullmatch(" ".join(words_in(first)))
+        if is_doubtful and (rivals := _other_numbers(self.table, self.columns)):
+            problem = f"{quoted(first)} may count everyone who was seen. Which holds the cases?"
+            raise self.columns.question("cases", problem, sorted({*rivals, *named}))
         if best and (others := [quoted(headings[n]) for n in named if n != best[0]]):
             note = f"Counts are from {quoted(headings[best[0]])}, and not {listed(others[:5])}."
             self.columns.notes.append(note)

@@ -23,6 +23,8 @@ _MOST_NAMED = 5
 _SHORT = 0.6  # of what the trend leads one to expect
 _SURPRISE = 2.5  # standard deviations
 _ENOUGH = 10  # cases, for a ratio to mean something
+_MISSED = 12  # cases that days with none should have had, which is beyond chance
+_HABIT = 3  # weeks with such days
 
 
 class Periods(NamedTuple):
@@ -88,6 +90,8 @@ def periods_of(
         periods = _differenced(periods.where(np.isfinite(values)), step, time_scale, notes)
     else:
         periods = _without_gaps(periods, step, time_scale, notes)
+    if time_scale.unit == "days" and step == 1:
+        periods = _batched(periods, notes)
     is_origin = (periods.until == 0) & (periods.counts == 0)
     return _without_corrections(periods.where(~is_origin), time_scale, notes)
 
@@ -154,6 +158,28 @@ def _differenced(totals: Periods, step: float, time_scale: TimeScale, notes: lis
         return periods
     notes.append(f"The first total, {periods.counts[0]:,.10g}, is only the base for the next.")
     return periods.where(slice(1, None))
+
+
+def _batched(days: Periods, notes: list[str]) -> Periods:
+    """Join days of the week on which nothing is reported to the day that catches up on them."""
+    (reports,) = days.counts.nonzero()
+    silent = np.diff(reports) - 1
+    is_batch = (silent < WEEK) & (days.counts[reports[1:]] * silent / (silent + 1) >= _MISSED)
+    weekdays = np.floor(days.t).astype(int) % WEEK
+    misses = np.zeros(WEEK)
+    for before, after in zip(reports[:-1][is_batch], reports[1:][is_batch], strict=True):
+        misses[weekdays[before + 1 : after]] += 1
+    is_habit = (misses >= _HABIT) & (misses > misses.max() / 2)
+    if not is_habit.any() or is_habit.all():
+        return days
+    notes.append(
+        f"On {counted(int(is_habit.sum()), 'day')} of the week the count is often 0, and the next "
+        "report catches up. That report is taken to cover those days too."
+    )
+    waits = is_habit[weekdays] & (days.counts == 0)
+    joins = np.append(False, waits[:-1] & (days.until[:-1] == days.since[1:]))
+    firsts = np.maximum.accumulate(np.where(joins, 0, np.arange(joins.size)))
+    return days._replace(since=days.since[firsts]).where(~waits)
 
 
 def _without_corrections(periods: Periods, time_scale: TimeScale, notes: list[str]) -> Periods:
