@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
+from urllib.parse import urlencode
 
 from dash import Dash, Input, Output, page_registry
 from flask import Response, request
@@ -17,6 +18,7 @@ from werkzeug.http import generate_etag
 from callbacks.common import components_json, in_browser, service, text_of
 from callbacks.explorer.arrival import Arrival, arrive, refused
 from callbacks.opening import open_link
+from layouts.data.lesson import is_data_lesson
 from layouts.document import ROOT_ID, add_posters, filled_document, withhold_graphs
 from layouts.sharing.link_preview import LinkPreview
 from layouts.shell import shell
@@ -46,6 +48,9 @@ class Dashboard(Dash):
         path = "/" + request.path.removeprefix(self._prefix).strip("/").lower()
         if path != _EXPLORER:
             return self._other_page(path)
+        if is_data_lesson(request.args.get("lesson", "")):
+            query = urlencode(list(request.args.items()))
+            return Response(status=302, headers={"Location": f"{self._prefix}data?{query}"})
         try:
             return self._explorer("?" + request.query_string.decode(errors="replace"))
         except BusyError:

@@ -56,6 +56,11 @@ DATA_LESSONS = {
 _NUMBERED = {str(each.number): each for each in DATA_LESSONS.values() if each.number}
 
 
+def is_data_lesson(word: str) -> bool:
+    """Return whether a link's `lesson` names one of these."""
+    return word in _NUMBERED or word in DATA_LESSONS
+
+
 def _lesson_in(choices: Mapping[str, str]) -> DataLesson:
     word = choices["lesson"]
     return _NUMBERED.get(word) or DATA_LESSONS[read_choice(word, DATA_LESSONS, "lesson")]

@@ -125,3 +125,7 @@ def test_a_sliders_position_is_solved_at_most_twice(client, monkeypatch):
     replies = [client.post("/preview", json={"fields": FIELDS | {"h0": "2.7"}}) for _ in range(4)]
     assert len(solves) == 2
     assert len({reply.data for reply in replies}) == 1
+
+
+def test_a_lesson_of_the_data_page_is_found_from_the_explorer(client):
+    assert client.get("/?lesson=17&step=2").location == "/data?lesson=17&step=2"
