@@ -180,3 +180,15 @@ def test_a_thin_belt_across_a_coast_leaks(breadth):
     data = PRESETS["map-rabies-france"].scenario.to_dict()
     data["habitat"]["zones"][0]["points"] = box(-130 - breadth / 2, -560, -130 + breadth / 2, 560)
     assert decide(load_scenario(data), 0).rule.outcome == "spreading"
+
+
+@pytest.mark.parametrize(("breadth", "spreads"), [(55, False), (3, True)])
+def test_a_wave_that_burns_out_does_not_wait_for_hosts_to_fill_a_gap(breadth, spreads):
+    """On a line, this wave stops for good about 12 km into the gap."""
+    hosts = PRESETS["influenza-1918"].scenario.initial["S"]
+    zones = [
+        {"density": 2 * hosts, "points": box(-110, -110, 0, 110)},
+        {"density": hosts / 15, "points": box(0, -110, breadth, 110)},
+    ]
+    scenario, _ = on_land("influenza-1918", 220, zones, [{"x": -28, "a": 4}])
+    assert (decide(scenario, 0).rule.outcome == "spreading") == spreads

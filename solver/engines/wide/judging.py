@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from solver.engines.line.judging.attempt import decide
 from solver.engines.plane.judging.cross_check import fails_when_mixed
@@ -25,6 +26,7 @@ _WORK = 400_000
 _ALIKE = 0.25  # the most `Seed.unlikeness` at which a disc on open land stands for an outbreak
 _ON_BREADTH = 1.03  # the error in the breadth at which a belt holds
 _SAME_SHARE = 0.05  # of the land
+_WAITING = 0.15  # of the speed at the start; a slower front on poor land is waiting for hosts
 
 
 @lru_cache(maxsize=16)
@@ -40,7 +42,10 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     front = ThinFront(scenario, horizon, _STEPS, is_endless=True)
     front.refine_barriers(2)
     is_even = len(front.lands.clocks) == 1
-    finding = _observed(front, front.scouted if is_even else front.corrected(front.scouted))
+    arrivals = front.scouted if is_even else front.corrected(front.scouted)
+    finding = _observed(front, arrivals)
+    if _outwaits_its_wave(front, arrivals):
+        return MapDecision(Decision(Rule.TOO_CLOSE))
     if not is_checked:
         return finding
     on_breadth = ROUGH_ON_BREADTH if front.has_rough_barriers else _ON_BREADTH
@@ -54,6 +59,31 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
         for seed in front.seeds
     )
     return MapDecision(Decision(Rule.TOO_CLOSE)) if is_open else finding
+
+
+def _outwaits_its_wave(front: ThinFront, arrivals: Arrivals) -> bool:
+    """Return whether much land is reached only by waiting on poor land for hosts to wander in.
+
+    A thin front can wait for ever, but a wave that burns out would be gone by then.
+    """
+    lands, mesh, grid = front.lands, arrivals.mesh, arrivals.mesh.grid
+    if not (lands.regions.is_blurred and burns_out(lands.scenario.last_stage)):
+        return False
+    steps = grid.inner(np.where(mesh.is_land, arrivals.steps[: grid.size], np.inf))
+    is_swept = np.isfinite(steps)
+    steps = np.where(is_swept, steps, np.nan)
+    slowness = np.hypot(*np.nan_to_num(np.gradient(steps, grid.dy, grid.dx)))
+    first = lands.regions.first_at(mesh.places[: grid.size])
+    is_poor = grid.inner((first >= 0) & (lands.r0[first].max(axis=1) < 1))
+    is_waiting = is_poor & (slowness * np.median(lands.advances[lands.home]) > 1 / _WAITING)
+    if not is_waiting.any():
+        return False
+    is_waiting = ndimage.binary_dilation(is_waiting)  # which seals it to a coast
+    pieces, _ = ndimage.label(is_swept & ~is_waiting)
+    waited = np.nanmin(np.where(is_waiting, steps, np.nan))
+    is_beyond = (pieces > 0) & ~np.isin(pieces, pieces[steps <= waited])
+    beyond = is_beyond.sum() * grid.dx * grid.dy
+    return bool(beyond > _SAME_SHARE * lands.regions.land.area)
 
 
 def _differ(one: MapDecision, other: MapDecision) -> bool:
