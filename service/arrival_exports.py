@@ -59,10 +59,15 @@ def arrivals_csv(result: Result, decimal_comma: bool = False) -> str:
         day = [date_at(scenario, row.arrival) if row.arrival >= 0 else "" for _ in dated]
         t, cases, reached = (float(f"{each:.4g}") for each in (row.arrival, row.cases, row.reached))
         degrees = round(row.longitude, 4), round(row.latitude, 4)
-        return [name, row.kind, t, *day, cases, float(f"{row.population:.8g}"), reached, *degrees]
+        return [name, row.kind, t, *day, cases, _people(row), reached, *degrees]
 
     header += ["population", "share_reached", "longitude", "latitude"]
     return rows_csv(header, map(cells, arrivals_in(result)), decimal_comma)
+
+
+def _people(row: Arrival) -> float:
+    """A district's people are a rounded density times a simplified area, so few digits count."""
+    return float(f"{row.population:.3g}") if row.kind == DISTRICT else row.population
 
 
 def arrivals_geojson(result: Result) -> str:

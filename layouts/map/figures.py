@@ -42,7 +42,7 @@ def packed_maps(result: Result, maps: Maps, moment: float | None) -> Json:
         **_run(maps, kept, scenario.t_end, is_preview=moment is not None),
         "end": scenario.t_end,
         "jumps": [[float(f"{each:.5g}") for each in astuple(jump)] for jump in result.jumps],
-        "place": place_of(scenario),
+        "place": place_of(scenario, maps),
         "drawing": scenario.drawn.to_fields(),
         "rates": {key: each.label for key, each in rates.items()},
         "contacts": _contacts(scenario),

@@ -75,6 +75,8 @@ def place_in_outline(
         fields["distance_unit"] = "km"
         if scenario.units.distance not in ("", "km"):
             notices.append("Distances are now in km, but the rates were not converted.")
+        elif not (scenario.units.distance or diffusivities):
+            notices.append("Its distances had no unit, and are now taken as km.")
     drawing = _scaled(scenario.drawn, factor)
     if start:
         first, *others = drawing.outbreaks

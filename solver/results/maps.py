@@ -1,5 +1,6 @@
 """A solution in the plane is kept as small pictures, and one finer map of how it ended."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from solver.formulas.arrays import Flags, Floats
 SIDES = ("west", "east", "south", "north")
 DEPTH_STEPS = 8  # of `Maps.depth`, to a cell
 DETAIL_CELLS = 400  # along a side, at most
+_EXACT, _RESOLVED = 2.0, 4.0  # cells from an outbreak: from its own course, to the cells alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,30 @@ class Wake:
 
 
 @dataclass(frozen=True, eq=False)
+class RadialStart:
+    """An outbreak may be far smaller than a cell, so its radial run gives the arrivals near it."""
+
+    x: float
+    y: float
+    a: float
+    b: float
+    angle: float
+    t: Floats
+    gone: Floats  # how far its front has moved by each time
+
+    def gap_to(self, x: Floats, y: Floats) -> Floats:
+        """Return how far each point lies beyond its edge, along the ray from its centre."""
+        offsets = (x - self.x + 1j * (y - self.y)) * np.exp(-1j * math.radians(self.angle))
+        share = np.hypot(offsets.real / self.a, offsets.imag / self.b)
+        return np.asarray(np.abs(offsets) * (1 - 1 / np.maximum(share, 1.0)))
+
+    def time_to(self, gaps: Floats) -> Floats:
+        """Return when its front has gone these distances, or ∞."""
+        is_new = np.append(True, np.diff(self.gone) > 0)
+        return np.asarray(np.interp(gaps, self.gone[is_new], self.t[is_new], right=math.inf))
+
+
+@dataclass(frozen=True, eq=False)
 class Maps:
     """Maps are pictures [moment, row, column] on cells centred at `x` and `y`, south to north.
 
@@ -54,6 +80,7 @@ class Maps:
     spacing: float  # of the grid that was solved on
     detail: Detail
     wake: Wake | None = None  # where the wave may be thinner than a cell of the pictures
+    starts: tuple[RadialStart, ...] = ()  # of a thin front
 
     def arrays(self) -> Mapping[str, Floats]:
         """Return the pictures in the user's units, as `profiles` in the JSON of a result."""
@@ -66,7 +93,7 @@ class Maps:
 
         Times are interpolated between the cells of land, so a town on the coast has one too.
         """
-        detail, points = self.detail, np.broadcast_arrays(y, x)
+        detail, points = self.detail, np.broadcast_arrays(np.asarray(y, float), x)
         where = [
             (each.ravel() - axis[0]) / (axis[1] - axis[0] if axis.size > 1 else self.spacing)
             for each, axis in zip(points, (detail.y, detail.x), strict=True)
@@ -77,4 +104,20 @@ class Maps:
             for each in (np.nan_to_num(detail.arrival), has_come, detail.is_land)
         )
         times = np.where((reached > 0) & (2 * reached >= land), when / (reached + 1e-300), np.nan)
+        for start in self.starts:
+            self._refine(times, start, start.gap_to(points[1].ravel(), points[0].ravel()))
         return np.asarray(times.reshape(points[0].shape))
+
+    def _refine(self, times: Floats, start: RadialStart, gaps: Floats) -> None:
+        """Move the times near an outbreak towards its own, where they agree to within a cell.
+
+        A larger gap is the work of a wall, a coast or another outbreak, which only the cells know.
+        """
+        x = self.detail.x
+        cell = max(self.spacing, x[1] - x[0] if x.size > 1 else 0.0)
+        (near,) = np.nonzero(gaps < _RESOLVED * cell)
+        own, found = start.time_to(gaps[near]), times[near]
+        most = float(start.time_to(np.array(min(cell, start.gone[-1])))) - start.t[0]
+        weight = np.clip((_RESOLVED - gaps[near] / cell) / (_RESOLVED - _EXACT), 0, 1)
+        change = np.where(np.abs(own - found) <= most, own - found, 0.0)
+        times[near] = np.where(gaps[near] > 0, found + weight * change, np.fmin(found, own))

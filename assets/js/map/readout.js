@@ -6,7 +6,7 @@ import { state } from "../state.js";
 import { pointAt, shown, townNear } from "./board.js";
 import { work } from "./drawing.js";
 import { covers } from "./geography.js";
-import { pathOf } from "./shapes.js";
+import { pathOf, pointsOf } from "./shapes.js";
 
 const ABOVE_PIXELS = 18; // A finger must not hide it.
 
@@ -26,7 +26,11 @@ export function showReadout(pointer) {
   );
   if (!isOnMap || isWall || !(town || scene.geography.isLand(point))) return hideReadout();
 
-  const [district, time] = [scene.geography.districtAt(point), scene.frames.arrivalAt(point)];
+  const district = scene.geography.districtAt(point);
+  const isFirst = scene.drawing.outbreaks.some((each) =>
+    covers(new Path2D(pathOf(pointsOf(each))), point),
+  );
+  const time = town ? (town.arrival ?? NaN) : isFirst ? 0 : scene.frames.arrivalAt(point);
   const per = picture.units.distance && ` per ${picture.units.distance}²`;
   const hosts = district && `${rounded(district.density).toLocaleString("en")} hosts${per}`;
   const lines = [

@@ -14,7 +14,7 @@ type Shape = Outbreak | Zone;
 type Drawing = { outbreaks: Outbreak[]; zones: Zone[] };
 
 /** layouts/map/place.py; the coast and the districts are SVG paths. */
-type Town = { name: string; population: number; x: number; y: number };
+type Town = { name: string; population: number; x: number; y: number; arrival: number | null };
 type District = { name: string; density: number; path: string };
 type Place = {
   name: string;

@@ -1,6 +1,7 @@
 """Find when the front reaches each town and district of a map, and how many cases each has."""
 
 import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from solver.scenarios.plane.land import Shape, polygon_of
 
 TOWN, DISTRICT = "town", "district"
 _SAMPLES = 600  # at least, along the longer side of the swept region
+_PARTS = 6  # along each side of a cell that towns share
 
 
 class Arrival(NamedTuple):
@@ -54,19 +56,33 @@ def arrivals_in(result: Result) -> list[Arrival]:
 
 
 def _towns(result: Result, maps: Maps) -> list[Arrival]:
-    from scipy.spatial import KDTree  # only here, to keep the start quick
-
     if not (towns := towns_of(result.scenario)):
         return []
-    detail, places = maps.detail, np.array([(each.x, each.y) for each in towns])
-    rows, columns = np.nonzero(detail.infections)
-    nearest = KDTree(places).query(np.column_stack((detail.x[columns], detail.y[rows])))[1]
-    cases = np.bincount(nearest, detail.infections[rows, columns], len(towns)).tolist()
-    times = maps.arrival_at(*places.T).tolist()
+    places = np.array([(each.x, each.y) for each in towns])
+    cases, times = _cases_around(places, maps).tolist(), maps.arrival_at(*places.T).tolist()
     return [
         Arrival(town.name, TOWN, t, count, town.population, math.nan, town.longitude, town.latitude)
         for town, t, count in zip(towns, times, cases, strict=True)
     ]
+
+
+def _cases_around(places: Floats, maps: Maps) -> Floats:
+    """Return the infections in each place's Voronoi cell. Cells on a border are subdivided."""
+    from scipy.spatial import KDTree  # only here, to keep the start quick
+
+    detail, tree = maps.detail, KDTree(places)
+    rows, columns = np.nonzero(detail.infections)
+    centres = np.column_stack((detail.x[columns], detail.y[rows]))
+    counts, (gaps, nearest) = detail.infections[rows, columns], tree.query(centres, 2)
+    dx, dy = (
+        _subdivided(axis, _PARTS, maps.spacing)[:_PARTS] - axis[0] for axis in (detail.x, detail.y)
+    )
+    is_shared = gaps[:, 1] - gaps[:, 0] < 2 * math.hypot(dx[-1], dy[-1])
+    cases = np.bincount(nearest[~is_shared, 0], counts[~is_shared], len(places)).astype(float)
+    for offset in product(dx, dy):
+        owners = tree.query(centres[is_shared] + offset)[1]
+        cases += np.bincount(owners, counts[is_shared] / _PARTS**2, len(places))
+    return cases
 
 
 def _districts(result: Result, maps: Maps) -> list[Arrival]:

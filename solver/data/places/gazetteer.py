@@ -23,6 +23,7 @@ from solver.scenarios.plane.packing import unpack
 DATA = Path(__file__).with_name("places.npz")
 CREDIT = "Borders: Natural Earth and the US Census Bureau. Towns: GeoNames (CC BY 4.0)."
 _IDLE_WORDS = {"the", "of", "and", "state"}
+_PARTS_OF_THE_UK = {"england", "scotland", "wales", "northern ireland"}
 _ALIKE = 0.72  # the share of their letters that a slip and its name have in common
 _MOST_SUGGESTED = 6
 
@@ -119,6 +120,10 @@ def outline_named(typed: str) -> Outline:
     notices = [
         f"The name also fits {other.label}; for that, type {other.code}." for other in others
     ]
+    if folded(typed) in _PARTS_OF_THE_UK:
+        notices.append(
+            "Its four countries have no outlines of their own here; open a file for one."
+        )
     rings = unpack(read_member(region.code).tobytes().decode(), "outline")
     shape = Land(1e5, 1e5, rings, ()).shape
     said = (*notices, *region.notices)

@@ -53,8 +53,8 @@ def moved_to(scenario: Scenario, outline: Outline, town: str = "") -> tuple[Fiel
         fields, notices = fields | changes, [*notices, said]
     if outline.is_in_km:
         fields[TOLERANCE.key] = as_text(REAL_TOLERANCE)
-        # One with no unit has been scaled to the place instead.
-        if scenario.units.distance and (t_end := time_to_cross(from_fields(fields))):
+        is_scaled = placed.drawn.outbreaks[0].h0 not in (o.h0 for o in scenario.drawn.outbreaks)
+        if not is_scaled and (t_end := time_to_cross(from_fields(fields))):
             fields[T_END.key] = as_text(t_end)
             span = f"{worded(t_end)} {scenario.units.time}".strip()
             notices.append(f"The time shown is now {span}, about what the front needs to cross it.")

@@ -1,5 +1,6 @@
 """Turn arrival times into areas, totals and pictures, with each land's wave behind the front."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +13,9 @@ from solver.engines.plane.pictures import MOMENTS, MapBuffer
 from solver.engines.plane.recording import PlaneRecording
 from solver.engines.wide.course import DEATHS, INFECTIONS
 from solver.engines.wide.front import Arrivals, ThinFront
-from solver.engines.wide.seeds import ESTABLISHED
+from solver.engines.wide.seeds import ESTABLISHED, Seed
 from solver.formulas.arrays import Floats
-from solver.results.maps import Maps, Wake
+from solver.results.maps import Maps, RadialStart, Wake
 
 _LONGEST_SPREAD = 6.0  # steps on either side of its arrival, over which a cell is swept
 _EXACT, _RESOLVED = 3.0, 6.0  # cells that the front has gone: from exact shapes, to the mesh alone
@@ -203,7 +204,14 @@ class Sweep:
             buffer.take(lands.times[moment], by_node @ by_ring, fill, volume)
         buffer.infections = by_node @ np.concatenate([each[INFECTIONS, :, -1] for each in tables])
         arrival = np.where(self._steps <= self._last, self._steps * lands.times[1], np.nan)
-        return buffer.maps(arrival, volume, self._wake(moments))
+        starts = tuple(map(self._start_of, self._front.seeds))
+        return replace(buffer.maps(arrival, volume, self._wake(moments)), starts=starts)
+
+    def _start_of(self, seed: Seed) -> RadialStart:
+        disc, times = seed.outbreak, self._lands.times
+        t = np.append(seed.start, times[times > seed.start])
+        gone = np.append(0.0, seed.gone[times > seed.start])
+        return RadialStart(disc.x, disc.y, disc.a, disc.b, disc.angle, t, gone)
 
     def _rings_of_nodes(self) -> Any:
         """Return each node's weights on the rings of a seed, and then those of each table."""

@@ -5,7 +5,9 @@ import pyproj
 import pytest
 
 from solver import ScenarioError, load_scenario, simulate
+from solver.analysis.free_parameters import with_values
 from solver.analysis.map_placement import on_a_map
+from solver.data.places.arrivals import arrivals_in
 from solver.data.places.gazetteer import DATA, outline_named, regions, suggestions
 from solver.data.places.placing import moved_to
 from solver.data.places.towns import towns_of
@@ -115,3 +117,27 @@ def test_foxes_keep_their_density_and_the_time_follows_the_place():
 def test_an_unknown_town_is_refused():
     with pytest.raises(ScenarioError, match="Did you mean Marseille"):
         placed("fox-rabies", "France", "Marseilles")
+
+
+@pytest.mark.slow
+def test_towns_within_a_cell_of_the_start_have_their_own_arrivals_and_cases():
+    """Russia's cells are over 20 km wide, and the outbreak in Moscow is 6 km across."""
+    scenario, _ = placed("fox-rabies", "Russia")
+    result = simulate(scenario)
+    first, *others = arrivals_in(result)
+    assert (first.name, first.arrival) == ("Moscow", 0)
+    radial, geod = simulate(PRESETS["fox-rabies"].scenario).series, pyproj.Geod(ellps="WGS84")
+    for town in others[:10]:
+        km = geod.inv(first.longitude, first.latitude, town.longitude, town.latitude)[2] / 1e3
+        assert town.arrival == pytest.approx(np.interp(km, radial.right, radial.t), rel=0.12)
+        assert town.cases > 0
+    cases = first.cases + sum(town.cases for town in others)
+    assert cases == pytest.approx(result.burden.infections, rel=1e-4)
+
+
+@pytest.mark.slow
+def test_a_belt_that_fails_is_not_said_to_hold_because_of_an_island():
+    france = with_values(PRESETS["map-rabies-france"].scenario, {"z1.vaccinate": 0.1})
+    reason = simulate(france).verdict.reason
+    assert "all the land that it can reach, 98% of the whole" in reason
+    assert "holds" not in reason

@@ -4,11 +4,14 @@ import cmath
 import math
 from dataclasses import replace
 
+import shapely
+
 from solver.engines.plane.judging.judge import FULL, MapDecision
 from solver.engines.plane.reach import Reach
 from solver.results.formatting import moment, worded
 from solver.results.reasons import WITHDRAWN, reason_for
 from solver.scenarios.plane.drawing import Zone
+from solver.scenarios.plane.land import ellipse_of
 from solver.scenarios.scenario import Scenario
 from solver.theory.decision import Rule
 from solver.theory.map_rules import has_subcritical_zone, hosts_recover
@@ -93,6 +96,11 @@ def _open_question(scenario: Scenario, finding: MapDecision) -> str:
 def _filling(scenario: Scenario, reach: Reach, subject: str) -> str:
     if reach.share >= _ALL:
         return f"{subject} fills all the land."
+    if not reach.has_others and not _is_walled_in(scenario, reach):
+        return (
+            f"{subject} fills all the land that it can reach, {_percent(reach.share)} of the "
+            "whole. The rest is not joined to it."
+        )
     side = "its own side"
     if abs(reach.towards_rest) > _TO_ONE_SIDE:
         side = f"the {_COMPASS[round(cmath.phase(reach.towards_rest) * 4 / math.pi) % 8]} side"
@@ -101,8 +109,19 @@ def _filling(scenario: Scenario, reach: Reach, subject: str) -> str:
             f"{subject} fills {side}, {_percent(reach.share)} of the land. The outbreaks beyond "
             "the barrier are not yet large enough to last."
         )
-    why = "the barrier holds" if scenario.drawn.zones else "the rest is not joined to it"
-    return f"{subject} fills {side}, {_percent(reach.share)} of the land, and stops there: {why}."
+    share = _percent(reach.share)
+    return f"{subject} fills {side}, {share} of the land, and stops there: the barrier holds."
+
+
+def _is_walled_in(scenario: Scenario, reach: Reach) -> bool:
+    """Return whether a zone keeps the front from some land, and not the sea alone."""
+    land = scenario.land_at(math.inf)
+    parts = shapely.get_parts(replace(land, walls=()).shape)
+    starts = shapely.union_all([ellipse_of(each) for each in scenario.drawn.outbreaks])
+    joined = shapely.area(
+        shapely.intersection(parts[shapely.intersects(parts, starts)], land.shape)
+    ).sum()
+    return bool(reach.share < _ALL * joined / land.shape.area)
 
 
 def _name(zone: Zone) -> str:
