@@ -22,15 +22,12 @@ from layouts.figures.theme import themed
 from layouts.parts import refusal
 from solver import Scenario, ScenarioError
 from solver.analysis import phase
+from solver.analysis.drawn_parameters import DRAWN_KEY, is_strength, redrawn
 from solver.analysis.free_parameters import OUTBREAK_SIZE, FreeParameter
 from solver.scenarios.habitats import EXPANSION
 from solver.scenarios.links import Fields
-from solver.scenarios.plane.refusals import refuse_on_map
 
-_TOO_MANY_SOLVES = (
-    "It takes a thousand solves, which on a drawn map is too long to wait. Find one tipping point "
-    "at a time, or run epifront sweep."
-)
+_HELD = " A wave that a belt or a wall holds counts as vanishing."
 _BATCH_SECONDS = 0.25
 _AXES = (ids.PHASE_X, ids.PHASE_Y)
 _RANGES = [ids.range_of(axis) for axis in _AXES]
@@ -49,7 +46,10 @@ def _parameters(
     parameters = smooth_parameters(scenario)
     parameters.pop(OUTBREAK_SIZE.key, None)
     usual = [each.key for each in scenario.model.parameters if each.primary]
-    if scenario.habitat.fronts:
+    if scenario.habitat.has_area:  # a zone's strength and breadth, or else the disease's rates
+        zone = [[key, f"{key.partition('.')[0]}.breadth"] for key in parameters if is_strength(key)]
+        usual = [*(zone[0] if zone else [EXPANSION.key]), *usual]
+    elif scenario.habitat.fronts:
         usual = [EXPANSION.key, *(each.key for each in scenario.habitat.parameters)]
     return parameters, pair(parameters, chosen, usual)
 
@@ -108,7 +108,12 @@ def refine_map(
         return refused | {"next": no_update} | _controls(None, 0)
     # Moving along either axis leaves the map as it is; only its dot moves.
     keys = [x.parameter.key, y.parameter.key]
-    question = [apart_from(fields, *keys), keys, list(x.span), list(y.span)]
+    question = [
+        apart_from(fields | _at_low_ends(scenario, x, y), *keys),
+        keys,
+        list(x.span),
+        list(y.span),
+    ]
     if not progress or progress["question"] != question:
         progress = {"question": question, "clicks": clicks, "grid": phase.BLANK, "share": 0}
         progress["curves"] = []
@@ -118,7 +123,8 @@ def refine_map(
 
     is_running = not (is_cancelled or _is_finished(progress))
     if _is_finished(progress):
-        label, status = None, f"Finished, at {phase.CELLS} × {phase.CELLS}."
+        cells, has_zones = phase.finest_cells(scenario), scenario.drawing and scenario.drawn.zones
+        label, status = None, f"Finished, at {cells} × {cells}." + _HELD * bool(has_zones)
     elif is_cancelled:
         label, status = "Continue", "Cancelled; this map is unfinished."
     else:
@@ -134,11 +140,16 @@ def refine_map(
 
 
 def _axes(scenario: Scenario, chosen: list[str], ranges: list[list[str]]) -> list[phase.Axis]:
-    refuse_on_map(scenario, "Phase map", _TOO_MANY_SOLVES)
     _, (x, y) = _parameters(scenario, chosen)
     if x.key == y.key:
         raise ScenarioError("Phase map", "Both axes show the same parameter. Choose two.")
     return [axis_of(parameter, *typed) for parameter, typed in zip((x, y), ranges, strict=True)]
+
+
+def _at_low_ends(scenario: Scenario, *axes: phase.Axis) -> Fields:
+    """Return the drawing as it is at the axes' low ends, which is the same from every point."""
+    drawn = {a.parameter.key: a.span.low for a in axes if DRAWN_KEY.fullmatch(a.parameter.key)}
+    return redrawn(scenario.drawn, drawn).to_fields() if drawn else {}
 
 
 def _is_finished(progress: dict[str, Any]) -> bool:

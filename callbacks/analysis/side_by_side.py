@@ -27,8 +27,6 @@ def show_sides(fields: Fields | None, pinned: Fields | None, look: Json) -> tupl
     if not (fields and pinned):
         return None, True
     runs = solved(pinned), solved(fields)
-    if any(run.maps for run in runs):  # the comparison's tables say why
-        return None, True
     with service().admitted():
         made = sides(runs, look)
     for number, (name, run) in enumerate(zip(NAMES, runs, strict=True)):
@@ -50,7 +48,6 @@ def prepare_video(_clicks: int, fields: Fields, pinned: Fields | None) -> tuple[
         runs = [solved(each) for each in (pinned, fields) if each]
     except ScenarioError as error:
         return no_update, refusal(f"Nothing was saved. {error}")
-    runs = runs[-1:] if any(run.maps for run in runs) else runs
     with service().admitted():
         made = sides(runs, _SLIDE_LOOK)
     names = NAMES if len(runs) > 1 else [""]

@@ -17,7 +17,7 @@ from layouts.parts import options, refusal
 from solver import Scenario, ScenarioError, limits
 from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.uncertainty.bands import Bands, batches
-from solver.analysis.uncertainty.sampling import Draws, read_ranges
+from solver.analysis.uncertainty.sampling import DRAWS, Draws, read_ranges
 from solver.data.fitting.caveats import name_of
 from solver.models.parameter import Parameter, Slider
 from solver.models.tables import read_number
@@ -27,6 +27,7 @@ from solver.scenarios.links import Fields
 _ROWS = [ids.range_row(number) for number in range(limits.FITTED_NUMBERS)]
 _ASKED = [Input(while_open("bands"), "data"), Input(ids.ASKED, "data"), State(VIEW, "data")]
 _USUAL_SHARE = 0.2  # either side of a value, while its boxes are empty
+_DRAWS_ON_A_MAP = 50  # each costs as much as some fifty on a line
 _SEED = Parameter("seed", "", "Seed", "", 1, Slider(0, 1), valid=(0, 1e9), whole=True)
 _PLACE = Parameter("at", "", "Distance", "", 0, Slider(0, 1), valid=(-1e12, 1e12))
 
@@ -96,7 +97,8 @@ def _draws(scenario: Scenario, view: Fields) -> Draws:
         for parameter, low, high in _typed_ranges(scenario, view)
     ]
     seed = read_number(view.get(ids.SEED_KEY, "").strip() or _SEED.default, _SEED, _SEED.label)
-    return Draws.within(read_ranges(scenario, ranges), int(seed))
+    count = _DRAWS_ON_A_MAP if scenario.habitat.has_area else DRAWS
+    return Draws.within(read_ranges(scenario, ranges), int(seed), count)
 
 
 @on(
@@ -158,6 +160,8 @@ def _show(fields: Fields, scenario: Scenario, bands: Bands, typed: str, look: Js
             sentence = findings.arrival(scenario, bands, place)
         except ScenarioError as error:
             place, sentence = None, refusal(error)
+    elif "arrivals" in bands.curves:
+        sentence = findings.town_arrivals(scenario, bands)
     set_props(ids.PLACE_BOX, {"hidden": "right" not in bands.curves})
     set_props(ids.ARRIVAL, {"children": sentence})
     set_props(ids.SHARES, {"children": findings.shares(bands, scenario.habitat.fronts > 0)})

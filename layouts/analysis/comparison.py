@@ -75,10 +75,7 @@ def comparison(pinned: Result, current: Result) -> Component:
     if inputs[0] == inputs[1]:
         return html.P("Pinned. Now change something to see the difference.", className="status")
     tables = [_differences("Inputs", *inputs), _differences("Outcomes", *outcomes)]
-    if not (pinned.maps or current.maps):
-        return html.Div(tables, className="pair")
-    why = "Two maps do not play side by side, so the pinned run is dashed in the charts below."
-    return html.Div([html.Div(tables, className="pair"), html.P(why, className="hint")])
+    return html.Div(tables, className="pair")
 
 
 def _differences(title: str, *sides: dict[str, tuple[str, str]]) -> Component:

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts import ids
 from layouts.explorer import animation
-from layouts.figures.style import Json, compact
+from layouts.figures.style import BLANK, Json, compact
 from layouts.figures.timeline import PINNED_NAME
 from layouts.parts import attributes, button, graph, slider, slot, table
 from layouts.wording import HEADLINES, ending_of
@@ -74,10 +74,13 @@ def _running_counts(result: Result) -> dict[str, Floats]:
 
 def sides(runs: Sequence[Result], look: Json) -> list[Json]:
     """Return a `Side` of assets/js/types.d.ts for each of one or two runs."""
-    has_space = [run.scenario.habitat.has_space for run in runs]
-    is_pair = len(runs) > 1 and len(set(has_space)) == 1
+    spaces = {(run.scenario.habitat.has_space, run.scenario.habitat.has_area) for run in runs}
+    is_pair = len(runs) > 1 and len(spaces) == 1
     others = reversed(runs) if is_pair else [None] * len(runs)
     pictures = [_alone(run, other, look) for run, other in zip(runs, others, strict=True)]
+    planes = [picture["plane"] for picture in pictures if "plane" in picture]
+    for plane in planes:  # so that a shade means the same in both
+        plane["highest"] = max(each["highest"] for each in planes)
     return [
         {
             "picture": picture,
@@ -91,6 +94,8 @@ def sides(runs: Sequence[Result], look: Json) -> list[Json]:
 def _alone(run: Result, other: Result | None, look: Json) -> Json:
     """Picture one run on axes that fit the other too, so that the eye compares like with like."""
     picture = animation.picture(run, other, look)
+    if run.maps:
+        return picture | {"profiles": BLANK}
     figure = picture["profiles"]
     own = (trace for trace in figure["data"] if trace["name"] != PINNED_NAME)
     figure["data"] = [trace for trace in own if not trace.get("meta", {}).get("run")]

@@ -10,11 +10,13 @@ from layouts.figures import style
 from layouts.figures.style import Json, axis, colour_of, compact, guide, line, span_axis
 from layouts.wording import unit_of
 from solver import Scenario
+from solver.analysis.drawn_parameters import DRAWN_KEY
 from solver.analysis.free_parameters import FreeParameter
 from solver.analysis.phase import CELLS, LETTERS, Axis, filled
 from solver.analysis.sensitivity import ReproductionNumbers
 from solver.analysis.threshold import in_words
 from solver.formulas.arrays import Flags
+from solver.formulas.formula import as_text
 from solver.models.parameter import Slider
 from solver.theory.decision import Course
 
@@ -68,9 +70,23 @@ def phase_figure(
         xaxis=_parameter_axis(scenario, x.parameter, x.span),
         yaxis=_parameter_axis(scenario, y.parameter, y.span),
         annotations=labels,
-        meta={"keys": [x.parameter.key, y.parameter.key]},
+        meta={"keys": [x.parameter.key, y.parameter.key], "drawnAxes": _drawn_axes(x=x, y=y)},
         hovermode="closest",
     )
+
+
+def _drawn_axes(**axes: Axis) -> dict[str, str]:
+    """Return the link's keys that fix each axis of the drawing, whose range follows its value."""
+    return {
+        f"phase.{name}.{part}": text
+        for name, each in axes.items()
+        if DRAWN_KEY.fullmatch(each.parameter.key)
+        for part, text in (
+            ("low", as_text(each.span.low)),
+            ("high", as_text(each.span.high)),
+            ("scale", "log" if each.span.log else "linear"),
+        )
+    }
 
 
 def _cell_edges(span: Slider) -> list[float]:

@@ -7,7 +7,7 @@ from layouts.charts import IN_TABS, TIMELINE
 from layouts.figures.chart import Chart
 from solver import Result
 
-# These take many solves, so their tabs draw them. They are not offered on a map.
+# These take many solves, so their tabs draw them. A map has only the first.
 _ANALYSES = {ids.PHASE: "Phase map", ids.CURVES: "Sensitivity", ids.ELASTICITIES: "Elasticities"}
 
 
@@ -16,7 +16,7 @@ def saved_figures(result: Result) -> dict[str, str]:
     animation = {ids.PROFILES: "Arrival times" if result.maps else "Profiles", ids.MAP: "Map"}
     if not result.scenario.habitat.has_space:
         animation = {}
-    analyses = {} if result.maps else _ANALYSES
+    analyses = {ids.PHASE: _ANALYSES[ids.PHASE]} if result.maps else _ANALYSES
     return animation | _captions(TIMELINE, result) | analyses | _captions(IN_TABS, result)
 
 

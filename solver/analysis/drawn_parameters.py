@@ -47,7 +47,8 @@ def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
         for key, factor in zone.factors.items():
             found.append((replace(factor_on(scenario.parameters[key]), key=SCALE + key), factor))
         breadth = breadth_of(zone)
-        found.append((replace(_BREADTH, slider=Slider(breadth / 10, 2 * breadth)), breadth))
+        ends = (float(f"{factor * breadth:.4g}") for factor in (0.1, 2))
+        found.append((replace(_BREADTH, slider=Slider(next(ends), next(ends))), breadth))
         found.append((replace(ZONE_TIME, slider=Slider(0, max(scenario.t_end, zone.t))), zone.t))
         for each, value in found:
             yield prefixed(each, f"z{number}", zone.name or f"Zone {number}"), value

@@ -28,7 +28,9 @@ LETTERS = {
     "fizzles": "f", "burns-through": "b",
 }  # fmt: skip
 BLANK = UNKNOWN * SIDE**2
-_FIRST_STRIDE = 8
+# Each pass has a stride and a share of the work. The first ones cover the whole grid.
+_PASSES, _WHOLE_STRIDE = ((16, 0.04), (8, 0.1), (4, 0.13), (2, 0.25), (1, 0.48)), 8
+_PASSES_ON_A_MAP, _WHOLE_STRIDE_ON_A_MAP = ((32, 0.1), (16, 0.2), (8, 0.25), (4, 0.45)), 16
 _CURVE_CELLS = 32
 
 Point = tuple[int, int]  # row (along y), column (along x)
@@ -57,7 +59,7 @@ def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> t
     warm_up()
     deadline, letters = time.thread_time() + seconds, list(grid)
     xs, ys = x.values(), y.values()
-    for progress, (row, column) in _undecided_points(letters):
+    for progress, (row, column) in _undecided_points(scenario, letters):
         if time.thread_time() > deadline:
             return "".join(letters), progress
         try:
@@ -69,11 +71,22 @@ def refine(scenario: Scenario, x: Axis, y: Axis, grid: str, seconds: float) -> t
     return "".join(letters), 1.0
 
 
-def _undecided_points(letters: list[str]) -> Iterator[tuple[float, Point]]:
+def finest_cells(scenario: Scenario) -> int:
+    """Return the cells along a side of the finished map. Runs in the plane cost more."""
+    return CELLS // _passes(scenario)[0][-1][0]
+
+
+def _passes(scenario: Scenario) -> tuple[tuple[tuple[int, float], ...], int]:
+    if scenario.habitat.has_area:
+        return _PASSES_ON_A_MAP, _WHOLE_STRIDE_ON_A_MAP
+    return _PASSES, _WHOLE_STRIDE
+
+
+def _undecided_points(scenario: Scenario, letters: list[str]) -> Iterator[tuple[float, Point]]:
     """Yield the points still to decide, reading `letters` as the caller fills it in."""
-    done = 0.0
-    for stride, share in ((16, 0.04), (_FIRST_STRIDE, 0.1), (4, 0.13), (2, 0.25), (1, 0.48)):
-        if stride >= _FIRST_STRIDE:
+    done, (passes, whole_stride) = 0.0, _passes(scenario)
+    for stride, share in passes:
+        if stride >= whole_stride:
             points = set(product(range(0, SIDE, stride), repeat=2))
         else:
             points = {
@@ -118,6 +131,8 @@ def threshold_contours(scenario: Scenario, x: Axis, y: Axis) -> tuple[Floats, Fl
     )
     # Bounded, and nearly straight where it crosses zero whether the axes are linear or not.
     excess = 1 - 2 / (1 + numbers)
+    if scenario.habitat.has_area:  # where that index is a disc's, and not the drawing's
+        excess[:, :, 1] = np.nan
     r0, risk = (
         [[(x.span.at(column / cells), y.span.at(row / cells)) for row, column in segment]
          for segment in _zero_contour(excess[:, :, which])]

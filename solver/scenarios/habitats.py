@@ -101,9 +101,7 @@ register_habitat(Habitat("radial", "Outwards from a centre", 1, (H0, EXPANSION, 
 register_habitat(Habitat("line", "Along a line, with drift", 2, (H0, EXPANSION, ADVECTION)))
 register_habitat(Habitat("closed", "Closed region", 0, (LENGTH,)))
 register_habitat(Habitat("well-mixed", "Well mixed (no space)", 0, (), coordinates=0))
-register_habitat(
-    Habitat("plane", "On a map that you draw", 1, (EXPANSION, WIDTH, HEIGHT), coordinates=2)
-)
+register_habitat(Habitat("plane", "On a map", 1, (EXPANSION, WIDTH, HEIGHT), coordinates=2))
 
 T_END = Parameter(
     "t_end", "T", "Time shown",

@@ -149,9 +149,10 @@ def test_a_country_is_chosen_by_name_and_tells_when_the_front_arrives(visit):
 def test_panels_serve_a_map_or_say_why_not(visit):
     zone = {"name": "All", "scale": {"transmission": 1}, "points": [[-99, -9], [99, -9], [0, 99]]}
     page = visit(f"{SMALL}&expansion=0&zones={quote(json.dumps([zone]))}")
-    for tab in ("sensitivity", "speed", "stop"):
+    for tab in ("sensitivity", "speed"):
         expect(page.click(f"#tab-{tab}")(f"#panel-{tab}")).to_contain_text("on a drawn map")
-    expect(page(".tipping").first).to_contain_text("All: factor on transmission")
+    expect(page.click("#tab-stop")(".tipping").first).to_contain_text("All: factor on transmission")
+    expect(page("#phase")).to_contain_text("All: breadth")
 
 
 def test_the_map_stands_in_until_there_are_arrival_times(visit):

@@ -102,6 +102,10 @@ SQUARE_KM2 = 7892.2
         ("density", ["12,5", "1.234,5"], [12.5, 1234.5]),
         ("density", ["1.234", "3"], [1.234, 3]),
         ("pop_per_sq_mi", [259, 2.59], [100, 1]),
+        ("Population (thousands)", ["789.220", "7.892"], [100, 1]),
+        ("pop_millions", [0.78922, 0.007892], [100, 1]),
+        ("POP2000", [789_220, 7892], [100, 1]),
+        ("Bevölkerungsdichte", [100, 1], [100, 1]),
         ("population", [789_220, -9999], [100]),
         ("population", [789_220, None], [100]),
     ],
@@ -119,6 +123,17 @@ def test_a_column_can_be_named_and_else_the_latest_population_counts():
     assert read_outline(content, column="Foxes").districts[0].density == pytest.approx(2, 1e-3)
     with pytest.raises(ScenarioError, match="no column “boar”"):
         read_outline(content, column="boar")
+
+
+@pytest.mark.parametrize("heading", ["road_density", "Housing density", "case_density"])
+def test_a_density_of_something_else_is_only_offered(heading):
+    outline = read_outline(features({heading: 3, "name": "A"}, {heading: "4", "name": "B"}))
+    assert (outline.districts, outline.columns) == ((), (heading,))
+
+
+def test_districts_are_named_by_the_finest_administrative_level():
+    rows = ({"ADM0_EN": "Land", "ADM2_EN": name, "pop": 9} for name in ("East", "West"))
+    assert [zone.name for zone in read_outline(features(*rows)).districts] == ["East", "West"]
 
 
 def test_figures_under_an_unknown_heading_are_pointed_out():

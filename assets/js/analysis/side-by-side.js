@@ -2,11 +2,12 @@
 
 import { byId, clamp, headcount, inputById, rounded, say, showNumber, targetOf } from "../dom.js";
 import { profilesAt, unseen } from "../explorer/animation.js";
-import { paint } from "../explorer/canvas.js";
+import { mostPixelRatio, paint } from "../explorer/canvas.js";
 import { Frames, valueAt } from "../explorer/frames.js";
 import { draw } from "../explorer/graphs.js";
 import { clock, clockText, currentTime, setPlaying } from "../explorer/player.js";
 import { watch } from "../explorer/watching.js";
+import { MapPlayback } from "../map/playback.js";
 
 /** A run can be read at any time. One that ends before the clock does stays at its end. */
 export class Run {
@@ -16,11 +17,21 @@ export class Run {
     this.counts = counts;
     this.isPeople = isPeople;
     this.frames = picture.frames.map((packed) => new Frames(packed));
+    this.map = picture.plane && new MapPlayback(picture.plane, picture.units.distance);
   }
 
   /** @param {number} time */
   figureAt(time) {
     return profilesAt(this.picture, this.frames, Math.min(time, this.picture.duration));
+  }
+
+  /** @type {(canvas: HTMLCanvasElement, time: number) => void} The canvas fills its parent. */
+  paintAt(canvas, time) {
+    if (!this.map) return paint(canvas, this.figureAt(time));
+    const { width, height, type } = watch(canvas.parentElement ?? canvas, !clock.isPlaying);
+    const ratio = Math.min(devicePixelRatio, mostPixelRatio());
+    if (!width) return;
+    this.map.paint(canvas, Math.min(time, this.picture.duration), [width, height], type, ratio);
   }
 
   /** @type {(time: number) => [string, string][]} */
@@ -39,7 +50,7 @@ function showMoment() {
   if (!runs.length || (clock.isPlaying && !watch(byId("side-by-side")).isInView)) return;
   runs.forEach((run, side) => {
     const canvas = /** @type {HTMLCanvasElement} */ (byId(`side-canvas-${side}`));
-    paint(canvas, run.figureAt(currentTime()));
+    run.paintAt(canvas, currentTime());
     run.countsAt(currentTime()).forEach(([, text], row) => {
       showNumber(byId(`side-${side}-count-${row}`), text);
     });
@@ -58,6 +69,8 @@ const resizing = new ResizeObserver(showMoment);
 export function showSides(sides) {
   runs = (sides ?? []).map((side) => new Run(side));
   runs.forEach((run, side) => {
+    byId(`side-canvas-${side}`).classList.toggle("of-map", Boolean(run.map));
+    if (run.map) return;
     const { data, layout } = unseen(run.figureAt(0));
     draw(`side-${side}`, { data, layout: { ...layout, hovermode: false } });
   });

@@ -3,7 +3,7 @@
 import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
 import { showPicture } from "../explorer/animation.js";
 import { hold, rewind } from "../explorer/player.js";
-import { openView } from "../explorer/view.js";
+import { openView, setView } from "../explorer/view.js";
 import { unzoom } from "../explorer/zoom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";
 import { BUSY, backOff } from "../network.js";
@@ -204,8 +204,15 @@ addEventListener("requestfailed", () => {
 });
 addEventListener("slide", (event) => slide(/** @type {CustomEvent} */ (event).detail));
 
-/** @type {(click: Json, phaseMap: Figure) => void} */
-export function loadPoint({ points: [{ x, y }] }, { layout: { meta } }) {
+/** @type {(click: Json, phaseMap: Figure) => Promise<void>} */
+export async function loadPoint({ points: [{ x, y }] }, { layout: { meta } }) {
   if (!isCurrent(meta.fields, meta.keys)) return;
-  slide({ [meta.keys[0]]: String(rounded(x, 4)), [meta.keys[1]]: String(rounded(y, 4)) });
+  const values = { [meta.keys[0]]: String(rounded(x, 4)), [meta.keys[1]]: String(rounded(y, 4)) };
+  if (!Object.keys(meta.drawnAxes).length) return slide(values);
+  // A number of the drawing is no field, so the server redraws it.
+  const { ask } = await import("../map/dialog.js");
+  const { changes } = await ask("redrawn", JSON.stringify({ fields: state.fields, values }));
+  if (!changes) return;
+  setView(meta.drawnAxes);
+  slide(changes);
 }

@@ -57,7 +57,7 @@ function sceneOf(picture, plane, styled) {
 }
 
 /** @type {(canvas: HTMLCanvasElement, size: number[], ratio: number) => CanvasRenderingContext2D} */
-function cleared(canvas, [width, height], ratio) {
+export function cleared(canvas, [width, height], ratio) {
   const [across, down] = [Math.round(ratio * width), Math.round(ratio * height)];
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });

@@ -63,6 +63,14 @@ export function drawingOf(picture) {
   return drawing;
 }
 
+/** @type {(plane: PackedPlane) => Drawing} Returns a run's own drawing, whatever the form holds. */
+export function solvedDrawingOf({ drawing }) {
+  const [outbreaks, zones] = [drawing.outbreaks, drawing.zones].map((text) =>
+    JSON.parse(text ?? "[]").filter((/** @type {Json} */ item) => !isDistrict(item)),
+  );
+  return { outbreaks, zones };
+}
+
 /** @type {() => Shape | undefined} */
 export const chosenShape = () =>
   state.picture && work.chosen

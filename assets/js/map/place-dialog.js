@@ -16,6 +16,10 @@ const COORDINATES = {
 const ABOUT_FILES =
   "GeoJSON, TopoJSON, KML, KMZ or a zipped shapefile. Districts with a population or density " +
   "column get hosts of their own. The server does not keep the file.";
+const OTHER_COLUMN = "“Real place…” lets you choose the column.";
+
+/** @type {{file: File, columns: string[]} | null} It is kept so that its column can be changed. */
+let lastOpened = null;
 
 export function openPlaceDialog() {
   const name = create("input", {
@@ -55,6 +59,7 @@ export function openPlaceDialog() {
       holding("label", "hint", "Its coordinates ", kind),
       chooser,
     ),
+    ...columnChoice(),
     credit,
   );
   name.focus();
@@ -62,11 +67,24 @@ export function openPlaceDialog() {
   const refuse = (/** @type {string} */ why) =>
     status.replaceChildren(holding("span", "error", why));
 
-  /** @type {(title: string, source: {name?: string, file?: File}) => Promise<void>} */
+  function columnChoice() {
+    if (!lastOpened?.columns.length) return [];
+    const { file, columns } = lastOpened;
+    const menu = create("select", { id: "hosts-column" });
+    menu.append(
+      new Option("Choose a column…", ""),
+      ...columns.map((each) => new Option(each, each)),
+    );
+    menu.onchange = () => menu.value && open(file.name, { file, column: menu.value });
+    return [holding("label", "hint", `Take the hosts of ${file.name} from `, menu)];
+  }
+
+  /** @type {(title: string, source: {name?: string, file?: File, column?: string}) => Promise<void>} */
   async function open(title, source) {
     status.textContent = `Opening ${title}…`;
-    const asked = JSON.stringify({ fields: state.fields, kind: kind.value, name: source.name });
-    const { fields, file, say } = await ask("outline", new Blob([asked, "\n", source.file ?? ""]));
+    const { file: map, ...chosen } = source;
+    const asked = JSON.stringify({ fields: state.fields, kind: kind.value, ...chosen });
+    const { fields, file, say, columns } = await ask("outline", new Blob([asked, "\n", map ?? ""]));
     if (!dialog.open) return;
     if (!fields) {
       refuse(source.file ? `${title} was not opened. ${say}` : say);
@@ -81,7 +99,9 @@ export function openPlaceDialog() {
     const { view: _, ...view } = state.view; // The map is to be in view.
     store("link", addressOf({ fields, pinned: state.pinned, view }));
     const [aboutPlace, aboutScenario = ""] = say.split("\n");
-    update({ message: aboutPlace, chosen: null, tool: "" });
+    lastOpened = map ? { file: map, columns } : null;
+    const message = columns.length ? `${aboutPlace} ${OTHER_COLUMN}` : aboutPlace;
+    update({ message, chosen: null, tool: "" });
     // The new form clears the notice when it comes.
     await new Promise((resolve) => work.addEventListener("shown", resolve, { once: true }));
     setProps("edit-notice", { children: aboutScenario });

@@ -21,6 +21,7 @@ const FRAMES_PER_SECOND = 30;
 const KEY_FRAME_MS = 1000;
 const LAST_FRAME_MS = 1000;
 const MARGIN = 24;
+const MAP_TYPE = 18;
 const LEGEND_ENTRY = 170;
 const ROWS = { title: 44, legend: 76, plot: 108, plotEnd: 620, counts: 652, clock: 698 };
 
@@ -67,6 +68,16 @@ async function profilePainter(column, workspace) {
   };
 }
 
+/** @type {(column: Column, workspace: HTMLElement) => (context: Context) => void} */
+function planePainter({ left, width, run }, workspace) {
+  const [canvas, top] = [workspace.appendChild(create("canvas")), ROWS.title + MARGIN];
+  return (context) => {
+    const time = Math.min(currentTime(), run.picture.duration);
+    run.map?.paint(canvas, time, [width, ROWS.plotEnd - top], MAP_TYPE, 1);
+    context.drawImage(canvas, left, top);
+  };
+}
+
 /** @type {(picture: Picture, toLight: Fields) => (context: Context) => Promise<void>} */
 const mapPainter = (picture, toLight) => async (context) => {
   const svg = await svgOf("map", picture, toLight, []);
@@ -98,11 +109,12 @@ async function slideMaker({ sides, names }, workspace, toLight) {
     return { left: MARGIN + k * (width + MARGIN), width, name: names[k], run: new Run(side) };
   });
   const { picture } = state;
-  const isMap =
-    picture?.hasMap && (picture.plane || viewOf(picture) === "map") && sides.length === 1;
+  const isMap = picture?.hasMap && viewOf(picture) === "map" && sides.length === 1;
+  const painterOf = (/** @type {Column} */ column) =>
+    (column.run.map ? planePainter : profilePainter)(column, workspace);
   const painters = isMap
     ? [mapPainter(picture, toLight)]
-    : await Promise.all(columns.map((column) => profilePainter(column, workspace)));
+    : await Promise.all(columns.map(painterOf));
   const slide = create("canvas", SLIDE);
   const context = /** @type {Context} */ (slide.getContext("2d"));
   const colours = getComputedStyle(workspace);

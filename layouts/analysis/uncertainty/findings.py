@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from dash import html
 from dash.development.base_component import Component
 
+from layouts.parts import table
 from layouts.wording import shown
 from solver import Scenario
-from solver.analysis.uncertainty.bands import Bands
+from solver.analysis.uncertainty.bands import Bands, largest_towns
 from solver.data.observations.questions import listed
 from solver.results.formatting import dated
+from solver.scenarios.phrases import date_at
 
 CAVEATS = {
     "misses": "The model did not fit its data, so these bands mean little.",
@@ -79,6 +81,26 @@ def arrival(scenario: Scenario, bands: Bands, place: float) -> str:
     if high is None:
         return f"{usual}, and in 95% of draws at {when(low)} or later. {count}."
     return f"{usual}, and in 95% of draws between {when(low)} and {when(high)}."
+
+
+def town_arrivals(scenario: Scenario, bands: Bands) -> Component:
+    """Tabulate when the front reaches the largest towns, the earliest first."""
+
+    def when(t: float | None) -> str:
+        return "later or never" if t is None else date_at(scenario, t) or shown(t, 3)
+
+    found = zip(largest_towns(scenario), bands.town_arrivals(), strict=True)
+    rows = []
+    for town, (times, arrived) in sorted(
+        found, key=lambda each: (-each[1].arrived, each[1].times[2] or 0)
+    ):
+        low, _, middle, _, high = times
+        span = f"{when(low)} or later" if high is None else f"{when(low)} to {when(high)}"
+        rows.append(
+            (town.name, when(middle), "–" if low is None else span, f"{arrived} of {bands.solved}")
+        )
+    unit = f" ({scenario.units.time})" * bool(scenario.units.time and not scenario.calendar)
+    return table(("Town", f"Median arrival{unit}", "In 95% of draws", "Reached in"), rows)
 
 
 def fit_note(names: Iterable[str], caveats: str) -> list[Component]:

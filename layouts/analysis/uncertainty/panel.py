@@ -49,7 +49,7 @@ def bands_panel() -> list[Component]:
         "What could happen",
         slot(ids.SHARES),
         slot(ids.PLACE_BOX, row(labelled_box(ids.PLACE, "When does it reach this distance?"))),
-        html.P(id=ids.ARRIVAL),
+        slot(ids.ARRIVAL),
     )
     charts = [
         card(title, graph(ids.GRAPHS[name], f"{label}, with bands"), id=f"{ids.GRAPHS[name]}-card")

@@ -11,8 +11,10 @@ import numpy as np
 from solver import limits
 from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.places.towns import Town, towns_of
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
+from solver.scenarios.habitats import TOLERANCE
 from solver.scenarios.scenario import Scenario
 from solver.simulate import simulate
 
@@ -22,6 +24,7 @@ Solved = dict[str, Any]  # one draw's `outcome`, its `curves` by name, and any `
 
 _BATCH = 10  # draws
 _FRAMES = 101
+_TOWNS = 10
 _TOLERANCES = (1e-4, 1e-3)  # the least and the most
 _SHARE_OF_SPAN = 0.01  # so that a draw's error is far less than its band is wide
 _BUDGET = limits.WORK_PER_SOLVE / 8
@@ -41,6 +44,7 @@ class Bands:
     t: Floats
     outcomes: Mapping[str, int]
     curves: Mapping[str, Floats]  # [solved draw, frame]: left, right, area, risk_index, cases
+    # On a real place, `curves` also has the `arrivals` [solved draw, town].
     failure: str  # why the first draw that failed did so
 
     @property
@@ -64,10 +68,21 @@ class Bands:
         """Return when the front reaches a place. A negative place is the left front's to reach."""
         fronts = -self.curves["left"] if place < 0 else self.curves["right"]
         times = np.array([_crossing(self.t, front, abs(place)) for front in fronts])
-        at_levels = np.quantile(times, LEVELS, method="inverted_cdf").tolist()
-        return Arrival(
-            [t if t < math.inf else None for t in at_levels], int((times < math.inf).sum())
-        )
+        return _quantiles(times)
+
+    def town_arrivals(self) -> list[Arrival]:
+        """Return when the front reaches each of the `largest_towns`."""
+        return [_quantiles(np.where(t >= 0, t, math.inf)) for t in self.curves["arrivals"].T]
+
+
+def _quantiles(times: Floats) -> Arrival:
+    at_levels = np.quantile(times, LEVELS, method="inverted_cdf").tolist()
+    return Arrival([t if t < math.inf else None for t in at_levels], int((times < math.inf).sum()))
+
+
+def largest_towns(scenario: Scenario) -> Sequence[Town]:
+    """Return the towns at which each draw's arrival is kept."""
+    return towns_of(scenario)[:_TOWNS]
 
 
 def solve_batch(scenario: Scenario, draws: Draws, batch: int) -> list[Solved]:
@@ -75,6 +90,8 @@ def solve_batch(scenario: Scenario, draws: Draws, batch: int) -> list[Solved]:
     size = _batch_size(scenario)
     numbers = range(size * batch, min(size * (batch + 1), len(draws)))
     tolerance = float(np.clip(_SHARE_OF_SPAN * draws.narrowest, *_TOLERANCES))
+    if scenario.habitat.has_area:  # leaving out the harder draws would bias the bands by more
+        tolerance = min(2 * scenario.tolerance, TOLERANCE.valid[1])
     shown = replace(scenario, frames=_FRAMES, tolerance=max(scenario.tolerance, tolerance))
     return [_solve(shown, draws.settings(number)) for number in numbers]
 
@@ -108,10 +125,14 @@ def _solve(scenario: Scenario, settings: Mapping[str, float]) -> Solved:
         return failed | {"failure": f"It is not a valid scenario. {error}"}
     result = simulate(drawn, budget=_BUDGET)
     series = result.series
+    if result.maps and not result.accuracy.met and series.t.size == _FRAMES:
+        return failed | {"failure": "Its area misses the tolerance. Accept a larger one."}
     if not result.accuracy.met or series.t.size < _FRAMES:
         return failed | {"failure": "It needs more work than a draw may take. Show a shorter time."}
     curves = {name: getattr(series, name, None) for name in ("left", "right", "area", "risk_index")}
     curves["cases"] = result.cases
+    if result.maps and (towns := largest_towns(scenario)):
+        curves["arrivals"] = result.maps.arrival_at([t.x for t in towns], [t.y for t in towns])
     verdict = result.verdict
     return {
         "outcome": verdict.outbreak or verdict.outcome,

@@ -48,9 +48,9 @@ class Draws:
         return cls(spans, np.round(np.transpose(shares) * _LEVELS).astype(np.uint16))
 
     @classmethod
-    def within(cls, spans: Mapping[str, Slider], seed: int) -> "Draws":
+    def within(cls, spans: Mapping[str, Slider], seed: int, count: int = DRAWS) -> "Draws":
         """Sample each span uniformly, or log-uniformly if it is logarithmic, by Latin hypercube."""
-        shares = latin_hypercube(DRAWS, len(spans), seed)
+        shares = latin_hypercube(count, len(spans), seed)
         return cls(spans, np.round(shares * _LEVELS).astype(np.uint16))
 
     def __len__(self) -> int:

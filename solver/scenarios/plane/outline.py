@@ -16,7 +16,7 @@ from solver.scenarios.plane.cleaning import (
     without_slivers,
     without_specks,
 )
-from solver.scenarios.plane.district_columns import has_figures
+from solver.scenarios.plane.district_columns import columns_of_figures
 from solver.scenarios.plane.districts import as_zones, census_of, rings_of
 from solver.scenarios.plane.drawing import Ring, Zone
 from solver.scenarios.plane.geojson import FIELD, Polygon
@@ -45,6 +45,7 @@ class Outline(NamedTuple):
     districts: tuple[Zone, ...] = ()
     density: float | None = None  # the mean
     name: str = ""
+    columns: tuple[str, ...] = ()  # of a file, any of which the user may choose as the hosts
 
     @property
     def is_in_km(self) -> bool:
@@ -104,6 +105,7 @@ def outline_of(polygons: list[Polygon], kind: str = "auto", column: str = "") ->
 
     areas[kept] = shapely.area(parts)
     zones: tuple[Zone, ...] = ()
+    columns = columns_of_figures([each.properties for each in polygons])
     if census := census_of(polygons, areas, "km²" if is_in_km else "unit of area", column):
         census = census._replace(district_of=census.district_of[kept])
         if (count := len({*census.district_of})) > limits.DISTRICTS:
@@ -115,12 +117,13 @@ def outline_of(polygons: list[Polygon], kind: str = "auto", column: str = "") ->
             gaps = _gaps(joined - land, parts, width) if has_gaps else []
             zones, simple, said = as_zones(census, parts, gaps, size, width)
             notices += said
-    elif has_figures([each.properties for each in polygons]):
+    elif columns:
         notices.append("No column is headed population or density, so its hosts are spread evenly.")
     if not zones:
         simple = _simplified(joined, size, _MOST_POINTS if is_in_km else _MOST_PLAIN_POINTS)
     change = simple.area / land.area - 1
-    return Outline(rings_of(simple), simple, centre, change, tuple(notices), zones, _mean(zones))
+    found = Outline(rings_of(simple), simple, centre, change, tuple(notices), zones, _mean(zones))
+    return found._replace(columns=columns)
 
 
 def _gaps(added: Shape, parts: Any, width: float) -> Any:

@@ -9,7 +9,7 @@ NOT_ON_A_MAP = (
 )
 
 
-def refuse_on_map(scenario: Scenario, field: str, why: str = NOT_ON_A_MAP) -> None:
+def refuse_on_map(scenario: Scenario, field: str) -> None:
     """Raise `ScenarioError` if the scenario is in the plane."""
     if scenario.habitat.has_area:
-        raise ScenarioError(field, why)
+        raise ScenarioError(field, NOT_ON_A_MAP)
