@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from dash import Input, Output, State, ctx, no_update
+from dash import Input, Output, State, ctx, no_update, set_props
 
 from callbacks.common import in_browser, on, service, solved, text_of
 from layouts import ids
@@ -12,6 +12,7 @@ from layouts.parts import options, refusal
 from layouts.sharing.figures import report_figures, saved_figures
 from layouts.sharing.report import report
 from service import exports
+from service.arrival_exports import arrivals_csv, arrivals_geojson
 from solver import Result, ScenarioError
 from solver.scenarios.links import Fields
 
@@ -22,6 +23,8 @@ _FILES: dict[str, tuple[str, str, Callable[[Result, bool], str]]] = {
     "profiles": ("csv", "text/csv", exports.profiles_csv),
     "result": ("json", "application/json", lambda result, _: json.dumps(result.to_dict())),
     "scenario": ("toml", "application/toml", lambda run, _: exports.scenario_toml(run.scenario)),
+    "arrivals": ("csv", "text/csv", arrivals_csv),
+    "arrival-map": ("geojson", "application/geo+json", lambda run, _: arrivals_geojson(run)),
 }
 _PICTURES = State(ids.FIGURES, "data"), State(ids.TO_LIGHT, "data")
 
@@ -43,10 +46,10 @@ def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list
     extension, media_type, write = _FILES[kind]
     try:
         result = solved(fields)
+        with service().admitted():
+            content = write(result, csv_style == "comma")
     except ScenarioError as error:
         return [no_update, no_update, refusal(f"Nothing was saved. {error}")]
-    with service().admitted():
-        content = write(result, csv_style == "comma")
     name = f"{exports.file_stem(result)}-{kind}.{extension}"
     file = {"filename": name, "type": media_type, "content": content}
     if kind == "report":  # it still lacks its figures
@@ -62,7 +65,11 @@ def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list
 )
 def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any]:
     result = solved(fields)
-    titles = saved_figures(result)
+    titles, drawing = saved_figures(result), result.scenario.drawing
+    is_on_earth = bool(drawing and drawing.centre)
+    has_rows = is_on_earth or bool(drawing and drawing.districts)
+    set_props(ids.download("arrivals"), {"hidden": not has_rows})
+    set_props(ids.download("arrival-map"), {"hidden": not is_on_earth})
     chosen = chosen if text_of(chosen) in titles else ids.PROFILES
     offer = {
         "titles": titles,

@@ -39,6 +39,7 @@ _DOWNLOADS = {
     "result": "Result (JSON)",
     "scenario": "Scenario (TOML)",
 }
+_MAP_DOWNLOADS = {"arrivals": "Arrival table (CSV)", "arrival-map": "Arrival map (GeoJSON)"}
 
 
 class Panel(NamedTuple):
@@ -129,6 +130,7 @@ def _speed() -> list[Component]:
 
 def _save() -> list[Component]:
     files = [button(label, ids.download(kind)) for kind, label in _DOWNLOADS.items()]
+    files += [button(label, ids.download(k), hidden=True) for k, label in _MAP_DOWNLOADS.items()]
     choose = html.Button("Choose a file, or drop one here", type="button", className="button")
     return [
         status(ids.SAVE_STATUS),
