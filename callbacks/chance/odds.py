@@ -58,7 +58,8 @@ def show_odds(
     by_cases = {start: tally for start, tally in known.items() if start.place is None}
     by_place = {start: tally for start, tally in known.items() if start.place is not None}
     show_figure(odds.BY_CASES, odds.by_cases(result, by_cases), look)
-    show_figure(odds.BY_PLACE, odds.by_place(scenario, by_place) if by_place else None, look)
+    places = odds.by_place(scenario, by_place, len(known) == len(starts)) if by_place else None
+    show_figure(odds.BY_PLACE, places, look)
     runs, goes_on = sum(each.runs for each in known.values()), turn < turns
     words = f"{runs:,} runs so far…" if goes_on else f"From {runs:,} runs."
     show_state(ids.ODDS, words, turn / turns if goes_on else None)

@@ -55,11 +55,11 @@ def by_cases(result: Result, tallies: Tallies) -> Json:
     return style.in_card(style.figure(traces, xaxis=xaxis, yaxis=yaxis, annotations=marks))
 
 
-def by_place(scenario: Scenario, tallies: Tallies) -> Json:
-    """Plot the chance against where one case starts, along a line or over a map."""
+def by_place(scenario: Scenario, tallies: Tallies, is_whole: bool) -> Json:
+    """Plot the chance against where one case starts, and judge it once every place is in."""
     places = np.array([start.place for start in tallies])
     made = (_on_map if scenario.habitat.has_area else _on_line)(scenario, places, tallies)
-    if max(each.takes_off.high for each in tallies.values()) < _RARE:
+    if is_whole and max(each.takes_off.high for each in tallies.values()) < _RARE:
         middle = {"x": 0.5, "y": 0.6, "xref": "paper", "yref": "paper", "showarrow": False}
         words = "One case almost never takes off here,<br>wherever it starts."
         made["layout"]["annotations"] = [middle | {"text": words, "bgcolor": style.SURFACE}]

@@ -8,10 +8,14 @@ from typing import Any
 import numpy as np
 
 from solver.analysis.chance.batches import BATCH_WORK, tally_batch
+from solver.analysis.chance.colonies import are_copies
+from solver.analysis.chance.grain import coarse_unit
 from solver.analysis.chance.runs import Runs, Share, Tally
 from solver.analysis.chance.take_off import TakeOff, take_off_of
 from solver.engines.chance.simulator import Start, simulator_of
+from solver.results.formatting import worded
 from solver.results.people import headcount
+from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import FORMAT, Scenario
 from solver.simulate import decide
 
@@ -20,6 +24,7 @@ _FIRST_LOOK, _SETTLED, _GLANCE_RUNS = 150, 300, 2000
 _FEWEST_RUNS = 20  # for a sentence
 _BORDERLINE, _BORDERLINE_OF_LARGE = 0.03, 0.1  # shares of all runs, and of those that take off
 _COARSE = 1.5  # times the spacing that the rates ask for
+_OFTEN = 0.1  # a share of runs that die out
 _FEW_HOSTS = 5  # in a cell
 
 
@@ -82,7 +87,7 @@ def glance(
     contrary = _against_equations(scenario, tally)
     matters = contrary >= max(_MATTERS * tally.runs, 2)
     matters &= tally.runs >= _FEWEST_RUNS and tally.undecided <= _MATTERS * tally.runs
-    sentence = _sentence(tally, take_off_of(scenario, Start())) if matters else ""
+    sentence = _sentence(scenario, tally) if matters else ""
     return Glance(tally, matters, sentence, tally.runs >= (_SETTLED if contrary else _FIRST_LOOK))
 
 
@@ -90,7 +95,17 @@ def summarise(scenario: Scenario, runs: Runs) -> Summary:
     """Summarise runs of a scenario, such as all its batches so far."""
     tally, take_off = runs.tally, take_off_of(scenario, Start())
     notes = (_definition(tally, take_off), *_caveats(scenario, runs))
-    return Summary(runs, take_off, _is_clear(tally), _sentence(tally, take_off), notes)
+    sentence = _sentence(scenario, tally) + _fade_out(scenario, runs)
+    return Summary(runs, take_off, _is_clear(tally), sentence, notes)
+
+
+def _fade_out(scenario: Scenario, runs: Runs) -> str:
+    """Say how often a disease that the equations keep is gone, if some fade out late."""
+    is_over = np.isfinite(runs.extinct_at)
+    if (is_over & runs.took_off).sum() < max(_MATTERS * len(runs), 2) or not _lasts(scenario):
+        return ""
+    often = "in every run" if is_over.all() else _how_often(float(is_over.mean()))
+    return f" With later fade-out, it is gone {at_time(scenario, scenario.t_end, 'by')} {often}."
 
 
 def _against_equations(scenario: Scenario, tally: Tally) -> int:
@@ -110,19 +125,25 @@ def _is_clear(tally: Tally) -> bool:
     return tally.took_off > 0 and tally.borderline <= most
 
 
-def _sentence(tally: Tally, take_off: TakeOff) -> str:
+def _sentence(scenario: Scenario, tally: Tally) -> str:
+    unit = coarse_unit(scenario)
+    condition = f", if {unit.name} counts individuals" if unit else ""
+    return f"{_odds(tally, take_off_of(scenario, Start()))}{condition}."
+
+
+def _odds(tally: Tally, take_off: TakeOff) -> str:
     first = take_off.first_cases
     start = f"With {first:,} first cases" if first > 1 else "With one first case"
     if not tally.died_out and not tally.took_off:
-        return f"{start}, it neither takes off nor dies out for as long as it can be followed."
+        return f"{start}, it neither takes off nor dies out for as long as it can be followed"
     if not tally.took_off or not tally.died_out:
         which = f"{tally.runs - tally.undecided:,} of" if tally.undecided else "all"
         runs = f"{which} {tally.runs:,} runs" if tally.runs > 1 else "this run"
-        return f"{start}, it {'takes off' if tally.took_off else 'dies out'} in {runs}."
+        return f"{start}, it {'takes off' if tally.took_off else 'dies out'} in {runs}"
     if not take_off.is_expected:
-        return f"{start}, it takes off by luck {_how_often(tally.takes_off.value)}."
+        return f"{start}, it takes off by luck {_how_often(tally.takes_off.value)}"
     cause = "by luck" if _is_clear(tally) else "early"
-    return f"{start}, it dies out {cause} {_how_often(tally.dies_out.value)}."
+    return f"{start}, it dies out {cause} {_how_often(tally.dies_out.value)}"
 
 
 def _how_often(share: float) -> str:
@@ -140,6 +161,11 @@ def _how_often(share: float) -> str:
 def _definition(tally: Tally, take_off: TakeOff) -> str:
     size = headcount(take_off.size)
     rule = f"A run takes off if it reaches {size} new infections, within the time shown or later."
+    if not (tally.took_off or tally.undecided or take_off.is_expected):
+        return (
+            "No run grows far beyond what the equations give, and they have no large outbreak. "
+            "So the sizes show no divide between small and large ones."
+        )
     if not tally.took_off:
         return f"{rule} None does, so the sizes show no divide between small and large outbreaks."
     if _is_clear(tally):
@@ -152,6 +178,13 @@ def _definition(tally: Tally, take_off: TakeOff) -> str:
 
 def _caveats(scenario: Scenario, runs: Runs) -> list[str]:
     notes = []
+    if unit := coarse_unit(scenario):
+        notes.append(
+            f"Runs count {unit.name} in whole units, and one unit causes about "
+            f"{worded(float(f'{unit.infections:.2g}'))} infections. If {unit.name} is a "
+            "concentration or a share, they die out too often: write it as a number of germs or "
+            "vectors, with rates to match."
+        )
     if undecided := runs.tally.undecided:
         notes.append(
             f"{undecided:,} of the runs had neither ended nor taken off when the work allowed was "
@@ -163,10 +196,7 @@ def _caveats(scenario: Scenario, runs: Runs) -> list[str]:
             "Show less time."
         )
     if scenario.has_jumps:
-        notes.append(
-            "Each run has its own jumps. Unless it dies out before any case has travelled, it "
-            "follows the equations between them."
-        )
+        notes.append(_about_jumps(scenario, runs))
     if np.isfinite(runs.handed_over_at).any():
         is_timed = len(scenario.stages) > 1 or scenario.first_stage.changing
         notes.append(
@@ -186,6 +216,18 @@ def _caveats(scenario: Scenario, runs: Runs) -> list[str]:
             "on how far a case reaches, which the model does not say, so take them as rough."
         )
     return notes
+
+
+def _about_jumps(scenario: Scenario, runs: Runs) -> str:
+    note = "Each run has its own jumps. Unless it dies out, it follows the equations between them."
+    if runs.tally.dies_out.value < _OFTEN or not runs.took_off.any():
+        return note
+    if not are_copies(scenario):
+        note += " New outbreaks have no bad luck here, so it may die out more often than is shown."
+    return (
+        f"{note} The equations are a mean that includes the runs that die out, so the early "
+        "sizes, jumps and leaps of the others are too low. More first cases lessen that."
+    )
 
 
 def _hosts_in_a_cell(scenario: Scenario) -> float:

@@ -23,6 +23,7 @@ _WORK = 2e8
 _FAR, _FAR_IN_SPACE, _FAR_PER_CASE = 1e6, 1e4, 400  # infections, at which the equations stop
 _WAVE = 100  # times the first cases at once
 _MANY_HOSTS = 0.1
+_FEW_INFECTIONS = 100  # are no large outbreak, unless they are many of the hosts
 
 
 class TakeOff(NamedTuple):
@@ -50,7 +51,8 @@ def take_off_of(scenario: Scenario, start: Start) -> TakeOff:
     hosts = _hosts(simulator, cases)
     has_doubled, can_grow = cases[peak] > 2 * first, rates.growth > 0
     goes_on = ledger[data.STATUS] in (data.LARGE, data.OUT_OF_ROOM)
-    if has_doubled and (can_grow or goes_on or large >= hosts / 2):
+    is_few = not goes_on and large < min(_FEW_INFECTIONS, _MANY_HOSTS * hosts)
+    if has_doubled and not is_few and (can_grow or goes_on or large >= hosts / 2):
         doubling = infections[np.flatnonzero(cases[:peak] <= 2 * first)[-1] :][:2].mean()
         small = 3 * doubling + (doubling / first) ** 2  # the bulk of small outbreaks, and the tail
         large = min(large, hosts)
