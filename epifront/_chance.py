@@ -103,10 +103,12 @@ class Chance:
             yield f"Leaps a barrier by {end}: {value} (95% interval {low} to {high})"
         if scenario.has_jumps:
             yield f"Jumps by {end}: {_spread(runs.jumps, '{:,}'.format)}"
-        for label, chosen in (("die out", runs.died_out), ("take off", runs.took_off)):
+        for label, chosen in (("die{} out", runs.died_out), ("take{} off", runs.took_off)):
             if not chosen.any():
                 continue
-            yield f"\nThe {chosen.sum():,} that {label}: the median, and the range of nine in ten"
+            spread = "the median, and the range of nine in ten"
+            many = f"{chosen.sum():,} that {label.format('')}: {spread}"
+            yield f"\nThe {many}" if chosen.sum() > 1 else f"\nThe one that {label.format('s')}"
             yield f"  New infections by {end}: {_spread(runs.infections[chosen], headcount)}"
             if runs.deaths.any():
                 yield f"  Deaths by then: {_spread(runs.deaths[chosen], headcount)}"
@@ -119,7 +121,7 @@ class Chance:
 
 def _spread(values: Floats | Ints, word: Callable[[float], str]) -> str:
     middle, low, high = map(word, np.quantile(values, (0.5, *_RANGE), method="nearest").tolist())
-    return f"{middle} ({low} to {high})"
+    return middle if low == high else f"{middle} ({low} to {high})"
 
 
 def chance(
