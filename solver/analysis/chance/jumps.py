@@ -1,7 +1,7 @@
 """Give each run on a map with jumps a seed of its own.
 
-Individuals decide whether the first outbreak dies out before any case has travelled. Otherwise the
-run follows the equations between its jumps.
+Individuals decide whether the first outbreak, and any that it founds, die out. Otherwise the run
+follows the equations between its jumps.
 """
 
 import math
@@ -10,13 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from solver.analysis.chance import batches
+from solver.analysis.chance.colonies import fate_of
 from solver.analysis.chance.head_count import require_head_count
 from solver.analysis.chance.runs import Curves, Runs, merged
 from solver.analysis.chance.take_off import NEAR, take_off_of
 from solver.analysis.jumps import draw_number, is_followed, leap_times
 from solver.engines.chance.simulator import Start
-from solver.engines.jumps.barriers import refuges_of
-from solver.engines.jumps.drawing import expected_jumps, stream_of
 from solver.scenarios.measures.travel import without_jumps
 from solver.scenarios.scenario import Scenario
 
@@ -38,35 +37,23 @@ def run_batch(
     found = list[Runs]()
     while len(found) < count and (budget > 0 or not found):
         number, work = first + len(found), 0.0
-        run = _ended_at_home(scenario, plain, number, seed, fineness)
+        run, took_off, outbreaks = fate_of(scenario, number, seed, fineness)
         if run is None:
-            run, work = _with_jumps(scenario, plain, number, seed)
+            run, work = _with_jumps(scenario, plain, number, seed, took_off)
         found.append(run if series else replace(run, curves=None))
-        budget -= _LEAST_WORK + _WORK_PER_UNIT * work
+        budget -= _LEAST_WORK * math.sqrt(outbreaks) + _WORK_PER_UNIT * work
     return merged(found)
 
 
-def _ended_at_home(
-    scenario: Scenario, plain: Scenario, number: int, seed: int, fineness: float
-) -> Runs | None:
-    """Return the run of individuals, if it dies out before its seed's first jump is due."""
-    if not batches.tally_batch(plain, Start(), number, 1, seed, fineness=fineness).died_out:
-        return None
-    run = batches.run_batch(plain, number, 1, seed, series=True, fineness=fineness)
-    assert run.curves
-    assert scenario.jumps
-    wait = stream_of(scenario.jumps.seed + number, seed, 0).standard_exponential()
-    if expected_jumps(scenario, scenario.frame_times, run.curves.cases[0]) > wait:
-        return None
-    return replace(run, leaped=np.zeros(1, bool) if refuges_of(scenario) else None)
-
-
-def _with_jumps(scenario: Scenario, plain: Scenario, number: int, seed: int) -> tuple[Runs, float]:
+def _with_jumps(
+    scenario: Scenario, plain: Scenario, number: int, seed: int, took_off: bool
+) -> tuple[Runs, float]:
+    """Follow the equations. Where individuals did not take off, they must reach the size."""
     drawn, size = draw_number(scenario, number, seed), take_off_of(plain, Start()).size
     t, cases, infections, deaths, area = drawn.counts
     last = min(int(np.flatnonzero(cases >= 0.5).max(initial=0)) + 1, t.size - 1)
     has_ended, leaps = cases[-1] < 0.5, leap_times(scenario, drawn)
-    took_off = infections[-1] >= size or not has_ended
+    took_off |= bool(infections[-1] >= size)
     frames = (np.interp(scenario.frame_times, t, each)[None] for each in (cases, infections, area))
     cases, so_far, area = frames
     run = Runs(
@@ -77,7 +64,7 @@ def _with_jumps(scenario: Scenario, plain: Scenario, number: int, seed: int) -> 
         extinct_at=np.array([t[last] if has_ended else math.nan]),
         jumps=np.array([drawn.count]),
         took_off=np.array([took_off]),
-        died_out=np.array([not took_off]),
+        died_out=np.array([not took_off and has_ended]),
         is_borderline=np.array([has_ended and size / NEAR <= infections[-1] < NEAR * size]),
         handed_over_at=np.full(1, math.nan),
         is_complete=np.array([is_followed(scenario, drawn)]),
