@@ -39,6 +39,7 @@ _MONTHS = {  # how they start in English, French, German, Spanish, Portuguese, I
 }
 _MONTH_STARTS = {month: tuple(starts.split()) for month, starts in _MONTHS.items()}
 _WORD = re.compile(r"[^\W\d_]{2,}\.?")
+_OFFSET = re.compile(r"(\d:\d\d(?:[.,]\d+)?) ?(?:GMT|UTC)?[+-]\d\d(?::?\d\d)?(?: \(.*\))?$")
 _CENTURY_PIVOT = 69  # as in POSIX
 
 
@@ -59,6 +60,11 @@ def read_dates(cells: Sequence[str], order: str = "") -> Floats:
             check_in()
         days[cell] = _day(cell, order)
     return np.array([days[cell] for cell in cells], dtype=float)
+
+
+def in_local_time(cell: str) -> str:
+    """Return a timestamp without its offset from UTC, so that it keeps the day that it names."""
+    return _OFFSET.sub(r"\1", cell) if ":" in cell else cell
 
 
 def date_of(day: float) -> datetime:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.data.observations.columns import Columns
-from solver.data.observations.dates import month_in
+from solver.data.observations.dates import in_local_time, month_in
 from solver.data.observations.headings import is_radiocarbon
 from solver.data.observations.rows import Rows
 from solver.data.observations.times import TimeScale, kind_of, read_times
@@ -19,9 +19,9 @@ from solver.formulas.arrays import Floats
 DecimalMark = Callable[[Sequence[str]], str]  # gives that of a column's cells, and may ask
 
 
-def times_across(columns: Columns, order: str) -> tuple[Floats, TimeScale]:
+def times_across(columns: Columns, order: str, is_local: bool = False) -> tuple[Floats, TimeScale]:
     """Read the time that heads each column of counts in a wide table."""
-    across = list(columns.across.values())
+    across = [in_local_time(each) if is_local else each for each in columns.across.values()]
     has_weeks = any(re.fullmatch(r"\d{4}-(1[3-9]|[2-5]\d)", each) for each in across)
     heading = "week" if has_weeks and kind_of(across) != ("seasons", len(across)) else "date"
     times, time_scale = read_times(across, heading, order, lambda: ".")
@@ -34,15 +34,24 @@ def times_across(columns: Columns, order: str) -> tuple[Floats, TimeScale]:
 
 
 def times_down(
-    rows: Rows, columns: Columns, order: str, mark: DecimalMark, notes: list[str]
+    rows: Rows,
+    columns: Columns,
+    order: str,
+    mark: DecimalMark,
+    notes: list[str],
+    is_local: bool = False,
 ) -> tuple[Floats, TimeScale]:
-    """Read each row's time, and leave out the rows that have none."""
+    """Read each row's time, and leave out the rows that have none.
+
+    Timestamps are in UTC, unless it is their local day that counts.
+    """
     column = columns.by_role["time"]
     cells, heading = rows.cells[column], rows.table.headings[column]
     if columns.date_parts:
         parts = zip(*(rows.cells[n] for n in (column, *columns.date_parts.values())), strict=True)
         cells, heading = [_joined(each, "weeks" in columns.date_parts) for each in parts], "date"
     cells = [cell if is_kept else "" for cell, is_kept in zip(cells, rows.kept, strict=True)]
+    cells = list(map(in_local_time, cells)) if is_local else cells
     times, time_scale = read_times(cells, heading, order, lambda: mark(cells))
     rows.drop_unread(cells, np.isnan(times), rows.heading(column), "a time")
     if time_scale.unit == "weeks" and (times[rows.kept] % 1 == 0).all():

@@ -38,3 +38,12 @@ def test_all_the_patients_seen_are_not_taken_as_the_cases():
     table = table_of("week,ILITOTAL,TOTAL PATIENTS\n1,5,900\n2,20,910\n3,9,905\n4,2,890")
     with pytest.raises(AmbiguousError, match="ILITOTAL"):
         read_counts(table, ReadOptions(counts="new"))
+
+
+@pytest.mark.parametrize(
+    "clock", ["T00:00+01:00", " 00:00:00+0900", "T20:30:00.000-08:00", "T00:00Z"]
+)
+def test_a_timestamp_counts_on_its_local_day(clock):
+    rows = (f"{MONDAY + timedelta(day)}{clock},{count}" for day, count in enumerate([3, 9, 4, 1]))
+    counts = read_counts(table_of("\n".join(["date,new_cases", *rows])))
+    assert counts.times[0] == (MONDAY - date(1970, 1, 1)).days

@@ -165,7 +165,9 @@ class _Reading:
 
     def _wide(self) -> Panel:
         rows = self.rows
-        times, self.time_scale = times_across(self._found.columns, self._options.order)
+        times, self.time_scale = times_across(
+            self._found.columns, self._options.order, is_local=True
+        )
         rows.drop(np.isfinite(rows.wide_counts).sum(axis=1) == 0, "no count at any time")
         names = district_names(self._labels(), np.zeros(rows.kept.sum()))
         order = np.unique(times, return_index=True)[1]
@@ -177,7 +179,9 @@ class _Reading:
         def mark(cells: Sequence[str]) -> str:
             return options.decimal_mark or decimal_mark(cells, set(), rows.table.separator)
 
-        times, self.time_scale = times_down(rows, found.columns, options.order, mark, self._notes)
+        times, self.time_scale = times_down(
+            rows, found.columns, options.order, mark, self._notes, is_local=True
+        )
         if self.time_scale.has_dates:
             times = np.floor(times)
         sizes = np.array([self._sizes(rows.cells[n]) for n in found.counted] or [1 + 0 * times])
