@@ -155,6 +155,19 @@ def test_panels_serve_a_map_or_say_why_not(visit):
     expect(page("#phase")).to_contain_text("All: breadth")
 
 
+def test_two_maps_play_side_by_side_and_make_a_video(visit):
+    page = visit(f"{SMALL}&pin.expansion=0&tab=compare")
+    expect(page("#side-by-side canvas.of-map")).to_have_count(2)
+    painted = "[0, 1].map((k) => document.getElementById(`side-canvas-${k}`).toDataURL())"
+    page("#sides-scrub").fill("0")
+    before = page.page.evaluate(painted)
+    page("#sides-scrub").fill("200")
+    expect(page("#sides-clock")).to_contain_text("4")
+    assert len({*before, *page.page.evaluate(painted)}) >= 3
+    page.choose("speed", "4").click("#tab-save")
+    assert len(page.download("#download-video")[1]) > 10_000
+
+
 def test_the_map_stands_in_until_there_are_arrival_times(visit):
     page, held, is_held = visit(SMALL), [], True
     page.page.route(

@@ -45,7 +45,7 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     arrivals = front.scouted if is_even else front.corrected(front.scouted)
     finding = _observed(front, arrivals)
     if _outwaits_its_wave(front, arrivals):
-        return MapDecision(Decision(Rule.TOO_CLOSE))
+        return MapDecision(Decision(Rule.TOO_CLOSE), is_stalled=True)
     if not is_checked:
         return finding
     on_breadth = ROUGH_ON_BREADTH if front.has_rough_barriers else _ON_BREADTH

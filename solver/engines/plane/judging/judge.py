@@ -41,6 +41,7 @@ class MapDecision:
     reach: Reach | None = None
     held_by: Zone | None = None
     is_held: bool = False  # a wave swept one side of a barrier, and ended there
+    is_stalled: bool = False  # it could go on only by outlasting a wait for hosts
 
     def agrees_with(self, coarser: "MapDecision") -> bool:
         """Near a threshold, the two grids' indices must differ by less than this one's gap to 1."""

@@ -74,6 +74,11 @@ def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
                 f"{held}The front stops after sweeping {_percent(reach.share * reach.filled)} of "
                 f"the land. By {when}, the infection has all but gone, and it is still falling."
             )
+        case Rule.TOO_CLOSE if finding.is_stalled:
+            return (
+                "The wave stalls where the hosts are too few. More of them wander in later, but it "
+                "may well have burnt out by then, and the method for wide maps cannot tell."
+            )
         case Rule.TOO_CLOSE if not scenario.last_stage.changing or scenario.period:
             return _open_question(scenario, finding)
     return reason_for(scenario, decision, None)
