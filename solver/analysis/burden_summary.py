@@ -107,17 +107,21 @@ def group_counts(result: Result) -> list[Count]:
     for number, each in enumerate(result.by_group, start=1):
         rough, parts, share = "" if each.is_resolved else "about ", [], ""
         if each.infections is not None:
-            parts.append(f"{rough}{amount(scenario, each.infections)} cases")
+            parts.append(_counted(amount(scenario, each.infections), "cases", rough))
             if each.people and each.infections <= _EVERYONE * each.people:
                 share = f" ({percent(each.infections / each.people)})"
             parts[0] += share
         if each.deaths is not None:
-            dead = amount(scenario, each.deaths)
-            parts.append(f"{rough}{dead} {'death' if dead in ('1', 'under 1') else 'deaths'}")
+            parts.append(_counted(amount(scenario, each.deaths), "deaths", rough))
         if parts:
             value = each.deaths if each.infections is None else each.infections
             counts.append(Count(f"group-{number}", each.group, ", ".join(parts), value or 0.0))
     return counts
+
+
+def _counted(number: str, plural: str, qualifier: str = "") -> str:
+    noun = plural.removesuffix("s") if number in ("1", "under 1") else plural
+    return f"{'' if number.startswith('under') else qualifier}{number} {noun}"
 
 
 def _attack_rate(result: Result) -> float | None:
@@ -163,7 +167,7 @@ def against_no_measures(result: Result, baseline: Result) -> str:
         return "One of the runs with and without the measures stopped early, so none is compared."
     counts = {each.key: each for each in burden_counts(baseline)}
     totals = " and ".join(
-        f"{counts[key].text} {key}" for key in ("cases", "deaths") if key in counts
+        _counted(counts[key].text, key) for key in ("cases", "deaths") if key in counts
     )
     sentences = [
         f"Without the measures: {totals} {counts['cases'].when}, with {counts['peak'].text} at "

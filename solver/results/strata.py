@@ -1,6 +1,6 @@
 """Divide a result's infections and deaths among the model's groups, such as its ages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -14,6 +14,7 @@ from solver.results.result import GroupBurden, Result
 from solver.theory.counting import is_counted_infection
 
 _COARSE = 0.25  # of all the infections, between two frames
+_AGREEMENT = 0.02  # of all the infections, between the groups' sum and the solver's count
 
 
 def burdens_by_group(result: Result) -> tuple[GroupBurden, ...]:
@@ -24,13 +25,15 @@ def burdens_by_group(result: Result) -> tuple[GroupBurden, ...]:
     flows = flow_totals(result)
     infecting = [each.target if is_counted_infection(model, each) else None for each in model.flows]
     killing = [each.source if each.kills else None for each in model.flows]
+    is_resolved = bool(np.diff(series.infections).max() <= _COARSE * series.infections[-1])
     if flows is None:  # a map keeps only totals
         infections = _hosts_lost(result)
+        if not infections and (infections := _cases_gained(result, infecting)):
+            is_resolved = False
         deaths = _shared_out(result, series.deaths, killing, _linear_flows(result, killing))
     else:
         infections = _shared_out(result, series.infections, infecting, flows)
         deaths = _shared_out(result, series.deaths, killing, flows)
-    is_resolved = bool(np.diff(series.infections).max() <= _COARSE * series.infections[-1])
     return tuple(
         GroupBurden(
             label, _people(result, names), infections.get(label), deaths.get(label), is_resolved
@@ -92,7 +95,10 @@ def _linear_flows(result: Result, ends: Sequence[str | None]) -> Floats | None:
 
 
 def _hosts_lost(result: Result) -> dict[str, float]:
-    """Count infections as the fall in the susceptible, where nothing else changes those."""
+    """Count infections as the fall in the susceptible, where nothing else changes those.
+
+    A small outbreak is lost in the error of those large totals, and then nothing is returned.
+    """
     model, series = result.scenario.model, result.series
     infecting = [each for each in model.flows if is_counted_infection(model, each)]
     struck = {each.source for each in infecting}
@@ -103,9 +109,41 @@ def _hosts_lost(result: Result) -> dict[str, float]:
     if series.vaccinated is not None or None in struck or any(map(disturbs, model.flows)):
         return {}
     totals = {name: each for name, each in series.total.items() if each is not None}
+    lost = {name: max(float(totals[name][0] - totals[name][-1]), 0.0) for name in struck if name}
+    counted = float(series.infections[-1])
+    agrees = abs(sum(lost.values()) - counted) <= _AGREEMENT * counted
+    return _scaled(result, lost) if agrees else {}
+
+
+def _cases_gained(result: Result, infecting: Sequence[str | None]) -> dict[str, float]:
+    """Estimate infections from all who pass through the stage that follows infection.
+
+    It takes the same share of every group to be lost over the front.
+    """
+    model, series = result.scenario.model, result.series
+    entered = set(filter(None, infecting))
+    has_other_entry = any(
+        flow.target in entered and not end for flow, end in zip(model.flows, infecting, strict=True)
+    )
+    leaving = [flow.source if flow.source in entered else None for flow in model.flows]
+    if has_other_entry or (flows := _linear_flows(result, leaving)) is None:
+        return {}
+    left, gained = _integrals(series.t, flows).sum(axis=1), {}
+    for name in entered:
+        if (total := series.total[name]) is None:
+            return {}
+        passed = left[[end == name for end in leaving]].sum()
+        gained[name] = max(float(total[-1] - total[0] + passed), 0.0)
+    return _scaled(result, gained)
+
+
+def _scaled(result: Result, weights: Mapping[str, float]) -> dict[str, float]:
+    """Divide the solver's count of infections among the groups, by their compartments' weights."""
+    whole = sum(weights.values())
+    factor = float(result.series.infections[-1]) / whole if whole else 0.0
     return {
-        label: max(sum(float(totals[k][0] - totals[k][-1]) for k in names if k in struck), 0.0)
-        for label, names in model.strata.items()
+        label: factor * sum(weights.get(name, 0.0) for name in names)
+        for label, names in result.scenario.model.strata.items()
     }
 
 

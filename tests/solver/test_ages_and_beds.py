@@ -182,3 +182,26 @@ def test_a_bad_declaration_is_refused_by_its_field(data, field):
     with pytest.raises(ScenarioError) as refusal:
         load_scenario(data)
     assert refusal.value.field == field
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("campaign", [[], [{"t": 0, "vaccinate": 0.8, "among": "The old"}]])
+def test_a_small_outbreak_on_a_map_has_the_cases_by_age_of_a_disc(campaign):
+    """Its few cases are far less than the error in the totals of the susceptible."""
+    sizes = {"children": 10, "adults": 30, "old": 10}
+    initial = {"Sc": 10, "Sa": 30, "So": 10, "Ic": 0.28, "Ia": 0.85, "Io": 0.28}
+    common = {
+        "model": "ages",
+        "parameters": sizes | {"transmission": 0.0335719, "onset": 0.5, "diffusion": 1},
+        "initial": initial,
+        "interventions": campaign,
+        "t_end": 120,
+    }
+    disc = {"kind": "radial", "dimension": 2, "h0": 1.5, "expansion": 4}
+    start = [{"x": 0, "y": 0, "a": 1.5, "b": 1.5}]
+    plane = {"kind": "plane", "width": 30, "height": 20, "expansion": 4, "outbreaks": start}
+    expected, found = (simulate(load_scenario(common | {"habitat": h})) for h in (disc, plane))
+    cases = [each.infections for each in found.by_group]
+    assert sum(cases) == approx(found.burden.infections)
+    assert cases == approx([each.infections for each in expected.by_group], rel=0.05)
+    assert not any(each.is_resolved for each in found.by_group)
