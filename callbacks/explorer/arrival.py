@@ -85,6 +85,7 @@ def arrive(opening: Opening) -> Arrival:
     # Scripts keep these up to date. They are here for the time before any script has run.
     is_map = bool(scenario and scenario.habitat.has_area)
     classes = {"teaching": "lesson" in view, "predicting": is_predicting, "on-map": is_map}
+    classes["tasked"] = bool((start["step"] or {}).get("isTask"))  # which hides the answer
     names = " ".join(name for name, applies in classes.items() if applies)
     arrival.add({ids.EXPLORER: {"className": names, "data-tab": view.get("tab", "watch")}})
     if runs and (start["step"] or {}).get("hasBefore"):
@@ -130,7 +131,8 @@ def _add_answer(arrival: Arrival, runs: Runs, opening: Opening, share: float) ->
     figures = {name: each.pop("figure") for name, each in props.items() if "figure" in each}
     figures[ids.PROFILES] = _profiles_at(share, picture["profiles"], runs)
     arrival.add(props)
-    main = {"data-view": picture["usualView"]}
+    # Only a script can paint the crowd, so the profiles' poster has its place until one runs.
+    main = {"data-view": "profile" if picture["usualView"] == "map" else picture["usualView"]}
     arrival.add({ids.EXPLORER: main, ids.ANIMATION: main})
     for name, figure in figures.items():
         arrival.add_figure(name, figure)
