@@ -10,7 +10,7 @@ export function fitStage() {
   );
   /** On a drawn map, the verdict stands beside the picture. */
   const isBeside = (/** @type {HTMLElement} */ box) =>
-    box.offsetLeft > byId("animation").offsetLeft + 1 &&
+    box.offsetLeft + box.offsetWidth <= byId("animation").offsetLeft &&
     explorer.matches(".on-map[data-tab=watch]");
   function measure() {
     // A verdict that wraps differently during a drag must not resize every chart.
