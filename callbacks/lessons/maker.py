@@ -85,7 +85,8 @@ def add_step(
 ) -> Any:
     steps = _steps(draft)
     at = place if place in range(len(steps)) and place is not None else len(steps)
-    steps[at : at + 1] = [maker.step_table(fields_of(form), fields_of(fields))]
+    table = maker.step_table(fields_of(form), fields_of(fields))
+    steps[at : at + 1] = [maker.with_range_of(steps[at], table) if at < len(steps) else table]
     try:
         lesson = _checked((draft or {}) | {"title": text_of(name), "steps": steps})
     except ScenarioError as error:

@@ -116,7 +116,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
         rates = controls(*(key for key in main if key not in (*sizes, *own)))
         first = [*controls(*own), *everyday, *controls(*sizes), *own_sections, *journeys]
         first += [html.H3("Measures"), *common_measures(fields), *controls(T_END.key)]
-        first += [html.H3("The rates that follow"), *rates]
+        first += [_start_date(fields), html.H3("The rates that follow"), *rates]
     else:
         first = [
             *controls(*main),
@@ -155,7 +155,7 @@ def form(fields: Mapping[str, str]) -> list[Component]:
             ),
             unit("time_unit", "Unit of time", "days"),
             unit("distance_unit", "Unit of distance", "km"),
-            _start_date(fields),
+            None if fields.get("time_unit") else _start_date(fields),
             *controls("tolerance", "frames"),
         ),
     ]

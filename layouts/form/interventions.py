@@ -52,6 +52,7 @@ def _intervention(number: int, fields: Mapping[str, str]) -> Component:
         id=f"intervention-{number}",
         className="intervention",
         role="group",
+        tabIndex=-1,
         disable_n_clicks=True,
         **attributes(aria_label=f"Intervention {number}"),
     )

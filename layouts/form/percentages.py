@@ -3,6 +3,7 @@
 Links and files hold a share or a factor, such as 0.4, and so does the box `#param-KEY`.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -10,6 +11,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.parts import attributes, text_box
+from solver.errors import quoted
 from solver.models.parameter import Parameter, Role
 from solver.models.vaccination import VACCINATE_RATE
 from solver.scenarios.fields import declared_fields
@@ -18,6 +20,7 @@ from solver.scenarios.phrases import each_unit, name_of, short_number
 
 # A share of 0.4 is shown as 40%, and a factor of 0.4 on contacts as a cut of 60%.
 Notation = Literal["plain", "share", "cut"]
+_WORDS = re.compile(r"(?=.*[^\W\d_]{3})[\w %]{1,40}")  # such as "half", and no formula
 
 
 def notation_of(key: str, parameter: Parameter) -> Notation:
@@ -56,12 +59,15 @@ def linked_box(
 
 
 def out_of_range(key: str, parameter: Parameter, text: str) -> str:
-    """Say in percentages that a plain number is out of its range, or return nothing."""
+    """Say in percentages that a number is out of its range or in words, or return nothing."""
+    notation = notation_of(key, parameter)
+    typed = text.removeprefix("1-(").removesuffix(")")  # as notation.js writes a cut
+    if notation != "plain" and _WORDS.fullmatch(typed):
+        return f"{quoted(typed)} is not a number. Enter a percentage in digits, such as 60."
     try:
         value, (low, high) = float(text), parameter.valid
     except ValueError:
         return ""
-    notation = notation_of(key, parameter)
     if notation == "share" and (value < low or value > high):
         shown, most = short_number(100 * value), short_number(100 * high)
         return f"{shown}% is not allowed. Enter a percentage from 0 to {most}."

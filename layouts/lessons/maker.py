@@ -7,9 +7,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.lessons.controls import control_label, control_notation, offered_controls
+from layouts.lessons.controls import control_label, control_notation, offered_controls, slider_of
 from layouts.lessons.lesson import CHART_CHOICES, DEFAULT_CHART, GOALS, SEEKS, STOPPED, Lesson, Step
+from layouts.lessons.validation import read_lesson
 from layouts.parts import button, card, explorer_link, options, picker, row, slot, status, text_box
+from solver import ScenarioError
 from solver.formulas.formula import as_text
 from solver.scenarios.links import SCALE, Fields
 
@@ -150,6 +152,20 @@ def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
         "controls": [form[key] for key in ("slider", "other-slider") if form[key]],
         "set": fields,
     }
+
+
+def with_range_of(old: Mapping[str, Any], table: dict[str, Any]) -> dict[str, Any]:
+    """The form has no box for a slider's range, so an edited step keeps one that still suits it."""
+    if "range" not in old or list(old.get("controls", ()))[:1] != table["controls"][:1]:
+        return table
+    kept = table | {"range": old["range"]}
+    try:
+        (step,) = read_lesson({"title": "Draft", "steps": [kept | {"compare": False}]}, "").steps
+    except ScenarioError:
+        return table
+    usual = slider_of(step.controls[0], step.fields)
+    is_within = usual and step.range and step.range[0] <= usual["value"] <= step.range[1]
+    return kept if is_within else table
 
 
 def form_of(step: Step | None) -> dict[str, str]:

@@ -38,7 +38,8 @@ def link_preview(
     """Describe a link to the explorer. A lesson's step does not give its answer away."""
     if "lesson" in view:
         lesson, _, step = step_in(view)
-        return LinkPreview(f"{lesson.title}: {step.title}", f"{step.text} {step.question}")
+        question = step.question[:1].upper() + step.question[1:]  # It follows a colon in the card.
+        return LinkPreview(f"{lesson.title}: {step.title}", f"{step.text} {question}")
     if scenario is None:
         return LinkPreview()
     name = PRESETS[preset].title if preset else scenario.model.label

@@ -36,6 +36,12 @@ _FORMS = tuple(
         r"(?P<day>\d\d?)(?P<either>[-/.]) ?(?P<month>\d\d?)(?P=either) ?(?P<year>\d{4})",
     )
 )
+_WITHOUT_YEAR = re.compile(
+    rf"\d\d?(?:st|nd|rd|th)?[-. ]*(?:of )?(?:{_MONTH})\.?|(?:{_MONTH})[. ]*\d\d?(?:st|nd|rd|th)?",
+    re.IGNORECASE,
+)
+_WITH_UNIT = re.compile(r"([\d.,/]{1,20}) ?([A-Za-z]{1,6})")
+_LEAP_GAP = 8  # years, at most, to the next 29 February
 _NAMES_A_MONTH = re.compile(rf"(?<![a-z])({_MONTH})(?![a-z])", re.IGNORECASE)
 # Beside a start date, these are more likely to be part of a date than a sum or a fraction.
 _PART_OF_A_DATE = re.compile(r"\d\d?([-/.])\d\d?\1\d\d|\d{4}-[01]\d|\d\d?[-/]\d{4}")
@@ -100,6 +106,19 @@ def calendar_unit(label: str) -> str:
     return word if word in _DAYS or word in _MONTHS else _SHORT_UNITS.get(word, "")
 
 
+def in_unit(length: str, unit_label: str) -> str:
+    """Rewrite a length of time such as "2 weeks" as a formula in this unit, if it can.
+
+    A year has 365 days here, and a month is a twelfth of that.
+    """
+    found = _WITH_UNIT.fullmatch(length.strip())
+    typed, wanted = calendar_unit(found[2]) if found else "", calendar_unit(unit_label)
+    if not (found and typed and wanted):
+        return length
+    days = _DAYS | {unit: YEAR["day"] / YEAR[unit] for unit in _MONTHS}
+    return f"({found[1]})*{days[typed] / days[wanted]!r}"
+
+
 def calendar_of(start: date | None, unit_label: str) -> Calendar | None:
     """Return the calendar, if there is both a start date and a unit of time that has one."""
     unit = calendar_unit(unit_label)
@@ -137,7 +156,7 @@ def read_start_date(raw: object, unit_label: str) -> date | None:
 
 def read_time(raw: object, parameter: Parameter, field: str, calendar: Calendar | None) -> float:
     """Read a time, which is a number or, with a calendar, a date."""
-    moment = read_date(raw, field)
+    moment = read_date(raw, field, calendar)
     if moment is None:
         if calendar and isinstance(raw, str) and _may_be_a_date(raw.strip(), calendar):
             raise ScenarioError(
@@ -165,13 +184,18 @@ def read_time(raw: object, parameter: Parameter, field: str, calendar: Calendar 
     return t
 
 
-def read_date(raw: object, field: str) -> datetime | None:
-    """Read a date that can be read in one way only. Return None for what is not meant as a date."""
+def read_date(raw: object, field: str, calendar: Calendar | None = None) -> datetime | None:
+    """Read a date that can be read in one way only. Return None for what is not meant as a date.
+
+    With a calendar, a day and a month's name mean the first such day from its start on.
+    """
     if isinstance(raw, date):
         return _as_moment(raw)
     if not isinstance(raw, str):
         return None
     text = " ".join(re.sub("[‐-―−]", "-", raw[:80]).split())
+    if calendar and _WITHOUT_YEAR.fullmatch(text):
+        return _first_such_day(text, field, calendar.start)
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None:
         if _NAMES_A_MONTH.search(text):
@@ -195,6 +219,14 @@ def read_date(raw: object, field: str) -> datetime | None:
             "Write the one that you mean in that way.",
         )  # fmt: skip
     return readings[0]
+
+
+def _first_such_day(text: str, field: str, start: date) -> datetime:
+    for year in range(start.year, start.year + _LEAP_GAP + 1):
+        with suppress(ScenarioError):
+            if (moment := read_date(f"{text} {year:04}", field)) and moment.date() >= start:
+                return moment
+    raise ScenarioError(field, f"The calendar has no {quoted(text)}. Check the day and month.")
 
 
 def _may_be_a_date(text: str, calendar: Calendar) -> bool:

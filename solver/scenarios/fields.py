@@ -150,7 +150,7 @@ def with_times(fields: Mapping[str, str]) -> dict[str, str]:
     calendar, timed = calendar_in(fields), dict(fields)
     for key in filter(is_moment, fields):
         try:
-            if read_date(fields[key], key):
+            if read_date(fields[key], key, calendar):
                 timed[key] = as_text(read_time(fields[key], INTERVENTION_TIME, key, calendar))
         except ScenarioError:
             timed[key] = ""

@@ -77,7 +77,8 @@ def test_a_date_stands_for_a_time(typed):
         ("15/3", "may be a date or a number"),
         ("15/03/26", "may be a date or a number"),
         ("2026-03", "may be a date or a number"),
-        ("15 March", "not a whole date"),
+        ("March", "not a whole date"),
+        ("31 June", "The calendar has no"),
         ("2026-02-30", "The calendar has no"),
         ("2026-02-26", "on or after the start date, 27 Feb 2026"),
     ],
@@ -86,6 +87,19 @@ def test_a_doubtful_date_is_refused(typed, said):
     with pytest.raises(ScenarioError, match=said) as caught:
         starting(typed)
     assert caught.value.field == "interventions.1.t"
+
+
+@pytest.mark.parametrize(
+    ("typed", "t"),
+    [("15 March", 16), ("Mar 15th", 16), ("27 Feb", 0), ("26 feb", 364), ("29 Feb", 732)],
+)
+def test_a_day_with_no_year_is_the_first_such_day_from_the_start(typed, t):
+    assert starting(typed).interventions[0].t == t
+
+
+def test_a_day_with_no_year_needs_a_start_date():
+    with pytest.raises(ScenarioError, match="not a whole date"):
+        starting("15 March", start_date="")
 
 
 def test_a_date_is_never_taken_for_a_subtraction():

@@ -7,6 +7,7 @@ import { fieldFrom, textFrom } from "./notation.js";
 
 const TYPING_MS = 350;
 const LONG = 13; // A text of more characters gets a row to itself.
+const WIDE_TIME = 7; // So does each of a measure's times, if one has more, as a date does.
 
 /** @type {Map<string, Slider>} */
 export const sliders = new Map();
@@ -67,6 +68,11 @@ function followFields() {
     const field = state.fields[key] ?? "";
     if (box === typing || fieldFrom(notation, box.value) === field) continue;
     overwrite(box, textFrom(notation, field, sliders.get(key)?.value));
+  }
+  for (const times of all(".times")) {
+    const boxes = /** @type {HTMLInputElement[]} */ (all("input", times));
+    const isWide = boxes.some((box) => box.value.length > WIDE_TIME);
+    times.classList.toggle("stacked", isWide);
   }
   for (const control of all(".control")) {
     const [box] = /** @type {HTMLInputElement[]} */ (all("[type=text]", control));

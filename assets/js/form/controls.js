@@ -1,7 +1,7 @@
 // Shows the sliders, the errors under the text boxes, and the marks of tipping points.
 
 import { all, byId, create, inputById, rounded, say, setProps } from "../dom.js";
-import { isCurrent } from "../state.js";
+import { isCurrent, state } from "../state.js";
 import { showBoxErrors, showBoxes, sliders } from "./boxes.js";
 import { positionOf, shareOf, textAt } from "./positions.js";
 
@@ -40,6 +40,17 @@ export function showSliders(states, fields) {
 }
 
 /**
+ * Names a field. Every measure has a "From", so a measure's field comes with the measure's name.
+ * @param {string} key
+ */
+function labelOf(key) {
+  const label = byId(`control-${key}`)?.dataset.label ?? key;
+  const number = key.match(/^i(\d+)\./)?.[1];
+  if (!number) return label;
+  return `${state.fields[`i${number}.name`] || `Intervention ${number}`}, ${label}`;
+}
+
+/**
  * Marks each bad field, and returns a summary of them.
  * @param {Fields} errors
  */
@@ -54,7 +65,6 @@ export function showErrors(errors) {
     if (isBad) control.closest("details")?.setAttribute("open", "");
   }
   showBoxErrors(errors);
-  const labelOf = (/** @type {string} */ key) => byId(`control-${key}`)?.dataset.label ?? key;
   return Object.entries(errors)
     .map(([key, text]) => `${labelOf(key)}: ${text}`)
     .join(" ");

@@ -18,6 +18,7 @@ from solver.formulas.factors import rounded
 from solver.formulas.formula import as_text
 from solver.models.parameter import Role
 from solver.models.tables import fold, read_choice, read_number
+from solver.scenarios.dates import in_unit
 from solver.scenarios.links import Fields, field_of, from_fields, to_fields
 from solver.scenarios.scenario import Scenario
 
@@ -49,7 +50,7 @@ def fields_for_quantity(scenario: Scenario, key: object, text: str) -> Fields:
         without_measures(scenario) or scenario,
     )
     quantity = quantities[name := read_choice(key, quantities, "trait")]
-    value = _read(quantity, text)
+    value = _read(quantity, text, scenario.units.time)
     try:
         if name == R0.parameter.key:
             return _with_r0(baseline, {}, value)
@@ -78,9 +79,11 @@ def changes_for(fields: Fields, key: str, value: float) -> Fields:
         return {}
 
 
-def _read(quantity: DerivedQuantity, text: str) -> float:
-    if quantity.parameter.unit == "{time}" and fold(text) in _NEVER_ENDING:
-        return math.inf
+def _read(quantity: DerivedQuantity, text: str, time_unit: str) -> float:
+    if quantity.parameter.unit == "{time}":
+        if fold(text) in _NEVER_ENDING:
+            return math.inf
+        text = in_unit(text, time_unit)
     if quantity.parameter.unit == "%":
         text = text.strip().removesuffix("%")
     if quantity.parameter.slider == POPULATION.slider:  # the population, or a group of it

@@ -1,7 +1,7 @@
 """`vaccinate = 0.7` makes that share of the susceptible immune at once.
 
 `vaccinate_rate = 0.01` does so for that share in each unit of time, and `among` aims either at some
-compartments only.
+compartments or groups only.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ from solver.errors import ScenarioError, quoted
 from solver.formulas.formula import Value
 from solver.models.base import Model
 from solver.models.parameter import Parameter, Slider
-from solver.models.tables import read_choice
+from solver.models.tables import fold, read_choice
 from solver.models.vaccination import VACCINATE_RATE
 from solver.scenarios.habitats import Habitat
 from solver.scenarios.interventions import AMONG, VACCINATE, Measure, Plan, Timing, register_measure
@@ -68,12 +68,14 @@ class Among(_Vaccination):
     def read(
         self, raw: object, stage: Stage, field: str, others: dict[str, Any]
     ) -> tuple[str, ...] | None:
-        names = raw.replace(",", " ").split() if isinstance(raw, str) else raw
+        names = _split(raw, stage.model) if isinstance(raw, str) else raw
         if raw is not None and not isinstance(names, list | tuple):
             raise ScenarioError(field, f"Found {quoted(raw)}. Give a list of compartments.")
-        choices = stage.model.vaccinated
+        model = stage.model
+        strata = {name: model.groups[name].stratum for name in model.vaccinated}
+        choices = dict.fromkeys([*strata, *filter(None, strata.values())])
         chosen = {read_choice(name, choices, field) for name in cast(list[str], names or [])}
-        return tuple(name for name in choices if name in chosen) or None
+        return tuple(name for name, group in strata.items() if {name, group} & chosen) or None
 
     def write(self, value: tuple[str, ...] | None) -> Any:
         return list(value) if value else None
@@ -85,6 +87,13 @@ class Among(_Vaccination):
         groups = (stage.model.groups[name] for name in value)
         whom = dict.fromkeys(each.stratum.lower() or f"“{each.label}”" for each in groups)
         return [f"only among {listed(list(whom))}"]
+
+
+def _split(text: str, model: Model) -> list[str]:
+    """Split at commas, and at spaces too unless they are in a group's name, such as "The old"."""
+    groups = set(map(fold, model.strata))
+    parts = (part.strip() for part in text.split(","))
+    return [name for part in parts for name in ([part] if fold(part) in groups else part.split())]
 
 
 add_to_menu("vaccination", "Vaccination", lambda *_: {Vaccinate.key: VACCINATE.default}, order=30)
