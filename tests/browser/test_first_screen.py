@@ -42,8 +42,8 @@ def test_a_newcomer_sees_the_outbreak_and_the_three_charts_without_scrolling(vis
 def test_each_kind_of_place_has_its_own_main_picture(visit):
     page = visit("?example=map-rabies-belt", 1366, 768)
     in_view(page, "#plane", "#play", "#risk", "#verdict")
-    card = page("#animation").bounding_box()
-    assert card["width"] * card["height"] > 0.45 * 1366 * 768
+    card = page("#plane").bounding_box()
+    assert card["width"] * card["height"] > 0.5 * 1366 * 768
 
     page.choose("preset", "chen-figure-1a")
     expect(page("#map")).to_be_hidden()
@@ -144,3 +144,14 @@ def test_a_saved_profile_says_when_it_is(visit):
     page = visit("").click("#tab-save")
     expect(page("#figure-choice")).to_have_value("profiles")
     assert b">Day 90<" in page.download("#download-svg")[1]
+
+
+def test_a_link_can_be_read_without_scripts_and_a_task_keeps_its_answer(browser, server):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        page.goto(server.url)
+        expect(page.locator("#verdict")).to_be_in_viewport()
+        expect(page.locator("#profiles-view .poster").first).to_be_in_viewport()
+        page.goto(f"{server.url}?lesson=9&step=3")
+        expect(page.locator(".question")).to_be_visible()
+        expect(page.locator(".reveal")).to_be_hidden()

@@ -81,6 +81,19 @@ function slide(changes) {
   }
 }
 
+/**
+ * A new measure comes last in its list, which may be out of view.
+ * @type {(fields: Fields, before: Fields) => void}
+ */
+function showAddedMeasure(fields, before) {
+  const count = (/** @type {Fields} */ of) =>
+    Object.keys(of).filter((key) => /^i\d+\.t$/.test(key)).length;
+  const added = count(fields) > count(before) && all(".intervention").at(-1);
+  if (!added) return;
+  added.focus({ preventScroll: true });
+  added.scrollIntoView({ block: "nearest" });
+}
+
 /** @param {Loaded} loaded */
 export function load({ fields, before, pinned, view, focus, isNew, isChecked, sliders: states }) {
   const isFirst = !state.fields.v;
@@ -103,6 +116,7 @@ export function load({ fields, before, pinned, view, focus, isNew, isChecked, sl
   if (focus && !isFirst && (view || document.activeElement === document.body)) {
     all(focus)[0]?.focus();
   }
+  if (focus && before) showAddedMeasure(fields, before);
   if (isChecked) return;
   pin(state.pinned);
   if ("outbreaks" in fields) preview(); // A drawing is slow to solve, so a sketch comes first.
