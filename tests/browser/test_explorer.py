@@ -108,6 +108,7 @@ def test_the_hover_label_follows_playback_and_a_pause_leaves_the_true_traces(vis
 
 
 FROM_THE_PAPERS = ("sir", "siar", "sirs", "siri", "sis-logistic", "sis")
+DENSITIES = "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.x.some(x => x > 0)])"
 
 
 def test_each_model_draws_in_each_habitat(visit):
@@ -126,10 +127,14 @@ def expect_in_each_habitat(page, model):
         assert (typed["model"], typed["habitat"]) == (model, kind)
         wanted = simulate(from_fields({"v": "1"} | typed))
         page.expect_outcome(wanted.verdict.outcome)
-        drawn = page.page.evaluate(
-            "profiles.data.filter(t => t.meta.name).map(t => [t.meta.name, t.x.some(x => x > 0)])"
-        )
-        assert drawn == [[name, True] for name in MODELS[model].compartments]
+        names = MODELS[model].compartments
+        if kind == "well-mixed":  # The main picture is then the epidemic curve.
+            curve = page.drawn("profiles")[0]
+            assert (curve["name"], max(curve["y"]) > 0) == ("New cases", True), model
+            page.until(f"totals.data.filter(t => t.y.some(y => y > 0)).length >= {len(names)}")
+        else:
+            drawn = page.page.evaluate(DENSITIES)
+            assert drawn == [[name, True] for name in names], (model, kind)
         expect(page("#fronts")).to_be_visible(visible=kind in ("radial", "line"))
         expect(page("#risk")).to_be_visible(visible=kind in ("radial", "line"))
         expect(page("#heatmap")).to_be_visible(visible=kind != "well-mixed")
