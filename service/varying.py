@@ -19,15 +19,15 @@ from solver.models.tables import fold, read_choice
 def number_to_vary(scenario: Scenario, key: str, field: str, whole: bool = False) -> FreeParameter:
     """Find a number or an everyday figure. `whole` admits those that take whole numbers only."""
     numbers = free_parameters_of(scenario)
-    if key not in numbers and key not in scenario.values:
+    # In any letter case, a field's name comes first: r0 is R0 where that is the initial R.
+    if fold(str(key)) not in map(fold, numbers) and key not in scenario.values:
         figures = Parameters(scenario, {}).figures
         if key in figures:
             return figures[key]
         if key in (*derived_quantities_of(scenario.model, scenario.habitat), SPEED.key):
             raise ScenarioError(field, f"{key} cannot be varied here. Vary one of the rates.")
-        if fold(str(key)) not in map(fold, numbers):
-            usable = (k for k, each in numbers.items() if whole or not each.declaration.whole)
-            return figures[read_choice(key, [*usable, *figures], field)]
+        usable = (k for k, each in numbers.items() if whole or not each.declaration.whole)
+        return figures[read_choice(key, [*usable, *figures], field)]
     return find_parameter(scenario, key, field, whole=whole)
 
 
