@@ -79,6 +79,8 @@ def solve(scenario: Scenario, budget: float) -> Solution:
         finding = MapDecision(Decision(Rule.UNRELIABLE))
     if _is_refuted(scenario, finding, run):
         finding = MapDecision(Decision(Rule.TOO_CLOSE))
+    elif estimate.last_error >= _HOPELESS and finding.decision.rule.basis == "observed":
+        finding = MapDecision(Decision(Rule.UNRELIABLE))
     work = _work_of_grid(scenario, run)
     if estimate.error > scenario.tolerance and work[-1] < _AFFORDABLE * budget:
         is_known = finding.decision.rule.outcome != "undecided" and estimate.error < _HOPELESS

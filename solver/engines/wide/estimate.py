@@ -23,8 +23,9 @@ _FRINGE = 3.0  # thicknesses of doubt in where a front stops, if the land fades 
 class Estimate(NamedTuple):
     """This is the relative error in the area, and a phrase for its largest cause."""
 
-    error: float
+    error: float  # at the worst time
     cause: str
+    last_error: float = 1.0  # at the end, if that is known
 
 
 def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> Estimate:
@@ -43,21 +44,23 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         "the thickness of the wave": _where_it_is_not_radial(front, sweep),
         "a wave that revives sooner on some land than on other": _after_a_lull(front, sweep),
         "how the outbreaks take off": _at_the_start(front, sweep),
+        "an outbreak that lies on unlike lands": _of_other_starts(front, sweep),
         "vaccination behind the front": _late_vaccination(front, sweep),
     }
     if front.barriers.crossings:
         is_brief = burns_out(scenario.last_stage)
         nominal, helped = front.helped((1.0 if is_brief else _LASTING_ON_BREADTH) / on_breadth)
         doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
+        doubts["a wave that dies just beyond a belt"] = _beyond_belts(front, first)
     if front.lands.regions.is_blurred and sweep.stalled.any():
         gained = np.maximum(area(front.smoothed(SEEPING)) - sweep.area, 0.0) * (sweep.stalled > 0)
         doubts["thinly peopled land that the wave may seep through"] = gained / 2
     scale = np.maximum(sweep.area, LEAST_AREA * sweep.area.max()) + 1e-300
     errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
     worst = int(errors.argmax())
-    return Estimate(
-        min(_FLOOR + float(errors[worst]), 1.0), max(doubts, key=lambda k: doubts[k][worst])
-    )
+    cause = max(doubts, key=lambda k: doubts[k][worst])
+    errors = np.minimum(_FLOOR + errors, 1.0)
+    return Estimate(float(errors[worst]), cause, float(errors[-1]))
 
 
 def _where_it_is_not_radial(front: ThinFront, sweep: Sweep) -> Floats:
@@ -96,6 +99,31 @@ def _at_the_start(front: ThinFront, sweep: Sweep) -> Floats:
     mean = doubts @ radii / radii.sum(axis=0)
     gone = np.max([seed.gone for seed in seeds], axis=0)
     return np.asarray(np.minimum(mean, gone) * sweep.perimeter + open_land)
+
+
+def _of_other_starts(front: ThinFront, sweep: Sweep) -> Floats:
+    """Return the area that turns on which land the outbreaks take off from."""
+    doubt = np.zeros(front.lands.times.size)
+    for seed in (seed for seed in front.seeds if not seed.start):
+        h0, other = seed.outbreak.h0, seed.other_start()
+        area = np.pi * np.abs((h0 + seed.gone) ** 2 - (h0 + other) ** 2)
+        if seed.is_established(seed.gone) and seed.is_established(other):  # it is only later
+            area = np.minimum(area, np.abs(seed.gone - other) * sweep.perimeter)
+        doubt += area
+    return doubt
+
+
+def _beyond_belts(front: ThinFront, first: Arrivals) -> Floats:
+    """A belt can hold a wave that pushes deeper than its breadth. The march stops at its edge."""
+    mesh, barriers, size = first.mesh, front.barriers, front.lands.times.size
+    chords, groups, breadths = mesh.gaps(barriers)
+    steps, beyond = first.steps[mesh.grid.size :], np.zeros(breadths.size)
+    for group, crossing in barriers.crossings.items():
+        beyond[groups == group] = np.maximum(crossing.depths[-1] - breadths[groups == group], 0.0)
+    is_held = np.isfinite(steps[chords.node]) & np.isinf(steps[chords.stretch])
+    areas = (beyond * np.abs(mesh.shores.stretches[chords.node]))[is_held]
+    when = np.ceil(steps[chords.node[is_held]]).astype(int)
+    return np.cumsum(np.bincount(when, areas, size)[:size])
 
 
 def _late_vaccination(front: ThinFront, sweep: Sweep) -> Floats:

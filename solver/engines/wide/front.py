@@ -28,6 +28,9 @@ SEEPING = 8.0  # thicknesses over which a wave may bridge a dip in the density
 _R0_GROUPS = (0.6, 0.9, 1.1)  # weak districts between these share one crossing
 _MARGIN = 4  # cells round the swept land
 _NARROW = 2.5  # thicknesses: a passage that a wave may fail to come out of
+# Weak land beside a passage drains its cases. The critical breadth of a strip is π√(D/r),
+# which is this many thicknesses for each such side.
+_DRAINED = math.pi
 _WORK_PER_NODE = 1.0
 _SMOOTH = 3.0  # thicknesses: the narrowest feature of a formula that a thin front can follow
 
@@ -137,10 +140,18 @@ class ThinFront:
         lands, mesh, (groups, known, *_) = self.lands, found.mesh, self.barriers
         steps, last = found.steps[mesh.grid.size :][: mesh.shores.count], lands.times.size - 1
         met = np.where(mesh.is_brink & np.isfinite(steps), groups[mesh.beyond[0]], -1)
+        behind = mesh.behind[0]
+        if known and mesh.is_brink.any() and not self.has_rough_barriers:  # one may hide another
+            nodes, brinks, depths = mesh.fringe(max(each.depths[-1] for each in known.values()))
+            pushed = np.array([known[k].depths[-1] if k in known else -1.0 for k in met.tolist()])
+            nodes, brinks = (each[depths <= pushed[brinks]] for each in (nodes, brinks))
+            hidden = groups[mesh.kinds[0, nodes]]
+            met = np.append(met, np.where(np.isin(hidden, met), -1, hidden))
+            steps, behind = (np.append(each, each[brinks]) for each in (steps, behind))
         new: dict[int, Crossing] = {}
         for group in set(met.tolist()) - {-1, *known}:
             first = max(steps[met == group].min(), lands.weak_steps[group].argmax())
-            step, sources = min(math.ceil(first), last), mesh.behind[0, met == group]
+            step, sources = min(math.ceil(first), last), behind[met == group]
             source = int(sources[np.argsort(lands.r0[sources, step])[sources.size // 2]])
             if lands.times[step] >= lands.blocked_from[group]:
                 continue
@@ -188,12 +199,16 @@ class ThinFront:
         """Return the arrivals if all that a thin front leaves in doubt tells against it."""
         lands, scout = self.lands, self.scouted.mesh
         land, open_land = lands.regions.land, self._open_land
-        is_used = np.ones(scout.shores.count, bool)
-        chords = scout.shores.chords(_NARROW * self.thickness, is_used, outwards=False)
+        drains = scout.is_brink & np.isinf(lands.blocked_from[scout.beyond[0]])
+        widest = (_NARROW + 2 * _DRAINED * drains.any()) * self.thickness
+        chords = scout.shores.chords(widest, np.ones(scout.shores.count, bool), outwards=False)
         starts = scout.shores.places[chords.node]
-        _, kept = np.unique(scout.cell_of((starts + chords.end) / 2), return_index=True)
+        sides = drains[chords.node].astype(int) + drains[chords.stretch]
+        is_narrow = np.abs(chords.end - starts) <= (_NARROW + _DRAINED * sides) * self.thickness
+        starts, ends = starts[is_narrow], chords.end[is_narrow]
+        _, kept = np.unique(scout.cell_of((starts + ends) / 2), return_index=True)
         if kept.size:
-            lines = segments(starts[kept], chords.end[kept])
+            lines = segments(starts[kept], ends[kept])
             dams = shapely.union_all(shapely.buffer(lines, 1e-3 * self.thickness, quad_segs=1))
             is_one = open_land is land
             land = polygons_of(land - dams)

@@ -31,7 +31,7 @@ _SOLVED_LEVELS, _PROBED_LEVELS = 7, 24  # in each region
 _MOST_RUNS, _MOST_KINDS = 64, 8000
 _VIABLE, _BARELY_VIABLE = 1.02, 1.1  # R0
 _WEAK, _WEAKER, _SLOW = 1.2, 0.85, 0.4  # R0; then R0 and mobility, over those of the usual land
-_CRAWL = 0.25  # of the usual speed
+_CRAWL, _CRAWL_IN_ZONE = 0.25, 0.5  # of the usual speed; a zone may be narrow, and pushed through
 _DEVELOPED = 12.0  # thicknesses: the radius of an outbreak that stands for a passing wave
 _SETTLING = 50.0  # thicknesses at the linear speed, in which such an outbreak becomes a wave
 _LULL = 0.3  # of the highest speed so far
@@ -318,7 +318,10 @@ class Lands:
         usual = self.r0[[self.home, self.usual]].max(axis=0)
         is_weak = (self.r0 < np.minimum(_WEAK, _WEAKER * usual)) & (usual > 1)
         if fit := [kind for kind in (self.home, self.usual) if self.r0[kind].max() > _WEAK]:
-            is_crawling = self.advances < _CRAWL * self.advances[fit].min(axis=0)
+            # A crossing cannot stand for a zone that is laid over a passing wave.
+            is_there = [max((z.t for z in r.zones), default=1) == 0 for r in self.regions.regions]
+            crawl = np.where(is_there, _CRAWL_IN_ZONE, _CRAWL).repeat(self.shape[1])[:, None]
+            is_crawling = self.advances < crawl * self.advances[fit].min(axis=0)
             is_weak[:, :-1] |= is_crawling & (self.r0 < _WEAKER * usual)[:, :-1] & (usual[:-1] > 1)
         is_weak |= self.times >= self.blocked_from[:, None]
         starts = [self.scenario.stages[number][0] for number in self._in_force]

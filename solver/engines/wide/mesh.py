@@ -24,6 +24,8 @@ _EPOCHS = 10  # at which wandering hosts are mapped
 _SEEDED, _BAND = 2.5, 1.5  # cells round an outbreak whose times are those of its own run
 _BESIDE = 1e-6  # cells from a shore, at which the land on either side is read
 _LEAST_ROWS = 8
+_ON_THE_WAY = np.linspace(0.2, 1.0, 5)[:, None]  # shares of a link, at which the land is read
+_SIDES = 4  # directions from which a wave may push into weak land
 
 
 class Links(NamedTuple):
@@ -143,20 +145,25 @@ class Mesh:
         places = self.places[: self.grid.size]
         return self.is_land & shapely.contains_xy(self._open_land, places.real, places.imag)
 
-    @cached_property
-    def _fringe(self) -> tuple[Ints, Ints, Floats]:
-        """Return the nodes in weak land, the nearest brink of the open land, and its distance."""
-        shores, size = self.shores, self.grid.size
-        places, (brinks,) = self.places[:size], self.is_brink.nonzero()
-        (nodes,) = (self.is_land & ~self.is_open_land).nonzero()
-        starts = shores.places[brinks]
-        _, nearest = KDTree(np.column_stack((starts.real, starts.imag))).query(
-            np.column_stack((places[nodes].real, places[nodes].imag))
-        )
-        brinks, offsets = brinks[nearest], places[nodes] - starts[nearest]
+    def fringe(self, reach: float) -> tuple[Ints, Ints, Floats]:
+        """Pair nodes in weak land with the nearest brink on each side, and give their depths.
+
+        The nearest of all is not enough, because a wave can push past the middle of a belt.
+        """
+        shores, places = self.shores, self.places[: self.grid.size]
+        (brinks,), (nodes,) = self.is_brink.nonzero(), (self.is_land & ~self.is_open_land).nonzero()
+        sides = np.rint(np.angle(shores.normals[brinks]) * _SIDES / math.tau) % _SIDES
+        points, pairs = np.column_stack((places[nodes].real, places[nodes].imag)), []
+        for side in np.unique(sides):
+            facing = brinks[sides == side]
+            tree = KDTree(np.column_stack((shores.places[facing].real, shores.places[facing].imag)))
+            distances, nearest = tree.query(points, distance_upper_bound=reach + self.spacing)
+            is_near = np.isfinite(distances)
+            pairs.append((nodes[is_near], facing[nearest[is_near]]))
+        nodes, brinks = np.hstack(pairs)
+        offsets = places[nodes] - shores.places[brinks]
         depths = np.abs((offsets * shores.normals[brinks].conj()).real)
-        depths = np.maximum(depths, np.abs(offsets) - self.spacing / 2)
-        return nodes, brinks, depths
+        return nodes, brinks, np.maximum(depths, np.abs(offsets) - self.spacing / 2)
 
     def _can_see(self, starts: Any, ends: Any, within: Shape) -> Flags:
         """Return whether straight lines, less a hair at each end, stay within a shape."""
@@ -174,21 +181,34 @@ class Mesh:
         groups[~self._can_see(starts, chords.end, self._land)] = -1
         return chords, groups, np.abs(chords.end - starts)
 
+    def _into_barriers(self, barriers: Barriers) -> Links:
+        """Link brinks to the weak land that they push into, by the mean of the lands on the way."""
+        deepest = max(each.depths[-1] for each in barriers.crossings.values())
+        nodes, brinks, depths = self.fringe(deepest / barriers.on_depth)
+        starts, ends = self.shores.places[brinks], self.places[nodes]
+        own = barriers.groups[self.kinds[0, nodes]]
+        passed = barriers.groups[
+            self.kinds[0, self.cell_of(starts + _ON_THE_WAY * (ends - starts))]
+        ]
+        passed = np.where(passed < 0, own, passed)
+        delays = np.full(passed.shape, np.inf)
+        for group, crossing in barriers.crossings.items():
+            delays = np.where(
+                passed == group, crossing.entry_at(depths * barriers.on_depth), delays
+            )
+        delays = delays.mean(axis=0)
+        (used,) = np.isfinite(delays).nonzero()
+        used = used[self._can_see(starts[used], ends[used], self._land)]
+        brinks = brinks[used]
+        return Links(self.grid.size + brinks, nodes[used], delays[used], self.behind[:, brinks])
+
     def _through_barriers(self, barriers: Barriers) -> list[Links]:
         """Link each brink to the weak land that it pushes into, and to any far side."""
         if not (barriers.crossings and self.is_brink.any()):
             return []
-        shores, size, links = self.shores, self.grid.size, []
-        (nodes, brinks, depths), (chords, groups, breadths) = self._fringe, self.gaps(barriers)
+        shores, size, links = self.shores, self.grid.size, [self._into_barriers(barriers)]
+        chords, groups, breadths = self.gaps(barriers)
         for group, crossing in barriers.crossings.items():
-            delays = crossing.entry_at(depths * barriers.on_depth)
-            is_used = (barriers.groups[self.kinds[0, nodes]] == group) & np.isfinite(delays)
-            (used,) = is_used.nonzero()
-            ends = self.places[nodes[used]]
-            used = used[self._can_see(shores.places[brinks[used]], ends, self._land)]
-            lands = self.behind[:, brinks[used]]
-            links.append(Links(size + brinks[used], nodes[used], delays[used], lands))
-
             delays = crossing.exit_after(breadths * barriers.on_breadth)
             (used,) = ((groups == group) & np.isfinite(delays)).nonzero()
             starts, stretches = chords.node[used], chords.stretch[used]

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from solver.engines.wide.course import course_of
+from solver.engines.wide.course import Course, course_of
 from solver.engines.wide.errors import UnsuitedError
 from solver.engines.wide.lands import Lands
 from solver.engines.wide.later_starts import later_course
-from solver.formulas.arrays import Floats
+from solver.formulas.arrays import Floats, Ints
 from solver.scenarios.plane.drawing import Outbreak
 from solver.scenarios.plane.land import ellipse_of
 
@@ -35,7 +35,7 @@ class Seed:
         kinds = lands.regions.first_at(self._within(0.0))
         if (kinds < 0).all():
             raise UnsuitedError("an outbreak lies almost wholly off the land")
-        self.kind = int(np.bincount(kinds[kinds >= 0]).argmax())
+        self.kind = self._beneath = int(np.bincount(kinds[kinds >= 0]).argmax())
         if lands.regions.is_blurred:  # hosts from further off wander in while it takes off
             edge = lands.edge_in(self.kind)
             wandered = lands.regions.wandered(ESTABLISHED * edge.thickness / edge.speed)
@@ -47,9 +47,60 @@ class Seed:
         else:
             self.course = course_of(lands.radial(self.kind, outbreak.h0))
             self.thickness = lands.edge_in(self.kind).thickness
-        gone = self.course.radius - self.course.radius[0]
-        self.gone = np.interp(lands.times - start, self.course.times, gone)  # by each step
+        self.gone = self._gone_by(self.course)
         self.sets_the_clock = False
+        self._core = 0.0  # if only a part of it takes off, the radius of the largest disc in that
+        if not (start or self.is_established(self.gone)):
+            self._start_from_better_land()
+
+    def _gone_by(self, course: Course) -> Floats:
+        """Return how far the front of a course has gone by each step."""
+        gone = course.radius - course.radius[0]
+        return np.asarray(np.interp(self._lands.times - self.start, course.times, gone))
+
+    def is_established(self, gone: Floats) -> bool:
+        """Return whether a front that goes these distances has taken off by the end."""
+        return bool(gone[-1] >= ESTABLISHED * self.thickness)
+
+    def _on(self, kind: int, radius: float) -> Course:
+        return course_of(self._lands.radial(kind, radius))
+
+    def _better_land(self, margin: float) -> Ints:
+        """Return the kind at each of its places, or -1 where that is no better than its own."""
+        lands, levels = self._lands, self._lands.shape[1]
+        kinds, best = lands.regions.first_at(self._within(margin)), lands.r0.max(axis=1)
+        if lands.regions.is_blurred:  # the hosts even out, but the zones stay
+            kinds = np.where(kinds < 0, -1, kinds - kinds % levels + self.kind % levels)
+        return np.where(best[kinds] > max(best[self.kind], 1.0), kinds, -1)
+
+    def _start_from_better_land(self) -> None:
+        """An outbreak that lies mostly on poor land can still take off from the rest of it."""
+        kinds, places = self._better_land(0.0), self._within(0.0)
+        if not (is_better := kinds >= 0).any():
+            return
+        kind = int(np.bincount(kinds[is_better]).argmax())
+        course = self._on(kind, self.outbreak.h0 * math.sqrt(is_better.mean()))
+        gone, thickness = self._gone_by(course), self._lands.edge_in(kind).thickness
+        if gone[-1] > max(self.gone[-1], ESTABLISHED * thickness):
+            self.kind, self.course, self.gone, self.thickness = kind, course, gone, thickness
+            beyond = np.append(places[~is_better], self._edge.data @ np.array([1, 1j]))
+            self._core = float(np.abs(places[is_better, None] - beyond).min(axis=1).max())
+
+    def other_start(self) -> Floats:
+        """Return how far it may just as well go by each step, if it lies on unlike lands.
+
+        Where nothing suggests another start, this is `gone`.
+        """
+        if self._core:
+            return self._gone_by(self._on(self.kind, self._core))
+        r0, kind = self._lands.r0[:, 0], self.kind
+        if not self.is_established(self.gone):
+            kinds = self._better_land(self.gone[-1])
+            kind = int(np.bincount(kinds[kinds >= 0]).argmax()) if kinds.max() >= 0 else kind
+        elif r0[self._beneath] < r0[kind]:  # the cases may be gone before more hosts wander in
+            kind = self._beneath
+        gone = self.gone if kind == self.kind else self._gone_by(self._on(kind, self.outbreak.h0))
+        return self.gone if self.is_established(gone) == self.is_established(self.gone) else gone
 
     def _within(self, margin: float) -> Any:
         """Return evenly spread places in the outbreak, with its half-axes longer by a margin."""
