@@ -9,6 +9,7 @@ from callbacks.common import service
 from solver import Scenario
 from solver.analysis.uncertainty.bands import Bands, bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.places.towns import largest_towns
 
 BATCH_SECONDS = 0.2
 
@@ -16,7 +17,10 @@ BATCH_SECONDS = 0.2
 def advance_bands(scenario: Scenario, draws: Draws, done: object) -> tuple[int, Bands | None]:
     """Solve more batches. Return how many are done and, after the last, the bands."""
     question, total = ["bands", scenario.to_dict(), draws.to_text()], batches(scenario, draws)
-    number, solved = advance_batches(question, total, partial(solve_batch, scenario, draws), done)
+    solve = partial(
+        solve_batch, scenario, draws, spots=[(t.x, t.y) for t in largest_towns(scenario)]
+    )
+    number, solved = advance_batches(question, total, solve, done)
     return number, None if solved is None else bands_of(scenario, solved)
 
 

@@ -12,7 +12,7 @@ from solver.engines.chance import runs
 def announce_and_warm_up() -> None:
     """Run `warm_up`, and say so if it has to compile."""
     if not (all(engine.is_compiled for engine in ENGINES) and runs.is_compiled()):
-        print("Compiling the solver. This takes about three minutes, once.", file=sys.stderr, flush=True)
+        print("Compiling the solver. This takes a few minutes, once.", file=sys.stderr, flush=True)
         # Elsewhere, because the compiler's memory would otherwise stay with every worker.
         command = [sys.executable, "-c", "from solver.engines.warmup import warm_up; warm_up()"]
         subprocess.run(command, cwd=Path(__file__).parents[2], check=False)

@@ -7,8 +7,9 @@ from layouts.analysis.side_by_side import sides
 from solver import load_scenario, simulate
 from solver.analysis import phase
 from solver.analysis.free_parameters import free_parameters_of, with_values
-from solver.analysis.uncertainty.bands import bands_of, largest_towns, solve_batch
+from solver.analysis.uncertainty.bands import bands_of, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
+from solver.data.places.towns import largest_towns
 from solver.models.parameter import Slider
 from solver.scenarios.presets import PRESETS
 
@@ -35,10 +36,10 @@ def test_a_phase_map_in_the_plane_finds_the_known_threshold():
 def test_bands_on_a_real_place_have_the_arrivals_at_its_towns():
     britain = PRESETS["map-plague-britain"].scenario
     draws = Draws.within({"expansion": Slider(29.9, 30.1)}, seed=1, count=2)
-    bands = bands_of(britain, [solve_batch(britain, draws, n)[0] for n in range(2)])
-    towns = largest_towns(britain)
-    own = simulate(britain).maps.arrival_at([t.x for t in towns], [t.y for t in towns])
-    medians = [each.times[2] or np.nan for each in bands.town_arrivals()]
+    spots = [(town.x, town.y) for town in largest_towns(britain)]
+    bands = bands_of(britain, [solve_batch(britain, draws, n, spots)[0] for n in range(2)])
+    own = simulate(britain).maps.arrival_at(*np.transpose(spots))
+    medians = [each.times[2] or np.nan for each in bands.spot_arrivals()]
     assert np.isfinite(own).sum() > 5
     assert medians == pytest.approx(own, rel=0.01, nan_ok=True)
 

@@ -7,7 +7,7 @@ const GROUPS = [
   { name: "S", label: "Susceptible", shade: "S", part: "healthy" },
   { name: "I", label: "Infectious", shade: "I", part: "ill" },
   { name: "R", label: "Recovered", shade: "R", part: "past" },
-];
+].map((group) => ({ ...group, members: [group.name] }));
 
 /** The densities are even on either side of a front at 8. */
 function sketch(inside, outside, { mostVaccinated = [], end = 10, isSecret = false } = {}) {

@@ -8,8 +8,9 @@ from dash.development.base_component import Component
 from layouts.parts import table
 from layouts.wording import shown
 from solver import Scenario
-from solver.analysis.uncertainty.bands import Bands, largest_towns
+from solver.analysis.uncertainty.bands import Bands
 from solver.data.observations.questions import listed
+from solver.data.places.towns import largest_towns
 from solver.results.formatting import dated
 from solver.scenarios.phrases import date_at
 
@@ -89,7 +90,7 @@ def town_arrivals(scenario: Scenario, bands: Bands) -> Component:
     def when(t: float | None) -> str:
         return "later or never" if t is None else date_at(scenario, t) or shown(t, 3)
 
-    found = zip(largest_towns(scenario), bands.town_arrivals(), strict=True)
+    found = zip(largest_towns(scenario), bands.spot_arrivals(), strict=True)
     rows = []
     for town, (times, arrived) in sorted(
         found, key=lambda each: (-each[1].arrived, each[1].times[2] or 0)

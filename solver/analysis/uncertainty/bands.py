@@ -11,7 +11,6 @@ import numpy as np
 from solver import limits
 from solver.analysis.free_parameters import with_values
 from solver.analysis.uncertainty.sampling import Draws
-from solver.data.places.towns import Town, towns_of
 from solver.errors import ScenarioError
 from solver.formulas.arrays import Floats
 from solver.scenarios.habitats import TOLERANCE
@@ -24,7 +23,6 @@ Solved = dict[str, Any]  # one draw's `outcome`, its `curves` by name, and any `
 
 _BATCH = 10  # draws
 _FRAMES = 101
-_TOWNS = 10
 _TOLERANCES = (1e-4, 1e-3)  # the least and the most
 _SHARE_OF_SPAN = 0.01  # so that a draw's error is far less than its band is wide
 _BUDGET = limits.WORK_PER_SOLVE / 8
@@ -70,8 +68,8 @@ class Bands:
         times = np.array([_crossing(self.t, front, abs(place)) for front in fronts])
         return _quantiles(times)
 
-    def town_arrivals(self) -> list[Arrival]:
-        """Return when the front reaches each of the `largest_towns`."""
+    def spot_arrivals(self) -> list[Arrival]:
+        """Return when the front reaches each of the spots that `solve_batch` was given."""
         return [_quantiles(np.where(t >= 0, t, math.inf)) for t in self.curves["arrivals"].T]
 
 
@@ -80,20 +78,20 @@ def _quantiles(times: Floats) -> Arrival:
     return Arrival([t if t < math.inf else None for t in at_levels], int((times < math.inf).sum()))
 
 
-def largest_towns(scenario: Scenario) -> Sequence[Town]:
-    """Return the towns at which each draw's arrival is kept."""
-    return towns_of(scenario)[:_TOWNS]
+def solve_batch(
+    scenario: Scenario, draws: Draws, batch: int, spots: Sequence[tuple[float, float]] = ()
+) -> list[Solved]:
+    """Solve the draws of one batch, of which there are `batches(scenario, draws)`.
 
-
-def solve_batch(scenario: Scenario, draws: Draws, batch: int) -> list[Solved]:
-    """Solve the draws of one batch, of which there are `batches(scenario, draws)`."""
+    On a map, each draw also keeps the time of arrival at these spots.
+    """
     size = _batch_size(scenario)
     numbers = range(size * batch, min(size * (batch + 1), len(draws)))
     tolerance = float(np.clip(_SHARE_OF_SPAN * draws.narrowest, *_TOLERANCES))
     if scenario.habitat.has_area:  # leaving out the harder draws would bias the bands by more
         tolerance = min(2 * scenario.tolerance, TOLERANCE.valid[1])
     shown = replace(scenario, frames=_FRAMES, tolerance=max(scenario.tolerance, tolerance))
-    return [_solve(shown, draws.settings(number)) for number in numbers]
+    return [_solve(shown, draws.settings(number), spots) for number in numbers]
 
 
 def batches(scenario: Scenario, draws: Draws) -> int:
@@ -117,7 +115,9 @@ def bands_of(scenario: Scenario, solved: Sequence[Solved]) -> Bands:
     return Bands(np.linspace(0, scenario.t_end, _FRAMES), dict(outcomes), curves, failure)
 
 
-def _solve(scenario: Scenario, settings: Mapping[str, float]) -> Solved:
+def _solve(
+    scenario: Scenario, settings: Mapping[str, float], spots: Sequence[tuple[float, float]]
+) -> Solved:
     failed: Solved = {"outcome": "failed", "curves": {}}
     try:
         drawn = with_values(scenario, settings)
@@ -131,8 +131,8 @@ def _solve(scenario: Scenario, settings: Mapping[str, float]) -> Solved:
         return failed | {"failure": "It needs more work than a draw may take. Show a shorter time."}
     curves = {name: getattr(series, name, None) for name in ("left", "right", "area", "risk_index")}
     curves["cases"] = result.cases
-    if result.maps and (towns := largest_towns(scenario)):
-        curves["arrivals"] = result.maps.arrival_at([t.x for t in towns], [t.y for t in towns])
+    if result.maps and spots:
+        curves["arrivals"] = result.maps.arrival_at(*np.transpose(spots))
     verdict = result.verdict
     return {
         "outcome": verdict.outbreak or verdict.outcome,

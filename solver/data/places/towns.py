@@ -1,6 +1,7 @@
 """Find the larger towns on a map that knows where on Earth it is."""
 
 import math
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from solver.scenarios.plane.projection import EARTH_RADIUS, on_unit_sphere
 from solver.scenarios.scenario import Scenario
 
 DEGREE_STEPS = 1000  # the data hold longitudes and latitudes as whole numbers of these
-_MOST_TOWNS, _MOST_CANDIDATES = 150, 6000
+_LARGEST, _MOST_TOWNS, _MOST_CANDIDATES = 10, 150, 6000
 _MARGIN, _LEAST_MARGIN_KM = 5e-3, 4.0  # by which a simplified coast or border may miss a town
 _APART, _APART_KM = 0.05, 4.0  # a town this near a larger one counts as a part of it
 
@@ -83,3 +84,8 @@ def towns_on(land: Land, centre: Centre) -> tuple[Town, ...]:
         place = (*degrees[row].tolist(), round(point.x, 3), round(point.y, 3))
         towns.append(Town(names[row].decode(), int(populations[row]), *place))
     return tuple(towns)
+
+
+def largest_towns(scenario: Scenario) -> Sequence[Town]:
+    """Return the few towns at which the uncertainty of the arrival is shown."""
+    return towns_of(scenario)[:_LARGEST]
