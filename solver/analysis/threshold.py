@@ -174,7 +174,7 @@ class Tipping:
         if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(
             abs(flip.value), 1e-3 * self.span.high
         ):
-            return show(flip.value)
+            return show(flip.value, 4 if self.parameter.is_gap else 3)
         return f"a value between {show(flip.low, 4)} and {show(flip.high, 4)}"
 
     def to_dict(self) -> dict[str, Any]:

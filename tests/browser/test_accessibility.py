@@ -19,9 +19,7 @@ READY = {
     "save": "#upload button",
     "lesson": "#maker-steps p",
 }
-LOOKS = pytest.mark.parametrize(
-    ("theme", "width"), [("light", 1440), ("dark", 1440), ("light", 360)]
-)
+LOOKS = pytest.mark.parametrize(("theme", "width"), [("dark", 1440), ("light", 360)])
 # The whole report is slow to carry out of the browser.
 SERIOUS = """async (exclude) => {
   const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"] });

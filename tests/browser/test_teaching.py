@@ -25,8 +25,9 @@ def test_an_intervention_is_added_moved_and_removed(visit):
 
     area = page.settle()("#fronts-card .overlay").bounding_box()
     page("#fronts-card .flag").hover()
+    grip = page("#fronts-card .flag").bounding_box()["width"] / 2  # It flies beside its pole.
     page.page.mouse.down()
-    page.page.mouse.move(area["x"] + area["width"] / 30, area["y"] + 10, steps=8)
+    page.page.mouse.move(area["x"] + area["width"] / 30 + grip, area["y"] + 10, steps=8)
     page.page.mouse.up()
     page.expect_outcome("vanishing")
     assert float(page.fields()["param-i1.t"]) == pytest.approx(1, abs=0.1)

@@ -88,6 +88,8 @@ def glance(
     matters = contrary >= max(_MATTERS * tally.runs, 2)
     matters &= tally.runs >= _FEWEST_RUNS and tally.undecided <= _MATTERS * tally.runs
     sentence = _sentence(scenario, tally) if matters else ""
+    if sentence and scenario.has_jumps:  # which these quick runs do not follow
+        sentence = f"{sentence.removesuffix('.')}, if no case travels."
     return Glance(tally, matters, sentence, tally.runs >= (_SETTLED if contrary else _FIRST_LOOK))
 
 
