@@ -83,7 +83,7 @@ def test_closing_its_tab_ends_the_work(visit):
 
 def test_sensitivity_gives_chens_figure_2(visit):
     page = visit("?example=chen-covid-rates")
-    expect(page("#risk")).to_contain_text("As Chen prints it")
+    expect(page("#risk-card")).to_contain_text("As Chen prints it")
     page.click("#tab-sensitivity")
     expect(page("#curves")).to_contain_text("ν = 80%")
     assert page.page.evaluate("curves.data[0].y[8]") == pytest.approx(3.001219, rel=1e-5)

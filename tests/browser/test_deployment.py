@@ -109,7 +109,7 @@ def test_everything_works_under_a_prefix_and_outlives_a_replica(
     replicas[0].process.wait()
     page.page.get_by_role("link", name="Lessons").click()
     page.page.get_by_role("link", name="Start").first.click()
-    expect(page("#lesson-title")).to_have_text("Below 1")
+    expect(page("#lesson-title")).to_have_text("Nobody acts")
     with direct_session() as web:
         assert web.post(f"{url}api/v1/simulate", json=data()).json()["r0"] == pytest.approx(8 / 3)
 

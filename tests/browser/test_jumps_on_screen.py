@@ -13,7 +13,7 @@ def test_cases_travel_and_many_seeds_give_the_chance_of_a_leap(visit):
     expect(page("#verdict")).to_contain_text("Seed 1")
     expect(page.page).to_have_url(re.compile(r"jumps\.seed=1"))
 
-    page.open(page.link(tab="runs", **{"chance.runs": "2"}))
+    page.open(f"{page.link()}&tab=runs&chance.runs=2")
     expect(page("#seeds-findings")).to_contain_text("Leaps “Vaccine belt” by day 8000")
     page("#seeds-time").fill("5")
     expect(page("#seeds-when")).to_contain_text("by day 1600")

@@ -54,13 +54,11 @@ def reason_on_map(scenario: Scenario, finding: MapDecision) -> str:
         case Rule.SEEN_SPREADING if reach and reach.filled < FULL:
             return (
                 f"By {when}, it has swept {_percent(reach.share * reach.filled)} of the land, and "
-                f"the infection lasts there. No theorem covers this case.{_DELAY}"
+                f"the infection lasts there. This is seen, not proved.{_DELAY}"
             )
         case Rule.SEEN_SPREADING if reach:
             after = "" if hosts_recover(scenario) else " The disease may then burn itself out."
-            return (
-                f"{_filling(scenario, reach, f'By {when}, it')} No theorem covers this case.{after}"
-            )
+            return f"{_filling(scenario, reach, f'By {when}, it')} This is seen, not proved.{after}"
         case Rule.SEEN_VANISHING if reach and not reach.share:
             return f"By {when}, blocked land covers every case."
         case Rule.SEEN_VANISHING if reach and finding.held_by and finding.is_held:
