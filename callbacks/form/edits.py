@@ -29,6 +29,7 @@ from solver.scenarios.fields import (
 from solver.scenarios.files import read_bytes
 from solver.scenarios.habitats import H0, HABITATS, INTERVENTION_TIME, PERIOD
 from solver.scenarios.interventions import UNTIL
+from solver.scenarios.jumps import JUMP_FIELDS
 from solver.scenarios.links import (
     UNIT_KEYS,
     Fields,
@@ -172,7 +173,9 @@ def _habitat(fields: Fields, kind: str, remembered: Fields) -> Fields:
     if HABITATS[kind].has_area and H0.key in fields:
         with suppress(ScenarioError):
             fresh |= map_around(from_fields(fields))
-    fallback = fresh | {key: text for key, text in remembered.items() if key in fresh}
+    fallback = fresh | {
+        key: text for key, text in remembered.items() if key in (*fresh, *JUMP_FIELDS)
+    }
     moved = fallback | _chosen(fields, fresh, remembered) | {"habitat": kind}
     misfits = errors_in(moved).keys() - errors_in(fields).keys()
     return moved | {key: fallback[key] for key in misfits if key in fallback}

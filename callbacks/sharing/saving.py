@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from dash import Input, Output, State, ctx, no_update, set_props
+from dash import Input, Output, State, ctx, no_update
 
 from callbacks.common import in_browser, on, service, solved, text_of
 from layouts import ids
@@ -60,23 +60,23 @@ def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list
 @on(
     Output(ids.FIGURES, "data"),
     Output(ids.FIGURE_CHOICE, "children"),
+    Output(ids.download("arrivals"), "hidden"),
+    Output(ids.download("arrival-map"), "hidden"),
     Input(ids.while_open("save"), "data"),
     Input(ids.choice(ids.FIGURE_CHOICE), "data"),
 )
-def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any]:
+def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any, bool, bool]:
     result = solved(fields)
     titles, drawing = saved_figures(result), result.scenario.drawing
     is_on_earth = bool(drawing and drawing.centre)
     has_rows = is_on_earth or bool(drawing and drawing.districts)
-    set_props(ids.download("arrivals"), {"hidden": not has_rows})
-    set_props(ids.download("arrival-map"), {"hidden": not is_on_earth})
     chosen = chosen if text_of(chosen) in titles else ids.PROFILES
     offer = {
         "titles": titles,
         "inReport": report_figures(result),
         "stem": exports.file_stem(result),
     }
-    return offer, options(titles, chosen)
+    return offer, options(titles, chosen), not has_rows, not is_on_earth
 
 
 in_browser(

@@ -51,7 +51,8 @@ def read_address(address: str, other_keys: Collection[str]) -> tuple[Fields, lis
     query, *fragments = (_parts(piece) for piece in address.split("#"))
     written = _written_keys(part for parts in (query, *fragments) for part in parts)
     built_in = _built_in_keys(*HABITATS.values())
-    ours = {fold(key): key for key in (*built_in, *written, *other_keys)}
+    # Sorted, so that h0 is suggested before a compartment's H0.
+    ours = {fold(key): key for key in (*sorted(built_in), *written, *other_keys)}
     kept: list[str] = []
     foreign: dict[str, None] = {}
     for parts in (*(each for each in fragments if _ANCHORS & {*map(_key_of, each)}), query):

@@ -46,7 +46,7 @@ def test_a_clicker_goes_through_every_lesson_and_nothing_scrolls(visit):
             expect(page("#verdict")).to_be_visible(visible=bool(step.task))
             assert step.task or page("#fronts:visible, #totals:visible").count() == 0
             page.page.keyboard.press(key)
-            expect(page(".reveal")).to_be_visible()
+            expect(page(".reveal")).to_be_visible(timeout=120_000)  # A task may search a country.
         expect(page(f"#{step.graph}")).to_be_visible()
         expect_one_screen(page.settle(), f"#{step.graph}", "#verdict", ".reveal", *controls)
         assert page(f"#{step.graph}").bounding_box()["height"] > 300

@@ -45,6 +45,7 @@ def test_it_is_in_the_explorer_where_it_applies_and_follows_the_clock(visit, url
 def test_it_follows_a_drag(visit, url):
     page = visit(LINK, height=1600, base=url)
     before, slider = page.drawn("deaths")[0]["y"][-1], page("[data-trait=fatality] [type=range]")
+    page("#deaths-card").scroll_into_view_if_needed()  # Only charts in view follow a drag.
     slider.hover(position={"x": 0.9 * slider.bounding_box()["width"], "y": 5})
     page.page.mouse.down()
     page.until(f"document.getElementById('deaths').data[0].y.at(-1) > {2 * before}")

@@ -219,7 +219,8 @@ def test_a_page_that_states_no_version_is_asked_to_reload_if_its_callback_is_gon
 def test_one_file_holds_every_style_sheet(client):
     served = client.get(re.search(r'href="([^"]+\.css)"', client.get("/").text)[1]).text
     for sheet in (ROOT / "assets" / "css").iterdir():
-        assert sheet.read_text("utf-8") in served, sheet.name
+        is_deferred = sheet.name == "chance.css"  # Its tabs load it when they are opened.
+        assert (sheet.read_text("utf-8") in served) != is_deferred, sheet.name
 
 
 def test_a_static_file_is_compressed_only_the_first_time(monkeypatch):
