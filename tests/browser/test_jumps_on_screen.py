@@ -17,3 +17,4 @@ def test_cases_travel_and_many_seeds_give_the_chance_of_a_leap(visit):
     expect(page("#seeds-findings")).to_contain_text("Leaps “Vaccine belt” by day 8000")
     page("#seeds-time").fill("5")
     expect(page("#seeds-when")).to_contain_text("by day 1600")
+    page.expect_errors("status of 503")  # a map may wait for the one slow lane

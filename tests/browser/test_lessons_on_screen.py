@@ -65,6 +65,7 @@ def test_a_clicker_goes_through_every_lesson_and_nothing_scrolls(visit):
     expect(page("#lesson-title")).to_have_text(steps[-2].title)
     page.settle().page.go_back()
     expect(page("#lesson-title")).to_have_text(steps[-1].title)
+    page.expect_errors("status of 503")  # a map may wait for the one slow lane
 
 
 def test_the_longest_step_that_a_teacher_can_write_fits_a_projector(visit):

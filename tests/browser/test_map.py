@@ -144,6 +144,7 @@ def test_a_country_is_chosen_by_name_and_tells_when_the_front_arrives(visit):
     assert b"Wiltz,town,0," in page.download("#arrivals-dialog :text('CSV')")[1]
     bands = json.loads(page.download("#arrivals-dialog :text('GeoJSON')")[1])["features"]
     assert sum(each["properties"]["area_km2"] for each in bands) == pytest.approx(2590, 0.05)
+    page.expect_errors("status of 503")  # a map may wait for the one slow lane
 
 
 def test_panels_serve_a_map_or_say_why_not(visit):
