@@ -29,7 +29,8 @@ _TOML_BLANKS = re.compile(
 )
 _RESULT_START = re.compile(  # a program may have put the keys in any order
     r'\s*(```\w*\s+)?\{\s*"'
-    r'(format|scenario|r0|critical_size|verdict|accuracy|series|burden|notes|profiles)"'
+    r"(format|scenario|r0|critical_size|verdict|accuracy|series|burden|notes|profiles"
+    r'|by_group|occupancy|jumps)"'
 )
 _SCENARIO_ENTRY = re.compile(r'"scenario"\s*:\s*(?=\{)')
 _MAP_KEY = re.compile(rb'(outline|points)"?\s*[=:]\s*\[')

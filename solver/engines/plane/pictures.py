@@ -39,6 +39,8 @@ class MapBuffer:
 
     def count(self, total: float, cells: slice, incidence: Floats) -> None:
         """Share out the infections since the last count, by the incidence then and now."""
+        if not np.isfinite(total + incidence.sum()):  # The run has blown up, and says so.
+            return
         weight = (total - self._counted) / (incidence.sum() + self._earlier[1].sum() + 1e-200)
         for where, rate in (self._earlier, (cells, incidence)):
             self.infections[where] += weight * rate

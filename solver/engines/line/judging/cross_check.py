@@ -19,7 +19,7 @@ from solver.theory.population import population_of
 from solver.theory.waiting_times import LONGEST_LOOK
 
 _NEAR_ONE = 0.02  # so close to a threshold, change is too slow for a run to refute anything
-_CHECK_WORK, _CHECK_TOLERANCE = 100_000, 1e-2
+_CHECK_WORK, _CHECK_TOLERANCE, _CLOSER_TOLERANCE = 100_000, 1e-2, 1e-4
 _BOUND_ERROR = 0.02  # relative; a certificate's bound is a computed one
 
 
@@ -92,9 +92,21 @@ def cross_checked(scenario: Scenario, decision: Decision) -> Decision:
     """
     if decision.rule.basis not in ("theorem", "certificate") or is_standard(scenario):
         return decision
-    rough, left = replace(scenario, tolerance=_CHECK_TOLERANCE), float(_CHECK_WORK)
-    start = scenario.stages[-1][0]
-    run = start_run(rough, 0, np.empty(0), left, limits.deadline(left))
+    check, run = _long_run(replace(scenario, tolerance=_CHECK_TOLERANCE), decision)
+    if run.may_have_lost_infection(run.t):
+        return decision
+    if check.is_contradicted and decision.rule == Rule.CONTAINED:
+        # Just short of the critical size, a rough run's own error can carry the front past it.
+        closer, rerun = _long_run(replace(scenario, tolerance=_CLOSER_TOLERANCE), decision)
+        if not closer.is_contradicted and (closer.is_over or rerun.t >= run.t):
+            return decision
+    return check.verdict(run.t)
+
+
+def _long_run(scenario: Scenario, decision: Decision) -> tuple[CrossCheck, LineRun]:
+    """Run on until nothing more can be told, or the work allowed is spent."""
+    start, left = scenario.stages[-1][0], float(_CHECK_WORK)
+    run = start_run(scenario, 0, np.empty(0), left, limits.deadline(left))
     while True:
         check, longest = CrossCheck(scenario, decision), start + LONGEST_LOOK * run.reaction_time
         while not (run.exhausted or check.is_over or run.t >= min(run.horizon, longest)):
@@ -103,7 +115,7 @@ def cross_checked(scenario: Scenario, decision: Decision) -> Decision:
                 check.look(run)
         left -= run.work
         if check.is_over or run.exhausted or run.t >= longest or left <= 0:
-            return decision if run.may_have_lost_infection(run.t) else check.verdict(run.t)
+            return check, run
         run = run.longer(left)
 
 
