@@ -120,10 +120,13 @@ class Visit:
         self.page.select_option("#preset", "sir-disc-contained")
         self.page.click("#view-map")
         yield "Playback of the map", rate("sir-disc-spreads")
+        self.page.set_viewport_size({"width": 390, "height": 844})
+        rate("influenza-1918")  # so that loading it is not counted as playback
+        self.page.locator("#animation").scroll_into_view_if_needed()
         self.page.context.new_cdp_session(self.page).send(
             "Emulation.setCPUThrottlingRate", {"rate": 4}
         )
-        yield "Playback on a processor four times slower", rate("influenza-1918")
+        yield "Playback on a phone four times slower", float(self.page.evaluate(_COUNT_FRAMES))
 
 
 def bare_steps(browser: Browser) -> dict[str, float]:
