@@ -97,8 +97,9 @@ def deployment(proxy, redis_server):
 
 
 def test_everything_works_under_a_prefix_and_outlives_a_replica(
-    visit, deployment, redis_server, data
+    deployment, redis_server, data, visit
 ):
+    """`visit` comes last, so that its pages close, and stop asking, before the replicas stop."""
     url, replicas = deployment
     page = visit(base=url).type("transmission", "0.3")
     page.expect_outcome("vanishing")
