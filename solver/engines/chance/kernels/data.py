@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from solver.engines import operations
 from solver.engines.compiling import cache_folder
 from solver.formulas.arrays import Floats, Ints
 
-CACHE_FOLDER = cache_folder(Path(__file__).parent)
+CACHE_FOLDER = cache_folder(Path(__file__).parent, Path(operations.__file__))
 
 # Numba compiles a function afresh for each literal that it is passed, but not for these.
 ZERO, ONE = cast(tuple[int, int], (np.int64(0), np.int64(1)))

@@ -1,34 +1,10 @@
 """Interpret a program, in one cell for an event or in many for the densities."""
 
-import numpy as np
-
 from solver.engines.chance.kernels.data import FIRST, ONE, SECOND, ZERO, Program
 from solver.engines.compiling import inline, ix, loop
+from solver.engines.operations import apply_operation
 from solver.formulas.arrays import Floats, Ints
 from solver.formulas.formula import Op
-
-
-@loop
-def _apply(op: int, a: float, b: float) -> float:
-    if op == Op.SUBTRACT:
-        return a - b
-    if op == Op.POWER:  # round-off below zero must not make a root undefined
-        return (a if b == np.floor(b) else abs(a)) ** b
-    if op == Op.MIN or op == Op.MAX:
-        return min(a, b) if op == Op.MIN else max(a, b)
-    if op == Op.ABS or op == Op.SQRT:
-        return abs(a) if op == Op.ABS else np.sqrt(abs(a))
-    if op == Op.EXP or op == Op.EXPM1:
-        return np.exp(a) if op == Op.EXP else np.expm1(a)
-    if op == Op.LOG or op == Op.LOG1P:
-        return np.log(abs(a) + 1e-300) if op == Op.LOG else np.log1p(a)
-    if op == Op.SIN or op == Op.COS:
-        return np.sin(a) if op == Op.SIN else np.cos(a)
-    if op == Op.TAN or op == Op.ATAN:
-        return np.tan(a) if op == Op.TAN else np.arctan(a)
-    if op == Op.SINH or op == Op.COSH:
-        return np.sinh(a) if op == Op.SINH else np.cosh(a)
-    return np.tanh(a) if op == Op.TANH else 1.0 if a > 0 else 0.0
 
 
 @loop
@@ -46,7 +22,7 @@ def run_code(code: Ints, lines: range, registers: Floats, first: int, beyond: in
             elif op == Op.DIVIDE:  # a share of nobody is 0
                 registers[out, cell] = a / b if b != 0 else 0.0
             else:
-                registers[out, cell] = _apply(op, a, b)
+                registers[out, cell] = apply_operation(op, a, b)
 
 
 @inline

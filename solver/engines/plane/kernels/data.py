@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from solver.engines import operations
 from solver.engines.compiling import cache_folder
 from solver.formulas.arrays import Floats, Ints
 
-CACHE_FOLDER = cache_folder(Path(__file__).parent)
+CACHE_FOLDER = cache_folder(Path(__file__).parent, Path(operations.__file__))
 LANES = 8  # rows start and end at multiples of this, so vector loops leave no remainder
 FAINTEST = 1e-200  # a lower density becomes 0, before it can slow the arithmetic down
 

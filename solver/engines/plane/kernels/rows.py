@@ -1,8 +1,7 @@
 """Update a stretch of one row, in loops that the compiler can vectorise."""
 
-import numpy as np
-
 from solver.engines.compiling import inline, ix, loop
+from solver.engines.operations import apply_operation
 from solver.engines.plane.kernels.data import FAINTEST, IS_PLANE, Program, Stencil
 from solver.formulas.arrays import Floats, Ints
 from solver.formulas.formula import Op
@@ -39,28 +38,7 @@ def run_code(store: Floats, program: Program, parity: int, cell: int, count: int
                 store[out + j] = share if store[b + j] != 0 else 0.0
         else:
             for j in range(ix(count)):
-                store[out + j] = _apply(op, store[a + j], store[b + j])
-
-
-@loop
-def _apply(op: int, a: float, b: float) -> float:
-    if op == Op.POWER:  # round-off below zero must not make a root undefined
-        return (a if b == np.floor(b) else abs(a)) ** b
-    if op == Op.MIN or op == Op.MAX:
-        return min(a, b) if op == Op.MIN else max(a, b)
-    if op == Op.ABS or op == Op.SQRT:
-        return abs(a) if op == Op.ABS else np.sqrt(abs(a))
-    if op == Op.EXP or op == Op.EXPM1:
-        return np.exp(a) if op == Op.EXP else np.expm1(a)
-    if op == Op.LOG or op == Op.LOG1P:
-        return np.log(abs(a) + 1e-300) if op == Op.LOG else np.log1p(a)
-    if op == Op.SIN or op == Op.COS:
-        return np.sin(a) if op == Op.SIN else np.cos(a)
-    if op == Op.TAN or op == Op.ATAN:
-        return np.tan(a) if op == Op.TAN else np.arctan(a)
-    if op == Op.SINH or op == Op.COSH:
-        return np.sinh(a) if op == Op.SINH else np.cosh(a)
-    return np.tanh(a)
+                store[out + j] = apply_operation(op, store[a + j], store[b + j])
 
 
 @inline
