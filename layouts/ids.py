@@ -4,7 +4,10 @@ from typing import Any, TypeAlias
 
 Pattern: TypeAlias = dict[str, Any]
 
-# The stores through which the scenario flows, in this order.
+# The scenario flows through these stores, in this order. callbacks/form/loading.py writes LOADED,
+# assets/js/form/editing.js writes FIELDS, callbacks/form/checking.py writes CHECKED and SCENARIO,
+# and callbacks/explorer/result.py writes PICTURE. A drag has checked its fields already, so
+# editing.js then writes SCENARIO itself.
 LINK = "link"  # the address, or a lesson's step, to open
 LOADED = "loaded"  # fields that a link or an edit has put in the form
 FIELDS = "fields"  # the form's texts, whenever the user pauses

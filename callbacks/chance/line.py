@@ -2,7 +2,8 @@
 
 POST {"fields": {...}, "done": 0}. The reply has the `sentence`, which is empty where chance does
 not matter. Until then it has only how many batches are `done`, for the next request to send back.
-`isCrowded` asks the page to wait first.
+`isCrowded` asks the page to wait first. Each request counts one short cached batch, so a drag or a
+crowd stops the work.
 """
 
 import json

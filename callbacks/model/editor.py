@@ -1,4 +1,8 @@
-"""The browser keeps the model editor's draft, and this callback says what it amounts to."""
+"""The browser keeps the model editor's draft, and this callback says what it amounts to.
+
+The draft comes through `DRAFT`, and `DRAFTED` takes back its faults, diagram and equations. The
+fields of a valid draft go through `MODEL_EDITED` to `LOADED`.
+"""
 
 import json
 from typing import Any

@@ -19,7 +19,7 @@ def always(_result: Result) -> bool:
 class Chart:
     """A chart plots a result against time. Only its first four fields are required."""
 
-    id: str  # It names the graph in the page, a lesson's `chart` and a saved file.
+    id: str  # It names a lesson's `chart`, a saved file and the graph, so it is unique in the page.
     title: str
     hint: str  # Screen readers say this, and it stands under the title where there is room.
     figure: Callable[[Runs], Json]  # It is called only where the chart applies.

@@ -47,7 +47,11 @@ def curves(
     fill: str = "",
     **extra: Any,
 ) -> list[Json]:
-    """Return a line of one quantity for each run that has it. Only the current one is filled."""
+    """Return a line of one quantity for each run that has it. Only the current one is filled.
+
+    `values_of` gives a value for each frame, or None. A pinned run may be of another model, so
+    write `series.total.get("S")`. A colour from `style.colour_of` follows the theme.
+    """
     area = {"fill": "tozeroy", "fillcolor": fill} if fill else {}
     return [
         curve(run, label, values, *stroke, **extra) | own

@@ -16,7 +16,8 @@ class Engine(ABC):
     """An engine needs only `serves` and `solve`. The other methods make it faster or fuller.
 
     A budget counts units of work, which are unknowns times steps, so that a result is the same on
-    any machine.
+    any machine. A steady rate of vaccination reaches an engine as a flow of `stage.model`. If
+    measures repeat for ever, `solver.engines.repeating` replaces the engine's decision.
     """
 
     @abstractmethod

@@ -68,7 +68,11 @@ class Timing(Enum):
 
 
 class Measure:
-    """A subclass declares a kind of measure. By default its value is one number, `parameter`."""
+    """A subclass declares a kind of measure. By default its value is one number, `parameter`.
+
+    To suit every model, find parameters by their role, such as `Role.CONTACTS`, and not by key. To
+    give an engine a new rate, put it in `values` in `apply`, and read it with `stage.number`.
+    """
 
     key: str
     parameter: Parameter | None = None

@@ -1,4 +1,4 @@
-"""The example in docs/architecture.md, saved as the only new file in a copy of layouts/."""
+"""The example in docs/extending.md, saved as the only new file in a copy of layouts/."""
 
 import re
 import shutil
@@ -12,6 +12,7 @@ from benchmarks.serving import free_port, is_healthy, running
 from solver import simulate
 from solver.scenarios.links import to_fields, to_query
 from solver.scenarios.presets import PRESETS
+from tests.manual import example_of
 
 SERVE = "import sys; sys.path.insert(0, sys.argv[1]); import app; app.server.run(port=sys.argv[2])"
 DEADLY = PRESETS["influenza-city"].scenario
@@ -20,9 +21,7 @@ LINK = "?" + to_query(to_fields(DEADLY))
 
 @pytest.fixture(scope="module")
 def url(tmp_path_factory):
-    manual = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    pattern = r"### Adding a chart.*?Save this as `(.*?)`.*?```python\n(.*?)```"
-    path, example = re.search(pattern, manual, re.DOTALL).groups()
+    path, example = example_of("A chart")
     copy, port = tmp_path_factory.mktemp("checkout"), free_port()
     shutil.copytree(ROOT / "layouts", copy / "layouts")
     (copy / path).write_text(example, "utf-8")

@@ -16,33 +16,9 @@ from solver.scenarios import measures
 from solver.scenarios.fields import additions
 from solver.scenarios.interventions import MEASURES
 from solver.scenarios.links import from_fields, from_query, to_fields, to_query
+from tests.manual import example_of
 
-MASKS = """
-from solver.models.parameter import Parameter, Role, Slider
-from solver.scenarios.interventions import Measure, Timing, register_measure
-from solver.scenarios.measures import add_to_menu
-from solver.scenarios.phrases import percent
-
-
-@register_measure
-class Masks(Measure):
-    key, timing = "masks", Timing.LASTING
-    parameter = Parameter(
-        key, "", "Share masked", "A mask halves transmission.", 0.8, Slider(0, 1), "", (0.0, 1.0)
-    )
-
-    def refusal(self, model, habitat):
-        return "" if "transmission" in model.keys_for(Role.CONTACTS) else "Nothing to mask."
-
-    def apply(self, value, values, factors):
-        factors["transmission"] = factors.get("transmission", 1.0) * (1 - value / 2)
-
-    def phrases(self, value, stage, time_unit):
-        return [f"mask {percent(value)} of people"]
-
-
-add_to_menu("masks", "Masks", lambda model, habitat: {"masks": 0.8})
-"""
+_, MASKS = example_of("A measure")
 AGAIN = """
 from dataclasses import replace
 

@@ -1,4 +1,6 @@
-// Draws the pictures of a result, and moves them with the clock.
+// Draws the pictures of a result, and moves them with the clock. Playback interpolates the frames
+// and paints a canvas behind a graph with fixed margins, only in boxes that are in view. Plotly
+// draws the lines when it is paused.
 
 import { byId, create, headcount, rounded, say, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";

@@ -1,4 +1,5 @@
 // The server reads the everyday figures from the rates, and says which rates give a new one.
+// A figure is not a field of the link: changing it moves those rates, as a drag would.
 
 import { all, byId, inputById, say, targetOf } from "../dom.js";
 import { intercept, showAhead, tellDash } from "../inputs.js";

@@ -1,4 +1,5 @@
 // On a projector or a phone a lesson is one screen: its card, its chart and the verdict.
+// This module marks them where they already are, and lesson.css hides the rest.
 
 import { all, byId } from "../dom.js";
 import { showMoment } from "../explorer/animation.js";

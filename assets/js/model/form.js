@@ -1,4 +1,5 @@
-// The editor's rows write straight into the draft, so no reply can overwrite what is typed.
+// The editor's rows are plain DOM, and write straight into the draft. Adding, removing or renaming
+// a row redraws others, and rows that came from a callback would overwrite what was typed meanwhile.
 
 import { all, byId, create } from "../dom.js";
 import { removeCompartment, removeShorthand, rename, renameShorthand } from "./table.js";
