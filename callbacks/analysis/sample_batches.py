@@ -1,11 +1,11 @@
 """Solve the draws of a scenario a few at a time, for the explorer and for the Data page."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from callbacks.common import service
+from callbacks.turns import Turn
 from solver import Scenario
 from solver.analysis.uncertainty.bands import Bands, bands_of, batches, solve_batch
 from solver.analysis.uncertainty.sampling import Draws
@@ -35,11 +35,9 @@ def advance_batches(
             known[number] = service().remember([*question, number], partial(solve, number))
         return known[number]
 
-    number = done if isinstance(done, int) and 0 <= done <= total else 0
-    deadline = time.thread_time() + BATCH_SECONDS
-    while number < total and time.thread_time() < deadline:
+    turn = Turn(done if done in range(total + 1) else 0, BATCH_SECONDS)
+    for number in range(turn.done, total):
+        if not turn.allows(number):
+            return number, None
         batch(number)
-        number += 1
-    if number < total:
-        return number, None
     return total, [each for n in range(total) for each in batch(n)]

@@ -1,6 +1,5 @@
-"""The starts take turns at a short cached batch, and the page keeps their tallies."""
+"""Each start in rotation gets a short cached batch of runs, and the page keeps their tallies."""
 
-import time
 from dataclasses import astuple
 from typing import Any
 
@@ -20,6 +19,7 @@ from callbacks.chance.asking import (
     simulated,
 )
 from callbacks.common import on, service, solved
+from callbacks.turns import Turn
 from layouts.chance import ids, odds
 from layouts.figures.style import Json
 from solver import Scenario, ScenarioError
@@ -43,13 +43,13 @@ def show_odds(
         seed = number_in(view, ids.SEED_KEY)
         name = name_of(scenario, seed)
         starts = _starts(scenario, name)
-        question, turns = digest(name), _ROUNDS * len(starts)
-        turn, tallies = _resumed(progress_in(done, question), starts)
-        deadline = time.thread_time() + TURN_SECONDS
-        while turn < turns and time.thread_time() < deadline:
-            start = starts[turn % len(starts)]
+        question, total = digest(name), _ROUNDS * len(starts)
+        batches, tallies = _resumed(progress_in(done, question), starts)
+        turn = Turn(batches, TURN_SECONDS)
+        while batches < total and turn.allows(batches):
+            start = starts[batches % len(starts)]
             tallies[start] += _batch(scenario, name, seed, start, tallies[start].runs)
-            turn += 1
+            batches += 1
         result = solved(fields)
     except ScenarioError as error:
         show_state(ids.ODDS, error)
@@ -60,10 +60,10 @@ def show_odds(
     show_figure(odds.BY_CASES, odds.by_cases(result, by_cases), look)
     places = odds.by_place(scenario, by_place, len(known) == len(starts)) if by_place else None
     show_figure(odds.BY_PLACE, places, look)
-    runs, goes_on = sum(each.runs for each in known.values()), turn < turns
+    runs, goes_on = sum(each.runs for each in known.values()), batches < total
     words = f"{runs:,} runs so far…" if goes_on else f"From {runs:,} runs."
-    show_state(ids.ODDS, words, turn / turns if goes_on else None)
-    progress = [turn, [astuple(each) for each in tallies.values()]]
+    show_state(ids.ODDS, words, batches / total if goes_on else None)
+    progress = [batches, [astuple(each) for each in tallies.values()]]
     return [[question, progress], next_turn(ids.ODDS, ticks, goes_on)]
 
 
@@ -82,12 +82,12 @@ def _starts(scenario: Scenario, name: str) -> list[Start]:
 
 
 def _resumed(progress: Any, starts: list[Start]) -> tuple[int, dict[Start, Tally]]:
-    """Read the page's turn and tallies, or start afresh if they make no sense."""
+    """Read the page's count of batches and its tallies, or start afresh if they make no sense."""
     try:
-        turn, tallies = int(progress[0]), [Tally(*map(int, each)) for each in progress[1]]
+        batches, tallies = int(progress[0]), [Tally(*map(int, each)) for each in progress[1]]
         is_sound = all(min(*astuple(e), e.undecided) >= 0 and e.runs <= _RUNS for e in tallies)
-        if turn >= 0 and is_sound and tallies[0].runs:
-            return turn, dict(zip(starts, tallies, strict=True))
+        if batches >= 0 and is_sound and tallies[0].runs:
+            return batches, dict(zip(starts, tallies, strict=True))
     except (TypeError, ValueError, LookupError):
         pass
     return 0, dict.fromkeys(starts, Tally())

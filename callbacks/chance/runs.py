@@ -1,6 +1,5 @@
 """Many runs come in short cached batches, and each turn shows all that have come so far."""
 
-import time
 from functools import partial
 from typing import Any
 
@@ -20,6 +19,7 @@ from callbacks.chance.asking import (
     simulated,
 )
 from callbacks.common import in_browser, on, service, solved
+from callbacks.turns import Turn
 from layouts.chance import ids
 from layouts.chance.figures import RUNS_CHARTS, Sample
 from layouts.chance.findings import findings
@@ -45,15 +45,15 @@ def show_runs(
     try:
         wanted, seed = number_in(view, ids.RUNS_KEY), number_in(view, ids.SEED_KEY)
         question = digest(fields, wanted, seed, look)
-        shown = progress if isinstance(progress := progress_in(done, question), int) else 0
-        batches, result = _batches(scenario, seed, wanted, shown), solved(fields)
+        turn = Turn(progress_in(done, question), TURN_SECONDS)
+        batches, result = _batches(scenario, seed, wanted, turn), solved(fields)
         with service().admitted():
             summary = summarise(scenario, merged(batches))
     except ScenarioError as error:
         show_state(ids.RUNS, error)
         return [None, no_update]
     traced = [each for each in batches if each.curves]
-    changed = (chart for chart in RUNS_CHARTS if chart.counts_all or len(traced) > shown)
+    changed = (chart for chart in RUNS_CHARTS if chart.counts_all or len(traced) > turn.done)
     draw(changed, Sample(result, merged(traced), summary), look)
     set_props(ids.part(ids.RUNS, "findings"), {"children": findings(scenario, summary)})
     count = len(summary.runs)
@@ -63,13 +63,10 @@ def show_runs(
     return [[question, len(batches)], next_turn(ids.RUNS, ticks, goes_on)]
 
 
-def _batches(scenario: Scenario, seed: int, wanted: int, shown: int) -> list[Runs]:
+def _batches(scenario: Scenario, seed: int, wanted: int, turn: Turn) -> list[Runs]:
     """Return the batches that were shown already, and as many more as one turn has time for."""
-    name, batches = name_of(scenario, seed), list[Runs]()
-    first, deadline = 0, time.thread_time() + TURN_SECONDS
-    while first < wanted and len(batches) < _MOST_BATCHES:
-        if len(batches) > shown and time.thread_time() > deadline:
-            break
+    name, batches, first = name_of(scenario, seed), list[Runs](), 0
+    while first < wanted and len(batches) < _MOST_BATCHES and turn.allows(len(batches)):
         count = (min(_TRACED, wanted) if first < _TRACED else wanted) - first
         run = partial(_batch, scenario, first, count, seed)
         batches.append(

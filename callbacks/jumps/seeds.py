@@ -1,6 +1,5 @@
 """Seeds come in short cached batches, and each turn shows all that have come so far."""
 
-import time
 from functools import partial
 from typing import Any
 
@@ -17,6 +16,7 @@ from callbacks.chance.asking import (
     said,
 )
 from callbacks.common import on, scenario_of, service
+from callbacks.turns import Turn
 from layouts.chance.ids import RUNS, SEED_KEY
 from layouts.figures.style import Json
 from layouts.figures.theme import themed
@@ -50,8 +50,7 @@ def show_seeds(
     try:
         family = number_in(view, SEED_KEY)
         question = digest(fields, family)
-        shown = progress if isinstance(progress := progress_in(done, question), int) else 0
-        batches = _batches(scenario, family, shown)
+        batches = _batches(scenario, family, Turn(progress_in(done, question), 2 * TURN_SECONDS))
     except ScenarioError as error:
         set_props(card.STATUS, {"children": refusal(said(error))})
         return [None, no_update]
@@ -78,12 +77,11 @@ def _barriers(scenario: Scenario) -> list[Barrier]:
     return [Barrier(name, float(passed_at)) for name, passed_at in found]
 
 
-def _batches(scenario: Scenario, family: int, shown: int) -> list[Seeds]:
+def _batches(scenario: Scenario, family: int, turn: Turn) -> list[Seeds]:
     """Return the batches that were shown already, and as many more as one turn has time for."""
     name, batches = name_of(scenario, family), list[Seeds]()
-    deadline = time.thread_time() + 2 * TURN_SECONDS
     for first in range(0, _SEEDS, _IN_A_BATCH):
-        if len(batches) > shown and time.thread_time() > deadline:
+        if not turn.allows(len(batches)):
             break
         stored = service().keep(["seeds", name, first], partial(_batch, scenario, first, family))
         batches.append(from_bytes(Seeds, stored, scenario))
