@@ -56,6 +56,7 @@ class FreeParameter:
     unit: str = ""  # the user's label, for a plain time or distance
     time_unit: str = ""
     calendar: Calendar | None = None
+    measure: str = ""  # the key of the measure whose number it is, if any
 
     @property
     def key(self) -> str:
@@ -63,9 +64,8 @@ class FreeParameter:
 
     @property
     def slider(self) -> Slider:
-        is_fitted = (
-            self.is_time or self.is_gap or f".{SCALE}" in self.key
-        )  # to what keeps the plan valid
+        # These sliders already span just the values that keep the plan valid.
+        is_fitted = self.is_time or self.is_gap or f".{SCALE}" in self.key
         return self.declaration.slider if is_fitted else self.declaration.slider_around(self.value)
 
     @property
@@ -80,11 +80,12 @@ class FreeParameter:
     @property
     def is_gap(self) -> bool:
         """This says whether it is the time between the rounds of a measure."""
-        return self.declaration.help == EVERY.help
+        return self.measure == EVERY.key
 
     @property
     def is_vaccination_rate(self) -> bool:
-        return self.declaration.help == VACCINATE_RATE.help
+        """This says whether it is the share vaccinated in each unit of time."""
+        return self.measure == VACCINATE_RATE.key
 
     @property
     def name(self) -> str:
@@ -140,10 +141,20 @@ def free_parameters_of(scenario: Scenario) -> dict[str, FreeParameter]:
         numbers.append((declared, scenario.initial[name]))
     numbers += [*_intervention_numbers(scenario), *drawn_numbers(scenario)]
     numbers += jump_numbers(scenario.jumps, scenario.drawn.h0)
+    measures = {
+        f"i{number}.{field}": measure_of(field, model).key
+        for number, each in enumerate(scenario.interventions, start=1)
+        for field in each.fields(model)
+    }
     units = {"{time}": scenario.units.time, "{distance}": scenario.units.distance}
     return {
         parameter.key: FreeParameter(
-            parameter, value, units.get(parameter.unit, ""), scenario.units.time, scenario.calendar
+            parameter,
+            value,
+            units.get(parameter.unit, ""),
+            scenario.units.time,
+            scenario.calendar,
+            measures.get(parameter.key, ""),
         )
         for parameter, value in numbers
         if not isinstance(value, Formula)
@@ -192,7 +203,7 @@ def _gap_span(scenario: Scenario, measure: Intervention) -> Slider:
 def find_parameter(
     scenario: Scenario, key: object, field: str, *, whole: bool = False
 ) -> FreeParameter:
-    """`whole` admits the parameters that take whole numbers only."""
+    """Return the parameter that a typed key names. `whole` admits those of whole numbers too."""
     parameters = {
         k: parameter
         for k, parameter in free_parameters_of(scenario).items()

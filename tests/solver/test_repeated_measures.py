@@ -11,13 +11,16 @@ from scipy.optimize import brentq
 
 from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.actions import action_for
-from solver.analysis.free_parameters import find_parameter
+from solver.analysis.free_parameters import find_parameter, free_parameters_of
 from solver.analysis.speed import late_speeds
 from solver.analysis.threshold import find_tipping
+from solver.models.vaccination import VACCINATE_RATE
+from solver.scenarios.interventions import EVERY
 from solver.scenarios.links import field_of, from_fields, to_fields
 from solver.scenarios.phrases import describe
 from solver.scenarios.presets import PRESETS
 from solver.simulate import decide
+from tests.writing import model, written
 
 MIXED = {"kind": "well-mixed"}
 BIRTHS, DEATH, BETA, GAMMA = 0.02, 0.02, 1800.0, 100.0
@@ -103,6 +106,19 @@ def test_the_longest_gap_is_the_threshold_of_pulse_vaccination(t_end):
     assert flip.high - flip.low < 1e-3
     assert action_for(scenario, gap, [flip]) == "Repeat it at least every 1.95 years"
     assert decide(scenario, 0).number == pytest.approx(pulse_number(0.5, 1), rel=1e-6)
+
+
+def test_a_gap_and_a_rate_are_known_by_their_measure_and_not_by_a_name_or_help_text():
+    table = model("S* I!^", "S => I: every*S*I", "I -> : vaccinate_rate*I")
+    table["parameters"] = {
+        "every": {"help": EVERY.help},
+        "vaccinate_rate": {"help": VACCINATE_RATE.help},
+    }
+    base = written(table, {"S": 1, "I": 0.1}, every=2, vaccinate_rate=1)
+    measure = {"t": 1, "until": 2, "every": 3, "vaccinate_rate": 0.1, "set": {"every": 1}}
+    found = free_parameters_of(under(base, measure))
+    assert [key for key in found if found[key].is_gap] == ["i1.measure.every"]
+    assert [key for key in found if found[key].is_vaccination_rate] == ["i1.measure.vaccinate_rate"]
 
 
 def test_the_least_rate_brings_r0_to_one():
