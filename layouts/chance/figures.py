@@ -1,4 +1,7 @@
-"""This module draws runs: as thin lines over the equations' curves, by size, and by duration."""
+"""This module draws runs: as thin lines over the equations' curves, by size, and by duration.
+
+A chart of many runs is one entry of `RUNS_CHARTS`, which also offers it to lessons.
+"""
 
 import math
 from collections.abc import Callable

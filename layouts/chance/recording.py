@@ -1,4 +1,8 @@
-"""This module packs one run for the browser. assets/js/chance/tracks.js unpacks its dots."""
+"""This module packs one run for the browser. assets/js/chance/tracks.js unpacks its dots.
+
+The dots are limited in number, so each comes to stand for 2, 4 or more cases. They stop where a run
+begins to copy the equations, which is early on a large map. Who infected whom is not recorded.
+"""
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d

@@ -1,4 +1,4 @@
-"""Named values that can serve as the key of a cache."""
+"""This module holds named values immutably, so that they can be the key of a cache."""
 
 from collections.abc import ItemsView, Iterator, Mapping
 from typing import Any

@@ -1,4 +1,8 @@
-"""Take the interventions along when the model or the place changes. It all stays text."""
+"""Take the interventions along when the model or the place changes. It all stays text.
+
+One change to all the rates of a kind (contacts, recovery, deaths or movement) goes to all the new
+model's rates of that kind. Other changes go by their key.
+"""
 
 import math
 from dataclasses import dataclass

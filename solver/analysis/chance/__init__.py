@@ -1,4 +1,4 @@
-"""Chance: what happens when the cases are individuals, and each flow is a random event.
+"""This package finds what happens when the cases are individuals, and each flow is a random event.
 
 A run depends on the scenario, a seed and its own number alone. So a batch can be made by any
 worker, cached under (scenario, seed, first) and merged. Every function but the first raises

@@ -2,6 +2,9 @@
 
 The copy starts where the equations had as many infections as the run has, so chance then sets only
 how early or late the wave is.
+
+That is done only where a whole run would take over about a third of a second, or would outgrow its
+window on a map.
 """
 
 import math

@@ -14,7 +14,7 @@ _Z = NormalDist().inv_cdf(0.975)
 
 
 class Share(NamedTuple):
-    """A share of the runs, with its 95% interval."""
+    """This is a share of the runs, with its 95% interval."""
 
     value: float
     low: float

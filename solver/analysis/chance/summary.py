@@ -1,4 +1,9 @@
-"""Say in plain words what a set of runs shows, and what cannot be trusted in it."""
+"""Say in plain words what a set of runs shows, and what cannot be trusted in it.
+
+The verdict gets a line about luck if at least 1 run in 50 goes against the equations. The divide
+between minor and major outbreaks is not clear if the runs that end within a factor of 1.5 of the
+dividing size are over 3% of all, or over a tenth of those that take off.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -3,6 +3,17 @@
 Small outbreaks end before they feel the supply of hosts, and large ones follow the equations. The
 dividing size is the geometric mean of the two scales. Both come from the equations, so it is known
 before any run is made, and is the same for every batch.
+
+Let n be the first cases, d the infections by the time that cases have doubled, and Z the infections
+in all. Z stops at the number of hosts, and at a million (10,000 in space) or 400n, whichever is
+more.
+
+- If cases double, and Z reaches 100 or a tenth of the hosts, the size is √(mZ) with m = 3d +
+  (d/n)², but at most Z/3.
+- If cases rise less, but a tenth of the hosts are infected or the disease goes on, the first cases
+  are already many. The size is then Z/3, but at most 20n.
+- If the equations do not take off, as below R₀ = 1 or after an early lockdown, the size is 10Z +
+  20(1 + Z/n)². Only a run that escapes the equations' fate gets so far.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""This module solves a scenario for each draw, and summarises the answers as quantile bands."""
+"""This module solves a scenario for each draw, and summarises the answers as quantile bands.
+
+A draw that is not a valid scenario, or misses its tolerance, counts as failed. That tolerance is a
+hundredth of the narrowest relative range, kept between 10⁻⁴ and 10⁻³, or the scenario's own if that
+is larger. On a map it is twice the scenario's, and the area stands in for the front.
+"""
 
 import math
 from collections import Counter

@@ -1,4 +1,9 @@
-"""Alignment converts observations to a scenario's time 0 and units."""
+"""Alignment converts observations to a scenario's time 0 and units.
+
+Time 0 is the table's own zero or, for dates, years and times far from zero, the first row used.
+With dated rows a scenario's own start date comes first, and a typed start overrides all of these.
+Unless both the table and the scenario name their units, the numbers are compared as they stand.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace

@@ -1,4 +1,13 @@
-"""This module says in words what a fit can and cannot tell."""
+"""This module says in words what a fit can and cannot tell.
+
+Numbers trade off if their correlation or partial correlation exceeds 0.9, or if each moves by a
+factor of e along the other's profile. The data cannot tell them apart if, besides that, two of them
+have an open end or an interval wider than 10 to 1. A fit rests on a held number if the fitted ones
+can mimic 90% of its effect.
+
+If the model does not fit, and a straight line's typical miss is within 10% of the model's, that is
+said too. If the line also lacks fit, the data are said to have no steady speed.
+"""
 
 import math
 from typing import Any

@@ -1,4 +1,10 @@
-"""Residual diagnostics test a fit for lack of fit, and its rows for independence."""
+"""Residual diagnostics test a fit for lack of fit, and its rows for independence.
+
+The model lacks fit if a low polynomial through the residuals is significant at 0.5%, and exceeds
+the scatter or 15% of the data's standard deviation. Counts are tested by their deviance residuals,
+without the periods in which both the count and the fit are under 1. Their polynomial has two
+degrees more than there are fitted numbers.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,7 @@
-"""The objective of a fit is the sum of its squared residuals, which for counts is the deviance."""
+"""The objective of a fit is the sum of its squared residuals, which for counts is the deviance.
+
+Each value takes one run, at a tolerance of at most 10⁻⁵ unless the scenario is on a map.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""This module puts a table's places on a scenario's map, or a scenario on a map round them."""
+"""This module puts a table's places on a scenario's map, or a scenario on a map round them.
+
+The table's x and y are taken as the map's own if 90% of the places then lie on it. Otherwise the
+places are centred on the land.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""This module gives a fit's predictions, and compares them with the rows that were held back."""
+"""This module gives a fit's predictions, and compares them with the rows that were held back.
+
+Each draw is solved as the fit's own runs are, and the scatter is added to give the range of new
+rows.
+"""
 
 import math
 from collections.abc import Mapping, Sequence, Sized

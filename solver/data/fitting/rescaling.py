@@ -1,4 +1,7 @@
-"""Rescaling stretches a scenario until its front or its outbreak is the size of the data's."""
+"""Rescaling stretches a scenario until its front or its outbreak is the size of the data's.
+
+A check run refuses a scenario that this would distort.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""Arrivals are the times at which a front reached places, for a fit on a map."""
+"""Arrivals are the times at which a front reached places, for a fit on a map.
+
+The leading edge is the places that were corners of the convex hull when they were first seen, which
+suits a list of every case.
+"""
 
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple

@@ -1,6 +1,10 @@
 """This module handles columns that sort rows into kinds, such as test results and diseases.
 
 Rows of several kinds make no single front, so negatives are left out and other doubts are asked.
+
+The user is asked which rows to keep if the table names several diseases or, with no column for
+that, several species or strains. The same holds if a column may hold test results but its heading
+or values are unclear, or if two results differ.
 """
 
 from collections import Counter

@@ -1,4 +1,14 @@
-"""This module settles which column holds what. A column is chosen or recognised, never guessed."""
+"""This module settles which column holds what. A column is chosen or recognised, never guessed.
+
+Where the headings leave doubt, or there are none, the user is asked, although a lone column of
+dates needs no name. Counts are never taken as a distance or offered as the time. A distance that
+may be from something other than the origin, such as `distance_to_clinic_km`, is used only if it is
+chosen.
+
+Of several time columns, one that dates the event, such as an onset, is preferred if it is at least
+three quarters as full as the others. Otherwise the fullest is used. A date of update or
+identification is used only if it is chosen.
+"""
 
 from collections.abc import Iterable, Mapping
 

@@ -1,4 +1,15 @@
-"""This module settles whether x and y with no unit are degrees, a map's metres, or neither."""
+"""This module settles whether x and y with no unit are degrees, a map's metres, or neither.
+
+A heading with `Mercator`, `3857`, `900913` or `102100` means Web Mercator, which is converted to
+longitude and latitude. Large values of y are otherwise asked about, even if they are headed as
+metres, because Web Mercator stretches distances by 41% at 45°. That question is skipped for a UTM
+heading, a column of zones, or an easting so named that is under 900,000.
+
+Values in the range of degrees are a flat map if they are whole or lie around 0, 0, and are degrees
+if they have four decimals and lie far from 0, 0. Values over 10,000 are metres if they are named
+easting and northing or lie in the range of UTM. Any other values in those two ranges are asked
+about, and the rest are a flat map with no unit.
+"""
 
 import numpy as np
 

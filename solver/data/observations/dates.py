@@ -1,4 +1,8 @@
-"""This module reads a column of dates as days since the start of 1970."""
+"""This module reads a column of dates as days since the start of 1970.
+
+The forms include 2018-08-07, 7.8.18, 7 août 2018, 2018-W32 and 20180807. A date such as 03/04/2018
+is read in the order that the other rows show.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""Filters are conditions that rows must meet, such as `disease=ASF|CSF; year>=2018`."""
+"""Filters are conditions that rows must meet, such as `disease=ASF|CSF; year>=2018`.
+
+`=` and `!=` ignore letter case, and `<`, `<=`, `>` and `>=` compare numbers or dates. `disease=*`
+keeps every row, which answers a question about that column.
+"""
 
 import math
 import operator

@@ -2,6 +2,10 @@
 
 A long table has a row for each place and time. A wide one has a row for each place and a column
 for each time. Counts may be new or cumulative, since both are first positive at the same time.
+
+A place is its coordinates, or its distance from the origin. Cases are preferred to deaths. In a
+list of outbreaks or occurrences, a row with an empty count is still a record. In a survey, each
+place's first positive row is used.
 """
 
 import math

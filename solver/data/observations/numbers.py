@@ -1,4 +1,8 @@
-"""This module reads a column of numbers, whatever their decimal mark, grouping or unit."""
+"""This module reads a column of numbers, whatever their decimal mark, grouping or unit.
+
+1,250 is read as the rest of its column or table shows, and as 1.25 in a file that is separated by
+semicolons. 1.250 is 1.25 unless the other cells suggest thousands. Any remaining doubt is asked.
+"""
 
 import math
 import re

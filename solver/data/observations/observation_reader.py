@@ -1,4 +1,7 @@
-"""This module reads a table's rows as observations, and accounts for every row it leaves out."""
+"""This module reads a table's rows as observations, and accounts for every row it leaves out.
+
+The codes −999, −9999 and −99999 count as missing.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

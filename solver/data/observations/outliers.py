@@ -1,4 +1,9 @@
-"""Robust regression finds outliers, such as a mistyped year, that can decide a speed alone."""
+"""Robust regression finds outliers, such as a mistyped year, that can decide a speed alone.
+
+From six rows, a row is an outlier if it is further from Siegel's repeated-median line than both six
+robust standard deviations and the interquartile range of the distances. The warning is given if one
+row or at most 5% are outliers, and they change either speed by 10%.
+"""
 
 import numpy as np
 

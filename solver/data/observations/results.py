@@ -1,6 +1,11 @@
 """This module asks about columns whose cells show that some rows may be no cases.
 
 Such a column may have any heading, and may mix words with numbers, as Ct values do.
+
+The user is asked if an unused column has cells such as “Undetermined”, “ND” or “ruled out”, or if a
+Ct or Cq column is empty, 0, or 40 or more in some rows. Columns are screened on their first 100
+rows and about 300 more. Suspected and probable cases are asked about too, unless the rows are
+places and leaving them out changes the speed by at most 10%; they are then counted with a note.
 """
 
 from collections import Counter

@@ -1,4 +1,9 @@
-"""Selection makes a track from observations, by an origin, a time window and a rule for rows."""
+"""Selection makes a track from observations, by an origin, a time window and a rule for rows.
+
+The leading edge is the furthest reach by each time in the table. With 40 places or more it leaves
+out jumps, which are the furthest places, at most 5% of all, if a gap of a fifth of the distance
+separates them from the rest. The rule `edge-with-jumps` keeps them.
+"""
 
 import math
 from dataclasses import dataclass

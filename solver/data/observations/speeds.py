@@ -1,4 +1,8 @@
-"""A front's speed is estimated by ordinary least squares, of distance on time and the reverse."""
+"""A front's speed is estimated by ordinary least squares, of distance on time and the reverse.
+
+Regressing distance on time attributes the scatter to the distances, and the reverse attributes it
+to the times. The first speed is r² times the second.
+"""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,4 +1,8 @@
-"""This module parses text as a table, by finding its separator, its header and its notes."""
+"""This module parses text as a table, by finding its separator, its header and its notes.
+
+Titles, notes behind a # and blank rows are skipped. A unit may stand in a heading, in a row below
+it, or in the cells.
+"""
 
 import csv
 import re

@@ -1,4 +1,14 @@
-"""This module reads a column of times: numbers, durations, years, ages, seasons or dates."""
+"""This module reads a column of times: numbers, durations, years, ages, seasons or dates.
+
+Numbers are in the unit that the heading names, and those from 1500 to 2200 with no unit are years.
+A season such as 2015-16 counts as its first year. `500 BC` and `9000 BP` are years too, as are
+numbers such as `9000±40` under `C14Age`, `cal BP` or `years ago`. The present is 1950, and
+radiocarbon ages are not calibrated. A duration such as 31:30:00 is in hours.
+
+Dates are counted in days. They include a spreadsheet's serial numbers under a heading with “date”,
+and 2018-32 under a heading with “week”. `W45`, `wk 45`, `SE 45` and `KW45` are weeks, or dates if
+they have a year.
+"""
 
 import math
 import re

@@ -2,6 +2,8 @@
 
 Calamine allocates a sheet's whole bounding box, copies a shared string into each cell that uses
 it, and trusts the counts that a file declares. It aborts the process if memory runs out.
+
+A workbook may therefore unpack to at most 75 MB and about two million cells.
 """
 
 import io

@@ -1,4 +1,8 @@
-"""This module reads a sheet of an .xlsx workbook as tab-separated text, with python-calamine."""
+"""This module reads a sheet of an .xlsx workbook as tab-separated text, with python-calamine.
+
+A cell that is merged down a column stands for each of its rows. Dates may count from 1900 or 1904.
+Formulas are not calculated, so their values must have been saved.
+"""
 
 import csv
 import datetime

@@ -1,4 +1,8 @@
-"""Find when the front reaches each town and district of a map, and how many cases each has."""
+"""Find when the front reaches each town and district of a map, and how many cases each has.
+
+A district is reached when its first point is. A town's population is that in GeoNames, which the
+model does not use, and a district's is its density times its area.
+"""
 
 import math
 from itertools import product

@@ -2,6 +2,10 @@
 
 Borders are from Natural Earth and the US Census Bureau (public domain), and names, towns and
 populations from GeoNames (CC BY 4.0).
+
+Case, accents and punctuation do not matter, and ISO 3166 codes and common names such as “Holland”
+work too. “Georgia” is the country, and “US-GA” the state. England, Scotland, Wales and Northern
+Ireland give the United Kingdom.
 """
 
 import json

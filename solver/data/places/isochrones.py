@@ -1,4 +1,7 @@
-"""Trace the land that the front reaches in each span of time, in longitude and latitude."""
+"""Trace the land that the front reaches in each span of time, in longitude and latitude.
+
+The shapes are cut at the antimeridian.
+"""
 
 import math
 from itertools import pairwise

@@ -1,4 +1,14 @@
-"""Move a scenario to a real place, with a start, a density, a tolerance and a time that suit it."""
+"""Move a scenario to a real place, with a start, a density, a tolerance and a time that suit it.
+
+Every density, the first cases included, is multiplied by one factor, and transmission and front
+mobility are divided by it. R₀ and the front's course are therefore unchanged. The time shown
+becomes about what the front needs to cross the land, unless the disease does not spread. Zones keep
+their x and y.
+
+A scenario with no unit of distance is scaled to the place, with its diffusions and front mobility,
+so that it runs the same course in the same time. A written model whose diffusions are bare numbers
+is taken to be in km.
+"""
 
 import math
 from dataclasses import replace

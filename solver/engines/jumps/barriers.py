@@ -1,4 +1,8 @@
-"""Find the land that a belt, a wall or the sea shelters, and whether jumps have leaped into it."""
+"""Find the land that a belt, a wall or the sea shelters, and whether jumps have leaped into it.
+
+A jump has taken hold once it covers a disc that is both twice as wide as its own and four edge
+lengths greater in radius, or else half of the sheltered land.
+"""
 
 import math
 from functools import lru_cache
@@ -19,10 +23,7 @@ from solver.scenarios.plane.land import Land, Shape, ellipse_of, polygon_of
 from solver.scenarios.scenario import Scenario
 from solver.theory.scales import scales_of
 
-_GROWN, _EDGES = (
-    2.0,
-    4.0,
-)  # an outbreak has taken hold at twice its radius, and so many edge lengths
+_GROWN, _EDGES = 2.0, 4.0  # the radii and the edge lengths at which an outbreak has taken hold
 _LEAST_CELLS = 4
 
 

@@ -1,4 +1,9 @@
-"""Make a file's polygons fit for a map: refuse tangles, drop far parts and close slivers."""
+"""Make a file's polygons fit for a map: refuse tangles, drop far parts and close slivers.
+
+Land counts as near across up to 300 km of water. A far part stays if it has a third of the main
+part's area and lies within four of its radii. A ring that crosses itself is repaired, unless it
+does so many times, as points in no order do.
+"""
 
 import math
 from typing import Any

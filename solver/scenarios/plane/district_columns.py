@@ -1,4 +1,10 @@
-"""Find the name and the population or density among the properties of a file's districts."""
+"""Find the name and the population or density among the properties of a file's districts.
+
+Headings such as `population`, `POP_EST`, `pop2020`, `Einwohner` and `density` are recognised, but
+not a density of something else, such as `road_density`. A heading that ends in `thousands`, `000s`
+or `millions` multiplies the population. A density is per km², unless its heading says square miles
+or hectares.
+"""
 
 import math
 import re

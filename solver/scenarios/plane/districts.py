@@ -1,4 +1,8 @@
-"""Turn a file's districts into zones with a density, simplified so that neighbours still meet."""
+"""Turn a file's districts into zones with a density, simplified so that neighbours still meet.
+
+Features with the same name and figure are parts of one district. A district with a missing or
+negative figure gets the mean density. A file of over 500 districts opens with even hosts.
+"""
 
 import math
 from collections import Counter

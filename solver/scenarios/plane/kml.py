@@ -1,4 +1,7 @@
-"""Convert the placemarks of a KML document to GeoJSON."""
+"""Convert the placemarks of a KML document to GeoJSON.
+
+A document with a DOCTYPE is refused.
+"""
 
 import re
 from collections.abc import Iterator

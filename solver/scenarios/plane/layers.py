@@ -1,4 +1,7 @@
-"""Tell the format of a map's file by its content, and read the polygons of its best layer."""
+"""Tell the format of a map's file by its content, and read the polygons of its best layer.
+
+Unpacked, a .shp may have 5 MB, a .kml 10 MB and a .dbf 20 MB.
+"""
 
 import codecs
 import io

@@ -1,4 +1,13 @@
-"""Turn a map's file into an outline: projected to km if need be, centred and simplified."""
+"""Turn a map's file into an outline: projected to km if need be, centred and simplified.
+
+Polygons are joined, holes are lakes, and points, lines and empty rings are ignored. Coordinates
+that are not degrees and declare no system are taken as they are. An outline is simplified to 1,200
+points, or 400 in plain coordinates, and a change of area above 1% is reported.
+
+A gap between districts is closed if it is ten times as long as it is wide, and narrower than both
+0.5% of the outline's size and 2 km. In a file of one multipolygon the gaps are straits, so that
+width is a tenth as large.
+"""
 
 import math
 from typing import Any, NamedTuple

@@ -1,4 +1,8 @@
-"""Convert a file's coordinates to longitude and latitude, and on to an equal-area map in km."""
+"""Convert a file's coordinates to longitude and latitude, and on to an equal-area map in km.
+
+The system may be a .prj, or an EPSG or ESRI code, and an unknown one is refused. A map may cross
+the antimeridian or a pole.
+"""
 
 import math
 import re

@@ -1,4 +1,9 @@
-"""This target is the time at which the front reaches each of some places on a map."""
+"""This target is the time at which the front reaches each of some places on a map.
+
+The runs of a search are the engine's first picture, to 1.3 times the last arrival, and a whole
+solve checks the best fit. Places more than 2% of the map's size from land are left out. `lag` is
+added to every modelled arrival, so a negative one means that the outbreak began before time 0.
+"""
 
 import math
 from collections.abc import Mapping

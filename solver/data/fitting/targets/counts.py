@@ -1,4 +1,8 @@
-"""This target is the number of new cases or deaths in each period, or the number ill at its end."""
+"""This target is the number of new cases or deaths in each period, or the number ill at its end.
+
+The share that is counted is `reported`, or `share_reported` if a written model has that name. It is
+not part of the scenario.
+"""
 
 import math
 from collections.abc import Mapping

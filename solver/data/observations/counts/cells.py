@@ -1,4 +1,7 @@
-"""This module reads the size of each count, where `first_cases` needs only whether it is 0."""
+"""This module reads the size of each count, where `first_cases` needs only whether it is 0.
+
+A range, such as <5 or 1-4, counts as its middle.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""This module finds the districts of a table, and adds up their counts or takes one district's."""
+"""This module finds the districts of a table, and adds up their counts or takes one district's.
+
+A district that is named as a total, or equals the sum of the others, is not added again. A missing
+count is interpolated if that adds at most 5% to the sum, which is otherwise a gap.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,9 @@
-"""This module settles what a column counts: new cases, the number ill, deaths or running totals."""
+"""This module settles what a column counts: new cases, the number ill, deaths or running totals.
+
+The words “new”, “daily” and “incidence” mean new cases, as do plain “cases” that also fall. “Ill”,
+“active”, “in bed” and “prevalence” mean the number ill. “Cumulative”, “to date” and a “total” that
+only rises mean a running total. Anything else is asked.
+"""
 
 import re
 from typing import Literal, NamedTuple

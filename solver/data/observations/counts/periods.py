@@ -1,4 +1,16 @@
-"""This module finds the stretch of time that each count covers, and names what is amiss."""
+"""This module finds the stretch of time that each count covers, and names what is amiss.
+
+- A gap is unknown and not 0. The rise of a running total across it is one count.
+- A dated running total includes its own day. A first total well above the rises after it is only
+  the base for the next.
+- A period with a negative count, or a total that falls, is left out. So is a neighbour of which the
+  fall cancels half or more, as after a mistyped total.
+- If some days of the week are 0 and a later report catches up, that report covers those days too.
+  This must happen in three weeks, each time with 12 or more cases missed.
+- A last count is taken to be partial if it is under 60% of the trend, and 2.5 standard deviations
+  below it. It is left out unless the time window ends there.
+- If a last week has fewer days, the model is counted over the same days.
+"""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,12 @@
-"""This module reads a long table, a wide table or a line list as one series of counts."""
+"""This module reads a long table, a wide table or a line list as one series of counts.
+
+If a time is given twice, the later row is used, but if over a fifth of the rows repeat a time, they
+are added up. In a long table whose least count is 1, a missing row is 0. Rates and averages are
+read too, with a warning that the intervals may be wrong.
+
+Adding days up by week removes the dip at weekends, and is the default for a line list longer than
+120 days. Beyond 600 periods, neighbours are always added up.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""Selection takes the counts in a time window, and holds back the later ones to test a fit."""
+"""Selection takes the counts in a time window, and holds back the later ones to test a fit.
+
+With dates, or weeks that are numbered within a year, time 0 is the start of the first period with a
+case. For the number ill, it is one step before the first such count. Earlier counts are left out.
+"""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
