@@ -7,7 +7,6 @@ crowd stops the work.
 """
 
 import json
-import time
 from dataclasses import astuple
 from functools import partial
 
@@ -15,6 +14,7 @@ from flask import Blueprint, abort, request
 
 from callbacks.chance.asking import SHORT_WORK, TURN_SECONDS, name_of, simulated
 from callbacks.common import fields_of, service
+from callbacks.turns import Turn
 from layouts.figures.style import Json
 from service.admission import BusyError
 from service.http import NOT_FROM_THIS_PAGE
@@ -51,10 +51,10 @@ def _sentence(scenario: Scenario, name: str, done: int) -> bytes:
     """Take the solver's glance, but count its runs in short cached batches."""
     if service().is_crowded:
         raise BusyError(503, "The server is busy.")
-    batches, deadline = 0, time.thread_time() + TURN_SECONDS
+    batches, turn = 0, Turn(done, TURN_SECONDS)
 
     def counted(first: int, count: int) -> bytes:
-        if batches > done and time.thread_time() > deadline:
+        if not turn.allows(batches):
             raise _UnfinishedError(batches)
         tally = tally_batch(scenario, Start(), first, count, budget=SHORT_WORK)
         return json.dumps(astuple(tally)).encode()
