@@ -1,4 +1,7 @@
-"""This module words a threshold as an action, and rounds each figure to the side that works."""
+"""This module words a threshold as an action, and rounds each figure to the side that works.
+
+For example, measles with R₀ = 15 tips at 93.3%, and reads "Vaccinate 94%".
+"""
 
 import math
 from collections.abc import Iterable, Sequence

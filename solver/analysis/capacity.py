@@ -1,4 +1,9 @@
-"""Find what would keep a compartment within its capacity, such as patients within the beds."""
+"""Find what would keep a compartment within its capacity, such as patients within the beds.
+
+A search follows each epidemic to its end, or for 64 times the plot. One that is still growing by
+then, and is under the capacity, is undecided. On a map, only the contacts and the capacity itself
+are tried.
+"""
 
 import math
 from dataclasses import replace

@@ -1,6 +1,9 @@
 """This module maps the outcome over two parameters, refining adaptively along the boundary.
 
 A map's whole state is one string, a letter for each point, so any worker can do the next batch.
+
+The contours use the values before any intervention. In the plane the only contour is R0 = 1, the
+first axes are a zone's strength and breadth, and a wave that is held counts as vanishing.
 """
 
 import time

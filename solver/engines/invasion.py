@@ -1,4 +1,15 @@
-"""Find the hosts that multiply when rare, and so amplify any error made where they are scarce."""
+"""Find the hosts that multiply when rare, and so amplify any error made where they are scarce.
+
+The line engine controls their error relative to the local value, and clears what lies under a
+floor, as it does for infection. If the cleared hosts could have reached the infection, the run
+starts again with a deeper floor. The outer mesh is resolved further, by the distance that they
+cover at Fisher's speed 2√(Dr). Immobile hosts with no drift are held at zero wherever their initial
+formula is zero and no flow can bring them. Hosts that start at zero, or are wiped out, stay exactly
+zero, because the LU factorisation does not pivot.
+
+On a map, a cell is left uncomputed only if these hosts would change there by a small share of their
+lowest density. What rounding leaves of the flow through a wall is cleared.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache

@@ -1,6 +1,9 @@
 """Tell a model's breakdown from the solver's own failure, by asking the model's rates.
 
 Rates are evaluated only at states with no negative density, so no error of a method enters them.
+
+A compartment is driven below zero if its net rate is negative where it is empty. It grows without
+bound if the population's net rate stays positive as the state is scaled up by factors to 1e30.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""Compare the total of a compartment, such as those in hospital, with its capacity."""
+"""Compare the total of a compartment, such as those in hospital, with its capacity.
+
+The peak and the time over the capacity come from a cubic spline through the frames. They count as
+unresolved if the total changes by over a tenth of its peak within a frame of that peak.
+"""
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -29,7 +33,7 @@ def occupancies_of(scenario: Scenario, series: Series) -> tuple[Occupancy, ...]:
 
 
 def _occupancy(scenario: Scenario, name: str, frames: Floats, total: Floats) -> Occupancy:
-    """The total follows a cubic spline between the frames."""
+    """Measure the peak and the time over capacity, on a cubic spline through the frames."""
     t = np.linspace(0.0, frames[-1], max(_POINTS, 4 * frames.size))
     taken, capacity = CubicSpline(frames, total)(t), capacity_at(scenario, name, t)
     excess, top = taken - capacity, int(np.argmax(total))

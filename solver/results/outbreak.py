@@ -2,6 +2,17 @@
 
 The course says whether infection itself turned the epidemic, but not how large it was. Every
 headline comes from the kind, so that none can disagree with the counts beside it.
+
+- It never takes off if infection never turns it, cases never double, and under 10% catch it. If it
+  causes ten times the first cases, under 1% must catch it.
+- It is cut short if it takes off, and measures that begin after the start spare over a quarter of
+  the cases. If infection also turns it, its highest peak must be where a measure starts. A flow of
+  vaccination, or changing rates, cut it short if they end it before a third have caught it.
+- Otherwise it stays small below 10%, and burns through from a third. Between those, or where the
+  people cannot be counted, it runs its course.
+
+Shares are of everyone, the vaccinated included. There is no kind if births or a lack of immunity
+make the size meaningless and nothing cuts it short, or if a map's plot ends too soon to tell.
 """
 
 import math
@@ -90,7 +101,7 @@ def _is_one_epidemic(result: Result) -> bool:
 
 
 def _later_measures(scenario: Scenario) -> bool:
-    """A measure at the start sets the scene, and only a later one can cut an outbreak short."""
+    """Return whether a measure starts after time 0, since no other cuts an outbreak short."""
     return any(start for start, _ in scenario.stages) or scenario.cycle is not None
 
 

@@ -1,4 +1,12 @@
-"""Divide a result's infections and deaths among the model's groups, such as its ages."""
+"""Divide a result's infections and deaths among the model's groups, such as its ages.
+
+The groups' counts are unresolved if over a quarter of the infections fall between two frames.
+
+A map keeps only totals, so its infections are divided by the fall in each group's susceptible. If
+vaccination changes those too, or their fall is over 2% from the total, they are divided by how many
+pass through each group's first stage of infection, and count as unresolved. They are left out where
+the totals cannot give that, as when a zone changes the length of the stage.
+"""
 
 from collections.abc import Mapping, Sequence
 
@@ -45,7 +53,7 @@ def burdens_by_group(result: Result) -> tuple[GroupBurden, ...]:
 def _shared_out(
     result: Result, count: Floats | None, ends: Sequence[str | None], flows: Floats | None
 ) -> dict[str, float]:
-    """`ends` names the compartment that each flow is counted for, if it is counted."""
+    """Divide a count among the groups. `ends` names the compartment that each flow is for."""
     if count is None or flows is None:
         return {}
     strata, t = result.scenario.model.strata, result.series.t

@@ -1,4 +1,11 @@
-"""This module checks what the theorems assume of the last stage, from its flows and values."""
+"""This module checks what the theorems assume of the last stage, from its flows and values.
+
+The upper bound fails with reinfection, saturating care, an Allee effect, hosts that hinder
+infection, and waning immunity where groups diffuse differently. Host recovery fails where hosts
+dwindle, can be driven extinct, cannot reach empty land, or are lost over a cordon and not replaced,
+and where a strain cannot push the front. Both fail with births that vary in space, an Allee effect
+in the hosts, predators and rival species.
+"""
 
 from functools import cached_property, lru_cache
 from typing import NamedTuple

@@ -13,7 +13,7 @@ _ROUNDING = 1e-12
 
 
 def is_counted_infection(model: Model, flow: Flow) -> bool:
-    """Infections of vectors do not count, unless there are no others."""
+    """Return whether a flow makes cases. Those of vectors count only if there are no others."""
     counted = [
         each for each in model.flows if each.infects and model.groups[str(each.target)].counted
     ]

@@ -74,7 +74,7 @@ class Decision:
         return "undecided" if self.is_course_unknown else self.course or self.rule.outcome
 
     def agrees_with(self, other: "Decision") -> bool:
-        """Near a threshold the outcome amplifies error, so both must be about as near to it."""
+        """Return whether both use one rule, and are about as near to its threshold."""
         if self.rule != other.rule:
             return False
         if self.rule == Rule.INDEX_REACHED_ONE:

@@ -46,7 +46,7 @@ def long_run_linearisation(
 
 @lru_cache(maxsize=32)
 def deciding_linearisation(scenario: Scenario) -> Linearisation | None:
-    """Return the last stage's long-run one. Of endless hosts, any level shows the sign."""
+    """Return the last stage's long-run linearisation, at any level if hosts grow for ever."""
     demography = population_of(scenario).last
     if demography.is_endless and not demography.stage.changing:
         return linearised(demography.stage, Values(dict.fromkeys(demography.network.pools, 1.0)))

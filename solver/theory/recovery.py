@@ -41,7 +41,7 @@ def hosts_return(scenario: Scenario) -> bool:
 
 
 def _is_differentiable_at(scenario: Scenario, state: Values) -> bool:
-    """Where S/(S + I) is 0 ÷ 0, the linearisation says nothing about a few cases."""
+    """Return whether the linearisation exists, which it does not where S/(S + I) is 0 ÷ 0."""
     stage = scenario.last_stage
 
     def lowest(level: Value) -> float:
@@ -59,7 +59,7 @@ def _is_differentiable_at(scenario: Scenario, state: Values) -> bool:
 
 
 def _reach_everywhere(scenario: Scenario, people: Population) -> bool:
-    """Hosts that breed only from hosts fill only the land that they are in, or can walk to."""
+    """Return whether hosts that breed only from hosts occupy, or can reach, all the land."""
     demography, stage = people.last, scenario.last_stage
     if not stage.habitat.has_space:
         return True
@@ -76,7 +76,7 @@ def _reach_everywhere(scenario: Scenario, people: Population) -> bool:
 
 
 def _survive(scenario: Scenario, people: Population) -> bool:
-    """A disease can take its hosts down with it, unless more walk in from beyond the front."""
+    """Return whether the disease cannot wipe out its hosts, or more come from outside."""
     demography, stage = people.last, scenario.last_stage
     is_refilled = stage.space.unbounded and all(map(stage.diffusion, demography.network.pools))
     return is_refilled or not demography.can_be_wiped_out

@@ -1,4 +1,10 @@
-"""Apply Floquet theory to measures that repeat for ever. docs/verdicts.md gives the arguments."""
+"""Apply Floquet theory to measures that repeat for ever. docs/verdicts.md gives the arguments.
+
+The cycle starts once every change that does not repeat has been made. Hosts that nothing restores
+and no repeated measure touches stay at their level. The number over a cycle is computed with two
+sizes of step, and decides nothing within their difference of 1. With drift, the risk index needs
+the same drift and the same diffusion throughout the cycle.
+"""
 
 import bisect
 import math
@@ -147,7 +153,7 @@ class RepeatedMeasures:
 
     @cached_property
     def _is_one_system(self) -> bool:
-        """Every phase must have the same infection, and the same hosts in every place."""
+        """This says whether all phases have the same infection, and the same hosts everywhere."""
         scenario, first = self._scenario, self.phases[0]
         return self.cycle.period is not None and all(
             phase.stage.is_regular
@@ -218,7 +224,10 @@ class RepeatedMeasures:
 
     @cached_property
     def has_host_bound(self) -> bool:
-        """A campaign misses any who will be susceptible again, so the disease shelters them."""
+        """This says whether the periodic state bounds the hosts.
+
+        It does not if a campaign misses people who are ill or immune, and later susceptible again.
+        """
         pools = self.phases[0].hosts.network.pools
         return all(len(pools.get(name, ())) < 2 for phase in self.phases for name in phase.shares)
 

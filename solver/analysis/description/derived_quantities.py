@@ -1,4 +1,19 @@
-"""This module defines the quantities derived from a model's rates, and the inverse of each."""
+"""This module defines the quantities derived from a model's rates, and the inverse of each.
+
+A quantity is not offered where its definition would be wrong:
+
+- Every quantity must be one number, so its rates cannot vary in space or time.
+- A duration or the fatality needs every way out of its stage to be a parameter times the
+  compartment, and the model's groups to agree on it. Ways out that only divide one such rate
+  between them still give the infectious period.
+- The latent and immune periods need a single stage, with no way out that leads elsewhere.
+- The infectious period and the fatality need a case to be infectious at one stage only.
+- The fatality needs the disease to kill at no other stage.
+
+Setting the hosts also scales any vectors, and each parameter whose unit is `density`, `density per
+{time}` or `per unit density`. On bounded land the population is the density over all of it, and can
+only be read where districts have densities of their own.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

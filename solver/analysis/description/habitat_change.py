@@ -1,4 +1,8 @@
-"""This module carries hosts and first cases to another habitat, where densities mean otherwise."""
+"""This module carries hosts and first cases to another habitat, where densities mean otherwise.
+
+R₀ is kept too, unless a rate varies. A density is not a population, so a move between space and
+none starts from 100,000 people or a density of 50, and a notice says so.
+"""
 
 import math
 

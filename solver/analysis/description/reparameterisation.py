@@ -1,4 +1,8 @@
-"""Read a scenario's everyday figures, and change one while the others stay as they are."""
+"""Read a scenario's everyday figures, and change one while the others stay as they are.
+
+Rates are rewritten to six digits. A time may name its unit, as in `2 weeks`, where a year is 365
+days and a month is a twelfth of that.
+"""
 
 import math
 import re

@@ -39,7 +39,7 @@ class GridRefinement:
         self, scenario: Scenario, budget: float, window: Window | None, known: MapDecision | None,
         start: Callable[..., GridRun] = GridRun,
     ) -> None:  # fmt: skip
-        """An outcome that is `known` is not looked for."""
+        """Make the coarsest run. An outcome that is `known` is not looked for again."""
         self._window, self._known, self._start = window, known, start
         self._scenario, self._budget, self._deadline = scenario, budget, limits.deadline(budget)
         self._runs: dict[int, GridRun] = {}
@@ -91,7 +91,7 @@ class GridRefinement:
         return self._best
 
     def _first_choice(self) -> int:
-        """Flow crowds round the ends of walls, which is worth a finer grid if that is cheap."""
+        """Choose the first fine level. Flux is high at the ends of walls, so they raise it."""
         cheap = _CHEAP * self._budget
         if self._window and self._cost(2) > 2 * cheap:
             return 1
@@ -141,7 +141,7 @@ class GridRefinement:
         return bool(self._best.fine.flaw) or (is_decided and not fine.agrees_with(coarse))
 
     def finding(self) -> MapDecision:
-        """Whatever rests on a run needs a sound grid, and a second one that agrees."""
+        """Return the decision. One from a run needs a sound grid, and a second that agrees."""
         if self._known:
             return self._known
         run, checked, error, _ = self._best

@@ -1,4 +1,8 @@
-"""Find whether an epidemic that repeated measures end burns through its hosts first."""
+"""Find whether an epidemic that repeated measures end burns through its hosts first.
+
+With no births, it does if the number over a cycle starts above 1 and no measure lowers the hosts.
+Otherwise the course is that of the run until the epidemic is over.
+"""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,8 @@
-"""Recognise an outcome that no theorem covers, by comparing the quarters of a long run."""
+"""Recognise an outcome that no theorem covers, by comparing the quarters of a long run.
+
+The run has at least 8 cycles, and is doubled until it shows an outcome. Spreading along one
+coordinate can be observed only on uniform land with no drift.
+"""
 
 import math
 

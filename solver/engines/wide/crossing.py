@@ -1,6 +1,10 @@
 """Run a straight wave into belts of several breadths, on the grid, to see what a barrier does.
 
 Delays are given as the distance that the wave would have gone on its own land in the same time.
+
+Land is a barrier where R0 is near or below 1, or where the wave only crawls. In a zone that is
+there from the start, that means under half its usual speed. The front pushes in from each side, and
+on into any barrier behind.
 """
 
 import math

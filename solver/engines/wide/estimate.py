@@ -1,4 +1,9 @@
-"""Estimate a thin front's error, by varying all that it leaves in doubt."""
+"""Estimate a thin front's error, by varying all that it leaves in doubt.
+
+The doubts are added in quadrature, and then to a floor of 0.2%. Besides the varied marches and half
+the corrections, they cover outbreaks that are not discs on open land or that touch other land,
+waves that die just beyond a belt, and waves that revive unevenly.
+"""
 
 from typing import NamedTuple
 
@@ -29,7 +34,7 @@ class Estimate(NamedTuple):
 
 
 def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> Estimate:
-    """Add up the doubts at each time, and return the largest sum."""
+    """Combine the doubts at each time, and return the largest result."""
 
     def area(arrivals: Arrivals) -> Floats:
         return Sweep(front, arrivals).area
@@ -64,14 +69,14 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
 
 
 def _where_it_is_not_radial(front: ThinFront, sweep: Sweep) -> Floats:
-    """One disc on open land is exact. Any other front is uncertain by part of its thickness."""
+    """Return the area in doubt from the thickness, which is none for one disc on open land."""
     discs = np.pi * sum(seed.course.radius**2 for seed in front.seeds if not seed.start)
     unlike = np.maximum.accumulate(np.minimum(_UNLIKE * np.abs(sweep.area / discs - 1), 1.0))
     return np.asarray(_OF_THICKNESS * front.thickness * unlike * sweep.perimeter)
 
 
 def _after_a_lull(front: ThinFront, sweep: Sweep) -> Floats:
-    """A wave that lies dormant on its own land may be rekindled from land where it is awake."""
+    """Return the area in doubt where a dormant wave may be rekindled from other land."""
     lands, areas = front.lands, np.cumsum(sweep.rings, axis=1)[:, 1:]
     (kinds,) = (areas[:, -1] > 0).nonzero()
     if kinds.size < 2:
@@ -114,7 +119,7 @@ def _of_other_starts(front: ThinFront, sweep: Sweep) -> Floats:
 
 
 def _beyond_belts(front: ThinFront, first: Arrivals) -> Floats:
-    """A belt can hold a wave that pushes deeper than its breadth. The march stops at its edge."""
+    """Return the area that a held wave may cover beyond a belt, where the march stops."""
     mesh, barriers, size = first.mesh, front.barriers, front.lands.times.size
     chords, groups, breadths = mesh.gaps(barriers)
     steps, beyond = first.steps[mesh.grid.size :], np.zeros(breadths.size)
@@ -127,7 +132,7 @@ def _beyond_belts(front: ThinFront, first: Arrivals) -> Floats:
 
 
 def _late_vaccination(front: ThinFront, sweep: Sweep) -> Floats:
-    """Where hosts wander, a zone's vaccination is felt only by the front that comes after it."""
+    """Return the area in doubt because only a later front feels a zone's vaccination."""
     lands = front.lands
     doubt = np.zeros(lands.times.size)
     for zone in lands.scenario.drawn.zones if lands.regions.is_blurred else ():

@@ -1,4 +1,9 @@
-"""Decide how an outbreak on a wide map ends, by following its front until it stops."""
+"""Decide how an outbreak on a wide map ends, by following its front until it stops.
+
+A wave that burns out behind its front is spreading if it fills 99% of the land within reach, and
+vanishing if not. One that leaves lasting infection is spreading. The outcome is undecided if a wave
+that burns out would get further only by waiting on poor land for hosts to wander in.
+"""
 
 import math
 from functools import lru_cache

@@ -1,4 +1,8 @@
-"""Start each outbreak with a radial run of its own, which knows whether and when it takes off."""
+"""Start each outbreak with a radial run of its own, which knows whether and when it takes off.
+
+An outbreak takes off on the land that most of it lies on or, if it fails there, on the better land
+beneath the rest of it.
+"""
 
 import math
 from collections.abc import Sequence

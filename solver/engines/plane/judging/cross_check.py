@@ -27,7 +27,7 @@ def is_contradicted(scenario: Scenario, proof: Decision, run: GridRun) -> bool:
 
 @lru_cache(maxsize=32)
 def fails_when_mixed(scenario: Scenario) -> bool:
-    """The rules on a map rest on the same assumptions as those for a well-mixed population."""
+    """Return whether a run with no space refutes the assumptions that a map shares with it."""
     land, stage = patches_of(scenario, len(scenario.stages) - 1)[0], scenario.first_stage
     if is_standard(land) or land.first_stage.varying:
         return False

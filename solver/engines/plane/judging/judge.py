@@ -1,4 +1,16 @@
-"""Watch a run on the map until a theorem applies, or its ending can be seen."""
+"""Watch a run on the map until a theorem applies, or its ending can be seen.
+
+- Spreading is observed once the front has filled 99% of the land within reach, and its index is
+  above 1. With no index, its cases must have doubled or hold steady. If the hosts are not replaced
+  and a barrier shelters over 3% of the land, the wave is held, and vanishes.
+- Vanishing is observed once infection is below 0.1% of its peak and falling, and the cases left
+  could add under 0.1% to the area. The index at the hosts that will be left must be below 1 or, if
+  it is unknown, the hosts must have stopped changing.
+- The disease is observed to be endemic if no front moves, and nothing changes any more.
+
+An infection that lasts never stops pushing its front, so only a wall or a zone with no front
+mobility holds it for ever.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -143,7 +155,7 @@ class _MapObserver:
         return None
 
     def _filled(self, is_steady: bool = False) -> MapDecision | None:
-        """A dying outbreak can fill a small pen too, so it must be seen to sustain itself."""
+        """Decide once the land is full. A dying outbreak can fill a small enclosure too."""
         run = self._run
         if not self._stage.front_moves or (reach := run.reach()).filled < FULL:
             return None
