@@ -1,4 +1,7 @@
-"""These functions find which theorems hold on a map with zones. docs/plane.md has the arguments."""
+"""These functions find which theorems hold on a map with zones.
+
+docs/verdicts.md has the arguments.
+"""
 
 from solver.formulas.survey import survey
 from solver.scenarios.scenario import Scenario, Stage, Values
@@ -26,7 +29,7 @@ def burns_out(stage: Stage) -> bool:
 
 
 def _has_same_species(scenario: Scenario) -> bool:
-    """A patch knows nothing of earlier stages, which may have brought in or removed a species."""
+    """Return whether a patch, which ignores earlier stages, has the species that they left."""
     plain = patches_of(scenario, len(scenario.stages) - 1)[0]
     return plain.first_stage.absent == scenario.last_stage.absent
 

@@ -102,17 +102,16 @@ def test_figures_are_never_rounded_to_the_threshold(value, text):
     assert worded(value) == text
 
 
-def test_the_docs_list_every_parameter_with_its_default():
+def test_the_docs_list_every_parameter_with_its_symbol_and_default():
     manual = (ROOT / "docs" / "models.md").read_text("utf-8")
-    tables = [(f"`{key}`", model.parameters) for key, model in MODELS.items()]
-    tables.append(
-        ("Habitats", [each for habitat in HABITATS.values() for each in habitat.parameters])
-    )
-    tables.append(("The run", RUN_PARAMETERS))
-    for heading, parameters in tables:
-        section = re.search(rf"^#+ {heading}.*?(?=^#|\Z)", manual, re.DOTALL | re.MULTILINE)[0]
+    sections = [(f"`{key}`", model.parameters) for key, model in MODELS.items()]
+    places = [each for habitat in HABITATS.values() for each in habitat.parameters]
+    sections.append(("Habitats", [*places, *RUN_PARAMETERS]))
+    for heading, parameters in sections:
+        section = re.search(rf"^#+ [^\n]*{heading}.*?(?=^#|\Z)", manual, re.DOTALL | re.MULTILINE)
         for each in parameters:
-            assert re.search(rf"\| `{each.key}` \|.*\| {each.default:g} \|", section), each.key
+            symbol = f"{each.symbol}=" if each.symbol else ""
+            assert f"`{each.key}` ({symbol}{each.default:g})" in section[0].replace("\\*", "*")
 
 
 @pytest.mark.parametrize(
