@@ -109,9 +109,10 @@ def test_the_docs_list_every_parameter_with_its_symbol_and_default():
     sections.append(("Habitats", [*places, *RUN_PARAMETERS]))
     for heading, parameters in sections:
         section = re.search(rf"^#+ [^\n]*{heading}.*?(?=^#|\Z)", manual, re.DOTALL | re.MULTILINE)
+        text = " ".join(section[0].replace("\\*", "*").split())
         for each in parameters:
             symbol = f"{each.symbol}=" if each.symbol else ""
-            assert f"`{each.key}` ({symbol}{each.default:g})" in section[0].replace("\\*", "*")
+            assert f"`{each.key}` ({symbol}{each.default:g})" in text
 
 
 @pytest.mark.parametrize(
