@@ -9,7 +9,7 @@ from typing import NamedTuple, NoReturn
 
 from commands import data, places, scenarios
 from commands.common import count
-from epifront import ScenarioError
+from epifront import ScenarioError, __version__
 from service.server import serve as serve_forever
 from service.settings import SettingError, read_settings
 
@@ -82,6 +82,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="epifront", description="Epidemics with a moving front.")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for action, summary, add_arguments, takes_scenario in COMMANDS:
         made = commands.add_parser(action.__name__, help=summary, description=summary)

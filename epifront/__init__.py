@@ -19,8 +19,10 @@ from epifront._scenario import Scenario, load_scenario, presets
 from epifront._speeds import FrontSpeeds, front_speeds
 from epifront._sweep import sweep
 from epifront._threshold import Threshold, threshold
+from service.version import VERSION
 from solver import ScenarioError
 
+__version__ = VERSION
 __all__ = [
     "Chance", "Fit", "FrontSpeeds", "Place", "Result", "Scenario", "ScenarioError", "Threshold",
     "chance", "fit", "front_speeds", "load_scenario", "place", "presets", "simulate", "sweep",
