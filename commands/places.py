@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import epifront as ef
-from commands.common import scenario_in
+from commands.common import is_watched, scenario_in
 from service.arrival_exports import arrival_tables, arrivals_csv, arrivals_geojson
 from solver.data.places.arrivals import maps_of
 from solver.scenarios.plane.outline import KINDS
@@ -49,7 +49,7 @@ def arrivals_arguments(parser: argparse.ArgumentParser) -> None:
 
 def arrivals(options: argparse.Namespace) -> None:
     """Print when the front reaches each district and town, and save any files asked for."""
-    result = ef.simulate(scenario_in(options))
+    result = ef.simulate(scenario_in(options), progress=is_watched())
     maps_of(result)  # which refuses any other habitat
     for path, write in ((options.geojson, arrivals_geojson), (options.csv, arrivals_csv)):
         if path:

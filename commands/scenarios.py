@@ -10,6 +10,7 @@ import epifront as ef
 from commands.common import count, is_watched, naming_flags, scenario_in, show
 from service.host import available_cores
 from service.sweep import Sweep, read_dimension, run_sweep
+from service.varying import number_to_vary
 from solver.analysis.sensitivity import elasticities
 from solver.analysis.speed import endemic_state
 from solver.engines.warmup import announce_and_warm_up
@@ -32,7 +33,7 @@ def run_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     """Print a result, or its summary."""
-    result = ef.simulate(scenario_in(options))
+    result = ef.simulate(scenario_in(options), progress=is_watched())
     if options.json or options.profiles:
         print(json.dumps(result.to_dict(profiles=options.profiles), allow_nan=False))
     else:
@@ -49,13 +50,14 @@ def threshold(options: argparse.Namespace) -> None:
     """Print where the outcome flips."""
     scenario = scenario_in(options)
     with naming_flags(options):
-        found = ef.threshold(scenario, options.parameter, options.between, progress=is_watched())
+        key = number_to_vary(scenario, options.parameter, "parameter").key  # in any letter case
+        found = ef.threshold(scenario, key, options.between, progress=is_watched())
     show(found, options)
 
 
 def explain(options: argparse.Namespace) -> None:
     """Print the summary, the late speeds, the elasticities and the paper's theorems."""
-    result = ef.simulate(scenario := scenario_in(options))
+    result = ef.simulate(scenario := scenario_in(options), progress=is_watched())
     print(result)
     if scenario.habitat.has_area:
         print(f"\n{NOT_ON_A_MAP}")
@@ -77,7 +79,7 @@ def explain(options: argparse.Namespace) -> None:
 
 
 def _print_speeds(result: ef.Result) -> None:
-    speeds, scenario = ef.front_speeds(result), result.scenario
+    speeds, scenario = ef.front_speeds(result, progress=is_watched()), result.scenario
     print("\nLate-time speed" + ("" if speeds.settled else " (it has not settled)"))
     for side, speed, bound in (
         ("left", speeds.left, speeds.left_bound),

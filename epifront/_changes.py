@@ -1,14 +1,14 @@
 """This module reads and changes a scenario by key: a field of its link, or an everyday figure."""
 
-import json
 import math
 import re
+import warnings
 from collections.abc import Mapping
-from datetime import date, datetime, time
+from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
-import numpy as np
-
+from epifront._values import as_typed, plain
 from solver import Scenario, ScenarioError, simulate
 from solver.analysis.averted import without_measures
 from solver.analysis.description.derived_quantities import R0, derived_quantities_of
@@ -21,12 +21,15 @@ from solver.analysis.free_parameters import (
     with_values,
 )
 from solver.analysis.map_placement import on_a_map
+from solver.engines.warmup import announce_and_warm_up
 from solver.errors import printable
 from solver.formulas.formula import as_text
-from solver.models.packing import unpacked
-from solver.models.tables import fold, read_choice, read_number, unknown_key
+from solver.models.builder import read_model
+from solver.models.packing import packed, unpacked
+from solver.models.tables import fold, read_choice, read_number, read_table, unknown_key
 from solver.scenarios.habitats import EXPANSION, HABITATS
 from solver.scenarios.links import (
+    UNIT_KEYS,
     Fields,
     from_fields,
     intervention_fields,
@@ -36,25 +39,36 @@ from solver.scenarios.links import (
     to_fields,
 )
 from solver.scenarios.loading import build_scenario
+from solver.scenarios.plane.drawing import DRAWING_KEYS
+from solver.scenarios.scenario import initial_keys
 
 _R0, _PLAN, _SETTING = R0.parameter.key, "interventions", ("v", "model", "habitat")
 _INTERVENTION_KEY = re.compile(r"i\d+\..+")
 _SPEED_SECONDS = 60.0
+_CALLER = 4  # frames up from a warning
 
 
 def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """Apply the changes in an order in which none undoes another, whatever their own order."""
-    left = {str(key): value for key, value in changes.items()}
-    for key in [k for k in left if fold(k) in _SETTING and fold(k) not in left]:
+    left = _flattened(scenario, {str(key): plain(value) for key, value in changes.items()})
+    for key in [k for k in left if fold(k) in (*_SETTING, _PLAN) and fold(k) not in left]:
         left[_proper_key(scenario, key)] = left.pop(key)
+    plan = None
+    if _PLAN in left and _PLAN not in scenario.values:  # the old one need not suit what is new
+        plan, scenario = left.pop(_PLAN), replace(scenario, interventions=())
+    for key, value in left.items():
+        if key.endswith(".among") and isinstance(value, list):
+            left[key] = ",".join(map(str, value))
+        _check_kind(key, left[key])
     scenario = _in_setting(scenario, left)
-    given = {_proper_key(scenario, key): value for key, value in left.items()}
-    if len(given) < len(left):
-        raise ScenarioError("changes", "A key is given twice, in two spellings. Remove one.")
+    given = _once_each([(_proper_key(scenario, key), value) for key, value in left.items()])
+    _warn_of_capital_r0(scenario, changes)
     own = scenario_keys(scenario.model, scenario.habitat)
-    if _PLAN in given and _PLAN not in own:
-        scenario = build_scenario(scenario.to_dict() | {_PLAN: given.pop(_PLAN) or []})
     fields = {key: given.pop(key) for key in [*given] if key in own or _INTERVENTION_KEY.match(key)}
+    if plan:
+        scenario = _with_fields(scenario, {key: fields[key] for key in fields if key in own})
+        plan = [plan] if isinstance(plan, dict) else plan
+        scenario = build_scenario(scenario.to_dict() | {_PLAN: plan})
     scenario = _with_fields(scenario, fields)
     for key in [key for key in given if _is_part(key)]:
         parameter = find_parameter(scenario, key, key)
@@ -71,12 +85,63 @@ def changed(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     return scenario
 
 
+def _flattened(scenario: Scenario, changes: dict[str, Any]) -> dict[str, Any]:
+    """Replace the tables of a scenario file by the fields that they stand for."""
+    if isinstance(table := changes.get("model"), dict):
+        changes = changes | {"model": packed(read_model(table))}
+    pairs: list[tuple[str, Any]] = []
+    for key, value in changes.items():
+        if not isinstance(value, dict) or key not in ("parameters", "habitat", "initial", "units"):
+            pairs.append((key, value))
+        elif key in ("parameters", "habitat"):
+            pairs += [(key if name == "kind" else str(name), each) for name, each in value.items()]
+        else:
+            names = {name: field for field, name in UNIT_KEYS.items()}
+            if key == "initial":
+                word = changes.get("model")
+                names = initial_keys(unpacked(as_typed(word)) if word else scenario.model)
+            pairs += [(names[name], each) for name, each in read_table(value, names, key).items()]
+    return _once_each(pairs)
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise ScenarioError("changes", "A key is given twice, in two ways. Remove one.")
+    return found
+
+
+def _check_kind(key: str, value: object) -> None:
+    """Refuse what would be written as text that makes no sense as a formula."""
+    if callable(value):
+        problem = 'Give a formula as text, as in "1 + exp(-x^2)", and not as a function.'
+    elif isinstance(value, timedelta):
+        problem = "Give a length of time as a number, in the scenario's unit of time."
+    elif isinstance(value, list) and fold(key) not in DRAWING_KEYS:
+        problem = "Give one value. To try several, use sweep."
+    else:
+        return
+    raise ScenarioError(printable(key), problem)
+
+
+def _warn_of_capital_r0(scenario: Scenario, changes: Mapping[str, Any]) -> None:
+    """Most people who type R0 mean the reproduction number, and would get a wrong answer."""
+    value, slider = plain(changes.get("R0")), R0.parameter.slider
+    is_likely = isinstance(value, int | float) and slider.low <= value <= slider.high
+    if is_likely and "R0" in initial_keys(scenario.model).values():
+        warnings.warn(
+            "R0 sets the compartment R at time 0. For the reproduction number, write r0. "
+            f'To set R with no warning, write initial={{"R": {value}}}.',
+            stacklevel=_CALLER,
+        )
+
+
 def value_of(scenario: Scenario, typed: str) -> float | str:
     """Return what a key holds: a number if it is one, and otherwise its text in a link."""
     key, fields = _proper_key(scenario, str(typed)), to_fields(scenario)
     if key in fields:
         return _number_or_text(key, fields[key])
     if key == SPEED.key:
+        announce_and_warm_up()
         value = speed_of(simulate(without_measures(scenario) or scenario))
     elif _is_part(key):
         value = find_parameter(scenario, key, key).value
@@ -146,28 +211,12 @@ def _with_fields(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
 def _fields_for_figure(scenario: Scenario, key: str, value: object) -> Fields:
     if key == SPEED.key:
         speed = read_number(value, SPEED, key)
+        announce_and_warm_up()
         return {EXPANSION.key: as_text(mobility_for(scenario, speed, simulate, _SPEED_SECONDS))}
     if key not in derived_quantities_of(scenario.model, scenario.habitat):
         raise ScenarioError(key, "This model names no contact rate. Change the rates themselves.")
     is_endless = isinstance(value, float) and value == math.inf and key != _R0
     return fields_for_quantity(scenario, key, FOR_LIFE if is_endless else as_typed(value))
-
-
-def as_typed(value: object) -> str:
-    """Write a Python value as a link does."""
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    if isinstance(value, float | np.floating):
-        return as_text(float(value))
-    if isinstance(value, datetime) and value.time() == time():
-        return value.date().isoformat()
-    if isinstance(value, list | tuple | dict | np.ndarray):
-        return json.dumps(value, default=_plain)
-    return value.isoformat() if isinstance(value, date) else str(value)
-
-
-def _plain(value: object) -> object:
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else as_typed(value)
 
 
 def _number_or_text(key: str, text: str) -> float | str:

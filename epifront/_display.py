@@ -1,10 +1,13 @@
 """This module shows objects in a notebook, and the progress of long calls."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
 from tqdm import tqdm
+
+from solver.limits import supervisor
 
 _PATIENCE = 1.0  # seconds before a bar appears
 
@@ -12,6 +15,20 @@ _PATIENCE = 1.0  # seconds before a bar appears
 def progress_bar(is_shown: bool, **options: Any) -> Any:
     """Return a bar of text, which works alike in a terminal and a notebook, and then goes away."""
     return tqdm(disable=not is_shown, leave=False, delay=_PATIENCE, **options)
+
+
+@contextmanager
+def stopwatch(is_shown: bool, doing: str) -> Iterator[None]:
+    """Show the time that has passed, for work whose length is not known beforehand.
+
+    A solve refines until it meets its tolerance, so it has no honest share done.
+    """
+    with progress_bar(is_shown, desc=doing, bar_format="{desc}: {elapsed}", miniters=0) as bar:
+        token = supervisor.set(lambda: bar.update(0))
+        try:
+            yield
+        finally:
+            supervisor.reset(token)
 
 
 def card(

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import solver
-from epifront._changes import as_typed
 from epifront._display import card, progress_bar
 from epifront._links import link_if_any
 from epifront._scenario import Scenario, Source, load_scenario
 from epifront._tables import as_csv, pandas
+from epifront._values import as_typed, plain
 from solver import ScenarioError
 from solver.data import reading
 from solver.data.fitting import fit as fitting
@@ -191,6 +191,8 @@ def fit(
     """
     if not isinstance(keys, Iterable):
         raise ScenarioError("keys", 'Name the numbers to fit, as in ["r0", "infectious"].')
+    if not isinstance(given := plain(given), dict | None):
+        raise ScenarioError("given", 'Give the numbers by key, as in {"population": 763}.')
     scenario, typed = load_scenario(scenario), _as_typed(choices)
     if isinstance(data, str | os.PathLike):
         study = reading.study_in(data, typed.get("sheet", ""))
@@ -212,6 +214,7 @@ def fit(
 
         checkpoint.watcher = show_progress
         found = fitting.fit(aligned, names, scatter, checkpoint)
+    checkpoint.watcher = None  # which the fit would keep, and which cannot be pickled
     if isinstance(read, Track):
         doubts, notes = outlier_warnings(read), read.notes
     else:
@@ -230,7 +233,8 @@ def _as_typed(choices: Mapping[str, Any]) -> dict[str, str]:
     for name, value in choices.items():
         if name not in _CHOICES:
             raise ScenarioError(printable(name), unknown_key(name, _CHOICES))
-        parts = value if isinstance(value, list | tuple) else [] if value is None else [value]
+        value = plain(value)
+        parts = value if isinstance(value, list) else [] if value is None else [value]
         typed[name] = (";" if name == "where" else ",").join(map(as_typed, parts))
     return {name: text for name, text in typed.items() if text}
 

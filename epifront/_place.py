@@ -1,12 +1,15 @@
 """This module finds the outline of a real place, by its name or in a file."""
 
+import json
 import math
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from epifront._display import card
+from epifront._values import plain
 from solver import ScenarioError, limits
 from solver.data.places.gazetteer import CREDIT, outline_named
 from solver.errors import quoted
@@ -78,11 +81,17 @@ class Place:
         return card(heading, notes=rest)
 
 
-def place(source: str | os.PathLike[str], *, column: str = "", coordinates: str = "auto") -> Place:
+def place(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    column: str = "",
+    coordinates: str = "auto",
+) -> Place:
     """Find a country or a US state, or read a map's file. This needs no network.
 
     Args:
-        source: A name, or the path of a GeoJSON, TopoJSON, KML or zipped shapefile.
+        source: A name; the path of a GeoJSON, TopoJSON, KML or zipped shapefile; or GeoJSON as a
+            dict, or as an object with a `__geo_interface__`, such as a GeoDataFrame.
         column: The property that holds each district's population or density, if it is not
             recognised.
         coordinates: What a file's coordinates are in, as for `epifront place --coordinates`.
@@ -90,25 +99,29 @@ def place(source: str | os.PathLike[str], *, column: str = "", coordinates: str 
     >>> place("Switzerland")
     <Place: Switzerland: 41,... km²>
     """
-    if not isinstance(source, str | os.PathLike):
-        raise ScenarioError("place", "Give the name of a country, or the path of a file.")
+    source = getattr(source, "__geo_interface__", source)
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise ScenarioError("place", "Give the name of a country, the path of a file, or GeoJSON.")
     if isinstance(source, str) and not (os.path.isfile(source) or _LIKE_A_FILE.search(source)):
         outline = outline_named(source)
     else:
         kind = read_choice(coordinates, KINDS, "coordinates")
-        outline = read_outline(_content(os.fspath(source)), kind, column)
+        outline = read_outline(_content(source), kind, column)
     width, height = outline.sides.values()
     area = outline.shape.area
     return Place(outline.name, area, width, height, outline.density, outline.notices, outline)
 
 
-def _content(path: str) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(limits.OUTLINE_BYTES + 1)
-    except OSError as error:
-        why = f"Cannot read {quoted(path, 200)}: {error.strerror}. Check the path."
-        raise ScenarioError("file", why) from None
+def _content(source: str | os.PathLike[str] | Mapping[str, Any]) -> bytes:
+    if isinstance(source, Mapping):
+        content = json.dumps(plain(source), separators=(",", ":"), default=str).encode()
+    else:
+        try:
+            with open(source, "rb") as file:
+                content = file.read(limits.OUTLINE_BYTES + 1)
+        except OSError as error:
+            why = f"Cannot read {quoted(os.fspath(source), 200)}: {error.strerror}. Check the path."
+            raise ScenarioError("file", why) from None
     if len(content) > limits.OUTLINE_BYTES:
         raise ScenarioError(
             "file", f"Simplify it to under {limits.OUTLINE_BYTES / 1e6:g} MB first."

@@ -5,6 +5,7 @@ import base64
 import numpy as np
 from plotly.graph_objects import Figure
 
+from epifront._values import plain
 from layouts.charts import CHARTS
 from layouts.figures import style
 from layouts.figures.profiles import profiles_figure
@@ -59,7 +60,7 @@ def _nearest_frame(result: Result, times: Floats, t: object) -> int:
     if t is None:
         asked = float(result.series.t[np.argmax(result.cases)])
     else:
-        asked = read_time(t, INTERVENTION_TIME, "t", result.scenario.calendar)
+        asked = read_time(plain(t), INTERVENTION_TIME, "t", result.scenario.calendar)
     if asked > (end := float(result.series.t[-1])) * (1 + 1e-9):
         raise ScenarioError("t", f"The run ends at {moment(result.scenario, end)}. Choose earlier.")
     return int(np.argmin(np.abs(times - asked)))

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from numbers import Real
 from typing import TYPE_CHECKING
 
 import solver
-from epifront._display import card
+from epifront._display import card, stopwatch
 from epifront._links import link_if_any
 from epifront._scenario import Scenario, Source, in_brief, load_scenario
 from epifront._tables import moments, pandas
 from service.exports import series_columns
-from solver import limits
+from solver import ScenarioError, limits
 from solver.analysis.burden_summary import burden_counts, group_counts, who_is_counted
 from solver.data.places.arrivals import Arrival, arrivals_in
 from solver.engines.warmup import announce_and_warm_up
@@ -156,13 +157,19 @@ class Result(solver.Result):
             yield "", note
 
 
-def simulate(scenario: Source, *, budget: float = limits.WORK_PER_SOLVE) -> Result:
+def simulate(
+    scenario: Source, *, budget: float = limits.WORK_PER_SOLVE, progress: bool = True
+) -> Result:
     """Solve a scenario to its tolerance, and decide whether the disease spreads or vanishes.
+
+    The first solve on a machine compiles the solver for a few minutes, and says so.
 
     Args:
         scenario: A scenario, or anything that `load_scenario` takes.
         budget: The most work to spend, in the solver's own units, which do not depend on the
-            machine. If it runs out, `accuracy.met` is false and `notes` say so.
+            machine. The default is 12 million. If it runs out, `accuracy.met` is false and
+            `notes` say so.
+        progress: Whether to show the time taken on standard error, once a second has passed.
 
     >>> simulate("sir-disc-spreads")
     <Result: spreading (theorem), R0 = ...; sir, radial, to t = ...>
@@ -170,6 +177,9 @@ def simulate(scenario: Source, *, budget: float = limits.WORK_PER_SOLVE) -> Resu
     'vanishing'
     """
     scenario = load_scenario(scenario)
+    if not (isinstance(budget, Real) and budget > 0):
+        raise ScenarioError("budget", "Give a number of units of work above 0, such as 1e8.")
     announce_and_warm_up()
-    solved = solver.simulate(scenario, budget=budget)
+    with stopwatch(progress, "Solving"):
+        solved = solver.simulate(scenario, budget=float(budget))
     return Result(**{each.name: getattr(solved, each.name) for each in fields(solved)})

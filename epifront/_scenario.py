@@ -12,6 +12,7 @@ from epifront._changes import changed, value_of
 from epifront._display import card
 from epifront._links import LOCAL_SERVER, is_link, link_if_any, link_to, scenario_in
 from epifront._place import Place, place
+from epifront._values import plain
 from service.exports import scenario_toml
 from solver import ScenarioError
 from solver.analysis.description.reparameterisation import figures_of
@@ -19,15 +20,19 @@ from solver.analysis.map_placement import on_a_map
 from solver.data.places.placing import moved_to
 from solver.engines.warmup import announce_and_warm_up
 from solver.errors import nearest, printable, quoted
+from solver.models import MODELS
 from solver.models.tables import fold
 from solver.results.formatting import worded
 from solver.scenarios.fields import declared_fields
+from solver.scenarios.files import most_bytes, read_bytes
 from solver.scenarios.links import from_fields, to_fields
+from solver.scenarios.loading import build_scenario
 from solver.scenarios.presets import PRESETS
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | solver.Scenario | solver.Result
 
 _LONGEST_SHOWN = 60  # characters of a field
+_FILE_TEXT = re.compile(r"\s*(\{|(?!<?https?://|\?|[\w.]+=[^\n]*&)\S.*\n\s*\S)", re.IGNORECASE)
 
 
 class Scenario(solver.Scenario):
@@ -59,7 +64,8 @@ class Scenario(solver.Scenario):
         """Return a copy with some values changed, in the scenario's own units.
 
         A key is a field of its link, such as `recovery`, `h0`, `S0`, `t_end` or `i1.t`, or a
-        number of its map, such as `z1.breadth`. `interventions` takes a whole list, as in a file.
+        number of its map, such as `z1.breadth`. `interventions` takes a whole list, as in a file,
+        and `model`, `habitat`, `parameters`, `initial` and `units` take a file's tables as dicts.
         A key may also be an everyday figure, which is set by changing the rates: `r0`, `latent`,
         `infectious`, `immunity`, `fatality` (in per cent), `population`, `density`,
         `first_cases`, `roaming` or `speed`. R₀ stays as it was while those other than `speed`
@@ -154,8 +160,9 @@ def load_scenario(source: Source) -> Scenario:
     """Load and validate a scenario. Every function that takes a scenario does this first.
 
     Args:
-        source: The name of a preset; the path of a TOML or JSON file; a link from the dashboard,
-            whole or from its question mark on; a dict laid out as a file is; or a result.
+        source: The name of a preset; the path or the text of a TOML or JSON file; a link from the
+            dashboard, whole or from its question mark on; a dict laid out as a file is, which may
+            hold the values of NumPy and pandas; or a result.
 
     >>> scenario = load_scenario({"model": "sir", "parameters": {"recovery": "1/2"}})
     >>> scenario == load_scenario(scenario.link())
@@ -168,10 +175,22 @@ def load_scenario(source: Source) -> Scenario:
     if isinstance(source, Scenario):
         return source
     if isinstance(source, str) and not os.path.isfile(source):
-        source = scenario_in(source) if is_link(source) else _preset_or_path(source)
+        source = _named_by(source)
+    if isinstance(source, Mapping | str | os.PathLike):
+        source = solver.load_scenario(plain(source))
     if not isinstance(source, solver.Scenario):
-        source = solver.load_scenario(source)
+        raise ScenarioError(
+            "scenario", f"This is a {type(source).__name__}. Give a scenario, a preset's name, a "
+            "path, a link or a dict.",
+        )  # fmt: skip
     return Scenario(**{each.name: getattr(source, each.name) for each in fields(source)})
+
+
+def _named_by(text: str) -> Source:
+    if _FILE_TEXT.match(text):
+        content = text.encode(errors="replace")
+        return build_scenario(read_bytes(content, most_bytes(content)))
+    return scenario_in(text) if is_link(text) else _preset_or_path(text)
 
 
 def _preset_or_path(name: str) -> solver.Scenario | str:
@@ -179,6 +198,9 @@ def _preset_or_path(name: str) -> solver.Scenario | str:
         return preset.scenario
     if os.path.exists(name) or re.search(r"[./\\]", name):
         return name
+    if fold(name) in MODELS:
+        as_json = f'{{"model": "{fold(name)}"}}'
+        raise ScenarioError("scenario", f"{quoted(name)} is a model, not a preset. Give {as_json}.")
     hint = f" Did you mean {close}?" if (close := nearest(name, PRESETS)) else ""
     raise ScenarioError(
         "scenario", f"{quoted(name)} is no file or preset.{hint} See epifront presets."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from epifront._display import stopwatch
 from epifront._result import Result, simulate
 from epifront._scenario import Source, load_scenario
 from solver import ScenarioError
@@ -32,7 +33,7 @@ class FrontSpeeds:
     settled: bool
 
 
-def front_speeds(scenario: Source) -> FrontSpeeds:
+def front_speeds(scenario: Source, *, progress: bool = True) -> FrontSpeeds:
     """Find the asymptotic speeds of the fronts, by solving beyond `t_end` until they settle.
 
     They are 0 if the disease vanishes. `Result.to_dataframe` has the speeds at each time.
@@ -40,6 +41,7 @@ def front_speeds(scenario: Source) -> FrontSpeeds:
     Args:
         scenario: A scenario with a front along a line or a radius, or anything that
             `load_scenario` takes.
+        progress: Whether to show the time taken on standard error, once a second has passed.
 
     >>> round(365 * front_speeds("fox-rabies").right)  # km a year
     36
@@ -48,13 +50,14 @@ def front_speeds(scenario: Source) -> FrontSpeeds:
     if not loaded.habitat.has_front_distance:
         problem = 'This has no single front to time. Choose the habitat "radial" or "line".'
         raise ScenarioError("habitat", problem)
-    result = scenario if isinstance(scenario, Result) else simulate(loaded)
+    result = scenario if isinstance(scenario, Result) else simulate(loaded, progress=progress)
     has_left = result.series.left is not None
     bounds: tuple[float | None, float | None] = None, None
     if linear := linear_bounds(loaded):
         bounds = float(linear[1]), float(linear[0]) if has_left else None
     if result.verdict.outcome == "vanishing":
         return FrontSpeeds(0.0, 0.0 if has_left else None, *bounds, True)
-    speeds = late_speeds(loaded)
+    with stopwatch(progress, "Following the front"):
+        speeds = late_speeds(loaded)
     left = None if speeds.left is None else float(speeds.left)
     return FrontSpeeds(float(speeds.right), left, *bounds, bool(speeds.settled))

@@ -4,9 +4,12 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from epifront._display import progress_bar
 from epifront._scenario import Scenario, Source, load_scenario
 from epifront._tables import pandas
+from epifront._values import plain
 from service.executors import results_in_order
 from service.sweep import Dimension, Sweep
 from service.varying import number_to_vary
@@ -69,8 +72,9 @@ def sweep(
 
 
 def _dimension(scenario: Scenario, key: str, given: Any) -> Dimension:
-    parameter = number_to_vary(scenario, key, str(key), whole=True)
-    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not (values := tuple(parameter.read(each, parameter.key) for each in listed)):
+    parameter = number_to_vary(scenario, str(key), str(key), whole=True, exact_figures=True)
+    given = given.to_numpy() if hasattr(given, "to_numpy") else given  # the labels are no values
+    listed = given if np.iterable(given) and not isinstance(given, str) else [given]
+    if not (values := tuple(parameter.read(plain(each), parameter.key) for each in listed)):
         raise ScenarioError(parameter.key, "This list is empty. Give at least one value.")
     return Dimension(parameter.key, len(values), values)

@@ -7,6 +7,7 @@ from typing import Any
 import solver
 from epifront._display import card, progress_bar
 from epifront._scenario import Scenario, Source, load_scenario
+from epifront._values import plain
 from service.varying import number_to_vary, vary_for
 from solver import ScenarioError
 from solver.analysis.actions import cost_of_waiting
@@ -104,12 +105,14 @@ def threshold(
     2.38
     """
     scenario = load_scenario(scenario)
-    varied = number_to_vary(scenario, parameter, "parameter")
+    if not isinstance(parameter, str):
+        raise ScenarioError("parameter", 'Give one key, such as "expansion". For more, use sweep.')
+    varied = number_to_vary(scenario, parameter, "parameter", exact_figures=True)
     span = varied.slider
     if between is not None:
         if isinstance(between, str) or not hasattr(between, "__len__") or len(between) != 2:
             raise ScenarioError("between", "Give the two ends of the range, as in (0.5, 10).")
-        low, high = between
+        low, high = map(plain, between)
         span = varied.read_range(low, high, None, "between")
     vary = vary_for(scenario, [varied.key], "parameter")
     announce_and_warm_up()

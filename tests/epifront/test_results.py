@@ -1,16 +1,20 @@
 """Tables, figures and displays of results, and the analyses, from Python."""
 
 import io
+import pickle
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from pytest import approx
 
 import epifront as ef
 from benchmarks.common import ROOT
+from epifront import _display
 from service.cli import main
 from service.exports import series_csv
 
@@ -79,6 +83,52 @@ def test_displays_are_short_and_keep_a_users_text_as_text():
         assert "&lt;" in html
         assert not any(tag in html for tag in ("<b>", "<i>", "<script>"))
         assert len(repr(shown)) < 120
+    result = ef.simulate(scenario)
+    assert "total['I']" in repr(result.series)
+    assert len(repr(result.series) + repr(result.profiles)) < 400
+
+
+def test_a_long_solve_shows_that_it_is_at_work(monkeypatch, capsys):
+    ef.simulate(DISC)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(_display, "_PATIENCE", 1e-9)
+    monkeypatch.setattr(_display, "tqdm", partial(_display.tqdm, mininterval=0))
+    ef.front_speeds("fisher-stefan", progress=False)
+    assert capsys.readouterr().err == ""
+    ef.front_speeds("fisher-stefan")
+    shown = capsys.readouterr().err
+    assert min(shown.count("Solving: 00:0"), shown.count("Following the front: 00:0")) > 1
+
+
+@pytest.mark.parametrize(
+    "find",
+    [
+        lambda: ef.simulate("three-ages"),
+        lambda: ef.threshold(DISC, "r0"),
+        lambda: ef.chance("measles-town", 20),
+        lambda: ef.place("Belgium"),
+        lambda: ef.fit("influenza-school", "boarding-school", "r0"),
+        lambda: ef.fit(DISC, {"t": [1, 2, 3, 4], "distance": [1.4, 1.6, 1.6, 1.7]}, "h0", start=0),
+    ],
+)
+def test_a_finding_can_be_sent_to_another_process_after_use(find):
+    found = find()
+    before = str(found), found.to_dict(), hasattr(found, "plot") and found.plot().to_json()
+    copy = pickle.loads(pickle.dumps(found))
+    assert (str(copy), copy.to_dict(), hasattr(copy, "plot") and copy.plot().to_json()) == before
+
+
+def test_a_place_may_be_geojson_in_memory():
+    degree = shapely.box(0, 0, 1, 1)
+    assert ef.place(degree).area == approx(111.32 * 110.57, rel=2e-3)
+    assert ef.place({"type": "Polygon", "coordinates": [np.array(degree.exterior.coords)]}).area
+
+
+def test_the_version_is_the_same_everywhere(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"epifront {ef.__version__}\n"
+    assert f"\nversion: {ef.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_a_sweep_is_the_commands_own_table(tmp_path):
@@ -93,6 +143,20 @@ def test_r0_can_be_searched_as_a_rate_can():
     scenario = ef.load_scenario(DISC)
     rate, r0 = (ef.threshold(scenario, key).value for key in ("transmission", "r0"))
     assert r0 == approx(scenario.replace(transmission=rate)["r0"], rel=1e-3)
+
+
+def test_r0_is_the_reproduction_number_even_where_the_initial_r_can_be_varied():
+    flows = [{"from": each, "to": "I", "rate": f"b*{each}*I", "infects": True} for each in "SR"]
+    model = {
+        "compartments": {"S": {"everywhere": True}, "I": {"infected": True}, "R": {}},
+        "flows": [*flows, {"from": "I", "to": "R", "rate": "I"}],
+    }
+    reinfecting = {"model": model, "parameters": {"b": 2}, "habitat": {"kind": "well-mixed"}}
+    assert ef.sweep(reinfecting, r0=pd.Series({"low": 0.5, "high": 3})).r0.tolist() == approx(
+        [0.5, 3]
+    )
+    searched = [ef.threshold(reinfecting, key, (5, 6)).parameter for key in ("r0", "R0")]
+    assert searched == ["r0", "R0"]
 
 
 def test_front_speeds_are_outward_and_zero_once_it_vanishes():
@@ -130,6 +194,9 @@ def test_a_front_in_a_dataframe_gives_back_its_mobility():
         (lambda: ef.sweep(DISC, r0=[1], transmission=[1]), "one or the other"),
         (lambda: ef.threshold(DISC, "h0", 3), "between: Give the two ends"),
         (lambda: ef.threshold(DISC, "speed"), "cannot be varied"),
+        (lambda: ef.threshold(DISC, ["h0"]), "parameter: Give one key"),
+        (lambda: ef.simulate(DISC, budget="a lot"), "budget: "),
+        (lambda: ef.fit(DISC, "sea-otter", "h0", given=3), "given: "),
         (lambda: ef.chance("measles-town", 2.5), "runs: .* not a whole number"),
         (lambda: ef.fit(DISC, [1, 2], "h0"), "Give a DataFrame"),
         (lambda: ef.fit(DISC, {"t": [1, 2], "distance": [1]}, "h0"), "same length"),

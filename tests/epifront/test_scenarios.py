@@ -1,9 +1,11 @@
 """Loading, changing and linking scenarios from Python."""
 
+import json
 import pickle
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -22,7 +24,10 @@ def test_every_kind_of_source_gives_the_same_scenario(name, tmp_path):
     link = scenario.link("https://example.org/epi/")
     query = link.removeprefix("https://example.org/epi/")
     decorated = f"<{link}&tab=phase&mode=embed&utm_source=mail>"
-    for source in (path, str(path), scenario.to_dict(), link, query, query[1:], decorated):
+    for source in (
+        path, str(path), scenario.to_dict(), link, query, query[1:], decorated,
+        f"# Why? x = 1\n{scenario.to_toml()}", json.dumps(scenario.to_dict()),
+    ):  # fmt: skip
         assert ef.load_scenario(source) == scenario
     assert from_fields(open_link(query).fields) == scenario
 
@@ -53,7 +58,45 @@ def test_everyday_figures_all_hold_whatever_their_order(order):
     assert flu["transmission"] * flu["S0"] / (flu["recovery"] + flu["disease_death"]) == approx(
         3, rel=1e-4
     )
-    assert (flu["latent"], flu.replace(R0=8)["R0"], flu["R0"]) == (4, 8, 0)
+    assert (flu["latent"], flu.replace(R0=800)["R0"], flu["R0"]) == (4, 800, 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_capital_r0_that_looks_like_a_reproduction_number_is_pointed_out():
+    flu = ef.load_scenario(FLU)
+    with pytest.warns(UserWarning, match="write r0") as caught:
+        immune = flu.replace(R0=2.5)
+    assert caught[0].filename == __file__
+    assert immune == flu.replace(initial={"R": 2.5})
+
+
+def test_the_values_of_numpy_and_pandas_are_read_as_plain_ones():
+    def scenario(number, day, table, rows, points):
+        plan = [{"t": day("2026-01-05"), "vaccinate": number(0.1)}, {"t": 9, "lift": True}]
+        return {
+            "model": "sir", "units": {"time": "days"}, "start_date": day("2026-01-01"),
+            "t_end": day("2026-01-21"), "parameters": table({"recovery": number(0.3)}),
+            "interventions": rows(plan),
+            "habitat": {"kind": "plane", "outline": points([[[-9, -9], [9, -9], [0, 9]]])},
+        }  # fmt: skip
+
+    wanted = ef.load_scenario(scenario(float, str, dict, list, list))
+    for kinds in (
+        (np.float32, lambda day: np.datetime64(day, "ns"), dict, tuple, np.array),
+        (np.array, pd.Timestamp, pd.Series, pd.DataFrame, np.array),
+    ):
+        assert ef.load_scenario(scenario(*kinds)) == wanted
+        changed = ef.load_scenario({"model": "sir"}).replace(scenario(*kinds))
+        assert (changed.t_end, changed.interventions) == (20, wanted.interventions)
+
+
+def test_a_new_model_may_be_a_table_and_may_come_with_a_new_plan():
+    flows = [{"from": "S", "to": "I", "rate": "b*S*I", "infects": True}, {"from": "I", "rate": "I"}]
+    table = {"compartments": {"S": {"everywhere": True}, "I": {"infected": True}}, "flows": flows}
+    locked = ef.load_scenario(FLU).replace({"i1.t": 5, "i1.onset": 1})
+    plan = {"t": 2, "scale": {"b": 0.5}}
+    own = locked.replace(model=table, parameters={"b": 0.03}, S0=100, interventions=plan)
+    assert (own["r0"], own["i1.scale.b"]) == approx((3, 0.5))
 
 
 def test_values_may_be_formulas_dates_and_lists():
@@ -68,6 +111,10 @@ def test_values_may_be_formulas_dates_and_lists():
     assert (belt["belt"], belt["z1.vaccinate"]) == approx((12, 0.6))
     first = vars(belt.drawing.outbreaks[0]) | {"y": np.int64(1)}
     assert belt.replace(outbreaks=[first])["o1.y"] == 1
+    ages, measure = ef.load_scenario("three-ages"), {"t": 5, "vaccinate": 0.5}
+    measure["among"] = list(ages.model.vaccinated[:2])
+    flat = {f"i1.{key}": value for key, value in measure.items()}
+    assert ages.replace(flat, interventions=[]) == ages.replace(interventions=[measure])
 
 
 def test_a_new_habitat_keeps_the_disease():
@@ -84,7 +131,13 @@ def test_a_new_habitat_keeps_the_disease():
         ({"expantion": 1}, "expantion: .*Did you mean expansion"),
         ({"recovery": -1}, "recovery: -1 is not allowed"),
         ({"recovery": float("nan")}, "recovery: "),
-        ({"recovery": [1, 2]}, "recovery: "),
+        ({"recovery": np.array([1, 2])}, "recovery: .*use sweep"),
+        ({"recovery": abs}, "recovery: Give a formula as text"),
+        ({"t_end": timedelta(3)}, "t_end: .*as a number"),
+        ({"t_end": np.timedelta64(3, "ns")}, "t_end: .*as a number"),
+        ({"t_end": pd.NaT}, "t_end: "),
+        ({"initial": {"Q": 1}}, "initial.Q: "),
+        ({"recovery": 1, "parameters": {"recovery": 2}}, "given twice"),
         ({"recovery": True}, "recovery: "),
         ({"recovery": 10**400}, "recovery: "),
         ({"r0": 0}, "r0: 0 is not allowed"),
@@ -110,7 +163,9 @@ def test_a_bad_change_is_named(changes, message):
         ("https://example.org/", "holds no scenario"),
         ("https://example.org/search?q=1", "holds no scenario"),
         ("?v=1&model=sir&recovry=1", "Did you mean recovery"),
-        (7, "table"),
+        (7, "Give a scenario"),
+        ("SIR", "is a model"),
+        ("model = 'sir'\nt_ned = 3", "Did you mean t_end"),
     ],
 )
 def test_a_bad_source_is_named(source, message):
