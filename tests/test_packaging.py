@@ -1,7 +1,7 @@
 """Installing outside the checkout. These download packages and compile, so only CI runs them.
 
-The image's installation is run in full. Each other route must give the very same files, which
-spares it a download and a compilation of its own.
+The image's installation is run in full: its commands, its page and the examples. A wheel and a git
+URL must give the very same files, which spares each a download and a compilation of its own.
 """
 
 import json
@@ -21,6 +21,7 @@ from packaging.utils import canonicalize_name
 
 from benchmarks.common import ROOT
 from benchmarks.serving import direct_session, free_port, is_healthy, running
+from service.version import VERSION
 from solver.scenarios.links import to_fields
 from solver.scenarios.presets import DEFAULT, PRESETS
 
@@ -28,6 +29,16 @@ pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not os.environ.get("CI"), reason="slow; set CI=true to run"),
 ]
+
+PACKAGED = ("app.py", "assets", "callbacks", "commands", "epifront", "layouts", "service", "solver")
+RUN_EXAMPLES = """
+import runpy, sys
+import epifront
+
+print(epifront.__file__)
+for path in sys.argv[1:]:
+    runpy.run_path(path, run_name="__main__")
+"""
 
 
 def run(*command, **options):
@@ -42,13 +53,23 @@ def copy_checkout(target):
         shutil.copy(ROOT / name, target / name)
 
 
+def drop_what_docker_ignores(source):
+    for pattern in (ROOT / ".dockerignore").read_text().split():
+        for path in list(source.glob(pattern)):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
 def assert_serves_everything(url):
     with direct_session() as web:
         files = re.findall(r'(?:src|href)="/([^"]+)"', web.get(url).text)
         assert len(files) > 10
         assert {web.get(url + name).status_code for name in files} == {200}
-        fields = to_fields(PRESETS[DEFAULT].scenario)
-        assert "The disease spreads" in web.post(f"{url}preview", json={"fields": fields}).text
+        disc, country = (
+            web.post(f"{url}preview", json={"fields": to_fields(PRESETS[name].scenario)})
+            for name in (DEFAULT, "map-rabies-france")
+        )
+        assert "The disease spreads" in disc.text
+        assert country.json()["figures"]["fronts"]["data"]
 
 
 def installed(folder):
@@ -84,6 +105,7 @@ def image():
 
         source = root / "opt" / "source"
         copy_checkout(source)
+        drop_what_docker_ignores(source)
         # pip keeps this machine's settings; the build's home is not the container's.
         building = os.environ | env | {"HOME": os.environ["HOME"], "PIP_COMPILE": "false"}
         log = "".join(
@@ -118,6 +140,27 @@ def test_the_images_own_steps_work_for_a_user_who_can_write_only_to_tmp(image):
         assert_serves_everything(url)
     prebuilt = {path.name: path.read_bytes() for path in (root / "opt").rglob("*.nb[ic]")}
     assert all(path.read_bytes() == prebuilt[path.name] for path in compiled)
+
+
+def test_every_file_of_the_product_is_installed(image):
+    package = image.packages["epifront"]
+    tracked = run("git", "ls-files", *PACKAGED, ":!*.d.ts", cwd=ROOT).stdout.splitlines()
+    assert {name for name in contents(package) if ".dist-info/" not in name} == set(tracked)
+    assert package.version == VERSION
+
+
+def test_the_examples_run_on_the_installed_package(image, tmp_path):
+    """One of them follows a front across a country. The image leaves out pandas, an extra."""
+    (pandas,) = re.findall(r"^pandas==\S+", (ROOT / "requirements-dev.txt").read_text(), re.M)
+    pip, extra = image.root / "opt" / "venv" / "bin" / "pip", tmp_path / "extra"
+    run(pip, "install", "--no-deps", "--no-compile", "--target", extra, pandas)
+    scripts = [shutil.copy(path, tmp_path) for path in (ROOT / "examples").glob("*.py")]
+    there = {"cwd": tmp_path, "env": image.env | {"PYTHONPATH": str(extra), "HOME": str(tmp_path)}}
+    done = run("python", "-c", RUN_EXAMPLES, *scripts, **there)
+    assert done.stdout.startswith(f"{image.root}/opt/venv/")
+    assert "Brussels" in done.stdout
+    assert "Compiling" not in done.stderr
+    assert (tmp_path / "rabies_arrival.html").exists()
 
 
 def test_the_declared_dependencies_bring_all_that_the_image_has(image):
