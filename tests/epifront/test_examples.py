@@ -1,5 +1,6 @@
-"""Each script in examples/ runs, and finds what it says."""
+"""Each script in examples/ runs and finds what it says, as does the manual's tutorial."""
 
+import re
 import runpy
 
 import pytest
@@ -21,3 +22,12 @@ def test_it_runs(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(path), run_name="__main__")
     assert FINDINGS[path.stem] in capsys.readouterr().out
+
+
+def test_the_tutorial_runs(tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.S)
+    (script := tmp_path / "tutorial.py").write_text("\n".join(blocks), "utf-8")
+    made = runpy.run_path(str(script))
+    assert made["result"].verdict.outcome == "spreading"
+    assert set(made["grid"].outcome) == {"spreading", "vanishing"}
+    assert 2 < made["found"].estimates["r0"].value < 6
