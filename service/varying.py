@@ -16,15 +16,22 @@ from solver.data.fitting.parameters import Parameters
 from solver.models.tables import fold, read_choice
 
 
-def number_to_vary(scenario: Scenario, key: str, field: str, whole: bool = False) -> FreeParameter:
-    """Find a number or an everyday figure. `whole` admits those that take whole numbers only."""
+def number_to_vary(
+    scenario: Scenario, key: str, field: str, whole: bool = False, *, exact_figures: bool = False
+) -> FreeParameter:
+    """Find a number or an everyday figure. `whole` admits those that take whole numbers only.
+
+    A field's name in any letter case comes first, so r0 is R0 where the initial R can be varied.
+    With `exact_figures`, a figure's exact name comes before that.
+    """
     numbers = free_parameters_of(scenario)
-    # In any letter case, a field's name comes first: r0 is R0 where that is the initial R.
-    if fold(str(key)) not in map(fold, numbers) and key not in scenario.values:
+    quantities = derived_quantities_of(scenario.model, scenario.habitat)
+    is_figure = exact_figures and key in quantities and key not in numbers
+    if (is_figure or fold(str(key)) not in map(fold, numbers)) and key not in scenario.values:
         figures = Parameters(scenario, {}).figures
         if key in figures:
             return figures[key]
-        if key in (*derived_quantities_of(scenario.model, scenario.habitat), SPEED.key):
+        if key in (*quantities, SPEED.key):
             raise ScenarioError(field, f"{key} cannot be varied here. Vary one of the rates.")
         usable = (k for k, each in numbers.items() if whole or not each.declaration.whole)
         return figures[read_choice(key, [*usable, *figures], field)]

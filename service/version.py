@@ -1,8 +1,9 @@
-"""This module fingerprints the code, so that nothing cached outlives what made it."""
+"""This module names the release, and fingerprints the code so that no cache outlives it."""
 
 import hashlib
 from pathlib import Path
 
+VERSION = "2.0.0"  # CITATION.cff repeats it
 ROOT = Path(__file__).parent.parent
 
 

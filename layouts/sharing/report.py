@@ -1,6 +1,5 @@
 """A report is one HTML file that needs no network. The browser adds the figures to it."""
 
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from dash import html
@@ -14,7 +13,7 @@ from layouts.model.equations import equations_markup, symbols
 from layouts.parts import DISCLAIMER, table
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of
 from service.exports import scenario_toml
-from service.version import ROOT
+from service.version import ROOT, VERSION
 from solver import Result, Scenario
 from solver.models.base import WRITTEN
 from solver.papers import PAPERS
@@ -66,7 +65,7 @@ def report(result: Result) -> str:
         _scenario_text(scenario) if scenario.model.key == WRITTEN else None,
         html.H2("Sources"),
         html.Ul([html.Li(source) for source in sources]),
-        html.P(f"Computed by Epifront {_version()}. {DISCLAIMER}", className="hint"),
+        html.P(f"Computed by Epifront {VERSION}. {DISCLAIMER}", className="hint"),
     ]
     equations = equations_markup(scenario.model, scenario.habitat) + to_html(symbols(scenario))
     return f"""<!DOCTYPE html>
@@ -91,10 +90,3 @@ def _scenario_text(scenario: Scenario) -> Component:
     """No menu has a written model, so its report holds what it takes to run it again."""
     title = html.Summary("This scenario as text, to paste under “Edit this model”, “Text”")
     return html.Details([title, html.Pre(scenario_toml(scenario))])
-
-
-def _version() -> str:
-    try:
-        return version("epifront")
-    except PackageNotFoundError:
-        return "(from source)"

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 
 from solver.formulas.arrays import Flags, Floats
+from solver.results.reprs import by_shapes
 
 SIDES = ("west", "east", "south", "north")
 DEPTH_STEPS = 8  # of `Maps.depth`, to a cell
@@ -25,6 +26,8 @@ class Detail:
     arrival: NDArray[np.float32]  # NaN where the front has not come by `t_end`
     infections: NDArray[np.float32]  # the count in each cell by then; their sum is the burden's
     is_land: Flags
+
+    __repr__ = by_shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,8 @@ class Maps:
     detail: Detail
     wake: Wake | None = None  # where the wave may be thinner than a cell of the pictures
     starts: tuple[RadialStart, ...] = ()  # of a thin front
+
+    __repr__ = by_shapes
 
     def arrays(self) -> Mapping[str, Floats]:
         """Return the pictures in the user's units, as `profiles` in the JSON of a result."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.formulas.arrays import Floats, Ints
+from solver.results.reprs import by_shapes
 from solver.scenarios.scenario import Scenario
 
 
@@ -30,6 +31,8 @@ class Profiles:
     x: Floats
     density: Mapping[str, Floats]
     inner: slice  # the points from front to front
+
+    __repr__ = by_shapes
 
 
 @dataclass(frozen=True, eq=False)

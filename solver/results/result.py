@@ -10,6 +10,7 @@ import numpy as np
 from solver.formulas.arrays import Floats, Ints
 from solver.results.maps import Maps
 from solver.results.profiles import Densities, Extent, Profiles
+from solver.results.reprs import by_shapes
 from solver.results.serialisation import INTERNAL, published, strict_json
 from solver.scenarios.scenario import FORMAT, Scenario
 from solver.theory.decision import Basis, Course, Outcome
@@ -75,6 +76,8 @@ class Series:
     deaths: Floats | None  # from the disease, so far
     area: Floats | None = None  # of the infected region, in the plane
     extent: Mapping[str, Floats] | None = None  # its furthest x or y to the west, east and so on
+
+    __repr__ = by_shapes
 
 
 def cases_in(scenario: Scenario, series: Series) -> Floats:

@@ -33,14 +33,15 @@ class Checkpoint:
             raise _damaged()
         self.entries: Entries = list(map(_checked, entries))
         self.progress, self.doing = 0.0, ""
-        self.watcher: Callable[[], None] = lambda: None  # called at each report
+        self.watcher: Callable[[], None] | None = None  # called at each report
         self._read, self._given = 0, len(entries)
         self._deadline = None if seconds is None else time.thread_time() + seconds
 
     def report(self, progress: float, doing: str) -> None:
         """Say how far the computation is, from 0 to 1."""
         self.progress, self.doing = max(progress, self.progress), doing
-        self.watcher()
+        if self.watcher:
+            self.watcher()
 
     def step(self, size: int, work: Callable[[], Iterable[float]]) -> Floats:
         """Return the `size` numbers that `work` gives, replaying them if they are recorded."""

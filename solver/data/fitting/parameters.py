@@ -63,6 +63,10 @@ class Parameters:
             for declared in [self._quantities[key].parameter]
         }
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """The derived quantities hold functions, which cannot be pickled, so they are rebuilt."""
+        return Parameters, (self.scenario, self.own)
+
     def find(self, key: str, field: str) -> FreeParameter:
         """Return the parameter that a typed key names."""
         known = {**self.figures, **self.own, **self.fields}
