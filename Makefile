@@ -41,11 +41,15 @@ bench: .venv/dev.stamp
 	if [ "$$(uname)" = Linux ]; then $(BIN)/python -m benchmarks.memory; fi
 
 validate: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.validation
 	$(BIN)/python -m benchmarks.outside
 	$(BIN)/python -m benchmarks.outside.written
 	$(BIN)/python -m benchmarks.outside.families
+	$(BIN)/python -m benchmarks.plane_wide places --scenes 106 --first 400
+	$(BIN)/python -m benchmarks.chance exact steps --runs 8000
+	$(BIN)/python -m benchmarks.fitting --only coverage
 
 .venv/runtime.stamp: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Epifront needs Python 3.11 or later: make PYTHON=python3.11")'

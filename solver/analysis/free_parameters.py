@@ -1,4 +1,9 @@
-"""Find the numbers of a scenario that a search or a sweep can vary."""
+"""Find the numbers of a scenario that a search or a sweep can vary.
+
+`outbreak_size` multiplies the initial density of every infected compartment. Varying the births or
+`vaccination` leaves the initial S as it is. By default a rate of vaccination is sought from 1e-6
+up, and the gap between rounds within a factor of 30 of the present one.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -186,7 +191,7 @@ def _intervention_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, Value
 
 
 def _start_span(scenario: Scenario, measure: Intervention) -> Slider:
-    """Moved past its end or a later measure, it would be another plan: one never lifted, say."""
+    """Return the range for a measure's start, which stops before its end or a later measure."""
     later = [other.t for other in scenario.interventions if other.t > measure.t]
     if measure.until is not None:
         later.append(measure.until)

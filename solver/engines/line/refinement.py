@@ -34,7 +34,7 @@ class Refined:
 
     @property
     def is_enough(self) -> bool:
-        """Beyond the fronts' tolerance, refining further is worth only so much waiting."""
+        """Return whether to stop. Once the fronts meet the tolerance, further work is limited."""
         is_confirmed = self.decision_confirmed and self.course_confirmed
         all_met = self.has_margin and self.densities_met and is_confirmed
         return self.accuracy.met and (all_met or self.attempt.work > _MOST_EXTRA_WORK)

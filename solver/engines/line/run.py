@@ -1,4 +1,11 @@
-"""Integrate a scenario at one resolution, a few steps at a time."""
+"""Integrate a scenario at one resolution, a few steps at a time.
+
+Each strain has its own floor. Once infection cannot grow back to matter within the plot, it is
+followed only roughly. That needs a bound on its growth, so it is not done where many cases grow
+faster than a few. After a verdict of vanishing, it is set to zero below about 1e-12 of its highest
+value. Where hosts dwindle, errors are relative to the present population, and rates such as S·I/(S
++ I) are followed down to densities of 1e-130.
+"""
 
 import bisect
 import math

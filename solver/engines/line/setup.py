@@ -1,4 +1,13 @@
-"""Translate a scenario into the engine's arrays, and find its natural scales."""
+"""Translate a scenario into the engine's arrays, and find its natural scales.
+
+The outer mesh reaches 16 diffusion lengths, and further if the hosts' initial data are formulas.
+With no deaths that length grows with time, and a run that outlives its mesh starts again on a
+longer one. A pattern in the initial S is resolved as far as it could travel to a front before it
+fades, and across the plotted range up to eight times that distance.
+
+An immobile compartment that starts with a step, or drifts, is given a diffusion of the tolerance
+times the infection's, which falls with each level.
+"""
 
 import math
 from dataclasses import dataclass, field

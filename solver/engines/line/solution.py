@@ -70,7 +70,7 @@ def frames_of(scenario: Scenario, run: LineRun) -> Frames:
 
 
 def _trusted_decision(scenario: Scenario, refined: Refined, budget: float) -> Decision:
-    """Whatever rests on a run needs that run to be sound, and a second one to agree."""
+    """Return the decision. One from a run needs that run to be sound, and a second to agree."""
     decision, run = refined.attempt.decision, refined.attempt.run
     if decision.rule == Rule.BREAKS_DOWN:
         return decision
@@ -87,7 +87,7 @@ def _trusted_decision(scenario: Scenario, refined: Refined, budget: float) -> De
 
 
 def _decision_from_short_runs(scenario: Scenario, rough: Decision, budget: float) -> Decision:
-    """A plot can be too long to be accurate, while two runs that stop once decided still agree."""
+    """Decide by two runs that stop once decided, where a plot is too long to be accurate."""
     if not (rough.rests_on_run or rough.course_rests_on_run):
         return rough
     coarse, fine = (decide(scenario, level, _VERDICT_SHARE * budget) for level in (0, 1))

@@ -1,8 +1,9 @@
 """The containment test is a numerical certificate that the fronts stay bounded.
 
 With ψ the adjoint eigenfunction on a larger region where infection does not grow, W = ∫ uψ can
-only fall, and it falls by a known toll for each step that a front takes. If W cannot pay for
-the way to the edge of that region, no front gets there. docs/verdicts.md has the derivation.
+only fall, and it falls by at least a known amount for each unit of distance that a front
+advances. If W would be used up before the edge of that region, no front gets there. The test is
+repeated at the end of the run, which tightens the bound. docs/verdicts.md has the derivation.
 """
 
 import math

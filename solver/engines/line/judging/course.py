@@ -1,4 +1,15 @@
-"""This module finds whether an epidemic that vanishes burns through its hosts, or fizzles."""
+"""This module finds whether an epidemic that vanishes burns through its hosts, or fizzles.
+
+It burns through if the loss of susceptibles to infection brings the effective number down through
+1. Where deaths, movement or a season lower the number too, infection must account for half the fall
+in its logarithm. It also burns through if a measure only gives the last push, after infection has
+done over half the fall to 1, unless a wave would have gone on into fresh land.
+
+With births, it can burn through only if deaths are a hundred times slower than cases end, and
+either R0 ≤ 1 or a measure follows. The number cannot see an Allee effect, or an epidemic that
+drifts as it grows. There it is enough that cases more than double, and then fall as infection uses
+up the hosts.
+"""
 
 import math
 

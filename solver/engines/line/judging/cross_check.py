@@ -2,6 +2,9 @@
 
 The check uses only what a run shows, so it does not depend on anyone having foreseen the way in
 which a rule fails. It should never fire, and warns when it does.
+
+It applies the tests for observed outcomes with ten times the wait, and skips a deciding number
+within 2% of 1. A withdrawn proof leaves an observed or undecided verdict, whose reason says so.
 """
 
 import math

@@ -1,4 +1,20 @@
-"""This module recognises outcomes that no theorem covers, as with an Allee effect or a drift."""
+"""This module recognises outcomes that no theorem covers, as with an Allee effect or a drift.
+
+The run is compared with itself at half its age, from 30 reaction times and four periods on. What is
+seen must hold while the age doubles. Rates that change with no period are waited for until they
+settle, and a pattern that travels at a steady speed until it has passed the start.
+
+- Spreading needs a region that grows about in proportion to time, a peak that holds, and a front
+  that outruns the rear which a drift drives after it. The land ahead must be no worse than that
+  just crossed, or the front must keep step with a moving habitat. The hosts ahead must have
+  settled.
+- Vanishing needs three times the slowest process's time. Infection must then be below exp(−25) of
+  its peak and falling, with stopped fronts and no return of hosts that could revive it. Or else the
+  hosts must have fallen with it, below exp(−45) of their peak.
+- An endemic state needs the same wait and no moving front. The range of the peak must neither sink
+  nor rise by 1%, nor fall at a steady rate however slow. Or else cases must grow at a steady
+  exponential rate, in a population that grows with them.
+"""
 
 import math
 from itertools import pairwise
