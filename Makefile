@@ -41,6 +41,7 @@ bench: .venv/dev.stamp
 	if [ "$$(uname)" = Linux ]; then $(BIN)/python -m benchmarks.memory; fi
 
 validate: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.provisional
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.validation

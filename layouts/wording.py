@@ -66,6 +66,8 @@ def unit_of(parameter: Parameter, units: Units) -> str:
 
 def accuracy_line(result: Result) -> str:
     estimate, tolerance = result.accuracy.estimate, worded(result.scenario.tolerance)
+    if estimate is None and result.accuracy.met:
+        return "The accuracy is checked when the slider comes to rest."
     if estimate is None:
         return f"Accuracy not checked; the tolerance of {tolerance} is not met."
     right = result.series.right

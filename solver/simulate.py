@@ -19,6 +19,12 @@ def simulate(scenario: Scenario, *, budget: float = limits.WORK_PER_SOLVE) -> Re
     return with_outbreak(assemble(scenario, engine.solve(scenario, budget)), engine)
 
 
+def provisional_result(scenario: Scenario, budget: float) -> Result:
+    """Return what to show while a slider moves. The result of `simulate` must then replace it."""
+    engine = engine_of(scenario)
+    return with_outbreak(assemble(scenario, engine.solve_provisionally(scenario, budget)), engine)
+
+
 def sketch_of(scenario: Scenario, budget: float) -> Result | None:
     """Return a rough first picture, or None where a whole solve is quick enough for a slider."""
     solution = engine_of(scenario).sketch(scenario, budget)

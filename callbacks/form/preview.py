@@ -3,6 +3,7 @@
 POST {"fields": {...}}, optionally with `pinned` (fields), `look`, `share` (how far the clock is
 through the run), `graphs` (the ids of the time plots in view) and `keep` (cache the solve).
 `baseline` adds the run without measures, which is in the cache while only a measure moves.
+A value that passes only once gets a provisional result, whose accuracy may be left unchecked.
 The reply is null while the fields are not valid. Its `isCrowded` asks the page to wait longer
 before it fetches all the frames.
 """
@@ -18,9 +19,9 @@ from layouts.figures.style import Json
 from layouts.figures.timeline import Runs
 from service.compression import gzipped
 from service.http import NOT_FROM_THIS_PAGE
-from solver import Scenario, ScenarioError, simulate
+from solver import Scenario, ScenarioError
 from solver.scenarios.links import Fields, from_fields
-from solver.simulate import sketch_of
+from solver.simulate import provisional_result, sketch_of
 
 routes = Blueprint("preview", __name__)
 _SKETCH_SHARE = 0.03  # of the work budget, which keeps it among the quick work
@@ -48,7 +49,7 @@ def preview() -> Response:
         pinned = solved(pinned_fields) if pinned_fields else None
         baseline = baseline_of(scenario) if asked.get("baseline") else None
         with service().admitted():
-            result = kept or simulate(scenario, budget=service().settings.work)
+            result = kept or provisional_result(scenario, service().settings.work)
             shown = _on_screen(Runs(result, pinned, baseline), look, share, graphs)
             return gzipped(components_response(shown))
     except ScenarioError:

@@ -28,6 +28,13 @@ class Engine(ABC):
     def solve(self, scenario: Scenario, budget: float) -> Solution:
         """Solve to the scenario's tolerance, or as near to it as the budget allows."""
 
+    def solve_provisionally(self, scenario: Scenario, budget: float) -> Solution:
+        """Solve for a slider that is still moving, which needs the verdict but no error estimate.
+
+        An engine that skips its check of accuracy reports it as met, with no estimate.
+        """
+        return self.solve(scenario, budget)
+
     def decide(self, scenario: Scenario, level: int, budget: float) -> Decision:
         """Return the outcome alone, for searches. A higher level is a finer resolution."""
         return self.solve(scenario, budget).decision

@@ -34,7 +34,8 @@ def read_value(raw: object, parameter: Parameter, field: str) -> Value:
                 return formula
             names = "t" if formula.uses(Op.T) else "y" if formula.uses(Op.Y) else "x or h0"
             raise ScenarioError(field, f"This cannot be a formula in {names}. {_wanted(parameter)}")
-        number = float(formula(0.0, 0.0))
+        (op, number), *others = formula.program
+        number = float(number if op == Op.NUMBER and not others else formula(0.0, 0.0))
     elif isinstance(raw, Real) and not isinstance(raw, bool):
         number = float(raw) if abs(cast(float, raw)) < 1e308 else math.inf
     else:

@@ -113,11 +113,13 @@ def proper_fields(fields: Mapping[str, str]) -> Fields:
     check_version(folded["v"], "link")
     model = unpacked(folded.get("model"))
     kind = read_choice(folded.get("habitat", model.habitats[0]), HABITATS, "habitat")
-    names, settable = (
-        spellings(keys(model, HABITATS[kind])) for keys in (scenario_keys, entry_keys)
-    )
+    names = spellings(scenario_keys(model, HABITATS[kind]))
+    has_others = not fields.keys() <= names.keys()
+    settable = spellings(entry_keys(model, HABITATS[kind])) if has_others else {}
 
     def proper_key(typed: str) -> str:
+        if typed in names:
+            return names[typed]
         match = _INTERVENTION_KEY.fullmatch(fold(typed))
         known, prefix, key = names, "", typed
         if match:

@@ -13,12 +13,24 @@ def spectral_radius(gain: Floats, loss: Floats) -> Floats:
     """Return ρ(FV⁻¹) for stacks of matrices. It is infinite where cases never end, or grow in V."""
     if gain.shape[-1] == 1 and loss.min() > 0:
         return np.asarray(np.abs(gain / loss)[..., 0, 0])
+    if gain.size == loss.size == 4 and gain.shape[-1] == 2 and (found := _of_one_pair(gain, loss)):
+        return np.full(max(gain.shape, loss.shape, key=len)[:-2], found)
     with np.errstate(all="ignore"):
         if gain.shape[-1] == 1:
             radius, runs_away = (gain / loss)[..., 0, 0], loss[..., 0, 0] < 0
         else:
             radius, runs_away = (_of_two if gain.shape[-1] == 2 else _of_many)(gain, loss)
     return np.where(runs_away, np.inf, np.where(gain.any(axis=(-2, -1)), np.abs(radius), 0.0))
+
+
+def _of_one_pair(gain: Floats, loss: Floats) -> float | None:
+    """Do as `_of_two` for a single regular F and V, where NumPy would cost ten times as much."""
+    (f, g, h, k), (p, q, r, s) = gain.ravel().tolist(), loss.ravel().tolist()
+    square, half = p * s - q * r, (f * s + k * p - g * r - h * q) / 2
+    if not (square > 0 and p > 0):
+        return None
+    radius = (half + math.sqrt(max(half * half - square * (f * k - g * h), 0.0))) / square
+    return float(radius) if 0 < radius < math.inf else None
 
 
 def _of_two(gain: Floats, loss: Floats) -> tuple[Floats, Flags]:

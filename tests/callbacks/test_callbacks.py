@@ -1,18 +1,20 @@
 """The callbacks as plain functions, and the fast route. tests/browser has Dash fire them."""
 
 import base64
+import json
 from contextlib import suppress
 from types import SimpleNamespace
 
 import pytest
-from dash import no_update
+from dash import dcc, no_update
 from dash.exceptions import PreventUpdate
 from hypothesis import given
 from hypothesis import strategies as st
+from plotly.io.json import to_json_plotly
 
 from app import server
 from callbacks.analysis import phase, sensitivity, speed
-from callbacks.common import service
+from callbacks.common import components_json, service
 from callbacks.explorer import result
 from callbacks.form import checking, loading
 from callbacks.form.edits import edit, errors_in
@@ -21,10 +23,11 @@ from callbacks.model import equations as theory
 from callbacks.sharing import dialog as sharing
 from callbacks.sharing import saving
 from layouts import ids
+from layouts.explorer.verdict import summary
 from service.admission import BusyError
-from solver import ScenarioError
+from solver import ScenarioError, simulate
 from solver.models import MODELS
-from solver.scenarios.links import to_fields, to_query
+from solver.scenarios.links import from_fields, to_fields, to_query
 from solver.scenarios.presets import DEFAULT, PRESETS
 
 FIELDS = to_fields(PRESETS[DEFAULT].scenario)
@@ -141,7 +144,25 @@ def test_a_preview_holds_one_moment_and_the_graphs_in_view(share):
     assert before <= share * 30 <= after
     assert (list(reply["figures"]), picture["heatmaps"]) == (["risk"], {})
     whole = result.show_result(FIELDS, {}, None)["picture"]
-    assert picture["profiles"]["layout"] == whole["profiles"]["layout"]
+    shown, settled = picture["profiles"]["layout"], whole["profiles"]["layout"]
+    for axis in ("xaxis", "yaxis", "yaxis2"):  # no axis moves by a pixel when the slider rests
+        assert shown[axis].pop("range") == pytest.approx(settled[axis].pop("range"), rel=1e-3)
+    assert shown == settled
+
+
+def test_a_preview_says_that_its_accuracy_is_still_to_be_checked():
+    reply = preview(fields=FIELDS | {"recovery": "0.50123"})
+    assert "checked when the slider comes to rest" in reply.text
+    assert "warning" not in reply.text
+
+
+def test_components_are_sent_as_dash_would_send_them():
+    parts = [
+        *summary(simulate(from_fields(FIELDS))),
+        dcc.Input(id={"key": "a"}, value=None),
+        dcc.Store(id="s"),
+    ]
+    assert json.loads(components_json(parts)) == json.loads(to_json_plotly(parts))
 
 
 def test_a_preview_of_bad_fields_is_empty():

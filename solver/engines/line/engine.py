@@ -34,6 +34,9 @@ class LineEngine(FrontEngine):
     def solve(self, scenario: Scenario, budget: float) -> Solution:
         return solve(scenario, budget)
 
+    def solve_provisionally(self, scenario: Scenario, budget: float) -> Solution:
+        return solve(scenario, budget, is_provisional=True)
+
     def decide(self, scenario: Scenario, level: int, budget: float) -> Decision:
         return decide(scenario, level, budget)
 

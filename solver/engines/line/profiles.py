@@ -66,15 +66,16 @@ def _sample(
 
 def _peaks(scenario: Scenario, fields: Mapping[str, Floats], window: Extent) -> Floats:
     summaries, rows, names = fields["summaries"], fields["rows"], scenario.model.compartments
-    values = rows[:, frames.VALUES :].reshape(len(rows), len(names), -1)
-    low, high = rows[:, frames.LOW, None], rows[:, frames.HIGH, None]
-    x = low + (high - low) * basis_of_order(values.shape[2] - 1).nodes
-    is_shown = (x >= window.left) & (x <= window.right)
+    columns = np.ascontiguousarray(rows.T)  # so that NumPy's inner loops are long
+    values = columns[frames.VALUES :].reshape(len(names), -1, len(rows))
+    low, high = columns[frames.LOW], columns[frames.HIGH]
+    x = low + (high - low) * basis_of_order(values.shape[1] - 1).nodes[:, None]
+    highest = (values * ((x >= window.left) & (x <= window.right))).max(axis=1)
     with np.errstate(under="ignore"):
-        size = np.exp(summaries[:, frames.LOG_SIZE, None])
-        size = size.repeat(summaries[:, frames.ELEMENTS].astype(int), axis=0)
-        units = [size if name in scenario.ever_infected else 1.0 for name in names]
-        return np.array([(values[:, k] * (unit * is_shown)).max() for k, unit in enumerate(units)])
+        size = np.exp(summaries[:, frames.LOG_SIZE])
+        size = size.repeat(summaries[:, frames.ELEMENTS].astype(int))
+        highest[[name in scenario.ever_infected for name in names]] *= size
+    return np.asarray(highest.max(axis=1))
 
 
 def _starts(summaries: Floats) -> Floats:

@@ -11,9 +11,13 @@ from solver.engines.line.run import start_coarse_run, start_run
 from solver.formulas.arrays import Floats
 from solver.results.result import Accuracy
 from solver.scenarios.scenario import Scenario
+from solver.theory.decision import Rule
 
 _LEVELS = 7
 _UNCHECKED = Accuracy(None, False)
+_NOT_YET_CHECKED = Accuracy(None, True)
+_NEAR_ONE = 0.05  # a risk index this close to 1 can be carried over it by a small error
+_CRAWL = 0.2  # of a front's mean speed so far
 _LEAST_GAIN = 3.0  # the estimate assumes that a level divides the error by at least this
 _DENSITY_ALLOWANCE = 10.0  # densities may be off by this many tolerances
 _LEAST_DENSITY = 0.01  # of the highest at the origin; a lower one is measured against this
@@ -40,8 +44,13 @@ class Refined:
         return self.accuracy.met and (all_met or self.attempt.work > _MOST_EXTRA_WORK)
 
 
-def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refined:
-    """Add levels until the estimate meets the tolerance, or the budget cannot pay for another."""
+def solve_to_tolerance(
+    scenario: Scenario, times: Floats, budget: float, is_provisional: bool = False
+) -> Refined:
+    """Add levels until the estimate meets the tolerance, or the budget cannot pay for another.
+
+    A provisional solve stops at the first level if that leaves the verdict in no doubt.
+    """
     deadline, t_end = limits.deadline(budget), scenario.t_end
 
     def first_level(work: float, deadline: float) -> JudgedRun:
@@ -49,9 +58,14 @@ def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refi
 
     # The first level is only a check, unless it is so costly that it may be the only one.
     cheap = min(_CHEAP, _CHECK_SHARE * budget)
-    first = check = attempt(scenario, start_coarse_run(scenario, times, cheap, deadline), t_end)
+    if is_provisional:
+        first = check = first_level(cheap, deadline)
+    else:
+        first = check = attempt(scenario, start_coarse_run(scenario, times, cheap, deadline), t_end)
     if check.work >= cheap:
         first = first_level(_FIRST_SHARE * budget, deadline)
+    elif is_provisional and _is_beyond_doubt(first):
+        return Refined(first, _NOT_YET_CHECKED, True, True, True, True)
 
     best, left = Refined(first), budget - first.work
     for _ in range(1, _LEVELS):
@@ -66,6 +80,24 @@ def solve_to_tolerance(scenario: Scenario, times: Floats, budget: float) -> Refi
     if best.attempt is check:  # which kept no profiles
         return Refined(first_level(_CHEAP, limits.deadline(limits.WORK_PER_SOLVE)))
     return best
+
+
+def _is_beyond_doubt(judged: JudgedRun) -> bool:
+    """Return whether a whole run has a proof that is too far from any threshold to be an error."""
+    decision, run = judged.decision, judged.run
+    if judged.lost_tail or run.exhausted or not run.has_all_frames or decision.is_course_unknown:
+        return False
+    if not decision.rests_on_run:
+        return decision.rule.basis == "theorem"
+    if decision.rule == Rule.CONTAINED:
+        return decision.number is not None and decision.number < 1 - _NEAR_ONE
+    t, frames = decision.time or 0.0, run.recording
+    if decision.rule != Rule.INDEX_REACHED_ONE or not 0 < t <= run.times[-1]:
+        return False
+    # A front that only just spreads crawls over the critical size.
+    width = frames.right - frames.left
+    speed = np.interp(t, run.times[1:], (frames.right_speed - frames.left_speed)[1:])
+    return bool(speed * t > _CRAWL * (np.interp(t, run.times, width) - width[0]))
 
 
 def _compare(scenario: Scenario, coarse: JudgedRun, fine: JudgedRun) -> Refined:

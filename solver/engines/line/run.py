@@ -21,7 +21,7 @@ from solver.engines.line.containment import FrontGap
 from solver.engines.line.cutoff import HostCutoff
 from solver.engines.line.kernels import frames
 from solver.engines.line.kernels.basis import basis_of_order
-from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem
+from solver.engines.line.kernels.data import LEFT_AT, RIGHT_AT, Control, Problem, State
 from solver.engines.line.kernels.initial import initial_state
 from solver.engines.line.kernels.march import FrontPath, Goal, march
 from solver.engines.line.neumann import start_of
@@ -79,6 +79,8 @@ class LineRun:
         self._path: FrontPath | None = (
             None  # of the latest leg only, so memory does not follow steps
         )
+        self._bounded_state: State | None = None
+        self._bound: Linearisation | None = None
         self._enter_stage(0)
         start = start_of(setup, resolution.time_tolerance)
         self.state = initial_state(self.problem, self.control, self.basis, start)
@@ -365,13 +367,19 @@ class LineRun:
         units = np.where(self.problem.infected[numbers], math.exp(self.state.log_size), 1.0)
         return float((units @ self._densities[numbers]).max())
 
-    def _most_favourable(self) -> Linearisation | None:
-        hosts = self.setup.people.bound(self.t, self.highest)
-        return None if hosts is None else linearised(self.setup.scenario.last_stage, hosts)
+    def most_favourable(self) -> Linearisation | None:
+        """Return the linearisation at a bound on the hosts from now on, in the last stage."""
+        if self._bounded_state is not self.state:  # several rules ask after each leg
+            hosts = self.setup.people.bound(self.t, self.highest)
+            self._bound = (
+                None if hosts is None else linearised(self.setup.scenario.last_stage, hosts)
+            )
+            self._bounded_state = self.state
+        return self._bound
 
     def front_gaps(self) -> tuple[FrontGap, ...]:
         """Return a gap for each front, left first, or none if no subcritical region is found."""
-        linear = self._most_favourable()
+        linear = self.most_favourable()
         region = linear and self.setup.regions.around(spectrum_of(linear), self.extent)
         if not region:
             return ()
@@ -383,7 +391,7 @@ class LineRun:
     def _fastest_growth(self) -> float:
         """Bound the growth rate of any infection, from now to the end of the plot."""
         if self.in_last_stage and self.state.steps > _FEW_STEPS:
-            linear = self._most_favourable()
+            linear = self.most_favourable()
             if linear is not None:
                 return linear.fastest_growth
         return max(

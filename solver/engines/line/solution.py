@@ -27,9 +27,9 @@ _UNCHECKED_MARGIN = 0.01
 _VERDICT_SHARE = 0.05  # of the budget, for each run that only decides
 
 
-def solve(scenario: Scenario, budget: float) -> Solution:
+def solve(scenario: Scenario, budget: float, is_provisional: bool = False) -> Solution:
     """Refine until the fronts meet the tolerance, or as far as the budget allows."""
-    refined = solve_to_tolerance(scenario, scenario.frame_times, budget)
+    refined = solve_to_tolerance(scenario, scenario.frame_times, budget, is_provisional)
     decision = cross_checked(scenario, _trusted_decision(scenario, refined, budget))
     run = refined.attempt.run
     frames = frames_of(scenario, run)
@@ -103,7 +103,8 @@ def _front_bound(scenario: Scenario, decision: Decision, accuracy: Accuracy) -> 
     if decision.bounds is None:
         return None
     margin = max(_BOUND_MARGIN * (accuracy.estimate or 0.0), scenario.tolerance)
-    margin = margin if accuracy.met else max(margin, _UNCHECKED_MARGIN)
+    is_checked = accuracy.met and accuracy.estimate is not None
+    margin = margin if is_checked else max(margin, _UNCHECKED_MARGIN)
     return max(map(abs, decision.bounds)) * (1 + margin)
 
 

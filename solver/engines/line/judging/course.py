@@ -193,10 +193,9 @@ class CourseObserver:
 
     def _most_possible(self, run: LineRun) -> float:
         """Return a bound on the number, in the last stage, from now on."""
-        stage, hosts = self._scenario.last_stage, self._people.bound(run.t, run.highest)
-        if hosts is None or not assumptions_of(self._scenario).is_bounded_above:
+        stage, linear = self._scenario.last_stage, run.most_favourable()
+        if linear is None or not assumptions_of(self._scenario).is_bounded_above:
             return math.inf
-        linear = linearised(stage, hosts)
         if stage.changing:
             return float(spectral_radius(*linear.most_favourable)) if linear.changes else math.inf
         return linear.highest_local_r0 if stage.front_moves else run.index(linear)
