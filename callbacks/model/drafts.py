@@ -1,4 +1,9 @@
-"""Read the model editor's draft: what is wrong with it and where, or the fields that it makes."""
+"""Read the model editor's draft: what is wrong with it and where, or the fields that it makes.
+
+A new parameter starts on the scale of the scenario's other rates, and other values carry over. A
+name that looks like a slip, such as `recovry`, `SI` or `N`, waits until the user says that it is
+new. A model pasted with only [parameters] and [initial] keeps the place, units and measures.
+"""
 
 import json
 import math

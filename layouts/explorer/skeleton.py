@@ -1,4 +1,9 @@
-"""This module lays out the explorer's page. Callbacks fill it."""
+"""This module lays out the explorer's page. Callbacks fill it.
+
+The main picture depends on the scenario. In real units it is the outbreak from above, as a disc, a
+strip or a slice through a ball. With no unit of distance it is the profiles, with no space the
+epidemic curve, and on a drawn map the map. On a phone it stays at the top while the form scrolls.
+"""
 
 from itertools import groupby
 

@@ -1,4 +1,8 @@
-"""This module lays out the card that leads a student through a lesson."""
+"""This module lays out the card that leads a student through a lesson.
+
+In Present, on a phone and in an embed, a step is one screen. Until someone predicts, its chart
+shows only the start, the run before, or the run in which nobody acts.
+"""
 
 from typing import Any
 
