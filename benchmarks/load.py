@@ -10,8 +10,10 @@ import random
 import threading
 import time
 import zlib
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ from layouts.form.sliders import STEPS
 
 _HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 _BUSY = (429, 503)
+_CHANGES = 300
 _REST_MS = 2000
 _VISITS, _VISITS_SECONDS = 300, 10
 
@@ -104,8 +107,6 @@ class Student:
     def change(self, value: str, t_end: int = 30) -> bool:
         """Ask for a verdict and a profile, and return whether the page would ask for the frames."""
         reply = self.ask(self.recording.step[0], value, t_end)
-        if b'{"busy":' in reply:  # as release 1.0 refuses
-            raise RefusedError
         if b"outcome" not in reply:
             raise OSError("No verdict in the reply")
         return b'"isCrowded":true' not in reply
@@ -223,20 +224,34 @@ def soak(server: Server, recording: Recording) -> str:
     return " and ".join(f"{each.memory_info().rss / 1e6:.0f}" for each in server.workers) + " MB"
 
 
-def opening_example(seconds: int) -> None:
+def cpu_for_a_change(checkouts: Sequence[Path]) -> None:
+    """Print the server's processor time for a lone student's change, taking checkouts in turns."""
+    with ExitStack() as stack:
+        servers = [stack.enter_context(epifront(checkout=each, WORKERS="1")) for each in checkouts]
+        students = [Student(server, record(server, "")) for server in servers]
+        before = [server.cpu_ms() for server in servers]
+        for _ in range(_CHANGES):
+            for student in students:
+                student.change(student.recording.another())
+        for checkout, server, start in zip(checkouts, servers, before, strict=True):
+            print(f"{checkout}: {(server.cpu_ms() - start) / _CHANGES:.1f} ms of CPU for a change")
+
+
+def opening_example(checkout: Path, seconds: int) -> None:
     """Print how a class fares that opens the page together, and then drags a slider."""
-    print("The opening example")
-    with epifront() as server:
+    print(f"The opening example in {checkout}")
+    with epifront(checkout=checkout) as server:
         recording = record(server, "")
         before, found = server.cpu_ms(), shared_link(server, recording)
         cost = f"{len(recording.visit)} requests and {(server.cpu_ms() - before) / _VISITS:.0f} ms"
         print(f"  {_VISITS} first visits in {_VISITS_SECONDS} s: {found}; {cost} of CPU each")
-        # In this order, because the first class leaves nothing in the cache for the second.
-        for positions, where in ((0, "to values that never repeat"), (STEPS, "on one slider")):
-            asked = recording._replace(positions=positions)
-            print(
-                f"  200 students dragging {where}: {run_class(server, asked, 200, seconds, False)}"
+        # In this order, because new values leave nothing in the cache for the last class.
+        for size, positions in ((100, 0), (200, 0), (200, STEPS)):
+            where = "on one slider" if positions else "to values that never repeat"
+            dragged = run_class(
+                server, recording._replace(positions=positions), size, seconds, False
             )
+            print(f"  {size} students dragging {where}: {dragged}", flush=True)
 
 
 def main() -> None:
@@ -246,7 +261,9 @@ def main() -> None:
     parser.add_argument("--only-classes", action="store_true")
     parser.add_argument("--only-opening", action="store_true", help="the opening example alone")
     options = parser.parse_args()
-    opening_example(options.seconds)
+    cpu_for_a_change([ROOT, *options.beside])
+    for checkout in (ROOT, *options.beside):
+        opening_example(checkout, options.seconds)
     if options.only_opening:
         return
     for checkout in (ROOT, *options.beside):

@@ -45,7 +45,7 @@ class Server:
 def comparing(description: str | None) -> argparse.ArgumentParser:
     """Return the parser for a benchmark that can measure another checkout in the same run."""
     parser = argparse.ArgumentParser(description=description)
-    about = "another checkout, such as release 1.0"
+    about = "another checkout to measure in the same run"
     parser.add_argument("--beside", type=Path, nargs=1, default=[], metavar="CHECKOUT", help=about)
     return parser
 
