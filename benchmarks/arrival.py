@@ -15,7 +15,19 @@ from benchmarks.serving import bare_dash, chromium, epifront
 _NETWORK = {"offline": False, "latency": 60, "downloadThroughput": 9e6 / 8, "uploadThroughput": 2e5}
 _SLOWER = 4
 _NOW = "performance.now()"
-# The page is not painted until its verdict, counts and picture are all there.
+# The first paint counts only if the verdict, the counts and the picture are in its frame.
+_WATCH = """requestAnimationFrame(() => {
+  window.missing = ["#verdict h2", "#counts [data-count]", "#map svg"].filter((selector) => {
+    const part = document.querySelector(selector);
+    return !part?.checkVisibility() || part.getBoundingClientRect().bottom > innerHeight;
+  });
+  const times = new Set();
+  requestAnimationFrame(function look() {
+    times.add(document.getElementById("clock")?.textContent).delete("");
+    if (times.size > 1) window.movedAt = performance.now();
+    else requestAnimationFrame(look);
+  });
+})"""
 _FIRST_PAINT = "performance.getEntriesByName('first-contentful-paint')[0].startTime"
 _FILES = "performance.getEntriesByType('resource')"
 
@@ -56,10 +68,14 @@ def bare_visits(page: Page, url: str, visits: int) -> tuple[float, float]:
 
 
 def first_visit(page: Page, url: str) -> dict[str, float]:
+    page.add_init_script(_WATCH)
     page.goto(url, wait_until="commit")
     live = _when(page, "#root #verdict[data-outcome]")
     drawn = _when(page, "#root > #shell:not(.drawing)")
-    return {"can be read": page.evaluate(_FIRST_PAINT), "is live": live, "has every graph": drawn}
+    if missing := page.evaluate("missing"):
+        raise RuntimeError(f"The first paint lacks {missing}.")
+    read, moving = page.evaluate(_FIRST_PAINT), page.evaluate("window.movedAt")
+    return {"can be read": read, "is moving": moving, "is live": live, "has every graph": drawn}
 
 
 def next_visit(page: Page, url: str, number: int) -> float:

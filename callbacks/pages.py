@@ -68,8 +68,7 @@ class Dashboard(Dash):
 
     @cached_property
     def _template(self) -> str:
-        # Dash's scripts must not keep the browser from showing the page.
-        return str(super().index()).replace("<script src=", "<script defer src=")
+        return str(super().index())
 
     def _other_page(self, path: str) -> Response:
         page = _page_at(path)

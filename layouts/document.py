@@ -1,7 +1,13 @@
-"""This module lays out the HTML document, and puts a page into it."""
+"""This module lays out the HTML document, and puts a page into it.
+
+The first paint waits only for the style sheet, and for the page to be parsed up to its JSON, so
+that it is never painted in part. The one script in the head is small and inline, and all the others
+lie inert in a template until assets/js/page/loading.js starts them.
+"""
 
 import re
 from collections.abc import Mapping
+from pathlib import Path
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -13,13 +19,12 @@ from layouts.sharing.link_preview import LinkPreview
 from layouts.trees import children_of, walk
 
 ROOT_ID = "root"  # Dash's whole layout is this one box, and the page goes into it.
-# Modules run just before this event, and the clientside callbacks are in them. They do not load
-# in a sandboxed frame, which has no origin, so this script is the one that says why.
-START_DASH = """addEventListener('DOMContentLoaded', () => {
-  const scripts = window.DashRenderer && window.dash_clientside && dash_clientside.epifront;
-  if (scripts) return scripts.allowTranslation(), void new DashRenderer();
-  document.getElementById(origin === 'null' ? 'sandboxed' : 'unstarted').hidden = false;
-});"""
+_SCRIPTS = Path(__file__).parents[1] / "assets" / "js"
+# Dash writes this into the document, and gives its hash for the Content-Security-Policy.
+START_DASH = "".join(
+    (_SCRIPTS / name).read_text("utf-8")
+    for name in ("first-paint.js", "page/listening.js", "page/loading.js")
+)
 _SANDBOX = '<code translate="no">sandbox="allow-scripts allow-same-origin"</code>'
 _GAP = re.compile(r"<!--(tags|page|opening)-->")
 
@@ -32,10 +37,9 @@ def index_page(assets: str, version: str) -> str:
 {{%metas%}}
 <!--tags-->
 <link rel="icon" href="{assets}/logo.svg">
-<script type="text/javascript" src="{assets}/js/first-paint.js"></script>
-<script type="text/javascript" src="{assets}/js/page/listening.js"></script>
+{{%renderer%}}
 {{%css%}}<link rel="stylesheet" href="{assets}/css/all.css">
-<script type="module" blocking="render" src="{assets}/js/main.js"></script>
+<link rel="expect" href="#opening" blocking="render">
 </head>
 <body>
 <noscript><p class="cannot-start">Epifront needs JavaScript to answer a change.
@@ -47,7 +51,11 @@ Reload the page. If that does not help, try a newer browser.</p>
 <div id="arrival"><!--page--></div>
 {{%app_entry%}}
 <script id="opening" type="application/json"><!--opening--></script>
-{{%config%}}{{%scripts%}}{{%renderer%}}
+{{%config%}}
+<link rel="modulepreload" href="{assets}/js/main.js">
+<template id="scripts">
+<script type="module" src="{assets}/js/main.js"></script>{{%scripts%}}
+</template>
 </body>
 </html>"""
 
@@ -81,9 +89,7 @@ def withhold_graphs(page: Component) -> list[Json]:
 
 
 def add_posters(page: Component, posters: Mapping[str, Markup]) -> None:
-    """Put each poster after the graph that it stands in for. Only `to_html` can render them."""
-    for parent in walk(page):
-        children = children_of(parent)
-        names = (str(getattr(each, "id", "")) for each in children)
-        if found := [posters[name] for name in names if name in posters]:
-            vars(parent).update(children=[*children, *found])
+    """Put each poster in the box whose id it has. Only `to_html` can render them."""
+    for box in walk(page):
+        if poster := posters.get(str(getattr(box, "id", ""))):
+            vars(box).update(children=[*children_of(box), poster])

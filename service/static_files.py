@@ -17,6 +17,9 @@ _PACKERS = {
 _MOST_BYTES = 16 * 2**20  # Dash serves a script under any version that a request names.
 _BYTES_OF_HEADERS = 2048
 _FOR_EVER = "public, max-age=31536000, immutable"
+# Chrome then compiles a whole script in the background as it downloads. Otherwise it compiles
+# each function when it is first called, which for Plotly stalls a phone for seconds.
+_COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
 _NEGOTIATION = ("HTTP_ACCEPT_ENCODING", "HTTP_IF_", "HTTP_RANGE")
 
 
@@ -66,6 +69,8 @@ class StaticFiles:
             return self._files.get(key)
 
     def _packed(self, reply: Response, path: str, encoding: str) -> _File:
+        if path.endswith(".js"):
+            reply.set_data(_COMPILE_HINT + reply.get_data())
         if encoding:
             reply.set_data(_PACKERS[encoding](reply.get_data()))
             reply.content_encoding = encoding

@@ -1,5 +1,6 @@
 // React, through Dash, owns the page. Scripts write only where it leaves a blank.
 
+import { nodesOf } from "./page/markup.js";
 import { TEXT_RUN } from "./page/translation.js";
 
 /** @type {(id: string) => HTMLElement} */
@@ -29,7 +30,7 @@ export function setProps(id, props) {
   Object.assign(unmounted.get(JSON.stringify(id)) ?? {}, props);
   const copy = typeof id === "string" && inputById(id);
   if (copy && "value" in props) copy.value = props.value;
-  if (copy && typeof props.children === "string") copy.textContent = props.children;
+  if (copy && "children" in props) copy.replaceChildren(...nodesOf(props.children));
 }
 /** @type {(id: string | object, data: unknown) => void} */
 export const store = (id, data) => setProps(id, { data });

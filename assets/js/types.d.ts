@@ -73,6 +73,8 @@ type Packed = {
 type Picture = Staging & {
   fields: Fields;
   isWhole: boolean;
+  /** It is not whole, but has a few frames of the whole run; see callbacks/explorer/arrival.py. */
+  canPlay?: boolean;
   profiles: Figure;
   heatmaps: Record<string, Figure>;
   frames: Packed[];

@@ -17,7 +17,8 @@ from callbacks.form.preview import sketch_on_screen
 from callbacks.lessons.steps import draw_before, step_props
 from callbacks.opening import Opening
 from layouts import ids
-from layouts.figures.frames import shared_window
+from layouts.explorer.land_poster import land_poster
+from layouts.figures.frames import packed_frames, shared_window
 from layouts.figures.poster import poster
 from layouts.figures.style import Json
 from layouts.figures.theme import INHERITED
@@ -30,6 +31,7 @@ from solver.analysis.averted import without_measures
 from solver.scenarios.links import from_fields
 
 _STILL_SHARE = 0.5  # of the run, at which the first picture stands
+_FIRST_FRAMES = 21  # These few play until all the frames have come.
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Arrival:
     preview: LinkPreview
     props: Props = field(default_factory=lambda: defaultdict(dict))
     start: Json | None = None  # an `ExplorerStart` of assets/js/page/types.d.ts
-    posters: dict[str, Markup] = field(default_factory=dict)  # by the graph's id
+    posters: dict[str, Markup] = field(default_factory=dict)  # by the id of their box
     is_final: bool = True  # If not, its answer took too long, and a later visit may find it.
 
     def add(self, props: Props) -> None:
@@ -47,7 +49,7 @@ class Arrival:
             self.props[element_id] |= each
 
     def add_figure(self, graph: str, figure: Json) -> None:
-        self.posters[graph] = poster(figure)
+        self.posters[f"{graph}-box"] = poster(figure)
         if self.start is not None:
             self.start["legends"][graph] = _legend(figure)
 
@@ -129,14 +131,23 @@ def _add_answer(arrival: Arrival, runs: Runs, opening: Opening, share: float) ->
     props = as_props(RESULT, result_on_screen(opening.fields, runs, look, share))
     picture = props.pop(ids.PICTURE)["data"]
     figures = {name: each.pop("figure") for name, each in props.items() if "figure" in each}
-    figures[ids.PROFILES] = _profiles_at(share, picture["profiles"], runs)
+    result = runs.current
+    frame = round(share * (result.series.t.size - 1))
+    figures[ids.PROFILES] = _profiles_at(frame, picture["profiles"], runs)
     arrival.add(props)
-    # Only a script can paint the crowd, so the profiles' poster has its place until one runs.
-    main = {"data-view": "profile" if picture["usualView"] == "map" else picture["usualView"]}
-    arrival.add({ids.EXPLORER: main, ids.ANIMATION: main})
     for name, figure in figures.items():
         arrival.add_figure(name, figure)
-    return dict(picture)
+    view, is_secret = picture["usualView"], arrival.props[ids.PREDICTING]["data"]
+    if picture["frames"]:
+        shown = [each for each in (result, runs.pinned) if each][: len(picture["frames"])]
+        picture["frames"] = packed_frames(shown, share * picture["duration"], _FIRST_FRAMES)
+        if opening.view.get("view") in ("map", "profile"):
+            view = opening.view["view"]
+    if view == "map" and not is_secret:
+        arrival.posters[ids.MAP] = land_poster(result, picture, frame)
+    main = {"data-view": "town" if view == "curve" and is_secret else view}
+    arrival.add({ids.EXPLORER: main, ids.ANIMATION: main})
+    return dict(picture, canPlay=not result.maps)
 
 
 def _add_run_before(arrival: Arrival, opening: Opening) -> None:
@@ -155,13 +166,12 @@ def _look(arrival: Arrival, opening: Opening) -> Json:
     return INHERITED | scale | {"replacement": step.get("replacement"), "inLesson": bool(step)}
 
 
-def _profiles_at(share: float, figure: Json, runs: Runs) -> Json:
-    """Fill the current run's profiles from the nearest frame, as scripts do from the clock."""
+def _profiles_at(frame: int, figure: Json, runs: Runs) -> Json:
+    """Fill the current run's profiles from a frame, as scripts do from the clock."""
     result = runs.current
     if result.maps or not result.scenario.habitat.has_space:
         return figure
-    frame = np.array([round(share * (result.series.t.size - 1))])
-    profiles = result.profiles_in(shared_window([result]), frame)
+    profiles = result.profiles_in(shared_window([result]), np.array([frame]))
 
     def filled(trace: Json) -> Json:
         if trace["meta"]["role"] != "density" or trace["meta"]["run"]:

@@ -21,19 +21,22 @@ def shared_window(runs: Sequence[Result]) -> tuple[float, float]:
     return min(run.window[0] for run in runs), max(run.window[1] for run in runs)
 
 
-def packed_frames(runs: Sequence[Result], moment: float | None = None) -> list[Json]:
-    """Pack each run's frames, or only the two on either side of a moment."""
+def packed_frames(runs: Sequence[Result], moment: float | None = None, more: int = 0) -> list[Json]:
+    """Pack each run's frames, or only the two around a moment and so many `more`, evenly spread."""
     window = shared_window(runs)
     return [
-        _pack(run, window if run.scenario.habitat.fronts else run.window, _frames(run, moment))
+        _pack(
+            run, window if run.scenario.habitat.fronts else run.window, _frames(run, moment, more)
+        )
         for run in runs
     ]
 
 
-def _frames(result: Result, moment: float | None) -> Any:
+def _frames(result: Result, moment: float | None, more: int) -> Any:
     t = result.series.t
     kept = np.unique(np.linspace(0, t.size - 1, min(t.size, _MOST_FRAMES)).round().astype(int))
-    return kept[frames_around(t[kept], moment)]
+    around = kept[frames_around(t[kept], moment)]
+    return np.union1d(around, np.linspace(0, t.size - 1, more).astype(int)) if more else around
 
 
 def frames_around(t: Floats, moment: float | None) -> slice:

@@ -53,6 +53,16 @@ def test_the_opening_page_has_its_verdict_counts_and_pictures(client):
     assert tag(page, "description").startswith(result.verdict.reason)
 
 
+@pytest.mark.parametrize("example", ["fox-rabies", "zhu-expansion-20", "allen-hot-spot"])
+def test_the_land_is_drawn_for_any_number_of_fronts(client, example):
+    poster = shown(client.get(f"/?example={example}&view=map")).partition('"poster land"')[2]
+    poster = poster.partition("</div>")[0]
+    assert poster.count("h0") > 100
+    assert not re.search(r"\b(nan|inf)\b", poster)
+    edges = re.search(r'class="edge" d="([^"]*)"', poster)[1]
+    assert edges.count("M") == PRESETS[example].scenario.habitat.fronts
+
+
 def test_each_link_has_its_own_answer_and_tag(client):
     spreads, vanishes = client.get(link()), client.get(link(transmission="0.3"))
     assert 'data-outcome="vanishing"' in shown(vanishes)

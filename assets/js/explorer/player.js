@@ -19,11 +19,12 @@ export const clock = Object.assign(new EventTarget(), {
 let rested = 0;
 let request = 0;
 let writtenAt = 0;
+let writtenShare = 0;
 
 export const currentTime = () => clock.share * (state.picture?.duration ?? 0);
 
-/** Returns a time, by default the clock's, in words such as "Day 12.5", or as a date. */
-export function clockText(share = clock.share) {
+/** Returns a time, by default the one on the clock, in words such as "Day 12.5", or as a date. */
+export function clockText(share = writtenShare) {
   const { picture } = state;
   if (picture?.dates) return dateAt(picture.dates, share);
   const decimals = clamp(2 - Math.floor(Math.log10(picture?.duration || 1)), 0, 10);
@@ -33,6 +34,7 @@ export function clockText(share = clock.share) {
 }
 
 export function showTime() {
+  writtenShare = clock.share;
   const [scrubber, text] = [inputById("scrub"), clockText()];
   showNumber(byId("clock"), text);
   scrubber.valueAsNumber = clock.share * Number(scrubber.max);

@@ -1,6 +1,6 @@
 // Keeps the fields, and hands them to Dash whenever the user pauses.
 
-import { all, byId, inputById, rounded, say, setProps, store, targetOf } from "../dom.js";
+import { all, byId, inputById, isLive, rounded, say, setProps, store, targetOf } from "../dom.js";
 import { showPicture } from "../explorer/animation.js";
 import { hold, rewind } from "../explorer/player.js";
 import { openView, setView } from "../explorer/view.js";
@@ -44,6 +44,12 @@ function showProblem(problem) {
 function send() {
   clearTimeout(timer);
   isUnsent = false;
+  if (!isLive()) {
+    // A preview answers for now, and page/replay.js makes the change again for Dash.
+    if (!isCurrent(state.picture?.fields)) preview();
+    else byId("explorer").classList.add("previewed");
+    return;
+  }
   showSolving(true);
   writeAddress();
   // A late render may have put an earlier value back in a box.

@@ -1,6 +1,6 @@
 // Previews a drag by callbacks/form/preview.py. One request is in flight, and the newest goes next.
 
-import { all, byId, isInView, pause, setProps } from "../dom.js";
+import { all, byId, isInView, isLive, pause, setProps } from "../dom.js";
 import { showPicture } from "../explorer/animation.js";
 import { draw, soon } from "../explorer/graphs.js";
 import { clock, hold } from "../explorer/player.js";
@@ -45,7 +45,9 @@ async function ask() {
   showPicture({ ...reply.picture, fields });
   // A map's first picture has no verdict.
   if (reply.summary) {
-    soon("summary", () => setProps("summary", { children: reply.summary }));
+    const showSummary = () => setProps("summary", { children: reply.summary });
+    if (isLive()) soon("summary", showSummary);
+    else showSummary();
     byId("explorer").classList.add("previewed");
   }
   for (const [id, figure] of Object.entries(reply.figures)) soon(id, () => draw(id, figure));
@@ -57,6 +59,8 @@ async function keepAsking() {
     await ask();
   }
 }
+
+export const isPreviewing = () => asking !== null;
 
 export function preview() {
   isWanted = true;

@@ -1,6 +1,6 @@
 // The address bar always holds the whole scenario.
 
-import { byId, targetOf } from "../dom.js";
+import { byId, isLive, targetOf } from "../dom.js";
 import { state } from "../state.js";
 import { remember } from "./history.js";
 import { addressOf } from "./links.js";
@@ -29,6 +29,7 @@ function write(how = "replaceState") {
 export function writeAddress() {
   if (!state.fields.v) return;
   byId("open-full").setAttribute("href", linkAs());
+  if (!isLive()) return; // Early changes enter the history when they are replayed.
   const isNewEntry = remember();
   if (isNewEntry) write(); // Back is to return to this.
   unwritten = linkAs(state.view.mode);

@@ -29,9 +29,9 @@ function inTheme(picture) {
 
 /**
  * Shows the state on whichever copy of the page is there, and asks nothing of the server.
- * @param {ExplorerStart} start
+ * @type {(start: ExplorerStart, picture: Picture | null, share: number) => void}
  */
-export function arrange({ loaded, checked, step, isPredicting, share, picture, legends }) {
+function arrange({ loaded, checked, step, isPredicting, legends }, picture, share) {
   state.picture = null;
   offerWritten(loaded.fields.model, loaded.writtenName);
   showStep(step, isPredicting);
@@ -42,17 +42,27 @@ export function arrange({ loaded, checked, step, isPredicting, share, picture, l
   if (!picture) return;
   for (const [id, figure] of Object.entries(legends)) showLegend(byId(`${id}-box`), figure);
   setPlaying(clock.isPlaying, share);
-  showPicture(inTheme(picture));
+  showPicture(picture);
   showSpeed(picture);
   byId("explorer").classList.add("previewed");
 }
 
-/** @type {(start: ExplorerStart, replay: () => void) => Promise<void>} */
+/** @param {ExplorerStart} start */
+export function showFirstView(start) {
+  all("#map > .poster")[0]?.remove();
+  addEventListener("pictureshown", () => leaveFirstView(start));
+  arrange(start, start.picture ? inTheme(start.picture) : null, start.share);
+  if (state.view.lesson && start.picture?.canPlay) rewind(); // A step's words follow the run.
+}
+
+/**
+ * The picture plays on. The fields start again from the link's, and `replay` changes them.
+ * @type {(start: ExplorerStart, replay: () => void) => Promise<void>}
+ */
 export async function goLive(start, replay) {
-  arrange(start);
+  arrange(start, state.picture, clock.share);
   followModel(start.loaded);
   store("look", state.look); // It is in place already, but its callbacks have yet to hear of it.
-  addEventListener("pictureshown", () => leaveFirstView(start));
   replay();
   // An everyday figure that was typed is about to change the fields.
   while (byId("controls").matches("[aria-busy]")) await pause(POLL_MS);
@@ -65,15 +75,15 @@ let isFirstResult = true;
  * The posters and the title are true only of the scenario that the page arrived with.
  * @param {ExplorerStart} start
  */
-function leaveFirstView({ loaded }) {
+function leaveFirstView({ loaded, picture: first }) {
   const { picture, view } = state;
   if (!picture) return;
   const isOther = !isCurrent(loaded.fields) || !isSameStep(view, loaded.view ?? {});
   if (isOther) for (const poster of all(".poster")) poster.remove();
-  if (!picture.isWhole) return;
   const isPainted = clock.isPlaying && picture.frames.length > 0;
   all("#profiles-box > .poster")[0]?.classList.toggle("axes-only", isPainted);
-  if (isFirstResult && view.lesson) rewind(); // A step's words follow the run from its start.
+  if (!picture.isWhole) return;
+  if (isFirstResult && view.lesson && !first?.canPlay) rewind();
   if (isOther || !isFirstResult) {
     const words = view.lesson ? propsOf("lesson-title").children : picture.headline;
     document.title = `${words} · Epifront`;

@@ -1,8 +1,11 @@
-// Runs before the page is drawn, and notes what the user does until it is live; see replay.js.
+// Notes what the user does until the page is live; see replay.js. It is written into the head.
 {
   /** @type {EarlyAct[]} */
   const acts = [];
   window.earlyActs = acts;
+  // The page's own scripts can answer these, until an act has had to wait for Dash.
+  const ANSWERED = "#form :is([data-field], [data-trait]:not([data-moves-to])) input";
+  let isWaiting = false;
   for (const type of ["input", "change", "click", "pointerdown", "keydown"]) {
     addEventListener(
       type,
@@ -10,9 +13,11 @@
         const target = /** @type {HTMLInputElement} */ (event.target);
         // Links and glossary terms need nothing of Dash.
         if (!target.closest?.("#arrival") || target.closest("a, [data-definition]")) return;
-        event.stopImmediatePropagation();
         const id = (type === "click" ? target.closest("button") : target)?.id;
-        if (id && !type.endsWith("down")) acts.push({ type, id, value: target.value });
+        const isAct = id && !type.endsWith("down");
+        if (isAct) acts.push({ type, id, value: target.value, at: event.timeStamp });
+        if (isAct && (type === "click" || !target.matches(ANSWERED))) isWaiting = true;
+        if (!isAct || isWaiting) event.stopImmediatePropagation();
       },
       true,
     );
@@ -21,5 +26,6 @@
   const { pathname, hash } = location;
   const prefix = document.documentElement.dataset.assets?.replace(/assets\/\w+$/, "");
   const isExplorer = pathname === prefix || `${pathname}/` === prefix;
+  document.documentElement.classList.toggle("exploring", isExplorer);
   document.documentElement.classList.toggle("unread", isExplorer && hash.includes("="));
 }

@@ -18,7 +18,6 @@ export function mirror(id, selector, target, name) {
 
 export function mirrorExplorer() {
   const explorer = byId("explorer");
-  document.documentElement.classList.add("exploring");
   mirror("lesson", ".lesson", explorer, "teaching");
   mirror("lesson", '[data-lesson-field$=".t"]', explorer, "teaching-time");
   mirror("timeline", ":scope > .taught", explorer, "teaching-chart");

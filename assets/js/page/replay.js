@@ -1,10 +1,13 @@
 // Carries what the user did on the server's copy of the page over to the live one.
 
 import { all, byId, inputById, pause, targetOf } from "../dom.js";
+import { isPreviewing } from "../form/preview.js";
 import { showAhead, tellDash } from "../inputs.js";
 
 const QUIET_POLLS = 4;
 const POLL_MS = 25;
+const TYPING_MS = 600;
+const LONGEST_WAIT_MS = 4000;
 
 /**
  * Notes the open folds, the scrolling and the focus. The function returned restores them.
@@ -31,7 +34,19 @@ export function notePlace(copy) {
   };
 }
 
-/** @type {(act: EarlyAct) => boolean} Returns whether the server may now rebuild the form. */
+/** Drawing Dash's page stalls a phone, so it lets the user finish a change and see its answer. */
+export async function untilResting() {
+  const until = performance.now() + LONGEST_WAIT_MS;
+  const isEditing = () =>
+    performance.now() < (window.earlyActs.findLast(isInput)?.at ?? -Infinity) + TYPING_MS ||
+    isPreviewing() ||
+    document.querySelector("#controls[aria-busy]");
+  while (isEditing() && performance.now() < until) await pause(POLL_MS);
+}
+
+const isInput = (/** @type {EarlyAct} */ { type }) => type === "input";
+
+/** @type {(act: EarlyAct) => boolean} Returns whether the server may now rewrite the form. */
 function perform({ type, id, value }) {
   const control = inputById(id);
   if (!control) return false;
@@ -43,7 +58,7 @@ function perform({ type, id, value }) {
     else showAhead(control, value);
     control.dispatchEvent(new Event(type, { bubbles: true }));
   }
-  return type === "click" || (isMenu && type === "change");
+  return type === "click" || (type === "change" && (isMenu || !!control.closest("[data-trait]")));
 }
 
 async function untilAnswered() {
@@ -54,7 +69,7 @@ async function untilAnswered() {
   }
 }
 
-/** Repeats the user's acts in order. Those before the first menu or button take effect at once. */
+/** Repeats the user's acts in order. Those before the first that needs the server take effect at once. */
 export async function replay() {
   const acts = window.earlyActs.splice(0);
   // A box whose turn comes later shows its text now, and the user may go on typing in it.

@@ -4,9 +4,9 @@
 import { byId, unmounted } from "../dom.js";
 import { startShell } from "../explorer/view.js";
 import { persist } from "../network.js";
-import { arrange, goLive } from "./first-view.js";
+import { goLive, showFirstView } from "./first-view.js";
 import { fetchPlotly, mountGraphs, movePosters } from "./plotly.js";
-import { notePlace, replay } from "./replay.js";
+import { notePlace, replay, untilResting } from "./replay.js";
 
 /** @type {(page: Document) => Opening | null} */
 const openingIn = (page) => JSON.parse(page.getElementById("opening")?.textContent ?? "null");
@@ -45,8 +45,8 @@ async function arrive() {
   byId("opening").remove();
   noteProps(opening.layout);
   startShell();
-  if (opening.start) arrange(opening.start);
-  if (opening.graphs.length) fetchPlotly();
+  document.documentElement.classList.remove("arriving");
+  if (opening.start) showFirstView(opening.start);
   return opening;
 }
 
@@ -74,6 +74,8 @@ const arrived = Promise.resolve().then(arrive);
 export async function showPage() {
   const opening = await arrived;
   if (!opening) return dash_clientside.no_update;
+  if (opening.graphs.length) fetchPlotly();
+  await untilResting();
   const observer = new MutationObserver(() => {
     observer.disconnect();
     swap(opening);

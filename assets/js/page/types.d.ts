@@ -6,7 +6,7 @@ type Opening = { layout: Json; graphs: WithheldGraph[]; start: ExplorerStart | n
 /** layouts/document.py */
 type WithheldGraph = { box: string; graph: Json };
 
-/** callbacks/explorer/arrival.py. The picture has one moment, `share` of the way through the run. */
+/** callbacks/explorer/arrival.py. The picture stands `share` of the way through the run. */
 type ExplorerStart = {
   loaded: Loaded;
   checked: Checked;
@@ -18,6 +18,8 @@ type ExplorerStart = {
 };
 
 /** assets/js/page/listening.js */
-type EarlyAct = { type: string; id: string; value: string };
+type EarlyAct = { type: string; id: string; value: string; at: number };
 
 declare var earlyActs: EarlyAct[];
+/** Dash's scripts define it. */
+declare var DashRenderer: new () => unknown;
