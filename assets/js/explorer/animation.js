@@ -80,6 +80,7 @@ export const sceneNow = (picture) => ({
   isSecret: isPredicting(),
 });
 
+const canPlay = (/** @type {Picture} */ picture) => picture.isWhole || Boolean(picture.canPlay);
 const isPredicting = () => byId("explorer").classList.contains("predicting");
 const clearCanvas = () => paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")));
 
@@ -98,7 +99,7 @@ export const unseen = ({ data, layout }) => ({
  * @type {(picture: Picture, isNew: boolean) => void}
  */
 function drawProfiles(picture, isNew) {
-  const [figure, isMoving] = [profilesNow(picture), clock.isPlaying && picture.isWhole];
+  const [figure, isMoving] = [profilesNow(picture), clock.isPlaying && canPlay(picture)];
   paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")), isMoving ? figure : undefined);
   const isRead = isPointedAt && performance.now() - toldPlotlyAt > LABEL_MS;
   if (isMoving && isPlotlyHidden && !isNew && !isRead) return;
@@ -206,7 +207,7 @@ export function showPicture(picture) {
   for (const id of Object.keys(state.picture?.heatmaps ?? {})) waiting.delete(id);
   state.picture = picture;
   runs = picture.frames.map((packed) => new Frames(packed));
-  hold(!picture.isWhole);
+  hold(!canPlay(picture));
   byId("explorer").classList.toggle("partial", !picture.isWhole);
   byId("mini-verdict").textContent = picture.headline;
   byId("mini-verdict").className = picture.ending;
