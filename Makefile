@@ -10,6 +10,10 @@ PYTEST := $(BIN)/python -m pytest -n $(JOBS) --dist loadfile --no-loadscope-reor
 
 .PHONY: run quick test lint bench validate
 
+# The matrices are small, and BLAS's spare threads would spin on cores that other processes need.
+quick test bench validate: export OMP_NUM_THREADS = 1
+quick test bench validate: export OPENBLAS_NUM_THREADS = 1
+
 run: .venv/runtime.stamp
 	$(BIN)/epifront serve --host $(HOST) --port $(PORT)
 
@@ -28,8 +32,6 @@ lint: .venv/dev.stamp node_modules/.stamp
 	$(BIN)/mypy
 	npm run --silent lint
 
-bench validate: export OMP_NUM_THREADS = 1
-bench validate: export OPENBLAS_NUM_THREADS = 1
 bench: .venv/dev.stamp
 	sh .ci/ensure-browser
 	$(BIN)/python -m benchmarks.speed --plot
