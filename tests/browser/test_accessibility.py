@@ -20,13 +20,24 @@ READY = {
     "lesson": "#maker-steps p",
 }
 LOOKS = pytest.mark.parametrize(("theme", "width"), [("dark", 1440), ("light", 360)])
-# The whole report is slow to carry out of the browser.
+# The whole report is slow to carry out of the browser. A theme changes only colours, so a dark
+# page is also checked as a light one by the rules about them.
 SERIOUS = """async (exclude) => {
-  const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"] });
-  return violations
-    .filter(({ impact }) => ["serious", "critical"].includes(impact))
-    .map(({ id, nodes }) => [id, nodes[0].html]);
+  async function serious(options) {
+    const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"], ...options });
+    return violations
+      .filter(({ impact }) => ["serious", "critical"].includes(impact))
+      .map(({ id, nodes }) => [id, nodes[0].html]);
+  }
+  const [found, look] = [await serious(), document.documentElement.dataset];
+  if (look.theme !== "dark") return found;
+  look.theme = "light";
+  found.push(...(await serious({ runOnly: ["color-contrast", "link-in-text-block"] })));
+  look.theme = "dark";
+  return found;
 }"""
+# No tab changes these, so they are checked once. They hold most of the page's elements.
+BESIDE_THE_TABS = "#form", ".js-plotly-plot:not([role=tabpanel] *)"
 
 
 def faults(page, *skipped):
@@ -43,8 +54,8 @@ def test_every_tab(visit, theme, width):
     page.click("#tab-compare").click("#pin").add("contacts").press("Add an end")
     for tab in PANELS:
         page.click(f"#tab-{tab}")
-        expect(page(READY[tab]).first).to_be_visible()
-        assert faults(page, "#form") == [], tab  # which no tab changes, and is checked below
+        expect(page(READY[tab]).first).to_be_visible(timeout=90_000)  # The bands take 200 solves.
+        assert faults(page, *BESIDE_THE_TABS) == [], tab
     page.click("#tab-watch").type("death", "many")
     assert faults(page) == []
     page.click("#share-open")
@@ -73,9 +84,11 @@ def test_every_other_page(visit, theme, width):
 
 
 def test_a_fault_would_be_noticed(visit):
-    page = visit("glossary")
+    page = visit("glossary", color_scheme="dark")
     page("main").evaluate("main => main.insertAdjacentHTML('beforeend', '<button></button>')")
     assert faults(page) == faults(page, "nav") == [["button-name", "<button></button>"]]
+    page("main").evaluate("main => main.innerHTML = '<p style=color:white>Pale</p>'")
+    assert [rule for rule, _ in faults(page)] == ["color-contrast"]  # in the light theme alone
 
 
 def test_the_theme_is_kept_and_reaches_the_plots(visit):
