@@ -22,6 +22,7 @@ from benchmarks.common import ROOT
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
+HEADLESS_SHELL = "chromium-headless-shell"
 _STARTUP_SECONDS = 300  # the first start compiles
 
 
@@ -126,17 +127,18 @@ def bare_dash() -> Iterator[Server]:
         yield Server(url, port, process, "")
 
 
-def system_chromium() -> str | None:
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+def system_chromium(preferred: str = "chromium") -> str | None:
+    others = ("chromium", "chromium-browser", "google-chrome", HEADLESS_SHELL)
+    names = (os.environ.get("CHROMIUM", preferred), *others)
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager
-def chromium(*flags: str) -> Iterator["Browser"]:
+def chromium() -> Iterator["Browser"]:
     """Launch the system's Chromium if there is one, or else Playwright's own."""
     from playwright.sync_api import sync_playwright  # here, so that unit tests do without it
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system_chromium(), args=flags)
+        browser = playwright.chromium.launch(executable_path=system_chromium())
         yield browser
         browser.close()

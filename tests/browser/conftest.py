@@ -1,9 +1,9 @@
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.serving import chromium
+from benchmarks.serving import HEADLESS_SHELL, system_chromium
 from solver.scenarios.links import to_fields, to_query
 from solver.scenarios.presets import DEFAULT, PRESETS
 
@@ -17,7 +17,7 @@ SETTLED = """async () => {
   const deadline = performance.now() + 20000;
   for (let quiet = 0; quiet < 12; quiet = document.querySelector(busy) ? 0 : quiet + 1) {
     if (performance.now() > deadline) throw new Error("The page did not settle.");
-    await new Promise((resolve) => setTimeout(resolve));
+    await new Promise((resolve) => setTimeout(resolve, quiet ? 0 : 20));
   }
 }"""
 SHAPE = """async () => {
@@ -116,17 +116,25 @@ class Visitor:
 
 
 @pytest.fixture(scope="package")
-def browser():
-    with chromium("--process-per-site") as running:
-        yield running
+def context(server, tmp_path_factory):
+    """Shared, and with a profile on disk, since only then does Chromium keep compiled scripts."""
+    with sync_playwright() as playwright:
+        shared = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=system_chromium(HEADLESS_SHELL),  # It draws no window around the page.
+            args=["--process-per-site"],
+            locale="en-GB",
+            permissions=["clipboard-read", "clipboard-write"],
+            reduced_motion="reduce",
+        )
+        shared.pages[0].goto(f"{server.url}healthz")  # keeps the site's process alive between tests
+        yield shared
+        shared.close()
 
 
 @pytest.fixture(scope="package")
-def context(browser, server):
-    """Shared, so that the browser keeps the scripts that it has fetched and compiled."""
-    shared = browser.new_context(locale="en-GB", permissions=["clipboard-read", "clipboard-write"])
-    shared.new_page().goto(f"{server.url}healthz")  # keeps the site's process alive between tests
-    return shared
+def browser(context):
+    return context.browser
 
 
 @pytest.fixture
@@ -134,11 +142,16 @@ def visit(browser, context, server):
     """Opens pages, paused unless asked otherwise, and checks that each stays clean and at home."""
     visitors = []
 
-    def visit(address=SIR, width=1440, height=900, base=server.url, own=None, **media):
-        """Kim's example, unless given an address. With `own` options, in a context to itself."""
+    def visit(address=SIR, width=1440, height=900, base=server.url, own=None, script="", **media):
+        """Kim's example, unless given an address. With `own` options, in a context to itself.
+
+        A `script` runs before the page's own.
+        """
         page = (context if own is None else browser.new_context(**own)).new_page()
         page.set_viewport_size({"width": width, "height": height})
         page.emulate_media(**{"reduced_motion": "reduce"} | media)
+        if script:
+            page.add_init_script(script)
         visitors.append(Visitor(page, base))
         return visitors[-1].open(address)
 

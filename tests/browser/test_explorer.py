@@ -121,7 +121,8 @@ def test_each_model_draws_in_each_habitat(visit):
 def expect_in_each_habitat(page, model):
     kinds = [kind for kind in MODELS[model].habitats if kind != "plane"]  # test_map.py has that
     for kind in kinds if model in FROM_THE_PAPERS else kinds[:1]:
-        page.choose("habitat", kind)
+        if page("#habitat").input_value() != kind:
+            page.choose("habitat", kind)
         # The place keeps its size when the disease changes, so these are not the defaults.
         typed = {key.removeprefix("param-"): text for key, text in page.fields().items()}
         assert (typed["model"], typed["habitat"]) == (model, kind)
@@ -278,9 +279,8 @@ def test_a_failure_says_what_happened_and_stops(visit, status):
 
 
 def test_it_works_without_the_timeouts_that_old_safari_lacks(visit):
-    page = visit()
-    page.page.add_init_script("delete AbortSignal.timeout")
-    page.open(page.link()).type("transmission", "0.3").expect_outcome("vanishing")
+    page = visit(script="delete AbortSignal.timeout")
+    page.type("transmission", "0.3").expect_outcome("vanishing")
 
 
 def test_a_foreign_key_is_named_and_a_tracker_is_not(visit):

@@ -60,13 +60,13 @@ def test_from_sir_to_seir_in_the_form_and_on_to_a_link_and_files(visit):
 
 
 def test_an_early_press_opens_it_and_a_hospital_changes_the_everyday_figures(visit):
-    page = visit(width=390)
-    page.page.add_init_script("""new MutationObserver((_, watcher) => {
+    press = """new MutationObserver((_, watcher) => {
       const button = document.getElementById("edit-model");
       if (button) watcher.disconnect();
       button?.click();
-    }).observe(document, { childList: true, subtree: true })""")
-    said(page.open(""), "Change anything").click("#add-compartment")
+    }).observe(document, { childList: true, subtree: true })"""
+    page = visit("", 390, script=press)
+    said(page, "Change anything").click("#add-compartment")
     page.page.keyboard.type("H")
     page.page.keyboard.press("Tab")
     box(page, "compartments.H", "infected").check()

@@ -38,9 +38,8 @@ def test_undo_in_a_russian_layout(visit):
 
 
 def test_it_starts_in_the_c_locale(visit):
-    page = visit()
-    page.page.add_init_script("Object.defineProperty(navigator, 'language', { value: 'C' })")
-    page.open(page.link()).expect_outcome("spreading")
+    page = visit(script="Object.defineProperty(navigator, 'language', { value: 'C' })")
+    page.expect_outcome("spreading")
 
 
 @pytest.mark.parametrize("sandbox", ["allow-scripts", "allow-scripts allow-same-origin"])
