@@ -13,9 +13,9 @@ from solver.analysis.actions import with_first_campaign
 from solver.analysis.capacity import (
     capacity_action,
     capacity_name,
+    capacity_parameters,
     capacity_summary,
     find_capacity_tipping,
-    levers_of,
 )
 from solver.analysis.free_parameters import FreeParameter
 
@@ -57,7 +57,7 @@ class CapacitySearch(NamedTuple):
 
 def capacity_searches(scenario: Scenario) -> dict[str, CapacitySearch]:
     """Return the searches for a scenario's capacity, under keys that no field has."""
-    pairs = [(scenario, each) for each in levers_of(scenario)]
+    pairs = [(scenario, each) for each in capacity_parameters(scenario)]
     if pairs and not scenario.drawing and (campaign := with_first_campaign(scenario)):
         pairs.insert(1, campaign)
     return {

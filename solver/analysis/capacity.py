@@ -30,7 +30,7 @@ _SETTLED = (
 )
 
 
-def levers_of(scenario: Scenario) -> list[FreeParameter]:
+def capacity_parameters(scenario: Scenario) -> list[FreeParameter]:
     """Return the contacts, the measures' numbers, and what fills, empties or bounds a capacity."""
     model, parameters = scenario.model, free_parameters_of(scenario)
     if not model.capacities:

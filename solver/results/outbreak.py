@@ -65,7 +65,7 @@ def with_outbreak(result: Result, engine: Forecaster) -> Result:
     cause = _cut_short_by(result, size, engine)
     kind = "cut-short" if cause else _by_size(result, size) if is_one_epidemic else None
     if kind:
-        reason = f"{_story(result, size, kind, cause)} {verdict.reason}"
+        reason = f"{_description(result, size, kind, cause)} {verdict.reason}"
         verdict = replace(verdict, outbreak=kind, reason=reason)
     notes = result.notes
     if result.burden.infections < _MOST * size.infections:
@@ -167,7 +167,7 @@ def _by_size(result: Result, size: FinalSize) -> Outbreak | None:
     return "runs-its-course" if has_burnt else None
 
 
-def _story(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None) -> str:
+def _description(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None) -> str:
     stages = [stage for _, stage in result.scenario.stages]
     is_cordoned = stages[0].front_moves and not stages[-1].front_moves
     if kind == "never-takes-off":
@@ -180,11 +180,11 @@ def _story(result: Result, size: FinalSize, kind: Outbreak, cause: Cause | None)
         start = "It grows until too few are left to infect"
     else:
         start = "It dies down"
-    toll = _toll(result, size)
+    toll = _cases_in_all(result, size)
     return f"{start}: {toll}." if toll else f"{start}."
 
 
-def _toll(result: Result, size: FinalSize) -> str:
+def _cases_in_all(result: Result, size: FinalSize) -> str:
     """Return words such as "551 new cases in all", and how many of them the plot shows."""
     scenario, plotted = result.scenario, result.burden.infections
     is_counted, has_share = counts_heads(scenario), result.burden.attack_rate is not None

@@ -10,9 +10,9 @@ from solver import ScenarioError, load_scenario, simulate
 from solver.analysis.burden_summary import burden_counts, group_counts
 from solver.analysis.capacity import (
     capacity_action,
+    capacity_parameters,
     capacity_summary,
     find_capacity_tipping,
-    levers_of,
 )
 from solver.analysis.description.reparameterisation import fields_for_quantity, figures_of
 from solver.analysis.free_parameters import find_parameter
@@ -141,9 +141,9 @@ def test_a_lockdown_that_ends_can_be_too_hard():
 
 
 def test_only_a_model_with_a_capacity_has_levers():
-    keys = [each.key for each in levers_of(from_fields(BEDS))]
+    keys = [each.key for each in capacity_parameters(from_fields(BEDS))]
     assert keys == ["transmission", "admission", "stay", "beds"]
-    assert levers_of(from_fields(AGES)) == []
+    assert capacity_parameters(from_fields(AGES)) == []
 
 
 def written(compartment=None, parameters=None):

@@ -155,7 +155,7 @@ class _Process:
     def __init__(
         self, scenario: Scenario, plain: Scenario, scout: Scout, family: int, earlier: Draw | None
     ) -> None:
-        self._scenario, self._scout, self._family = scenario, scout, family
+        self._scenario, self._march_coarsely, self._family = scenario, scout, family
         self._settings = scenario.jumps or Jumps(0.0, 1.0)
         self._hosts, self._exposure = _hosts_of(plain), exposure_of(scenario)
         self._jumps = list(earlier.jumps if earlier else ())
@@ -173,7 +173,7 @@ class _Process:
         self._wait = self._random.standard_exponential()
 
     def follow(self) -> Draw:
-        scout, end, (times, exposure) = self._scout, self._scenario.t_end, self._exposure
+        scout, end, (times, exposure) = self._march_coarsely, self._scenario.t_end, self._exposure
         rows: list[Any] = [(0.0, *scout.counts())]
         while scout.t < end and not scout.exhausted:
             limits.check_in()
@@ -203,15 +203,15 @@ class _Process:
         times, exposure = self._exposure
         while self._cut_at == math.inf and self._wait < cases * (high - low):
             low += self._wait / cases
-            t = min(float(np.interp(low, exposure, times)), self._scout.t)
+            t = min(float(np.interp(low, exposure, times)), self._march_coarsely.t)
             if len(self._jumps) == limits.JUMPS:
                 self._cut_at, self._wait = t, 0.0
                 break
-            source = self._scout.source(self._random)
+            source = self._march_coarsely.source(self._random)
             place = self._hosts.landing(self._settings, source, t, self._random)
             self._next()
             if place is not None:
-                is_new = not self._scout.has_reached(place)
+                is_new = not self._march_coarsely.has_reached(place)
                 self._jumps.append(
                     Jump(t, source.real, source.imag, place.real, place.imag, is_new)
                 )
@@ -219,4 +219,4 @@ class _Process:
         self._wait -= cases * (high - low)
 
     def _found(self, jump: Jump) -> None:
-        self._scout.found(jump.t, outbreak_at(self._scenario, jump))
+        self._march_coarsely.found(jump.t, outbreak_at(self._scenario, jump))

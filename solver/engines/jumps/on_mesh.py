@@ -42,7 +42,7 @@ class WholeMap(ThinFront):
         self.table_of = np.searchsorted(used, solved).clip(max=self.tables.shape[2] - 1)
         self.first_starts = [self.mesh.sown([seed]) for seed in self.seeds]
 
-    def _scout(self) -> Arrivals:
+    def _march_coarsely(self) -> Arrivals:
         self.window = window_of(self.lands.regions.land.bounds)
         mesh = self._mesh(self.window, _NODES)
         self._meets_barriers(Arrivals(mesh, np.zeros(mesh.places.size)))

@@ -41,7 +41,7 @@ class ComparisonRegion:
         """Return the gaps for the infection in `inner_rows`, plus `floor` for what was cleared."""
         log_integral = self._log_integral(basis, inner_rows, floor) + log_size
         sides = zip(ends, self.extent, strict=True)
-        return tuple(self._road(log_integral, front, edge) for front, edge in sides if front)
+        return tuple(self._front_gap(log_integral, front, edge) for front, edge in sides if front)
 
     def _weight(self, x: Floats) -> Floats:
         """Return ψ·exp(gauge·x)·r^(n−1) for each infected compartment, at rising x."""
@@ -63,7 +63,7 @@ class ComparisonRegion:
         total = float(integrand @ np.exp(np.maximum(tilt - tilt.max(), -_LARGEST_EXPONENT)))
         return float(math.log(total + 1e-300) + tilt.max())
 
-    def _road(self, log_integral: float, front: float, edge: float) -> FrontGap:
+    def _front_gap(self, log_integral: float, front: float, edge: float) -> FrontGap:
         stage, gauge = self.spectrum.stage, self.spectrum.gauge
         x = front + (edge - front) * _PATH
         rising = slice(None, None, 1 if edge > front else -1)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from solver.engines.wide.mesh import Mesh, Pace
+from solver.engines.wide.mesh import Mesh, Slowness
 from solver.formulas.arrays import Flags, Floats, Ints
 
 # How far behind, in thicknesses. Straight waves that cross from one land to another give 2.5 to 8.
@@ -19,7 +19,7 @@ _THICKEST = 1.5  # of the home land's: near the threshold the edge is thick, but
 _WIDEST_SMOOTHING = 8.0  # cells
 
 
-def corrected_pace(mesh: Mesh, steps: Floats) -> Pace:
+def corrected_pace(mesh: Mesh, steps: Floats) -> Slowness:
     """Return the pace with both corrections."""
     steps = steps[: mesh.grid.size]
     is_used = (steps > 0) & np.isfinite(steps)
@@ -27,8 +27,8 @@ def corrected_pace(mesh: Mesh, steps: Floats) -> Pace:
     normals = (along + 1j * across) / (np.hypot(along, across) + 1e-300)
     stretch = np.where(is_used, _for_curvature(mesh, steps, normals, is_used), 1.0)
     if len(mesh.lands.clocks) == 1:
-        return Pace(stretch, mesh.kinds)
-    return Pace(stretch, mesh.kinds[:, _pushing_nodes(mesh, steps, normals)])
+        return Slowness(stretch, mesh.kinds)
+    return Slowness(stretch, mesh.kinds[:, _pushing_nodes(mesh, steps, normals)])
 
 
 def _for_curvature(mesh: Mesh, steps: Floats, normals: Any, is_used: Flags) -> Floats:
@@ -67,14 +67,14 @@ def _pushing_nodes(mesh: Mesh, steps: Floats, normals: Any) -> Ints:
     return np.where(speeds[far] < np.minimum(speeds, speeds[near]), far, near)
 
 
-def hindering_pace(mesh: Mesh, steps: Floats, thicknesses: float) -> Pace:
+def hindering_pace(mesh: Mesh, steps: Floats, thicknesses: float) -> Slowness:
     """Return a pace that delays a front by so much for each e-fold change in its speed."""
     lands, is_used = mesh.lands, mesh.is_open_land
     speeds, thickness = lands.clocks[:, -1], lands.thickness[lands.home]
     logs = np.log(speeds[mesh.kinds_when(steps)] + 0.05 * speeds[lands.home] + 1e-300)
     change = np.hypot(*_slopes(mesh, logs, is_used))
     change = _smoothed(mesh, change, is_used, min(thickness / mesh.spacing, _WIDEST_SMOOTHING))
-    return Pace(1 + thicknesses * thickness * change, mesh.kinds)
+    return Slowness(1 + thicknesses * thickness * change, mesh.kinds)
 
 
 def _slopes(mesh: Mesh, values: Any, is_used: Flags) -> list[Any]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.engines.wide.front import ROUGH_ON_BREADTH, SEEPING, Arrivals, ThinFront
+from solver.engines.wide.front import BRIDGED_THICKNESSES, ROUGH_ON_BREADTH, Arrivals, ThinFront
 from solver.engines.wide.sweep import Sweep
 from solver.formulas.arrays import Floats
 from solver.theory.map_rules import burns_out
@@ -47,7 +47,9 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         "bends in the front and changes in the land": _OF_CORRECTIONS * np.abs(sweep.area - plain),
         "land where the wave can barely live": _FRINGE * front.thickness * sweep.stalled,
         "the thickness of the wave": _where_it_is_not_radial(front, sweep),
-        "a wave that revives sooner on some land than on other": _after_a_lull(front, sweep),
+        "a wave that revives sooner on some land than on other": _area_that_may_rekindle(
+            front, sweep
+        ),
         "how the outbreaks take off": _at_the_start(front, sweep),
         "an outbreak that lies on unlike lands": _of_other_starts(front, sweep),
         "vaccination behind the front": _late_vaccination(front, sweep),
@@ -58,7 +60,9 @@ def estimate_of(front: ThinFront, first: Arrivals, sweep: Sweep, nodes: int) -> 
         doubts["a belt that only just holds"] = np.abs(area(helped) - area(nominal))
         doubts["a wave that dies just beyond a belt"] = _beyond_belts(front, first)
     if front.lands.regions.is_blurred and sweep.stalled.any():
-        gained = np.maximum(area(front.smoothed(SEEPING)) - sweep.area, 0.0) * (sweep.stalled > 0)
+        gained = np.maximum(area(front.smoothed(BRIDGED_THICKNESSES)) - sweep.area, 0.0) * (
+            sweep.stalled > 0
+        )
         doubts["thinly peopled land that the wave may seep through"] = gained / 2
     scale = np.maximum(sweep.area, LEAST_AREA * sweep.area.max()) + 1e-300
     errors = np.sqrt(sum(each**2 for each in doubts.values())) / scale
@@ -75,7 +79,7 @@ def _where_it_is_not_radial(front: ThinFront, sweep: Sweep) -> Floats:
     return np.asarray(_OF_THICKNESS * front.thickness * unlike * sweep.perimeter)
 
 
-def _after_a_lull(front: ThinFront, sweep: Sweep) -> Floats:
+def _area_that_may_rekindle(front: ThinFront, sweep: Sweep) -> Floats:
     """Return the area in doubt where a dormant wave may be rekindled from other land."""
     lands, areas = front.lands, np.cumsum(sweep.rings, axis=1)[:, 1:]
     (kinds,) = (areas[:, -1] > 0).nonzero()

@@ -13,9 +13,9 @@ from solver.engines.wide.corrections import BEHIND, corrected_pace, hindering_pa
 from solver.engines.wide.crossing import Crossing, belt_between, crossing_of
 from solver.engines.wide.errors import UnsuitedError
 from solver.engines.wide.lands import Lands
-from solver.engines.wide.mesh import Barriers, Mesh, Pace
+from solver.engines.wide.mesh import Barriers, Mesh, Slowness
 from solver.engines.wide.regions import polygons_of
-from solver.engines.wide.seeds import sow
+from solver.engines.wide.seeds import seeds_of
 from solver.engines.wide.shores import segments
 from solver.formulas.arrays import Floats, Ints
 from solver.scenarios.plane.drawing import Outbreak
@@ -24,7 +24,7 @@ from solver.scenarios.scenario import Scenario
 
 SCOUTING_NODES = 14_000
 ROUGH_ON_BREADTH = 1.7  # the doubt in the breadth that holds, among districts of many densities
-SEEPING = 8.0  # thicknesses over which a wave may bridge a dip in the density
+BRIDGED_THICKNESSES = 8.0  # thicknesses over which a wave may bridge a dip in the density
 _R0_GROUPS = (0.6, 0.9, 1.1)  # weak districts between these share one crossing
 _MARGIN = 4  # cells round the swept land
 _NARROW = 2.5  # thicknesses: a passage that a wave may fail to come out of
@@ -58,7 +58,9 @@ class ThinFront:
         is_endless: bool = False,
     ) -> None:
         self.lands = lands = Lands(scenario, horizon, steps)
-        self.seeds = sow(lands, outbreaks or [(0.0, each) for each in scenario.drawn.outbreaks])
+        self.seeds = seeds_of(
+            lands, outbreaks or [(0.0, each) for each in scenario.drawn.outbreaks]
+        )
         self.thickness = float(lands.thickness[lands.home])
         regions = lands.regions
         is_hosts = regions.formula in [scenario.initial[k] for k in scenario.model.everywhere]
@@ -72,7 +74,7 @@ class ThinFront:
         self._open_land = regions.land if weak.is_empty else polygons_of(regions.land - weak)
         self.barriers = Barriers(self._groups(), {})
         self._nodes = 0
-        self.scouted = self._scout()
+        self.scouted = self._march_coarsely()
 
     @property
     def work(self) -> float:
@@ -102,11 +104,11 @@ class ThinFront:
     def _mesh(self, window: Window, nodes: int) -> Mesh:
         return Mesh(self.lands, window, nodes, self._open_land, self.lands.regions.land)
 
-    def _march(self, mesh: Mesh, barriers: Barriers, pace: Pace | None = None) -> Arrivals:
+    def _march(self, mesh: Mesh, barriers: Barriers, pace: Slowness | None = None) -> Arrivals:
         self._nodes += mesh.places.size
         return Arrivals(mesh, mesh.march(self.seeds, barriers, self._end, pace))
 
-    def _scout(self) -> Arrivals:
+    def _march_coarsely(self) -> Arrivals:
         """March on coarse meshes, until the window fits and each barrier that is met is solved."""
         lands = self.lands
         reach = lands.advances.max(axis=0).sum() * 1.05 + 4 * self.thickness
@@ -183,7 +185,7 @@ class ThinFront:
             if all(each is self.barriers.crossings[k] for k, each in crossings.items()):
                 return
             known, self.barriers = len(crossings), self.barriers._replace(crossings=crossings)
-            self.scouted = self._scout()
+            self.scouted = self._march_coarsely()
             if len(self.barriers.crossings) == known:
                 return
 

@@ -17,7 +17,13 @@ from solver.engines.line.judging.attempt import decide
 from solver.engines.plane.judging.cross_check import fails_when_mixed
 from solver.engines.plane.judging.judge import FULL, SHELTERED, MapDecision, barrier_in
 from solver.engines.plane.reach import Reach, reach_of
-from solver.engines.wide.front import ROUGH_ON_BREADTH, SCOUTING_NODES, SEEPING, Arrivals, ThinFront
+from solver.engines.wide.front import (
+    BRIDGED_THICKNESSES,
+    ROUGH_ON_BREADTH,
+    SCOUTING_NODES,
+    Arrivals,
+    ThinFront,
+)
 from solver.engines.wide.lands import Lands
 from solver.engines.wide.seeds import Seed
 from solver.scenarios.plane.drawing import Zone
@@ -49,7 +55,7 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     is_even = len(front.lands.clocks) == 1
     arrivals = front.scouted if is_even else front.corrected(front.scouted)
     finding = _observed(front, arrivals)
-    if _outwaits_its_wave(front, arrivals):
+    if _depends_on_incoming_hosts(front, arrivals):
         return MapDecision(Decision(Rule.TOO_CLOSE), is_stalled=True)
     if not is_checked:
         return finding
@@ -57,7 +63,7 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     others = [front.hindered(SCOUTING_NODES, on_breadth, 1.0)]
     others += front.helped(1 / on_breadth)[1:] if front.barriers.crossings else ()
     if front.lands.regions.is_blurred and finding.decision.rule.outcome == "vanishing":
-        others.append(front.smoothed(SEEPING))
+        others.append(front.smoothed(BRIDGED_THICKNESSES))
     is_open = any(_differ(finding, _observed(front, each)) for each in others)
     is_open |= any(
         seed.gone[-1] < seed.doubt(front.seeds) and finding.decision.rule.outcome == "vanishing"
@@ -66,7 +72,7 @@ def judge_thin(scenario: Scenario, is_checked: bool) -> MapDecision:
     return MapDecision(Decision(Rule.TOO_CLOSE)) if is_open else finding
 
 
-def _outwaits_its_wave(front: ThinFront, arrivals: Arrivals) -> bool:
+def _depends_on_incoming_hosts(front: ThinFront, arrivals: Arrivals) -> bool:
     """Return whether much land is reached only by waiting on poor land for hosts to wander in.
 
     A thin front can wait for ever, but a wave that burns out would be gone by then.

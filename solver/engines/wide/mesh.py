@@ -46,7 +46,7 @@ class Barriers(NamedTuple):
     on_depth: float = 1.0
 
 
-class Pace(NamedTuple):
+class Slowness(NamedTuple):
     """This gives each node of a grid a factor on distances, and the kind [epoch] of its clock."""
 
     stretch: Floats
@@ -243,13 +243,13 @@ class Mesh:
             offers[nodes] = np.minimum(offers[nodes], steps)
         return offers, painted
 
-    def graph(self, barriers: Barriers, pace: Pace | None = None) -> Graph:
+    def graph(self, barriers: Barriers, pace: Slowness | None = None) -> Graph:
         """Return the mesh as the kernel reads it."""
         grid, lands, count = self.grid, self.lands, self.places.size
         parts = zip(self._fixed_links, *self._through_barriers(barriers), strict=True)
         links = Links(*(np.concatenate(each, axis=-1) for each in parts))
         order = np.argsort(links.starts, kind="stable")
-        stretch, kinds = pace or Pace(np.ones(grid.size), self.kinds)
+        stretch, kinds = pace or Slowness(np.ones(grid.size), self.kinds)
         return Graph(
             stride=grid.stride,
             spacing=np.array([grid.dx, grid.dy]),
@@ -266,7 +266,7 @@ class Mesh:
         )
 
     def march(
-        self, seeds: Sequence[Seed], barriers: Barriers, end: float, pace: Pace | None = None
+        self, seeds: Sequence[Seed], barriers: Barriers, end: float, pace: Slowness | None = None
     ) -> Floats:
         """Return the step at which the front reaches each node, or ∞ if not by `end`."""
         check_in()

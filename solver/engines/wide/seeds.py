@@ -180,7 +180,7 @@ class Seed:
         return float(unlike * of_lag * lag + max(mirrored, of_clock))
 
 
-def sow(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:
+def seeds_of(lands: Lands, outbreaks: Sequence[tuple[float, Outbreak]]) -> list[Seed]:
     """Return the seeds of outbreaks with their start times, and solve the lands for them.
 
     The quickest outbreak sets the clocks, unless it is slow to take off and there are others.

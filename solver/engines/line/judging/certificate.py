@@ -26,9 +26,9 @@ def front_bounds(run: LineRun) -> tuple[float, ...] | None:
 def _stopping_point(gap: FrontGap) -> float | None:
     """Return where a front has used up all of W, if that is safely short of the gap's end."""
     places, flux_weights, log_mass = gap
-    paid = np.cumsum(
+    used = np.cumsum(
         np.minimum(flux_weights[:-1], flux_weights[1:]) * np.abs(np.diff(places))
     )  # a lower sum
-    if not paid[-1] > 0 or log_mass + math.log(_SAFETY) >= math.log(paid[-1]):
+    if not used[-1] > 0 or log_mass + math.log(_SAFETY) >= math.log(used[-1]):
         return None
-    return float(places[1 + np.searchsorted(paid, math.exp(log_mass), side="right")])
+    return float(places[1 + np.searchsorted(used, math.exp(log_mass), side="right")])
