@@ -12,6 +12,7 @@ from solver.results.notes import BELOW_ONE_CASE
 from solver.results.people import counts_heads, time_below_one_case
 
 _SHALLOWEST = 0.1  # cases, in a dip that the chance of dying out accounts for
+_LIKELY = 0.02  # a chance of dying out that the line would report
 _GROWN = 2  # times the first cases
 
 
@@ -22,9 +23,20 @@ def luck_line() -> Component:
 
 
 def may_have_line(scenario: Scenario) -> bool:
-    """Return whether to keep room for the line. A drag asks this many times a second."""
+    """Return whether to ask for the line. A drag asks this many times a second."""
     is_mixed = not scenario.habitat.has_space
     return counts_heads(scenario) or (is_mixed and not why_no_head_count(scenario))
+
+
+def expects_line(result: Result) -> bool:
+    """Return whether to keep room for the line, by Whittle's chance of dying out, (1/R)^cases."""
+    index = result.series.risk_index
+    ratio = result.r0 if index is None else float(index[0])
+    if not ratio or result.scenario.habitat.has_area:
+        return False
+    if ratio <= 1:
+        return result.verdict.outcome != "vanishing"
+    return bool(ratio ** -float(result.cases[0]) >= _LIKELY)
 
 
 def line_replaces(note: str, result: Result) -> bool:

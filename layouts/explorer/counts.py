@@ -9,11 +9,21 @@ from layouts.wording import shown
 from solver import Result
 from solver.analysis.burden_summary import Count, burden_counts, who_is_counted
 
+_NARROW_ROW = 25  # characters of counts that fit across a phone
+
 
 def counts(result: Result, baseline: Result | None = None) -> Component:
     """Show each count and, given a `baseline`, what the measures changed."""
-    entries = [_count(result, each) for each in burden_counts(result, baseline)]
-    return html.Dl(entries, className="counts")
+    found = sorted(burden_counts(result, baseline), key=_is_of_capacity)
+    tiles = [each.text for each in found if not _is_of_capacity(each)]
+    kind = "counts long" if len(tiles) > 3 and len("".join(tiles)) > _NARROW_ROW else "counts"
+    entries = [_count(result, each) for each in found]
+    return html.Dl(entries, className=kind, style={"--tiles": str(len(tiles))})
+
+
+def _is_of_capacity(count: Count) -> bool:
+    """Such a count has more words than a tile holds, so it gets a line under the tiles."""
+    return count.key.startswith("over-")
 
 
 def _count(result: Result, count: Count) -> Component:
@@ -29,5 +39,6 @@ def _count(result: Result, count: Count) -> Component:
             html.Dt(label),
             html.Dd(count.text, title=shown(count.value, 7), **attributes(data_count=count.key)),
             *(html.Dd(each, className="remark") for each in (count.remark, count.when) if each),
-        ]
+        ],
+        className="capacity" if _is_of_capacity(count) else None,
     )

@@ -169,7 +169,10 @@ def _start_date(fields: Mapping[str, str]) -> Component:
 
 
 def _map_fold(fields: Mapping[str, str], sizes: list[Component]) -> Component:
-    texts = (field(key, [label], fields.get(key, "")) for key, label in TEXT_LABELS.items())
+    texts = (
+        field(key, [label], fields.get(key, ""), placeholder="none")
+        for key, label in TEXT_LABELS.items()
+    )
     as_text = html.Details([html.Summary("The drawing as text"), *texts], disable_n_clicks=True)
     content = [html.Summary("The map"), *sizes, *outline_controls(), as_text]
     return html.Details(content, id="fold-map", open=True, disable_n_clicks=True)

@@ -25,7 +25,7 @@ from solver.scenarios.habitats import HABITATS, Habitat
 
 TRAIT = "trait-"  # starts the id of a figure's box, and its key among a lesson's controls
 _DIGITS = 4
-_TO_TOWN = "Type one to move to a town, where everyone mixes."
+_TO_TOWN = "Type one for a town where everyone mixes."
 
 
 def _declared(model: Model, habitat: Habitat) -> list[Parameter]:

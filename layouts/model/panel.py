@@ -4,7 +4,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
-from layouts.parts import attributes, button, card, row, slot
+from layouts.parts import Children, attributes, button, card, row, slot
 from solver import limits
 
 _RATES = (
@@ -24,10 +24,11 @@ _ARROWS = (
 
 def edit_button(element_id: str) -> Component:
     """Return a button that opens the editor on the model that is on screen."""
-    return _action("Edit this model", element_id, "open")
+    which = html.Span("\N{NO-BREAK SPACE}this model", className="which")  # A map leaves no room.
+    return _action(["Edit", which], element_id, "open")
 
 
-def _action(label: str, element_id: str, action: str, kind: str = "") -> Component:
+def _action(label: Children, element_id: str, action: str, kind: str = "") -> Component:
     return button(label, element_id, kind, data_editor=action)
 
 

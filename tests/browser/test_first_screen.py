@@ -42,8 +42,9 @@ def test_a_newcomer_sees_the_outbreak_and_the_three_charts_without_scrolling(vis
 def test_each_kind_of_place_has_its_own_main_picture(visit):
     page = visit("?example=map-rabies-belt", 1366, 768)
     in_view(page, "#plane", "#play", "#risk", "#verdict")
-    card = page("#plane").bounding_box()
-    assert card["width"] * card["height"] > 0.5 * 1366 * 768
+    land = page("#plane svg").bounding_box()
+    assert land["width"] * land["height"] > 0.5 * 1366 * 768
+    in_view(page, "#slider-transmission", "#slider-expansion")
 
     page.choose("preset", "chen-figure-1a")
     expect(page("#map")).to_be_hidden()
@@ -78,7 +79,7 @@ def test_the_effect_of_an_edit_is_in_view(visit):
     in_view(page, "#map", "#mini-verdict")
 
     page.click("#edit-model")
-    for width, height in ((390, 844), (1366, 768)):
+    for width, height in ((390, 844), (1024, 768), (1366, 768)):
         page.page.set_viewport_size({"width": width, "height": height})
         page("#add-flow").evaluate("button => button.scrollIntoView({ block: 'center' })")
         in_view(page, "#map")
@@ -88,6 +89,10 @@ def test_long_counts_stay_in_one_row_on_a_phone(visit):
     page = visit("?example=measles-vaccinated", 390, 800)
     tops = page(".counts > div").evaluate_all("all => all.map(each => each.offsetTop)")
     assert tops == tops[:1] * 3  # nobody dies of it
+    page.choose("preset", "hospital-beds")
+    tiles = page(".counts > :not(.capacity)")
+    assert len(set(tiles.evaluate_all("all => all.map(each => each.offsetTop)"))) == 1
+    expect(page("#luck")).to_be_hidden()  # Ten first cases leave nothing to luck.
 
 
 def test_a_missed_accuracy_is_shown_on_the_first_screen(visit):

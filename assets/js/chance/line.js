@@ -27,7 +27,10 @@ async function ask(fields) {
     });
     const reply = response?.ok ? await response.json().catch(() => null) : null;
     if (!isWanted() || (response && !reply)) break;
-    if (reply && "sentence" in reply) return say("luck-line", reply.sentence);
+    if (reply && "sentence" in reply) {
+      byId("luck").dataset.matters = String(Boolean(reply.sentence));
+      return say("luck-line", reply.sentence);
+    }
     done = reply?.done ?? done;
     wait = reply?.isCrowded ? CROWDED_MS * (0.5 + Math.random()) : 0;
   }

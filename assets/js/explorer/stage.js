@@ -25,7 +25,12 @@ export function fitStage() {
   const resizing = new ResizeObserver(refit);
   for (const box of boxes) resizing.observe(box);
   addEventListener("pictureshown", refit);
+  const [summary] = all(".summary");
+  byId("controls").addEventListener("pointerdown", () =>
+    summary.style.setProperty("--held", `${summary.getBoundingClientRect().height}px`),
+  );
+  byId("controls").addEventListener("pointerleave", () => summary.style.removeProperty("--held"));
   new IntersectionObserver((entries) => {
     explorer.classList.toggle("verdict-away", !entries.at(-1)?.isIntersecting);
-  }).observe(all(".summary")[0]);
+  }).observe(summary);
 }
