@@ -16,6 +16,7 @@ from solver.models.parameter import Parameter, Role
 from solver.models.vaccination import VACCINATE_RATE
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.links import SCALE, model_of
+from solver.scenarios.measures.travel import TRAVEL
 from solver.scenarios.phrases import each_unit, name_of, short_number
 
 # A share of 0.4 is shown as 40%, and a factor of 0.4 on contacts as a cut of 60%.
@@ -25,9 +26,13 @@ _WORDS = re.compile(r"(?=.*[^\W\d_]{3})[\w %]{1,40}")  # such as "half", and no 
 
 def notation_of(key: str, parameter: Parameter) -> Notation:
     """Return how people say this field. A factor whose slider ends at 1 is a cut."""
-    if f".{SCALE}" in key:
+    if f".{SCALE}" in key or _is_travel(parameter):
         return "cut" if parameter.slider.high <= 1 else "plain"
     return "share" if parameter.is_fraction or _is_steady_vaccination(parameter) else "plain"
+
+
+def _is_travel(parameter: Parameter) -> bool:
+    return (parameter.key, parameter.label) == (TRAVEL.key, TRAVEL.label)
 
 
 def _is_steady_vaccination(parameter: Parameter) -> bool:
@@ -39,6 +44,8 @@ def spoken_label(key: str, parameter: Parameter, fields: Mapping[str, str]) -> s
     """Return the label that suits a field's notation, such as "Cut contacts by"."""
     if _is_steady_vaccination(parameter):
         return f"Share vaccinated {each_unit(fields.get('time_unit', ''))}"
+    if _is_travel(parameter):
+        return "Cut travel by"
     if not (target := key.partition(f".{SCALE}")[2]):
         return parameter.label
     is_all_contacts = model_of(fields).keys_for(Role.CONTACTS) == (target,)

@@ -8,6 +8,7 @@ from solver.results.people import counts_heads, time_below_one_case
 from solver.results.reasons import breakdown_text
 from solver.results.result import Result, Series
 from solver.results.solution import Solution
+from solver.scenarios.measures.travel import bans_travel_in_vain
 from solver.scenarios.phrases import at_time
 from solver.scenarios.scenario import Scenario
 from solver.scenarios.warnings import warnings_about
@@ -22,6 +23,10 @@ UNKNOWN_COURSE = (
 SHOW_LONGER = "Show a longer time"  # the page makes a button of these words
 BELOW_ONE_CASE = "Infection falls below one case"  # the page may give the odds instead
 _NOT_OVER = f"The epidemic is not over at the end of the plot. {SHOW_LONGER} to see it end."
+_NOBODY_TRAVELS = (
+    "The travel ban does nothing, because no case makes long journeys here. Let cases travel, or "
+    "cut contacts instead."
+)
 _LOW = 0.1  # of the most infected at once
 _LEVEL = 0.8  # the lowest over the highest, in the last quarter of the plot
 _SIMMERING = 0.01  # of the most infected at once; above this it is not dormant
@@ -39,6 +44,7 @@ def notes_on(result: Result, solution: Solution) -> tuple[str, ...]:
     lasts = decision.rule.outcome in ("spreading", "endemic")
     notes = (
         *solution.caveats,
+        _NOBODY_TRAVELS if bans_travel_in_vain(scenario) else "",
         _fading_out(scenario, series, lasts) if is_foreseen else "",
         _dormancy(result, decision) if is_foreseen else "",
         _lingering(scenario, result.cases, decision) if is_foreseen else "",

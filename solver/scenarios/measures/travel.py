@@ -14,7 +14,7 @@ from solver.scenarios.stage import Stage
 
 TRAVEL = Parameter(
     "travel", "", "Travel that goes on",
-    "The share of long journeys that are still made. 0 is a total ban.",
+    "A factor on the long journeys that are made. A total ban is 0, or a cut of 100%.",
     0.1, Slider(0, 1), unit="", valid=(0.0, 1.0),
 )  # fmt: skip
 
@@ -45,6 +45,12 @@ def travel_shares(scenario: Scenario) -> dict[float, float]:
         t: math.prod(dict(each.effects).get(TRAVEL.key, 1.0) for _, each in active)
         for t, active in zip(moments, scenario.schedule.in_force(moments), strict=True)
     }
+
+
+def bans_travel_in_vain(scenario: Scenario) -> bool:
+    """Return whether a measure cuts travel, although there are no jumps to cut."""
+    keys = (key for each in scenario.interventions for key, _ in each.effects)
+    return not scenario.has_jumps and TRAVEL.key in keys
 
 
 def without_jumps(scenario: Scenario) -> Scenario:
