@@ -3,6 +3,7 @@
 import math
 
 from solver import Result, Scenario
+from solver.analysis.burden_summary import capacity_verdicts
 from solver.models.parameter import Parameter
 from solver.results.formatting import beside, worded
 from solver.results.outbreak import OUTBREAKS
@@ -21,6 +22,12 @@ BASES = {
     "certificate": ("Numerical certificate", "numerical certificate"),
     "observed": ("Observed, not proved", "observed"),
 }
+
+
+def headline_of(result: Result) -> str:
+    """Return the headline as plain text. It begins with whether each capacity is enough."""
+    room = (words for words, _ in capacity_verdicts(result))
+    return " ".join((*room, HEADLINES[ending_of(result)]))
 
 
 def shown(value: float | None, digits: int = 4, unit: str = "") -> str:

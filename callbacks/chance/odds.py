@@ -62,6 +62,7 @@ def show_odds(
     show_figure(odds.BY_PLACE, places, look)
     runs, goes_on = sum(each.runs for each in known.values()), batches < total
     words = f"{runs:,} runs so far…" if goes_on else f"From {runs:,} runs."
+    words += f" {odds.WITHOUT_JUMPS}" if scenario.has_jumps else ""
     show_state(ids.ODDS, words, batches / total if goes_on else None)
     progress = [batches, [astuple(each) for each in tallies.values()]]
     return [[question, progress], next_turn(ids.ODDS, ticks, goes_on)]

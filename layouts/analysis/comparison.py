@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from layouts.map.drawing_text import described
 from layouts.parts import table
-from layouts.wording import HEADLINES, area_unit, ending_of, shown
+from layouts.wording import area_unit, headline_of, shown
 from solver import Result
 from solver.analysis.burden_summary import burden_counts, group_counts
 from solver.formulas.formula import as_text
@@ -49,7 +49,7 @@ def inputs_of(result: Result) -> dict[str, tuple[str, str]]:
 def outcomes_of(result: Result) -> dict[str, str]:
     series, units, verdict = result.series, result.scenario.units, result.verdict
     basis = "" if verdict.basis == "none" else f" ({verdict.basis})"
-    found = {"Outcome": HEADLINES[ending_of(result)] + basis, "R₀": shown(result.r0)}
+    found = {"Outcome": headline_of(result) + basis, "R₀": shown(result.r0)}
     if series.risk_index is not None:
         found["Risk index at the start"] = shown(series.risk_index[0])
         found["Risk index at the end"] = shown(series.risk_index[-1])

@@ -22,6 +22,7 @@ TOOK_OFF, DIED_OUT = colour_of("I"), colour_of("S")
 _EQUATIONS = "Equations"
 _NOBODY = 0.5  # on a logarithmic axis of cases
 _BINS = 28
+_HEADROOM = 1.18  # times the tallest bar, which leaves room for the line's label
 
 
 class Sample(NamedTuple):
@@ -135,24 +136,31 @@ def fronts(sample: Sample) -> Json:
 
 
 def sizes(sample: Sample) -> Json:
-    """Count the runs by their size, on a scale of log(1 + size), which has a place for none."""
+    """Count the runs by their size, on a scale of log(1 + size), which has a place for none.
+
+    The sizes are those at the end of the time shown, so a run that takes off later is set apart.
+    """
     assert sample.summary
     runs, divide = sample.summary.runs, sample.summary.take_off.size
     top = max(int(runs.infections.max()), divide)
     starts = np.unique(np.floor(np.geomspace(1, top + 2, _BINS + 1) + 1e-9)).astype(int) - 1
+    starts[1 + np.abs(starts[1:-1] - divide).argmin()] = divide  # No bar may straddle the line.
+    is_late = runs.took_off & (runs.infections < divide)
+    fates = [(name, colour, chosen & ~is_late) for name, colour, chosen in _fates(runs)]
+    fates.insert(1, ("Takes off later", colour_of("spreading-area"), is_late))
     edges = np.log10(starts + 0.5)
     spans = [
         f"{low:,}" if high == low + 1 else f"{low:,} to {high - 1:,}"
         for low, high in zip(starts.tolist(), starts[1:].tolist(), strict=False)
     ]
-    bars = [
+    bars: list[Json] = [
         {
             "type": "bar", "name": name, "marker": {"color": colour}, "customdata": spans,
             "x": compact((edges[1:] + edges[:-1]) / 2), "width": compact(0.92 * np.diff(edges)),
             "y": np.histogram(runs.infections[chosen], starts - 0.5)[0].tolist(),
             "hovertemplate": "%{y:,} runs have %{customdata} cases<extra></extra>",
         }
-        for name, colour, chosen in _fates(runs)
+        for name, colour, chosen in fates
         if chosen.any()
     ]  # fmt: skip
     powers = range(int(math.log10(top)) + 1)
@@ -163,17 +171,15 @@ def sizes(sample: Sample) -> Json:
         tickvals=np.log10(np.add(ticks, 1)).tolist(), ticktext=list(map(headcount, ticks)),
         tickangle=0,
     )  # fmt: skip
-    words = {"x": at, "y": 1, "yref": "paper", "yanchor": "top", "showarrow": False}
+    tallest = int(np.sum([bar["y"] for bar in bars], axis=0).max())
+    side = "right" if 2 * at > edges[0] + edges[-1] else "left"
     made = style.figure(
-        bars, xaxis=xaxis, yaxis=axis("Runs"), barmode="stack", hovermode="closest",
+        bars, xaxis=xaxis, yaxis=axis("Runs", range=[0, _HEADROOM * tallest]), barmode="stack",
+        hovermode="closest",
         shapes=[{"type": "line", "x0": at, "x1": at, "yref": "paper", "y0": 0, "y1": 1,
                  "line": {"color": style.RULE, "width": 1.5, "dash": "dot"}}],
-        annotations=[
-            words | {"text": text, "xanchor": side, "font": {"color": colour_of(colour)}}
-            for text, side, colour in (("Dies out ", "right", "vanishing"),
-                                       (" Takes off", "left", "spreading"))
-            if side == "right" or runs.took_off.any()
-        ],
+        annotations=[{"text": f"Take-off at {headcount(divide)}", "x": at, "xanchor": side, "y": 1,
+                      "yref": "paper", "yanchor": "top", "showarrow": False}],
     )  # fmt: skip
     return style.in_card(made)
 

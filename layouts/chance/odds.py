@@ -15,6 +15,7 @@ from solver.analysis.chance import Start, Tally
 
 BY_CASES, BY_PLACE = "odds-cases", "odds-place"
 TITLES = {BY_CASES: "How many cases it starts with", BY_PLACE: "Where one case starts"}
+WITHOUT_JUMPS = "These are the odds if no case travels. “Many runs” includes the long journeys."
 _CHANCE = "Chance of taking off"
 _RARE = 0.015  # Below this, the differences between places are mostly noise.
 _LEAST_TOP = 0.05

@@ -13,7 +13,7 @@ from layouts.figures.style import BLANK, Json, compact, in_card
 from layouts.figures.theme import themed
 from layouts.figures.timeline import Runs
 from layouts.map.figures import arrival_figure, packed_maps
-from layouts.wording import HEADLINES, ending_of
+from layouts.wording import ending_of, headline_of
 from solver import Result, Scenario
 from solver.papers import PAPERS
 from solver.results.people import amount, counts_heads
@@ -59,7 +59,7 @@ def picture(
         "hasMap": scenario.habitat.has_space,
         "mapShape": _MAP_SHAPES[scenario.first_stage.dimension - 1],
         "ending": ending_of(result),
-        "headline": HEADLINES[ending_of(result)],
+        "headline": headline_of(result),
         "casesInAll": f"{cases} cases {at_time(scenario, duration, 'by')}",
     }
 

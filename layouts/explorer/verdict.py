@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.chance.line import line_replaces, may_have_line
+from layouts.chance.line import expects_line, line_replaces, may_have_line
 from layouts.explorer.counts import counts
 from layouts.explorer.group_counts import counts_by_group
 from layouts.form.longer_time import note_with_button
@@ -11,7 +11,7 @@ from layouts.glossary import explained, term
 from layouts.parts import attributes, risk_symbol, slot
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of, shown
 from solver import Result
-from solver.analysis.burden_summary import against_no_measures
+from solver.analysis.burden_summary import against_no_measures, capacity_verdicts
 from solver.results.people import counts_heads
 
 # Built once, because components are costly and a drag asks for these many times a second.
@@ -38,7 +38,7 @@ def summary(result: Result | None, baseline: Result | None = None) -> list[Compo
     if verdict.outbreak:
         facts |= attributes(data_outbreak=verdict.outbreak)
     if may_have_line(result.scenario):
-        facts |= attributes(data_luck="")
+        facts |= attributes(data_luck="likely" if expects_line(result) else "possible")
     return [
         slot("verdict", _verdict(result), **live, **facts),
         slot("counts", counts(result, baseline)),
@@ -49,7 +49,11 @@ def summary(result: Result | None, baseline: Result | None = None) -> list[Compo
 
 def _verdict(result: Result) -> list[Component]:
     ending = ending_of(result)
-    heading: list[Component] = [html.H2(HEADLINES[ending])]
+    room = [
+        html.Span(f"{words} ", className="enough" if is_enough else "not-enough")
+        for words, is_enough in capacity_verdicts(result)
+    ]
+    heading: list[Component] = [html.H2([*room, HEADLINES[ending]] if room else HEADLINES[ending])]
     if basis := BASES.get(result.verdict.basis):
         heading.append(html.Span(term(*basis), className="basis"))
     mark = html.Span(className=f"mark {ending}", **attributes(aria_hidden="true"))

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from itertools import count, islice, takewhile
+from typing import Any
 
 import numpy as np
 from dateutil.relativedelta import relativedelta
 
 from layouts.figures.style import Json
 from solver import Scenario
+from solver.formulas.arrays import Floats
 from solver.scenarios.dates import MONTHS, Calendar
 
 _MOST_TICKS = 6  # which still fit across a phone
@@ -20,6 +22,7 @@ _STEPS = (
 )
 _EPOCH = datetime(1970, 1, 1)
 _KNOTS = 201
+_DISTINCT_TIMES = 4096
 
 
 def date_ticks(calendar: Calendar | None, start: float, end: float) -> Json:
@@ -63,6 +66,8 @@ def _label(moment: datetime, before: datetime | None, unit: str) -> str:
     if unit == "hours":
         is_new_day = before is None or before.day != moment.day
         return f"{moment:%H:%M}" + (f"<br>{moment.day} {month}" if is_new_day else "")
+    if unit == "days" and before and before.month == moment.month:
+        return str(moment.day)  # which keeps the labels of a narrow chart apart
     text = month if unit == "months" else f"{moment.day} {month}"
     return text + (f"<br>{moment.year}" if before is None or before.year != moment.year else "")
 
@@ -75,6 +80,14 @@ def with_dates(made: Json, scenario: Scenario) -> Json:
             t = trace["x0"] + trace["dx"] * np.arange(len(trace["y"]))
             trace["hovertext"] = [calendar.worded(each) for each in t.tolist()]
     return made
+
+
+def date_texts(calendar: Calendar, times: Floats) -> list[Any]:
+    """Write a grid of times as dates, for hovering. A missing time has no text."""
+    step = float(np.nanmax(times, initial=0.0)) / _DISTINCT_TIMES or 1.0
+    steps, which = np.unique(np.ceil(times / step), return_inverse=True)
+    texts = [calendar.worded(each * step) if each >= 0 else "" for each in steps.tolist()]
+    return list(np.array(texts)[which].reshape(times.shape).tolist())
 
 
 def calendar_in(made: Json) -> Calendar | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from layouts.figures import style
-from layouts.figures.dates import date_ticks
+from layouts.figures.dates import date_texts, date_ticks
 from layouts.figures.frames import as_base64, frames_around
 from layouts.figures.style import Json, axis, colour_of, compact
 from layouts.map.place import place_of, svg_path
@@ -127,7 +127,9 @@ def arrival_figure(result: Result, maps: Maps) -> Json:
         "hovertemplate": "x = %{x:.3~g}, y = %{y:.3~g}<br>Arrives at %{z:.3~g}<extra></extra>",
         "showlegend": False,
     }
-    if ticks := date_ticks(scenario.calendar, 0, contours["zmax"]):
+    if (calendar := scenario.calendar) and (ticks := date_ticks(calendar, 0, contours["zmax"])):
+        contours["text"] = date_texts(calendar, times.astype(float))
+        contours["hovertemplate"] = contours["hovertemplate"].replace("at %{z:.3~g}", "on %{text}")
         contours["colorbar"] |= ticks | {"title": style.title("Arrival") | {"side": "right"}}
         contours["contours"]["showlabels"] = False  # Plotly can only write numbers there
     return map_figure(scenario, contours)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from layouts.figures.timeline import Runs
 from layouts.lessons import step_in
-from layouts.wording import HEADLINES, ending_of
+from layouts.wording import headline_of
 from solver import Scenario
 from solver.analysis.burden_summary import burden_counts
 from solver.scenarios.links import Fields
@@ -47,5 +47,5 @@ def link_preview(
         return LinkPreview(name, PRESETS[preset].description if preset else _ABOUT)
     result = runs.current
     counts = (f"{each.label}: {each.in_full}." for each in burden_counts(result, runs.baseline))
-    title = f"{HEADLINES[ending_of(result)]} · {name}"
+    title = f"{headline_of(result)} · {name}"
     return LinkPreview(title, " ".join((result.verdict.reason, *counts)))

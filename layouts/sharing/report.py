@@ -11,7 +11,7 @@ from layouts.model.argument import argument
 from layouts.model.diagram import diagram_of
 from layouts.model.equations import equations_markup, symbols
 from layouts.parts import DISCLAIMER, table
-from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of
+from layouts.wording import BASES, accuracy_line, ending_of, headline_of
 from service.exports import scenario_toml
 from service.version import ROOT, VERSION
 from solver import Result, Scenario
@@ -33,7 +33,7 @@ def report(result: Result) -> str:
         html.P(
             f"Epifront report · {scenario.model.label} · {scenario.habitat.label}", className="hint"
         ),
-        html.H1(HEADLINES[ending_of(result)], className=ending_of(result)),
+        html.H1(headline_of(result), className=ending_of(result)),
         html.P([html.Strong(f"{basis}. "), verdict.reason]),
         *(html.P(f"{describe(scenario, each)}.") for each in scenario.interventions),
         *(html.P(note, className="note") for note in result.notes),

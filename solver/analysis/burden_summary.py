@@ -15,7 +15,7 @@ from solver.theory.immunity import gives_no_immunity
 _SHARP = 0.1  # of a peak, lost within a frame on either side
 _EVERYONE = 1.001
 _WHOLE_FROM = 10
-_MOST = 0.75  # of the infections in all
+_MOST, _ALL = 0.75, 0.95  # of the infections in all
 _LONGEST = 24  # characters that fit under a count
 
 
@@ -82,9 +82,29 @@ def _peak(result: Result) -> Count:
     return Count("peak", "Most at once", amount(scenario, burden.peak), burden.peak, whom, when)
 
 
+def capacity_verdicts(result: Result) -> list[tuple[str, bool]]:
+    """Return a sentence such as "Not enough beds." for each capacity, and whether it is enough."""
+    size, found = result.final_size, []
+    is_over = size is not None and result.burden.infections >= _ALL * size.infections
+    for each in result.occupancy:
+        what = _capacity_name(result.scenario, each.compartment)
+        if each.first_over is not None:
+            found.append((f"Not enough {what}.", False))
+        elif each.is_resolved:
+            is_final = is_over and each.peak_time < result.series.t[-1]
+            found.append((f"Enough {what}{'' if is_final else ' so far'}.", True))
+    return found
+
+
+def _capacity_name(scenario: Scenario, compartment: str) -> str:
+    """Name a capacity within a sentence. "ICU beds" keeps its capitals."""
+    label = scenario.parameters[scenario.model.capacities[compartment]].label
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
 def _time_over(result: Result, occupancy: Occupancy) -> Count:
     scenario, name, time = result.scenario, occupancy.compartment, occupancy.time_over
-    what = scenario.parameters[scenario.model.capacities[name]].label.lower()
+    what = _capacity_name(scenario, name)
     unit, rough = scenario.units.time, "" if occupancy.is_resolved else "about "
     length = worded(round(time) if time >= _WHOLE_FROM else time, 3 if time >= _WHOLE_FROM else 2)
     length = f"{length} {unit.removesuffix('s') if length == '1' else unit}".strip()

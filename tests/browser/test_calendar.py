@@ -19,3 +19,9 @@ def test_dates_and_repeats_from_the_form_to_the_charts(visit):
     user.expect_outcome("vanishing")
     expect(user("#incidence .xtick").first).to_contain_text("Jan")
     expect(user("#clock")).to_contain_text("202")
+
+    user.open("?example=influenza-1918&start_date=1918-09-15")
+    user("#heatmap-card").scroll_into_view_if_needed()
+    user.drawn("heatmap")
+    user("#heatmap .nsewdrag").hover(force=True)
+    expect(user("#heatmap .hovertext")).to_contain_text("Dec 1918")

@@ -118,6 +118,23 @@ def test_many_runs_are_the_solvers_own_whatever_the_batches(page, monkeypatch):
     assert page["runs-front-card"]["hidden"]
 
 
+def test_runs_that_take_off_after_the_time_shown_are_set_apart(page):
+    to_the_end(runs.show_runs, TOWN | {"t_end": "10"}, {"chance.runs": "200"})
+    figure = page["runs-sizes"]["figure"]
+    divide, layout = figure["layout"]["shapes"][0]["x0"], figure["layout"]
+    sides = {
+        bar["name"]: {bool(x > divide) for x, y in zip(bar["x"], bar["y"], strict=True) if y}
+        for bar in figure["data"]
+    }
+    assert sides == {"Takes off": {True}, "Takes off later": {False}, "Dies out": {False}}
+    assert layout["yaxis"]["range"][1] > 1.1 * max(max(bar["y"]) for bar in figure["data"])
+
+
+def test_the_odds_say_that_they_leave_out_jumps(page):
+    odds.show_odds(MAP | {"jumps.rate": "0.001", "jumps.distance": "5"}, None, {}, {}, 0, None)
+    assert "if no case travels" in page["odds-status"]["children"]
+
+
 def test_sizes_with_no_clear_divide_are_said_to_have_none(page):
     near_one = TOWN | {"S0": "200", "transmission": "1.3/5/200"}
     to_the_end(runs.show_runs, near_one, {})

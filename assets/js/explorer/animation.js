@@ -6,6 +6,7 @@ import { byId, create, headcount, rounded, say, showNumber } from "../dom.js";
 import { showPlane } from "../map/board.js";
 import { state } from "../state.js";
 import { paint } from "./canvas.js";
+import { dateAt } from "./dates.js";
 import { Frames, valueAt } from "./frames.js";
 import { draw, soon, waiting } from "./graphs.js";
 import { criticalPlaces } from "./land-sketch.js";
@@ -65,9 +66,11 @@ export function profilesAt(picture, runs, time) {
 }
 
 /** @type {(heatmap: Figure, picture: Picture) => Figure} */
-export function withGrid({ data: [grid, ...lines], layout }, { mainCase }) {
+export function withGrid({ data: [grid, ...lines], layout }, { mainCase, dates }) {
   const cells = runs[0].grid(mainCase, layout.yaxis.range, HEATMAP_PLACES);
-  return { data: [{ ...grid, ...cells }, ...lines], layout };
+  const days = dates && cells.z.map((_, k, { length }) => dateAt(dates, k / (length - 1 || 1)));
+  const text = days ? cells.y.map(() => days) : undefined; // Plotly does not transpose texts.
+  return { data: [{ ...grid, ...cells, text }, ...lines], layout };
 }
 
 /** @type {(picture: Picture) => import("./land-sketch.js").Scene} */

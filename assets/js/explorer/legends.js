@@ -17,12 +17,15 @@ function wordsOf(name) {
 export function showLegend(box, { data, layout }) {
   const heading = box.previousElementSibling;
   if (heading?.tagName !== "HEADER") return;
-  const named = data.filter(({ name, line, showlegend }) => name && line && showlegend !== false);
+  const named = data.filter(
+    ({ name, line, type, showlegend }) => name && (line || type === "bar") && showlegend !== false,
+  );
   // A lone curve is named by the heading.
   const entries = (layout.meta?.hasTextLegend && named.length > 1 ? named : []).map(
-    ({ name, line, meta }) => {
-      const pattern = { solid: "solid", dot: "dotted" }[String(line.dash)] ?? "dashed";
-      return [name, `${line.width}px ${pattern} ${line.color}`, meta?.role ?? ""];
+    ({ name, line, marker, meta }) => {
+      const { width, dash, color } = line ?? { width: 8, dash: "solid", color: marker?.color };
+      const pattern = { solid: "solid", dot: "dotted" }[String(dash)] ?? "dashed";
+      return [name, `${width}px ${pattern} ${color}`, meta?.role ?? ""];
     },
   );
   /** @type {HTMLElement | null} */
