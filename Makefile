@@ -8,7 +8,7 @@ BIN := .venv/bin
 # A file's tests stay together, so that its servers start once. conftest.py orders the files.
 PYTEST := $(BIN)/python -m pytest -n $(JOBS) --dist loadfile --no-loadscope-reorder
 
-.PHONY: run quick test lint bench validate
+.PHONY: run quick test lint bench validate pictures
 
 # The matrices are small, and BLAS's spare threads would spin on cores that other processes need.
 quick test bench validate: export OMP_NUM_THREADS = 1
@@ -53,6 +53,10 @@ validate: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.plane_wide places --scenes 106 --first 400
 	$(BIN)/python -m benchmarks.chance exact steps --runs 8000
 	$(BIN)/python -m benchmarks.fitting --only coverage
+
+pictures: .venv/dev.stamp
+	sh .ci/ensure-browser
+	$(BIN)/python -m docs.take_pictures
 
 .venv/runtime.stamp: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Epifront needs Python 3.11 or later: make PYTHON=python3.11")'
