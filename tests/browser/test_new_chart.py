@@ -23,7 +23,8 @@ LINK = "?" + to_query(to_fields(DEADLY))
 def url(tmp_path_factory):
     path, example = example_of("A chart")
     copy, port = tmp_path_factory.mktemp("checkout"), free_port()
-    shutil.copytree(ROOT / "layouts", copy / "layouts")
+    for folder in ("layouts", "assets"):  # The layouts read some scripts from beside them.
+        shutil.copytree(ROOT / folder, copy / folder)
     (copy / path).write_text(example, "utf-8")
     address = f"http://127.0.0.1:{port}/"
     command = [sys.executable, "-c", SERVE, str(copy), str(port)]
