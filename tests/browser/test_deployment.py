@@ -130,6 +130,13 @@ def test_refused_bodies_do_not_take_the_replicas_out(proxy, replicas, size, head
     assert is_healthy(url)
 
 
+@pytest.mark.parametrize("route", ["data/read", "outline"])
+def test_a_large_file_passes_the_proxy(proxy, replicas, route):
+    with direct_session() as web:
+        response = web.post(proxy(replicas) + route, data=b" " * 3_000_000)
+    assert response.status_code == 400  # The app has read it, and found no JSON.
+
+
 def test_a_frozen_replica_delays_one_request_and_fails_none(proxy, replicas, data, tmp_path):
     url = proxy(replicas)
     (worker,) = psutil.Process(replicas[0].process.pid).children()
