@@ -95,7 +95,8 @@ def test_claims_hold_to_the_digits_shown(step):
 def test_every_figure_in_the_text_is_an_input_or_a_checked_claim(step):
     sources = (*step.claims.values(), *step.fields.values(), *step.pinned.values(), "1")
     known = {as_number(text) for text in sources if NUMBER.fullmatch(text)}
-    known |= {round(1 - float(text), 12) for key, text in step.fields.items() if ".scale." in key}
+    cuts = (text for key, text in step.fields.items() if re.search(r"\.(scale\.|travel$)", key))
+    known |= {round(1 - float(text), 12) for text in cuts}
     known.add(step.task and step.task.below)
     words = f"{step.text} {step.question} {step.reveal}"
     assert {as_number(text) for text in NUMBER.findall(words)} <= known
