@@ -25,6 +25,7 @@ RESULT = {
     "absent": [Output(chart.card, "hidden") for chart in TIMELINE],
     "no_front": Output(ids.tab("speed"), "hidden"),
 }
+_UNSEEN_ADVANCE = 1e-3  # of the front's distance, over the whole time shown
 
 
 @on(
@@ -56,9 +57,11 @@ def result_on_screen(fields: Fields, runs: Runs, look: Json, share: float | None
 
 
 def _speed_text(result: Result) -> str:
-    speed = speed_of(result)
-    is_known = speed is not None and result.series.t.size == result.scenario.frames
-    return trait_text(speed or 0.0) if is_known else ""
+    speed, right = speed_of(result), result.series.right
+    if speed is None or right is None or right.size < result.scenario.frames:
+        return ""
+    has_stopped = speed * result.scenario.t_end < _UNSEEN_ADVANCE * right[-1]
+    return trait_text(0.0 if has_stopped else speed)
 
 
 in_browser("showResult", Input(ids.PICTURE, "data"))

@@ -1,10 +1,12 @@
 """This module shows the counts of people beside the verdict."""
 
+from functools import lru_cache
+
 from dash import html
 from dash.development.base_component import Component
 
 from layouts.glossary import defined, term
-from layouts.parts import Children, attributes
+from layouts.parts import attributes
 from layouts.wording import shown
 from solver import Result
 from solver.analysis.burden_summary import Count, burden_counts, who_is_counted
@@ -29,16 +31,19 @@ def _is_of_capacity(count: Count) -> bool:
 def _count(result: Result, count: Count) -> Component:
     if count.key == "peak":  # naming every stage here would push the charts off the first screen
         count = count._replace(label="Most infected", remark="")
-    label: Children = count.label
-    if count.key == "attack-rate":
-        label = term(count.label, "attack rate")
-    elif count.key == "peak" and (whom := who_is_counted(result)):
-        label = defined(count.label, whom)
+    whom = who_is_counted(result) if count.key == "peak" else ""
     return html.Div(
         [
-            html.Dt(label),
+            _name(count.key, count.label, whom),
             html.Dd(count.text, title=shown(count.value, 7), **attributes(data_count=count.key)),
             *(html.Dd(each, className="remark") for each in (count.remark, count.when) if each),
         ],
         className="capacity" if _is_of_capacity(count) else None,
     )
+
+
+@lru_cache(maxsize=64)  # components are costly, and a drag asks for the same ones again
+def _name(key: str, label: str, definition: str) -> Component:
+    if key == "attack-rate":
+        return html.Dt(term(label, "attack rate"))
+    return html.Dt(defined(label, definition) if definition else label)

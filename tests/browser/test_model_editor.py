@@ -160,3 +160,11 @@ def test_awkward_names_work_in_every_tab_and_stay_text(visit):
     expect(page("#equations")).to_contain_text(MARKUP)
     assert page("img[src=x]").count() == 0
     page.expect_errors("status of 503")  # the tipping points may hold the one slow lane
+
+
+def test_closing_the_editor_at_once_still_runs_the_last_edit(visit):
+    page = editor(visit("?example=sir-disc-spreads"))
+    box(page, "flows.2", "rate").fill("transmission*S*I/(1 + crowding*I)")
+    page.click("#editor-close")
+    expect(page("#editor")).to_be_hidden()
+    expect(page("#param-crowding")).to_be_attached()

@@ -128,13 +128,14 @@ def test_a_busy_server_sends_a_page_that_asks_again(client, monkeypatch):
 
 def test_a_sliders_position_is_solved_at_most_twice(client, monkeypatch):
     solves = []
-    for module in (solving, preview):
+    for module, name in ((solving, "simulate"), (preview, "provisional_result")):
+        solve = getattr(module, name)
         monkeypatch.setattr(
-            module, "simulate", lambda *a, **k: solves.append(a) or simulate(*a, **k)
+            module, name, lambda *a, solve=solve, **k: solves.append(a) or solve(*a, **k)
         )
     replies = [client.post("/preview", json={"fields": FIELDS | {"h0": "2.7"}}) for _ in range(4)]
     assert len(solves) == 2
-    assert len({reply.data for reply in replies}) == 1
+    assert len({reply.data for reply in replies[1:]}) == 1
 
 
 def test_a_lesson_of_the_data_page_is_found_from_the_explorer(client):

@@ -206,3 +206,13 @@ def test_nonsense_is_refused_without_a_fault(call, first, second):
 )
 def test_the_fast_route_refuses_nonsense_without_a_fault(question):
     assert preview(**question).status_code in (200, 400)
+
+
+def test_a_front_that_has_all_but_stopped_shows_no_speed():
+    fields = to_fields(PRESETS["influenza-1918"].scenario)
+    shown = [
+        result.show_result(each, {}, None)["picture"]["frontSpeed"]
+        for each in (fields, fields | {"transmission": "0.0075"})
+    ]
+    assert float(shown[0]) > 0.01
+    assert shown[1] == "0"

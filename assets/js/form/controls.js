@@ -26,7 +26,9 @@ export function showSliders(states, fields) {
     const slider = fits ? { ...old, value: found.value, rest: found.rest } : found;
     sliders.set(key, slider);
     const share = found.reversed ? 1 - found.value : found.value;
-    const spoken = byId(`percent-${key}`) ? `${rounded(100 * share, 6)}%` : String(found.value);
+    const spoken = byId(`percent-${key}`)
+      ? `${rounded(100 * share, 6)}%`
+      : String(rounded(found.value, 6));
     input.setAttribute("aria-valuetext", spoken);
     if (byId(`percent-${key}`)) byId(`param-${key}`).tabIndex = found.rest ? 0 : -1;
     input.max = String(slider.steps);

@@ -20,6 +20,7 @@ let timer = 0;
 let isOpen = false;
 let isAwaited = false; // it was asked for before the page had a model
 let isReplyDue = false;
+let isClosing = false; // as soon as the last edit is known to run
 /** @type {ModelTable | undefined} Undoing the last removal restores this table. */
 let beforeRemoval;
 let lastTable = "";
@@ -40,6 +41,7 @@ function send() {
 
 function edited() {
   revision++;
+  isClosing = false;
   isReplyDue = draft.isEdited = true;
   keepDraft(model, draft);
   clearTimeout(timer);
@@ -80,7 +82,7 @@ function lockStaleView() {
 
 /** @param {boolean} wanted */
 function setOpen(wanted) {
-  isOpen = wanted;
+  [isOpen, isClosing] = [wanted, false];
   keep("editing", wanted);
   byId("model-bench").classList.toggle("editing", wanted);
   revision++;
@@ -187,6 +189,8 @@ export function showDrafted(reply) {
   byId("editor-status").replaceChildren(...said);
   // The status line may have grown over the row that is being typed in.
   document.activeElement?.closest(".entry.faulty")?.scrollIntoView({ block: "nearest" });
+  if (isClosing && !reply.faults.length && !loss) ACTIONS.close();
+  isClosing = false;
 }
 
 function undoRemoval() {
@@ -228,7 +232,11 @@ const ACTIONS = {
     focus();
   },
   close() {
-    if (isReplyDue) keepDraft(model, draft);
+    // The last edit has to run first. A second press closes without it, and keeps the draft.
+    if (isReplyDue && draft.isEdited && !isClosing) {
+      isClosing = true;
+      return send();
+    }
     setOpen(false);
     byId("edit-here").focus();
   },

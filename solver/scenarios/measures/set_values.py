@@ -28,7 +28,7 @@ class SetValues(TableMeasure):
         return changeable_parameters(model, habitat)
 
     def control(self, parameter: Parameter) -> Parameter:
-        return replace(parameter, label=f"{parameter.label} becomes")
+        return replace(parameter, label=f"{parameter.label}, new value")
 
     def read(self, raw: object, stage: Stage, field: str, others: dict[str, Any]) -> Values | None:
         declared, changes = self.parameters(stage.model, stage.habitat), {}
