@@ -1,4 +1,14 @@
-"""These callbacks choose what is fitted: the scenario to start from, and which of its numbers."""
+"""These callbacks choose what is fitted: the scenario to start from, and which of its numbers.
+
+Until the user chooses otherwise, these rules hold:
+
+- A simple wave is always rescaled, and an example is unless it and the table both name their units.
+  The user's own scenario is not. An example's start date is ignored.
+- A simple wave fits its transmission and, from six rows, its starting size. Any other scenario fits
+  its front mobility. Two fronts bring in the drift, in place of the starting size.
+- A fit on a map also fits the outbreak's place and `lag`.
+- Counts start from SIR in a town that is sized to the data.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

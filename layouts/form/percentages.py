@@ -1,6 +1,8 @@
 """Say which fields are typed as percentages. assets/js/form/boxes.js converts them.
 
 Links and files hold a share or a factor, such as 0.4, and so does the box `#param-KEY`.
+A percentage box reads 30 or 30% as 0.3, and a formula such as 1/3 as the share itself. A cut of 60
+is the factor 0.4, and a negative cut is a rise.
 """
 
 import re

@@ -3,7 +3,9 @@
 Its `level` and then its `order` set its place in the course.
 
 A step starts from a preset and `set`s link fields. Its `claims` state every outcome and figure
-that its words use. The tests check each against the solver, and the words themselves too.
+that its words use. The tests check each against the solver, and the words themselves too. A figure
+that is neither an input nor a claim fails them. The checks of the words are in
+tests/layouts/test_lesson_wording.py.
 """
 
 import tomllib

@@ -40,7 +40,9 @@ class Count(NamedTuple):
 def burden_counts(result: Result, baseline: Result | None = None) -> list[Count]:
     """Count the cases, deaths, peak and attack rate, leaving out any that means nothing here.
 
-    With the `baseline` that has no measures, each says what the measures changed.
+    With the `baseline` that has no measures, each says what the measures changed. Cases are
+    "averted" if they are gone for good, "fewer" if some may come after the plot ends, and "only
+    slowed" while the disease goes on spreading.
     """
     burden, scenario = result.burden, result.scenario
     saved = averted(result, baseline) if baseline else None

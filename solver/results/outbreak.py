@@ -13,6 +13,9 @@ headline comes from the kind, so that none can disagree with the counts beside i
 
 Shares are of everyone, the vaccinated included. There is no kind if births or a lack of immunity
 make the size meaningless and nothing cuts it short, or if a map's plot ends too soon to tell.
+
+The counts are those of the whole epidemic, from a longer coarse run if the plot ends first. While
+the plot's own counts do not yet show the ending, the headline is in the future tense.
 """
 
 import math

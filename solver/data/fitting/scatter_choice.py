@@ -1,4 +1,9 @@
-"""This module settles the scatter of a fit, and refits its minima under it."""
+"""This module settles the scatter of a fit, and refits its minima under it.
+
+Fronts may have constant or proportional errors, and the restricted likelihood (REML) chooses. If
+its ratio is under 6.8, the kind with the wider intervals is taken. Proportional errors are
+considered only from ten rows, and only if they are under 30% of the distance.
+"""
 
 import math
 from dataclasses import replace

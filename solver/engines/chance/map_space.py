@@ -1,4 +1,7 @@
-"""Cut a map into the plane engine's cells: all of a small map, or windows round the outbreaks."""
+"""Cut a map into the plane engine's cells: all of a small map, or windows round the outbreaks.
+
+A map is small if it has at most 40,000 cells.
+"""
 
 import cmath
 import math

@@ -29,7 +29,7 @@ from solver.scenarios.plane.drawing import Zone
 from solver.scenarios.scenario import Scenario
 from solver.theory.decision import Breakdown
 
-UPDATES_PER_WORK = 400
+UPDATES_PER_WORK = 400  # One unit of work is so many updates of a compartment in a cell.
 _LEG_UPDATES = 20_000_000  # about 10 ms, after which a server can look in
 _LEG_OVERHEAD = 100  # units of work
 _INDEX_WORK = 30_000
