@@ -18,10 +18,15 @@ _REST_MS = 1000  # between steps, for all that follows one
 _DRAG_SECONDS = 4
 _MOUSE_MS = 16
 # The axis range and the title change only with a new result; the timer fires after the paint.
+# Epifront paints a result's curves on a canvas, a frame before Plotly draws their axes.
 _WATCH = """() => {
   const plot = document.querySelector(":is(#profiles, #graph) .js-plotly-plot");
   const range = () => `${plot.layout.xaxis.range} ${plot.layout.title?.text}`;
-  window.paints = [];
+  [window.paints, window.curves] = [[], []];
+  addEventListener("pictureshown", () => {
+    if (!document.querySelector("#explorer.partial")) return;
+    requestAnimationFrame(() => setTimeout(() => curves.push(performance.now() - movedAt)));
+  });
   for (const name of ["input", "keydown"]) {
     addEventListener(name, (event) => (window.movedAt = event.timeStamp), true);
   }
@@ -80,7 +85,9 @@ class Visit:
         for _ in range(_STEPS):
             self.page.press("#slider-transmission", "ArrowRight")
             self.page.wait_for_timeout(_REST_MS)
-        yield "Slider to paint, median ms", statistics.median(self.page.evaluate("paints"))
+        axes = self.page.evaluate("paints")
+        yield "Slider to paint, median ms", statistics.median(self.page.evaluate("curves") or axes)
+        yield "The same, with new axes", statistics.median(axes)
         yield (
             "A lone step, frames and all: server CPU, ms",
             (self.server.cpu_ms() - before) / _STEPS,

@@ -83,7 +83,6 @@ export const sceneNow = (picture) => ({
   isSecret: isPredicting(),
 });
 
-const canPlay = (/** @type {Picture} */ picture) => picture.isWhole || Boolean(picture.canPlay);
 const isPredicting = () => byId("explorer").classList.contains("predicting");
 const clearCanvas = () => paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")));
 
@@ -97,16 +96,18 @@ export const unseen = ({ data, layout }) => ({
 });
 
 /**
- * At rest Plotly draws them. In playback the canvas does, and Plotly keeps only its axes and
- * unseen traces for the hover label.
+ * At rest Plotly draws them. In playback and in a drag the canvas does, and Plotly keeps only its
+ * axes and unseen traces for the hover label. In a drag, those follow once the lines are painted.
  * @type {(picture: Picture, isNew: boolean) => void}
  */
 function drawProfiles(picture, isNew) {
-  const [figure, isMoving] = [profilesNow(picture), clock.isPlaying && canPlay(picture)];
+  const [figure, isMoving] = [profilesNow(picture), clock.isPlaying || !picture.isWhole];
   paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")), isMoving ? figure : undefined);
   const isRead = isPointedAt && performance.now() - toldPlotlyAt > LABEL_MS;
   if (isMoving && isPlotlyHidden && !isNew && !isRead) return;
-  draw("profiles", isMoving ? unseen(figure) : figure);
+  const tellPlotly = () => draw("profiles", isMoving ? unseen(figure) : figure);
+  if (isPlotlyHidden && !picture.isWhole) soon("profiles", tellPlotly);
+  else tellPlotly();
   [isPlotlyHidden, toldPlotlyAt] = [isMoving, performance.now()];
 }
 
@@ -210,7 +211,7 @@ export function showPicture(picture) {
   for (const id of Object.keys(state.picture?.heatmaps ?? {})) waiting.delete(id);
   state.picture = picture;
   runs = picture.frames.map((packed) => new Frames(packed));
-  hold(!canPlay(picture));
+  hold(!(picture.isWhole || picture.canPlay));
   byId("explorer").classList.toggle("partial", !picture.isWhole);
   byId("mini-verdict").textContent = picture.headline;
   byId("mini-verdict").className = picture.ending;

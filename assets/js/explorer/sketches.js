@@ -7,6 +7,7 @@ import { paintDots } from "./dots.js";
 const GLOW_OPACITY = 0.6;
 const GLOW_PIXEL_RATIO = 0.4;
 const LABEL_OPACITY = 0.9;
+const MOST_WIDTHS = 1000;
 
 /** @typedef {{font: string, colour: (name: string) => string}} Palette */
 
@@ -41,7 +42,7 @@ const faded = (hex, opacity) =>
 /** @type {(sketch: Sketch, palette: Palette) => string} */
 const fontOf = ({ type }, { font }) => `600 ${type}px ${font}`;
 
-/** @type {WeakMap<CanvasRenderingContext2D, {font: string, read: string}>} */
+/** @type {WeakMap<CanvasRenderingContext2D, {font: string, read: string, widths: Map<string, number>}>} */
 const fonts = new WeakMap();
 
 /**
@@ -52,7 +53,18 @@ function useFont(context, font) {
   const before = fonts.get(context);
   if (before?.font === font && before.read === context.font) return;
   context.font = font;
-  fonts.set(context, { font, read: context.font });
+  fonts.set(context, { font, read: context.font, widths: new Map() });
+}
+
+/**
+ * Measuring is slow too, and most labels stay the same from frame to frame.
+ * @type {(context: CanvasRenderingContext2D, text: string) => number}
+ */
+function widthOf(context, text) {
+  const widths = fonts.get(context)?.widths ?? new Map();
+  if (widths.size > MOST_WIDTHS) widths.clear();
+  if (!widths.has(text)) widths.set(text, context.measureText(text).width);
+  return widths.get(text);
 }
 
 /**
@@ -61,7 +73,7 @@ function useFont(context, font) {
  */
 function placed({ text, x, y, side, dot, scale = 1 }, { width, type }, ruler) {
   const [padding, indent] = [0.55 * type, dot ? type : 0];
-  const across = scale * ruler.measureText(text).width + indent + 2 * padding;
+  const across = scale * widthOf(ruler, text) + indent + 2 * padding;
   const left = clamp(x - side * across, 0.5 * type, Math.max(width - across - 0.5 * type, 0));
   const box = [left, y - 0.85 * scale * type, across, 1.7 * scale * type];
   return { scale, box, dotX: left + padding + 0.33 * type, textX: left + padding + indent };

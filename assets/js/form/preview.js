@@ -1,9 +1,10 @@
 // Previews a drag by callbacks/form/preview.py. One request is in flight, and the newest goes next.
 
-import { all, byId, isInView, isLive, pause, setProps } from "../dom.js";
+import { all, byId, isLive, pause, setProps } from "../dom.js";
 import { showPicture } from "../explorer/animation.js";
 import { draw, soon } from "../explorer/graphs.js";
 import { clock, hold } from "../explorer/player.js";
+import { watch } from "../explorer/watching.js";
 import { attempt } from "../network.js";
 import { isCurrent, state } from "../state.js";
 
@@ -28,7 +29,7 @@ async function ask() {
   const [fields, started] = [{ ...state.fields }, performance.now()];
   const { pinned, look } = state;
   const graphs = all(".overlay")
-    .filter(isInView)
+    .filter((layer) => watch(layer).isInView)
     .map((layer) => layer.dataset.graph);
   const keep = lastMs > COSTLY_MS && !isCrowded;
   const baseline = isCurrent(lastWhole, Object.keys(fields).filter(isOfMeasure));

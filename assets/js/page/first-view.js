@@ -80,7 +80,7 @@ function leaveFirstView({ loaded, picture: first }) {
   if (!picture) return;
   const isOther = !isCurrent(loaded.fields) || !isSameStep(view, loaded.view ?? {});
   if (isOther) for (const poster of all(".poster")) poster.remove();
-  const isPainted = clock.isPlaying && picture.frames.length > 0;
+  const isPainted = (clock.isPlaying || !picture.isWhole) && picture.frames.length > 0;
   all("#profiles-box > .poster")[0]?.classList.toggle("axes-only", isPainted);
   if (!picture.isWhole) return;
   if (isFirstResult && view.lesson && !first?.canPlay) rewind();
