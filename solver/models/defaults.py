@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from solver.formulas.expression import Expression, derivative, divisors_in, names_in, without
+from solver.formulas.formula import Op
 from solver.models.base import Compartment, Flow
 from solver.models.parameter import Role
 
@@ -58,13 +59,35 @@ def with_deaths(groups: Mapping[str, Compartment], flows: tuple[Flow, ...]) -> t
 
 
 def derived_roles(groups: Mapping[str, Compartment], flows: Iterable[Flow]) -> dict[str, Role]:
-    """Find the parameters that scale every infecting flow, or a recovery, and nothing else."""
+    """Find the parameters that scale each route of infection, or a recovery, and nothing else."""
     flows, infected = list(flows), {name for name, each in groups.items() if each.infected}
     leaving = [flow for flow in flows if flow.source in infected and flow.target not in infected]
     recovering = [flow for flow in leaving if flow.target] or leaving
-    contacts = _scaling([flow for flow in flows if flow.infects], flows, groups)
+    infecting = [flow for flow in flows if flow.infects]
+    routes = [
+        replace(flow, rate=rate) for flow in infecting for rate in _routes(flow.rate, infected)
+    ]
+    contacts = _scaling(infecting, flows, groups) or _scaling(
+        routes, [flow for flow in flows if not flow.infects], groups
+    )
     recovery = _scaling(recovering, flows, groups, needs_all=False)
     return dict.fromkeys(recovery, Role.RECOVERY) | dict.fromkeys(contacts, Role.CONTACTS)
+
+
+def _routes(rate: Expression, infected: set[str]) -> list[Expression]:
+    """Multiply out sums over sources of infection, so that (a*I + b*H)*S has two terms."""
+    if names_in(rate).isdisjoint(infected):
+        return [rate]
+    match rate:
+        case (Op.ADD, a, b) if not any(names_in(each).isdisjoint(infected) for each in (a, b)):
+            return _routes(a, infected) + _routes(b, infected)
+        case (Op.MULTIPLY, a, b):
+            left, right = _routes(a, infected), _routes(b, infected)
+            if len(left) == 1 or len(right) == 1:  # a product of sums could have millions of terms
+                return [(Op.MULTIPLY, first, second) for first in left for second in right]
+        case (Op.DIVIDE, a, b):
+            return [(Op.DIVIDE, each, b) for each in _routes(a, infected)]
+    return [rate]
 
 
 def _scaling(

@@ -10,9 +10,9 @@ A quantity is not offered where its definition would be wrong:
 - The infectious period and the fatality need a case to be infectious at one stage only.
 - The fatality needs the disease to kill at no other stage.
 
-Setting the hosts also scales any vectors, and each parameter whose unit is `density`, `density per
-{time}` or `per unit density`. On bounded land the population is the density over all of it, and can
-only be read where districts have densities of their own.
+Setting the hosts also scales any vectors, and the parameters that `density_powers` finds. On
+bounded land the population is the density over all of it, and can only be read where districts have
+densities of their own.
 """
 
 import math
@@ -27,6 +27,7 @@ from solver.engines.reproduction import risk_of
 from solver.formulas.factors import times
 from solver.formulas.formula import Formula, Value, evaluate
 from solver.models.base import Model
+from solver.models.dimensions import density_powers
 from solver.models.parameter import Parameter, Role, Slider
 from solver.scenarios.habitats import Habitat
 from solver.scenarios.plane.land import is_one_whole_outbreak, polygon_of
@@ -38,7 +39,6 @@ Settings = Mapping[str, Value | str]  # by the names of fields
 PER_VOLUME = "per {distance}ⁿ"
 SIZE = "size_"  # starts the key of a group's size
 _SLICES = 2000
-_DENSITY_POWERS = {"density": 1, "density per {time}": 1, "per unit density": -1}
 
 
 class NotScalarError(Exception):
@@ -188,9 +188,8 @@ def _write_hosts(scenario: Scenario, level: float) -> Settings:
         return {fields[_hosts(model, scenario.habitat)[0]]: level}
     healthy = (name for name in model.compartments if name not in model.infected)
     return {fields[name]: times(scenario.initial[name], level / now) for name in healthy} | {
-        each.key: times(scenario.values[each.key], (level / now) ** _DENSITY_POWERS[each.unit])
-        for each in model.parameters
-        if each.unit in _DENSITY_POWERS
+        key: times(scenario.values[key], (level / now) ** power)
+        for key, power in density_powers(model).items()
     }
 
 

@@ -55,8 +55,7 @@ def _natural_history(progression: "_Progression", case: str, within: Names) -> N
     susceptible = infectable_in(model)
     parallel = progression.parallel_stages_of(case)
     ends = [flow for flow in progression.exits(case) if flow.target not in parallel]
-    shared = () if progression.keys(ends) else _shared_rate(ends, case)
-    shared = tuple(key for key in shared if key not in model.groups)
+    shared = () if progression.keys(ends) else progression.shared_rate(ends, case)
     if not progression.keys(ends):
         ends = []
     latent = {flow.target for flow in model.flows if flow.infects and flow.target}
@@ -130,7 +129,10 @@ class _Progression:
         """Return the rates that end a single stage, if every way out of it leads to a goal."""
         flows = [flow for name in stages for flow in self.exits(name)]
         is_plain = len(stages) == 1 and all(flow.target in goals for flow in flows)
-        return self.keys(flows) if is_plain else ()
+        return (self.keys(flows) or self.shared_rate(flows, *stages)) if is_plain else ()
+
+    def shared_rate(self, flows: list[Flow], source: str) -> Names:
+        return tuple(key for key in _shared_rate(flows, source) if key not in self.model.groups)
 
     def parallel_stages_of(self, case: str) -> Names:
         """Return the compartments that a case can move to without changing how its illness ends."""
