@@ -21,6 +21,7 @@ from solver.analysis.free_parameters import (
     with_values,
 )
 from solver.analysis.map_placement import on_a_map
+from solver.engines.reproduction import risk_of
 from solver.engines.warmup import announce_and_warm_up
 from solver.errors import printable
 from solver.formulas.formula import as_text
@@ -28,6 +29,7 @@ from solver.models.builder import read_model
 from solver.models.packing import packed, unpacked
 from solver.models.tables import fold, read_choice, read_number, read_table, unknown_key
 from solver.scenarios.habitats import EXPANSION, HABITATS
+from solver.scenarios.jumps import JUMP_FIELDS, JUMPS
 from solver.scenarios.links import (
     UNIT_KEYS,
     Fields,
@@ -89,9 +91,21 @@ def _flattened(scenario: Scenario, changes: dict[str, Any]) -> dict[str, Any]:
     """Replace the tables of a scenario file by the fields that they stand for."""
     if isinstance(table := changes.get("model"), dict):
         changes = changes | {"model": packed(read_model(table))}
+    if isinstance(habitat := changes.get("habitat"), dict) and JUMPS in habitat:
+        rest = {key: value for key, value in habitat.items() if key != JUMPS}
+        changes = _once_each([*(changes | {"habitat": rest}).items(), (JUMPS, habitat[JUMPS])])
     pairs: list[tuple[str, Any]] = []
     for key, value in changes.items():
-        if not isinstance(value, dict) or key not in ("parameters", "habitat", "initial", "units"):
+        if key == JUMPS and isinstance(value, dict | None) and key not in scenario.values:
+            fields = {field.partition(".")[2]: field for field in JUMP_FIELDS}
+            table = read_table(value or {}, fields, key)
+            pairs += [(field, table.get(name)) for name, field in fields.items()]
+        elif not isinstance(value, dict) or key not in (
+            "parameters",
+            "habitat",
+            "initial",
+            "units",
+        ):
             pairs.append((key, value))
         elif key in ("parameters", "habitat"):
             pairs += [(key if name == "kind" else str(name), each) for name, each in value.items()]
@@ -145,6 +159,9 @@ def value_of(scenario: Scenario, typed: str) -> float | str:
         value = speed_of(simulate(without_measures(scenario) or scenario))
     elif _is_part(key):
         value = find_parameter(scenario, key, key).value
+    elif key == _R0 and key not in derived_quantities_of(scenario.model, scenario.habitat):
+        risk = risk_of(without_measures(scenario) or scenario)
+        value = risk.r0 if risk else None
     else:
         value = figures_of(scenario).get(key)
     if value is None:

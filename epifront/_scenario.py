@@ -65,7 +65,7 @@ class Scenario(solver.Scenario):
 
         A key is a field of its link, such as `recovery`, `h0`, `S0`, `t_end` or `i1.t`, or a
         number of its map, such as `z1.breadth`. `interventions` takes a whole list, as in a file,
-        and `model`, `habitat`, `parameters`, `initial` and `units` take a file's tables as dicts.
+        and `model`, `habitat`, `jumps`, `parameters`, `initial` and `units` take a file's tables.
         A key may also be an everyday figure, which is set by changing the rates: `r0`, `latent`,
         `infectious`, `immunity`, `fatality` (in per cent), `population`, `density`,
         `first_cases`, `roaming` or `speed`. R₀ stays as it was while those other than `speed`

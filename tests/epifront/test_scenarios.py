@@ -117,6 +117,14 @@ def test_values_may_be_formulas_dates_and_lists():
     assert ages.replace(flat, interventions=[]) == ages.replace(interventions=[measure])
 
 
+def test_jumps_are_replaced_as_one_table():
+    plain, table = ef.load_scenario("map-rabies-belt"), {"rate": 1e-3, "distance": 8}
+    jumping = plain.replace(jumps=table | {"tail": "fat"}).replace(jumps=table)
+    assert jumping.to_dict()["habitat"]["jumps"] == table
+    assert jumping == plain.replace(habitat={"jumps": table})
+    assert jumping.replace(jumps=None) == plain
+
+
 def test_a_new_habitat_keeps_the_disease():
     disc = ef.load_scenario(DISC)
     assert disc.replace(Habitat="line", advection=1)["recovery"] == disc["recovery"]
