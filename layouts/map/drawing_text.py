@@ -34,7 +34,7 @@ def described(scenario: Scenario) -> dict[str, tuple[str, str]]:
 def _effect(scenario: Scenario, zone: Zone) -> str:
     effects = ["blocked"] if zone.blocked else []
     for key, factor in zone.factors.items():
-        effects.append(f"{scenario.parameters[key].label.lower()} × {as_text(factor)}")
+        effects.append(f"{scenario.parameters[key].noun} × {as_text(factor)}")
     if zone.vaccinate is not None:
         effects.append(f"{100 * zone.vaccinate:.6g}% vaccinated")
     if zone.density is not None:

@@ -125,7 +125,7 @@ def _row(label: str, *pieces: str) -> str:
 def symbols(scenario: Scenario) -> list[Component]:
     """List what each symbol stands for, and give the model's source."""
     key = [
-        html.Li([html.Span(each.symbol or each.key, className="symbol"), f" {each.label.lower()}"])
+        html.Li([html.Span(each.symbol or each.key, className="symbol"), f" {each.noun}"])
         for each in scenario.parameters.values()
         if each.symbol or each.label != each.key
     ]

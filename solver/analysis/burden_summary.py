@@ -99,9 +99,7 @@ def capacity_verdicts(result: Result) -> list[tuple[str, bool]]:
 
 
 def _capacity_name(scenario: Scenario, compartment: str) -> str:
-    """Name a capacity within a sentence. "ICU beds" keeps its capitals."""
-    label = scenario.parameters[scenario.model.capacities[compartment]].label
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
+    return scenario.parameters[scenario.model.capacities[compartment]].noun
 
 
 def _time_over(result: Result, occupancy: Occupancy) -> Count:

@@ -147,4 +147,4 @@ def capacity_summary(scenario: Scenario, found: Tipping) -> str:
 def capacity_name(scenario: Scenario) -> str:
     """Name a model's capacities within a sentence, as in "beds"."""
     keys = dict.fromkeys(scenario.model.capacities.values())
-    return " and ".join(scenario.parameters[key].label.lower() for key in keys)
+    return " and ".join(scenario.parameters[key].noun for key in keys)

@@ -64,7 +64,7 @@ def drawn_numbers(scenario: Scenario) -> Iterator[tuple[Parameter, float]]:
 
 def prefixed(parameter: Parameter, prefix: str, title: str) -> Parameter:
     """Declare a parameter as part of one intervention, zone or outbreak."""
-    label = f"{title}: {parameter.label.lower()}"
+    label = f"{title}: {parameter.noun}"
     return replace(parameter, key=f"{prefix}.{parameter.key}", label=label)
 
 

@@ -97,7 +97,7 @@ class FreeParameter:
         """This names the parameter within a sentence, with no colon."""
         label = self.declaration.label
         if not re.match(r"[izo]\d+\.", self.key) or ": " not in label:
-            what, _, whose = (label[0].lower() + label[1:]).partition(": ")
+            what, _, whose = self.declaration.noun.partition(": ")
             what = f"the {what}" if what.startswith(("share ", "size ")) else what
             return f"{what} ({whose})" if whose else what
         title, _, what = label.partition(": ")

@@ -174,7 +174,10 @@ class Tipping:
         if flip.high - flip.low <= 5 * _RELATIVE_WIDTH * max(
             abs(flip.value), 1e-3 * self.span.high
         ):
-            return show(flip.value, 4 if self.parameter.is_gap else 3)
+            # Near 1 more digits are shown, which mean nothing if the bracket holds 1 itself.
+            rounded = float(f"{flip.value:.1g}")
+            value = rounded if flip.low <= rounded <= flip.high else flip.value
+            return show(value, 4 if self.parameter.is_gap else 3)
         return f"a value between {show(flip.low, 4)} and {show(flip.high, 4)}"
 
     def to_dict(self) -> dict[str, Any]:

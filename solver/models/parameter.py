@@ -1,6 +1,7 @@
 """Each input is declared once. Controls, links, validation and docs all come from that."""
 
 import math
+import re
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -70,6 +71,17 @@ class Parameter:
         if log and low / 3 < value < 3 * high:
             return Slider(min(low, value), high if value < high else 2 * value, log)
         return Slider(max(decade / 30, self.valid[0]), min(decade * 30, self.valid[1]), log=True)
+
+    @property
+    def noun(self) -> str:
+        """This is the label within a sentence. A bare key, "R₀" and "ICU beds" keep their case."""
+        if self.label == self.key:
+            return self.label
+        return re.sub(
+            r"(?:^|(?<=: ))(\w)(?=(\w))",
+            lambda found: found[1].lower() if found[2].islower() else found[1],
+            self.label,
+        )
 
     @property
     def is_fraction(self) -> bool:

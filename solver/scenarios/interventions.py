@@ -53,7 +53,7 @@ def factor_on(parameter: Parameter) -> Parameter:
     else:
         slider = Slider(0.05, 4, log=True) if parameter.valid[0] > 0 else Slider(0, 4)
     return Parameter(
-        parameter.key, "×", f"Factor on {parameter.label.lower()}",
+        parameter.key, "×", f"Factor on {parameter.noun}",
         "Multiplies the value in force: 0.5 halves it, and 2 doubles it.",
         1.0, slider, unit="",
     )  # fmt: skip

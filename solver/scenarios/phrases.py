@@ -83,7 +83,7 @@ def date_at(scenario: Scenario, t: float) -> str:
 
 def name_of(parameter: Parameter) -> str:
     """Name a parameter within a sentence, as in "recovery rate (silent cases)"."""
-    what, _, whose = parameter.label.lower().partition(": ")
+    what, _, whose = parameter.noun.partition(": ")
     return f"{what} ({whose})" if whose else what
 
 

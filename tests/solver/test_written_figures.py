@@ -93,3 +93,11 @@ def test_r0_can_be_read_where_no_rate_sets_it():
     assert bare["r0"] == approx(2.5)
     with pytest.raises(ef.ScenarioError, match="names no contact rate"):
         bare.replace(r0=2)
+
+
+@pytest.mark.parametrize(
+    ("key", "words"), [("r0", "R₀ is below 1;"), ("Beta", "Beta is below 0.2;")]
+)
+def test_a_threshold_keeps_its_symbol_and_shows_only_sure_digits(key, words):
+    scenario = written("S I Beta*S*I/1000; I R beta*I", Beta=0.5, beta=0.2)
+    assert f"if {words}" in ef.threshold(scenario, key).summary

@@ -65,7 +65,7 @@ def _change_in_r0(old: Scenario, new: Scenario, before: float | None, now: float
     if before is None or now is None or math.isclose(before, now, rel_tol=_TOLERANCE):
         return ""
     owner, side = (new, "with") if now < before else (old, "without")
-    names = " and ".join(owner.parameters[key].label.lower() for key in _controls(owner.model))
+    names = " and ".join(owner.parameters[key].noun for key in _controls(owner.model))
     if not names:
         return ""
     return (

@@ -140,11 +140,8 @@ class Parameters:
 
 def name_of(parameter: FreeParameter) -> str:
     """Return a parameter's label as it is written in the middle of a sentence."""
-    label = parameter.declaration.label
-    if label[1:2].islower():
-        label = label[0].lower() + label[1:]
-    subject, _, which = label.partition(": ")
-    return f"{subject} ({which})" if which else label
+    subject, _, which = parameter.declaration.noun.partition(": ")
+    return f"{subject} ({which})" if which else subject
 
 
 def _with_fields(scenario: Scenario, settings: Settings, digits: int) -> Scenario:
