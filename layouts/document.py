@@ -38,6 +38,7 @@ def index_page(assets: str, version: str) -> str:
 <!--tags-->
 <link rel="icon" href="{assets}/logo.svg">
 {{%renderer%}}
+<style>#arrival {{ display: none }}</style>
 {{%css%}}<link rel="stylesheet" href="{assets}/css/all.css">
 <link rel="expect" href="#opening" blocking="render">
 </head>
