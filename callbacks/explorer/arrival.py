@@ -1,6 +1,7 @@
 """The server knows the link when it sends the explorer, so it sends the answer with it.
 
-This module gathers what the callbacks would have written, by calling what they call.
+This module gathers what the callbacks would have written, by calling what they call. Posters stand
+in for the pictures. A page waits only briefly for each solve, and otherwise comes unanswered.
 """
 
 from collections import defaultdict

@@ -10,7 +10,7 @@ import numpy as np
 from markupsafe import Markup
 
 from layouts.figures.style import Json
-from solver import Result
+from solver import Result, Scenario
 from solver.formulas.arrays import Floats
 from solver.results.formatting import worded
 from solver.scenarios.phrases import at_time
@@ -30,9 +30,8 @@ def land_poster(result: Result, picture: Json, frame: int) -> Markup:
     low, high = picture["profiles"]["layout"]["xaxis"]["range"]
     profiles = result.profiles_in(result.window, np.array([frame]))
     x, time = profiles.x[0], float(result.series.t[frame])
-    fronts = x[[profiles.inner.start, profiles.inner.stop - 1]][
-        2 - result.scenario.habitat.fronts :
-    ]
+    ends = x[[profiles.inner.start, profiles.inner.stop - 1]]
+    fronts = ends[2 - result.scenario.habitat.fronts :]
     critical = [each for each in result.periods if each.start <= time][-1].critical_size or 0
     sizes = np.array([critical, -critical][: fronts.size] if 0 < critical < np.inf else [])
     is_round, zoom = picture["mapShape"] != "strip", _zoom(fronts, critical, low, high)
@@ -55,26 +54,34 @@ def land_poster(result: Result, picture: Json, frame: int) -> Markup:
     dots = [_dots(each, points[chosen == k]) for k, each in enumerate(groups)]
 
     ill = [level for level, each in zip(levels, groups, strict=True) if each["part"] == "ill"]
-    span = np.linspace(*(x[[profiles.inner.start, profiles.inner.stop - 1]]), _GLOW_STOPS + 1)
+    span = np.linspace(ends[0], ends[1], _GLOW_STOPS + 1)
     glow = np.interp(span, x, np.max([np.zeros_like(x), *ill], axis=0))
-    words = at_time(result.scenario, time)
-    if fronts.size:
-        where = f"{' to '.join(map(worded, fronts))} {result.scenario.units.distance}".strip()
-        words = f"{'Edges' if fronts.size > 1 else 'Edge'} {where} {words}"
-    present = (each for k, each in enumerate(groups) if each["part"] == "ill" or k in chosen)
-    keys = {
-        "Infected" if each["part"] == "ill" else each["label"]: _colour(each) for each in present
-    }
+    present = [each for k, each in enumerate(groups) if each["part"] == "ill" or k in chosen]
     width, fit = (_HALF, "xMidYMid") if is_round else (2 * _HALF, "none")
     return Markup(
         '<div class="poster land" data-theme="dark" aria-hidden="true">'
         f'<svg viewBox="{-width} {-_HALF} {2 * width} {2 * _HALF}" preserveAspectRatio="{fit}">'
-        f"{_glow(glow, crowd['mostIll'], origin + scale * span[[0, -1]], is_round)}{''.join(dots)}"
+        f"{_glow(glow, crowd['mostIll'], origin + scale * ends, is_round)}{''.join(dots)}"
         f'<path class="critical" d="{through(sizes)}"/><path class="edge" d="{through(fronts)}"/>'
-        f"</svg><b>{escape(words[:1].upper() + words[1:])}</b><p>"
-        + "".join(f'<span style="--key:{key}">{escape(name)}</span>' for name, key in keys.items())
-        + "</p></div>"
+        f"</svg>{_heading(result.scenario, time, fronts)}{_key(present)}</div>"
     )
+
+
+def _heading(scenario: Scenario, time: float, fronts: Floats) -> str:
+    words = at_time(scenario, time)
+    if fronts.size:
+        where = f"{' to '.join(map(worded, fronts))} {scenario.units.distance}".strip()
+        words = f"{'Edges' if fronts.size > 1 else 'Edge'} {where} {words}"
+    return f"<b>{escape(words[:1].upper() + words[1:])}</b>"
+
+
+def _key(groups: list[Json]) -> str:
+    """All the ill have one colour here, and so one name."""
+    named = {"Infected" if each["part"] == "ill" else each["label"]: each for each in groups}
+    entries = (
+        f'<span style="--key:{_colour(named[name])}">{escape(name)}</span>' for name in named
+    )
+    return f"<p>{''.join(entries)}</p>"
 
 
 def _zoom(fronts: Floats, critical: float, low: float, high: float) -> float:

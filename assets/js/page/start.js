@@ -1,5 +1,6 @@
 // The page arrives as HTML, together with the components that it was made from; see
 // callbacks/pages.py. The scripts first arrange that copy, and then do the same for Dash's.
+// Meanwhile the picture plays and previews answer the form; replay.js then repeats every act.
 
 import { byId, unmounted } from "../dom.js";
 import { startShell } from "../explorer/view.js";
