@@ -90,7 +90,7 @@ def add_step(
     try:
         lesson = _checked((draft or {}) | {"title": text_of(name), "steps": steps})
     except ScenarioError as error:
-        return refusal(f"Nothing was added. {error}")
+        return refusal(f"Nothing was added. {maker.refusal_in_form(error, at)}")
     _change(draft, table_of(lesson))
     _fill_form(None)
     added, step = f"Step {at + 1} is in your lesson.", lesson.steps[at]

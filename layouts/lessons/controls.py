@@ -13,6 +13,7 @@ from solver.models.parameter import Parameter
 from solver.scenarios.fields import declared_fields
 from solver.scenarios.habitats import FRAMES, TOLERANCE
 from solver.scenarios.links import Fields, from_fields
+from solver.scenarios.scenario import idle_keys
 
 _PLAIN_UNITS = ("{time}", "{distance}", "%")
 
@@ -29,7 +30,9 @@ def sliding_traits(fields: Fields) -> list[str]:
 
 def offered_controls(fields: Fields) -> list[str]:
     """List the measures, the everyday figures and the rates, with the solver's settings last."""
-    keys = [*sliding_traits(fields), *sliding_fields(fields)]
+    scenario = from_fields(fields)
+    idle = idle_keys(scenario.model, scenario.habitat)
+    keys = [*sliding_traits(fields), *(key for key in sliding_fields(fields) if key not in idle)]
     return sorted(keys, key=lambda key: ("." not in key, key in (TOLERANCE.key, FRAMES.key)))
 
 

@@ -24,6 +24,18 @@ _TASKS = {"": "No task"} | {
     for goal, words in GOALS.items()
     for seek in SEEKS
 }
+# The form's name for each key of a step that can be refused.
+_NAMES = {
+    "title": "Title",
+    "text": "What the class is told",
+    "question": "Question or task",
+    "choices": "Choices",
+    "reveal": "Explanation",
+    "chart": "Chart",
+    "controls": "Slider",
+    "task": "Task",
+    "task.below": "Limit",
+}
 
 
 def maker_panel() -> list[Component]:
@@ -152,6 +164,16 @@ def step_table(form: Mapping[str, str], fields: Fields) -> dict[str, Any]:
         "controls": [form[key] for key in ("slider", "other-slider") if form[key]],
         "set": fields,
     }
+
+
+def refusal_in_form(error: ScenarioError, place: int) -> str:
+    """Name the box at fault as the form does, where the error names a key of the lesson's file."""
+    key = error.field.removeprefix(f"step {place + 1}: ")
+    if key == error.field:
+        return str(error)
+    if key == "answer" and "among the choices" in error.problem:
+        return f"Choices: Put {_RIGHT} before the right one, and before no other."
+    return f"{_NAMES.get('choices' if key == 'answer' else key, key)}: {error.problem}"
 
 
 def with_range_of(old: Mapping[str, Any], table: dict[str, Any]) -> dict[str, Any]:

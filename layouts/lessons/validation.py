@@ -20,6 +20,7 @@ from layouts.lessons.lesson import (
     Task,
 )
 from solver import ScenarioError
+from solver.analysis.description.reparameterisation import as_digits
 from solver.errors import quoted
 from solver.formulas.formula import as_text
 from solver.models.parameter import Parameter, Slider
@@ -170,4 +171,6 @@ def _read_task(raw: object) -> Task:
     seek = read_choice(table.get("seek", SEEKS[0]), SEEKS, "task.seek")
     if goal == STOPPED:
         return Task(goal, seek)
-    return Task(goal, seek, read_number(table.get("below", ""), _LIMIT, "task.below"))
+    below = table.get("below", "")
+    below = as_digits(below.strip()) if isinstance(below, str) else below
+    return Task(goal, seek, read_number(below, _LIMIT, "task.below"))

@@ -117,6 +117,34 @@ def test_the_maker_offers_everyday_figures_before_rates_and_settings_last():
     assert labels[-2:] == ["Tolerance", "Frames"]
 
 
+def test_the_maker_offers_no_movement_in_a_town():
+    fields = only_step({"title": "A", "preset": "measles-town"}).fields
+    assert not [each for each in maker.slider_options(fields) if "Movement" in each.children]
+
+
+@pytest.mark.parametrize("limit", ["10,000", " 10 000", "10 thousand", "1e4", 10_000])
+def test_a_limit_is_read_as_people_are_written(limit):
+    assert only_step(TASK | {"task": {"goal": "deaths", "below": limit}}).task.below == 10_000
+
+
+@pytest.mark.parametrize(
+    ("typed", "start"),
+    [
+        ({"title": ""}, "Title: "),
+        ({"choices": "Yes\nNo"}, "Choices: Put * before"),
+        ({"choices": "*Yes\n*No"}, "Choices: Put * before"),
+        ({"choices": f"*{'a' * 41}\nNo"}, "Choices: "),
+        ({"task": "least stopped"}, "Slider: "),
+        ({"task": "least peak", "below": "few"}, "Limit: "),
+    ],
+)
+def test_the_maker_names_a_bad_box_by_its_label(typed, start):
+    form = maker.form_of(None) | {"title": "A", "question": "Why?"} | typed
+    with pytest.raises(ScenarioError) as refusal:
+        own_lesson({"steps": [STEP, maker.step_table(form, only_step(STEP).fields)]})
+    assert maker.refusal_in_form(refusal.value, 1).startswith(start)
+
+
 def test_a_task_can_be_about_r0():
     table = {"preset": "measles-town", "controls": ["trait-r0"], "task": {"seek": "most"}}
     step = only_step(TASK | table)

@@ -19,6 +19,11 @@ def test_a_population_is_read_as_it_is_written(text):
     assert with_population("measles-town", text).initial["S"] == 1_200_000
 
 
+def test_first_cases_are_read_as_a_population_is():
+    changes = fields_for_quantity(PRESETS["measles-town"].scenario, "first_cases", "1,000")
+    assert float(changes["I0"]) == 1000
+
+
 def test_a_population_on_a_map_is_the_hosts_on_all_its_land():
     scenario = with_population("map-rabies-belt", "6000")
     assert scenario.initial["S"] == pytest.approx(6000 / (30 * 20))

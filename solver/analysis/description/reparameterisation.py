@@ -90,13 +90,14 @@ def _read(quantity: DerivedQuantity, text: str, time_unit: str) -> float:
         text = in_unit(text, time_unit)
     if quantity.parameter.unit == "%":
         text = text.strip().removesuffix("%")
-    if quantity.parameter.slider == POPULATION.slider:  # the population, or a group of it
-        text = _as_digits(text.strip())
+    is_population = quantity.parameter.slider == POPULATION.slider  # or a group of it
+    if is_population or quantity.parameter.key == "first_cases":
+        text = as_digits(text.strip())
     return read_number(text, quantity.parameter, quantity.parameter.key)
 
 
-def _as_digits(people: str) -> str:
-    """Read a population as it is written, such as 80,000 or 1.2 million."""
+def as_digits(people: str) -> str:
+    """Read a number of people as it is written, such as 80,000 or 1.2 million."""
     grouped = _THOUSANDS.fullmatch(people)
     if grouped and (grouped[1] != "." or grouped[2]):  # 1.234 may be a population in no unit
         return people.replace(grouped[1], "")
