@@ -406,7 +406,7 @@ CLAIMS = [
     (MAP, 3, "It gets through", spreads),
     (MAP, 4, "It is held", lambda r: r.verdict.outbreak == "held"),
     (MAP, 4, "It starves in the belt", lambda r: 0 < r.series.extent["east"][-1] < 6),
-    (TRAVEL, 2, "It is leaped", lambda r: "A jump leaps “Vaccine belt”" in r.verdict.reason),
+    (TRAVEL, 2, "It is leaped", lambda r: "A journey leaps “Vaccine belt”" in r.verdict.reason),
     (TRAVEL, 3, "No, it is a matter of luck", lambda r: r.jumps and r.verdict.outbreak == "held"),
     (TRAVEL, 4, "Probably", lambda r: r.jumps and r.verdict.outbreak == "held"),
     (TRAVEL, 5, "It speeds up", lambda r: r.series.area[-1] > 6 * r.series.area[100]),

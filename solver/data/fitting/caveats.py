@@ -126,7 +126,7 @@ def warnings_on(fit: Fit) -> list[str]:
 def limits_of(fit: Fit) -> list[str]:
     """List what these data cannot tell: trade-offs, open intervals and assumptions."""
     found = [_trade_off_in_words(fit, group) for group in trade_offs(fit)]
-    found += filter(None, (_open_ends(fit, number) for number in range(len(fit.parameters))))
+    found += _open_ends(fit)
     if "population" in fit.settings.keys() & fit.aligned.parameters.figures.keys():
         found.append(_EFFECTIVE)
     assumption = "The intervals assume that the model, and every number not fitted, is right."
@@ -228,26 +228,27 @@ def _lack_of_fit_warning(fit: Fit) -> str:
     )
 
 
-def _open_ends(fit: Fit, number: int) -> str:
-    name = name_of(fit.parameters[number])
-    endings = dict(
-        zip(("below", "above"), (branch.ending for branch in fit.branches[number]), strict=True)
-    )
-    open_sides = [side for side, ending in endings.items() if ending == "open"]
-    unsolved = [side for side, ending in endings.items() if ending == "unsolved"]
+def _open_ends(fit: Fit) -> list[str]:
+    """Say which intervals lack an end. Those that are open on the same side share a sentence."""
     sentences = []
-    if len(open_sides) == 2:
-        subject = fit.aligned.target.subject
-        why = f", which hardly affects {subject} here" * _is_insensitive(fit, number)
-        sentences.append(f"The data do not bound {name}{why}: the value shown is one of many.")
-    elif open_sides:
-        more = "larger" if open_sides == ["above"] else "smaller"
-        sentences.append(
-            f"The data do not bound {name} from {open_sides[0]}: any {more} value tried fits too."
-        )
-    if unsolved:
-        sentences.append(
-            f"No bound on {name} was found from {listed(unsolved)}: it still fitted as far as the "
-            "solver could follow."
-        )
-    return " ".join(sentences)
+    open_from: dict[str, list[str]] = {"below": [], "above": []}
+    for number, parameter in enumerate(fit.parameters):
+        name = name_of(parameter)
+        endings = dict(zip(open_from, (each.ending for each in fit.branches[number]), strict=True))
+        open_sides = [side for side, ending in endings.items() if ending == "open"]
+        if len(open_sides) == 2:
+            subject = fit.aligned.target.subject
+            why = f", which hardly affects {subject} here" * _is_insensitive(fit, number)
+            sentences.append(f"The data do not bound {name}{why}: the value shown is one of many.")
+        elif open_sides:
+            open_from[open_sides[0]].append(name)
+        if unsolved := [side for side, ending in endings.items() if ending == "unsolved"]:
+            sentences.append(
+                f"No bound on {name} was found from {listed(unsolved)}: it still fitted as far as "
+                "the solver could follow."
+            )
+    return sentences + [
+        f"The data do not bound {listed(names)} from {side}: any {more} value tried fits too."
+        for (side, names), more in zip(open_from.items(), ("smaller", "larger"), strict=True)
+        if names
+    ]

@@ -89,15 +89,15 @@ def reason_for_seed(scenario: Scenario, finding: Finding) -> str:
     assert scenario.jumps
     drawn, rule, shown = finding.drawn, finding.decision.rule, own_draw(scenario)
     count, end = shown.count, _when(scenario, float(drawn.counts.t[-1]))
-    made = f"{count:,} jumps" if count > 1 else "one jump" if count else "no jump"
-    parts = [f"Seed {scenario.jumps.seed} makes {made} in the time shown."]
+    made = f"{count:,} journeys" if count > 1 else "one journey" if count else "no journey"
+    parts = [f"Seed {scenario.jumps.seed} gives {made} in the time shown."]
     seen = replace(scenario, t_end=float(drawn.counts.t[-1])) if drawn is not shown else scenario
     local = local_draw(seen)
     for refuge, leap in zip(refuges_of(seen), first_leaps(seen, drawn, local), strict=True):
         if leap:
-            parts.append(f"A jump leaps {refuge.name} at {_when(scenario, leap.t)}.")
+            parts.append(f"A journey leaps {refuge.name} at {_when(scenario, leap.t)}.")
         elif rule == Rule.SEEN_VANISHING and time_of_entry(refuge, local) == math.inf:
-            parts.append(f"No jump takes hold beyond {refuge.name}.")
+            parts.append(f"No journey takes hold beyond {refuge.name}.")
     share = f"{worded(100 * min(drawn.counts.area[-1] / _land(scenario), 1.0), 2)}% of the land"
     if rule == Rule.SEEN_VANISHING:
         parts.append(f"It sweeps {share}, and then dies out.")
@@ -106,7 +106,7 @@ def reason_for_seed(scenario: Scenario, finding: Finding) -> str:
     elif finding.decision.time is not None or not finding.spreads_anyway:
         parts.append(f"It sweeps {share}.")
     else:
-        parts.append(f"It has swept {share} so far, and would go on even with no jumps.")
+        parts.append(f"It has swept {share} so far, and would go on even with no travel.")
     parts.append("This is observed in one run; another seed may differ.")
     return " ".join(dict.fromkeys(parts))
 
