@@ -60,12 +60,13 @@ def save_file(_clicks: list[int], fields: Fields, csv_style: str | None) -> list
 @on(
     Output(ids.FIGURES, "data"),
     Output(ids.FIGURE_CHOICE, "children"),
+    Output(ids.download("profiles"), "hidden"),
     Output(ids.download("arrivals"), "hidden"),
     Output(ids.download("arrival-map"), "hidden"),
     Input(ids.while_open("save"), "data"),
     Input(ids.choice(ids.FIGURE_CHOICE), "data"),
 )
-def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any, bool, bool]:
+def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any, bool, bool, bool]:
     result = solved(fields)
     titles, drawing = saved_figures(result), result.scenario.drawing
     is_on_earth = bool(drawing and drawing.centre)
@@ -76,7 +77,8 @@ def offer_figures(fields: Fields | None, chosen: str | None) -> tuple[Any, Any, 
         "inReport": report_figures(result),
         "stem": exports.file_stem(result),
     }
-    return offer, options(titles, chosen), not has_rows, not is_on_earth
+    has_space = result.scenario.habitat.has_space
+    return offer, options(titles, chosen), not has_space, not has_rows, not is_on_earth
 
 
 in_browser(

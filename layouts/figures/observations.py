@@ -25,6 +25,8 @@ from solver.results.formatting import worded
 OverTime = BinnedData | CountSeries
 
 _OBSERVED, _SECOND = colour_of("I"), colour_of("series-1")
+_DAY_MS = 86_400_000
+_DAY_FIRST = {"dtickrange": [_DAY_MS, 27 * _DAY_MS], "value": "%-d %b\n%Y"}  # as in the text
 _MARGIN = style.MARGIN | {"l": 68, "t": 52}
 _MOST_PLACES = 2000
 _MANY = 200  # points, which are then drawn smaller
@@ -227,7 +229,7 @@ def _observed(data: OverTime, shown: Sample, later: Sample, fronts: int) -> list
 def _over_time(traces: list[Json], time_scale: TimeScale, yaxis: Json) -> Json:
     time = axis("Time", time_scale.unit)
     if time_scale.has_dates:
-        time = axis("Date", type="date")
+        time = axis("Date", type="date", tickformatstops=[_DAY_FIRST])
     elif time_scale.is_calendar and time_scale.unit == "years":
         time = axis("Year", exponentformat="none", separatethousands=False)
     return style.figure(traces, xaxis=time, yaxis=yaxis, hovermode="closest", margin=_MARGIN)

@@ -39,15 +39,16 @@ def _sentence(
     unit = singular(fields.get("time_unit", ""))
     effects = " ".join(key for key in entry if key not in OWN_KEYS)
 
-    def time(key: str, word: str, blank: str) -> list[Component]:
+    def time(key: str, word: str, blank: str, counted_in: str = "") -> list[Component]:
         label: list[Children] = [html.Span(f"{name} ", className="visually-hidden"), word]
+        label += [html.Span(f" {counted_in}", className="time-unit")] if counted_in else []
         box = linked_box(f"{stem}-{key}", key, placeholder=blank)
         return [html.Label(label, htmlFor=f"{stem}-{key}"), box]
 
     if measure.measures(Timing.LASTING):
-        times = [*time("t", f"from {unit}", "0"), *time("until", "to", "no end")]
+        times = [*time("t", "from", "0", unit), *time("until", "to", "no end")]
     else:
-        times = time("t", f"{'on' if unit == 'day' else 'at'} {unit}", "0")
+        times = time("t", "on" if unit == "day" else "at", "0", unit)
     return html.Div(
         [
             html.Label([f"{name}: ", html.Span(verb, className="verb")], htmlFor=f"{stem}-amount"),

@@ -58,7 +58,7 @@ def _chosen() -> Component:
         ),
         html.Span(strength, className="of-strength"),
         html.Span(
-            labelled("start", "from t =", text_box("zone-start")),
+            labelled("start", "from time", text_box("zone-start")),
             className="of-zone",
         ),
         html.Span(id="plane-hint", className="hint", role="status"),

@@ -2,6 +2,12 @@
 
 from playwright.sync_api import expect
 
+TITLE_IS_WHOLE = """() => {
+  const [plot, title] = ["#fronts", "#fronts .ytitle"].map(
+    (each) => document.querySelector(each).getBoundingClientRect());
+  return title.top > plot.top - 0.5 && title.bottom < plot.bottom + 0.5;
+}"""
+
 
 def test_dates_and_repeats_from_the_form_to_the_charts(visit):
     user = visit("?example=influenza-city&t_end=800&tab=intervene")
@@ -25,3 +31,19 @@ def test_dates_and_repeats_from_the_form_to_the_charts(visit):
     user.drawn("heatmap")
     user("#heatmap .nsewdrag").hover(force=True)
     expect(user("#heatmap .hovertext")).to_contain_text("Dec 1918")
+
+
+def test_a_dated_measure_on_a_laptop_leaves_the_charts_whole_and_still(visit):
+    measure = "i1.t=1 Jan 2027&i1.scale.transmission=0.7&start_date=2026-10-03"
+    user = visit(f"?example=influenza-1918&{measure}", width=1366, height=768)
+    user.drawn("fronts")
+    user.page.wait_for_function(TITLE_IS_WHOLE)
+    expect(user("label[for=lockdown-t] .time-unit")).to_be_hidden()
+    expect(user("label[for=campaign-t] .time-unit")).to_be_visible()
+
+    resting = user(".card.summary").bounding_box()["height"]
+    user.page.get_by_role("slider", name="One case infects").hover()
+    user.page.mouse.down()
+    expect(user("#without-measures")).to_have_count(0)
+    assert user(".card.summary").bounding_box()["height"] > resting - 1
+    user.page.mouse.up()

@@ -40,6 +40,25 @@ export async function soon(id, update) {
   isDrawing = false;
 }
 
+/**
+ * Plotly centres an upright title on its axis, and clips what a short chart has no room for.
+ * This moves such a title into view, and narrows one that is longer than the chart is high.
+ * @param {Element} plot
+ */
+function fitUprightTitles(plot) {
+  const room = plot.getBoundingClientRect();
+  for (const title of room.height ? all('text[transform^="rotate(-90"]', plot) : []) {
+    title.removeAttribute("textLength");
+    title.style.removeProperty("translate");
+    if (title.getBoundingClientRect().height > room.height) {
+      title.setAttribute("textLength", String(room.height));
+      title.setAttribute("lengthAdjust", "spacingAndGlyphs");
+    }
+    const clipped = room.top - title.getBoundingClientRect().top;
+    if (clipped > 0) title.style.translate = `0 ${clipped}px`;
+  }
+}
+
 /** @type {WeakSet<Element>} */
 const followed = new WeakSet();
 
@@ -60,8 +79,12 @@ export function exposePlots(root = document) {
       const plot = wrapper.querySelector(".js-plotly-plot");
       if (!plot?.on || followed.has(plot)) return;
       followed.add(plot);
-      plot.on("plotly_afterplot", () => showLegend(box, plot));
-      showLegend(box, plot);
+      const finish = () => {
+        showLegend(box, plot);
+        fitUprightTitles(plot);
+      };
+      plot.on("plotly_afterplot", finish);
+      finish();
     };
     // Loading replaces the wrapper, and Plotly fills it later.
     new MutationObserver(expose).observe(box, { childList: true, subtree: true });

@@ -8,6 +8,8 @@ import { fieldFrom, textFrom } from "./notation.js";
 const TYPING_MS = 350;
 const LONG = 13; // A text of more characters gets a row to itself.
 const WIDE_TIME = 7; // So does each of a measure's times, if one has more, as a date does.
+const TIME_KEY = /(^|\.)(t|until)$/;
+const DATE_OR_UNIT = /\p{L}{3}|\d[-/.]\d+[-/.]\d/u;
 
 /** @type {Map<string, Slider>} */
 export const sliders = new Map();
@@ -66,8 +68,11 @@ function followFields() {
   for (const box of linkedBoxes()) {
     const [[key], notation] = [keysOf(box), notationOf(box)];
     const field = state.fields[key] ?? "";
-    if (box === typing || fieldFrom(notation, box.value) === field) continue;
-    overwrite(box, textFrom(notation, field, sliders.get(key)?.value));
+    if (box !== typing && fieldFrom(notation, box.value) !== field) {
+      overwrite(box, textFrom(notation, field, sliders.get(key)?.value));
+    }
+    const isDated = TIME_KEY.test(key) && DATE_OR_UNIT.test(box.value);
+    around(box, "[data-shows]")?.classList.toggle("dated", isDated);
   }
   for (const times of all(".times")) {
     const boxes = /** @type {HTMLInputElement[]} */ (all("input", times));

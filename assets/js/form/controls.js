@@ -1,6 +1,6 @@
 // Shows the sliders, the errors under the text boxes, and the marks of tipping points.
 
-import { all, byId, create, inputById, rounded, say, setProps } from "../dom.js";
+import { all, byId, create, inputById, rounded, say, setProps, targetOf } from "../dom.js";
 import { isCurrent, state } from "../state.js";
 import { showBoxErrors, showBoxes, sliders } from "./boxes.js";
 import { positionOf, shareOf, textAt } from "./positions.js";
@@ -87,3 +87,15 @@ export function showMarks(found) {
     }
   }
 }
+
+/**
+ * Notes the verdict's height as a slider is taken, so that explorer.css can keep it until the answer.
+ * @param {Event} event
+ */
+function noteRestingHeight(event) {
+  const [card] = all(".card.summary");
+  const isSlider = targetOf(event).type === "range";
+  card?.style.setProperty("--resting-height", isSlider ? `${card.offsetHeight}px` : "");
+}
+addEventListener("pointerdown", noteRestingHeight, true);
+addEventListener("keydown", noteRestingHeight, true);

@@ -17,6 +17,7 @@ import { toScreen } from "./viewport.js";
  */
 
 const ZONE_COLOURS = { belt: "--vaccinated", river: "--S", town: "--E" };
+const ROOMY_KEY = 36; // A key this many letter heights wide has room for units.
 const OUTBREAK_PIXELS = 7; // A smaller outbreak is ringed at this radius.
 const SWEPT_OVER_DISTRICTS = 0.72; // This opacity lets their shades show through.
 const DARKEST_DISTRICT = 0.6;
@@ -203,10 +204,23 @@ function paintKey(context, { frames, geography, unit, style }, space, scale, typ
     context.fillRect(left, -thickness / 2, width, thickness);
     right = left - 0.8 * type;
   }
-  entry(`Cases, to ${number(frames.packed.highest)}`, 2 * type, 0.8 * type, "--I-wash", "--I");
+  const isRoomy = space > ROOMY_KEY * type;
+  const density = (/** @type {number} */ value) =>
+    number(value) + (unit && isRoomy ? `/${unit}²` : "");
+  entry(`Cases, to ${density(frames.packed.highest)}`, 2 * type, 0.8 * type, "--I-wash", "--I");
   if (geography.districts.length) {
-    entry(`Hosts, to ${number(geography.highest)}`, 2 * type, 0.8 * type, "--S-wash", "--S");
+    entry(`Hosts, to ${density(geography.highest)}`, 2 * type, 0.8 * type, "--S-wash", "--S");
   }
   entry("Swept", type, 0.8 * type, "--swept");
   entry("Front", type, 2, frames.packed.wake ? "--most-cases" : "--ink");
+  // Off a map, a dashed circle is the critical size, so this one needs its name.
+  const left = right - context.measureText("Start").width - type - 4;
+  if (left < leftmost) return;
+  [context.fillStyle, context.strokeStyle] = [colour("--muted"), colour("--most-cases")];
+  context.fillText("Start", left + type + 4, 0);
+  context.setLineDash([2, 2]);
+  context.beginPath();
+  context.arc(left + type / 2, 0, 0.4 * type, 0, 2 * Math.PI);
+  context.stroke();
+  context.setLineDash([]);
 }

@@ -22,7 +22,7 @@ from solver import limits
 _TITLES = {
     "front": ("How far it has reached", "The front"),
     "risk_index": (["Risk index ", *risk_symbol()], "The risk index"),
-    "cases": ("How many cases", "The total of cases"),
+    "cases": ("How many are infected at once", "The number infected at once"),
 }
 
 
@@ -43,16 +43,23 @@ def bands_panel() -> list[Component]:
         ),
         html.Progress(id=ids.PROGRESS, max="1", hidden=True, **attributes(aria_label="Progress")),
         status(ids.STATUS),
-        hint=["Give a range to what you are unsure of. With an observed front, ", to_data, "."],
+        hint=["Give a range to what you are unsure of. With a table of data, ", to_data, "."],
     )
+    # What only some places have stays hidden until the draws show that this one has it.
+    place = labelled_box(ids.PLACE, "When does it reach this distance?")
     answers = card(
         "What could happen",
         slot(ids.SHARES),
-        slot(ids.PLACE_BOX, row(labelled_box(ids.PLACE, "When does it reach this distance?"))),
+        slot(ids.PLACE_BOX, row(place), hidden=True),
         slot(ids.ARRIVAL),
     )
     charts = [
-        card(title, graph(ids.GRAPHS[name], f"{label}, with bands"), id=f"{ids.GRAPHS[name]}-card")
+        card(
+            title,
+            graph(ids.GRAPHS[name], f"{label}, with bands"),
+            id=f"{ids.GRAPHS[name]}-card",
+            hidden=True,
+        )
         for name, (title, label) in _TITLES.items()
     ]
     return [
