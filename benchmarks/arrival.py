@@ -67,15 +67,22 @@ def bare_visits(page: Page, url: str, visits: int) -> tuple[float, float]:
     return statistics.median(drawn[1:]), statistics.median(answered[1:])
 
 
+def first_paint(browser: Browser, url: str) -> float:
+    with phone(browser) as page:
+        page.add_init_script(_WATCH)
+        page.goto(url)
+        page.wait_for_function("() => performance.getEntriesByType('paint').length > 1")
+        if missing := page.evaluate("missing"):
+            raise RuntimeError(f"The first paint lacks {missing}.")
+        return float(page.evaluate(_FIRST_PAINT))
+
+
 def first_visit(page: Page, url: str) -> dict[str, float]:
     page.add_init_script(_WATCH)
     page.goto(url, wait_until="commit")
     live = _when(page, "#root #verdict[data-outcome]")
     drawn = _when(page, "#root > #shell:not(.drawing)")
-    if missing := page.evaluate("missing"):
-        raise RuntimeError(f"The first paint lacks {missing}.")
-    read, moving = page.evaluate(_FIRST_PAINT), page.evaluate("window.movedAt")
-    return {"can be read": read, "is moving": moving, "is live": live, "has every graph": drawn}
+    return {"is moving": page.evaluate("window.movedAt"), "is live": live, "has every graph": drawn}
 
 
 def next_visit(page: Page, url: str, number: int) -> float:
@@ -86,15 +93,16 @@ def next_visit(page: Page, url: str, number: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--visits", type=int, default=3, help="with a full cache, to each page")
+    parser.add_argument("--visits", type=int, default=3, help="of each kind, for a median")
     visits = parser.parse_args().visits
     with epifront(WORKERS="1") as server, bare_dash() as bare, chromium() as browser:
         with browser.new_page(reduced_motion="reduce") as page:  # The server has had a visitor.
             first_visit(page, server.url)
         with phone(browser) as page:
             drawn, answered = bare_visits(page, bare.url, visits)
+        read = statistics.median(first_paint(browser, server.url) for _ in range(visits))
         with phone(browser) as page:
-            first = first_visit(page, server.url)
+            first = {"can be read": read} | first_visit(page, server.url)
             sizes = page.evaluate(f"{_FILES}.map((each) => each.transferSize)")
             typed = statistics.median(next_visit(page, server.url, n) for n in range(visits))
     print(f"Bare page, cached: drawn in {drawn:.0f} ms, and a change answered in {answered:.0f} ms")
