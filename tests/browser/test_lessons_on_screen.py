@@ -136,7 +136,7 @@ def test_a_teachers_own_lesson_travels_as_a_link_and_as_a_file(visit):
 
     page = visit("?example=measles-vaccinated&tab=lesson", own={})
     write(name="Our <b>town</b>", title="Guess", question="Will it?", choices="Yes\nNo")
-    expect(page.click("#maker-add")("#maker-status")).to_contain_text("which one is right")
+    expect(page.click("#maker-add")("#maker-status")).to_contain_text("Put * before")
     write(choices="Yes\n*No").click("#maker-add")
     expect(page("#maker-title")).to_have_value("")
     write(title="Search", question="Find the least.").choose("maker-task", "least stopped")

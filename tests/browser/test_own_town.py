@@ -17,6 +17,25 @@ TOWN = {
     "Campaign on day": "60",
 }
 
+# It presses each key at the worst moment: as a new form has Dash write NaN in the box.
+TYPE_WHILE_EMPTIED = """(keys) => {
+  const box = document.getElementById("trait-r0");
+  box.select();
+  for (const data of keys) {
+    box.value = "NaN";
+    box.dispatchEvent(new InputEvent("beforeinput", { data, bubbles: true }));
+    document.execCommand("insertText", false, data);
+  }
+}"""
+
+
+def test_keys_pressed_while_a_new_form_arrives_are_kept(visit):
+    page = visit("")
+    page("#trait-r0").focus()
+    page.page.evaluate(TYPE_WHILE_EMPTIED, "2.4")
+    expect(page("#trait-r0")).to_have_value("2.4")
+    expect(page("#param-transmission")).to_have_value("0.012")
+
 
 def test_a_disease_a_town_a_lockdown_and_a_campaign_take_twelve_actions(visit):
     page, actions = visit("", width=1366, height=768), 0

@@ -172,6 +172,15 @@ function moveSlider(event) {
 
 intercept(["input", "change"], moveSlider);
 
+// When a new form empties a box, Dash first writes "NaN" there. A key that comes before the box is
+// filled again must carry on from what was typed.
+addEventListener("beforeinput", (event) => {
+  const box = targetOf(event);
+  const trait = traitOf(box);
+  if (!trait || !["NaN", ""].includes(box.value)) return;
+  showAhead(box, (typing?.trait === trait ? typing.text : wanted.get(trait)) ?? "");
+});
+
 addEventListener("input", (event) => {
   const box = targetOf(event);
   if (!traitOf(box) || box.type === "range") return;
