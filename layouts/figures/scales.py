@@ -58,8 +58,8 @@ def fitted(made: Json, scale: Scale, may_be_log: bool) -> Json:
 
 
 def ticks_up_to(top: float) -> Json:
-    """Ask for ticks such as 50,000 and 2M, where Plotly would write powers of ten."""
-    return {"exponentformat": "B"} if top >= 9e5 else {}
+    """Ask for ticks such as 200k and 2M, where six digits would run into the axis's title."""
+    return {"exponentformat": "B", "minexponent": 3} if top >= 9e4 else {}
 
 
 def log_axis(low: float, high: float, most_ticks: int = _MOST_TICKS) -> Json:
