@@ -7,7 +7,7 @@ from layouts.chance.line import expects_line, line_replaces, may_have_line
 from layouts.explorer.counts import counts
 from layouts.explorer.group_counts import counts_by_group
 from layouts.form.longer_time import note_with_button
-from layouts.glossary import explained, term
+from layouts.glossary import defined, explained, term
 from layouts.parts import attributes, risk_symbol, slot
 from layouts.wording import BASES, HEADLINES, accuracy_line, ending_of, shown
 from solver import Result
@@ -56,6 +56,10 @@ def _verdict(result: Result) -> list[Component]:
     heading: list[Component] = [html.H2([*room, HEADLINES[ending]] if room else HEADLINES[ending])]
     if basis := BASES.get(result.verdict.basis):
         heading.append(html.Span(term(*basis), className="basis"))
+    if not result.accuracy.met:  # the note that says why may be scrolled out of sight
+        heading.append(
+            html.Span(defined("Rough figures", accuracy_line(result)), className="rough")
+        )
     mark = html.Span(className=f"mark {ending}", **attributes(aria_hidden="true"))
     return [mark, html.Div([html.Header(heading), html.P(explained(result.verdict.reason))])]
 

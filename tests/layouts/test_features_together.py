@@ -5,6 +5,7 @@ import pytest
 
 from layouts.chance.line import expects_line
 from layouts.charts import CHARTS
+from layouts.explorer.verdict import summary
 from layouts.figures.timeline import Runs
 from layouts.form.percentages import notation_of, spoken_label
 from layouts.map.figures import arrival_figure
@@ -73,3 +74,10 @@ def test_a_travel_ban_is_typed_as_a_cut():
     declared = declared_fields(fields)[key]
     assert notation_of(key, declared) == "cut"
     assert spoken_label(key, declared, fields) == "Cut travel by"
+
+
+def test_a_missed_tolerance_is_named_beside_the_headline():
+    scenario = PRESETS["sir-disc-spreads"].scenario
+    sound, rough = (str(summary(simulate(scenario, budget=work))[0]) for work in (1e7, 2000))
+    assert "Rough figures" in rough
+    assert "Rough figures" not in sound
