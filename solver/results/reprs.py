@@ -9,7 +9,7 @@ import numpy as np
 
 def by_shapes(record: Any) -> str:
     """Return a dataclass's `repr` as the name and shape of each array in it."""
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for each in fields(record):
         value = getattr(record, each.name)
         if isinstance(value, Mapping):
