@@ -23,17 +23,19 @@ _WATCH = """() => {
   const plot = document.querySelector(":is(#profiles, #graph) .js-plotly-plot");
   const range = () => `${plot.layout.xaxis.range} ${plot.layout.title?.text}`;
   [window.paints, window.curves] = [[], []];
-  addEventListener("pictureshown", () => {
-    if (!document.querySelector("#explorer.partial")) return;
-    requestAnimationFrame(() => setTimeout(() => curves.push(performance.now() - movedAt)));
-  });
-  for (const name of ["input", "keydown"]) {
-    addEventListener(name, (event) => (window.movedAt = event.timeStamp), true);
-  }
+  let hasCurves = false;
+  addEventListener("pictureshown", () => (hasCurves = !!document.querySelector(".partial")));
+  let [movedAt, isAnswered] = [0, true];
+  const move = (event) => event.isTrusted && ([movedAt, isAnswered] = [event.timeStamp, false]);
+  for (const name of ["input", "keydown"]) addEventListener(name, move, true);
   let last = range();
   requestAnimationFrame(function look() {
-    if (range() !== last) setTimeout(() => paints.push(performance.now() - movedAt));
-    last = range();
+    if (range() !== last && !isAnswered) {
+      isAnswered = true;
+      setTimeout(() => paints.push(performance.now() - movedAt));
+    }
+    if (hasCurves) setTimeout(() => curves.push(performance.now() - movedAt));
+    [last, hasCurves] = [range(), false];
     requestAnimationFrame(look);
   });
 }"""

@@ -15,7 +15,7 @@
         if (!target.closest?.("#arrival") || target.closest("a, [data-definition]")) return;
         const id = (type === "click" ? target.closest("button") : target)?.id;
         const isAct = id && !type.endsWith("down");
-        if (isAct) acts.push({ type, id, value: target.value, at: event.timeStamp });
+        if (isAct) acts.push({ type, id, value: target.value });
         if (isAct && (type === "click" || !target.matches(ANSWERED))) isWaiting = true;
         if (!isAct || isWaiting) event.stopImmediatePropagation();
       },

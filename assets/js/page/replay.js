@@ -6,7 +6,7 @@ import { showAhead, tellDash } from "../inputs.js";
 
 const QUIET_POLLS = 4;
 const POLL_MS = 25;
-const TYPING_MS = 600;
+const REST_MS = 700;
 const LONGEST_WAIT_MS = 4000;
 
 /**
@@ -34,17 +34,26 @@ export function notePlace(copy) {
   };
 }
 
+let editedAt = -Infinity;
+for (const name of ["focusin", "input"]) {
+  addEventListener(
+    name,
+    (event) => {
+      if (targetOf(event).matches?.("#arrival #form input")) editedAt = performance.now();
+    },
+    true,
+  );
+}
+
 /** Drawing Dash's page stalls a phone, so it lets the user finish a change and see its answer. */
 export async function untilResting() {
   const until = performance.now() + LONGEST_WAIT_MS;
-  const isEditing = () =>
-    performance.now() < (window.earlyActs.findLast(isInput)?.at ?? -Infinity) + TYPING_MS ||
-    isPreviewing() ||
-    document.querySelector("#controls[aria-busy]");
-  while (isEditing() && performance.now() < until) await pause(POLL_MS);
+  while (performance.now() < until) {
+    if (isPreviewing() || all("#controls[aria-busy]").length) editedAt = performance.now();
+    if (performance.now() - editedAt > REST_MS) return;
+    await pause(POLL_MS);
+  }
 }
-
-const isInput = (/** @type {EarlyAct} */ { type }) => type === "input";
 
 /** @type {(act: EarlyAct) => boolean} Returns whether the server may now rewrite the form. */
 function perform({ type, id, value }) {

@@ -18,7 +18,7 @@ type ExplorerStart = {
 };
 
 /** assets/js/page/listening.js */
-type EarlyAct = { type: string; id: string; value: string; at: number };
+type EarlyAct = { type: string; id: string; value: string };
 
 declare var earlyActs: EarlyAct[];
 /** Dash's scripts define it. */
