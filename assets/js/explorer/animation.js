@@ -32,6 +32,8 @@ const NEAR_ONE = 0.005;
 let runs = [];
 let isPlotlyHidden = false;
 let hasContours = false;
+/** @type {Figure | null} Plotly has yet to be given these profiles. */
+let forPlotly = null;
 let toldPlotlyAt = 0;
 let isPointedAt = false;
 
@@ -105,10 +107,15 @@ function drawProfiles(picture, isNew) {
   paint(/** @type {HTMLCanvasElement} */ (byId("profiles-canvas")), isMoving ? figure : undefined);
   const isRead = isPointedAt && performance.now() - toldPlotlyAt > LABEL_MS;
   if (isMoving && isPlotlyHidden && !isNew && !isRead) return;
-  const tellPlotly = () => draw("profiles", isMoving ? unseen(figure) : figure);
-  if (isPlotlyHidden && !picture.isWhole) soon("profiles", tellPlotly);
+  forPlotly = isMoving ? unseen(figure) : figure;
+  if (isPlotlyHidden && !picture.isWhole) requestAnimationFrame(() => setTimeout(tellPlotly));
   else tellPlotly();
   [isPlotlyHidden, toldPlotlyAt] = [isMoving, performance.now()];
+}
+
+function tellPlotly() {
+  if (forPlotly) draw("profiles", forPlotly);
+  forPlotly = null;
 }
 
 /** @param {number} value */
@@ -210,6 +217,7 @@ export function showPicture(picture) {
   // A preview has too few frames for the heatmaps that are still waiting.
   for (const id of Object.keys(state.picture?.heatmaps ?? {})) waiting.delete(id);
   state.picture = picture;
+  forPlotly = null;
   runs = picture.frames.map((packed) => new Frames(packed));
   hold(!(picture.isWhole || picture.canPlay));
   byId("explorer").classList.toggle("partial", !picture.isWhole);
