@@ -1,4 +1,4 @@
-"""LineRun the adaptive time loop, which tries a step, records frames and adapts the mesh."""
+"""Run the adaptive time loop, which tries a step, records frames and adapts the mesh."""
 
 from typing import NamedTuple
 

@@ -129,7 +129,7 @@ def _nodes_of(problem: Problem, row: int, k: int, span: Span, nodes: int) -> tup
 def run_code(
     problem: Problem, steps: int, y: Floats, size: float, span: Span, registers: Floats
 ) -> None:
-    """LineRun the register program. Each step is an operation, its target and its two operands."""
+    """Run the register program. Each step is an operation, its target and its two operands."""
     nodes = registers.shape[1]
     start, stop = (0, nodes) if problem.works_outside else (span.start, span.stop)
     for step in range(steps):

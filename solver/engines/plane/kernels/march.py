@@ -1,4 +1,4 @@
-"""LineRun the forward Euler time loop, on the active stretch of each row alone."""
+"""Run the forward Euler time loop, on the active stretch of each row alone."""
 
 from functools import partial
 
