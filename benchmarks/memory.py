@@ -16,8 +16,10 @@ from benchmarks import load
 from benchmarks.common import KIM
 from benchmarks.serving import Server, direct_session, epifront
 from solver import limits
+from solver.scenarios.presets import PRESETS
 
 _STUDENTS = 30
+_MAPS = ("map-rabies-france", "map-plague-britain", "map-rabies-jumps", "map-thin-and-round")
 _SAMPLE_SECONDS = 0.05
 
 
@@ -54,12 +56,27 @@ def _ask_for_largest_profiles(server: Server) -> None:
         print(f"{list(pool.map(ask, range(_STUDENTS))).count(200)} of {_STUDENTS} were served")
 
 
+def _ask_for_maps(server: Server) -> None:
+    def ask(seat: int) -> int:
+        scenario = PRESETS[_MAPS[seat % len(_MAPS)]].scenario.to_dict()
+        scenario["t_end"] += seat
+        with direct_session() as web:
+            while (reply := web.post(url, json=scenario)).status_code in (429, 503):
+                time.sleep(1)
+        return reply.status_code
+
+    url, seats = f"{server.url}api/v1/simulate?profiles=true", range(2 * len(_MAPS))
+    with ThreadPoolExecutor(len(seats)) as pool:
+        print(f"{list(pool.map(ask, seats)).count(200)} of {len(seats)} were served")
+
+
 def main() -> None:
     with epifront(WORKERS="1", CACHE_MB="32") as server:
         _report(server, "Idle", lambda: None)
         page = load.record(server, KIM)
         _report(server, "A class", lambda: load.run_class(server, page, _STUDENTS, 20, rests=True))
         _report(server, "First visits", lambda: load.shared_link(server, page))
+        _report(server, "Maps", lambda: _ask_for_maps(server))
         _report(server, "The largest profiles", lambda: _ask_for_largest_profiles(server))
 
 

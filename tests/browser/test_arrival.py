@@ -60,6 +60,8 @@ def test_it_plays_and_answers_a_change_before_dash_starts(visit):
     page("#trait-r0").fill("0.5")
     page("#trait-r0").press("Tab")
     expect(page("#arrival #verdict")).to_have_attribute("data-outcome", "vanishing")
+    tiles = page("#arrival #counts dt").all()
+    assert len({tile.bounding_box()["y"] for tile in tiles}) == 1
     expect(page(".poster")).to_have_count(0)
     page("#trait-infectious").fill("8")
     page("#trait-infectious").press("Tab")

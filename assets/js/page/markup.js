@@ -17,7 +17,9 @@ export function nodesOf(node) {
     const text = typeof value === "object" ? JSON.stringify(value) : String(value);
     element.setAttribute(ATTRIBUTES[name] ?? name, text);
   }
-  Object.assign(element.style, style);
+  for (const [name, value] of Object.entries(style ?? {})) {
+    element.style.setProperty(name.replace(/[A-Z]/g, "-$&").toLowerCase(), value);
+  }
   element.append(...nodesOf(children));
   return [element];
 }
