@@ -36,6 +36,11 @@ bench: .venv/dev.stamp
 	sh .ci/ensure-browser
 	$(BIN)/python -m benchmarks.speed --plot
 	$(BIN)/python -m benchmarks.analysis
+	$(BIN)/python -m benchmarks.plane examples growth
+	$(BIN)/python -m benchmarks.plane_wide places growth
+	$(BIN)/python -m benchmarks.chance speed memory
+	$(BIN)/python -m benchmarks.jumps
+	$(BIN)/python -m benchmarks.fitting --only times
 	$(if $(BESIDE),$(BIN)/python -m benchmarks.release $(BESIDE))
 	$(BIN)/python -m benchmarks.arrival
 	$(BIN)/python -m benchmarks.browser $(BESIDE:%=--beside %)

@@ -51,6 +51,7 @@ def main() -> None:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(server.url)
         page.wait_for_selector("#heatmap image", state="attached")
+        page.click("#group-act")
         started = time.perf_counter()
         page.click("#tab-stop")
         page.wait_for_selector("#phase image", state="attached")

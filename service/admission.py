@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from service.memory import release_free_memory
 from solver.limits import supervisor
 
 THREADS = 64  # of each worker
@@ -87,6 +88,8 @@ class Admission:
         finally:
             supervisor.reset(token)
             self._leave(address, is_slow)
+            if is_slow:
+                release_free_memory()
             if delay:
                 time.sleep(delay)
 
