@@ -58,7 +58,7 @@ def _verdict(result: Result) -> list[Component]:
         heading.append(html.Span(term(*basis), className="basis"))
     if not result.accuracy.met:  # the note that says why may be scrolled out of sight
         heading.append(
-            html.Span(defined("Rough figures", accuracy_line(result)), className="rough")
+            html.Span(defined("Accuracy not met", accuracy_line(result)), className="rough")
         )
     mark = html.Span(className=f"mark {ending}", **attributes(aria_hidden="true"))
     return [mark, html.Div([html.Header(heading), html.P(explained(result.verdict.reason))])]

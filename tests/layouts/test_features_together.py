@@ -79,5 +79,5 @@ def test_a_travel_ban_is_typed_as_a_cut():
 def test_a_missed_tolerance_is_named_beside_the_headline():
     scenario = PRESETS["sir-disc-spreads"].scenario
     sound, rough = (str(summary(simulate(scenario, budget=work))[0]) for work in (1e7, 2000))
-    assert "Rough figures" in rough
-    assert "Rough figures" not in sound
+    assert "Accuracy not met" in rough
+    assert "Accuracy not met" not in sound
