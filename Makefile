@@ -55,7 +55,7 @@ validate: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.outside
 	$(BIN)/python -m benchmarks.outside.written
 	$(BIN)/python -m benchmarks.outside.families
-	$(BIN)/python -m benchmarks.plane_wide places --scenes 106 --first 400
+	$(BIN)/python -m benchmarks.plane_wide places --scenes 200 --first 400
 	$(BIN)/python -m benchmarks.chance exact steps --runs 8000
 	$(BIN)/python -m benchmarks.fitting --only coverage
 
