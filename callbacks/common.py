@@ -6,7 +6,6 @@ from typing import Any, NoReturn
 
 import orjson
 from dash import ClientsideFunction, Output, callback, clientside_callback, ctx
-from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 from flask import Response, current_app
 from werkzeug.exceptions import InternalServerError
@@ -20,8 +19,6 @@ from solver.analysis.averted import without_measures
 from solver.scenarios.links import Fields, from_fields
 
 SERVICE = "epifront"  # its key among Flask's extensions
-_WILDCARDS = ("data-", "aria-")
-_KINDS: dict[type, tuple[dict[str, str], frozenset[str]]] = {}  # with their properties
 
 # The page arrives with its state in place, so a callback has nothing to say until an input changes.
 on = partial(callback, prevent_initial_call=True)
@@ -81,20 +78,7 @@ def solved(fields: object) -> Result:
 
 def components_json(data: Any) -> bytes:
     """Return plain data, arrays and Dash components as JSON."""
-    return orjson.dumps(data, _as_json, orjson.OPT_SERIALIZE_NUMPY)
-
-
-def _as_json(part: Any) -> Any:
-    """Do as `to_plotly_json`, which asks for every property that a component could have."""
-    if not isinstance(part, Component):
-        return part.to_plotly_json()
-    if (known := _KINDS.get(type(part))) is None:
-        whole = part.to_plotly_json()
-        kind = {"type": whole["type"], "namespace": whole["namespace"]}
-        known = _KINDS[type(part)] = kind, frozenset(part.available_properties)  # type: ignore[attr-defined]
-    kind, names = known
-    given = vars(part).items()
-    return kind | {"props": {k: v for k, v in given if k in names or k.startswith(_WILDCARDS)}}
+    return orjson.dumps(data, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
 
 
 def components_response(data: Any) -> Response:
