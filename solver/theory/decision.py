@@ -13,7 +13,7 @@ Basis = Literal["theorem", "certificate", "observed", "none"]
 Course = Literal["burns-through", "fizzles"]
 ON_THE_THRESHOLD = 1e-12
 _SAME_TIME = 0.02  # relative; two levels must agree this well on when the index reached 1
-_FAR_FROM_ONE, _SAME_GAP = 0.05, 1.6  # nearer to 1, their gaps may differ by this factor
+FAR_FROM_ONE, _SAME_GAP = 0.05, 1.6  # nearer to 1, their gaps may differ by this factor
 
 
 class Breakdown(NamedTuple):
@@ -82,5 +82,5 @@ class Decision:
             return math.isclose(*times, rel_tol=_SAME_TIME, abs_tol=1e-9)
         if self.rests_on_run and self.rule in (Rule.CONTAINED, Rule.FIXED_ABOVE, Rule.FIXED_BELOW):
             gaps = [abs(1 - (each.number or 0.0)) for each in (self, other)]
-            return min(gaps) > _FAR_FROM_ONE or max(gaps) < _SAME_GAP * min(gaps)
+            return min(gaps) > FAR_FROM_ONE or max(gaps) < _SAME_GAP * min(gaps)
         return True

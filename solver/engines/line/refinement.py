@@ -11,12 +11,11 @@ from solver.engines.line.run import start_coarse_run, start_run
 from solver.formulas.arrays import Floats
 from solver.results.result import Accuracy
 from solver.scenarios.scenario import Scenario
-from solver.theory.decision import Rule
+from solver.theory.decision import FAR_FROM_ONE, Rule
 
 _LEVELS = 7
 _UNCHECKED = Accuracy(None, False)
 _NOT_YET_CHECKED = Accuracy(None, True)
-_NEAR_ONE = 0.05  # a risk index this close to 1 can be carried over it by a small error
 _CRAWL = 0.2  # of a front's mean speed so far
 _LEAST_GAIN = 3.0  # the estimate assumes that a level divides the error by at least this
 _DENSITY_ALLOWANCE = 10.0  # densities may be off by this many tolerances
@@ -65,7 +64,14 @@ def solve_to_tolerance(
     if check.work >= cheap:
         first = first_level(_FIRST_SHARE * budget, deadline)
     elif is_provisional and _is_beyond_doubt(first):
-        return Refined(first, _NOT_YET_CHECKED, True, True, True, True)
+        return Refined(
+            first,
+            _NOT_YET_CHECKED,
+            has_margin=True,
+            densities_met=True,
+            decision_confirmed=True,
+            course_confirmed=True,
+        )
 
     best, left = Refined(first), budget - first.work
     for _ in range(1, _LEVELS):
@@ -90,7 +96,7 @@ def _is_beyond_doubt(judged: JudgedRun) -> bool:
     if not decision.rests_on_run:
         return decision.rule.basis == "theorem"
     if decision.rule == Rule.CONTAINED:
-        return decision.number is not None and decision.number < 1 - _NEAR_ONE
+        return decision.number is not None and decision.number < 1 - FAR_FROM_ONE
     t, frames = decision.time or 0.0, run.recording
     if decision.rule != Rule.INDEX_REACHED_ONE or not 0 < t <= run.times[-1]:
         return False
